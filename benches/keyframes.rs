@@ -1,0 +1,3 @@
+//! Benchmarks: keyframes.
+
+fn main() {}

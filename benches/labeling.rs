@@ -1,0 +1,3 @@
+//! Benchmarks: labeling.
+
+fn main() {}

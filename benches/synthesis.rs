@@ -1,0 +1,3 @@
+//! Benchmarks: synthesis.
+
+fn main() {}

@@ -1,0 +1,78 @@
+//! Writing so that the final name holds either the old file or the whole new one.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use crate::error::At;
+use crate::{Error, Result};
+
+/// The start of the name of a file that is still being written.
+pub const UNFINISHED: &str = ".keyscale-part-";
+
+/// The folder that holds `path`.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Lets `fill` write a file beside `path`, and gives it that name only once it is whole and on disk.
+pub fn write_with<T>(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> Result<T>) -> Result<T> {
+    replace(path, true, fill)
+}
+
+pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    write_with(path, |out| out.write_all(bytes).at(path))
+}
+
+/// Like [`write_with`] for results that can be made again: it does not wait for the disk.
+pub fn write_result<T>(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> Result<T>) -> Result<T> {
+    replace(path, false, fill)
+}
+
+fn replace<T>(path: &Path, durable: bool, fill: impl FnOnce(&mut BufWriter<&File>) -> Result<T>) -> Result<T> {
+    let folder = folder_of(path);
+    if !folder.is_dir() {
+        return Err(Error::file(path, "its folder does not exist", "Create the folder or choose another"));
+    }
+    if path.is_dir() {
+        return Err(Error::file(path, "this is a folder", "Name a file"));
+    }
+    // Created like any other file, so that it gets the user's usual permissions.
+    let draft = tempfile::Builder::new().prefix(UNFINISHED).make_in(folder, |name| File::create_new(name)).at(path)?;
+    let mut out = BufWriter::with_capacity(1 << 18, draft.as_file());
+    let result = fill(&mut out)?;
+    out.flush().at(path)?;
+    drop(out);
+    if durable {
+        draft.as_file().sync_all().at(path)?;
+    }
+    draft.persist(path).map_err(|failed| Error::io(path, &failed.error))?;
+    if durable && let Ok(folder) = File::open(folder) {
+        // Not every system can sync a folder; the file itself is safe either way.
+        let _ = folder.sync_all();
+    }
+    Ok(result)
+}
+
+/// Copies a file, creating the target's folder.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    let mut source = File::open(from).at(from)?;
+    std::fs::create_dir_all(folder_of(to)).at(to)?;
+    write_with(to, |out| std::io::copy(&mut source, out).map(drop).at(to))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_write_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.txt");
+        write(&path, b"old").unwrap();
+        let failed = write_with(&path, |out| out.write_all(b"new").at(&path).and(Err::<(), _>(Error::Cancelled)));
+        assert!(failed.is_err());
+        assert_eq!(std::fs::read(&path).unwrap(), b"old");
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

@@ -1,0 +1,60 @@
+//! JPEG, baseline or progressive, in grey, colour or inks. Only the first picture is read.
+
+use zune_jpeg::JpegDecoder;
+use zune_jpeg::zune_core::bytestream::ZCursor;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
+
+use super::photo::{Facts, Stored, check_size, damaged};
+use super::{Camera, camera, colour_profile, samples};
+use crate::Result;
+use crate::raster::Image;
+use crate::raster::colour::to_pixel;
+
+pub fn read(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
+    // Strict decoding notices a file that is cut short. Cameras also write whole files with
+    // stray bytes in them, and those deserve a second, lenient try.
+    let ends_properly = bytes.iter().rposition(|&byte| byte != 0).is_some_and(|last| bytes[..=last].ends_with(&[0xff, 0xd9]));
+    decode(bytes, with_pixels, true).or_else(|error| if ends_properly { decode(bytes, with_pixels, false) } else { Err(error) })
+}
+
+fn decode(bytes: &[u8], with_pixels: bool, strict: bool) -> Result<Stored> {
+    let options = DecoderOptions::default().set_strict_mode(strict).set_max_width(usize::MAX).set_max_height(usize::MAX);
+    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
+    decoder.decode_headers().map_err(damaged)?;
+    let (width, height) = decoder.dimensions().unwrap_or_default();
+    let size = check_size(width, height)?;
+    let exif = decoder.exif().and_then(|block| camera::parse_exif(block));
+    let (camera, orientation) = Camera::read(exif.as_ref(), decoder.xmp().map(Vec::as_slice), size);
+    let mut stored = Stored { facts: Facts { size, georeference: None, camera }, pixels: None, orientation };
+    if !with_pixels {
+        return Ok(stored);
+    }
+    let space = match decoder.input_colorspace() {
+        Some(ColorSpace::YCbCr) | None => ColorSpace::RGBA,
+        Some(other) => other,
+    };
+    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options.jpeg_set_out_colorspace(space));
+    let mut image = Image::new(width, height, [0; 4]);
+    let channels = space.num_components().min(4);
+    decoder.decode_into(&mut image.data_mut().as_flattened_mut()[..width * height * channels]).map_err(damaged)?;
+    let profile = colour_profile::parse(decoder.icc_profile().as_deref());
+    if matches!(space, ColorSpace::CMYK | ColorSpace::YCCK) {
+        // Files store inks inverted, and YCCK stores the inverse of that as luma and chroma.
+        for pixel in image.data_mut() {
+            let [c, m, y, _] = if space == ColorSpace::YCCK { from_ycbcr(*pixel) } else { pixel.map(|ink| 255 - ink) };
+            *pixel = [c, m, y, 255 - pixel[3]];
+        }
+        colour_profile::inks_to_srgb(&mut image, profile.as_ref());
+    } else {
+        samples::expand_in_place(&mut image, channels);
+        colour_profile::to_srgb(&mut image, profile.as_ref());
+    }
+    stored.pixels = Some(image);
+    Ok(stored)
+}
+
+pub fn from_ycbcr([y, cb, cr, alpha]: [u8; 4]) -> [u8; 4] {
+    let (y, cb, cr) = (f32::from(y), f32::from(cb) - 128.0, f32::from(cr) - 128.0);
+    to_pixel([y + 1.402 * cr, y - 0.344_136 * cb - 0.714_136 * cr, y + 1.772 * cb], alpha)
+}

@@ -1,0 +1,63 @@
+//! Text files as people's editors save them.
+
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::error::At;
+use crate::{Error, Result};
+
+/// Larger than any project file or GeoJSON that a person would bring.
+pub const MAX_BYTES: u64 = 1 << 29;
+
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    if std::fs::metadata(path).at(path)?.len() > MAX_BYTES {
+        return Err(Error::file(path, "it is over 512 MB, the limit for a text file", "Check that it is the right file"));
+    }
+    std::fs::read(path).at(path)
+}
+
+pub fn read(path: &Path) -> Result<String> {
+    decode(&read_bytes(path)?).map_err(|error| error.about(path))
+}
+
+/// UTF-8 or UTF-16, with or without a byte-order mark. Every kind of line end becomes `\n`.
+pub fn decode(bytes: &[u8]) -> Result<String> {
+    let (encoding, skip) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        _ => (UTF_8, 0),
+    });
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[skip..]);
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    if damaged || text.contains('\0') {
+        let line = text.lines().position(|line| line.contains(['\u{fffd}', '\0'])).unwrap_or(0) + 1;
+        return Err(Error::invalid(format!("line {line} is not UTF-8 or UTF-16 text"), "Save the file as UTF-8"));
+    }
+    // Old Windows tools end a file with Ctrl+Z.
+    Ok(text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_common_encoding_reads_the_same() {
+        let utf16 = |text: &str, to: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(to).collect::<Vec<_>>();
+        let files = [
+            "pré\r\n草\r\n".as_bytes().to_vec(),
+            "\u{feff}pré\r草\r".as_bytes().to_vec(),
+            utf16("\u{feff}pré\n草\n", u16::to_be_bytes),
+            utf16("pré\r\n草\r\n", u16::to_le_bytes),
+        ];
+        for file in files {
+            assert_eq!(decode(&file).unwrap(), "pré\n草\n");
+        }
+    }
+
+    #[test]
+    fn a_legacy_code_page_is_refused_with_its_line() {
+        assert!(decode(b"a\npr\xe9\n").unwrap_err().to_string().starts_with("line 2 "));
+    }
+}

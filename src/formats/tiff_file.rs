@@ -1,0 +1,205 @@
+//! A TIFF's raw samples and georeference, whatever its layout and compression.
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::path::Path;
+
+use tiff::decoder::{Decoder, DecodingResult, Limits};
+use tiff::tags::{ByteOrder, Tag};
+
+use super::photo::{check_size, damaged};
+use super::samples::unpack;
+use crate::error::At;
+use crate::geo::{Affine, Crs, GeoKeys, Georeference};
+use crate::{Error, Result};
+
+/// More bands than any multispectral camera has.
+const MAX_BANDS: usize = 64;
+/// The decoder allocates a whole strip or tile at once.
+const MAX_CHUNK_BYTES: usize = 1 << 31;
+
+/// A file in which two bytes read differently. The `tiff` crate refuses palettes and drops
+/// extra bands; told that every picture is plain grey bands, it hands all samples over as stored.
+struct Patched {
+    file: BufReader<File>,
+    position: u64,
+    patch: Option<(u64, [u8; 2])>,
+}
+
+impl Read for Patched {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let count = self.file.read(buffer)?;
+        for (at, byte) in self.patch.iter().flat_map(|&(at, bytes)| (at..).zip(bytes)) {
+            if let Some(target) = at.checked_sub(self.position).and_then(|i| buffer[..count].get_mut(i as usize)) {
+                *target = byte;
+            }
+        }
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl Seek for Patched {
+    fn seek(&mut self, to: SeekFrom) -> std::io::Result<u64> {
+        self.position = self.file.seek(to)?;
+        Ok(self.position)
+    }
+}
+
+/// One picture of a TIFF file.
+pub struct TiffFile {
+    decoder: Decoder<Patched>,
+    pub size: [usize; 2],
+    pub bands: usize,
+    pub bits: usize,
+    /// The photometric interpretation as the file states it.
+    pub photometric: u16,
+    planes: usize,
+    stored_bytes: Vec<u64>,
+}
+
+/// A strip or tile: its place, and its samples pixel by pixel.
+pub struct Chunk {
+    pub x: usize,
+    pub y: usize,
+    pub width: usize,
+    pub samples: Vec<f32>,
+}
+
+fn failed(error: tiff::TiffError) -> Error {
+    match error {
+        tiff::TiffError::UnsupportedError(what) => unsupported(what),
+        other => damaged(other),
+    }
+}
+
+pub fn unsupported(what: impl std::fmt::Display) -> Error {
+    let fix = "Convert it, for example with: gdal_translate -co COMPRESS=DEFLATE in.tif out.tif";
+    Error::invalid(format!("this kind of TIFF cannot be read ({what})"), fix)
+}
+
+impl TiffFile {
+    /// Opens the picture with this index; the main one is 0.
+    pub fn open(path: &Path, index: usize) -> Result<Self> {
+        let mut limits = Limits::default();
+        (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (MAX_CHUNK_BYTES, MAX_CHUNK_BYTES);
+        let file = Patched { file: BufReader::new(File::open(path).at(path)?), position: 0, patch: None };
+        let mut decoder = Decoder::new(file).map_err(failed)?;
+        decoder.seek_to_image(index).map_err(failed)?;
+        let mut short = |tag| decoder.find_tag_unsigned_vec::<u16>(tag).ok().flatten().and_then(|values| values.first().copied());
+        let tags = [Tag::PhotometricInterpretation, Tag::SamplesPerPixel, Tag::BitsPerSample, Tag::PlanarConfiguration];
+        let [photometric, bands, bits, planar] = tags.map(|tag| usize::from(short(tag).unwrap_or(1)));
+        if !(1..=MAX_BANDS).contains(&bands) || !bits.is_power_of_two() {
+            return Err(unsupported(format!("{bands} bands of {bits} bits")));
+        }
+        decoder.inner().patch = Self::grey_patch(&mut decoder);
+        decoder.seek_to_image(index).map_err(failed)?;
+        let (width, height) = decoder.dimensions().map_err(failed)?;
+        let counts = decoder.get_tag_u64_vec(Tag::TileByteCounts).or_else(|_| decoder.get_tag_u64_vec(Tag::StripByteCounts));
+        Ok(Self {
+            size: check_size(width as usize, height as usize)?,
+            bands,
+            bits,
+            photometric: photometric as u16,
+            planes: if planar == 2 { bands } else { 1 },
+            stored_bytes: counts.map_err(failed)?,
+            decoder: decoder.with_limits(limits),
+        })
+    }
+
+    fn grey_patch(decoder: &mut Decoder<Patched>) -> Option<(u64, [u8; 2])> {
+        decoder.goto_offset_u64(2).ok()?;
+        // Bytes before a directory's first value, and in each of its entries.
+        let (before, entry) = if decoder.read_short().ok()? == 43 { (20, 20) } else { (10, 12) };
+        let index = decoder.image_ifd().directory().iter().position(|(tag, _)| tag == Tag::PhotometricInterpretation)?;
+        let grey = if decoder.byte_order() == ByteOrder::LittleEndian { [1, 0] } else { [0, 1] };
+        Some((decoder.ifd_pointer()?.0 + before + entry * index as u64, grey))
+    }
+
+    pub fn shorts(&mut self, tag: Tag) -> Vec<u16> {
+        self.decoder.get_tag_u16_vec(tag).unwrap_or_default()
+    }
+
+    pub fn bytes(&mut self, tag: Tag) -> Option<Vec<u8>> {
+        self.decoder.get_tag_u8_vec(tag).ok()
+    }
+
+    pub fn no_data(&mut self) -> Option<f32> {
+        self.decoder.get_tag_ascii_string(Tag::GdalNodata).ok()?.trim().parse().ok()
+    }
+
+    pub fn palette(&mut self) -> Vec<[u8; 3]> {
+        let map = self.shorts(Tag::ColorMap);
+        let (count, shift) = (map.len() / 3, if map.iter().all(|&value| value < 256) { 0 } else { 8 });
+        (0..count).map(|i| [0, 1, 2].map(|channel| (map[channel * count + i] >> shift) as u8)).collect()
+    }
+
+    pub fn georeference(&mut self) -> Option<Georeference> {
+        let mut doubles = |tag| self.decoder.get_tag_f64_vec(tag).unwrap_or_default();
+        let tags = [Tag::ModelTransformationTag, Tag::ModelPixelScaleTag, Tag::ModelTiepointTag, Tag::GeoDoubleParamsTag];
+        let [matrix, scale, tie, doubles] = tags.map(&mut doubles);
+        let mut transform = match (matrix.as_slice(), scale.as_slice(), tie.as_slice()) {
+            (&[a, b, _, c, d, e, _, f, ..], _, _) => Affine([a, b, c, d, e, f]),
+            (_, &[sx, sy, ..], &[i, j, _, x, y, ..]) => Affine([sx, 0.0, x - i * sx, 0.0, -sy, y + j * sy]),
+            (_, &[sx, sy, ..], _) => Affine([sx, 0.0, 0.0, 0.0, -sy, 0.0]),
+            _ => return None,
+        };
+        let text = self.decoder.get_tag_ascii_string(Tag::GeoAsciiParamsTag).unwrap_or_default();
+        let mut keys = GeoKeys { directory: self.shorts(Tag::GeoKeyDirectoryTag), doubles, text };
+        if keys.take_pixel_is_point() {
+            transform = transform.rebased([-0.5, -0.5], 1.0);
+        }
+        transform.is_usable().then(|| Georeference { transform, crs: (keys.directory.len() > 4).then_some(Crs(keys)) })
+    }
+
+    pub fn chunk_count(&self) -> usize {
+        self.stored_bytes.len() / self.planes
+    }
+
+    /// `None` for a chunk that a sparse file leaves out.
+    pub fn chunk(&mut self, index: usize) -> Result<Option<Chunk>> {
+        let (chunk_width, chunk_height) = self.decoder.chunk_dimensions();
+        let across = self.size[0].div_ceil(chunk_width as usize);
+        let (x, y) = (index % across * chunk_width as usize, index / across * chunk_height as usize);
+        if self.stored_bytes[index] == 0 || y >= self.size[1] {
+            return Ok(None);
+        }
+        let (width, height) = ((chunk_width as usize).min(self.size[0] - x), (chunk_height as usize).min(self.size[1] - y));
+        let per_row = width * self.bands / self.planes;
+        let mut planes = Vec::new();
+        for plane in 0..self.planes {
+            let stored = self.decoder.read_chunk((plane * self.chunk_count() + index) as u32).map_err(failed)?;
+            let mut values = self.to_floats(stored, per_row);
+            values.resize(per_row * height, 0.0);
+            planes.push(values);
+        }
+        let samples = match planes.len() {
+            1 => planes.swap_remove(0),
+            bands => (0..width * height * bands).map(|i| planes[i % bands][i / bands]).collect(),
+        };
+        Ok(Some(Chunk { x, y, width, samples }))
+    }
+
+    fn to_floats(&self, stored: DecodingResult, per_row: usize) -> Vec<f32> {
+        fn each<T>(values: Vec<T>, convert: impl Fn(T) -> f32) -> Vec<f32> {
+            values.into_iter().map(convert).collect()
+        }
+        match stored {
+            DecodingResult::U8(bytes) if self.bits < 8 => {
+                let rows = bytes.chunks((per_row * self.bits).div_ceil(8));
+                rows.flat_map(|row| unpack(row, self.bits).take(per_row)).map(f32::from).collect()
+            }
+            DecodingResult::U8(values) => each(values, f32::from),
+            DecodingResult::I8(values) => each(values, f32::from),
+            DecodingResult::U16(values) => each(values, f32::from),
+            DecodingResult::I16(values) => each(values, f32::from),
+            DecodingResult::F16(values) => each(values, f32::from),
+            DecodingResult::U32(values) => each(values, |v| v as f32),
+            DecodingResult::I32(values) => each(values, |v| v as f32),
+            DecodingResult::U64(values) => each(values, |v| v as f32),
+            DecodingResult::I64(values) => each(values, |v| v as f32),
+            DecodingResult::F64(values) => each(values, |v| v as f32),
+            DecodingResult::F32(values) => values,
+        }
+    }
+}

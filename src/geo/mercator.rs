@@ -1,0 +1,13 @@
+//! The Web Mercator tile grid that web maps share.
+
+use super::{Affine, Crs, Georeference};
+
+/// The length of the equator in Web Mercator metres.
+const EQUATOR: f64 = 2.0 * std::f64::consts::PI * 6_378_137.0;
+
+/// The whole world as one raster of `side` pixels.
+pub fn world(side: f64) -> Georeference {
+    let pixel = EQUATOR / side;
+    let transform = Affine([pixel, 0.0, -EQUATOR / 2.0, 0.0, -pixel, EQUATOR / 2.0]);
+    Georeference { transform, crs: Crs::from_epsg(3857) }
+}

@@ -1,0 +1,12 @@
+//! Lengths, levels and where imagery lies on the Earth.
+
+mod crs;
+mod georeference;
+mod length;
+mod level;
+pub mod mercator;
+
+pub use crs::{Crs, GeoKeys, Projector};
+pub use georeference::{Affine, Georeference};
+pub use length::{Metres, format_area, format_bytes, parse_number};
+pub use level::{MAX_LEVEL, Window, deepest_level};

@@ -1,0 +1,155 @@
+//! Blurs and distance fields on floating-point planes.
+
+use super::Plane;
+
+/// A value that can be averaged: one channel or several.
+pub trait Blend: Copy + Send + Sync {
+    const ZERO: Self;
+
+    /// `self + other * weight`.
+    fn plus(self, other: Self, weight: f32) -> Self;
+}
+
+impl Blend for f32 {
+    const ZERO: Self = 0.0;
+
+    #[inline]
+    fn plus(self, other: Self, weight: f32) -> Self {
+        self + other * weight
+    }
+}
+
+impl<const N: usize> Blend for [f32; N] {
+    const ZERO: Self = [0.0; N];
+
+    #[inline]
+    fn plus(self, other: Self, weight: f32) -> Self {
+        std::array::from_fn(|c| self[c] + other[c] * weight)
+    }
+}
+
+/// Gaussian blur; edges repeat outward.
+pub fn blur<T: Blend>(plane: &Plane<T>, sigma: f32) -> Plane<T> {
+    let radius = (2.5 * sigma).ceil() as isize;
+    let bell: Vec<f32> = (-radius..=radius).map(|i| (-0.5 * (i as f32 / sigma).powi(2)).exp()).collect();
+    let total: f32 = bell.iter().sum();
+    let [width, height] = plane.size();
+    let mut out = Plane::new(width, height, T::ZERO);
+    let mut line = vec![T::ZERO; width + bell.len() - 1];
+    let pad = radius as usize;
+    for y in 0..height {
+        line.fill(T::ZERO);
+        for (tap, weight) in bell.iter().enumerate() {
+            let row = plane.row((y + tap).saturating_sub(pad).min(height - 1));
+            accumulate(&mut line[pad..], row, weight / total);
+        }
+        let (first, last) = (line[pad], line[pad + width - 1]);
+        line[..pad].fill(first);
+        line[pad + width..].fill(last);
+        for (tap, weight) in bell.iter().enumerate() {
+            accumulate(out.row_mut(y), &line[tap..], weight / total);
+        }
+    }
+    out
+}
+
+#[inline]
+fn accumulate<T: Blend>(sums: &mut [T], values: &[T], weight: f32) {
+    for (sum, &value) in sums.iter_mut().zip(values) {
+        *sum = sum.plus(value, weight);
+    }
+}
+
+/// The mean over a square around each value, in time that does not depend on `radius`. Edges wrap.
+pub fn wrapping_box<T: Blend>(plane: &Plane<T>, radius: usize) -> Plane<T> {
+    // Each pass slides a sum along the rows and writes columns.
+    let pass = |plane: &Plane<T>| {
+        let [width, height] = plane.size();
+        let radius = radius.min((width - 1) / 2);
+        let weight = 1.0 / (2 * radius + 1) as f32;
+        let mut out = Plane::new(height, width, T::ZERO);
+        for y in 0..height {
+            let row = plane.row(y);
+            let mut ring = row.iter().cycle().skip(width - radius);
+            let mut leaving = ring.clone();
+            let mut sum = ring.by_ref().take(2 * radius + 1).fold(T::ZERO, |sum, &v| sum.plus(v, weight));
+            for (x, (&next, &old)) in ring.zip(&mut leaving).take(width).enumerate() {
+                out[(y, x)] = sum;
+                sum = sum.plus(next, weight).plus(old, -weight);
+            }
+        }
+        out
+    };
+    pass(&pass(plane))
+}
+
+/// Distance from each pixel to the nearest `true` one, by steps of 1 and the root of 2.
+pub fn distance(targets: &Plane<bool>) -> Plane<f32> {
+    const FAR: f32 = 1e9;
+    const BEFORE: [(isize, isize, f32); 4] =
+        [(-1, 0, 1.0), (0, -1, 1.0), (-1, -1, std::f32::consts::SQRT_2), (1, -1, std::f32::consts::SQRT_2)];
+    let mut field = targets.map(|hit| if hit { 0.0 } else { FAR });
+    // The second sweep runs over the reversed plane, which is the plane turned half round.
+    for _ in 0..2 {
+        for (x, y) in field.positions() {
+            let reach = |(dx, dy, step): (isize, isize, f32)| field.clamped(x as isize + dx, y as isize + dy) + step;
+            field[(x, y)] = BEFORE.map(reach).into_iter().fold(field[(x, y)], f32::min);
+        }
+        field.data_mut().reverse();
+    }
+    field
+}
+
+/// Distance to the border of a mask: positive inside, negative outside.
+pub fn signed_distance(inside: &Plane<bool>) -> Plane<f32> {
+    let (to_outside, to_inside) = (distance(&inside.map(|v| !v)), distance(inside));
+    to_outside.zip(&to_inside, |a, b| if a > 0.0 { a - 0.5 } else { 0.5 - b })
+}
+
+/// The four-connected regions of `true` pixels, each as its positions.
+pub fn regions(mask: &Plane<bool>) -> Vec<Vec<(usize, usize)>> {
+    let mut open = mask.clone();
+    let mut found = Vec::new();
+    for start in mask.positions() {
+        if !std::mem::take(&mut open[start]) {
+            continue;
+        }
+        let (mut region, mut next) = (vec![start], 0);
+        while let Some(&(x, y)) = region.get(next) {
+            next += 1;
+            for (x, y) in [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)] {
+                if open.contains(x as isize, y as isize) && std::mem::take(&mut open[(x, y)]) {
+                    region.push((x, y));
+                }
+            }
+        }
+        found.push(region);
+    }
+    found
+}
+
+/// The root of the mean square.
+pub fn rms(values: impl IntoIterator<Item = f32>) -> f32 {
+    super::colour::mean(values.into_iter().map(|v| [v * v]))[0].sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn box_mean_wraps_round_the_edges() {
+        let spike = Plane::from_fn(6, 5, |x, y| if (x, y) == (0, 0) { 9.0 } else { 0.0 });
+        let mean = wrapping_box(&spike, 1);
+        for (x, y) in mean.positions() {
+            let near = [5, 0, 1].contains(&x) && [4, 0, 1].contains(&y);
+            assert!((mean[(x, y)] - f32::from(u8::from(near))).abs() < 1e-5, "at {x},{y}");
+        }
+    }
+
+    #[test]
+    fn signed_distance_crosses_zero_between_pixels() {
+        let field = signed_distance(&Plane::from_fn(6, 3, |x, _| x >= 3));
+        assert_eq!(field.row(1), [-2.5, -1.5, -0.5, 0.5, 1.5, 2.5]);
+    }
+}

@@ -1,0 +1,154 @@
+//! A class id for every pixel, stored in blocks so that plain ground takes no room.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Plane;
+
+/// Pixels a side of one block.
+pub const BLOCK: usize = 64;
+
+/// One square of a [`LabelMap`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Block {
+    Uniform(u8),
+    Mixed(Arc<[u8; BLOCK * BLOCK]>),
+}
+
+impl Block {
+    pub fn from_ids(ids: &[u8; BLOCK * BLOCK]) -> Self {
+        if ids[1..] == ids[..ids.len() - 1] { Self::Uniform(ids[0]) } else { Self::Mixed(Arc::new(*ids)) }
+    }
+
+    #[inline]
+    pub fn get(&self, x: usize, y: usize) -> u8 {
+        match self {
+            Self::Uniform(id) => *id,
+            Self::Mixed(ids) => ids[y * BLOCK + x],
+        }
+    }
+
+    fn ids_mut(&mut self) -> &mut [u8; BLOCK * BLOCK] {
+        if let Self::Uniform(id) = *self {
+            *self = Self::Mixed(Arc::new([id; BLOCK * BLOCK]));
+        }
+        match self {
+            Self::Mixed(ids) => Arc::make_mut(ids),
+            Self::Uniform(_) => unreachable!("made mixed above"),
+        }
+    }
+}
+
+/// The class id of every pixel of the imagery; 0 means unlabelled.
+#[derive(Clone, Debug)]
+pub struct LabelMap {
+    size: [usize; 2],
+    blocks: Plane<Block>,
+}
+
+impl LabelMap {
+    /// The class at a pixel. Outside the map, that of the nearest pixel inside.
+    #[inline]
+    pub fn get(&self, x: usize, y: usize) -> u8 {
+        let (x, y) = (x.min(self.size[0] - 1), y.min(self.size[1] - 1));
+        self.blocks[(x / BLOCK, y / BLOCK)].get(x % BLOCK, y % BLOCK)
+    }
+
+    /// How many pixels each class id has.
+    pub fn areas(&self) -> [u64; 256] {
+        let mut counts = [0; 256];
+        for (x, y) in self.blocks.positions() {
+            let (width, height) = (BLOCK.min(self.size[0] - x * BLOCK), BLOCK.min(self.size[1] - y * BLOCK));
+            match &self.blocks[(x, y)] {
+                Block::Uniform(id) => counts[usize::from(*id)] += (width * height) as u64,
+                Block::Mixed(ids) => {
+                    let inside = ids.chunks(BLOCK).take(height).flat_map(|row| &row[..width]);
+                    inside.for_each(|&id| counts[usize::from(id)] += 1);
+                }
+            }
+        }
+        counts
+    }
+
+    pub(crate) fn new(size: [usize; 2], id: u8) -> Self {
+        Self::from_blocks(size, |_, _| Block::Uniform(id))
+    }
+
+    /// Builds a map in parallel from each block's column and row.
+    pub(crate) fn from_blocks(size: [usize; 2], block: impl Fn(usize, usize) -> Block + Sync) -> Self {
+        use rayon::prelude::*;
+        let [across, down] = size.map(|v| v.div_ceil(BLOCK));
+        let blocks = (0..across * down).into_par_iter().map(|i| block(i % across, i / across)).collect();
+        Self { size, blocks: Plane::from_vec(across, down, blocks) }
+    }
+
+    pub(crate) fn from_fn(size: [usize; 2], id: impl Fn(usize, usize) -> u8 + Sync) -> Self {
+        Self::from_blocks(size, |column, row| {
+            let at = |i: usize| id((column * BLOCK + i % BLOCK).min(size[0] - 1), (row * BLOCK + i / BLOCK).min(size[1] - 1));
+            Block::from_ids(&std::array::from_fn(at))
+        })
+    }
+
+    pub(crate) fn size(&self) -> [usize; 2] {
+        self.size
+    }
+
+    pub(crate) fn blocks(&self) -> &Plane<Block> {
+        &self.blocks
+    }
+
+    /// Sets a run of pixels in one row.
+    pub(crate) fn fill(&mut self, y: usize, run: Range<usize>, id: u8) {
+        let mut x = run.start;
+        while x < run.end {
+            let count = (BLOCK - x % BLOCK).min(run.end - x);
+            let block = &mut self.blocks[(x / BLOCK, y / BLOCK)];
+            if !matches!(block, Block::Uniform(same) if *same == id) {
+                block.ids_mut()[y % BLOCK * BLOCK + x % BLOCK..][..count].fill(id);
+                // Shapes are filled downward, so a block is finished with its last row.
+                if let (Block::Mixed(ids), true) = (&*block, y % BLOCK == BLOCK - 1 && count == BLOCK)
+                    && ids.iter().all(|&other| other == id)
+                {
+                    *block = Block::Uniform(id);
+                }
+            }
+            x += count;
+        }
+    }
+
+    /// Copies a row's ids from column `x` on.
+    pub(crate) fn read_row(&self, mut x: usize, y: usize, mut out: &mut [u8]) {
+        while !out.is_empty() {
+            let (part, rest) = out.split_at_mut((BLOCK - x % BLOCK).min(out.len()));
+            match &self.blocks[(x / BLOCK, y / BLOCK)] {
+                Block::Uniform(id) => part.fill(*id),
+                Block::Mixed(ids) => part.copy_from_slice(&ids[y % BLOCK * BLOCK + x % BLOCK..][..part.len()]),
+            }
+            x += part.len();
+            out = rest;
+        }
+    }
+
+    /// Any rectangle of ids; the map's edges repeat outward.
+    pub(crate) fn window(&self, x: i64, y: i64, width: usize, height: usize) -> Plane<u8> {
+        let inside = |v: i64, offset: usize| (v + offset as i64).max(0) as usize;
+        Plane::from_fn(width, height, |dx, dy| self.get(inside(x, dx), inside(y, dy)))
+    }
+
+    /// Lays the labelled pixels of `top` over this map.
+    pub(crate) fn overlaid(&self, top: &Self) -> Self {
+        Self::from_blocks(self.size, |x, y| match (&top.blocks[(x, y)], &self.blocks[(x, y)]) {
+            (Block::Uniform(0), kept) | (kept @ Block::Uniform(_), _) => kept.clone(),
+            (Block::Mixed(ids), below) => {
+                Block::from_ids(&std::array::from_fn(|i| if ids[i] == 0 { below.get(i % BLOCK, i / BLOCK) } else { ids[i] }))
+            }
+        })
+    }
+}
+
+impl PartialEq for LabelMap {
+    fn eq(&self, other: &Self) -> bool {
+        let [width, height] = self.size;
+        self.size == other.size && (0..height).all(|y| (0..width).all(|x| self.get(x, y) == other.get(x, y)))
+    }
+}

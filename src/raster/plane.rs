@@ -1,0 +1,160 @@
+//! A rectangle of values in rows.
+
+use std::ops::{Index, IndexMut};
+
+/// One pixel: sRGB and straight alpha.
+pub type Rgba = [u8; 4];
+
+/// A picture. Transparent pixels hold no data.
+pub type Image = Plane<Rgba>;
+
+/// A rectangle of values, row by row from the top left. Index it with `(x, y)`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Plane<T> {
+    width: usize,
+    height: usize,
+    data: Vec<T>,
+}
+
+impl<T> Plane<T> {
+    /// Values a row.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// Number of rows.
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
+    /// All values, row by row.
+    pub fn data(&self) -> &[T] {
+        &self.data
+    }
+
+    pub(crate) fn from_vec(width: usize, height: usize, data: Vec<T>) -> Self {
+        assert_eq!(data.len(), width * height);
+        Self { width, height, data }
+    }
+
+    #[inline]
+    pub(crate) fn from_fn(width: usize, height: usize, mut value: impl FnMut(usize, usize) -> T) -> Self {
+        let mut data = Vec::with_capacity(width * height);
+        for y in 0..height {
+            data.extend((0..width).map(|x| value(x, y)));
+        }
+        Self { width, height, data }
+    }
+
+    pub(crate) fn size(&self) -> [usize; 2] {
+        [self.width, self.height]
+    }
+
+    pub(crate) fn data_mut(&mut self) -> &mut [T] {
+        &mut self.data
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, y: usize) -> &[T] {
+        &self.data[y * self.width..][..self.width]
+    }
+
+    #[inline]
+    pub(crate) fn row_mut(&mut self, y: usize) -> &mut [T] {
+        &mut self.data[y * self.width..][..self.width]
+    }
+
+    pub(crate) fn contains(&self, x: isize, y: isize) -> bool {
+        (x as usize) < self.width && (y as usize) < self.height
+    }
+
+    /// Every `(x, y)`, row by row.
+    pub(crate) fn positions(&self) -> impl Iterator<Item = (usize, usize)> + use<T> {
+        let (width, height) = (self.width, self.height);
+        (0..height).flat_map(move |y| (0..width).map(move |x| (x, y)))
+    }
+}
+
+impl<T: Copy> Plane<T> {
+    pub(crate) fn new(width: usize, height: usize, value: T) -> Self {
+        Self { width, height, data: vec![value; width * height] }
+    }
+
+    #[inline]
+    pub(crate) fn map<U>(&self, change: impl FnMut(T) -> U) -> Plane<U> {
+        Plane::from_vec(self.width, self.height, self.data.iter().copied().map(change).collect())
+    }
+
+    #[inline]
+    pub(crate) fn zip<U: Copy, V>(&self, other: &Plane<U>, mut join: impl FnMut(T, U) -> V) -> Plane<V> {
+        let data = self.data.iter().zip(&other.data).map(|(&a, &b)| join(a, b)).collect();
+        Plane::from_vec(self.width, self.height, data)
+    }
+
+    /// The value at a position, or at the nearest edge if it lies outside.
+    #[inline]
+    pub(crate) fn clamped(&self, x: isize, y: isize) -> T {
+        self[((x.max(0) as usize).min(self.width - 1), (y.max(0) as usize).min(self.height - 1))]
+    }
+
+    pub(crate) fn crop(&self, x: usize, y: usize, width: usize, height: usize) -> Self {
+        let mut data = Vec::with_capacity(width * height);
+        for row in y..y + height {
+            data.extend_from_slice(&self.row(row)[x..x + width]);
+        }
+        Self { width, height, data }
+    }
+
+    /// Copies the part of `other` that lands inside, with its top left at `(x, y)`.
+    pub(crate) fn paste(&mut self, other: &Self, x: i64, y: i64) {
+        let overlap = |at: i64, own: usize, theirs: usize| at.max(0)..(at + theirs as i64).min(own as i64);
+        let columns = overlap(x, self.width, other.width);
+        if columns.is_empty() {
+            return;
+        }
+        let count = (columns.end - columns.start) as usize;
+        for row in overlap(y, self.height, other.height) {
+            let from = &other.row((row - y) as usize)[(columns.start - x) as usize..][..count];
+            self.row_mut(row as usize)[columns.start as usize..][..count].copy_from_slice(from);
+        }
+    }
+
+    /// Repeats the first `width` columns' and `height` rows' edges, from `(x, y)`, over the rest.
+    pub(crate) fn extend_edges(&mut self, x: usize, y: usize, width: usize, height: usize) {
+        if [width, height] == self.size() {
+            return;
+        }
+        for row in y..y + height {
+            let row = self.row_mut(row);
+            let (first, last) = (row[x], row[x + width - 1]);
+            row[..x].fill(first);
+            row[x + width..].fill(last);
+        }
+        for row in (0..y).chain(y + height..self.height) {
+            let from = row.clamp(y, y + height - 1) * self.width;
+            self.data.copy_within(from..from + self.width, row * self.width);
+        }
+    }
+}
+
+impl<T> Index<(usize, usize)> for Plane<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, (x, y): (usize, usize)) -> &T {
+        &self.data[y * self.width + x]
+    }
+}
+
+impl<T> IndexMut<(usize, usize)> for Plane<T> {
+    #[inline]
+    fn index_mut(&mut self, (x, y): (usize, usize)) -> &mut T {
+        &mut self.data[y * self.width + x]
+    }
+}
+
+impl<T> std::fmt::Debug for Plane<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Plane({}x{})", self.width, self.height)
+    }
+}

@@ -1,0 +1,213 @@
+//! Changing the size of pictures, and reading between their pixels.
+//!
+//! Continuous positions put the top left corner of the first pixel at 0,0.
+
+use multiversion::multiversion;
+use wide::f32x4;
+
+use super::colour::{is_opaque, to_byte};
+use super::filter::Blend;
+use super::{Image, Plane, Rgba};
+
+/// Lobes of the Lanczos kernel.
+const LOBES: f64 = 3.0;
+
+/// For each output pixel: the first input pixel and the weights from there on.
+fn lanczos_taps(input: usize, output: usize, step: f64) -> Vec<(usize, Vec<f32>)> {
+    let sinc = |x: f64| if x.abs() < 1e-9 { 1.0 } else { (x * std::f64::consts::PI).sin() / (x * std::f64::consts::PI) };
+    let stretch = step.max(1.0);
+    let taps = |i: usize| {
+        let centre = (i as f64 + 0.5) * step;
+        let first = ((centre - LOBES * stretch + 0.5).max(0.0) as usize).min(input - 1);
+        let end = ((centre + LOBES * stretch + 0.5) as usize).clamp(first + 1, input);
+        let weight = |j: usize| {
+            let x = (j as f64 + 0.5 - centre) / stretch;
+            sinc(x) * sinc(x / LOBES)
+        };
+        let weights: Vec<f64> = (first..end).map(weight).collect();
+        let total: f64 = weights.iter().sum();
+        (first, weights.iter().map(|w| (w / total) as f32).collect())
+    };
+    (0..output).map(taps).collect()
+}
+
+/// Lanczos resampling of the whole picture to a new size.
+pub fn resize(image: &Image, width: usize, height: usize) -> Image {
+    let step = [image.width() as f64 / width as f64, image.height() as f64 / height as f64];
+    resample(image, [width, height], step)
+}
+
+/// Shrinks a picture, if it has to, until neither side is longer than `side`.
+pub fn fit(image: &Image, side: usize) -> Image {
+    let factor = (side as f64 / image.width().max(image.height()) as f64).min(1.0);
+    let [width, height] = image.size().map(|v| ((v as f64 * factor).round() as usize).max(1));
+    resize(image, width, height)
+}
+
+/// Lanczos resampling from the top left corner on, `step` input pixels to each output pixel.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn resample(image: &Image, size: [usize; 2], step: [f64; 2]) -> Image {
+    let [width, height] = size;
+    if step.iter().all(|s| (s - 1.0).abs() < 1e-9) {
+        return image.crop(0, 0, width, height);
+    }
+    let columns = lanczos_taps(image.width(), width, step[0]);
+    let mut out = Image::new(width, height, [0; 4]);
+    let mut line = vec![[0.0f32; 4]; image.width()];
+    for (y, (first, weights)) in lanczos_taps(image.height(), height, step[1]).iter().enumerate() {
+        line.fill([0.0; 4]);
+        for (tap, &weight) in weights.iter().enumerate() {
+            for (sum, &value) in line.as_flattened_mut().iter_mut().zip(image.row(first + tap).as_flattened()) {
+                *sum += f32::from(value) * weight;
+            }
+        }
+        for (pixel, (first, weights)) in out.row_mut(y).iter_mut().zip(&columns) {
+            let mut sum = f32x4::splat(0.0);
+            for (&value, &weight) in line[*first..].iter().zip(weights) {
+                sum += f32x4::from(value) * weight;
+            }
+            *pixel = sum.fast_max(f32x4::splat(0.0)).fast_min(f32x4::splat(255.0)).round_int().to_array().map(|v| v as u8);
+        }
+    }
+    out
+}
+
+/// The mean of each 2x2 block. An odd last row or column is kept by repeating it.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn halve(image: &Image) -> Image {
+    // Two channels at a time fit one word with room for their sums.
+    const LANES: u32 = 0x00ff_00ff;
+    let mean = |block: [Rgba; 4]| {
+        let lanes = |shift: u32| block.iter().map(|&p| (u32::from_le_bytes(p) >> shift) & LANES).sum::<u32>();
+        let quarter = |sum: u32| ((sum + 0x0002_0002) >> 2) & LANES;
+        (quarter(lanes(0)) | (quarter(lanes(8)) << 8)).to_le_bytes()
+    };
+    let [width, height] = image.size().map(|v| v.div_ceil(2));
+    let mut out = Image::new(width, height, [0; 4]);
+    for y in 0..height {
+        let (top, odd_top) = image.row(2 * y).as_chunks::<2>();
+        let (bottom, odd_bottom) = image.row((2 * y + 1).min(image.height() - 1)).as_chunks::<2>();
+        let row = out.row_mut(y);
+        for (pixel, (a, b)) in row.iter_mut().zip(top.iter().zip(bottom)) {
+            *pixel = mean([a[0], a[1], b[0], b[1]]);
+        }
+        if let ([a], [b]) = (odd_top, odd_bottom) {
+            row[width - 1] = mean([*a, *a, *b, *b]);
+        }
+    }
+    out
+}
+
+/// The mean of the opaque pixels in each `factor` x `factor` block of a part of the picture.
+/// `origin` and `size` are in blocks. Alpha is the opaque share.
+pub fn block_means(image: &Image, factor: usize, origin: [usize; 2], size: [usize; 2]) -> Image {
+    let mut out = Image::new(size[0], size[1], [0; 4]);
+    let mut sums = vec![[0u64; 5]; size[0]];
+    let span = |start: usize, count: usize, limit: usize| (start * factor).min(limit)..((start + count) * factor).min(limit);
+    for y in 0..size[1] {
+        sums.fill([0; 5]);
+        for row in span(origin[1] + y, 1, image.height()) {
+            let blocks = image.row(row)[span(origin[0], size[0], image.width())].chunks(factor);
+            for (sum, block) in sums.iter_mut().zip(blocks) {
+                let mut part = [0u32; 4];
+                for &[r, g, b, _] in block.iter().filter(|&&pixel| is_opaque(pixel)) {
+                    part = [part[0] + u32::from(r), part[1] + u32::from(g), part[2] + u32::from(b), part[3] + 1];
+                }
+                sum.iter_mut().zip(part).for_each(|(sum, part)| *sum += u64::from(part));
+                sum[4] += block.len() as u64;
+            }
+        }
+        for (pixel, &[r, g, b, opaque, all]) in out.row_mut(y).iter_mut().zip(&sums) {
+            let mean = |sum: u64| ((sum + opaque / 2) / opaque.max(1)) as u8;
+            *pixel = [mean(r), mean(g), mean(b), (255 * opaque / all.max(1)) as u8];
+        }
+    }
+    out
+}
+
+/// Gives transparent pixels the colour of the opaque ones around them, so that filters which
+/// reach into a hole find nothing foreign there. Alpha becomes 0 or 255.
+pub fn fill_holes(image: &mut Image) {
+    let solid = image.data().iter().filter(|&&pixel| is_opaque(pixel)).count();
+    if solid > 0 && solid < image.data().len() {
+        let mut coarse = block_means(image, 2, [0, 0], image.size().map(|v| v.div_ceil(2)));
+        coarse.data_mut().iter_mut().for_each(|pixel| pixel[3] = if pixel[3] > 0 { 255 } else { 0 });
+        fill_holes(&mut coarse);
+        for (x, y) in image.positions() {
+            if !is_opaque(image[(x, y)]) {
+                let [r, g, b, _] = sample(&coarse, (x as f32 + 0.5) / 2.0, (y as f32 + 0.5) / 2.0).map(to_byte);
+                image[(x, y)] = [r, g, b, 0];
+            }
+        }
+    }
+    image.data_mut().iter_mut().for_each(|pixel| pixel[3] = if is_opaque(*pixel) { 255 } else { 0 });
+}
+
+/// The pixel left of or above a continuous position, and how far the position is past its centre.
+#[inline]
+fn split(position: f32) -> (isize, f32) {
+    let shifted = position - 0.5;
+    let whole = shifted as isize - isize::from(shifted < 0.0);
+    (whole, shifted - whole as f32)
+}
+
+#[inline]
+fn bilinear_by<T: Copy, V: Blend>(plane: &Plane<T>, x: f32, y: f32, read: impl Fn(T) -> V) -> V {
+    let ((x, fx), (y, fy)) = (split(x), split(y));
+    let along = |y| V::ZERO.plus(read(plane.clamped(x, y)), 1.0 - fx).plus(read(plane.clamped(x + 1, y)), fx);
+    V::ZERO.plus(along(y), 1.0 - fy).plus(along(y + 1), fy)
+}
+
+/// Bilinear interpolation; edges repeat outward.
+#[inline]
+pub fn bilinear<T: Blend>(plane: &Plane<T>, x: f32, y: f32) -> T {
+    bilinear_by(plane, x, y, |value| value)
+}
+
+/// Bilinear interpolation of a picture.
+#[inline]
+pub fn sample(image: &Image, x: f32, y: f32) -> [f32; 4] {
+    bilinear_by(image, x, y, |pixel| pixel.map(f32::from))
+}
+
+/// Catmull-Rom interpolation of a picture, which keeps more of its finest octave.
+#[inline]
+pub fn sample_sharp(image: &Image, x: f32, y: f32) -> [f32; 4] {
+    let weights = |t: f32| {
+        let u = 1.0 - t;
+        [-0.5 * t * u * u, 1.0 + t * t * (1.5 * t - 2.5), 1.0 + u * u * (1.5 * u - 2.5), -0.5 * u * t * t]
+    };
+    let ((x, fx), (y, fy)) = (split(x), split(y));
+    let across = weights(fx);
+    let mut sum = [0.0; 4];
+    for (row, down) in (y - 1..).zip(weights(fy)) {
+        for (column, across) in (x - 1..).zip(across) {
+            sum = sum.plus(image.clamped(column, row).map(f32::from), across * down);
+        }
+    }
+    sum
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shrinking_removes_stripes_too_fine_to_show() {
+        let stripes = Image::from_fn(90, 9, |x, _| if x % 2 == 0 { [0, 0, 0, 255] } else { [200, 200, 200, 255] });
+        assert!(resize(&stripes, 30, 3).row(1)[3..27].iter().all(|p| p[0].abs_diff(100) <= 2 && p[3] == 255));
+    }
+
+    #[test]
+    fn halving_agrees_with_block_means() {
+        let image = Image::from_fn(8, 6, |x, y| [(x * 31) as u8, (y * 47) as u8, (x * y * 5) as u8, 255]);
+        assert_eq!(halve(&image), block_means(&image, 2, [0, 0], [4, 3]));
+    }
+
+    #[test]
+    fn holes_take_the_colour_around_them() {
+        let mut image = Image::from_fn(20, 20, |x, _| if x > 6 { [255, 0, 255, 0] } else { [10, 90, 30, 255] });
+        fill_holes(&mut image);
+        assert_eq!(image[(19, 9)], [10, 90, 30, 0]);
+    }
+}

@@ -1,0 +1,89 @@
+//! From cells back to pixels: near a border, each pixel sides with the cells that it resembles.
+
+use super::features::Features;
+use super::solve::Verdict;
+use crate::raster::colour::{is_opaque, squared_distance, to_colour};
+use crate::raster::{BLOCK, Block, Image, LabelMap, Plane};
+use crate::{Job, Result, knob};
+
+/// The cells that a block of pixels lies in, and one more all round.
+fn cells_around(column: usize, row: usize, cell: usize) -> impl Iterator<Item = (isize, isize)> {
+    let span = move |block: usize| (block * BLOCK / cell) as isize - 1..=(((block + 1) * BLOCK - 1) / cell) as isize + 1;
+    span(row).flat_map(move |y| span(column).map(move |x| (x, y)))
+}
+
+pub fn to_pixels(image: &Image, features: &Features, verdicts: &Plane<Verdict>, follow_edges: bool, job: &Job) -> Result<LabelMap> {
+    let cell = features.cell;
+    let side = cell.min(BLOCK);
+    let labels = LabelMap::from_blocks(image.size(), |column, row| {
+        let first = verdicts[(column * BLOCK / cell, row * BLOCK / cell)].class;
+        if job.check().is_err() || cells_around(column, row, cell).all(|(x, y)| verdicts.clamped(x, y).class == first) {
+            return Block::Uniform(first);
+        }
+        let mut ids = [0; BLOCK * BLOCK];
+        for (left, top) in (0..BLOCK).step_by(side).flat_map(|y| (0..BLOCK).step_by(side).map(move |x| (x, y))) {
+            let (x, y) = (column * BLOCK + left, row * BLOCK + top);
+            let at = ((x / cell) as isize, (y / cell) as isize);
+            let contest = follow_edges.then(|| Contest::around(at, features, verdicts)).flatten();
+            for (dy, line) in ids[top * BLOCK..].chunks_mut(BLOCK).take(side).enumerate() {
+                let line = &mut line[left..left + side];
+                match &contest {
+                    Some(contest) => (x..).zip(line).for_each(|(x, id)| *id = contest.winner(image, x, y + dy, cell)),
+                    None => line.fill(verdicts.clamped(at.0, at.1).class),
+                }
+            }
+        }
+        Block::from_ids(&ids)
+    });
+    job.check().map(|()| labels)
+}
+
+/// A cell on a border: its own class against the commonest other one among its neighbours.
+struct Contest {
+    classes: [u8; 2],
+    /// Each of the nine cells' colour, and its vote from -1 (the other class) to 1.
+    voters: [([f32; 3], f32); 9],
+    similar: f32,
+}
+
+impl Contest {
+    fn around((x, y): (isize, isize), features: &Features, verdicts: &Plane<Verdict>) -> Option<Self> {
+        let cells: [(isize, isize); 9] = std::array::from_fn(|i| (x + i as isize % 3 - 1, y + i as isize / 3 - 1));
+        let around = cells.map(|(x, y)| verdicts.clamped(x, y));
+        let own = around[4].class;
+        let others = around.iter().map(|verdict| verdict.class).filter(|&class| class != own);
+        let other = others.max_by_key(|&class| around.iter().filter(|verdict| verdict.class == class).count())?;
+        let voters = std::array::from_fn(|i| {
+            let Verdict { class, rival, doubt } = around[i];
+            let side = |class| f32::from(i8::from(class == own) - i8::from(class == other));
+            (to_colour(features.means.clamped(cells[i].0, cells[i].1)), side(class) + side(rival) * f32::from(doubt) / 255.0)
+        });
+        Some(Self { classes: [own, other], voters, similar: knob("SIM", 12.0).powi(2) })
+    }
+
+    fn winner(&self, image: &Image, x: usize, y: usize, cell: usize) -> u8 {
+        let colour = to_colour(image.clamped(x as isize, y as isize));
+        // A quadratic B-spline over the three cells each way.
+        let nearness = |v: usize| {
+            let t = ((v & (cell - 1)) as f32 + 0.5) / cell as f32;
+            [0.5 * (1.0 - t) * (1.0 - t), 0.5 + t * (1.0 - t), 0.5 * t * t]
+        };
+        let (across, down) = (nearness(x), nearness(y));
+        let vote = |(i, &(mean, vote)): (usize, &([f32; 3], f32))| {
+            vote * across[i % 3] * down[i / 3] / (self.similar + squared_distance(colour, mean))
+        };
+        self.classes[usize::from(self.voters.iter().enumerate().map(vote).sum::<f32>() < 0.0)]
+    }
+}
+
+/// Takes the labels off pixels that hold no data.
+pub fn without_no_data(labels: &LabelMap, image: &Image, features: &Features) -> LabelMap {
+    LabelMap::from_blocks(labels.size(), |column, row| {
+        let block = &labels.blocks()[(column, row)];
+        if cells_around(column, row, features.cell).all(|(x, y)| features.means.clamped(x, y)[3] == 255) {
+            return block.clone();
+        }
+        let real = |i: usize| is_opaque(image.clamped((column * BLOCK + i % BLOCK) as isize, (row * BLOCK + i / BLOCK) as isize));
+        Block::from_ids(&std::array::from_fn(|i| if real(i) { block.get(i % BLOCK, i / BLOCK) } else { 0 }))
+    })
+}

@@ -1,0 +1,79 @@
+//! The tiles made so far, within a budget of bytes. The least recently used go first.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::tile::{TILE, Tile, TileId};
+use crate::error::lock;
+
+/// A tile, and a fingerprint of all that it depends on. An edit elsewhere leaves the key as it
+/// is, and undoing an edit finds the old tiles again.
+pub type Key = (TileId, u64);
+
+struct Entry {
+    tile: Arc<OnceLock<Arc<Tile>>>,
+    bytes: usize,
+    used: u64,
+}
+
+#[derive(Default)]
+struct Shelf {
+    entries: HashMap<Key, Entry>,
+    by_use: BTreeMap<u64, Key>,
+    clock: u64,
+    bytes: usize,
+}
+
+pub struct Cache {
+    budget: usize,
+    shelf: Mutex<Shelf>,
+}
+
+impl Cache {
+    pub fn new(budget: usize) -> Self {
+        Self { budget, shelf: Mutex::default() }
+    }
+
+    pub fn bytes(&self) -> usize {
+        lock(&self.shelf).bytes
+    }
+
+    /// About how many tiles of one level fit beside their ancestors.
+    pub fn room(&self) -> usize {
+        self.budget / (14 * TILE * TILE)
+    }
+
+    /// The tile, if it is there already.
+    pub fn get(&self, key: Key) -> Option<Arc<Tile>> {
+        let mut shelf = lock(&self.shelf);
+        let tile = shelf.entries.get(&key)?.tile.get()?.clone();
+        shelf.touch(key);
+        Some(tile)
+    }
+
+    /// The tile, made by `make` if no other thread has made it or is making it.
+    pub fn get_or_make(&self, key: Key, make: impl FnOnce() -> Tile) -> Arc<Tile> {
+        let slot = lock(&self.shelf).touch(key).tile.clone();
+        let tile = slot.get_or_init(|| Arc::new(make())).clone();
+        let mut shelf = lock(&self.shelf);
+        let entry = shelf.touch(key);
+        entry.tile = slot;
+        let counted = std::mem::replace(&mut entry.bytes, tile.bytes());
+        shelf.bytes += tile.bytes() - counted;
+        while shelf.bytes > self.budget {
+            let Some((_, oldest)) = shelf.by_use.pop_first() else { break };
+            shelf.bytes -= shelf.entries.remove(&oldest).map_or(0, |entry| entry.bytes);
+        }
+        tile
+    }
+}
+
+impl Shelf {
+    fn touch(&mut self, key: Key) -> &mut Entry {
+        self.clock += 1;
+        let entry = self.entries.entry(key).or_insert_with(|| Entry { tile: Arc::default(), bytes: 0, used: 0 });
+        self.by_use.remove(&std::mem::replace(&mut entry.used, self.clock));
+        self.by_use.insert(self.clock, key);
+        entry
+    }
+}

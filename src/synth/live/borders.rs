@@ -1,0 +1,119 @@
+//! Doubling the labels (Rother 3.1), with a border that stays ragged and crisp at every scale.
+
+use super::detail::{self, Patches};
+use super::parent::Parent;
+use super::sources::Sources;
+use super::{DRAWN, DRAWN_FROM, MARGIN, Supplies};
+use crate::knob;
+use crate::raster::bands::{self, Field, Fixed};
+use crate::raster::{Plane, hash};
+
+/// The weights of three parent pixels in a row for the middle one's first child: a Gaussian mask.
+const MASK: [f32; 3] = [0.30, 0.59, 0.11];
+
+pub struct Borders {
+    /// Of the drawn pixels.
+    pub labels: Plane<u8>,
+    /// The parent pixels that touch another class, and whether one of those classes gets detail.
+    contested: Vec<(usize, usize, bool)>,
+}
+
+/// The nine parent pixels around one, each with its weight for one of that pixel's four children.
+#[inline]
+fn around(x: usize, y: usize, child: usize) -> [((usize, usize), f32); 9] {
+    let weight = |tap: usize, second: bool| MASK[if second { 2 - tap } else { tap }];
+    std::array::from_fn(|i| ((x + i % 3 - 1, y + i / 3 - 1), weight(i % 3, child % 2 == 1) * weight(i / 3, child >= 2)))
+}
+
+/// Where a parent pixel's child lies among the drawn pixels.
+#[inline]
+fn drawn(x: usize, y: usize, child: usize) -> (usize, usize) {
+    (2 * (x - DRAWN_FROM) + child % 2, 2 * (y - DRAWN_FROM) + child / 2)
+}
+
+pub fn double(parent: &Parent, sources: &Sources, supplies: &Supplies, seed: u64) -> Borders {
+    let span = DRAWN_FROM..DRAWN_FROM + DRAWN / 2;
+    let mut labels = Plane::new(DRAWN, DRAWN, 0);
+    let mut contested = Vec::new();
+    for y in span.clone() {
+        for half in 0..2 {
+            let pairs = labels.row_mut(2 * (y - DRAWN_FROM) + half).as_chunks_mut().0;
+            pairs.iter_mut().zip(&parent.labels.row(y)[span.clone()]).for_each(|(pair, &class)| *pair = [class; 2]);
+        }
+        let rows = [y - 1, y, y + 1].map(|y| &parent.labels.row(y)[span.start - 1..=span.end]);
+        if rows[0] == rows[1] && rows[1] == rows[2] && rows[1][1..] == rows[1][..rows[1].len() - 1] {
+            continue;
+        }
+        for (i, x) in span.clone().enumerate() {
+            if rows.iter().any(|row| row[i..i + 3] != [rows[1][i + 1]; 3]) {
+                contested.push((x, y, rows.iter().flat_map(|row| &row[i..i + 3]).any(|&class| supplies.active[usize::from(class)])));
+            }
+        }
+    }
+    let (rough, relief) = (knob("ROUGH", 0.35), knob("RELIEF", 0.1));
+    let mut rivals: Vec<(u8, f32)> = Vec::new();
+    for &(x, y, active) in &contested {
+        for child in 0..4 {
+            rivals.clear();
+            for (at, weight) in around(x, y, child) {
+                match rivals.iter_mut().find(|(class, _)| *class == parent.labels[at]) {
+                    Some((_, mask)) => *mask += weight,
+                    None => rivals.push((parent.labels[at], weight)),
+                }
+            }
+            let at = drawn(x, y, child);
+            let [u, v] = [parent.origin[0] + at.0 as i64, parent.origin[1] + at.1 as i64].map(|v| v - MARGIN as i64);
+            // The brighter parts of a material are the higher ones, its blades and stones, and
+            // they are what reaches over the other material.
+            let height = |class: u8| {
+                let (proposal, supply) = sources.for_class(x, y, class).zip(supplies.get(class))?;
+                let texel = detail::texel(supplies, proposal, x, y);
+                let light = f32::from(texel.band[3]) + f32::from(texel.detail[child][3]);
+                Some((light / supply.exemplars[usize::from(proposal.slot)].1.contrast).clamp(-2.5, 2.5))
+            };
+            let claim = |&(class, mask): &(u8, f32)| {
+                let luck = if active { rough * hash::noise(seed ^ u64::from(class), u + 1, v + 1, 3) } else { 0.0 };
+                (class, mask + luck + relief * height(class).unwrap_or(0.0))
+            };
+            labels[at] = rivals.iter().map(claim).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(class, _)| class);
+        }
+    }
+    Borders { labels, contested }
+}
+
+impl Borders {
+    /// Enlarges each side of a border from its own class's pixels alone, so that no colour
+    /// crosses it. `changes` gets the difference from the plain enlargements.
+    pub fn separate(&self, parent: &Parent, colours: &Field, plain: [&Field; 2], changes: &mut Option<[Field; 2]>) {
+        for &(x, y, _) in self.contested.iter().filter(|(_, _, active)| *active) {
+            let changes = changes.get_or_insert_with(|| [(); 2].map(|()| Field::new(DRAWN, DRAWN, [0; 4])));
+            for child in 0..4 {
+                let at = drawn(x, y, child);
+                let (mut sums, mut total) = ([[0.0; 3]; 2], 0.0);
+                for (from, weight) in around(x, y, child).into_iter().filter(|&(from, _)| parent.labels[from] == self.labels[at]) {
+                    // Squared, the mask blurs no more than the plain enlargement does.
+                    total += weight * weight;
+                    for c in 0..3 {
+                        sums[0][c] += weight * weight * f32::from(colours[from][c]);
+                        sums[1][c] += weight * weight * f32::from(parent.base[from][c]) * bands::UNIT;
+                    }
+                }
+                for ((change, sum), plain) in changes.iter_mut().zip(sums).zip(plain) {
+                    let [r, g, b] = std::array::from_fn(|c| (sum[c] / total + 0.5) as i16 - plain[at][c]);
+                    change[at] = [r, g, b, 0];
+                }
+            }
+        }
+    }
+
+    /// Gives the children that changed class their new class's detail.
+    pub fn redraw_detail(&self, parent: &Parent, octave: &mut Field, patches: &Patches, sources: &Sources) {
+        for (&(x, y, _), child) in self.contested.iter().flat_map(|pixel| (0..4).map(move |child| (pixel, child))) {
+            let at = drawn(x, y, child);
+            if self.labels[at] != parent.labels[(x, y)] {
+                let patch = sources.for_class(x, y, self.labels[at]);
+                octave[at] = patch.map_or(Fixed::default(), |proposal| patches.foreign(proposal, x, y, child));
+            }
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The `paper` method: sections 3.1 to 3.5 of Rother, Williams and Sapiro 2008, as written.
+//!
+//! Its passes run in raster order over one window, so its pixels depend on that window.
+
+mod context;
+mod transfer;
+
+use super::engine::Engine;
+use super::frame::{Frame, Origin};
+use super::pyramid::Chain;
+use crate::geo::Window;
+use crate::raster::colour::{Colour, from_yiq, mean, to_colour, to_pixel, to_yiq};
+use crate::raster::filter::blur;
+use crate::raster::resample::bilinear;
+use crate::raster::{Plane, hash};
+use crate::{Job, Result};
+use transfer::{Spot, Texture};
+
+/// Pixels round the window, at each level, that give its edge a context.
+const MARGIN: i64 = 4;
+/// The method keeps some 70 bytes for each pixel and takes seconds for each million.
+const MAX_PIXELS: f64 = 2e7;
+/// The Gaussian that doubles the label masks, in child pixels.
+const MASK_SIGMA: f32 = 1.5;
+
+/// One window of one level.
+struct Layer {
+    window: Window,
+    /// In YIQ.
+    colours: Plane<Colour>,
+    alpha: Plane<f32>,
+    labels: Plane<u8>,
+    /// The paper's matrix Q: each pixel's keyframe, and its place in that keyframe's texture.
+    sources: Plane<Option<(u16, Spot)>>,
+}
+
+/// 3.2: the coarsest keyframe that is at least as fine as the level.
+fn keyframe(engine: &Engine, class: u8, level: u32) -> Option<(usize, &Chain)> {
+    engine.pyramid(class)?.reaching(level).max_by(|a, b| a.1.sample.scale.0.total_cmp(&b.1.sample.scale.0))
+}
+
+pub fn render(engine: &Engine, level: u32, window: Window, job: &Job) -> Result<Frame> {
+    engine.check(level, window, MAX_PIXELS)?;
+    let mut windows = vec![window.grown(MARGIN).within(engine.bounds(level as i32))];
+    for above in (0..level).rev() {
+        windows.push(windows[windows.len() - 1].coarser(2).grown(MARGIN).within(engine.bounds(above as i32)));
+    }
+    let top = windows.pop().unwrap_or(window);
+    let (pixels, [width, height]) = (engine.read(0, top), top.size());
+    let mut layer = Layer {
+        window: top,
+        colours: pixels.map(|pixel| to_yiq(to_colour(pixel))),
+        alpha: pixels.map(|pixel| f32::from(pixel[3])),
+        labels: engine.scene.labels.window(top.x, top.y, width, height),
+        sources: Plane::new(width, height, None),
+    };
+    for (level, window) in (1..).zip(windows.into_iter().rev()) {
+        layer = add_level(engine, &layer, level, window, job)?;
+    }
+    Ok(layer.frame(engine, level, window))
+}
+
+fn classes(labels: &Plane<u8>) -> std::collections::BTreeSet<u8> {
+    labels.data().chunk_by(|a, b| a == b).map(|run| run[0]).collect()
+}
+
+fn add_level(engine: &Engine, above: &Layer, level: u32, window: Window, job: &Job) -> Result<Layer> {
+    let [width, height] = window.size();
+    let corner = [window.x - 2 * above.window.x, window.y - 2 * above.window.y].map(|v| v as usize);
+    let parent = |x: usize, y: usize| ((x + corner[0]) / 2, (y + corner[1]) / 2);
+    // 3.1: bilinear doubling of the image; Gaussian masks and their arg max for the labels.
+    let between = |v: usize, axis: usize| ((v + corner[axis]) as f32 + 0.5) / 2.0;
+    let mut strongest = Plane::new(width, height, (0.0, 0));
+    for class in classes(&above.labels) {
+        let mask = blur(&Plane::from_fn(width, height, |x, y| f32::from(above.labels[parent(x, y)] == class)), MASK_SIGMA);
+        strongest = strongest.zip(&mask, |best, value| if value > best.0 { (value, class) } else { best });
+    }
+    let mut layer = Layer {
+        window,
+        colours: Plane::from_fn(width, height, |x, y| bilinear(&above.colours, between(x, 0), between(y, 1))),
+        alpha: Plane::from_fn(width, height, |x, y| bilinear(&above.alpha, between(x, 0), between(y, 1))),
+        labels: strongest.map(|(_, class)| class),
+        sources: Plane::new(width, height, None),
+    };
+    for class in classes(&layer.labels) {
+        let Some((index, chain)) = keyframe(engine, class, level) else { continue };
+        let Some(texture) = Texture::new(chain.image(level)) else { continue };
+        let inside = layer.labels.map(|label| label == class);
+        // 3.4.2: a patch is handed down, except along its border.
+        let handed_down = Plane::from_fn(width, height, |x, y| {
+            let (px, py) = parent(x, y);
+            let (keyframe, [u, v]) = above.sources[(px, py)].filter(|_| above.labels[(px, py)] == class)?;
+            let (dx, dy) = (((x + corner[0]) % 2) as i32, ((y + corner[1]) % 2) as i32);
+            let continues = |dx: i32, dy: i32| above.sources.clamped(px as isize + dx as isize, py as isize + dy as isize) == Some((keyframe, [u + dx, v + dy]));
+            (usize::from(keyframe) == index && continues(2 * dx - 1, 0) && continues(0, 2 * dy - 1)).then_some([2 * u + dx, 2 * v + dy])
+        });
+        // 3.3 and 3.5: the class's mean colour is moved to the texture's, and afterwards back.
+        let own_mean = mean(layer.colours.data().iter().zip(inside.data()).filter(|(_, inside)| **inside).map(|(colour, _)| *colour));
+        let shifted = |colour: Colour, sign: f32| -> Colour { std::array::from_fn(|c| colour[c] + sign * (texture.mean[c] - own_mean[c])) };
+        let spots = transfer::transfer(layer.colours.map(|colour| shifted(colour, 1.0)), &inside, &handed_down, &texture, job)?;
+        for (at, spot) in spots.positions().filter_map(|at| Some((at, spots[at]?))) {
+            layer.colours[at] = shifted(texture.colour(spot), -1.0);
+            layer.sources[at] = Some((index as u16, spot));
+        }
+    }
+    Ok(layer)
+}
+
+impl Layer {
+    fn frame(&self, engine: &Engine, level: u32, window: Window) -> Frame {
+        let origin = |x: usize, y: usize| {
+            let (class, (keyframe, [u, v])) = (self.labels[(x, y)], self.sources[(x, y)]?);
+            let chain = engine.pyramid(class)?.chains[usize::from(keyframe)].as_ref()?;
+            let patch = hash::at(class.into(), i64::from(u) - x as i64, i64::from(v) - y as i64);
+            let at = [u, v].map(|v| (f64::from(v) + 0.5) * chain.step(level));
+            Some(Origin::new(class, keyframe.into(), &chain.sample.pixels, at, patch))
+        };
+        let whole = Frame {
+            pixels: self.colours.zip(&self.alpha, |colour, alpha| to_pixel(from_yiq(colour), if alpha >= 128.0 { 255 } else { 0 })),
+            labels: self.labels.clone(),
+            origins: Plane::from_fn(self.labels.width(), self.labels.height(), origin),
+        };
+        let mut frame = Frame::blank(window.size());
+        frame.paste(&whole, self.window.x - window.x, self.window.y - window.y);
+        frame
+    }
+}
