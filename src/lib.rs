@@ -16,3 +16,10 @@ pub fn knob(name: &'static str, default: f32) -> f32 {
     })
 }
 pub mod synth;
+pub mod keyframe;
+pub mod project;
+pub mod export;
+mod cli;
+#[cfg(feature = "gui")]
+mod app;
+pub use cli::main as run_program;

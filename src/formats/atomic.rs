@@ -1,11 +1,11 @@
 //! Writing so that the final name holds either the old file or the whole new one.
 
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, Read, Write};
 use std::path::Path;
 
 use crate::error::At;
-use crate::{Error, Result};
+use crate::{Error, Job, Result};
 
 /// The start of the name of a file that is still being written.
 pub const UNFINISHED: &str = ".keyscale-part-";
@@ -55,10 +55,17 @@ fn replace<T>(path: &Path, durable: bool, fill: impl FnOnce(&mut BufWriter<&File
 }
 
 /// Copies a file, creating the target's folder.
-pub fn copy(from: &Path, to: &Path) -> Result<()> {
-    let mut source = File::open(from).at(from)?;
+pub fn copy(from: &Path, to: &Path, job: &Job) -> Result<()> {
+    const STEP: u64 = 1 << 24;
+    let source = File::open(from).at(from)?;
+    let steps = source.metadata().at(from)?.len() / STEP + 1;
     std::fs::create_dir_all(folder_of(to)).at(to)?;
-    write_with(to, |out| std::io::copy(&mut source, out).map(drop).at(to))
+    write_with(to, |out| {
+        (0..steps).try_for_each(|step| {
+            job.step(step as usize, steps as usize)?;
+            std::io::copy(&mut (&source).take(STEP), out).map(drop).at(to)
+        })
+    })
 }
 
 #[cfg(test)]

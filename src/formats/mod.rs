@@ -6,6 +6,7 @@ pub mod class_raster;
 pub mod class_table;
 pub mod cog;
 mod colour_profile;
+pub mod fonts;
 mod heif;
 mod jpeg;
 mod photo;

@@ -83,7 +83,7 @@ impl Georeference {
 
     /// A function from this raster's pixels to another's, or `None` if their systems differ and
     /// cannot be converted. A missing CRS is taken to be the other's.
-    pub fn pixels_to(&self, other: &Self) -> Option<impl Fn([f64; 2]) -> Option<[f64; 2]> + Sync + use<>> {
+    pub fn pixels_to(&self, other: &Self) -> Option<impl Fn([f64; 2]) -> Option<[f64; 2]> + Send + Sync + use<>> {
         let projectors = match (&self.crs, &other.crs) {
             (Some(a), Some(b)) if a != b && (a.epsg().is_none() || a.epsg() != b.epsg()) => Some((a.projector()?, b.projector()?)),
             _ => None,

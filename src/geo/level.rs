@@ -13,6 +13,16 @@ pub fn deepest_level(imagery: Metres, photo: Metres) -> u32 {
     (imagery.0 * TOLERANCE / photo.0).log2().floor().clamp(0.0, f64::from(MAX_LEVEL)) as u32
 }
 
+/// The finest level to draw at a zoom, and its opacity over the level above (Wang and Mueller 3.3).
+/// At zoom `n`, a pixel of level `n` covers one of the screen. A level fades in while it is still
+/// shrunk, so that the one above is never seen much enlarged.
+pub fn level_at(zoom: f64) -> (i32, f32) {
+    const FADE_FROM: f64 = 0.7;
+    const FADE_LENGTH: f64 = 0.4;
+    let level = (zoom + FADE_FROM).floor();
+    (level as i32, ((zoom + FADE_FROM - level) / FADE_LENGTH).min(1.0) as f32)
+}
+
 impl Metres {
     /// The size of a pixel `level` levels below pixels of this size.
     pub(crate) fn at_level(self, level: u32) -> Self {

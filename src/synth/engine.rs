@@ -74,8 +74,9 @@ impl Engine {
     /// A window of a level, with the class and origin of each pixel.
     pub fn frame(&self, level: u32, window: Window, method: Method, job: &Job) -> Result<Frame> {
         self.check(level, window, MAX_FRAME_PIXELS)?;
-        if method == Method::Paper && level > 0 {
-            return paper::render(self, level, window, job);
+        if method == Method::Paper {
+            let windows: Vec<_> = (0..=level).map(|above| window.coarser(1 << (level - above))).collect();
+            return Ok(paper::render(self, &windows, job)?.swap_remove(level as usize));
         }
         self.prepare(level as i32, window, job)?;
         let mut frame = Frame::blank(window.size());
@@ -83,6 +84,21 @@ impl Engine {
             frame.paste(&self.tile_frame(id), id.window().x - window.x, id.window().y - window.y);
         }
         Ok(frame)
+    }
+
+    /// One window of each level from 0 down, as one zoom: with the paper's method too, each
+    /// frame is made from the one before.
+    pub(crate) fn descent(&self, windows: &[Window], method: Method, job: &Job) -> Result<Vec<Frame>> {
+        match method {
+            Method::Paper => paper::render(self, windows, job),
+            Method::Live => (0..).zip(windows).map(|(level, &window)| job.step(level, windows.len()).and(self.frame(level as u32, window, method, job))).collect(),
+        }
+    }
+
+    /// The deepest level at which the class at a point has detail, or else at which any has.
+    pub(crate) fn depth_at(&self, [x, y]: [f64; 2]) -> u32 {
+        let own = self.pyramid(self.scene.labels.get(x as usize, y as usize)).map(|pyramid| pyramid.rungs().len() as u32);
+        own.filter(|&depth| depth > 0).unwrap_or_else(|| self.deepest_level())
     }
 
     pub(crate) fn new(scene: Scene, cache_bytes: usize) -> Self {

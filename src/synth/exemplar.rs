@@ -9,7 +9,7 @@ use multiversion::multiversion;
 
 use super::index::{Index, WINDOW};
 use crate::raster::bands::{self, FRACTION, Field, Fixed, UNIT};
-use crate::raster::{Image, Plane, resample};
+use crate::raster::{Image, Plane, Turn, resample};
 
 /// The mean size of a guide's values about its middle: room for peaks five times as high.
 pub const GUIDE_CONTRAST: f32 = 22.0;
@@ -32,25 +32,6 @@ pub struct Texel {
     pub tone: u8,
     /// Local saturation, in 255ths of the brightness.
     pub saturation: u8,
-}
-
-/// One of the eight ways to flip and turn a texture: bit 0 flips x, bit 1 flips y, bit 2 transposes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Turn(pub u8);
-
-impl Turn {
-    /// From a position in the turned texture to the same pixel in the unturned one of this size.
-    #[inline]
-    pub fn undo(self, [u, v]: [i32; 2], [width, height]: [i32; 2]) -> [i32; 2] {
-        let (x, y) = if self.0 & 4 == 0 { (u, v) } else { (v, u) };
-        [if self.0 & 1 == 0 { x } else { width - 1 - x }, if self.0 & 2 == 0 { y } else { height - 1 - y }]
-    }
-
-    #[inline]
-    pub fn apply(self, [x, y]: [i32; 2], size: [i32; 2]) -> [i32; 2] {
-        let [x, y] = Self(self.0 & 3).undo([x, y], size);
-        if self.0 & 4 == 0 { [x, y] } else { [y, x] }
-    }
 }
 
 pub struct Exemplar {

@@ -5,7 +5,8 @@
 
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
-use super::exemplar::{Exemplar, Turn};
+use super::exemplar::Exemplar;
+use crate::raster::Turn;
 use crate::knob;
 use crate::raster::colour::mean;
 use crate::raster::hash::{self, Random};

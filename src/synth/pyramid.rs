@@ -29,6 +29,16 @@ pub enum Service {
     Bridged,
 }
 
+impl Service {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Keyframe => "keyframe",
+            Self::Derived => "derived",
+            Self::Bridged => "bridged",
+        }
+    }
+}
+
 /// One level of a pyramid.
 #[derive(Clone, Debug)]
 pub struct Rung {

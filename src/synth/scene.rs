@@ -27,8 +27,8 @@ pub enum Role {
     Ground,
     /// Ground with whole objects on it, where the mask is set.
     Objects(Plane<bool>),
-    /// The border with another class; the mask is set on this class's side.
-    Transition { other: u8, own_side: Plane<bool> },
+    /// The border with another class; the mask, once it is marked, is set on this class's side.
+    Transition { other: u8, own_side: Option<Plane<bool>> },
 }
 
 /// A keyframe that is ready for use: seen from straight above, at a known scale.

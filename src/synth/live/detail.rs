@@ -5,9 +5,9 @@ use multiversion::multiversion;
 use super::sources::{Proposal, Sources};
 use super::{CELL, DRAWN, DRAWN_FROM, INSET, SETTLED, Supplies, keep_true};
 use crate::knob;
-use crate::raster::Plane;
+use crate::raster::{Plane, Turn};
 use crate::raster::bands::{self, Field, Fixed, UNIT};
-use crate::synth::exemplar::{Split, Texel, Turn, hue};
+use crate::synth::exemplar::{Split, Texel, hue};
 
 /// Fractional bits of a [`Gain`].
 const GAIN_BITS: u32 = 8;

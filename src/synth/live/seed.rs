@@ -9,7 +9,7 @@ use super::sources::Proposal;
 use super::{CELL, CELLS, INSET, SIDE, Supplies, Supply};
 use crate::knob;
 use crate::raster::bands::UNIT;
-use crate::raster::{Plane, hash};
+use crate::raster::{Plane, Turn, hash};
 use crate::synth::exemplar::{GUIDE_CONTRAST, guide_value, window_at};
 use crate::synth::index::{Pattern, WINDOW, difference};
 
@@ -68,7 +68,7 @@ impl Search<'_> {
     }
 
     #[inline]
-    fn proposal(&self, slot: usize, turn: crate::synth::exemplar::Turn, offset: [i32; 2]) -> Proposal {
+    fn proposal(&self, slot: usize, turn: Turn, offset: [i32; 2]) -> Proposal {
         let (keyframe, exemplar) = self.supply.exemplars[slot];
         let texture_level = self.supply.texture_level as u8;
         Proposal { class: self.class, turn, keyframe: keyframe as u16, slot: slot as u16, texture_level, offset, size: exemplar.size() }

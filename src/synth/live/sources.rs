@@ -3,7 +3,7 @@
 use super::{HALO, INSET};
 use crate::raster::{Plane, hash};
 use crate::synth::engine::Engine;
-use crate::synth::exemplar::Turn;
+use crate::raster::Turn;
 use crate::synth::frame::Origin;
 use crate::synth::tile::{Tile, TileId};
 

@@ -39,13 +39,18 @@ fn keyframe(engine: &Engine, class: u8, level: u32) -> Option<(usize, &Chain)> {
     engine.pyramid(class)?.reaching(level).max_by(|a, b| a.1.sample.scale.0.total_cmp(&b.1.sample.scale.0))
 }
 
-pub fn render(engine: &Engine, level: u32, window: Window, job: &Job) -> Result<Frame> {
-    engine.check(level, window, MAX_PIXELS)?;
-    let mut windows = vec![window.grown(MARGIN).within(engine.bounds(level as i32))];
-    for above in (0..level).rev() {
-        windows.push(windows[windows.len() - 1].coarser(2).grown(MARGIN).within(engine.bounds(above as i32)));
+/// A frame of each level from 0 down, for one window of each.
+pub fn render(engine: &Engine, wanted: &[Window], job: &Job) -> Result<Vec<Frame>> {
+    // Each level must also cover the one below it.
+    let mut windows: Vec<Window> = Vec::new();
+    for (level, &window) in wanted.iter().enumerate().rev() {
+        let both = [window, windows.last().map_or(window, |below| below.coarser(2))];
+        let corners = both.into_iter().flat_map(|part| [[part.x, part.y], [part.right(), part.bottom()]]);
+        let needed = Window::around(corners.map(|corner| corner.map(|v| v as f64))).grown(MARGIN).within(engine.bounds(level as i32));
+        engine.check(level as u32, needed, MAX_PIXELS)?;
+        windows.push(needed);
     }
-    let top = windows.pop().unwrap_or(window);
+    let Some(top) = windows.pop() else { return Ok(Vec::new()) };
     let (pixels, [width, height]) = (engine.read(0, top), top.size());
     let mut layer = Layer {
         window: top,
@@ -54,10 +59,12 @@ pub fn render(engine: &Engine, level: u32, window: Window, job: &Job) -> Result<
         labels: engine.scene.labels.window(top.x, top.y, width, height),
         sources: Plane::new(width, height, None),
     };
+    let mut frames = vec![layer.frame(engine, 0, wanted[0])];
     for (level, window) in (1..).zip(windows.into_iter().rev()) {
         layer = add_level(engine, &layer, level, window, job)?;
+        frames.push(layer.frame(engine, level, wanted[level as usize]));
     }
-    Ok(layer.frame(engine, level, window))
+    Ok(frames)
 }
 
 fn classes(labels: &Plane<u8>) -> std::collections::BTreeSet<u8> {

@@ -1,0 +1,119 @@
+//! The command line. Arguments become validated types here; the work is all in the library.
+
+mod class;
+mod keyframe;
+mod labels;
+mod library;
+mod output;
+mod progress;
+mod project;
+mod values;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::guarded;
+use crate::project::{Edit, Project};
+use crate::{Error, Job};
+
+/// Keeps a map sharp far past its real imagery, with detail synthesized from ground photos.
+#[derive(Parser)]
+#[command(name = "keyscale", version, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    /// A project or an image to open in the window; with neither, the start screen
+    #[arg(value_name = "PROJECT|IMAGE")]
+    path: Option<PathBuf>,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[command(flatten)]
+    Project(project::Command),
+    /// Add, change, merge and remove classes
+    #[command(subcommand)]
+    Class(class::Command),
+    /// Paint, import and export labels
+    #[command(subcommand)]
+    Labels(labels::Command),
+    /// Add ground photos to classes, and prepare them
+    #[command(subcommand)]
+    Keyframe(keyframe::Command),
+    /// Keep materials that all projects share
+    #[command(subcommand)]
+    Library(library::Command),
+    #[command(flatten)]
+    Output(output::Command),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Prints a result. A reader that has gone away, as `head` does, is no failure.
+fn say(line: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stdout(), "{line}");
+}
+
+fn warn(warning: impl std::fmt::Display) {
+    progress::clear();
+    let _ = writeln!(std::io::stderr(), "warning: {warning}");
+}
+
+/// Opens a project, applies the edit that `make` works out for it, and saves it.
+fn change(folder: &Path, make: impl FnOnce(&Project) -> crate::Result<Edit>) -> Result<Project> {
+    let mut project = Project::open(folder)?;
+    project.apply(make(&project)?)?;
+    project.save()?;
+    Ok(project)
+}
+
+fn dispatch(command: Command, job: &Job) -> Result<()> {
+    match command {
+        Command::Project(command) => command.run(job),
+        Command::Class(command) => command.run(),
+        Command::Labels(command) => command.run(job),
+        Command::Keyframe(command) => command.run(job),
+        Command::Library(command) => command.run(job),
+        Command::Output(command) => command.run(job),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "keyscale", &mut script);
+            say(String::from_utf8_lossy(&script));
+            Ok(())
+        }
+    }
+}
+
+#[cfg(feature = "gui")]
+use crate::app::run as open_window;
+
+#[cfg(not(feature = "gui"))]
+fn open_window(_: Option<PathBuf>) -> Result<()> {
+    anyhow::bail!("this build has no window. Run `keyscale --help` for the commands, or install it with its default features.")
+}
+
+/// Runs the `keyscale` program on the process's arguments.
+pub fn main() -> ExitCode {
+    let Arguments { path, command } = Arguments::parse();
+    // Panics are caught and reported as one message; the usual report is for those who ask for it.
+    if std::env::var_os("RUST_BACKTRACE").is_none() {
+        std::panic::set_hook(Box::new(|_| {}));
+    }
+    let outcome = guarded(|| {
+        Ok(match (command, path) {
+            (Some(command), _) => progress::watching(|job| dispatch(command, job)),
+            (None, Some(path)) if !path.exists() => {
+                let cause = format!("'{}' is neither a command nor a file or folder", path.display());
+                Arguments::command().error(clap::error::ErrorKind::InvalidSubcommand, cause).exit()
+            }
+            (None, path) => open_window(path),
+        })
+    });
+    let Err(error) = outcome.unwrap_or_else(|fault: Error| Err(fault.into())) else { return ExitCode::SUCCESS };
+    let _ = writeln!(std::io::stderr(), "error: {error:#}");
+    ExitCode::FAILURE
+}

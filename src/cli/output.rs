@@ -1,0 +1,225 @@
+//! Commands that synthesize: `pyramid`, `render`, `zoom`, `trace`, `export` and `serve`.
+
+use std::net::{IpAddr, SocketAddr};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, Subcommand};
+
+use super::{say, values, warn};
+use crate::Job;
+use crate::export::{Area, Dive, Exporter, Shard};
+use crate::geo::{MAX_LEVEL, Window};
+use crate::project::{Edit, Project};
+use crate::synth::Method;
+
+/// A render visits each tile once, so it needs far less cache than roaming does.
+const RENDER_CACHE_BYTES: usize = 192_000_000;
+const PLAIN: &str = "The imagery has no known place on the Earth, so the tiles are a plain pixel pyramid, not Web Mercator.";
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write each class's texture at each level as a sheet
+    Pyramid {
+        dir: PathBuf,
+        #[arg(long, value_name = "FILE")]
+        out: PathBuf,
+    },
+    /// Write a window of a level as .png or .jpg, with a world file
+    Render {
+        #[command(flatten)]
+        source: Source,
+        #[command(flatten)]
+        part: Part,
+        #[command(flatten)]
+        picture: Picture,
+    },
+    /// Write a zoom sequence: a .png sheet, a .gif, an .mp4, or a folder of numbered frames
+    Zoom {
+        #[command(flatten)]
+        source: Source,
+        /// The point, in imagery pixels
+        #[arg(long, value_name = "X,Y", value_parser = values::numbers::<2>)]
+        at: [f64; 2],
+        /// The last level; by default the deepest that the class there reaches
+        #[arg(long, value_name = "N")]
+        level: Option<u32>,
+        /// The size of an animation's frames
+        #[arg(long, value_name = "W,H", value_parser = values::pixels::<u16>, default_value = "640,400")]
+        size: [u16; 2],
+        /// An animation's frames for each level; it plays one level a second
+        #[arg(long, value_name = "N", default_value_t = 20)]
+        frames: u16,
+        #[command(flatten)]
+        picture: Picture,
+    },
+    /// Say which photo, and which spot of it, a pixel's detail came from
+    Trace {
+        #[command(flatten)]
+        source: Source,
+        #[arg(long, value_name = "N")]
+        level: u32,
+        /// In pixels of that level
+        #[arg(long, value_name = "X,Y", value_parser = values::pixels::<i64>)]
+        pixel: [i64; 2],
+    },
+    /// Write an area as a GeoTIFF (.tif), as PMTiles (.pmtiles), or as a folder of XYZ tiles
+    Export {
+        #[command(flatten)]
+        source: Source,
+        #[command(flatten)]
+        part: Part,
+        #[arg(long, value_name = "FILE|FOLDER")]
+        out: PathBuf,
+        /// Write only this part of a folder, counting from 1
+        #[arg(long, value_name = "I/N")]
+        shard: Option<Shard>,
+        /// Only print the size and time that it would take
+        #[arg(long)]
+        estimate: bool,
+    },
+    /// Answer map tiles and a map page, synthesizing on demand
+    Serve {
+        #[command(flatten)]
+        source: Source,
+        /// 0 takes any free port
+        #[arg(long, value_name = "P", default_value_t = 8765)]
+        port: u16,
+        /// The address to listen on
+        #[arg(long, default_value = "127.0.0.1")]
+        host: IpAddr,
+        /// Let pages of other sites read the tiles
+        #[arg(long)]
+        cors: bool,
+    },
+}
+
+#[derive(Args)]
+pub struct Source {
+    dir: PathBuf,
+    /// Chooses among equally good syntheses; by default the project's
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// By default, one for each core
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// The most memory that cached tiles may take
+    #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u32).range(32..))]
+    cache: Option<u32>,
+}
+
+impl Source {
+    fn open(&self, cache_bytes: Option<usize>, job: &Job) -> Result<(Project, Exporter)> {
+        rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build_global()?;
+        let mut project = Project::open(&self.dir)?;
+        self.seed.map_or(Ok(()), |seed| project.apply(Edit::SetSeed(seed)))?;
+        self.cache.map(|megabytes| megabytes as usize * 1_000_000).or(cache_bytes).into_iter().for_each(|bytes| project.set_cache_budget(bytes));
+        let exporter = Exporter::new(&project, job)?;
+        project.warnings(job)?.iter().for_each(warn);
+        Ok((project, exporter))
+    }
+}
+
+#[derive(Args)]
+pub struct Part {
+    /// 0 is the imagery; each level has twice the pixels a side
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(MAX_LEVEL)))]
+    level: u32,
+    /// In pixels of that level; by default all of it
+    #[arg(long, value_name = "X,Y,W,H", value_parser = values::window)]
+    window: Option<Window>,
+}
+
+impl Part {
+    fn window(&self, exporter: &Exporter) -> Window {
+        let deepest = exporter.engine().deepest_level();
+        if self.level > deepest {
+            warn(format!("No keyframe is sharp enough for levels past {deepest}, so these are only enlarged. `keyscale info` says what to add."));
+        }
+        self.window.unwrap_or_else(|| exporter.engine().bounds(self.level as i32))
+    }
+}
+
+#[derive(Args)]
+pub struct Picture {
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// Also write where each pixel came from: source row in red, column in blue
+    #[arg(long, value_name = "FILE")]
+    patches: Option<PathBuf>,
+    #[arg(long, default_value = "live")]
+    method: MethodName,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum MethodName {
+    /// True to the imagery, and the same pixels for any window
+    Live,
+    /// Rother, Williams and Sapiro's method, as published
+    Paper,
+}
+
+impl Picture {
+    fn method(&self) -> Method {
+        match self.method {
+            MethodName::Live => Method::Live,
+            MethodName::Paper => Method::Paper,
+        }
+    }
+}
+
+fn trace(source: &Source, level: u32, [x, y]: [i64; 2], job: &Job) -> Result<()> {
+    let (project, exporter) = source.open(None, job)?;
+    let frame = exporter.engine().frame(level, Window::new(x, y, 1, 1), Method::Live, job)?;
+    say(format!("class     {}", project.document().class(frame.labels[(0, 0)]).map_or("unlabelled", |class| &class.name)));
+    let Some(origin) = frame.origins[(0, 0)] else {
+        say(if level == 0 { "source    the imagery itself" } else { "source    the level above, enlarged" });
+        return Ok(());
+    };
+    let keyframe = project.document().class(origin.class)?.keyframe(origin.keyframe.into())?;
+    let size = project.sample(keyframe, job)?.pixels.size();
+    let [u, v] = [0, 1].map(|axis| (usize::from(origin.at[axis]) * size[axis]) >> 16);
+    say(format!("keyframe  {} ({})\npixel     {u},{v} of {}x{}\ncredit    {}", keyframe.name, keyframe.file, size[0], size[1], keyframe.credit));
+    Ok(())
+}
+
+impl Command {
+    pub fn run(self, job: &Job) -> Result<()> {
+        match self {
+            Self::Pyramid { dir, out } => Source { dir, seed: None, threads: None, cache: None }.open(None, job)?.1.pyramid_sheet(&out, job)?,
+            Self::Render { source, part, picture } => {
+                let (_, exporter) = source.open(Some(RENDER_CACHE_BYTES), job)?;
+                exporter.render(part.level, part.window(&exporter), picture.method(), &picture.out, picture.patches.as_deref(), job)?;
+            }
+            Self::Zoom { source, at, level, size, frames, picture } => {
+                let dive = Dive { at, depth: level, method: picture.method(), size, frames_per_level: frames };
+                source.open(None, job)?.1.zoom(&dive, &picture.out, picture.patches.as_deref(), job)?;
+            }
+            Self::Trace { source, level, pixel } => trace(&source, level, pixel, job)?,
+            Self::Export { source, part, out, shard, estimate } => {
+                let (_, exporter) = source.open(None, job)?;
+                let mut area = Area::new(part.level, part.window(&exporter));
+                area.shard = shard.unwrap_or(area.shard);
+                let figures = exporter.estimate(&area, job)?;
+                if estimate {
+                    say(figures);
+                    return Ok(());
+                }
+                if exporter.is_plain() && !crate::formats::ending(&out).starts_with("tif") {
+                    warn(PLAIN);
+                }
+                eprintln!("Exporting {figures}.");
+                exporter.export(&area, &out, job)?;
+            }
+            Self::Serve { source, port, host, cors } => {
+                let (_, exporter) = source.open(None, job)?;
+                let server = exporter.listen(SocketAddr::new(host, port), cors)?;
+                exporter.is_plain().then_some(PLAIN).into_iter().for_each(warn);
+                say(format!("http://{}/", server.address()));
+                eprintln!("Tiles are at /tiles/{{z}}/{{x}}/{{y}}.png and TileJSON at /tiles.json. Ctrl+C stops the server.");
+                server.run(job);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,66 @@
+//! Taking a zoom out: pictures, sheets, animations, map tiles and the tile server.
+
+mod area;
+mod dive;
+mod geotiff;
+mod lettering;
+mod picture;
+mod server;
+mod sheets;
+mod tile_sets;
+mod web_map;
+
+use std::collections::BTreeSet;
+
+pub use area::{Area, Estimate, Shard};
+pub use dive::{Dive, has_ffmpeg};
+pub use lettering::caption;
+pub use server::Server;
+
+use crate::geo::Georeference;
+use crate::project::Project;
+use crate::synth::Engine;
+use crate::{Job, Result};
+
+/// What every export says of itself.
+const SYNTHETIC: &str = "Detail finer than the source imagery is synthetic: Keyscale made it up from ground photos, and it does not show what is really there.";
+
+/// Writes one state of a project to files, or serves it.
+#[derive(Clone)]
+pub struct Exporter {
+    project: Project,
+    engine: Engine,
+    place: Option<Georeference>,
+}
+
+impl Exporter {
+    /// Reads the project's images, and segments it if need be.
+    pub fn new(project: &Project, job: &Job) -> Result<Self> {
+        let engine = project.engine(job)?;
+        Ok(Self { place: project.ground(job)?.georeference.clone(), project: project.clone(), engine })
+    }
+
+    /// The engine that makes the pixels.
+    pub fn engine(&self) -> &Engine {
+        &self.engine
+    }
+
+    fn name(&self) -> String {
+        self.project.name()
+    }
+
+    /// Whom the imagery and the keyframes are by.
+    fn credits(&self) -> String {
+        let document = self.project.document();
+        let keyframes = document.classes.iter().flat_map(|class| &class.keyframes);
+        let photos: BTreeSet<_> = keyframes.filter(|keyframe| !keyframe.credit.is_empty()).map(|keyframe| keyframe.credit.to_string()).collect();
+        let parts = [("Imagery", document.imagery.credit.to_string()), ("Keyframes", Vec::from_iter(photos).join("; "))];
+        let said = parts.into_iter().filter(|(_, credit)| !credit.is_empty());
+        said.map(|(what, credit)| format!("{what}: {credit}.")).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The text for a file's metadata.
+    fn note(&self) -> String {
+        format!("{SYNTHETIC} {}", self.credits()).trim_end().to_owned()
+    }
+}

@@ -1,0 +1,18 @@
+//! From a snapshot to a keyframe: its scale, rectifying, cleaning up and growing.
+
+mod cleanup;
+mod fill;
+pub mod grow;
+mod mapping;
+mod prepare;
+mod recipe;
+mod rectify;
+mod scale;
+#[cfg(test)]
+mod tests;
+
+pub use mapping::Mapping;
+pub use prepare::{MIN_SIDE, Prepared};
+pub use recipe::{Credit, Framing, Keyframe, Rectangle, Shows};
+pub use rectify::rectify;
+pub use scale::{Measure, Scale, ScaleSource};

@@ -1,0 +1,85 @@
+//! Carrying out a keyframe's settings on its photo.
+
+use std::sync::Arc;
+
+use super::{Framing, Keyframe, ScaleSource, cleanup, grow, rectify, scale};
+use crate::geo::Metres;
+use crate::raster::resample::fill_holes;
+use crate::raster::{Image, LabelMap, Plane};
+use crate::segment::{Evidence, Segmenter};
+use crate::{Error, Job, Result};
+
+/// A narrower keyframe holds too few patches to be of use.
+pub const MIN_SIDE: usize = 24;
+/// The most pixels in a prepared keyframe; its textures take about ten bytes for each.
+const MAX_PIXELS: usize = 120_000_000;
+
+/// A photo seen from straight above, at a known scale.
+#[derive(Clone, Debug)]
+pub struct Prepared {
+    pub pixels: Image,
+    pub scale: Metres,
+}
+
+impl Keyframe {
+    pub(crate) fn prepare(&self, mut photo: Image, job: &Job) -> Result<Prepared> {
+        let size = photo.size();
+        for shape in &self.painted_out {
+            shape.cover(size, |y, run| photo.row_mut(y)[run].iter_mut().for_each(|pixel| pixel[3] = 0));
+        }
+        fill_holes(&mut photo);
+        let scale = self.scale.meters_per_pixel;
+        let Prepared { mut pixels, scale } = match self.framing {
+            Framing::Whole => Prepared { pixels: photo, scale },
+            Framing::Crop { rect, degrees } => Prepared { pixels: cleanup::crop(&photo, rect, degrees), scale },
+            Framing::Rectified(rectangle) => rectify(&photo, &rectangle, job)?,
+        };
+        let [width, height] = pixels.size();
+        if width.min(height) < MIN_SIDE || pixels.data().iter().filter(|pixel| pixel[3] >= 250).count() < MIN_SIDE * MIN_SIDE {
+            let cause = format!("too little of this {width}x{height} keyframe is left to copy from");
+            return Err(Error::invalid(cause, format!("Keep at least {MIN_SIDE}x{MIN_SIDE} opaque pixels")));
+        }
+        if width * height > MAX_PIXELS {
+            return Err(Error::invalid(format!("{width}x{height} pixels is past a keyframe's limit of 120 megapixels"), "Crop it"));
+        }
+        // Pixels that resampling mixed with a hole are part of the hole.
+        pixels.data_mut().iter_mut().for_each(|pixel| pixel[3] = if pixel[3] >= 250 { 255 } else { 0 });
+        fill_holes(&mut pixels);
+        if self.even_light {
+            pixels = cleanup::even_light(&pixels);
+        }
+        if let Some(size) = self.grown {
+            pixels = grow::grow(&pixels, size.map(|side| side as usize), self.grain, job)?;
+        }
+        Ok(Prepared { pixels, scale })
+    }
+
+    /// The objects or the own side that the strokes mark on the prepared pixels; `None` until
+    /// there are strokes of both kinds.
+    pub(crate) fn marked(&self, pixels: &Image, job: &Job) -> Result<Option<Plane<bool>>> {
+        if self.inside.is_empty() || self.outside.is_empty() {
+            return Ok(None);
+        }
+        let mut strokes = LabelMap::new(pixels.size(), 0);
+        for (id, shapes) in [(2, &self.outside), (1, &self.inside)] {
+            shapes.iter().for_each(|shape| shape.cover(pixels.size(), |y, run| strokes.fill(y, run, id)));
+        }
+        let evidence = Evidence { strokes, imported: None, leave_unlike: false };
+        let labels = Segmenter::new(Arc::new(pixels.clone())).segment(&evidence, job)?.labels;
+        Ok(Some(labels.window(0, 0, pixels.width(), pixels.height()).map(|id| id == 1)))
+    }
+
+    /// A line on this keyframe, prepared to `width` pixels of `scale`.
+    pub(crate) fn summary(&self, scale: Metres, width: usize) -> String {
+        let source = if matches!(self.framing, Framing::Rectified(_)) { "rectified".to_owned() } else { self.scale.source.to_string() };
+        let grown = if self.grown.is_some() { ", grown" } else { "" };
+        format!("{} across{grown}, {scale} per pixel ({source})", Metres(scale.0 * width as f64))
+    }
+
+    /// Why the scale of this keyframe, prepared to `width` pixels of `scale`, should be looked at again.
+    pub(crate) fn scale_warning(&self, scale: Metres, width: usize, imagery: Option<Metres>) -> Option<String> {
+        let assumed = self.scale.source == ScaleSource::Assumed && !matches!(self.framing, Framing::Rectified(_));
+        let advice = || assumed.then(|| "The photo does not say how much ground it shows. Give its real size.".to_owned());
+        scale::doubt(scale, width, imagery).or_else(advice)
+    }
+}

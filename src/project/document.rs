@@ -1,0 +1,280 @@
+//! What `project.ron` holds. Rasters are derived from it, never stored in it.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::files;
+use crate::geo::Metres;
+use crate::keyframe::{Credit, Keyframe, Scale, Shows};
+use crate::segment::Shape;
+use crate::synth::Style;
+use crate::{Error, Result};
+
+/// The format that this release writes.
+pub const VERSION: u32 = 1;
+const MAX_KEYFRAMES: usize = 1000;
+const MAX_NAME: usize = 100;
+
+/// Okabe and Ito's colours and four of Paul Tol's, which stay apart for colour-blind eyes.
+const PALETTE: [[u8; 3]; 11] = [
+    [230, 159, 0],
+    [86, 180, 233],
+    [204, 121, 167],
+    [240, 228, 66],
+    [0, 114, 178],
+    [213, 94, 0],
+    [0, 158, 115],
+    [136, 34, 85],
+    [221, 221, 221],
+    [51, 34, 136],
+    [153, 153, 51],
+];
+
+/// Everything about a project that is saved.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Document {
+    pub(crate) version: u32,
+    /// The real picture, which is level 0.
+    pub imagery: Imagery,
+    /// Chooses among equally good syntheses.
+    #[serde(default)]
+    pub seed: u64,
+    /// Whether ground that looks like no stroke stays unlabelled.
+    #[serde(default)]
+    pub leave_unlike_unlabelled: bool,
+    /// The kinds of ground.
+    #[serde(default)]
+    pub classes: Vec<Class>,
+    /// Saved spots.
+    #[serde(default)]
+    pub bookmarks: Vec<Bookmark>,
+    /// A finished label map, which the marks correct.
+    #[serde(default)]
+    pub imported: Option<Layer>,
+    /// What was painted, oldest first.
+    #[serde(default)]
+    pub marks: Vec<Arc<Mark>>,
+}
+
+/// A project's real picture.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Imagery {
+    /// Relative to the project.
+    pub file: String,
+    /// Upright width and height in pixels.
+    pub size: [usize; 2],
+    /// `None` until it is known.
+    pub scale: Option<Scale>,
+    /// Whom it is by.
+    #[serde(default)]
+    pub credit: Credit,
+}
+
+/// A kind of ground.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Class {
+    /// From 1 to 255.
+    pub id: u8,
+    /// Unique in the project.
+    pub name: String,
+    /// Of the overlay.
+    pub colour: [u8; 3],
+    /// How its detail is put together.
+    #[serde(default)]
+    pub style: Style,
+    /// A gain on its detail, from 0 to [`Self::MAX_DETAIL`].
+    #[serde(default = "one")]
+    pub detail: f32,
+    /// Of a structured class's rows, in degrees clockwise from east; `None` follows the imagery.
+    #[serde(default)]
+    pub direction: Option<f32>,
+    /// Whether it is only ever enlarged, whatever keyframes it has.
+    #[serde(default)]
+    pub keep_as_is: bool,
+    /// Its ground photos.
+    #[serde(default)]
+    pub keyframes: Vec<Keyframe>,
+}
+
+fn one() -> f32 {
+    1.0
+}
+
+/// A saved spot.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Bookmark {
+    /// Unique in the project.
+    pub name: String,
+    /// In imagery pixels.
+    pub at: [f64; 2],
+    /// The level that it is seen at, which need not be whole.
+    pub level: f64,
+}
+
+/// A palette PNG of the imagery's size in the project.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Layer {
+    /// Relative to the project.
+    pub file: String,
+    /// The class id that each of its indices stands for; any other index is unlabelled.
+    pub classes: Vec<(u8, u8)>,
+}
+
+/// One gesture's worth of paint.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Mark {
+    /// Paints a shape, in imagery pixels, with the class of this id; 0 erases.
+    Paint(u8, Shape),
+    /// Strokes that came as a raster.
+    Raster(Layer),
+}
+
+impl Class {
+    /// The strongest detail.
+    pub const MAX_DETAIL: f32 = 3.0;
+
+    pub(crate) fn new(id: u8, name: &str) -> Self {
+        let colour = PALETTE[usize::from(id.max(1) - 1) % PALETTE.len()];
+        let name = name.trim().to_owned();
+        Self { id, name, colour, style: Style::Natural, detail: 1.0, direction: None, keep_as_is: false, keyframes: Vec::new() }
+    }
+
+    fn validate(&self, document: &Document) -> Result<()> {
+        let wrong = |what: &str, fix: &str| Err(Error::invalid(format!("class {:?} has {what}", self.name), fix));
+        check_name("class", &self.name, document.classes.iter().map(|class| &class.name))?;
+        if self.id == 0 || document.classes.iter().filter(|other| other.id == self.id).count() > 1 {
+            return wrong("an id that is 0 or taken", "Give each class its own id from 1 to 255");
+        }
+        if !(0.0..=Self::MAX_DETAIL).contains(&self.detail) || self.direction.is_some_and(|degrees| !degrees.is_finite()) {
+            return wrong("a detail or direction that is out of range", "Keep the detail between 0 and 3, and give the direction in degrees");
+        }
+        if self.keyframes.len() > MAX_KEYFRAMES {
+            return wrong("more than 1000 keyframes", "Remove some");
+        }
+        for keyframe in &self.keyframes {
+            files::check_relative(&keyframe.file)?;
+            if let Some(fault) = keyframe.fault() {
+                return wrong(&format!("a keyframe with {fault}"), "Correct the figure");
+            }
+            if matches!(keyframe.shows, Shows::BorderWith(other) if other == self.id || document.class(other).is_err()) {
+                return wrong("a keyframe of a border with itself or with a class that does not exist", "Name another class");
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn same_name(a: &str, b: &str) -> bool {
+    a.trim().to_lowercase() == b.trim().to_lowercase()
+}
+
+/// `all` has every name of this kind, the one being checked included.
+pub(crate) fn check_name<'a>(kind: &str, name: &str, all: impl Iterator<Item = &'a String>) -> Result<()> {
+    if name.trim().is_empty() || name.chars().count() > MAX_NAME || name.contains(char::is_control) {
+        return Err(Error::invalid(format!("{name:.MAX_NAME$?} cannot be the name of a {kind}"), format!("Use 1 to {MAX_NAME} characters on one line")));
+    }
+    if all.filter(|other| same_name(other, name)).count() > 1 {
+        return Err(Error::invalid(format!("there is already a {kind} called {name:?}"), "Choose another name"));
+    }
+    Ok(())
+}
+
+/// `stem`, or `stem 2`, `stem 3` and so on: the first that is not taken.
+pub(crate) fn free_name(stem: &str, taken: impl Fn(&str) -> bool) -> String {
+    let numbered = (2..usize::MAX).map(|number| format!("{stem} {number}"));
+    std::iter::once(stem.to_owned()).chain(numbered).find(|name| !taken(name)).unwrap_or_default()
+}
+
+impl Document {
+    pub(crate) fn new(imagery: Imagery) -> Self {
+        let (classes, bookmarks, marks) = Default::default();
+        Self { version: VERSION, imagery, seed: 0, leave_unlike_unlabelled: false, classes, bookmarks, imported: None, marks }
+    }
+
+    /// The class with this id.
+    pub fn class(&self, id: u8) -> Result<&Class> {
+        self.classes.iter().find(|class| class.id == id).ok_or_else(|| self.no_class(&format!("with id {id}")))
+    }
+
+    /// The class with this name, in any case.
+    pub fn class_named(&self, name: &str) -> Result<&Class> {
+        self.classes.iter().find(|class| same_name(&class.name, name)).ok_or_else(|| self.no_class(&format!("called {name:?}")))
+    }
+
+    fn no_class(&self, which: &str) -> Error {
+        let names: Vec<_> = self.classes.iter().map(|class| format!("{} ({})", class.name, class.id)).collect();
+        let fix = if names.is_empty() { "Add it first".to_owned() } else { format!("Add it, or use one of: {}", names.join(", ")) };
+        Error::invalid(format!("there is no class {which}"), fix)
+    }
+
+    pub(crate) fn free_class_name(&self, stem: &str) -> String {
+        free_name(stem, |name| self.class_named(name).is_ok())
+    }
+
+    pub(crate) fn free_bookmark_name(&self) -> String {
+        free_name("Spot", |name| self.bookmarks.iter().any(|bookmark| same_name(&bookmark.name, name)))
+    }
+
+    /// One more than the highest id in use, or else the lowest that is free.
+    pub(crate) fn next_class_id(&self) -> Result<u8> {
+        let after_last = self.classes.iter().map(|class| class.id).max().unwrap_or(0).checked_add(1);
+        let free = after_last.or_else(|| (1..=255).find(|&id| self.classes.iter().all(|class| class.id != id)));
+        free.ok_or_else(|| Error::invalid("a project holds 255 classes at most", "Merge or remove some"))
+    }
+
+    pub(crate) fn scale(&self) -> Option<Metres> {
+        self.imagery.scale.map(|scale| scale.meters_per_pixel)
+    }
+
+    /// Each class id's colour; black for the rest.
+    pub(crate) fn palette(&self) -> [[u8; 3]; 256] {
+        let mut palette = [[0; 3]; 256];
+        self.classes.iter().for_each(|class| palette[usize::from(class.id)] = class.colour);
+        palette
+    }
+
+    pub(crate) fn layers(&self) -> impl Iterator<Item = &Layer> {
+        self.marks.iter().filter_map(|mark| if let Mark::Raster(layer) = &**mark { Some(layer) } else { None }).chain(&self.imported)
+    }
+
+    /// Every file that the document names.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &String> {
+        let photos = self.classes.iter().flat_map(|class| &class.keyframes).map(|keyframe| &keyframe.file);
+        photos.chain(self.layers().map(|layer| &layer.file)).chain([&self.imagery.file])
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        self.files().try_for_each(|file| files::check_relative(file))?;
+        crate::formats::check_size(self.imagery.size[0], self.imagery.size[1])?;
+        if self.scale().is_some_and(|scale| !scale.is_usable()) {
+            return Err(Error::invalid("the imagery's scale is out of range", "Give the metres per pixel as a number above zero"));
+        }
+        self.classes.iter().try_for_each(|class| class.validate(self))?;
+        for bookmark in &self.bookmarks {
+            check_name("bookmark", &bookmark.name, self.bookmarks.iter().map(|other| &other.name))?;
+            if !(0..2).all(|axis| (0.0..=self.imagery.size[axis] as f64).contains(&bookmark.at[axis])) || !bookmark.level.is_finite() {
+                return Err(Error::invalid(format!("bookmark {:?} lies outside the imagery", bookmark.name), "Give its position in imagery pixels"));
+            }
+        }
+        let mut used: Vec<u8> = self.layers().flat_map(|layer| &layer.classes).map(|&(_, class)| class).collect();
+        for mark in &self.marks {
+            match &**mark {
+                Mark::Paint(_, shape) if !shape.is_finite() => return Err(Error::invalid("a stroke has a position that is out of range", "Remove it")),
+                Mark::Paint(class, _) => used.push(*class),
+                Mark::Raster(_) => {}
+            }
+        }
+        used.into_iter().filter(|&id| id != 0).try_for_each(|id| self.class(id).map(drop))
+    }
+}

@@ -1,0 +1,154 @@
+//! Every change that can be made to a document. Front ends emit these; one place applies them.
+
+use std::sync::Arc;
+
+use super::document::{Bookmark, Class, Document, Layer, Mark, same_name};
+use crate::keyframe::{Credit, Keyframe, Scale, Shows};
+use crate::{Error, Result};
+
+/// A change to a project, for [`Project::apply`](crate::Project::apply). Classes go by id, and
+/// keyframes by their position in their class.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Edit {
+    /// Adds a class of this name, with the next id and colour.
+    AddClass(String),
+    /// Replaces the class that has this one's id, or adds it if there is none.
+    SetClass(Class),
+    /// Removes a class; its ground falls to the others.
+    RemoveClass(u8),
+    /// Gives the first class's strokes and keyframes to the second, and removes it.
+    MergeClass(u8, u8),
+    /// Paints or erases.
+    Mark(Mark),
+    /// Removes all paint.
+    ClearMarks,
+    /// Sets or removes the finished label map under the paint.
+    SetImported(Option<Layer>),
+    /// Whether ground that looks like no stroke stays unlabelled.
+    LeaveUnlikeUnlabelled(bool),
+    /// Adds a keyframe to a class.
+    AddKeyframe(u8, Keyframe),
+    /// Replaces a class's keyframe.
+    SetKeyframe(u8, usize, Keyframe),
+    /// Removes a class's keyframe.
+    RemoveKeyframe(u8, usize),
+    /// Sets the imagery's scale.
+    SetScale(Scale),
+    /// Says whom the imagery is by.
+    SetCredit(Credit),
+    /// Sets the seed of the synthesis.
+    SetSeed(u64),
+    /// Saves a spot, in place of any of that name.
+    SetBookmark(Bookmark),
+    /// Removes the bookmark of this name.
+    RemoveBookmark(String),
+    /// Makes everything that names the first file name the second instead.
+    Relink(String, String),
+    /// Replaces the whole document, as when recovering unsaved work.
+    Replace(Box<Document>),
+    /// Several edits as one step.
+    Batch(Vec<Edit>),
+}
+
+impl Edit {
+    pub(super) fn apply_to(self, document: &mut Document) -> Result<()> {
+        match self {
+            Self::AddClass(name) => document.classes.push(Class::new(document.next_class_id()?, &name)),
+            Self::SetClass(mut class) => {
+                class.name = class.name.trim().to_owned();
+                match class_mut(document, class.id) {
+                    Ok(old) => *old = class,
+                    Err(_) => document.classes.push(class),
+                }
+            }
+            Self::RemoveClass(id) => dissolve(document, id, None)?,
+            Self::MergeClass(from, into) if from == into => return Err(Error::invalid("a class cannot be merged into itself", "Name two classes")),
+            Self::MergeClass(from, into) => dissolve(document, from, Some(into))?,
+            Self::Mark(mark) => document.marks.push(Arc::new(mark)),
+            Self::ClearMarks => document.marks.clear(),
+            Self::SetImported(layer) => document.imported = layer,
+            Self::LeaveUnlikeUnlabelled(leave) => document.leave_unlike_unlabelled = leave,
+            Self::AddKeyframe(class, keyframe) => class_mut(document, class)?.keyframes.push(keyframe),
+            Self::SetKeyframe(class, index, keyframe) => keyframes_with(document, class, index)?[index] = keyframe,
+            Self::RemoveKeyframe(class, index) => drop(keyframes_with(document, class, index)?.remove(index)),
+            Self::SetScale(scale) => document.imagery.scale = Some(scale),
+            Self::SetCredit(credit) => document.imagery.credit = credit,
+            Self::SetSeed(seed) => document.seed = seed,
+            Self::SetBookmark(bookmark) => match document.bookmarks.iter_mut().find(|old| same_name(&old.name, &bookmark.name)) {
+                Some(old) => *old = bookmark,
+                None => document.bookmarks.push(bookmark),
+            },
+            Self::RemoveBookmark(name) => {
+                let found = document.bookmarks.iter().position(|bookmark| same_name(&bookmark.name, &name));
+                document.bookmarks.remove(found.ok_or_else(|| Error::invalid(format!("there is no bookmark called {name:?}"), "Check the name"))?);
+            }
+            Self::Relink(old, new) => {
+                let relink = |file: &mut String| (*file == old).then(|| file.clone_from(&new));
+                relink(&mut document.imagery.file);
+                document.classes.iter_mut().flat_map(|class| &mut class.keyframes).for_each(|keyframe| _ = relink(&mut keyframe.file));
+                each_layer(document, |layer| _ = relink(&mut layer.file));
+            }
+            Self::Replace(other) => *document = *other,
+            Self::Batch(edits) => edits.into_iter().try_for_each(|edit| edit.apply_to(document))?,
+        }
+        Ok(())
+    }
+}
+
+fn class_mut(document: &mut Document, id: u8) -> Result<&mut Class> {
+    document.class(id)?;
+    let position = document.classes.iter().position(|class| class.id == id).unwrap_or_default();
+    Ok(&mut document.classes[position])
+}
+
+/// A class's keyframes, if there is one at `index`.
+fn keyframes_with(document: &mut Document, class: u8, index: usize) -> Result<&mut Vec<Keyframe>> {
+    let class = class_mut(document, class)?;
+    class.keyframe(index)?;
+    Ok(&mut class.keyframes)
+}
+
+impl Class {
+    pub(crate) fn keyframe(&self, index: usize) -> Result<&Keyframe> {
+        let missing = || Error::invalid(format!("class {:?} has no keyframe {}", self.name, index + 1), format!("It has {}", self.keyframes.len()));
+        self.keyframes.get(index).ok_or_else(missing)
+    }
+}
+
+fn each_layer(document: &mut Document, change: impl Fn(&mut Layer)) {
+    for mark in document.marks.iter_mut().filter(|mark| matches!(***mark, Mark::Raster(_))) {
+        if let Mark::Raster(layer) = Arc::make_mut(mark) {
+            change(layer);
+        }
+    }
+    document.imported.iter_mut().for_each(change);
+}
+
+/// Removes a class, and hands what was its to `heir` if there is one.
+fn dissolve(document: &mut Document, id: u8, heir: Option<u8>) -> Result<()> {
+    let keyframes = std::mem::take(&mut class_mut(document, id)?.keyframes);
+    if let Some(heir) = heir {
+        class_mut(document, heir)?.keyframes.extend(keyframes);
+    }
+    document.classes.retain(|class| class.id != id);
+    document.marks.retain_mut(|mark| match (&**mark, heir) {
+        (Mark::Paint(class, shape), Some(heir)) if *class == id => {
+            *mark = Arc::new(Mark::Paint(heir, shape.clone()));
+            true
+        }
+        (Mark::Paint(class, _), None) => *class != id,
+        _ => true,
+    });
+    each_layer(document, |layer| layer.classes.retain_mut(|(_, class)| *class != id || heir.map(|heir| *class = heir).is_some()));
+    for class in &mut document.classes {
+        // A photo of a border that no longer exists would only mislead.
+        class.keyframes.retain_mut(|keyframe| {
+            if keyframe.shows == Shows::BorderWith(id) {
+                keyframe.shows = Shows::BorderWith(heir.unwrap_or(class.id));
+            }
+            keyframe.shows != Shows::BorderWith(class.id)
+        });
+    }
+    Ok(())
+}

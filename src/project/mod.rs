@@ -1,0 +1,114 @@
+//! The document, its edits and history, saving; and the library of materials.
+
+mod advice;
+mod built_in;
+mod derived;
+mod document;
+mod edit;
+mod files;
+mod label_export;
+mod label_import;
+mod library;
+mod photos;
+mod store;
+#[cfg(test)]
+pub mod tests;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+pub use advice::Advice;
+pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark};
+pub use edit::Edit;
+pub use files::data_folder;
+pub use library::{Library, Material};
+
+use crate::Result;
+use crate::error::lock;
+
+/// Steps that can be undone. Each shares its strokes with the next, so they take little room.
+const HISTORY: usize = 500;
+
+/// An open project: a folder with a `project.ron` and its images.
+///
+/// Clones are cheap. They share decoded images and synthesized tiles, so a clone is the way to
+/// hand one state of the project to another thread.
+#[derive(Clone)]
+pub struct Project {
+    root: PathBuf,
+    document: Arc<Document>,
+    undo: Vec<Arc<Document>>,
+    redo: Vec<Arc<Document>>,
+    saved: Arc<Mutex<store::Saved>>,
+    derived: Arc<derived::Derived>,
+}
+
+impl Project {
+    /// The project's folder.
+    pub fn folder(&self) -> &Path {
+        &self.root
+    }
+
+    /// The name of its folder.
+    pub(crate) fn name(&self) -> String {
+        let folder = self.root.canonicalize().unwrap_or_else(|_| self.root.clone());
+        folder.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// Everything that is saved.
+    pub fn document(&self) -> &Document {
+        &self.document
+    }
+
+    /// Makes a change, as one step of the history. A refused edit changes nothing.
+    pub fn apply(&mut self, edit: Edit) -> Result<()> {
+        let before = self.document.clone();
+        self.amend(edit)?;
+        if !Arc::ptr_eq(&before, &self.document) {
+            self.undo.drain(..self.undo.len().saturating_sub(HISTORY - 1));
+            self.undo.push(before);
+        }
+        Ok(())
+    }
+
+    /// Makes a change as part of the last step, such as the next frame of a drag.
+    pub(crate) fn amend(&mut self, edit: Edit) -> Result<()> {
+        let mut changed = Document::clone(&self.document);
+        edit.apply_to(&mut changed)?;
+        changed.validate()?;
+        if changed != *self.document {
+            self.document = Arc::new(changed);
+            self.redo.clear();
+        }
+        Ok(())
+    }
+
+    /// Takes back the last step, and says whether there was one.
+    pub fn undo(&mut self) -> bool {
+        self.undo.pop().map(|earlier| self.redo.push(std::mem::replace(&mut self.document, earlier))).is_some()
+    }
+
+    /// Repeats the step last taken back, and says whether there was one.
+    pub fn redo(&mut self) -> bool {
+        self.redo.pop().map(|later| self.undo.push(std::mem::replace(&mut self.document, later))).is_some()
+    }
+
+    pub(crate) fn can_undo(&self) -> bool {
+        !self.undo.is_empty()
+    }
+
+    pub(crate) fn can_redo(&self) -> bool {
+        !self.redo.is_empty()
+    }
+
+    /// The document as a pointer that changes with every edit.
+    pub(crate) fn revision(&self) -> &Arc<Document> {
+        &self.document
+    }
+
+    /// Whether there are changes that are not saved.
+    pub fn is_modified(&self) -> bool {
+        let saved = lock(&self.saved).document.clone();
+        !Arc::ptr_eq(&saved, &self.document) && saved != self.document
+    }
+}

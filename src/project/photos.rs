@@ -1,0 +1,72 @@
+//! Bringing photos into a project, and making edits that need more than the document.
+
+use std::path::Path;
+
+use super::document::Mark;
+use super::store::copy_image;
+use super::{Edit, Project, files};
+use crate::error::At;
+use crate::formats::{read_facts, read_photo};
+use crate::keyframe::{Keyframe, MIN_SIDE, Measure, Scale};
+use crate::raster::outline;
+use crate::segment::Shape;
+use crate::{Error, Job, Result};
+
+pub(super) fn measure(photo: &Path, measure: Measure) -> Result<Scale> {
+    Scale::measure(measure, &read_facts(photo)?).map_err(|error| error.about(photo))
+}
+
+/// Reads a photo that is to become a keyframe, to be sure that it can.
+pub(super) fn inspect(photo: &Path, measure: Measure, job: &Job) -> Result<(crate::formats::Photo, Scale)> {
+    let scale = self::measure(photo, measure)?;
+    let read = read_photo(photo, job)?;
+    let [width, height] = read.facts.size;
+    if width.min(height) < MIN_SIDE {
+        let fix = format!("Use a photo at least {MIN_SIDE} pixels a side");
+        return Err(Error::file(photo, format!("{width}x{height} pixels is too small for a keyframe"), fix));
+    }
+    Ok((read, scale))
+}
+
+impl Project {
+    /// Copies a file into `folder` under a name that tells its content, and returns that name.
+    pub(super) fn take_in(&self, path: &Path, folder: &str, name: &Path, job: &Job) -> Result<String> {
+        let hash = blake3::Hasher::new().update_reader(std::fs::File::open(path).at(path)?).at(path)?.finalize();
+        let file = format!("{folder}/{}", files::portable_name(name, &format!("-{}", files::short_hash(&hash))));
+        copy_image(path, &self.path_of(&file)?, job)?;
+        Ok(file)
+    }
+
+    /// Copies a photo into the project, untouched. The keyframe is for [`Edit::AddKeyframe`].
+    pub fn import_photo(&self, photo: &Path, measure: Measure, job: &Job) -> Result<Keyframe> {
+        let (_, scale) = inspect(photo, measure, job)?;
+        Ok(Keyframe::new(files::stem(photo), self.take_in(photo, "keyframes", photo, job)?, scale))
+    }
+
+    /// The scale that a measure gives one of the project's files.
+    pub fn measure(&self, file: &str, measure: Measure) -> Result<Scale> {
+        self::measure(&self.path_of(file)?, measure)
+    }
+
+    /// Copies `replacement` into the project. The edit puts it in place of the missing or damaged `file`.
+    pub fn relink(&self, file: &str, replacement: &Path, job: &Job) -> Result<Edit> {
+        if !self.document.files().any(|known| known == file) {
+            let known: Vec<_> = self.document.files().map(String::as_str).collect();
+            return Err(Error::invalid(format!("the project uses no file {file:?}"), format!("Name one of: {}", known.join(", "))));
+        }
+        let size = read_photo(replacement, job)?.facts.size;
+        if file == self.document.imagery.file || self.document.layers().any(|layer| layer.file == file) {
+            self.check_fits(size).map_err(|error| error.about(replacement))?;
+        }
+        let folder = file.split_once('/').map_or("keyframes", |(folder, _)| folder);
+        Ok(Edit::Relink(file.to_owned(), self.take_in(replacement, folder, replacement, job)?))
+    }
+
+    /// The edit that gives the whole labelled region around an imagery pixel to a class.
+    pub fn fill(&self, [x, y]: [usize; 2], class: u8, job: &Job) -> Result<Edit> {
+        let region = outline::regions(&*self.labels(job)?).into_iter().find(|region| region.contains(x, y));
+        let [width, height] = self.document.imagery.size;
+        let outside = || Error::invalid(format!("{x},{y} lies outside the imagery"), format!("Choose a pixel within {width}x{height}"));
+        Ok(Edit::Mark(Mark::Paint(class, Shape::Area(region.ok_or_else(outside)?.rings()))))
+    }
+}
