@@ -13,8 +13,10 @@ use crate::geo::{MAX_LEVEL, Window};
 use crate::project::{Edit, Project};
 use crate::synth::Method;
 
-/// A render visits each tile once, so it needs far less cache than roaming does.
-const RENDER_CACHE_BYTES: usize = 192_000_000;
+/// A render visits each tile once, row by row, so its cache need hold only a few rows of tiles
+/// and a few tiles of each level. Memory that is used again is also faster than fresh memory.
+const RENDER_CACHE_PER_COLUMN: usize = 12_000;
+const RENDER_CACHE_PER_LEVEL: usize = 6_000_000;
 const PLAIN: &str = "The imagery has no known place on the Earth, so the tiles are a plain pixel pyramid, not Web Mercator.";
 
 #[derive(Subcommand)]
@@ -188,7 +190,7 @@ impl Command {
         match self {
             Self::Pyramid { dir, out } => Source { dir, seed: None, threads: None, cache: None }.open(None, job)?.1.pyramid_sheet(&out, job)?,
             Self::Render { source, part, picture } => {
-                let (_, exporter) = source.open(Some(RENDER_CACHE_BYTES), job)?;
+                let (_, exporter) = source.open(part.window.map(|window| (window.width.min(1 << 16) as usize + 512) * RENDER_CACHE_PER_COLUMN + part.level as usize * RENDER_CACHE_PER_LEVEL), job)?;
                 exporter.render(part.level, part.window(&exporter), picture.method(), &picture.out, picture.patches.as_deref(), job)?;
             }
             Self::Zoom { source, at, level, size, frames, picture } => {

@@ -1,7 +1,7 @@
 //! HEIC and AVIF, as phones save them. Their decoders turn the picture upright themselves.
 
 use gamut_avif::{Av1Config, Av1StillDecoder, AvifContainer, DecodedFrame};
-use gamut_isobmff::ColourInformation;
+use gamut_isobmff::{ColourInformation, PropertyKind};
 use re_rav1d::PlanarImageComponent;
 
 use super::photo::{Facts, Stored, check_size, damaged};
@@ -38,7 +38,12 @@ pub fn read_avif(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
     if !with_pixels && item.clean_aperture().is_none() {
         return Ok(stored(bytes, size, None));
     }
-    let rgba = container.decode_primary_rgba16(&mut Av1).map_err(damaged)?;
+    // The decoder refuses a picture with an ICC profile, so it is given a copy without one.
+    let mut plain = container.image().as_isobmff().clone();
+    let is_icc = |kind: &PropertyKind| matches!(kind, PropertyKind::Colour(colour) if !matches!(colour, ColourInformation::Nclx(_)));
+    plain.items.iter_mut().for_each(|item| item.properties.retain(|property| !is_icc(&property.kind)));
+    let plain = gamut_isobmff::write(&plain).map_err(damaged)?;
+    let rgba = AvifContainer::parse(&plain).and_then(|plain| plain.decode_primary_rgba16(&mut Av1)).map_err(damaged)?;
     let pixels = rgba.as_samples().as_chunks::<4>().0.iter().map(|pixel| pixel.map(|value| (value >> 8) as u8));
     let mut image = Image::from_vec(rgba.width() as usize, rgba.height() as usize, pixels.collect());
     let primaries = || match item.colour()? {

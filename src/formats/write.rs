@@ -71,7 +71,7 @@ pub fn stream_png<W: Write>(
 
 pub fn png_bytes(image: &Image, note: &str) -> Result<Vec<u8>> {
     let (mut bytes, name) = (Vec::new(), Path::new("PNG"));
-    let alpha = image.data().iter().any(|pixel| pixel[3] < 255);
+    let alpha = !image.is_solid();
     stream_png((&mut bytes, name), image.size(), alpha, note, |png| png.append(image).at(name))?;
     Ok(bytes)
 }

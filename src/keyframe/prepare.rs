@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Framing, Keyframe, ScaleSource, cleanup, grow, rectify, scale};
 use crate::geo::Metres;
-use crate::raster::resample::fill_holes;
+use crate::raster::resample::{fill_holes, widen_holes};
 use crate::raster::{Image, LabelMap, Plane};
 use crate::segment::{Evidence, Segmenter};
 use crate::{Error, Job, Result};
@@ -34,16 +34,15 @@ impl Keyframe {
             Framing::Crop { rect, degrees } => Prepared { pixels: cleanup::crop(&photo, rect, degrees), scale },
             Framing::Rectified(rectangle) => rectify(&photo, &rectangle, job)?,
         };
+        widen_holes(&mut pixels);
         let [width, height] = pixels.size();
-        if width.min(height) < MIN_SIDE || pixels.data().iter().filter(|pixel| pixel[3] >= 250).count() < MIN_SIDE * MIN_SIDE {
+        if width.min(height) < MIN_SIDE || pixels.data().iter().filter(|pixel| pixel[3] > 0).nth(MIN_SIDE * MIN_SIDE - 1).is_none() {
             let cause = format!("too little of this {width}x{height} keyframe is left to copy from");
             return Err(Error::invalid(cause, format!("Keep at least {MIN_SIDE}x{MIN_SIDE} opaque pixels")));
         }
         if width * height > MAX_PIXELS {
             return Err(Error::invalid(format!("{width}x{height} pixels is past a keyframe's limit of 120 megapixels"), "Crop it"));
         }
-        // Pixels that resampling mixed with a hole are part of the hole.
-        pixels.data_mut().iter_mut().for_each(|pixel| pixel[3] = if pixel[3] >= 250 { 255 } else { 0 });
         fill_holes(&mut pixels);
         if self.even_light {
             pixels = cleanup::even_light(&pixels);

@@ -4,9 +4,11 @@
 //! octave that can be added to any enlargement without changing what it averages back to.
 //! All of it is integer arithmetic: every instruction set gives the same bits.
 
+use std::sync::LazyLock;
+
 use multiversion::multiversion;
 
-use super::{Image, Plane};
+use super::{Image, Plane, hash};
 
 /// Fractional bits of a [`Fixed`] channel.
 pub const FRACTION: u32 = 3;
@@ -41,7 +43,25 @@ pub fn narrow(field: &Field, margin: usize) -> Image {
     out
 }
 
-#[inline]
+/// Like [`narrow`], but rounds up or down at random by position. Plain rounding would leave a
+/// gentle slope's steps where they were a level above, all on even pixels.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn narrow_dithered(field: &Field, margin: usize, corner: [i64; 2]) -> Image {
+    const PERIOD: usize = 256;
+    static NOISE: LazyLock<Plane<u8>> =
+        LazyLock::new(|| Plane::from_fn(8 * PERIOD, PERIOD, |x, y| (hash::at(0, (x / 4 % PERIOD) as i64, y as i64) % (1 << FRACTION)) as u8));
+    let mut out = Image::new(field.width() - 2 * margin, field.height() - 2 * margin, [0; 4]);
+    let [left, top] = corner.map(|v| v.rem_euclid(PERIOD as i64) as usize);
+    for y in 0..out.height() {
+        let from = field.row(y + margin)[margin..].as_flattened().iter().zip(&NOISE.row((top + y) % PERIOD)[4 * left..]);
+        for (byte, (&wide, &noise)) in out.row_mut(y).as_flattened_mut().iter_mut().zip(from) {
+            *byte = (wide.wrapping_add(noise.into()) >> FRACTION).clamp(0, 255) as u8;
+        }
+    }
+    out
+}
+
+#[inline(always)]
 pub fn luma(value: Fixed) -> i32 {
     (77 * i32::from(value[0]) + 150 * i32::from(value[1]) + 29 * i32::from(value[2]) + 128) >> 8
 }
@@ -56,12 +76,12 @@ pub fn add(field: &mut Field, other: &Field, sign: i16) {
 
 /// How far the two halves of a pixel lie from its mean, judged by the pixels one and two away:
 /// `(22 * near - 3 * far) / 128`, which is exact for polynomials up to the fourth degree.
-#[inline]
+#[inline(always)]
 fn slope(near: i16, far: i16) -> i16 {
     near.wrapping_mul(3).wrapping_sub(near >> 2).wrapping_sub(far.wrapping_mul(3) >> 3).wrapping_add(8) >> 4
 }
 
-#[inline]
+#[inline(always)]
 fn slopes(out: &mut [i16], lines: [&[i16]; 4]) {
     let [a, b, c, d] = lines.map(|line| &line[..out.len()]);
     for (i, out) in out.iter_mut().enumerate() {
@@ -135,7 +155,7 @@ pub const HIGH_PASS_REACH: usize = 4;
 #[multiversion(targets("x86_64+avx2"))]
 pub fn high_pass(field: &Field) -> Field {
     // A bell of weights 1 2 4 5 8 5 4 2 1 in 32nds, summed in an order that fits 16 bits.
-    #[inline]
+    #[inline(always)]
     fn bell(out: &mut [i16], lines: [&[i16]; 9]) {
         let l = lines.map(|line| &line[..out.len()]);
         for (i, out) in out.iter_mut().enumerate() {

@@ -137,6 +137,13 @@ impl<T: Copy> Plane<T> {
     }
 }
 
+impl Image {
+    /// Whether every pixel is fully opaque.
+    pub(crate) fn is_solid(&self) -> bool {
+        self.data.iter().fold(u32::MAX, |all, &pixel| all & u32::from_le_bytes(pixel)) >> 24 == 255
+    }
+}
+
 impl<T> Index<(usize, usize)> for Plane<T> {
     type Output = T;
 

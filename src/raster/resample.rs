@@ -128,6 +128,9 @@ pub fn block_means(image: &Image, factor: usize, origin: [usize; 2], size: [usiz
 /// Gives transparent pixels the colour of the opaque ones around them, so that filters which
 /// reach into a hole find nothing foreign there. Alpha becomes 0 or 255.
 pub fn fill_holes(image: &mut Image) {
+    if image.is_solid() {
+        return;
+    }
     let solid = image.data().iter().filter(|&&pixel| is_opaque(pixel)).count();
     if solid > 0 && solid < image.data().len() {
         let mut coarse = block_means(image, 2, [0, 0], image.size().map(|v| v.div_ceil(2)));
@@ -141,6 +144,13 @@ pub fn fill_holes(image: &mut Image) {
         }
     }
     image.data_mut().iter_mut().for_each(|pixel| pixel[3] = if is_opaque(*pixel) { 255 } else { 0 });
+}
+
+/// Makes transparent every pixel that resampling has mixed with a hole.
+pub fn widen_holes(image: &mut Image) {
+    if !image.is_solid() {
+        image.data_mut().iter_mut().for_each(|pixel| pixel[3] = if pixel[3] >= 250 { 255 } else { 0 });
+    }
 }
 
 /// The pixel left of or above a continuous position, and how far the position is past its centre.

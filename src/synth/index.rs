@@ -7,19 +7,24 @@ use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
 use super::exemplar::Exemplar;
 use crate::raster::Turn;
-use crate::knob;
 use crate::raster::colour::mean;
 use crate::raster::hash::{self, Random};
 
 /// Pixels a side of a match window, at the parent's resolution.
 pub const WINDOW: usize = 8;
-/// Windows in an index: a megabyte, which stays in a core's cache.
-const CAPACITY: usize = 1 << 14;
+/// Windows in an index: half a megabyte, which stays in a core's cache.
+const CAPACITY: usize = 1 << 13;
 const BUCKET: usize = 32;
 const DIMENSIONS: usize = 6;
 /// The horizontal and vertical frequency of each coefficient. The guide is high-passed, so the
 /// very lowest ones say little.
 const FREQUENCIES: [(usize, usize); DIMENSIONS] = [(1, 1), (2, 0), (0, 2), (2, 1), (1, 2), (2, 2)];
+
+/// The most that luck shifts a query's coefficients: a third of their usual size, and all that
+/// there is to go by on flat ground.
+const SHAKE: f32 = 16.0;
+/// Luck raises a candidate's cost by up to 2^5 256ths.
+const JITTER_BITS: u32 = 5;
 
 pub type Pattern = [u8; WINDOW * WINDOW];
 type Key = [f32; DIMENSIONS];
@@ -52,7 +57,7 @@ const BASIS: [[i16; WINDOW * WINDOW]; DIMENSIONS] = {
     basis
 };
 
-#[inline]
+#[inline(always)]
 fn key(pattern: &Pattern) -> Key {
     let mut key = [0.0; DIMENSIONS];
     for (coefficient, weights) in key.iter_mut().zip(&BASIS) {
@@ -62,14 +67,14 @@ fn key(pattern: &Pattern) -> Key {
     key
 }
 
-#[inline]
+#[inline(always)]
 pub fn difference(a: &Pattern, b: &Pattern) -> u32 {
     a.iter().zip(b).fold(0u32, |sum, (&a, &b)| sum.wrapping_add((i32::from(a) - i32::from(b)).unsigned_abs()))
 }
 
 /// Halves `entries` along their widest dimension until each part fits a bucket.
 fn split(entries: &mut [(Key, usize)], start: usize, starts: &mut Vec<usize>) {
-    if entries.len() <= knob("BUCKET", BUCKET as f32) as usize {
+    if entries.len() <= BUCKET {
         starts.push(start);
         return;
     }
@@ -87,16 +92,16 @@ fn split(entries: &mut [(Key, usize)], start: usize, starts: &mut Vec<usize>) {
 impl Index {
     pub fn new(exemplar: &Exemplar) -> Self {
         let [width, height] = exemplar.size().map(|side| (side as usize + 1).saturating_sub(WINDOW));
-        let all = width * height * usize::from(exemplar.turns);
+        let all = width * height * exemplar.turns.len();
         let mut random = Random::new(0);
-        let count = all.min(knob("CAP", CAPACITY as f32) as usize);
+        let count = all.min(CAPACITY);
         // One window from each of `count` equal stretches of all positions and turns.
         let found: Vec<(Pattern, Place)> = (0..count)
             .filter_map(|i| {
                 let n = i * all / count + random.below(all / count);
-                let turn = Turn((n / (width * height)) as u8);
+                let turn = exemplar.turns[n / (width * height)];
                 let at = Turn(turn.0 & 4).apply([(n % width) as i32, (n / width % height) as i32], [0; 2]);
-                Some((exemplar.window(turn, at)?, Place { turn, at }))
+                exemplar.allows(turn, at).then(|| (exemplar.window(turn, at), Place { turn, at }))
             })
             .collect();
         let mut entries: Vec<_> = found.iter().map(|(pattern, _)| key(pattern)).zip(0..).collect();
@@ -121,20 +126,18 @@ impl Index {
 
     /// A window like `pattern`, and how far from it. `luck` varies the choice among good ones,
     /// so that like ground does not all copy the same spot.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, pattern: &Pattern, luck: u64) -> Option<(Place, u32)> {
         let mut key = key(pattern);
-        let shake = knob("SHAKE", 20.0) / 128.0;
         for (coefficient, noise) in key.iter_mut().zip(luck.to_le_bytes()) {
-            *coefficient += f32::from(noise as i8) * shake;
+            *coefficient += f32::from(noise as i8) * (SHAKE / 128.0);
         }
-        let bucket = self.tree.as_ref()?.query(&key).nearest_one::<SquaredEuclidean<f32>>().execute().item as usize;
+        let bucket = self.tree.as_ref()?.query(&key).nearest_one::<SquaredEuclidean<f32>>().approx().execute().item as usize;
         let (start, mut luck) = (self.starts[bucket], hash::scramble(luck) as u32 | 1);
         let mut best = u64::MAX;
-        let jitter = knob("JITTER", 3.0) as u32;
         for (index, candidate) in (start..).zip(&self.patterns[start..self.starts[bucket + 1]]) {
             luck = luck.wrapping_mul(0x9e37_79b1);
-            let cost = difference(pattern, candidate) * (256 + (luck >> 24 >> jitter));
+            let cost = difference(pattern, candidate) * (256 + (luck >> (32 - JITTER_BITS)));
             best = best.min(u64::from(cost) << 32 | index as u64);
         }
         let index = best as u32 as usize;

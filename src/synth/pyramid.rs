@@ -6,7 +6,6 @@ use super::exemplar::Exemplar;
 use super::scene::{Material, Role, Sample, Style};
 use super::styles::Stylist;
 use crate::geo::{Metres, deepest_level};
-use crate::knob;
 use crate::raster::colour::is_opaque;
 use crate::raster::{Image, resample};
 
@@ -14,7 +13,9 @@ use crate::raster::{Image, resample};
 const USABLE_SIDE: f64 = 56.0;
 /// A finer photo takes over from a wider one at this width. Any earlier wastes the wide photo;
 /// any later leaves the wide photo's detail showing through the close one as blurred ghosts.
-const HANDOVER_SIDE: f64 = 112.0;
+const HANDOVER_SIDE: f64 = 76.0;
+/// From this width on, a texture is not seen to repeat.
+const AMPLE_SIDE: f64 = 100.0;
 /// The narrowest texture that still holds a few match windows.
 const NARROWEST: f64 = 24.0;
 
@@ -104,7 +105,7 @@ impl Chain {
                 let size = self.sample.pixels.size().map(|v| ((v as f64 / self.step) as usize).max(1));
                 resample::resample(&self.sample.pixels, size, [self.step; 2])
             };
-            image.data_mut().iter_mut().for_each(|pixel| pixel[3] = if pixel[3] >= 250 { 255 } else { 0 });
+            resample::widen_holes(&mut image);
             image
         })
     }
@@ -163,14 +164,14 @@ impl Pyramid {
     }
 
     fn plan(&self, level: u32) -> Option<Rung> {
-        let usable = |chain: &Chain| level >= chain.level_for(f64::from(knob("USABLE", USABLE_SIDE as f32)));
+        let usable = |chain: &Chain| level >= chain.level_for(USABLE_SIDE);
         let wider = |a: &(usize, &Chain), b: &(usize, &Chain)| a.1.side(level).total_cmp(&b.1.side(level));
-        let ready = self.reaching(level).filter(|(_, chain)| chain.side(level) >= f64::from(knob("HANDOVER", HANDOVER_SIDE as f32)));
+        let ready = self.reaching(level).filter(|(_, chain)| chain.side(level) >= HANDOVER_SIDE);
         let finest_ready = ready.max_by(|a, b| a.1.deepest.cmp(&b.1.deepest).then(wider(a, b)));
         let widest_usable = || self.reaching(level).filter(|(_, chain)| usable(chain)).max_by(wider);
         let Some((lead, chain)) = self.quilted(level).or(finest_ready).or_else(widest_usable) else {
             let (next, chain) = self.reaching(level).min_by_key(|(_, chain)| chain.level_for(USABLE_SIDE))?;
-            let texture_level = chain.level_for(HANDOVER_SIDE);
+            let texture_level = chain.level_for(AMPLE_SIDE);
             return Some(Rung { level, service: Service::Bridged, keyframes: vec![next], texture_level, thin: false });
         };
         // Photos of much the same width and sharpness share the work, which hides repeats.
@@ -178,7 +179,7 @@ impl Pyramid {
         let companions = self.reaching(level).filter(|&(index, other)| index != lead && alike(other) && self.quilted(level).is_none());
         let keyframes: Vec<_> = std::iter::once(lead).chain(companions.map(|(index, _)| index)).collect();
         let service = if chain.deepest == level { Service::Keyframe } else { Service::Derived };
-        Some(Rung { level, service, thin: keyframes.len() == 1 && chain.side(level) < HANDOVER_SIDE, keyframes, texture_level: level })
+        Some(Rung { level, service, thin: keyframes.len() == 1 && chain.side(level) < AMPLE_SIDE, keyframes, texture_level: level })
     }
 
     /// Levels 1 to the deepest that the class reaches.

@@ -1,15 +1,22 @@
 //! Doubling the labels (Rother 3.1), with a border that stays ragged and crisp at every scale.
 
-use super::detail::{self, Patches};
+use super::detail::{self, Reader};
+use super::ground::Ground;
 use super::parent::Parent;
 use super::sources::Sources;
 use super::{DRAWN, DRAWN_FROM, MARGIN, Supplies};
-use crate::knob;
-use crate::raster::bands::{self, Field, Fixed};
+use crate::raster::bands::{Field, Fixed};
 use crate::raster::{Plane, hash};
 
 /// The weights of three parent pixels in a row for the middle one's first child: a Gaussian mask.
-const MASK: [f32; 3] = [0.30, 0.59, 0.11];
+pub const MASK: [f32; 3] = [0.30, 0.59, 0.11];
+/// How much noise adds to a class's mask. Under 0.5, straight runs of the imagery's pixel grid
+/// survive; over 1, the border crumbles into islands.
+const ROUGHNESS: f32 = 0.8;
+/// How much a pixel adds for each time that it is brighter than its texture's contrast.
+const RELIEF: f32 = 0.14;
+/// The noise's period on its slanted lattice, which makes about four pixels.
+const PERIOD: i64 = 14;
 
 pub struct Borders {
     /// Of the drawn pixels.
@@ -50,7 +57,6 @@ pub fn double(parent: &Parent, sources: &Sources, supplies: &Supplies, seed: u64
             }
         }
     }
-    let (rough, relief) = (knob("ROUGH", 0.35), knob("RELIEF", 0.1));
     let mut rivals: Vec<(u8, f32)> = Vec::new();
     for &(x, y, active) in &contested {
         for child in 0..4 {
@@ -67,13 +73,13 @@ pub fn double(parent: &Parent, sources: &Sources, supplies: &Supplies, seed: u64
             // they are what reaches over the other material.
             let height = |class: u8| {
                 let (proposal, supply) = sources.for_class(x, y, class).zip(supplies.get(class))?;
-                let texel = detail::texel(supplies, proposal, x, y);
-                let light = f32::from(texel.band[3]) + f32::from(texel.detail[child][3]);
+                let texel = Reader::of(proposal, supplies)?.texel(x, y);
+                let light = f32::from(texel.band[0]) + f32::from(texel.detail[child][0]);
                 Some((light / supply.exemplars[usize::from(proposal.slot)].1.contrast).clamp(-2.5, 2.5))
             };
             let claim = |&(class, mask): &(u8, f32)| {
-                let luck = if active { rough * hash::noise(seed ^ u64::from(class), u + 1, v + 1, 3) } else { 0.0 };
-                (class, mask + luck + relief * height(class).unwrap_or(0.0))
+                let luck = if active { ROUGHNESS * hash::noise(seed ^ u64::from(class), 3 * u + v, 3 * v - u, PERIOD) } else { 0.0 };
+                (class, mask + luck + RELIEF * height(class).unwrap_or(0.0))
             };
             labels[at] = rivals.iter().map(claim).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(class, _)| class);
         }
@@ -82,38 +88,39 @@ pub fn double(parent: &Parent, sources: &Sources, supplies: &Supplies, seed: u64
 }
 
 impl Borders {
+    /// Whether any border has a class on it that gets detail.
+    pub fn any_active(&self) -> bool {
+        self.contested.iter().any(|(_, _, active)| *active)
+    }
+
     /// Enlarges each side of a border from its own class's pixels alone, so that no colour
-    /// crosses it. `changes` gets the difference from the plain enlargements.
-    pub fn separate(&self, parent: &Parent, colours: &Field, plain: [&Field; 2], changes: &mut Option<[Field; 2]>) {
-        for &(x, y, _) in self.contested.iter().filter(|(_, _, active)| *active) {
-            let changes = changes.get_or_insert_with(|| [(); 2].map(|()| Field::new(DRAWN, DRAWN, [0; 4])));
-            for child in 0..4 {
-                let at = drawn(x, y, child);
-                let (mut sums, mut total) = ([[0.0; 3]; 2], 0.0);
-                for (from, weight) in around(x, y, child).into_iter().filter(|&(from, _)| parent.labels[from] == self.labels[at]) {
-                    // Squared, the mask blurs no more than the plain enlargement does.
-                    total += weight * weight;
-                    for c in 0..3 {
-                        sums[0][c] += weight * weight * f32::from(colours[from][c]);
-                        sums[1][c] += weight * weight * f32::from(parent.base[from][c]) * bands::UNIT;
-                    }
-                }
-                for ((change, sum), plain) in changes.iter_mut().zip(sums).zip(plain) {
-                    let [r, g, b] = std::array::from_fn(|c| (sum[c] / total + 0.5) as i16 - plain[at][c]);
-                    change[at] = [r, g, b, 0];
-                }
+    /// crosses it. `change` gets the difference from the `plain` enlargement.
+    pub fn separate(&self, parent: &Parent, colours: &Field, plain: &Field, change: &mut Field) {
+        for (&(x, y, _), child) in self.children().filter(|((_, _, active), _)| *active) {
+            let at = drawn(x, y, child);
+            let (mut sum, mut total) = ([0.0; 3], 0.0);
+            for (from, weight) in around(x, y, child).into_iter().filter(|&(from, _)| parent.labels[from] == self.labels[at]) {
+                // Squared, the mask blurs no more than the plain enlargement does.
+                total += weight * weight;
+                (0..3).for_each(|c| sum[c] += weight * weight * f32::from(colours[from][c]));
             }
+            let [r, g, b] = std::array::from_fn(|c| (sum[c] / total + 0.5) as i16 - plain[at][c]);
+            change[at] = [r, g, b, 0];
         }
     }
 
     /// Gives the children that changed class their new class's detail.
-    pub fn redraw_detail(&self, parent: &Parent, octave: &mut Field, patches: &Patches, sources: &Sources) {
-        for (&(x, y, _), child) in self.contested.iter().flat_map(|pixel| (0..4).map(move |child| (pixel, child))) {
+    pub fn redraw_detail(&self, parent: &Parent, octave: &mut Field, ground: &Ground, sources: &Sources, supplies: &Supplies) {
+        for (&(x, y, _), child) in self.children() {
             let at = drawn(x, y, child);
             if self.labels[at] != parent.labels[(x, y)] {
-                let patch = sources.for_class(x, y, self.labels[at]);
-                octave[at] = patch.map_or(Fixed::default(), |proposal| patches.foreign(proposal, x, y, child));
+                let reader = sources.for_class(x, y, self.labels[at]).and_then(|proposal| Reader::of(proposal, supplies));
+                octave[at] = reader.map_or(Fixed::default(), |reader| detail::foreign(&reader, ground, x, y, child));
             }
         }
+    }
+
+    fn children(&self) -> impl Iterator<Item = (&(usize, usize, bool), usize)> {
+        self.contested.iter().flat_map(|pixel| (0..4).map(move |child| (pixel, child)))
     }
 }

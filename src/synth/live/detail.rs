@@ -1,159 +1,152 @@
-//! Taking the patches' detail over to the parent's own brightness, hue and contrast.
+//! What the chosen patches add: a new octave, and a correction of the octaves above it.
 
 use multiversion::multiversion;
 
+use super::gain::{Gain, exposure};
+use super::ground::{Ground, brightness, contrast, roughness};
 use super::sources::{Proposal, Sources};
 use super::{CELL, DRAWN, DRAWN_FROM, INSET, SETTLED, Supplies, keep_true};
-use crate::knob;
-use crate::raster::{Plane, Turn};
+use crate::raster::Plane;
 use crate::raster::bands::{self, Field, Fixed, UNIT};
-use crate::synth::exemplar::{Split, Texel, hue};
+use crate::synth::exemplar::Texel;
 
-/// Fractional bits of a [`Gain`].
-const GAIN_BITS: u32 = 8;
-
-/// The parent, taken apart as an exemplar is.
-pub struct Ground {
-    /// Its finest octaves.
-    band: Field,
-    /// All the rest.
-    low: Field,
-    /// The brightness of `band`.
-    pub light: Plane<i16>,
-    /// Per cell: the mean size of `light` around it, in grey levels.
-    pub contrast: Plane<f32>,
-}
-
-/// The mean size of the values in each cell and the eight around it.
-#[multiversion(targets("x86_64+avx2"))]
-fn contrast(light: &Plane<i16>) -> Plane<f32> {
-    // A real edge must not make the ground beside it count as rough.
-    let most = (knob("MOST", 25.0) * UNIT) as u16;
-    let cells = light.width() / CELL;
-    let (mut sums, mut line) = (Plane::new(cells, cells, 0u32), vec![0u16; light.width()]);
-    for row in 0..cells {
-        line.fill(0);
-        for y in row * CELL..(row + 1) * CELL {
-            line.iter_mut().zip(light.row(y)).for_each(|(sum, value)| *sum = sum.wrapping_add(value.unsigned_abs().min(most)));
-        }
-        for (sum, cell) in sums.row_mut(row).iter_mut().zip(line.as_chunks::<CELL>().0) {
-            *sum = cell.iter().map(|&v| u32::from(v)).sum();
-        }
-    }
-    Plane::from_fn(cells, cells, |x, y| {
-        let along = |y: usize| sums[(x.max(1) - 1, y)] + 2 * sums[(x, y)] + sums[((x + 1).min(cells - 1), y)];
-        (along(y.max(1) - 1) + 2 * along(y) + along((y + 1).min(cells - 1))) as f32 / (UNIT * (16 * CELL * CELL) as f32)
-    })
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn brightness(field: &Field) -> Plane<i16> {
-    field.map(|value| bands::luma(value) as i16)
-}
-
-impl Ground {
-    pub fn of(colours: &Field) -> Self {
-        let band = bands::high_pass(colours);
-        let (mut low, light) = (colours.clone(), brightness(&band));
-        bands::add(&mut low, &band, -1);
-        Self { contrast: contrast(&light), band, low, light }
-    }
-}
-
-/// How a texel's colour differences become the parent's: what its brightness adds to red, green
-/// and blue, and then the factor on the rest.
-#[derive(Clone, Copy, Default)]
-pub struct Gain([i16; 4]);
-
-impl Gain {
-    /// `boost` is the factor that contrast and the user's setting ask for.
-    #[inline]
-    fn between(texel: &Texel, low: Fixed, boost: f32) -> Self {
-        let (hue, saturation) = hue(low);
-        let tone = bands::luma(low) as f32 / UNIT;
-        // Detail is brighter in sun and dimmer in shade, but must fit between black and white.
-        let light = ((tone + 24.0) / (f32::from(texel.tone) + 24.0)).min(1.4).min((275.0 - tone) / 50.0);
-        let gain = (light * boost).clamp(0.0, 6.0) * (1 << GAIN_BITS) as f32;
-        // A vivid photo under dull imagery would tint its grey parts the opposite colour.
-        let vivid = ((saturation + 0.06) / (f32::from(texel.saturation) / 255.0 + 0.06)).min(1.0);
-        Self([hue[0], hue[1], hue[2], vivid].map(|factor| (factor * gain) as i32 as i16))
-    }
-
-    #[inline]
-    pub fn apply(self, split: Split) -> Fixed {
-        const SHIFT: u32 = GAIN_BITS - bands::FRACTION;
-        let (light, rest) = (i32::from(split[3]), i32::from(self.0[3]));
-        let channel = |c: usize| ((light * i32::from(self.0[c]) + i32::from(split[c]) * rest + (1 << (SHIFT - 1))) >> SHIFT) as i16;
-        [channel(0), channel(1), channel(2), 0]
-    }
-}
+/// The least and the most by which detail follows the parent's roughness.
+const BOOST: (f32, f32) = (0.4, 1.3);
+/// The share of the way that the parent's octaves move to the patches' own. At level 2 they were
+/// made only a level ago, from the same photo; deeper, a larger step would show in the cross-fade.
+const FIRST_HEALING: f32 = 0.75;
+const HEALING: f32 = 0.5;
+/// The most that healing changes a pixel.
+const MOST_HEALED: i32 = 20 * UNIT as i32;
+/// Where nothing is added, only this much is smoothed away: the rounding noise of the level above.
+const NOISE: i16 = UNIT as i16 / 2;
 
 /// For each turn, which of a texel's four children lands on each of a parent pixel's.
 const CHILDREN: [[usize; 4]; 8] =
     [[0, 1, 2, 3], [1, 0, 3, 2], [2, 3, 0, 1], [3, 2, 1, 0], [0, 2, 1, 3], [1, 3, 0, 2], [2, 0, 3, 1], [3, 1, 2, 0]];
 
-/// The texel that a proposal lays on a parent pixel, with its children in the parent's order.
-#[inline]
-pub fn texel(supplies: &Supplies, proposal: &Proposal, x: usize, y: usize) -> Texel {
-    let Some(supply) = supplies.get(proposal.class) else { return Texel::default() };
-    let [u, v] = proposal.texel(x, y);
-    let (texel, Turn(turn)) = (&supply.exemplars[usize::from(proposal.slot)].1.texels[(u as usize, v as usize)], proposal.turn);
-    Texel { detail: CHILDREN[usize::from(turn) % 8].map(|child| texel.detail[child]), ..*texel }
+/// A proposal, ready to be read at any parent pixel.
+pub struct Reader<'a> {
+    texels: &'a [Texel],
+    /// The texel under parent pixel 0,0, and the steps for one pixel right and one down.
+    steps: [i32; 3],
+    children: [usize; 4],
+    strength: f32,
+}
+
+impl<'a> Reader<'a> {
+    #[inline(always)]
+    pub fn of(proposal: &Proposal, supplies: &Supplies<'a>) -> Option<Self> {
+        let supply = supplies.get(proposal.class)?;
+        let index = |x, y| {
+            let [u, v] = proposal.texel(x, y);
+            v * proposal.size[0] + u
+        };
+        Some(Self {
+            texels: supply.exemplars[usize::from(proposal.slot)].1.texels.data(),
+            steps: [index(0, 0), index(1, 0) - index(0, 0), index(0, 1) - index(0, 0)],
+            children: CHILDREN[usize::from(proposal.turn.0)],
+            strength: supply.strength,
+        })
+    }
+
+    /// The texel over a parent pixel, with its children in the parent's order.
+    #[inline(always)]
+    pub fn texel(&self, x: usize, y: usize) -> Texel {
+        let texel = &self.texels[(self.steps[0] + self.steps[1] * x as i32 + self.steps[2] * y as i32) as usize];
+        let child = |i: usize| texel.detail[self.children[i] % 4];
+        Texel { detail: [child(0), child(1), child(2), child(3)], ..*texel }
+    }
 }
 
 /// The texels of the settled pixels, and their gains.
 pub struct Patches<'a> {
-    supplies: &'a Supplies<'a>,
     ground: &'a Ground,
     texels: Plane<Texel>,
     gains: Plane<Gain>,
-    /// Per cell.
-    boosts: Plane<f32>,
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn gather<'a>(sources: &Sources, supplies: &'a Supplies, ground: &'a Ground) -> Patches<'a> {
+pub fn gather<'a>(sources: &Sources, supplies: &Supplies, ground: &'a Ground) -> Patches<'a> {
+    let readers: Vec<_> = sources.proposals.iter().map(|proposal| Reader::of(proposal, supplies)).collect();
     let mut texels = Plane::new(SETTLED, SETTLED, Texel::default());
-    let mut strengths = Plane::new(SETTLED, SETTLED, 0.0);
-    for (x, y) in texels.positions() {
-        if let Some(proposal) = sources.proposals.get(usize::from(sources.winners[(x, y)])) {
-            texels[(x, y)] = texel(supplies, proposal, x + INSET, y + INSET);
-            strengths[(x, y)] = supplies.get(proposal.class).map_or(0.0, |supply| supply.strength);
-        }
-    }
-    // Ground that is rougher than its patches gets stronger detail, so that no level goes flat.
-    let copied = contrast(&texels.map(|texel| i16::from(texel.band[3]) << bands::FRACTION));
-    let (up, down, cap, floor) = (knob("UP", 0.5), knob("DOWN", 0.25), knob("BCAP", 3.0), knob("BFLOOR", 0.5));
-    let boosts = Plane::from_fn(copied.width(), copied.height(), |x, y| {
-        let (px, py) = (x * CELL + 2, y * CELL + 2);
-        let tone = bands::luma(ground.low[(px + INSET, py + INSET)]) as f32 / UNIT;
-        let light = ((tone + 24.0) / (f32::from(texels[(px, py)].tone) + 24.0)).min(1.4);
-        let ratio = (ground.contrast[(x + INSET / CELL, y + INSET / CELL)] + 0.3) / (copied[(x, y)] * light + 0.3);
-        ratio.powf(if ratio > 1.0 { up } else { down }).clamp(floor, cap)
-    });
-    let mut gains = Plane::new(SETTLED, SETTLED, Gain::default());
+    let (mut strengths, mut light) = (Plane::new(SETTLED, SETTLED, 0.0f32), Plane::new(SETTLED, SETTLED, 0));
     for y in 0..SETTLED {
-        let inputs = texels.row(y).iter().zip(&ground.low.row(y + INSET)[INSET..]).zip(strengths.row(y));
-        for (x, (gain, ((texel, &low), strength))) in gains.row_mut(y).iter_mut().zip(inputs).enumerate() {
-            *gain = Gain::between(texel, low, strength * boosts[(x / CELL, y / CELL)]);
+        let outputs = texels.row_mut(y).iter_mut().zip(strengths.row_mut(y)).zip(light.row_mut(y));
+        for (x, (((texel, strength), light), &winner)) in outputs.zip(sources.winners.row(y)).enumerate() {
+            if let Some(Some(reader)) = readers.get(usize::from(winner)) {
+                *texel = reader.texel(x + INSET, y + INSET);
+                (*strength, *light) = (reader.strength, i16::from(texel.band[0]) << bands::FRACTION);
+            }
         }
     }
-    Patches { supplies, ground, texels, gains, boosts }
+    let (own, copied) = (roughness(&ground.light), roughness(&light));
+    let mut gains = Plane::new(SETTLED, SETTLED, Gain::default());
+    for (column, row) in copied.positions() {
+        // Detail follows the parent's roughness part of the way, so
+        // that no level goes flat and a smooth path through rough ground stays smooth.
+        let (left, top) = (column * CELL, row * CELL);
+        let tone = bands::luma(ground.low[(left + INSET + 2, top + INSET + 2)]) as f32 / UNIT;
+        let expected = copied[(column, row)] * exposure(tone, &texels[(left + 2, top + 2)]);
+        let ratio = (own[(column + INSET / CELL, row + INSET / CELL)] + 0.3) / (expected.max(0.0) + 0.3);
+        let boost = ratio.sqrt().clamp(BOOST.0, BOOST.1);
+        // A gain changes slowly, so four pixels share one unless their classes differ.
+        for (left, top) in [(left, top), (left + 2, top), (left, top + 2), (left + 2, top + 2)] {
+            let (mut gain, mut strength) = (Gain::default(), 0.0f32);
+            for (x, y) in [(left, top), (left + 1, top), (left, top + 1), (left + 1, top + 1)] {
+                if strengths[(x, y)].to_bits() != strength.to_bits() {
+                    strength = strengths[(x, y)];
+                    gain = Gain::between(&texels[(x, y)], ground.low[(x + INSET, y + INSET)], strength * boost);
+                }
+                gains[(x, y)] = gain;
+            }
+        }
+    }
+    Patches { ground, texels, gains }
 }
 
+/// Moves the parent's synthesized octaves part of the way to the patches' own. Left as they are,
+/// they would show through the levels below and chew every leaf and stone. The imagery's own
+/// octaves and the `edges` are not touched.
 #[multiversion(targets("x86_64+avx2"))]
-fn heal(patches: &Patches, colours: &mut Field, edges: Option<&Plane<u8>>, level: u32) {
-    let share = (knob(if level <= 3 { "HEAL3" } else { "HEAL" }, 0.4) * 256.0) as i32;
-    let limit = (knob("HLIM", 8.0) * UNIT) as i32;
+pub fn heal(patches: &Patches, colours: &mut Field, edges: Option<&Plane<u8>>, level: u32) {
+    let share = if level == 2 { FIRST_HEALING } else { HEALING };
     let mut change = Field::new(SETTLED, SETTLED, [0; 4]);
-    for (x, y) in change.positions() {
-        let (gain, ours) = (patches.gains[(x, y)], patches.ground.band[(x + INSET, y + INSET)]);
-        let real = edges.map_or(0, |edges| i32::from(edges[(x + INSET, y + INSET)]));
-        let share = if gain.0[1] == 0 { 0 } else { share * (256 - real) >> 8 };
-        let theirs = gain.apply(patches.texels[(x, y)].band);
-        let mut step: Fixed = std::array::from_fn(|c| ((i32::from(theirs[c] - ours[c]) * share + 128) >> 8).clamp(-limit, limit) as i16);
-        step[3] = 0;
-        change[(x, y)] = step;
+    for (theirs, (gain, texel)) in change.data_mut().iter_mut().zip(patches.gains.data().iter().zip(patches.texels.data())) {
+        *theirs = gain.apply(texel.band, texel.band)[0];
+    }
+    let (light, mut mix) = (brightness(&change), patches.ground.light.crop(INSET, INSET, SETTLED, SETTLED));
+    for (ours, &theirs) in mix.data_mut().iter_mut().zip(light.data()) {
+        *ours += ((i32::from(theirs - *ours) * (share * 256.0) as i32) >> 8) as i16;
+    }
+    let (copied, mixed) = (contrast(&light), contrast(&mix));
+    // Each channel's factors on the parent's band and the patch's, in 256ths.
+    let (mut cells, mut factors) = ([[0; 2]; SETTLED / CELL], [[[0i16; 4]; SETTLED]; 2]);
+    for y in 0..SETTLED {
+        for (x, cell) in cells.iter_mut().enumerate().filter(|_| y % CELL == 0) {
+            // A mix of two unlike textures has less contrast than either, which is made up for.
+            let (at, own) = ((x, y / CELL), patches.ground.contrast[(x + INSET / CELL, (y + INSET) / CELL)]);
+            let restore = ((own + share * (copied[at] - own) + 0.05) / (mixed[at] + 0.05)).min(2.0);
+            *cell = [(256.0 * ((1.0 - share) * restore - 1.0)) as i32, (256.0 * share * restore) as i32];
+        }
+        let real = edges.map_or(&[0; SETTLED][..], |edges| &edges.row(y + INSET)[INSET..]);
+        for (x, &real) in real.iter().enumerate().take(SETTLED) {
+            for (factors, factor) in factors.iter_mut().zip(cells[x / CELL]) {
+                let factor = ((factor * (256 - i32::from(real))) >> 8) as i16;
+                factors[x] = [factor, factor, factor, 0];
+            }
+        }
+        let ours = &patches.ground.band.row(y + INSET)[INSET..];
+        let terms = ours.as_flattened().iter().zip(factors[0].as_flattened()).zip(factors[1].as_flattened());
+        for (theirs, ((&ours, &a), &b)) in change.row_mut(y).as_flattened_mut().iter_mut().zip(terms) {
+            let sum = (i32::from(ours) * i32::from(a)).wrapping_add(i32::from(*theirs) * i32::from(b));
+            *theirs = (sum.wrapping_add(128) >> 8).clamp(-MOST_HEALED, MOST_HEALED) as i16;
+        }
+        for ((step, gain), ours) in change.row_mut(y).iter_mut().zip(patches.gains.row(y)).zip(ours) {
+            if gain.is_zero() {
+                *step = [-ours[0].clamp(-NOISE, NOISE), -ours[1].clamp(-NOISE, NOISE), -ours[2].clamp(-NOISE, NOISE), 0];
+            }
+        }
     }
     keep_true(&mut change, level - 1);
     for y in 0..SETTLED {
@@ -163,44 +156,23 @@ fn heal(patches: &Patches, colours: &mut Field, edges: Option<&Plane<u8>>, level
     }
 }
 
+/// The new octave of all drawn pixels, each from its parent's patch.
 #[multiversion(targets("x86_64+avx2"))]
-fn octave(patches: &Patches) -> Field {
+pub fn octave(patches: &Patches) -> Field {
     const SKIP: usize = DRAWN_FROM - INSET;
     let mut octave = Field::new(DRAWN, DRAWN, [0; 4]);
     for (y, rows) in (SKIP..).zip(octave.data_mut().chunks_mut(2 * DRAWN)) {
         let (top, bottom) = rows.as_chunks_mut::<2>().0.split_at_mut(DRAWN / 2);
         let texels = patches.texels.row(y)[SKIP..].iter().zip(&patches.gains.row(y)[SKIP..]);
         for ((top, bottom), (texel, gain)) in top.iter_mut().zip(bottom).zip(texels) {
-            [top[0], top[1], bottom[0], bottom[1]] = texel.detail.map(|split| gain.apply(split));
+            (*top, *bottom) = (gain.apply(texel.detail[0], texel.detail[1]), gain.apply(texel.detail[2], texel.detail[3]));
         }
     }
     octave
 }
 
-impl<'a> Patches<'a> {
-    pub fn gather(sources: &Sources, supplies: &'a Supplies, ground: &'a Ground) -> Self {
-        gather(sources, supplies, ground)
-    }
-
-    /// Moves the parent's synthesized octaves part of the way to the patches' own. Left as they
-    /// are, they would show through the levels below as ghosts and chew every leaf and stone.
-    /// The imagery's octaves and its edges are not touched.
-    pub fn heal(&self, colours: &mut Field, edges: Option<&Plane<u8>>, level: u32) {
-        if level > 1 && !self.supplies.supplies.is_empty() {
-            heal(self, colours, edges, level);
-        }
-    }
-
-    /// The new octave of all drawn pixels, each from its parent's patch.
-    pub fn octave(&self) -> Field {
-        octave(self)
-    }
-
-    /// The new octave of one child of a parent pixel, from another class's patch.
-    pub fn foreign(&self, proposal: &Proposal, x: usize, y: usize, child: usize) -> Fixed {
-        let texel = texel(self.supplies, proposal, x, y);
-        let strength = self.supplies.get(proposal.class).map_or(0.0, |supply| supply.strength);
-        let boost = self.boosts[((x - INSET) / CELL, (y - INSET) / CELL)].min(1.0);
-        Gain::between(&texel, self.ground.low[(x, y)], strength * boost).apply(texel.detail[child])
-    }
+/// The new octave of one child of a parent pixel, from the patch of another class than that pixel's.
+pub fn foreign(reader: &Reader, ground: &Ground, x: usize, y: usize, child: usize) -> Fixed {
+    let texel = reader.texel(x, y);
+    Gain::between(&texel, ground.low[(x, y)], reader.strength).apply(texel.detail[child], [0; 4])[0]
 }

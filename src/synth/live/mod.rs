@@ -10,21 +10,22 @@
 mod borders;
 mod detail;
 mod edges;
+mod gain;
+mod ground;
 mod grow;
 mod parent;
 mod seed;
 mod sources;
+mod supply;
 
+use ground::Ground;
 pub use parent::Parent;
 pub use sources::{Sources, origins};
+use supply::{Supplies, Supply};
 
 use super::engine::Engine;
-use super::exemplar::Exemplar;
-use super::pyramid::Service;
-use super::scene::Style;
 use super::styles::{self, Canvas};
 use super::tile::{TILE, Tile};
-use crate::knob;
 use crate::raster::bands::{self, Field};
 use crate::raster::hash;
 
@@ -45,94 +46,52 @@ const DRAWN: usize = TILE + 2 * MARGIN;
 /// The parent pixel above the first drawn one.
 const DRAWN_FROM: usize = HALO - MARGIN / 2;
 
-/// What one class offers at one level.
-struct Supply<'a> {
-    /// Each keyframe's position in its class, and its texture.
-    exemplars: Vec<(usize, &'a Exemplar)>,
-    /// The level that the textures really belong to.
-    texture_level: u32,
-    bridged: bool,
-    strength: f32,
-}
-
-/// The supplies of the classes in one tile.
-struct Supplies<'a> {
-    supplies: Vec<Supply<'a>>,
-    /// By class id: a position in `supplies`, or 255.
-    slots: [u8; 256],
-    /// By class id: whether the class gets detail at this level, in whatever style.
-    active: [bool; 256],
-}
-
-impl<'a> Supplies<'a> {
-    fn of(engine: &'a Engine, parent: &Parent) -> Self {
-        let mut all = Self { supplies: Vec::new(), slots: [u8::MAX; 256], active: [false; 256] };
-        for class in parent.classes() {
-            let Some((pyramid, rung)) = engine.pyramid(class).and_then(|p| Some((p, p.rung(parent.level)?))) else { continue };
-            all.active[usize::from(class)] = pyramid.material.detail > 0.0;
-            let background = pyramid.material.style == Style::Objects;
-            let exemplar = |&index: &usize| Some((index, pyramid.chains[index].as_ref()?.exemplar(rung.texture_level, background)));
-            if pyramid.quilted(parent.level).is_none() && pyramid.material.detail > 0.0 {
-                all.slots[usize::from(class)] = all.supplies.len() as u8;
-                all.supplies.push(Supply {
-                    exemplars: rung.keyframes.iter().filter_map(exemplar).collect(),
-                    texture_level: rung.texture_level,
-                    bridged: rung.service == Service::Bridged,
-                    strength: pyramid.material.detail,
-                });
-            }
-        }
-        all
-    }
-
-    #[inline]
-    fn get(&self, class: u8) -> Option<&Supply<'a>> {
-        self.supplies.get(usize::from(self.slots[usize::from(class)]))
-    }
-}
-
-/// Takes from a change to a level whatever would alter the mean under an imagery pixel. Far
-/// below the imagery there is no need: changes that fine average out by themselves.
-fn keep_true(change: &mut Field, level: u32) {
-    if level <= knob("TRUE", 2.0) as u32 {
-        bands::keep_finest(change, level);
-    }
+/// Takes from a change to a level whatever would alter the mean under an imagery pixel, or
+/// under 8x8 pixels where that is smaller.
+pub fn keep_true(change: &mut Field, level: u32) {
+    bands::keep_finest(change, level.min(3));
 }
 
 pub fn synthesize(engine: &Engine, parent: &Parent) -> Tile {
-    let supplies = Supplies::of(engine, parent);
+    let classes = parent.classes();
+    let supplies = Supplies::of(engine, parent, &classes);
     let seed = hash::at(engine.scene.seed, parent.level.into(), 0);
     let mut colours = bands::widen(&parent.pixels);
-    let ground = detail::Ground::of(&colours);
+    let ground = Ground::of(&colours);
     let guide = seed::guide(parent, &ground, &supplies);
-    let sources = grow::compete(parent, &guide, seed::propose(parent, &guide, &supplies, seed), &supplies);
-    let edges = edges::find(parent, &supplies);
-    let patches = detail::Patches::gather(&sources, &supplies, &ground);
-    patches.heal(&mut colours, edges.as_ref().map(|edges| &edges.weights), parent.level);
+    let sources = grow::compete(parent, &guide, &seed::propose(parent, &guide, &supplies, seed), &supplies);
+    let parent_base = edges::base(parent, &supplies);
+    let edges = edges::find(parent, &parent_base, &supplies);
+    let patches = detail::gather(&sources, &supplies, &ground);
+    if parent.level > 1 {
+        detail::heal(&patches, &mut colours, edges.as_ref().map(|edges| &edges.weights), parent.level);
+    }
 
     let mut child = bands::enlarge(&colours, DRAWN_FROM);
-    let mut base = bands::enlarge(&bands::widen(&parent.base), DRAWN_FROM);
-    let mut octave = patches.octave();
+    let wide_base = bands::widen(&parent_base);
+    let mut base = bands::enlarge(&wide_base, DRAWN_FROM);
+    let mut octave = detail::octave(&patches);
     let borders = borders::double(parent, &sources, &supplies, seed);
-    // What the pixels and their base gain over plain enlargement.
-    let mut changes = None;
-    if let Some(edges) = &edges {
-        let change = edges::sharpen(parent, edges, &base, &octave, seed);
-        changes = Some([change.clone(), change]);
+    borders.redraw_detail(parent, &mut octave, &ground, &sources, &supplies);
+    // What the base gains over plain enlargement; the pixels gain the same, but for borders.
+    let mut change = edges.map(|edges| edges::sharpen(&edges, &base, &mut octave));
+    if borders.any_active() {
+        let change = change.get_or_insert_with(|| Field::new(DRAWN, DRAWN, [0; 4]));
+        borders.separate(parent, &wide_base, &base, change);
     }
-    borders.separate(parent, &colours, [&child, &base], &mut changes);
-    borders.redraw_detail(parent, &mut octave, &patches, &sources);
-    for (field, mut change) in [&mut child, &mut base].into_iter().zip(changes.into_iter().flatten()) {
-        keep_true(&mut change, parent.level);
-        bands::add(field, &change, 1);
+    if let Some(change) = &mut change {
+        bands::add(&mut base, change, 1);
+        borders.separate(parent, &colours, &child, change);
+        keep_true(change, parent.level);
+        bands::add(&mut child, change, 1);
     }
     bands::add(&mut child, &octave, 1);
 
     let corner = parent.origin.map(|v| v - MARGIN as i64);
-    let mut canvas = Canvas { level: parent.level, corner, pixels: child, octave, labels: borders.labels, origins: None };
-    styles::paint(engine, &parent.classes(), &mut canvas);
-    let mut pixels = bands::narrow(&canvas.pixels, MARGIN);
-    if parent.pixels.data().iter().fold(u8::MAX, |least, pixel| least.min(pixel[3])) < u8::MAX {
+    let mut canvas = Canvas { level: parent.level, corner, pixels: child, labels: borders.labels, origins: None };
+    styles::paint(engine, &classes, &mut canvas);
+    let mut pixels = bands::narrow_dithered(&canvas.pixels, MARGIN, parent.origin);
+    if !parent.pixels.is_solid() {
         pixels.data_mut().iter_mut().for_each(|pixel| pixel[3] = if pixel[3] >= 128 { 255 } else { 0 });
     }
     Tile {

@@ -65,11 +65,14 @@ impl Parent {
     }
 
     /// The patch that a pixel was copied with, and the pixel's place in that patch's unturned texture.
-    #[inline]
+    #[inline(always)]
     pub(super) fn source(&self, x: usize, y: usize) -> Option<(&Proposal, [i32; 2])> {
-        self.tiles.iter().find_map(|([left, top], tile)| {
-            let (x, y) = (usize::try_from(x as i64 - left).ok()?, usize::try_from(y as i64 - top).ok()?);
-            (x < TILE && y < TILE).then(|| tile.sources.of_child(x, y, tile.labels[(x, y)]))?
-        })
+        for ([left, top], tile) in &self.tiles {
+            let (x, y) = ((x as i64 - left) as usize, (y as i64 - top) as usize);
+            if x < TILE && y < TILE {
+                return tile.sources.of_child(x, y, tile.labels[(x, y)]);
+            }
+        }
+        None
     }
 }

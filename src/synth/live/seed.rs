@@ -3,11 +3,10 @@
 
 use multiversion::multiversion;
 
-use super::detail::Ground;
+use super::ground::Ground;
 use super::parent::Parent;
 use super::sources::Proposal;
 use super::{CELL, CELLS, INSET, SIDE, Supplies, Supply};
-use crate::knob;
 use crate::raster::bands::UNIT;
 use crate::raster::{Plane, Turn, hash};
 use crate::synth::exemplar::{GUIDE_CONTRAST, guide_value, window_at};
@@ -17,6 +16,11 @@ use crate::synth::index::{Pattern, WINDOW, difference};
 const LEAD: usize = (WINDOW - CELL) / 2;
 /// The first cell whose proposal can reach a settled pixel.
 const FIRST: usize = INSET / CELL - 1;
+
+/// A neighbour's patch that misses by less than the guide's own contrast is continued without a search.
+const GOOD_ENOUGH: u32 = GUIDE_CONTRAST as u32 * (WINDOW * WINDOW) as u32;
+/// A fresh match must cost under this share of a continued patch's cost, which keeps patches large.
+const FRESH_SHARE: f32 = 0.85;
 
 /// A proposal, and the cell that made it.
 pub struct Seed {
@@ -29,17 +33,16 @@ pub struct Seed {
 #[multiversion(targets("x86_64+avx2"))]
 pub fn guide(parent: &Parent, ground: &Ground, supplies: &Supplies) -> Plane<u8> {
     let mut guide = Plane::new(SIDE, SIDE, 128);
-    if supplies.supplies.is_empty() {
+    if supplies.all.is_empty() {
         return guide;
     }
-    let gamma = knob("GAMMA", 0.75);
     let mut scales = [0.0; SIDE];
     for row in 0..CELLS {
         for (column, scales) in scales.as_chunks_mut::<CELL>().0.iter_mut().enumerate() {
             let local = ground.contrast[(column, row)] + 0.2;
             let class = parent.labels[(column * CELL + CELL / 2, row * CELL + CELL / 2)];
             let texture = supplies.get(class).map_or(local, |supply| supply.exemplars[0].1.contrast);
-            scales.fill(GUIDE_CONTRAST / UNIT / (local * (texture / local).powf(1.0 - gamma)));
+            scales.fill(GUIDE_CONTRAST / UNIT / (local * (texture / local).sqrt().sqrt()));
         }
         for y in row * CELL..(row + 1) * CELL {
             for ((value, &light), scale) in guide.row_mut(y).iter_mut().zip(ground.light.row(y)).zip(&scales) {
@@ -61,13 +64,13 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// How badly a proposal fits here, if it covers the window at all.
-    #[inline]
+    #[inline(always)]
     fn cost(&self, proposal: &Proposal) -> Option<u32> {
-        let at = [0, 1].map(|axis| self.corner[axis] + proposal.offset[axis]);
-        Some(difference(&self.pattern, &self.supply.exemplars[usize::from(proposal.slot)].1.window(proposal.turn, at)?))
+        let (at, exemplar) = ([self.corner[0] + proposal.offset[0], self.corner[1] + proposal.offset[1]], self.supply.exemplars[usize::from(proposal.slot)].1);
+        if exemplar.allows(proposal.turn, at) { Some(difference(&self.pattern, &exemplar.window(proposal.turn, at))) } else { None }
     }
 
-    #[inline]
+    #[inline(always)]
     fn proposal(&self, slot: usize, turn: Turn, offset: [i32; 2]) -> Proposal {
         let (keyframe, exemplar) = self.supply.exemplars[slot];
         let texture_level = self.supply.texture_level as u8;
@@ -75,17 +78,19 @@ impl Search<'_> {
     }
 
     /// The patch that a parent pixel was copied with, if this level goes on with its keyframe.
-    #[inline]
+    /// It is taken as it is, so its cost is 0.
+    #[inline(always)]
     fn inherited(&self, parent: &Parent, x: usize, y: usize) -> Option<(Proposal, u32)> {
         let goes_on = |above: &Proposal| !self.supply.bridged && u32::from(above.texture_level) + 1 == parent.level;
         let (above, texel) = parent.source(x, y).filter(|(above, _)| goes_on(above))?;
         let slot = self.supply.exemplars.iter().position(|(keyframe, _)| *keyframe == usize::from(above.keyframe))?;
         let [u, v] = above.turn.apply(texel, self.supply.exemplars[slot].1.size());
-        let proposal = self.proposal(slot, above.turn, [u - x as i32, v - y as i32]);
-        Some((proposal, self.cost(&proposal)?))
+        let offset = [u - x as i32, v - y as i32];
+        let fits = self.supply.exemplars[slot].1.allows(above.turn, [self.corner[0] + offset[0], self.corner[1] + offset[1]]);
+        fits.then_some((self.proposal(slot, above.turn, offset), 0))
     }
 
-    #[inline]
+    #[inline(always)]
     fn fresh(&self, seed: u64, [x, y]: [i64; 2]) -> Option<(Proposal, u32)> {
         // Several keyframes each get areas of some ten cells, so that they do not speckle.
         let count = self.supply.exemplars.len();
@@ -96,7 +101,7 @@ impl Search<'_> {
 }
 
 /// The classes in a cell, each with its pixel nearest the centre.
-#[inline]
+#[inline(always)]
 fn classes_in(parent: &Parent, left: usize, top: usize, found: &mut Vec<(u8, usize, usize)>) {
     const CENTRE_FIRST: [usize; CELL] = [2, 1, 3, 0];
     found.clear();
@@ -115,13 +120,11 @@ fn classes_in(parent: &Parent, left: usize, top: usize, found: &mut Vec<(u8, usi
 #[multiversion(targets("x86_64+avx2"))]
 pub fn propose(parent: &Parent, guide: &Plane<u8>, supplies: &Supplies, seed: u64) -> Vec<Seed> {
     let mut seeds: Vec<Seed> = Vec::with_capacity(CELLS * CELLS);
-    if supplies.supplies.is_empty() {
+    if supplies.all.is_empty() {
         return seeds;
     }
     let mut made = Plane::new(CELLS, CELLS, (0, 0));
     let mut classes = Vec::new();
-    let (good, keep, bonus) = (knob("GOOD", 0.7), knob("KEEP", 9.0), knob("BONUS", 0.85));
-    let typical = GUIDE_CONTRAST * (WINDOW * WINDOW) as f32;
     for colour in 0..2 {
         let cells = FIRST - 1 + colour..CELLS - FIRST + 1 - colour;
         for row in cells.clone() {
@@ -133,19 +136,17 @@ pub fn propose(parent: &Parent, guide: &Plane<u8>, supplies: &Supplies, seed: u6
                     let Some(supply) = supplies.get(class) else { continue };
                     let search = Search { class, supply, corner: [left, top].map(|v| (v - LEAD) as i32), pattern };
                     let mut best = search.inherited(parent, x, y);
-                    let mut enough = keep;
                     if best.is_none() && colour == 1 {
-                        enough = good;
                         for cell in [(column - 1, row), (column + 1, row), (column, row - 1), (column, row + 1)] {
                             for other in seeds[made[cell].0..made[cell].1].iter().filter(|other| other.proposal.class == class) {
-                                let continued = search.cost(&other.proposal).map(|cost| (other.proposal, cost));
-                                best = best.into_iter().chain(continued).min_by_key(|(_, cost)| *cost);
+                                let cost = search.cost(&other.proposal).filter(|&cost| best.is_none_or(|best| cost < best.1));
+                                best = cost.map(|cost| (other.proposal, cost)).or(best);
                             }
                         }
                     }
-                    if best.is_none_or(|(_, cost)| cost as f32 > enough * typical) {
+                    if best.is_none_or(|(_, cost)| cost > GOOD_ENOUGH) {
                         let fresh = search.fresh(seed, parent.position(left, top));
-                        best = fresh.filter(|new| best.is_none_or(|old| (new.1 as f32) < old.1 as f32 * bonus)).or(best);
+                        best = fresh.filter(|new| best.is_none_or(|old| (new.1 as f32) < old.1 as f32 * FRESH_SHARE)).or(best);
                     }
                     seeds.extend(best.map(|(proposal, _)| Seed { cell: [column, row], proposal }));
                 }

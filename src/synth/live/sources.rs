@@ -24,7 +24,7 @@ pub struct Proposal {
 
 impl Proposal {
     /// Where a parent pixel lies in the unturned texture.
-    #[inline]
+    #[inline(always)]
     pub fn texel(&self, x: usize, y: usize) -> [i32; 2] {
         self.turn.undo([x as i32 + self.offset[0], y as i32 + self.offset[1]], self.size)
     }
@@ -46,7 +46,7 @@ impl Sources {
 
     /// The proposal that a child of this parent pixel copies if it has this class: the parent's
     /// own, or across a class border a neighbour's.
-    #[inline]
+    #[inline(always)]
     pub fn for_class(&self, x: usize, y: usize, class: u8) -> Option<&Proposal> {
         const AROUND: [(usize, usize); 9] = [(1, 1), (0, 1), (2, 1), (1, 0), (1, 2), (0, 0), (2, 0), (0, 2), (2, 2)];
         let winner = |(dx, dy)| self.proposals.get(usize::from(self.winners[(x + dx - 1 - INSET, y + dy - 1 - INSET)]));
@@ -54,7 +54,7 @@ impl Sources {
     }
 
     /// A tile pixel's proposal, and its place in the unturned texture at the tile's own resolution.
-    #[inline]
+    #[inline(always)]
     pub fn of_child(&self, x: usize, y: usize, class: u8) -> Option<(&Proposal, [i32; 2])> {
         let proposal = self.for_class(x / 2 + HALO, y / 2 + HALO, class)?;
         let turned = [x, y].map(|v| (v + 2 * HALO) as i32);
