@@ -188,14 +188,17 @@ pub fn sample_sharp(image: &Image, x: f32, y: f32) -> [f32; 4] {
         [-0.5 * t * u * u, 1.0 + t * t * (1.5 * t - 2.5), 1.0 + u * u * (1.5 * u - 2.5), -0.5 * u * t * t]
     };
     let ((x, fx), (y, fy)) = (split(x), split(y));
-    let across = weights(fx);
-    let mut sum = [0.0; 4];
+    let (across, mut sum) = (weights(fx), f32x4::splat(0.0));
+    let is_inside = image.contains(x - 1, y - 1) && image.contains(x + 2, y + 2);
     for (row, down) in (y - 1..).zip(weights(fy)) {
+        let mut line = f32x4::splat(0.0);
         for (column, across) in (x - 1..).zip(across) {
-            sum = sum.plus(image.clamped(column, row).map(f32::from), across * down);
+            let [r, g, b, a] = if is_inside { image[(column as usize, row as usize)] } else { image.clamped(column, row) };
+            line += f32x4::from_i32x4([r.into(), g.into(), b.into(), a.into()].into()) * across;
         }
+        sum += line * down;
     }
-    sum
+    sum.to_array()
 }
 
 #[cfg(test)]

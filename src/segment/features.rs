@@ -1,23 +1,25 @@
-//! What each cell looks like: its colour at three blurs, and its texture in five octaves.
+//! What each cell looks like: its colour at three blurs, and its texture in four octaves.
 
 use rayon::prelude::*;
 
 use crate::raster::colour::{Colour, brightness, luma, to_byte, to_colour};
-use crate::raster::filter::blur;
+use super::smooth::{Smoother, Weights};
 use crate::raster::resample::{bilinear, block_means, halve};
 use crate::raster::{Image, Plane};
 
-/// Blurs of colour, in cells; the first is none.
-const COLOUR_BLURS: [f32; 3] = [0.0, 1.2, 3.5];
-/// Blurs of texture energy, in cells.
-const TEXTURE_BLURS: [f32; 2] = [1.0, 3.0];
-const OCTAVES: usize = 5;
-/// Features that describe colour; they come first.
-const COLOURS: usize = 3 * COLOUR_BLURS.len();
+/// How far features are smoothed, in cells. The smoothing stops at edges, so a field's look does not leak onto the road.
+const NEAR: f32 = 2.0;
+const FAR: f32 = 10.0;
+/// How far likelihoods are smoothed.
+const CALM: f32 = 5.0;
+const OCTAVES: usize = 4;
+/// Features that describe colour come first, and of those the ones that are smoothed least.
+const COLOURS: usize = 9;
+pub const SHARP: usize = 6;
 /// A power of two, so that a tree can index a cell's features without a bounds check.
 pub const SLOTS: usize = 32;
 /// Slots in use: colour, energy, and how much each of two octaves runs in one direction.
-pub const COUNT: usize = COLOURS + OCTAVES * TEXTURE_BLURS.len() + 2;
+pub const COUNT: usize = COLOURS + 2 * OCTAVES + 2;
 /// The slots that say most plainly what kind of ground a cell is: smoothed colour and two energies.
 pub const PLAIN: [usize; 5] = [3, 4, 5, COLOURS + 1, COLOURS + 5];
 
@@ -29,6 +31,8 @@ pub struct Features {
     /// Each cell's mean colour; alpha is its share of real data.
     pub means: Image,
     pub looks: Plane<Look>,
+    /// For smoothing a likelihood.
+    pub calm: Weights,
 }
 
 impl Features {
@@ -57,19 +61,21 @@ impl Features {
             looks.data_mut().iter_mut().zip(values.data()).for_each(|(look, &value)| look[slot] = to_byte(value));
         };
         let colours = means.map(to_colour);
-        for sigma in COLOUR_BLURS {
-            let smooth = if sigma > 0.0 { blur(&colours, sigma).map(opponent) } else { colours.map(opponent) };
+        let smoother = Smoother::of(&colours);
+        let [near, far] = [NEAR, FAR].map(|sigma| smoother.weights(sigma));
+        for smooth in [colours.clone(), near.apply(colours.clone()), far.apply(colours)] {
+            let smooth = smooth.map(opponent);
             (0..3).for_each(|channel| put(smooth.map(|colour| colour[channel])));
         }
         for texture in &textures {
-            for sigma in TEXTURE_BLURS {
-                put(blur(&texture.map(|t| t[0]), sigma).map(|energy| 48.0 * (0.5 + energy).ln() + 36.0));
+            for weights in [&near, &far] {
+                put(weights.apply(texture.map(|t| t[0])).map(|energy| 48.0 * (0.5 + energy).ln() + 36.0));
             }
         }
         for texture in &textures[..2] {
-            put(blur(texture, 2.0).map(|[_, all, along, across]| 255.0 * along.hypot(across) / (all + 4.0)));
+            put(far.apply(texture.clone()).map(|[_, all, along, across]| 255.0 * along.hypot(across) / (all + 4.0)));
         }
-        Self { cell, means, looks }
+        Self { cell, means, looks, calm: smoother.weights(CALM) }
     }
 }
 

@@ -1,10 +1,13 @@
 //! How likely each class is for each cell, from a forest of extremely randomized trees.
+//!
+//! Every random choice hangs on a cell or a node, never on a running stream, so one more stroke
+//! changes few of the trees and leaves distant ground as it was.
 
 use rayon::prelude::*;
 
-use super::features::{COUNT, Look, SLOTS};
+use super::features::{COUNT, Look, SHARP, SLOTS};
 use crate::raster::Plane;
-use crate::raster::hash::Random;
+use crate::raster::hash::{self, Random};
 
 const TREES: usize = 32;
 const DEPTH: usize = 8;
@@ -12,7 +15,12 @@ const LEAVES: usize = 1 << DEPTH;
 /// Examples of each class that one tree learns from. Classes weigh the same however much was painted.
 const EXAMPLES: usize = 160;
 /// Random splits tried at each node.
-const TRIES: usize = 8;
+const TRIES: usize = 10;
+/// The share of those that look at a cell's own colour. Smoothed features part the strokes more
+/// cleanly, but a tree built of them blurs every border.
+const SHARP_SHARE: f32 = 0.7;
+/// The most cells of one class that the forest draws its examples from.
+const POOL: usize = 4096;
 
 /// A complete binary tree: node `n` has children `2n` and `2n + 1`, and the root is 1.
 struct Tree {
@@ -25,11 +33,11 @@ struct Tree {
 type Example<'a> = (&'a Look, usize);
 
 impl Tree {
-    fn grow(&mut self, node: usize, examples: &mut [Example], classes: usize, random: &mut Random) {
+    fn grow(&mut self, node: usize, examples: &mut [Example], classes: usize, seed: u64) {
         let mut counts = vec![0u32; classes];
         examples.iter().for_each(|&(_, class)| counts[class] += 1);
         let is_pure = counts.contains(&(examples.len() as u32));
-        let split = (node < LEAVES && !is_pure).then(|| best_split(examples, &counts, random)).flatten();
+        let split = (node < LEAVES && !is_pure).then(|| best_split(examples, &counts, &mut Random::new(hash::at(seed, node as i64, 0)))).flatten();
         let Some((feature, threshold)) = split else {
             // Every leaf below gets the same answer, so the splits on the way do not matter.
             let below = DEPTH - node.ilog2() as usize;
@@ -41,25 +49,21 @@ impl Tree {
             return;
         };
         self.splits[node] = (feature as u8, threshold);
-        let mut middle = 0;
-        for index in 0..examples.len() {
-            if examples[index].0[feature] <= threshold {
-                examples.swap(middle, index);
-                middle += 1;
-            }
-        }
-        let (left, right) = examples.split_at_mut(middle);
-        self.grow(2 * node, left, classes, random);
-        self.grow(2 * node + 1, right, classes, random);
+        examples.sort_by_key(|(look, _)| look[feature] > threshold);
+        let (left, right) = examples.split_at_mut(examples.partition_point(|(look, _)| look[feature] <= threshold));
+        self.grow(2 * node, left, classes, seed);
+        self.grow(2 * node + 1, right, classes, seed);
     }
 }
 
 /// Of a few random splits, the one that leaves both sides purest by Gini's measure.
 fn best_split(examples: &[Example], counts: &[u32], random: &mut Random) -> Option<(usize, u8)> {
     let (mut best, mut left) = (None, vec![0u32; counts.len()]);
-    for _ in 0..TRIES {
-        let feature = random.below(COUNT);
-        let [a, b] = [(); 2].map(|()| examples[random.below(examples.len())].0[feature]);
+    for attempt in 0..TRIES {
+        let among = if random.unit() < SHARP_SHARE { SHARP } else { COUNT };
+        let feature = random.below(among);
+        // The examples are in random order.
+        let [a, b] = [0, 1].map(|i| examples[(2 * attempt + i) % examples.len()].0[feature]);
         let threshold = a.min(b) + random.below(usize::from(a.abs_diff(b))) as u8;
         left.fill(0);
         examples.iter().for_each(|&(look, class)| left[class] += u32::from(look[feature] <= threshold));
@@ -75,17 +79,33 @@ fn best_split(examples: &[Example], counts: &[u32], random: &mut Random) -> Opti
     best.map(|(_, split)| split)
 }
 
+/// The `count` cells with the lowest lots, each with its lot.
+fn luckiest(cells: impl Iterator<Item = usize>, count: usize, seed: u64) -> Vec<(u64, usize)> {
+    let mut lots: Vec<_> = cells.map(|cell| (hash::at(seed, cell as i64, 1), cell)).collect();
+    if lots.len() > count {
+        lots.select_nth_unstable(count);
+        lots.truncate(count);
+    }
+    lots.sort_unstable();
+    lots
+}
+
 /// Each class's likelihood in 255ths, learnt from the cells that are listed for it.
 pub fn likelihoods(looks: &Plane<Look>, cells: &[Vec<usize>]) -> Vec<Plane<u8>> {
     let classes = cells.len();
+    let pools: Vec<_> = cells.iter().map(|cells| luckiest(cells.iter().copied(), POOL, u64::MAX)).collect();
     let learn = |seed: usize| {
-        let mut random = Random::new(seed as u64);
-        let mut examples = Vec::new();
-        for (class, cells) in cells.iter().enumerate() {
-            examples.extend((0..EXAMPLES).map(|_| (&looks.data()[cells[random.below(cells.len())]], class)));
+        let mut drawn = Vec::new();
+        for (class, pool) in pools.iter().enumerate() {
+            // A class with few cells uses each several times.
+            let chosen = luckiest(pool.iter().map(|&(_, cell)| cell), EXAMPLES, seed as u64);
+            let repeated = chosen.iter().cycle().take(EXAMPLES).enumerate();
+            drawn.extend(repeated.map(|(i, &(luck, cell))| (hash::at(luck, (i / chosen.len()) as i64, 0), cell, class)));
         }
+        drawn.sort_unstable();
+        let mut examples: Vec<_> = drawn.into_iter().map(|(_, cell, class)| (&looks.data()[cell], class)).collect();
         let mut tree = Tree { splits: [(0, 0); LEAVES], shares: vec![0; LEAVES * classes] };
-        tree.grow(1, &mut examples, classes, &mut random);
+        tree.grow(1, &mut examples, classes, seed as u64);
         tree
     };
     let trees: Vec<Tree> = (0..TREES).into_par_iter().map(learn).collect();

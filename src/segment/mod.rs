@@ -10,6 +10,7 @@ mod geodesic;
 mod marks;
 mod novelty;
 mod refine;
+mod smooth;
 mod solve;
 #[cfg(test)]
 mod tests;

@@ -4,7 +4,10 @@ use super::features::Features;
 use super::solve::Verdict;
 use crate::raster::colour::{is_opaque, squared_distance, to_colour};
 use crate::raster::{BLOCK, Block, Image, LabelMap, Plane};
-use crate::{Job, Result, knob};
+use crate::{Job, Result};
+
+/// Colours closer than this many grey levels are alike.
+const SIMILAR: f32 = 12.0;
 
 /// The cells that a block of pixels lies in, and one more all round.
 fn cells_around(column: usize, row: usize, cell: usize) -> impl Iterator<Item = (isize, isize)> {
@@ -43,7 +46,6 @@ struct Contest {
     classes: [u8; 2],
     /// Each of the nine cells' colour, and its vote from -1 (the other class) to 1.
     voters: [([f32; 3], f32); 9],
-    similar: f32,
 }
 
 impl Contest {
@@ -58,7 +60,7 @@ impl Contest {
             let side = |class| f32::from(i8::from(class == own) - i8::from(class == other));
             (to_colour(features.means.clamped(cells[i].0, cells[i].1)), side(class) + side(rival) * f32::from(doubt) / 255.0)
         });
-        Some(Self { classes: [own, other], voters, similar: knob("SIM", 12.0).powi(2) })
+        Some(Self { classes: [own, other], voters })
     }
 
     fn winner(&self, image: &Image, x: usize, y: usize, cell: usize) -> u8 {
@@ -70,7 +72,7 @@ impl Contest {
         };
         let (across, down) = (nearness(x), nearness(y));
         let vote = |(i, &(mean, vote)): (usize, &([f32; 3], f32))| {
-            vote * across[i % 3] * down[i / 3] / (self.similar + squared_distance(colour, mean))
+            vote * across[i % 3] * down[i / 3] / (SIMILAR * SIMILAR + squared_distance(colour, mean))
         };
         self.classes[usize::from(self.voters.iter().enumerate().map(vote).sum::<f32>() < 0.0)]
     }

@@ -7,7 +7,7 @@ use super::{Evidence, forest, geodesic, novelty};
 use crate::raster::colour::to_byte;
 use crate::raster::filter::blur;
 use crate::raster::{BLOCK, Block, LabelMap, Plane};
-use crate::{Job, Result, knob};
+use crate::{Job, Result};
 
 /// The two best classes of a cell.
 #[derive(Clone, Copy, Default)]
@@ -18,6 +18,12 @@ pub struct Verdict {
     pub doubt: u8,
 }
 
+/// The toll for a cell that is wholly unlike the class, as a share of the dearest change.
+const TOLL: f32 = 0.3;
+/// Added to every distance, so that looks still count right beside a stroke.
+const NEAR: f32 = 100.0;
+/// Added to every likelihood, so that nearness still counts where nothing looks right.
+const FLOOR: f32 = 20.0;
 /// How far, in geodesic steps' units, a stroke corrects an imported map.
 const CORRECTION_REACH: u32 = 500;
 
@@ -66,27 +72,21 @@ impl Seeds {
 
 /// The price of a step: the change in likelihood, as published, plus a toll on ground that is
 /// unlike the class, so that a path cannot coast through a foreign field.
-fn distances(likelihood: &Plane<u8>, seeds: &[usize], features: &Features) -> Plane<u32> {
-    let (toll, base, change) = (knob("TOLL", 0.3) as f32, knob("BASE", 1.0), knob("CHANGE", 1.0));
-    let _ = features;
-    let tolls = [1.0, std::f32::consts::SQRT_2].map(|length: f32| -> [u32; 256] { std::array::from_fn(|p| ((toll * (255 - p) as f32 + base) * length + 0.5) as u32) });
-    let change = (change * 16.0) as u32;
-    geodesic::distances(likelihood, seeds, |a, b, diagonal| (u32::from(a.abs_diff(b)) * change >> 4) + tolls[usize::from(diagonal)][usize::from(b)])
-}
-
-fn smoothed(likelihood: &Plane<u8>, sigma: f32) -> Plane<f32> {
-    blur(&likelihood.map(f32::from), sigma)
+fn distances(likelihood: &Plane<u8>, seeds: &[usize]) -> Plane<u32> {
+    let toll = |length: f32| -> [u32; 256] { std::array::from_fn(|likely| ((TOLL * (255 - likely) as f32 + 1.0) * length + 0.5) as u32) };
+    let tolls = [1.0, std::f32::consts::SQRT_2].map(toll);
+    let calmed = blur(&likelihood.map(f32::from), 0.7).map(to_byte);
+    geodesic::distances(&calmed, seeds, |a, b, diagonal| u32::from(a.abs_diff(b)) + tolls[usize::from(diagonal)][usize::from(b)])
 }
 
 /// Gives each cell the class that is nearest, weighed by how much the cell looks like it.
-fn compete(features: &Features, seeds: &Seeds, examples: &[Vec<usize>], job: &Job) -> Result<Plane<Verdict>> {
-    let likelihoods = forest::likelihoods(&features.looks, examples);
+fn compete(features: &Features, seeds: &Seeds, job: &Job) -> Result<Plane<Verdict>> {
+    let likelihoods = forest::likelihoods(&features.looks, &seeds.cells);
     let [width, height] = features.looks.size();
     let mut podium = Plane::new(width, height, [(f32::MAX, 0u8); 2]);
-    let (near, floor, power, s1, s2) = (knob("NEAR", 100.0), knob("FLOOR", 20.0), knob("POWER", 1.0), knob("S1", 0.7), knob("S2", 1.5));
     let cost = |class: usize| {
-        let distance = distances(&smoothed(&likelihoods[class], s1).map(to_byte), &seeds.cells[class], features);
-        distance.zip(&smoothed(&likelihoods[class], s2), |distance, likely| (distance as f32 + near) / (likely + floor).powf(power))
+        let likely = features.calm.apply(likelihoods[class].map(f32::from));
+        distances(&likelihoods[class], &seeds.cells[class]).zip(&likely, |distance, likely| (distance as f32 + NEAR) / (likely + FLOOR).powi(2))
     };
     // A few classes at a time, so that memory does not grow with their number.
     for group in (0..seeds.ids.len()).collect::<Vec<_>>().chunks(8) {
@@ -101,7 +101,7 @@ fn compete(features: &Features, seeds: &Seeds, examples: &[Vec<usize>], job: &Jo
             }
         }
     }
-    Ok(podium.map(|[first, second]| Verdict { class: first.1, rival: second.1, doubt: to_byte(255.0 * first.0 / second.0) }))
+    Ok(podium.map(|[first, second]| Verdict { class: first.1, rival: second.1, doubt: to_byte(255.0 * (first.0 / second.0).sqrt()) }))
 }
 
 pub fn solve(features: &Features, evidence: &Evidence, job: &Job) -> Result<Plane<Verdict>> {
@@ -115,16 +115,7 @@ pub fn solve(features: &Features, evidence: &Evidence, job: &Job) -> Result<Plan
             seeds.cells.push(unlike);
         }
     }
-    let mut verdicts = compete(features, &seeds, &seeds.cells, job)?;
-    for _ in 0..knob("ROUNDS", 0.0) as usize {
-        let mut examples = seeds.cells.clone();
-        for (class, examples) in examples.iter_mut().enumerate() {
-            let sure: Vec<usize> = (0..verdicts.data().len()).filter(|&i| verdicts.data()[i].class == seeds.ids[class] && f32::from(verdicts.data()[i].doubt) < knob("SURE", 100.0)).collect();
-            let count = (examples.len() as f32 * knob("MORE", 1.0)) as usize;
-            if !sure.is_empty() { examples.extend((0..count).map(|i| sure[i * sure.len() / count])); }
-        }
-        verdicts = compete(features, &seeds, &examples, job)?;
-    }
+    let mut verdicts = compete(features, &seeds, job)?;
     if let Some(imported) = &evidence.imported {
         correct(&mut verdicts, features, &painted, imported);
     }
@@ -143,7 +134,7 @@ fn correct(verdicts: &mut Plane<Verdict>, features: &Features, strokes: &Seeds, 
     for (id, cells) in mapped.ids.iter().zip(mapped.cells) {
         match strokes.ids.iter().position(|other| other == id) {
             Some(class) => {
-                let count = examples[class].len();
+                let count = examples[class].len().min(cells.len());
                 examples[class].extend((0..count).map(|i| cells[i * cells.len() / count]));
             }
             None => examples.push(cells),
@@ -152,7 +143,7 @@ fn correct(verdicts: &mut Plane<Verdict>, features: &Features, strokes: &Seeds, 
     let likelihoods = forest::likelihoods(&features.looks, &examples);
     let mut nearest = map.map(|_| (CORRECTION_REACH, 0));
     for ((&id, cells), likelihood) in strokes.ids.iter().zip(&strokes.cells).zip(&likelihoods) {
-        let reach = distances(&smoothed(likelihood, 0.7).map(to_byte), cells, features);
+        let reach = distances(likelihood, cells);
         for ((nearest, &distance), &likely) in nearest.data_mut().iter_mut().zip(reach.data()).zip(likelihood.data()) {
             if distance < nearest.0 && likely > 100 {
                 *nearest = (distance, id);

@@ -1,5 +1,6 @@
 //! Any window of any level, from tiles that are made on demand.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
@@ -155,20 +156,26 @@ impl Engine {
         Ok(())
     }
 
+    /// The summaries of the labels that can change a window of a level.
+    fn summaries_near(&self, level: i32, window: Window) -> impl Iterator<Item = &Summary> {
+        let ground = if level >= 0 { window.coarser(1 << level) } else { window.finer(1 << -level) };
+        ground.grown(LABEL_REACH).within(self.bounds(0)).coarser(BLOCK as i64).positions().map(|(x, y)| {
+            let at = (x as usize, y as usize);
+            self.summaries[at].get_or_init(|| summarise(&self.scene.labels.blocks()[at]))
+        })
+    }
+
+    /// The pyramids of the classes in and around a window of a level.
+    pub(super) fn pyramids_near(&self, level: i32, window: Window) -> impl Iterator<Item = &Pyramid> {
+        let classes: BTreeSet<u8> = self.summaries_near(level, window).flat_map(|(_, classes)| classes).copied().collect();
+        classes.into_iter().filter_map(|class| self.pyramid(class))
+    }
+
     /// Changes whenever an edit changes the tile's pixels or labels, and seldom otherwise.
     pub(crate) fn stamp(&self, id: TileId) -> u64 {
-        let ground = if id.level >= 0 { id.window().coarser(1 << id.level) } else { id.window().finer(1 << -id.level) };
-        let (mut blocks, mut classes) = (Vec::new(), Vec::new());
-        for (x, y) in ground.grown(LABEL_REACH).within(self.bounds(0)).coarser(BLOCK as i64).positions() {
-            let at = (x as usize, y as usize);
-            let (print, present) = self.summaries[at].get_or_init(|| summarise(&self.scene.labels.blocks()[at]));
-            blocks.push(*print);
-            classes.extend_from_slice(present);
-        }
-        classes.sort_unstable();
-        classes.dedup();
-        let materials: Vec<_> = classes.iter().map(|&class| self.pyramid(class).map(|pyramid| pyramid.key)).collect();
-        fingerprint(&(blocks, materials, self.scene.seed, self.scene.scale.0.to_bits()))
+        let labels: Vec<_> = self.summaries_near(id.level, id.window()).map(|(print, _)| print).collect();
+        let materials: Vec<_> = self.pyramids_near(id.level, id.window()).map(|pyramid| pyramid.key).collect();
+        fingerprint(&(labels, materials, self.scene.seed, self.scene.scale.0.to_bits()))
     }
 
     /// A tile below level 0. Its ancestors are made first if need be, on this thread.
@@ -207,7 +214,7 @@ impl Engine {
         for level in (1..=level).rev() {
             wanted.retain(|&id| self.cache.get((id, self.stamp(id))).is_none());
             let above = |id: &TileId| TileId::covering(level - 1, Parent::window([id.window().x, id.window().y]).within(self.bounds(level - 1)));
-            let parents: std::collections::BTreeSet<_> = wanted.iter().flat_map(above).collect();
+            let parents: BTreeSet<_> = wanted.iter().flat_map(above).collect();
             stages.push(std::mem::replace(&mut wanted, parents.into_iter().collect()));
         }
         // Tiles that the cache cannot hold until they are read would be made twice.
@@ -257,7 +264,7 @@ impl Engine {
 fn summarise(block: &Block) -> Summary {
     let classes = match block {
         Block::Uniform(id) => vec![*id],
-        Block::Mixed(ids) => ids.chunk_by(|a, b| a == b).map(|run| run[0]).collect::<std::collections::BTreeSet<_>>().into_iter().collect(),
+        Block::Mixed(ids) => ids.chunk_by(|a, b| a == b).map(|run| run[0]).collect::<BTreeSet<_>>().into_iter().collect(),
     };
     (fingerprint(block), classes)
 }

@@ -53,8 +53,7 @@ pub fn keep_true(change: &mut Field, level: u32) {
 }
 
 pub fn synthesize(engine: &Engine, parent: &Parent) -> Tile {
-    let classes = parent.classes();
-    let supplies = Supplies::of(engine, parent, &classes);
+    let supplies = Supplies::of(engine, parent);
     let seed = hash::at(engine.scene.seed, parent.level.into(), 0);
     let mut colours = bands::widen(&parent.pixels);
     let ground = Ground::of(&colours);
@@ -89,7 +88,7 @@ pub fn synthesize(engine: &Engine, parent: &Parent) -> Tile {
 
     let corner = parent.origin.map(|v| v - MARGIN as i64);
     let mut canvas = Canvas { level: parent.level, corner, pixels: child, labels: borders.labels, origins: None };
-    styles::paint(engine, &classes, &mut canvas);
+    styles::paint(engine, &mut canvas);
     let mut pixels = bands::narrow_dithered(&canvas.pixels, MARGIN, parent.origin);
     if !parent.pixels.is_solid() {
         pixels.data_mut().iter_mut().for_each(|pixel| pixel[3] = if pixel[3] >= 128 { 255 } else { 0 });

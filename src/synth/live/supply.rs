@@ -27,9 +27,9 @@ pub struct Supplies<'a> {
 }
 
 impl<'a> Supplies<'a> {
-    pub fn of(engine: &'a Engine, parent: &Parent, classes: &[u8]) -> Self {
+    pub fn of(engine: &'a Engine, parent: &Parent) -> Self {
         let mut supplies = Self { all: Vec::new(), slots: [u8::MAX; 256], active: [false; 256] };
-        for &class in classes {
+        for class in parent.classes() {
             let Some(pyramid) = engine.pyramid(class).filter(|pyramid| pyramid.material.detail > 0.0) else { continue };
             let Some(rung) = pyramid.rung(parent.level) else { continue };
             supplies.active[usize::from(class)] = true;

@@ -1,9 +1,142 @@
+//! Class styles and transition keyframes, which paint over the natural patches of a tile.
+//!
+//! Each lays its photo out on the ground once, from the imagery and its labels alone, so every
+//! level shows the same courses, objects and shoreline, whatever the tile.
+
+mod blobs;
+mod objects;
+mod quilt;
+mod rows;
+mod structured;
+#[cfg(test)]
+mod tests;
+mod transition;
+
+use std::sync::OnceLock;
+
 use super::engine::Engine;
 use super::frame::Origin;
-use crate::raster::Plane;
-use crate::raster::bands::Field;
-pub const REACH: i64 = 48;
+use super::live::keep_true;
+use super::pyramid::Chain;
+use super::scene::Style;
+use crate::geo::Window;
+use crate::raster::bands::{self, Field, UNIT};
+use crate::raster::colour::{Colour, to_colour};
+use crate::raster::resample::{sample, sample_sharp};
+use crate::raster::{Image, Plane};
+
+/// Imagery pixels round a tile whose labels a style may look at.
+pub const REACH: i64 = 100;
+
+/// What the styles have worked out about one class's keyframes.
 #[derive(Default)]
-pub struct Stylist;
-pub struct Canvas { pub level: u32, pub corner: [i64; 2], pub pixels: Field, pub labels: Plane<u8>, pub origins: Option<Plane<Option<Origin>>> }
-pub fn paint(_: &Engine, _: &[u8], _: &mut Canvas) {}
+pub struct Stylist {
+    quilt: OnceLock<Option<quilt::Quilt>>,
+    objects: OnceLock<Option<objects::Stock>>,
+    shores: OnceLock<Vec<transition::Shore>>,
+}
+
+/// A tile with its margin, while it is being made.
+pub struct Canvas {
+    pub level: u32,
+    /// The top left pixel's position in its level.
+    pub corner: [i64; 2],
+    pub pixels: Field,
+    pub labels: Plane<u8>,
+    pub origins: Option<Plane<Option<Origin>>>,
+}
+
+impl Canvas {
+    fn window(&self) -> Window {
+        Window::new(self.corner[0], self.corner[1], self.pixels.width() as i64, self.pixels.height() as i64)
+    }
+
+    /// The imagery pixels under it.
+    fn ground(&self) -> Window {
+        self.window().coarser(1 << self.level)
+    }
+
+    /// Imagery pixels to one of its own.
+    fn step(&self) -> f64 {
+        1.0 / f64::from(1u32 << self.level)
+    }
+
+    /// The centre of one of its pixels, in imagery pixels.
+    fn on_ground(&self, x: usize, y: usize) -> [f64; 2] {
+        [(self.corner[0] as f64 + x as f64 + 0.5) * self.step(), (self.corner[1] as f64 + y as f64 + 0.5) * self.step()]
+    }
+
+    fn blank(&self) -> Field {
+        Field::new(self.pixels.width(), self.pixels.height(), [0; 4])
+    }
+
+    fn set_origin(&mut self, at: (usize, usize), origin: Origin) {
+        let [width, height] = self.pixels.size();
+        self.origins.get_or_insert_with(|| Plane::new(width, height, None))[at] = Some(origin);
+    }
+
+    /// Notes in `change` that a pixel is to move `share` of the way to a colour.
+    fn cover(&self, change: &mut Field, at: (usize, usize), colour: Colour, share: f32) {
+        for c in 0..3 {
+            let wanted = colour[c].min(255.0) * UNIT - f32::from(self.pixels[at][c]);
+            change[at][c] += (share * (wanted - f32::from(change[at][c]))) as i16;
+        }
+    }
+
+    /// Adds as much of a change as stays true to the imagery.
+    fn apply(&mut self, mut change: Field) {
+        keep_true(&mut change, self.level);
+        bands::add(&mut self.pixels, &change, 1);
+    }
+}
+
+/// A keyframe as one level sees it, at any position and angle.
+struct Lens<'a> {
+    image: &'a Image,
+    /// Pixels of `image` to one of the photo.
+    scale: f64,
+    is_finest: bool,
+}
+
+impl<'a> Lens<'a> {
+    fn new(chain: &'a Chain, level: u32) -> Self {
+        // Reading the next finer texture makes up for what interpolation loses.
+        let read = (level + 1).min(chain.deepest);
+        Self { image: chain.image(read), scale: 1.0 / chain.step(read), is_finest: read == level }
+    }
+
+    #[inline]
+    fn colour(&self, [x, y]: [f64; 2]) -> Colour {
+        let (x, y) = ((x * self.scale) as f32, (y * self.scale) as f32);
+        let [r, g, b, _] = if self.is_finest { sample_sharp(self.image, x, y) } else { sample(self.image, x, y) };
+        [r, g, b]
+    }
+}
+
+/// The factors that take a photo's colours to the imagery's, judged by one colour of each.
+#[inline]
+fn relight(photo: Colour, imagery: Colour) -> Colour {
+    // The offset keeps dark colours, whose ratios are mostly noise, from deciding much.
+    std::array::from_fn(|c| ((imagery[c] + 16.0) / (photo[c].max(0.0) + 16.0)).clamp(0.0, 2.0))
+}
+
+fn relit(colour: Colour, factors: Colour) -> Colour {
+    std::array::from_fn(|c| (colour[c] + 16.0) * factors[c] - 16.0)
+}
+
+fn imagery_at(engine: &Engine, [x, y]: [f64; 2]) -> Colour {
+    to_colour(engine.scene.imagery.clamped(x.floor() as isize, y.floor() as isize))
+}
+
+pub fn paint(engine: &Engine, canvas: &mut Canvas) {
+    let pyramids: Vec<_> = engine.pyramids_near(canvas.level as i32, canvas.window()).filter(|pyramid| pyramid.material.detail > 0.0).collect();
+    for pyramid in &pyramids {
+        structured::paint(engine, pyramid, canvas);
+    }
+    for pyramid in &pyramids {
+        transition::paint(engine, pyramid, canvas);
+    }
+    for pyramid in pyramids.iter().filter(|pyramid| pyramid.material.style == Style::Objects) {
+        objects::paint(engine, pyramid, canvas);
+    }
+}
