@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Framing, Keyframe, ScaleSource, cleanup, grow, rectify, scale};
+use super::{Framing, Keyframe, ScaleSource, Shows, cleanup, grow, rectify, scale};
 use crate::geo::Metres;
 use crate::raster::resample::{fill_holes, widen_holes};
-use crate::raster::{Image, LabelMap, Plane};
+use crate::raster::{Image, LabelMap, Plane, filter};
 use crate::segment::{Evidence, Segmenter};
 use crate::{Error, Job, Result};
 
@@ -65,7 +65,13 @@ impl Keyframe {
         }
         let evidence = Evidence { strokes, imported: None, leave_unlike: false };
         let labels = Segmenter::new(Arc::new(pixels.clone())).segment(&evidence, job)?.labels;
-        Ok(Some(labels.window(0, 0, pixels.width(), pixels.height()).map(|id| id == 1)))
+        let mut mask = labels.window(0, 0, pixels.width(), pixels.height()).map(|id| id == 1);
+        if self.shows == Shows::Objects {
+            // Only what a stroke touches is an object; look-alikes are as often scraps as whole ones.
+            let unmarked = filter::regions(&mask).into_iter().filter(|region| region.iter().all(|&(x, y)| evidence.strokes.get(x, y) != 1));
+            unmarked.flatten().for_each(|at| mask[at] = false);
+        }
+        Ok(Some(mask))
     }
 
     /// A line on this keyframe, prepared to `width` pixels of `scale`.

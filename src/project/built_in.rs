@@ -1,4 +1,28 @@
-pub const DEMO: &[u8] = b"";
-pub const DEMO_FILES: [(&str, &[u8]); 0] = [];
-pub const STARTER: &[u8] = b"(version:1,materials:[])";
-pub fn starter_photo(_: &str) -> Option<&'static [u8]> { None }
+//! The demo project and the library's starter materials, which are part of the program.
+
+macro_rules! files {
+    ($folder:literal: $($file:literal,)*) => {
+        [$(($file, include_bytes!(concat!("../../", $folder, "/", $file)))),*]
+    };
+}
+
+pub const DEMO: &[u8] = include_bytes!("../../projects/yellowstone/project.ron");
+
+pub const DEMO_FILES: [(&str, &[u8]); 7] = files!("projects/yellowstone":
+    "imagery/yellowstone.jpg",
+    "keyframes/conifers-from-the-air.jpg",
+    "keyframes/cracked-mud.jpg",
+    "keyframes/gravel.jpg",
+    "keyframes/meadow-from-the-air.jpg",
+    "keyframes/rough-grass.jpg",
+    "keyframes/sage-from-the-air.jpg",
+);
+
+/// A library catalogue whose photos are the demo's and those below.
+pub const STARTER: &[u8] = include_bytes!("../../assets/starter/library.ron");
+
+const STARTER_FILES: [(&str, &[u8]); 3] = files!("assets": "starter/asphalt.jpg", "starter/bricks.jpg", "starter/lawn.jpg",);
+
+pub fn starter_photo(file: &str) -> Option<&'static [u8]> {
+    DEMO_FILES.iter().chain(&STARTER_FILES).find(|(name, _)| *name == file).map(|(_, bytes)| *bytes)
+}

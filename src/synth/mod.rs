@@ -1,6 +1,7 @@
 //! Parent level + labels + texture pyramids -> child level; tiles and their cache.
 
 mod cache;
+mod chain;
 mod engine;
 mod exemplar;
 mod frame;

@@ -13,8 +13,8 @@ pub const MASK: [f32; 3] = [0.30, 0.59, 0.11];
 /// How much noise adds to a class's mask. Under 0.5, straight runs of the imagery's pixel grid
 /// survive; over 1, the border crumbles into islands.
 const ROUGHNESS: f32 = 0.8;
-/// How much a pixel adds for each time that it is brighter than its texture's contrast.
-const RELIEF: f32 = 0.14;
+/// The share of that which a pixel adds for each time that it is brighter than its texture's contrast.
+const RELIEF: f32 = 0.17;
 /// The noise's period on its slanted lattice, which makes about four pixels.
 const PERIOD: i64 = 14;
 
@@ -67,6 +67,8 @@ pub fn double(parent: &Parent, sources: &Sources, supplies: &Supplies, seed: u64
                     None => rivals.push((parent.labels[at], weight)),
                 }
             }
+            let is_built = rivals.iter().any(|&(class, _)| supplies.built[usize::from(class)]);
+            let roughness = if active && !is_built { ROUGHNESS } else { 0.1 };
             let at = drawn(x, y, child);
             let [u, v] = [parent.origin[0] + at.0 as i64, parent.origin[1] + at.1 as i64].map(|v| v - MARGIN as i64);
             // The brighter parts of a material are the higher ones, its blades and stones, and
@@ -78,8 +80,9 @@ pub fn double(parent: &Parent, sources: &Sources, supplies: &Supplies, seed: u64
                 Some((light / supply.exemplars[usize::from(proposal.slot)].1.contrast).clamp(-2.5, 2.5))
             };
             let claim = |&(class, mask): &(u8, f32)| {
-                let luck = if active { ROUGHNESS * hash::noise(seed ^ u64::from(class), 3 * u + v, 3 * v - u, PERIOD) } else { 0.0 };
-                (class, mask + luck + RELIEF * height(class).unwrap_or(0.0))
+                let luck = roughness * hash::noise(seed ^ u64::from(class), 3 * u + v, 3 * v - u, PERIOD);
+                // By its logarithm, a mask holds firm far from the border, and no bump comes out square.
+                (class, 0.3 * mask.ln() + luck + RELIEF * roughness * height(class).unwrap_or(0.0))
             };
             labels[at] = rivals.iter().map(claim).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(class, _)| class);
         }

@@ -6,12 +6,17 @@ use super::gain::{Gain, exposure};
 use super::ground::{Ground, brightness, contrast, roughness};
 use super::sources::{Proposal, Sources};
 use super::{CELL, DRAWN, DRAWN_FROM, INSET, SETTLED, Supplies, keep_true};
-use crate::raster::Plane;
+use super::parent::Parent;
+use crate::raster::{Plane, Rgba};
 use crate::raster::bands::{self, Field, Fixed, UNIT};
 use crate::synth::exemplar::Texel;
 
 /// The least and the most by which detail follows the parent's roughness.
 const BOOST: (f32, f32) = (0.4, 1.3);
+/// Bridged levels are matched afresh, and a smooth spot would grow smoother with each.
+const LEAST_BORROWED: f32 = 0.7;
+/// At a borrowed scale, a photo's specks of colour would pile up level on level into confetti.
+const BORROWED_COLOUR: f32 = 0.25;
 /// The share of the way that the parent's octaves move to the patches' own. At level 2 they were
 /// made only a level ago, from the same photo; deeper, a larger step would show in the cross-fade.
 const FIRST_HEALING: f32 = 0.75;
@@ -32,6 +37,7 @@ pub struct Reader<'a> {
     steps: [i32; 3],
     children: [usize; 4],
     strength: f32,
+    bridged: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -47,7 +53,12 @@ impl<'a> Reader<'a> {
             steps: [index(0, 0), index(1, 0) - index(0, 0), index(0, 1) - index(0, 0)],
             children: CHILDREN[usize::from(proposal.turn.0)],
             strength: supply.strength,
+            bridged: supply.bridged,
         })
+    }
+
+    fn colourfulness(&self) -> f32 {
+        if self.bridged { BORROWED_COLOUR } else { 1.0 }
     }
 
     /// The texel over a parent pixel, with its children in the parent's order.
@@ -80,6 +91,7 @@ pub fn gather<'a>(sources: &Sources, supplies: &Supplies, ground: &'a Ground) ->
             }
         }
     }
+    let reader_at = |x, y| readers.get(usize::from(sources.winners[(x, y)]))?.as_ref();
     let (own, copied) = (roughness(&ground.light), roughness(&light));
     let mut gains = Plane::new(SETTLED, SETTLED, Gain::default());
     for (column, row) in copied.positions() {
@@ -89,14 +101,15 @@ pub fn gather<'a>(sources: &Sources, supplies: &Supplies, ground: &'a Ground) ->
         let tone = bands::luma(ground.low[(left + INSET + 2, top + INSET + 2)]) as f32 / UNIT;
         let expected = copied[(column, row)] * exposure(tone, &texels[(left + 2, top + 2)]);
         let ratio = (own[(column + INSET / CELL, row + INSET / CELL)] + 0.3) / (expected.max(0.0) + 0.3);
-        let boost = ratio.sqrt().clamp(BOOST.0, BOOST.1);
+        let is_borrowed = reader_at(left + 2, top + 2).is_some_and(|reader| reader.bridged);
+        let boost = ratio.sqrt().clamp(if is_borrowed { LEAST_BORROWED } else { BOOST.0 }, BOOST.1);
         // A gain changes slowly, so four pixels share one unless their classes differ.
         for (left, top) in [(left, top), (left + 2, top), (left, top + 2), (left + 2, top + 2)] {
             let (mut gain, mut strength) = (Gain::default(), 0.0f32);
             for (x, y) in [(left, top), (left + 1, top), (left, top + 1), (left + 1, top + 1)] {
                 if strengths[(x, y)].to_bits() != strength.to_bits() {
                     strength = strengths[(x, y)];
-                    gain = Gain::between(&texels[(x, y)], ground.low[(x + INSET, y + INSET)], strength * boost);
+                    gain = Gain::between(&texels[(x, y)], ground.low[(x + INSET, y + INSET)], strength * boost, reader_at(x, y).map_or(0.0, Reader::colourfulness));
                 }
                 gains[(x, y)] = gain;
             }
@@ -109,8 +122,8 @@ pub fn gather<'a>(sources: &Sources, supplies: &Supplies, ground: &'a Ground) ->
 /// they would show through the levels below and chew every leaf and stone. The imagery's own
 /// octaves and the `edges` are not touched.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn heal(patches: &Patches, colours: &mut Field, edges: Option<&Plane<u8>>, level: u32) {
-    let share = if level == 2 { FIRST_HEALING } else { HEALING };
+pub fn heal(parent: &Parent, supplies: &Supplies, patches: &Patches, edges: Option<&Plane<u8>>, colours: &mut Field) {
+    let share = if parent.level == 2 { FIRST_HEALING } else { HEALING };
     let mut change = Field::new(SETTLED, SETTLED, [0; 4]);
     for (theirs, (gain, texel)) in change.data_mut().iter_mut().zip(patches.gains.data().iter().zip(patches.texels.data())) {
         *theirs = gain.apply(texel.band, texel.band)[0];
@@ -148,10 +161,31 @@ pub fn heal(patches: &Patches, colours: &mut Field, edges: Option<&Plane<u8>>, l
             }
         }
     }
-    keep_true(&mut change, level - 1);
+    if supplies.all.iter().any(|supply| supply.takes_over || supply.bridged) {
+        fade_hues(parent, supplies, &mut change);
+    }
+    keep_true(&mut change, parent.level - 1);
     for y in 0..SETTLED {
         for (colour, step) in colours.row_mut(y + INSET)[INSET..].as_flattened_mut().iter_mut().zip(change.row(y).as_flattened()) {
             *colour = colour.wrapping_add(*step);
+        }
+    }
+}
+
+/// Where the photo above is left behind, takes half of its specks of colour away. Nothing below
+/// explains them, and enlarged they would be stains.
+#[inline(always)]
+fn fade_hues(parent: &Parent, supplies: &Supplies, change: &mut Field) {
+    for y in 0..SETTLED {
+        let above = parent.pixels.row(y + INSET).iter().zip(parent.base.row(y + INSET)).zip(parent.labels.row(y + INSET));
+        for (step, ((pixel, base), &class)) in change.row_mut(y).iter_mut().zip(above.skip(INSET)) {
+            if supplies.get(class).is_some_and(|supply| supply.takes_over || supply.bridged) {
+                let light = |pixel: &Rgba| 77 * i32::from(pixel[0]) + 150 * i32::from(pixel[1]) + 29 * i32::from(pixel[2]) + 4096;
+                let shade = light(pixel) as f32 / light(base) as f32;
+                for c in 0..3 {
+                    step[c] += (0.5 * UNIT * ((f32::from(base[c]) + 16.0) * shade - 16.0 - f32::from(pixel[c]))) as i16;
+                }
+            }
         }
     }
 }
@@ -174,5 +208,5 @@ pub fn octave(patches: &Patches) -> Field {
 /// The new octave of one child of a parent pixel, from the patch of another class than that pixel's.
 pub fn foreign(reader: &Reader, ground: &Ground, x: usize, y: usize, child: usize) -> Fixed {
     let texel = reader.texel(x, y);
-    Gain::between(&texel, ground.low[(x, y)], reader.strength).apply(texel.detail[child], [0; 4])[0]
+    Gain::between(&texel, ground.low[(x, y)], reader.strength, reader.colourfulness()).apply(texel.detail[child], [0; 4])[0]
 }

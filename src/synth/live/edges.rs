@@ -37,9 +37,9 @@ pub fn base<'a>(parent: &'a Parent, supplies: &Supplies) -> Cow<'a, Image> {
         for ((base, pixel), &class) in base.to_mut().data_mut().iter_mut().zip(parent.pixels.data()).zip(parent.labels.data()) {
             let share = (i32::from(pixel[1].abs_diff(base[1])) - faint).min(full - faint);
             if share > 0 && supplies.get(class).is_some_and(|supply| supply.takes_over) {
-                for (base, &pixel) in base.iter_mut().zip(pixel) {
-                    *base = (i32::from(*base) + (i32::from(pixel) - i32::from(*base)) * share / (full - faint)) as u8;
-                }
+                // Only brightness is taken over, or the filter would make every speck's hue garish.
+                let step = (i32::from(pixel[1]) - i32::from(base[1])) * share / (full - faint);
+                base[..3].iter_mut().for_each(|channel| *channel = (i32::from(*channel) + step).clamp(0, 255) as u8);
             }
         }
     }

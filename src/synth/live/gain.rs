@@ -24,15 +24,16 @@ pub fn exposure(tone: f32, texel: &Texel) -> f32 {
 
 impl Gain {
     /// `low` is the parent's local colour, and `boost` what contrast and the user's setting ask for.
+    /// `colourfulness` is a factor on the photo's own changes of hue.
     #[inline(always)]
-    pub fn between(texel: &Texel, low: Fixed, boost: f32) -> Self {
+    pub fn between(texel: &Texel, low: Fixed, boost: f32, colourfulness: f32) -> Self {
         let (tone, ours) = tone_and_tint(low);
         let gain = (exposure(tone, texel) * boost).max(0.0) * (1 << BITS) as f32;
         // Chroma is turned and scaled by the complex ratio of the two tints, so that what is grey
         // in a vivid photo stays grey under dull imagery, and does not overshoot into blue.
         let theirs = [f32::from(texel.tint[0]) / 100.0, f32::from(texel.tint[1]) / 100.0];
         let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1] + GREY * GREY;
-        let scale = 2.0 / (dot(theirs, theirs) + dot(ours, ours).max(dot(theirs, theirs)));
+        let scale = 2.0 * colourfulness / (dot(theirs, theirs) + dot(ours, ours).max(dot(theirs, theirs)));
         let (real, imaginary) = (dot(ours, theirs) * scale, (ours[1] * theirs[0] - ours[0] * theirs[1]) * scale);
         let column = |grey: f32, chroma: [f32; 2]| {
             let [r, g, b] = from_chroma(chroma);

@@ -63,7 +63,7 @@ pub fn synthesize(engine: &Engine, parent: &Parent) -> Tile {
     let edges = edges::find(parent, &parent_base, &supplies);
     let patches = detail::gather(&sources, &supplies, &ground);
     if parent.level > 1 {
-        detail::heal(&patches, &mut colours, edges.as_ref().map(|edges| &edges.weights), parent.level);
+        detail::heal(parent, &supplies, &patches, edges.as_ref().map(|edges| &edges.weights), &mut colours);
     }
 
     let mut child = bands::enlarge(&colours, DRAWN_FROM);

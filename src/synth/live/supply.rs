@@ -24,21 +24,24 @@ pub struct Supplies<'a> {
     slots: [u8; 256],
     /// By class id: whether the class gets detail at this level, in whatever style.
     pub active: [bool; 256],
+    /// By class id: whether the class is structured, and so has tidy borders.
+    pub built: [bool; 256],
 }
 
 impl<'a> Supplies<'a> {
     pub fn of(engine: &'a Engine, parent: &Parent) -> Self {
-        let mut supplies = Self { all: Vec::new(), slots: [u8::MAX; 256], active: [false; 256] };
+        let mut supplies = Self { all: Vec::new(), slots: [u8::MAX; 256], active: [false; 256], built: [false; 256] };
         for class in parent.classes() {
             let Some(pyramid) = engine.pyramid(class).filter(|pyramid| pyramid.material.detail > 0.0) else { continue };
             let Some(rung) = pyramid.rung(parent.level) else { continue };
             supplies.active[usize::from(class)] = true;
+            supplies.built[usize::from(class)] = pyramid.material.style == Style::Structured;
             if pyramid.quilted(parent.level).is_some() {
                 continue;
             }
             let background = pyramid.material.style == Style::Objects;
             let exemplar = |&index: &usize| Some((index, pyramid.chains[index].as_ref()?.exemplar(rung.texture_level, background)));
-            let is_other = |above: &Rung| above.service != Service::Bridged && !rung.keyframes.contains(&above.keyframes[0]);
+            let is_other = |above: &Rung| !rung.keyframes.contains(&above.keyframes[0]);
             supplies.slots[usize::from(class)] = supplies.all.len() as u8;
             supplies.all.push(Supply {
                 exemplars: rung.keyframes.iter().filter_map(exemplar).collect(),

@@ -7,7 +7,7 @@ mod transfer;
 
 use super::engine::Engine;
 use super::frame::{Frame, Origin};
-use super::pyramid::Chain;
+use super::chain::Chain;
 use crate::geo::Window;
 use crate::raster::colour::{Colour, from_yiq, mean, to_colour, to_pixel, to_yiq};
 use crate::raster::filter::blur;

@@ -6,10 +6,11 @@ use crate::raster::colour::{Colour, mean, to_colour};
 use crate::raster::filter::blur;
 use crate::raster::{Image, Plane};
 
-/// The two thresholds, as shares of the local contrast.
-const HIGH: f32 = 0.6;
-const LOW: f32 = 0.1;
-/// A peak under this many grey levels is noise, however even the ground around it.
+/// The two thresholds, as shares of the difference between the marked objects and their
+/// background. A blur keeps only part of that, and so does the haze in a view from the air.
+const HIGH: f32 = 0.35;
+const LOW: f32 = 0.15;
+/// A peak under this many grey levels is noise, however faint the objects.
 const FAINTEST: f32 = 2.0;
 /// The widest blur, in imagery pixels.
 const WIDEST: f32 = 12.0;
@@ -22,28 +23,29 @@ pub struct Blob {
 }
 
 /// The blobs whose peaks lie in `area`: spots of about `radius` that differ from the ground
-/// around them in the direction `axis`.
-pub fn find(imagery: &Image, area: Window, axis: Colour, radius: f32) -> Vec<Blob> {
+/// around them as `difference` does.
+pub fn find(imagery: &Image, area: Window, difference: Colour, radius: f32) -> Vec<Blob> {
+    let length = difference.iter().map(|part| part.abs()).sum::<f32>().max(1e-3);
+    let (axis, contrast) = (difference.map(|part| part / length), difference.iter().map(|part| part * part).sum::<f32>() / length);
     let (fine, wide) = ((0.4 * radius).clamp(0.4, WIDEST / 3.0), (1.5 * radius).clamp(1.5, WIDEST));
     let (apart, farthest) = ((0.9 * radius).round().max(1.0) as isize, (1.6 * radius).ceil() as isize);
-    let margin = (5.0 * wide) as i64 + farthest as i64 + 3;
+    let margin = (2.5 * wide) as i64 + farthest as i64 + 3;
     let around = area.grown(margin);
     let colours = Plane::from_fn(around.width as usize, around.height as usize, |x, y| {
         to_colour(imagery.clamped((around.x + x as i64) as isize, (around.y + y as i64) as isize))
     });
     let along = colours.map(|colour| (0..3).map(|c| colour[c] * axis[c]).sum::<f32>());
     let response = blur(&along, fine).zip(&blur(&along, wide), |a, b| a - b);
-    let contrast = blur(&response.map(f32::abs), wide);
     let disc = |reach: isize| (-reach..=reach).flat_map(move |dy| (-reach..=reach).map(move |dx| (dx, dy))).filter(move |(dx, dy)| dx * dx + dy * dy <= reach * reach + reach);
     let blob = |(x, y): (i64, i64)| {
         let at = ((x - around.x) as usize, (y - around.y) as usize);
         let near = |(dx, dy): (isize, isize)| (at.0.wrapping_add_signed(dx), at.1.wrapping_add_signed(dy));
         let is_higher = |offset| response[near(offset)] > response[at] || (response[near(offset)] >= response[at] && offset < (0, 0));
-        if response[at] < (HIGH * contrast[at]).max(FAINTEST) || disc(1).any(is_higher) || disc(apart).any(is_higher) {
+        if response[at] < (HIGH * contrast).max(FAINTEST) || disc(1).any(is_higher) || disc(apart).any(is_higher) {
             return None;
         }
         // A pixel belongs to the blob if the way to it from the peak stays above the lower threshold too.
-        let belongs = |&(dx, dy): &(isize, isize)| [(dx, dy), (dx / 2, dy / 2), (3 * dx / 4, 3 * dy / 4)].iter().all(|&step| response[near(step)] > LOW * contrast[at]);
+        let belongs = |&(dx, dy): &(isize, isize)| [(dx, dy), (dx / 2, dy / 2), (3 * dx / 4, 3 * dy / 4)].iter().all(|&step| response[near(step)] > LOW * contrast);
         let pixels: Vec<_> = disc(farthest).filter(belongs).collect();
         let [dx, dy, weight] = mean(pixels.iter().map(|&(dx, dy)| [dx as f32, dy as f32, 1.0].map(|v| v * response[near((dx, dy))].powi(2))));
         Some(Blob {

@@ -16,11 +16,10 @@ use std::sync::OnceLock;
 
 use super::engine::Engine;
 use super::frame::Origin;
-use super::live::keep_true;
-use super::pyramid::Chain;
+use super::chain::Chain;
 use super::scene::Style;
 use crate::geo::Window;
-use crate::raster::bands::{self, Field, UNIT};
+use crate::raster::bands::{Field, UNIT};
 use crate::raster::colour::{Colour, to_colour};
 use crate::raster::resample::{sample, sample_sharp};
 use crate::raster::{Image, Plane};
@@ -81,12 +80,6 @@ impl Canvas {
             let wanted = colour[c].min(255.0) * UNIT - f32::from(self.pixels[at][c]);
             change[at][c] += (share * (wanted - f32::from(change[at][c]))) as i16;
         }
-    }
-
-    /// Adds as much of a change as stays true to the imagery.
-    fn apply(&mut self, mut change: Field) {
-        keep_true(&mut change, self.level);
-        bands::add(&mut self.pixels, &change, 1);
     }
 }
 

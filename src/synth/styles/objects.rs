@@ -9,8 +9,8 @@ use crate::error::lock;
 use crate::geo::Window;
 use crate::raster::colour::{Colour, mean, ramp, to_colour};
 use crate::raster::filter::{self, blur};
-use crate::raster::resample::bilinear;
-use crate::raster::{Plane, hash};
+use crate::raster::resample::{self, bilinear};
+use crate::raster::{Plane, bands, hash};
 use crate::synth::engine::Engine;
 use crate::synth::frame::Origin;
 use crate::synth::pyramid::Pyramid;
@@ -25,7 +25,11 @@ const LARGEST: f64 = 40.0;
 /// Marked specks of fewer photo pixels are no objects.
 const SMALLEST_AREA: usize = 40;
 /// How much an object may be shrunk or enlarged to fit its blob.
-const FIT: (f32, f32) = (0.6, 1.3);
+const FIT: (f32, f32) = (0.5, 1.3);
+
+/// An object brings along its surroundings to this share of its radius: its soft edge and its shadow.
+const RIM: f64 = 0.45;
+const CHOICE: usize = 12;
 
 struct Object {
     keyframe: usize,
@@ -45,8 +49,8 @@ struct Object {
 /// A class's whole objects.
 pub struct Stock {
     objects: Vec<Object>,
-    /// The direction in colour in which objects differ from their background.
-    axis: Colour,
+    /// The objects' colour less their background's.
+    difference: Colour,
     /// The median radius, in imagery pixels.
     radius: f32,
     blobs: Mutex<HashMap<(i64, i64), Arc<Vec<Blob>>>>,
@@ -67,9 +71,7 @@ impl Stock {
             }
         }
         objects.sort_by(|a, b| a.radius.total_cmp(&b.radius));
-        let axis: Colour = mean(differences);
-        let length = axis.iter().map(|part| part.abs()).sum::<f32>().max(1e-3);
-        Some(Self { radius: objects.get(objects.len() / 2)?.radius, objects, axis: axis.map(|part| part / length), blobs: Mutex::default() })
+        Some(Self { radius: objects.get(objects.len() / 2)?.radius, objects, difference: mean(differences), blobs: Mutex::default() })
     }
 
     fn blobs(&self, engine: &Engine, area: (i64, i64)) -> Arc<Vec<Blob>> {
@@ -77,7 +79,7 @@ impl Stock {
             return known.clone();
         }
         let window = Window::new(area.0, area.1, 1, 1).finer(AREA).within(engine.bounds(0));
-        let found = Arc::new(blobs::find(&engine.scene.imagery, window, self.axis, self.radius));
+        let found = Arc::new(blobs::find(&engine.scene.imagery, window, self.difference, self.radius));
         let mut known = lock(&self.blobs);
         if known.len() >= REMEMBERED {
             known.clear();
@@ -85,17 +87,46 @@ impl Stock {
         known.entry(area).or_insert(found).clone()
     }
 
-    /// An object of about a blob's size.
-    fn fitting(&self, blob: &Blob, luck: u64) -> &Object {
-        let misfit = |index: usize| (self.objects[index].radius / blob.radius).ln().abs() + 0.5 * hash::unit(hash::scramble(luck ^ index as u64));
-        &self.objects[(0..self.objects.len()).map(|index| (misfit(index), index)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1)]
+    /// An object of about a blob's size whose outline suits the imagery there, and the factor on its size.
+    fn fitting(&self, engine: &Engine, blob: &Blob, luck: u64) -> Option<(&Object, f64)> {
+        let spots = (0..25).map(|i| [i % 5 - 2, i / 5 - 2].map(|step| 0.6 * f64::from(blob.radius) * f64::from(step)));
+        let likeness = |[dx, dy]: [f64; 2]| {
+            let seen = resample::sample(&engine.scene.imagery, (blob.centre[0] + dx) as f32, (blob.centre[1] + dy) as f32);
+            (0..3).map(|c| seen[c] * self.difference[c]).sum::<f32>()
+        };
+        let seen: Vec<_> = spots.clone().map(likeness).collect();
+        let ([middle], spread) = (mean(seen.iter().map(|&v| [v])), self.difference.iter().map(|part| part * part).sum::<f32>().max(1.0));
+        let size = |object: &Object| f64::from((blob.radius / object.radius).clamp(FIT.0, FIT.1));
+        let misfit = |index: usize, object: &Object| {
+            let covers = |offset: [f64; 2]| object.depth_at(object.source(offset, size(object))) > 0.0;
+            // A sprawling object is often several that touch, and is soon seen to repeat.
+            let sprawl = object.reach as f32 / object.radius;
+            let suits: f32 = spots.clone().zip(&seen).filter(|(offset, _)| covers(*offset)).map(|(_, seen)| (seen - middle) / spread).sum();
+            (object.radius / blob.radius).ln().abs() + 0.5 * sprawl - 0.2 * suits + 0.4 * hash::unit(hash::scramble(luck ^ index as u64))
+        };
+        // Of a large stock, the few nearest in size are enough to choose from.
+        let nearest = self.objects.partition_point(|object| object.radius < blob.radius).saturating_sub(CHOICE / 2);
+        let choice = self.objects.iter().enumerate().skip(nearest.min(self.objects.len().saturating_sub(CHOICE))).take(CHOICE);
+        choice.map(|(index, object)| (misfit(index, object), object)).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, object)| (object, size(object)))
     }
 }
 
 impl Object {
+    /// The photo's pixel that lies this far from the object's centre on the ground.
+    #[inline]
+    fn source(&self, offset: [f64; 2], size: f64) -> [f64; 2] {
+        [self.centre[0] + offset[0] * self.step / size, self.centre[1] + offset[1] * self.step / size]
+    }
+
+    #[inline]
+    fn depth_at(&self, [x, y]: [f64; 2]) -> f32 {
+        bilinear(&self.depth, (x - self.corner[0]) as f32, (y - self.corner[1]) as f32)
+    }
+
     fn new(keyframe: usize, step: f64, region: &[(usize, usize)], colour: Colour) -> Self {
         let points = || region.iter().map(|&(x, y)| [x as f64 + 0.5, y as f64 + 0.5]);
-        let (extent, centre) = (Window::around(points()).grown(3), mean(points().map(|point| point.map(|v| v as f32))).map(f64::from));
+        let radius = (region.len() as f64 / std::f64::consts::PI).sqrt();
+        let (extent, centre) = (Window::around(points()).grown((RIM * radius) as i64 + 3), mean(points().map(|point| point.map(|v| v as f32))).map(f64::from));
         let mut inside = Plane::new(extent.width as usize, extent.height as usize, false);
         region.iter().for_each(|&(x, y)| inside[((x as i64 - extent.x) as usize, (y as i64 - extent.y) as usize)] = true);
         // Gaps inside an outline are part of the object.
@@ -108,8 +139,8 @@ impl Object {
             centre,
             corner: [extent.x as f64, extent.y as f64],
             depth: filter::signed_distance(&inside),
-            radius: ((region.len() as f64 / std::f64::consts::PI).sqrt() / step) as f32,
-            reach: (farthest + 2.0) / step,
+            radius: (radius / step) as f32,
+            reach: (farthest + RIM * radius + 1.0) / step,
             colour,
         }
     }
@@ -127,16 +158,15 @@ pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
     placed.sort_by(|a, b| a.1.radius.total_cmp(&b.1.radius).then(a.0.cmp(&b.0)));
     let mut change = canvas.blank();
     for (luck, blob) in placed {
-        let object = stock.fitting(blob, luck);
+        let Some((object, size)) = stock.fitting(engine, blob, luck) else { continue };
         let Some(chain) = pyramid.chains[object.keyframe].as_ref().filter(|chain| chain.deepest >= canvas.level) else { continue };
-        let (size, lens) = (f64::from((blob.radius / object.radius).clamp(FIT.0, FIT.1)), Lens::new(chain, canvas.level));
         let corner = |sign: f64| [0, 1].map(|axis| (blob.centre[axis] + sign * object.reach * size) / canvas.step());
-        let (factors, feather) = (relight(object.colour, blob.colour), (0.7 * object.step * canvas.step() / size) as f32);
+        let (lens, factors, rim) = (Lens::new(chain, canvas.level), relight(object.colour, blob.colour), (RIM * object.step) as f32 * object.radius);
         for (x, y) in Window::around([corner(-1.0), corner(1.0)]).within(canvas.window()).positions() {
             let at = ((x - canvas.corner[0]) as usize, (y - canvas.corner[1]) as usize);
             let point = canvas.on_ground(at.0, at.1);
-            let source = [0, 1].map(|axis| object.centre[axis] + (point[axis] - blob.centre[axis]) * object.step / size);
-            let share = ramp(bilinear(&object.depth, (source[0] - object.corner[0]) as f32, (source[1] - object.corner[1]) as f32), -feather.min(2.0), feather);
+            let source = object.source([point[0] - blob.centre[0], point[1] - blob.centre[1]], size);
+            let share = ramp(object.depth_at(source), -rim, -0.3 * rim);
             if share > 0.0 {
                 canvas.cover(&mut change, at, relit(lens.colour(source), factors), share * pyramid.material.detail.min(1.0));
             }
@@ -145,5 +175,7 @@ pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
             }
         }
     }
-    canvas.apply(change);
+    // An object that had to average back to the imagery would be chewed to its blob's shape, so
+    // it is laid on whole. It has the blob's colour, and little else changes.
+    bands::add(&mut canvas.pixels, &change, 1);
 }

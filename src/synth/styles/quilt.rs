@@ -10,7 +10,7 @@ use crate::raster::filter::{blur, rms};
 use crate::raster::hash::Random;
 use crate::raster::resample::bilinear;
 use crate::raster::{Plane, seam};
-use crate::synth::pyramid::Chain;
+use crate::synth::chain::Chain;
 
 /// The photo is analysed at the first level where it is this wide.
 const WORKING_SIDE: f64 = 128.0;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::quilt::{Quilt, normalised, sample_spots};
-use super::{Canvas, Lens, relight, rows};
+use super::{Canvas, Lens, rows};
 use crate::raster::bands::{self, UNIT};
 use crate::raster::colour::luma;
 use crate::raster::{hash, resample};
@@ -111,11 +111,18 @@ pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
     }
     let (theirs, ours) = (bands::shrink(&quilted), bands::shrink(&canvas.pixels));
     let colour = |pixel: bands::Fixed| [pixel[0], pixel[1], pixel[2]].map(|channel| f32::from(channel) / UNIT);
-    let gains = theirs.zip(&ours, |theirs, ours| relight(colour(theirs), colour(ours)).map(|factor| factor.min(1.4) * pyramid.material.detail));
+    let gains = theirs.zip(&ours, |theirs, ours| {
+        let ([ours, theirs], strength) = ([ours, theirs].map(colour), pyramid.material.detail);
+        // Brightness takes on the imagery's hue; of the photo's own hues, half is kept.
+        let gain = strength * ((luma(ours) + 16.0) / (luma(theirs) + 16.0)).clamp(0.0, 1.3);
+        (gain, ours.map(|channel| (channel + 16.0) / (luma(ours) + 16.0).max(8.0)), theirs.map(|channel| (channel + 16.0) / (luma(theirs) + 16.0).max(8.0)))
+    });
     bands::add(&mut quilted, &bands::enlarge(&theirs, 0), -1);
     for at in quilted.positions() {
         if canvas.labels[at] == class {
-            (0..3).for_each(|c| canvas.pixels[at][c] += (f32::from(quilted[at][c]) * gains[(at.0 / 2, at.1 / 2)][c]) as i16);
+            let ((gain, ours, theirs), detail) = (gains[(at.0 / 2, at.1 / 2)], colour(quilted[at]));
+            let light = luma(detail);
+            (0..3).for_each(|c| canvas.pixels[at][c] += (UNIT * gain * (light * ours[c] + 0.5 * (detail[c] - light * theirs[c]))) as i16);
         }
     }
 }

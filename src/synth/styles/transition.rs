@@ -9,10 +9,12 @@ use crate::geo::Window;
 use crate::raster::colour::{Colour, luma, mean, mix, ramp, to_colour};
 use crate::raster::filter::{blur, distance, signed_distance};
 use crate::raster::resample::bilinear;
-use crate::raster::{Plane, hash};
+use crate::raster::{Plane, bands, hash};
 use crate::synth::engine::Engine;
 use crate::synth::frame::Origin;
-use crate::synth::pyramid::{Chain, Pyramid};
+use crate::synth::live::keep_true;
+use crate::synth::pyramid::Pyramid;
+use crate::synth::chain::Chain;
 use crate::synth::scene::Role;
 
 /// The most imagery pixels to each side of a border that its photo covers.
@@ -194,7 +196,8 @@ fn paint_shore(engine: &Engine, pyramid: &Pyramid, shore: &Shore, canvas: &mut C
             }
         }
     }
-    canvas.apply(change);
+    keep_true(&mut change, canvas.level);
+    bands::add(&mut canvas.pixels, &change, 1);
     Some(())
 }
 
