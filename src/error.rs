@@ -54,7 +54,9 @@ impl Error {
     pub(crate) fn io(path: &Path, error: &std::io::Error) -> Self {
         let (cause, fix) = match error.kind() {
             ErrorKind::NotFound => ("there is no such file or folder", "Check the path"),
-            ErrorKind::PermissionDenied => ("permission denied", "Change its permissions or use another folder"),
+            ErrorKind::PermissionDenied => {
+                ("permission denied", "Change its permissions or use another folder")
+            }
             ErrorKind::ReadOnlyFilesystem => ("the disk is read-only", "Use a folder on another disk"),
             ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
                 ("the disk has no room for it", "Free some space or use another disk")
@@ -66,6 +68,20 @@ impl Error {
         Self::file(path, cause, fix)
     }
 
+    /// The message as a sentence of its own.
+    pub(crate) fn sentence(&self) -> String {
+        if matches!(self, Self::Invalid { .. }) { capitalised(&self.to_string()) } else { self.to_string() }
+    }
+
+    /// The message without its file, for where the file is plain to see.
+    pub(crate) fn cause_and_fix(&self) -> String {
+        if let Self::File { cause, fix, .. } = self {
+            capitalised(&format!("{cause}. {fix}."))
+        } else {
+            self.sentence()
+        }
+    }
+
     /// Names the file that an [`Error::Invalid`] is about.
     pub(crate) fn about(self, path: &Path) -> Self {
         match self {
@@ -73,6 +89,10 @@ impl Error {
             other => other,
         }
     }
+}
+
+pub(crate) fn capitalised(text: &str) -> String {
+    text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
 }
 
 fn clause(cause: impl Display) -> String {

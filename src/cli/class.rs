@@ -75,12 +75,21 @@ impl Settings {
 impl Command {
     pub fn run(self) -> Result<()> {
         match self {
-            Self::Add { dir, name } => say(change(&dir, |_| Ok(Edit::AddClass(name.clone())))?.document().class_named(&name)?.id),
-            Self::Set { dir, name, settings } => drop(change(&dir, |project| Ok(Edit::SetClass(settings.over(project.document().class_named(&name)?.clone()))))?),
-            Self::Merge { dir, name, into } => drop(change(&dir, |project| {
-                Ok(Edit::MergeClass(project.document().class_named(&name)?.id, project.document().class_named(&into)?.id))
+            Self::Add { dir, name } => {
+                say(change(&dir, |_| Ok(Edit::AddClass(name.clone())))?.document().class_named(&name)?.id)
+            }
+            Self::Set { dir, name, settings } => drop(change(&dir, |project| {
+                Ok(Edit::SetClass(settings.over(project.document().class_named(&name)?.clone())))
             })?),
-            Self::Remove { dir, name } => drop(change(&dir, |project| Ok(Edit::RemoveClass(project.document().class_named(&name)?.id)))?),
+            Self::Merge { dir, name, into } => drop(change(&dir, |project| {
+                Ok(Edit::MergeClass(
+                    project.document().class_named(&name)?.id,
+                    project.document().class_named(&into)?.id,
+                ))
+            })?),
+            Self::Remove { dir, name } => drop(change(&dir, |project| {
+                Ok(Edit::RemoveClass(project.document().class_named(&name)?.id))
+            })?),
         }
         Ok(())
     }

@@ -83,8 +83,15 @@ impl Which {
     fn find<'a>(&self, project: &'a Project) -> crate::Result<(&'a Class, usize)> {
         let class = project.document().class_named(&self.class)?;
         let by_number = self.keyframe.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-        let index = by_number.filter(|&index| index < class.keyframes.len()).or_else(|| class.keyframes.iter().position(|keyframe| keyframe.name == self.keyframe));
-        let missing = || Error::invalid(format!("class {:?} has no keyframe {:?}", class.name, self.keyframe), "`keyscale info` lists its keyframes");
+        let index = by_number
+            .filter(|&index| index < class.keyframes.len())
+            .or_else(|| class.keyframes.iter().position(|keyframe| keyframe.name == self.keyframe));
+        let missing = || {
+            Error::invalid(
+                format!("class {:?} has no keyframe {:?}", class.name, self.keyframe),
+                "`keyscale info` lists its keyframes",
+            )
+        };
         Ok((class, index.ok_or_else(missing)?))
     }
 }
@@ -98,7 +105,13 @@ pub struct RectangleArguments {
     #[arg(long, value_name = "W,H", value_parser = values::lengths, requires = "corners")]
     size: Option<[Metres; 2]>,
     /// Radial lens correction, -0.3 to 0.3; above 0 straightens barrel distortion
-    #[arg(long, value_name = "K", default_value_t = 0.0, allow_negative_numbers = true, requires = "corners")]
+    #[arg(
+        long,
+        value_name = "K",
+        default_value_t = 0.0,
+        allow_negative_numbers = true,
+        requires = "corners"
+    )]
     lens: f64,
     /// Keep the near part's sharpness, and synthesize what the far part lacks
     #[arg(long, requires = "corners")]
@@ -108,7 +121,13 @@ pub struct RectangleArguments {
 impl RectangleArguments {
     fn rectangle(&self, meters_per_pixel: Option<Metres>) -> Option<Rectangle> {
         let (numbers, size) = self.corners.zip(self.size)?;
-        Some(Rectangle { corners: std::array::from_fn(|i| [numbers[2 * i], numbers[2 * i + 1]]), size, lens: self.lens, fill: self.fill, meters_per_pixel })
+        Some(Rectangle {
+            corners: std::array::from_fn(|i| [numbers[2 * i], numbers[2 * i + 1]]),
+            size,
+            lens: self.lens,
+            fill: self.fill,
+            meters_per_pixel,
+        })
     }
 }
 
@@ -161,7 +180,10 @@ pub struct Settings {
 impl Settings {
     fn over(self, mut keyframe: Keyframe, project: &Project, job: &Job) -> crate::Result<Keyframe> {
         if self.reset {
-            keyframe = Keyframe { credit: keyframe.credit, ..Keyframe::new(keyframe.name, keyframe.file, keyframe.scale) };
+            keyframe = Keyframe {
+                credit: keyframe.credit,
+                ..Keyframe::new(keyframe.name, keyframe.file, keyframe.scale)
+            };
         }
         if let Some(rectangle) = self.rectangle.rectangle(self.scale.mpp) {
             keyframe.framing = Framing::Rectified(rectangle);
@@ -169,9 +191,12 @@ impl Settings {
             keyframe.scale = project.measure(&keyframe.file, measure)?;
         }
         if let Some(rect) = self.crop {
-            keyframe.framing = Framing::Crop { rect: rect.map(|v| v as f32), degrees: self.rotate.unwrap_or(0.0) };
+            keyframe.framing =
+                Framing::Crop { rect: rect.map(|v| v as f32), degrees: self.rotate.unwrap_or(0.0) };
         }
-        let strokes = |lines: Vec<Line>| lines.into_iter().map(move |line| Shape::Stroke { radius: self.radius, points: line.0 });
+        let strokes = |lines: Vec<Line>| {
+            lines.into_iter().map(move |line| Shape::Stroke { radius: self.radius, points: line.0 })
+        };
         keyframe.painted_out.extend(strokes(self.paint_out));
         keyframe.inside.extend(strokes(self.inside));
         keyframe.outside.extend(strokes(self.outside));
@@ -190,7 +215,10 @@ impl Settings {
         };
         // Settings that cannot be carried out are refused now, not at the first render.
         let sample = project.sample(&keyframe, job)?;
-        keyframe.scale_warning(sample.scale, sample.pixels.width(), project.document().scale()).iter().for_each(warn);
+        keyframe
+            .scale_warning(sample.scale, sample.pixels.width(), project.document().scale())
+            .iter()
+            .for_each(warn);
         if keyframe.shows != Shows::Ground && (keyframe.inside.is_empty() || keyframe.outside.is_empty()) {
             warn("Nothing is marked until the keyframe has both --inside and --outside strokes.");
         }
@@ -199,14 +227,24 @@ impl Settings {
     }
 }
 
-fn rectify(photo: &Path, rectangle: &Rectangle, out: &Path, metric: Option<&Path>, job: &Job) -> crate::Result<()> {
+fn rectify(
+    photo: &Path,
+    rectangle: &Rectangle,
+    out: &Path,
+    metric: Option<&Path>,
+    job: &Job,
+) -> crate::Result<()> {
     write::is_jpeg(out)?;
     let pixels = read_photo(photo, job)?.pixels;
     let rectified = keyframe::rectify(&pixels, rectangle, job).map_err(|error| error.about(photo))?;
     write::save(out, &rectified.pixels, &format!("Rectified by Keyscale to {} per pixel.", rectified.scale))?;
     if let Some(path) = metric {
-        let (mut map, [finest, coarsest]) = Mapping::new(rectangle, pixels.size())?.heat_map(rectified.pixels.size());
-        crate::export::caption(&mut map, &format!("{:.1} mm per pixel (dark) to {:.1} (light)", finest.0 * 1e3, coarsest.0 * 1e3));
+        let mapping = Mapping::new(rectangle, pixels.size())?;
+        let (mut map, [finest, coarsest]) = (mapping.heat_map(rectified.pixels.size()), mapping.range());
+        crate::export::caption(
+            &mut map,
+            &format!("{:.1} mm per pixel (dark) to {:.1} (light)", finest.0 * 1e3, coarsest.0 * 1e3),
+        );
         write::save(path, &map, "")?;
     }
     say(format!("{:.6}", rectified.scale.0));
@@ -218,26 +256,46 @@ impl Command {
         match self {
             Self::Add { dir, photo, class, settings } => drop(change(&dir, |project| {
                 let class = project.document().class_named(&class)?.id;
-                let measure = if settings.rectangle.corners.is_some() { Measure::FromFileOrAssumed } else { settings.scale.measure().unwrap_or(Measure::FromFile) };
-                Ok(Edit::AddKeyframe(class, settings.over(project.import_photo(&photo, measure, job)?, project, job)?))
+                let measure = if settings.rectangle.corners.is_some() {
+                    Measure::FromFileOrAssumed
+                } else {
+                    settings.scale.measure().unwrap_or(Measure::FromFile)
+                };
+                Ok(Edit::AddKeyframe(
+                    class,
+                    settings.over(project.import_photo(&photo, measure, job)?, project, job)?,
+                ))
             })?),
             Self::Set { which, settings } => drop(change(&which.dir, |project| {
                 let (class, index) = which.find(project)?;
-                Ok(Edit::SetKeyframe(class.id, index, settings.over(class.keyframes[index].clone(), project, job)?))
+                Ok(Edit::SetKeyframe(
+                    class.id,
+                    index,
+                    settings.over(class.keyframes[index].clone(), project, job)?,
+                ))
             })?),
-            Self::Remove(which) => drop(change(&which.dir, |project| which.find(project).map(|(class, index)| Edit::RemoveKeyframe(class.id, index)))?),
+            Self::Remove(which) => drop(change(&which.dir, |project| {
+                which.find(project).map(|(class, index)| Edit::RemoveKeyframe(class.id, index))
+            })?),
             Self::Export { which, out } => {
                 let project = Project::open(&which.dir)?;
                 let keyframe = which.find(&project).map(|(class, index)| &class.keyframes[index])?;
                 write::save(&out, &project.prepared(keyframe, job)?.0, &keyframe.credit.to_string())?;
             }
             Self::Rectify { photo, rectangle, mpp, out, metric } => {
-                rectangle.rectangle(mpp).map_or(Ok(()), |rectangle| rectify(&photo, &rectangle, &out, metric.as_deref(), job))?;
+                rectangle
+                    .rectangle(mpp)
+                    .map_or(Ok(()), |rectangle| rectify(&photo, &rectangle, &out, metric.as_deref(), job))?;
             }
             Self::Grow { photo, pixels, grain, out } => {
                 write::is_jpeg(&out)?;
-                let grown = keyframe::grow::grow(&read_photo(&photo, job)?.pixels, pixels, grain, job).map_err(|error| error.about(&photo))?;
-                write::save(&out, &grown, "Grown by Keyscale from a smaller photo; the layout is synthetic.")?;
+                let grown = keyframe::grow::grow(&read_photo(&photo, job)?.pixels, pixels, grain, job)
+                    .map_err(|error| error.about(&photo))?;
+                write::save(
+                    &out,
+                    &grown,
+                    "Grown by Keyscale from a smaller photo; the layout is synthetic.",
+                )?;
             }
         }
         Ok(())

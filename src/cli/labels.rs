@@ -88,21 +88,36 @@ pub struct ShapeArguments {
 impl ShapeArguments {
     fn paint(self, class: u8) -> Edit {
         let area = Shape::Area(self.polygon.into_iter().map(|ring| ring.0).collect());
-        Edit::Mark(Mark::Paint(class, self.line.map_or(area, |line| Shape::Stroke { radius: self.radius, points: line.0 })))
+        Edit::Mark(Mark::Paint(
+            class,
+            self.line.map_or(area, |line| Shape::Stroke { radius: self.radius, points: line.0 }),
+        ))
     }
 }
 
 impl Command {
     pub fn run(self, job: &Job) -> Result<()> {
         match self {
-            Self::Scribble(from) => change(&from.dir, |project| project.import_strokes(&from.file, from.table.as_deref(), job)),
-            Self::Import(from) => change(&from.dir, |project| project.import_labels(&from.file, from.table.as_deref(), job)),
+            Self::Scribble(from) => {
+                change(&from.dir, |project| project.import_strokes(&from.file, from.table.as_deref(), job))
+            }
+            Self::Import(from) => {
+                change(&from.dir, |project| project.import_labels(&from.file, from.table.as_deref(), job))
+            }
             Self::Export { dir, out } => return Ok(Project::open(&dir)?.export_labels(&out, job)?),
-            Self::Paint { dir, class, shape } => change(&dir, |project| Ok(shape.paint(project.document().class_named(&class)?.id))),
+            Self::Paint { dir, class, shape } => {
+                change(&dir, |project| Ok(shape.paint(project.document().class_named(&class)?.id)))
+            }
             Self::Erase { dir, shape } => change(&dir, |_| Ok(shape.paint(0))),
-            Self::Fill { dir, class, at } => change(&dir, |project| project.fill(at, project.document().class_named(&class)?.id, job)),
-            Self::Set { dir, leave_unlike } => change(&dir, |_| Ok(Edit::LeaveUnlikeUnlabelled(leave_unlike == Some(true)))),
-            Self::Clear { dir, imported } => change(&dir, |_| Ok(if imported { Edit::SetImported(None) } else { Edit::ClearMarks })),
+            Self::Fill { dir, class, at } => {
+                change(&dir, |project| project.fill(at, project.document().class_named(&class)?.id, job))
+            }
+            Self::Set { dir, leave_unlike } => {
+                change(&dir, |_| Ok(Edit::LeaveUnlikeUnlabelled(leave_unlike == Some(true))))
+            }
+            Self::Clear { dir, imported } => {
+                change(&dir, |_| Ok(if imported { Edit::SetImported(None) } else { Edit::ClearMarks }))
+            }
             Self::Next { dir } => {
                 match Project::open(&dir)?.most_doubtful(job)? {
                     Some([x, y]) => say(format!("{x:.0},{y:.0}")),

@@ -95,7 +95,8 @@ pub struct Settings {
 
 impl Settings {
     fn over(self, mut material: Material) -> Material {
-        material.tags = self.tags.map_or(material.tags, |tags| tags.iter().map(|tag| tag.trim().to_owned()).collect());
+        material.tags =
+            self.tags.map_or(material.tags, |tags| tags.iter().map(|tag| tag.trim().to_owned()).collect());
         material.style = self.style.map_or(material.style, Into::into);
         material.credit = self.credit.over(material.credit);
         material
@@ -104,15 +105,21 @@ impl Settings {
 
 fn list(materials: &[&Material], as_json: bool) {
     let describe = |material: &&Material| {
-        let keyframes = material.keyframes.iter().map(|keyframe| json!({ "name": keyframe.name, "meters_per_pixel": keyframe.scale.meters_per_pixel }));
+        let keyframes = material.keyframes.iter().map(
+            |keyframe| json!({ "name": keyframe.name, "meters_per_pixel": keyframe.scale.meters_per_pixel }),
+        );
         json!({ "name": material.name, "tags": material.tags, "credit": material.credit, "keyframes": keyframes.collect::<Vec<_>>() })
     };
     if as_json {
         return say(format!("{:#}", materials.iter().map(describe).collect::<serde_json::Value>()));
     }
     for material in materials {
-        say(format!("{} [{}] {}", material.name, material.tags.join(", "), material.credit).replace(" []", "").trim_end());
-        (1..).zip(&material.keyframes).for_each(|(number, keyframe)| say(format!("  {number}. {}: {}", keyframe.name, keyframe.scale)));
+        say(format!("{} [{}] {}", material.name, material.tags.join(", "), material.credit)
+            .replace(" []", "")
+            .trim_end());
+        (1..)
+            .zip(&material.keyframes)
+            .for_each(|(number, keyframe)| say(format!("  {number}. {}: {}", keyframe.name, keyframe.scale)));
     }
 }
 
@@ -130,11 +137,19 @@ impl Command {
                 list(&materials, json);
             }
             Self::Add { name, paths, settings } => {
-                library.add(&name, &paths, settings.scale.measure().unwrap_or(Measure::FromFileOrAssumed), job)?.iter().for_each(warn);
+                library
+                    .add(&name, &paths, settings.scale.measure().unwrap_or(Measure::FromFileOrAssumed), job)?
+                    .iter()
+                    .for_each(warn);
                 // If every photo was a duplicate there is no material, and the warnings have said why.
-                let Ok(material) = library.material(&name).cloned().map(|material| settings.over(material)) else { return Ok(()) };
+                let Ok(material) = library.material(&name).cloned().map(|material| settings.over(material))
+                else {
+                    return Ok(());
+                };
                 if material.keyframes.iter().any(|keyframe| keyframe.scale.source == ScaleSource::Assumed) {
-                    warn("Some photos do not say how much ground they show, so 2 m is assumed. Give it with `library set --width`.");
+                    warn(
+                        "Some photos do not say how much ground they show, so 2 m is assumed. Give it with `library set --width`.",
+                    );
                 }
                 list(&[&material], false);
                 library.update(&name, material)?;
@@ -144,20 +159,24 @@ impl Command {
                 say(library.add_class(&project, project.document().class_named(&class)?.id, job)?);
             }
             Self::Set { name, rename, photo, drop, settings } => {
-                let mut material = library.material(&name)?.clone();
-                let count = material.keyframes.len();
-                anyhow::ensure!(photo.is_none_or(|number| (1..=count).contains(&number)), "{name:?} has {count} photos. Count them from 1.");
+                let count = library.material(&name)?.keyframes.len();
+                anyhow::ensure!(
+                    photo.is_none_or(|number| (1..=count).contains(&number)),
+                    "{name:?} has {count} photos. Count them from 1."
+                );
                 let chosen = photo.map_or(0..count, |number| number - 1..number);
-                if let Some(measure) = settings.scale.measure() {
-                    for keyframe in &mut material.keyframes[chosen.clone()] {
-                        keyframe.scale = library.measure(&keyframe.file, measure)?;
-                    }
-                }
+                settings
+                    .scale
+                    .measure()
+                    .map_or(Ok(()), |measure| library.rescale(&name, chosen.clone(), measure))?;
+                let mut material = library.material(&name)?.clone();
                 material.keyframes.drain(if drop { chosen } else { 0..0 });
                 material.name = rename.unwrap_or(material.name);
                 library.update(&name, settings.over(material))?;
             }
-            Self::Use { dir, name, class } => drop(change(&dir, |project| library.give(&name, project, project.document().class_named(&class)?.id, job))?),
+            Self::Use { dir, name, class } => drop(change(&dir, |project| {
+                library.give(&name, project, project.document().class_named(&class)?.id, job)
+            })?),
             Self::Remove { name } => library.remove(&name)?,
             Self::Restore { name } => say(library.restore(&name)?),
             Self::Pack { names, out } => library.pack(&names, &out, job)?,

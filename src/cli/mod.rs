@@ -93,7 +93,9 @@ use crate::app::run as open_window;
 
 #[cfg(not(feature = "gui"))]
 fn open_window(_: Option<PathBuf>) -> Result<()> {
-    anyhow::bail!("this build has no window. Run `keyscale --help` for the commands, or install it with its default features.")
+    anyhow::bail!(
+        "this build has no window. Run `keyscale --help` for the commands, or install it with its default features."
+    )
 }
 
 /// Runs the `keyscale` program on the process's arguments.
@@ -113,7 +115,9 @@ pub fn main() -> ExitCode {
             (None, path) => open_window(path),
         })
     });
-    let Err(error) = outcome.unwrap_or_else(|fault: Error| Err(fault.into())) else { return ExitCode::SUCCESS };
+    let Err(error) = outcome.unwrap_or_else(|fault: Error| Err(fault.into())) else {
+        return ExitCode::SUCCESS;
+    };
     let _ = writeln!(std::io::stderr(), "error: {error:#}");
     ExitCode::FAILURE
 }

@@ -8,7 +8,7 @@ use clap::{Args, Subcommand};
 
 use super::{say, values, warn};
 use crate::Job;
-use crate::export::{Area, Dive, Exporter, Shard};
+use crate::export::{Area, Dive, Exporter, PLAIN_PYRAMID, Shard};
 use crate::geo::{MAX_LEVEL, Window};
 use crate::project::{Edit, Project};
 use crate::synth::Method;
@@ -17,7 +17,6 @@ use crate::synth::Method;
 /// and a few tiles of each level. Memory that is used again is also faster than fresh memory.
 const RENDER_CACHE_PER_COLUMN: usize = 12_000;
 const RENDER_CACHE_PER_LEVEL: usize = 6_000_000;
-const PLAIN: &str = "The imagery has no known place on the Earth, so the tiles are a plain pixel pyramid, not Web Mercator.";
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -115,7 +114,11 @@ impl Source {
         rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build_global()?;
         let mut project = Project::open(&self.dir)?;
         self.seed.map_or(Ok(()), |seed| project.apply(Edit::SetSeed(seed)))?;
-        self.cache.map(|megabytes| megabytes as usize * 1_000_000).or(cache_bytes).into_iter().for_each(|bytes| project.set_cache_budget(bytes));
+        self.cache
+            .map(|megabytes| megabytes as usize * 1_000_000)
+            .or(cache_bytes)
+            .into_iter()
+            .for_each(|bytes| project.set_cache_budget(bytes));
         let exporter = Exporter::new(&project, job)?;
         project.warnings(job)?.iter().for_each(warn);
         Ok((project, exporter))
@@ -136,7 +139,9 @@ impl Part {
     fn window(&self, exporter: &Exporter) -> Window {
         let deepest = exporter.engine().deepest_level();
         if self.level > deepest {
-            warn(format!("No keyframe is sharp enough for levels past {deepest}, so these are only enlarged. `keyscale info` says what to add."));
+            warn(format!(
+                "No keyframe is sharp enough for levels past {deepest}, so these are only enlarged. `keyscale info` says what to add."
+            ));
         }
         self.window.unwrap_or_else(|| exporter.engine().bounds(self.level as i32))
     }
@@ -172,29 +177,52 @@ impl Picture {
 
 fn trace(source: &Source, level: u32, [x, y]: [i64; 2], job: &Job) -> Result<()> {
     let (project, exporter) = source.open(None, job)?;
-    let frame = exporter.engine().frame(level, Window::new(x, y, 1, 1), Method::Live, job)?;
-    say(format!("class     {}", project.document().class(frame.labels[(0, 0)]).map_or("unlabelled", |class| &class.name)));
-    let Some(origin) = frame.origins[(0, 0)] else {
+    let trace = exporter.engine().trace(level, [x, y], job)?;
+    say(format!(
+        "class     {}",
+        project.document().class(trace.class).map_or("unlabelled", |class| &class.name)
+    ));
+    let Some(origin) = trace.origin else {
         say(if level == 0 { "source    the imagery itself" } else { "source    the level above, enlarged" });
         return Ok(());
     };
     let keyframe = project.document().class(origin.class)?.keyframe(origin.keyframe.into())?;
     let size = project.sample(keyframe, job)?.pixels.size();
     let [u, v] = [0, 1].map(|axis| (usize::from(origin.at[axis]) * size[axis]) >> 16);
-    say(format!("keyframe  {} ({})\npixel     {u},{v} of {}x{}\ncredit    {}", keyframe.name, keyframe.file, size[0], size[1], keyframe.credit));
+    say(format!(
+        "keyframe  {} ({})\npixel     {u},{v} of {}x{}\ncredit    {}",
+        keyframe.name, keyframe.file, size[0], size[1], keyframe.credit
+    ));
     Ok(())
 }
 
 impl Command {
     pub fn run(self, job: &Job) -> Result<()> {
         match self {
-            Self::Pyramid { dir, out } => Source { dir, seed: None, threads: None, cache: None }.open(None, job)?.1.pyramid_sheet(&out, job)?,
+            Self::Pyramid { dir, out } => Source { dir, seed: None, threads: None, cache: None }
+                .open(None, job)?
+                .1
+                .pyramid_sheet(&out, job)?,
             Self::Render { source, part, picture } => {
-                let (_, exporter) = source.open(part.window.map(|window| (window.width.min(1 << 16) as usize + 512) * RENDER_CACHE_PER_COLUMN + part.level as usize * RENDER_CACHE_PER_LEVEL), job)?;
-                exporter.render(part.level, part.window(&exporter), picture.method(), &picture.out, picture.patches.as_deref(), job)?;
+                let (_, exporter) = source.open(
+                    part.window.map(|window| {
+                        (window.width.min(1 << 16) as usize + 512) * RENDER_CACHE_PER_COLUMN
+                            + part.level as usize * RENDER_CACHE_PER_LEVEL
+                    }),
+                    job,
+                )?;
+                exporter.render(
+                    part.level,
+                    part.window(&exporter),
+                    picture.method(),
+                    &picture.out,
+                    picture.patches.as_deref(),
+                    job,
+                )?;
             }
             Self::Zoom { source, at, level, size, frames, picture } => {
-                let dive = Dive { at, depth: level, method: picture.method(), size, frames_per_level: frames };
+                let dive =
+                    Dive { at, depth: level, method: picture.method(), size, frames_per_level: frames };
                 source.open(None, job)?.1.zoom(&dive, &picture.out, picture.patches.as_deref(), job)?;
             }
             Self::Trace { source, level, pixel } => trace(&source, level, pixel, job)?,
@@ -208,7 +236,7 @@ impl Command {
                     return Ok(());
                 }
                 if exporter.is_plain() && !crate::formats::ending(&out).starts_with("tif") {
-                    warn(PLAIN);
+                    warn(PLAIN_PYRAMID);
                 }
                 eprintln!("Exporting {figures}.");
                 exporter.export(&area, &out, job)?;
@@ -216,9 +244,11 @@ impl Command {
             Self::Serve { source, port, host, cors } => {
                 let (_, exporter) = source.open(None, job)?;
                 let server = exporter.listen(SocketAddr::new(host, port), cors)?;
-                exporter.is_plain().then_some(PLAIN).into_iter().for_each(warn);
+                exporter.is_plain().then_some(PLAIN_PYRAMID).into_iter().for_each(warn);
                 say(format!("http://{}/", server.address()));
-                eprintln!("Tiles are at /tiles/{{z}}/{{x}}/{{y}}.png and TileJSON at /tiles.json. Ctrl+C stops the server.");
+                eprintln!(
+                    "Tiles are at /tiles/{{z}}/{{x}}/{{y}}.png and TileJSON at /tiles.json. Ctrl+C stops the server."
+                );
                 server.run(job);
             }
         }

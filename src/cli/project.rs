@@ -92,21 +92,42 @@ impl Command {
     pub fn run(self, job: &Job) -> Result<()> {
         match self {
             Self::Demo { dir } => drop(Project::create_demo(&dir)?),
-            Self::New { dir, image, mpp } => Project::create(&dir, &image, mpp, job)?.warnings(job)?.iter().for_each(warn),
-            Self::Info { path, json } if Project::is_named_by(&path) => describe_project(&Project::open(&path)?, json, job)?,
+            Self::New { dir, image, mpp } => {
+                Project::create(&dir, &image, mpp, job)?.warnings(job)?.iter().for_each(warn)
+            }
+            Self::Info { path, json } if Project::is_named_by(&path) => {
+                describe_project(&Project::open(&path)?, json, job)?
+            }
             Self::Info { path, json } => describe_image(&path, json)?,
             Self::Set { dir, scale, credit, seed } => drop(change(&dir, |project| {
                 let imagery = &project.document().imagery;
-                let scale = scale.measure().map(|measure| project.measure(&imagery.file, measure)).transpose()?;
-                let edits = [Some(Edit::SetCredit(credit.over(imagery.credit.clone()))), scale.map(Edit::SetScale), seed.map(Edit::SetSeed)];
+                let scale =
+                    scale.measure().map(|measure| project.measure(&imagery.file, measure)).transpose()?;
+                let edits = [
+                    Some(Edit::SetCredit(credit.over(imagery.credit.clone()))),
+                    scale.map(Edit::SetScale),
+                    seed.map(Edit::SetSeed),
+                ];
                 Ok(Edit::Batch(edits.into_iter().flatten().collect()))
             })?),
-            Self::Bookmark(BookmarkCommand::Add { dir, name, at, level }) => drop(change(&dir, |_| Ok(Edit::SetBookmark(Bookmark { name, at, level })))?),
-            Self::Bookmark(BookmarkCommand::Remove { dir, name }) => drop(change(&dir, |_| Ok(Edit::RemoveBookmark(name)))?),
-            Self::Relink { dir, file, replacement } => drop(change(&dir, |project| project.relink(&file, &replacement, job))?),
+            Self::Bookmark(BookmarkCommand::Add { dir, name, at, level }) => {
+                drop(change(&dir, |_| Ok(Edit::SetBookmark(Bookmark { name, at, level })))?)
+            }
+            Self::Bookmark(BookmarkCommand::Remove { dir, name }) => {
+                drop(change(&dir, |_| Ok(Edit::RemoveBookmark(name)))?)
+            }
+            Self::Relink { dir, file, replacement } => {
+                drop(change(&dir, |project| project.relink(&file, &replacement, job))?)
+            }
             Self::Recover { dir, discard: true } => Project::open(&dir)?.discard_recovery(),
             Self::Recover { dir, discard: false } => {
-                let nothing = || Error::file(&dir, "there is no unsaved work to bring back", "The saved project is the latest");
+                let nothing = || {
+                    Error::file(
+                        &dir,
+                        "there is no unsaved work to bring back",
+                        "The saved project is the latest",
+                    )
+                };
                 change(&dir, |project| project.recovery().ok_or_else(nothing))?.discard_recovery();
             }
         }
@@ -125,7 +146,13 @@ fn basics([width, height]: [usize; 2], scale: Option<Scale>) -> (serde_json::Val
         let [across, down] = [width, height].map(|side| Metres(side as f64 * scale.meters_per_pixel.0));
         format!("{:.6} m: {scale}\nground  {across} by {down}", scale.meters_per_pixel.0)
     };
-    (facts, format!("size    {width}x{height} pixels\nscale   {}", scale.map_or_else(|| "unknown".to_owned(), ground)))
+    (
+        facts,
+        format!(
+            "size    {width}x{height} pixels\nscale   {}",
+            scale.map_or_else(|| "unknown".to_owned(), ground)
+        ),
+    )
 }
 
 fn describe_image(path: &Path, as_json: bool) -> Result<()> {
@@ -133,7 +160,11 @@ fn describe_image(path: &Path, as_json: bool) -> Result<()> {
     let (mut json, text) = basics(facts.size, Scale::from_file(&facts));
     let epsg = facts.georeference.and_then(|place| place.crs?.epsg());
     json["epsg"] = epsg.into();
-    say(if as_json { format!("{json:#}") } else { text + &epsg.map(|code| format!("\ncrs     EPSG:{code}")).unwrap_or_default() });
+    say(if as_json {
+        format!("{json:#}")
+    } else {
+        text + &epsg.map(|code| format!("\ncrs     EPSG:{code}")).unwrap_or_default()
+    });
     Ok(())
 }
 
@@ -141,19 +172,27 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
     let document = project.document();
     project.warnings(job)?.iter().for_each(warn);
     if project.recovery().is_some() {
-        warn("A window has unsaved work on this project. If it crashed, `keyscale recover` brings that back.");
+        warn(
+            "A window has unsaved work on this project. If it crashed, `keyscale recover` brings that back.",
+        );
     }
     // What the document says is worth printing even if its imagery is missing.
     let engine = project.engine(job).map_err(warn).ok();
     let areas = engine.as_ref().map(|engine| engine.scene().labels.areas());
-    let share = |class: &Class| areas.map(|areas| areas[usize::from(class.id)] as f64 / areas.iter().sum::<u64>() as f64);
-    let square_metres = |class: &Class| Some(areas?[usize::from(class.id)] as f64 * document.scale()?.0.powi(2));
-    let depth = |class: &Class| engine.as_ref().and_then(|engine| engine.pyramid(class.id)).map_or(0, |pyramid| pyramid.rungs().len());
+    let share = |class: &Class| {
+        areas.map(|areas| areas[usize::from(class.id)] as f64 / areas.iter().sum::<u64>() as f64)
+    };
+    let square_metres =
+        |class: &Class| Some(areas?[usize::from(class.id)] as f64 * document.scale()?.0.powi(2));
+    let depth = |class: &Class| {
+        engine.as_ref().and_then(|engine| engine.pyramid(class.id)).map_or(0, |pyramid| pyramid.rungs().len())
+    };
     let deepest = document.classes.iter().map(depth).max().unwrap_or(0);
     let (mut json, text) = basics(document.imagery.size, document.imagery.scale);
     if as_json {
         let keyframe = |keyframe: &crate::keyframe::Keyframe| {
-            let scale = project.sample(keyframe, job).map_or(keyframe.scale.meters_per_pixel, |sample| sample.scale);
+            let scale =
+                project.sample(keyframe, job).map_or(keyframe.scale.meters_per_pixel, |sample| sample.scale);
             json!({ "name": keyframe.name, "file": keyframe.file, "meters_per_pixel": scale.0, "grown": keyframe.grown.is_some() })
         };
         let class = |class: &Class| {
@@ -175,15 +214,29 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
     }
     say(format!("{text}\nlevels  {deepest} below the imagery"));
     for class in &document.classes {
-        let area = [square_metres(class).map(format_area), share(class).map(|share| format!("{:.1}%", 100.0 * share))];
+        let area = [
+            square_metres(class).map(format_area),
+            share(class).map(|share| format!("{:.1}%", 100.0 * share)),
+        ];
         let area: String = area.into_iter().flatten().map(|figure| figure + ", ").collect();
         say(format!("\nclass {} {}: {area}down to level {}", class.id, class.name, depth(class)));
         for (number, keyframe) in (1..).zip(&class.keyframes) {
-            let scale = project.sample(keyframe, job).map_or_else(|_| "cannot be read".to_owned(), |sample| keyframe.summary(sample.scale, sample.pixels.width()));
+            let scale = project.sample(keyframe, job).map_or_else(
+                |_| "cannot be read".to_owned(),
+                |sample| keyframe.summary(sample.scale, sample.pixels.width()),
+            );
             say(format!("  {number}. {}: {scale}", keyframe.name));
         }
-        engine.iter().flat_map(|engine| class.advice(engine)).for_each(|advice| say(format!("  {}", advice.text)));
+        engine
+            .iter()
+            .flat_map(|engine| class.advice(engine))
+            .for_each(|advice| say(format!("  {}", advice.text)));
     }
-    document.bookmarks.iter().for_each(|spot| say(format!("\nbookmark {}: {:.1},{:.1} at level {:.1}", spot.name, spot.at[0], spot.at[1], spot.level)));
+    document.bookmarks.iter().for_each(|spot| {
+        say(format!(
+            "\nbookmark {}: {:.1},{:.1} at level {:.1}",
+            spot.name, spot.at[0], spot.at[1], spot.level
+        ))
+    });
     Ok(())
 }

@@ -13,11 +13,15 @@ fn list<T: std::str::FromStr>(text: &str) -> Option<Vec<T>> {
 }
 
 fn exactly<T: std::str::FromStr, const N: usize>(text: &str, what: &str) -> Result<[T; N], String> {
-    list(text).and_then(|values| values.try_into().ok()).ok_or_else(|| format!("expected {N} {what} with commas between them"))
+    list(text)
+        .and_then(|values| values.try_into().ok())
+        .ok_or_else(|| format!("expected {N} {what} with commas between them"))
 }
 
 pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
-    exactly(text, "numbers").and_then(|all: [f64; N]| all.iter().all(|v| v.is_finite()).then_some(all).ok_or("expected finite numbers".into()))
+    exactly(text, "numbers").and_then(|all: [f64; N]| {
+        all.iter().all(|v| v.is_finite()).then_some(all).ok_or("expected finite numbers".into())
+    })
 }
 
 pub fn lengths(text: &str) -> Result<[Metres; 2], String> {
@@ -30,7 +34,9 @@ pub fn pixels<T: std::str::FromStr>(text: &str) -> Result<[T; 2], String> {
 
 pub fn window(text: &str) -> Result<Window, String> {
     let [x, y, width, height]: [i64; 4] = exactly(text, "whole numbers")?;
-    (x >= 0 && y >= 0 && width > 0 && height > 0).then_some(Window::new(x, y, width, height)).ok_or("X and Y start at 0, and W and H at 1".into())
+    (x >= 0 && y >= 0 && width > 0 && height > 0)
+        .then_some(Window::new(x, y, width, height))
+        .ok_or("X and Y start at 0, and W and H at 1".into())
 }
 
 /// The corners of a line.
@@ -38,7 +44,9 @@ pub fn window(text: &str) -> Result<Window, String> {
 pub struct Line(pub Vec<Point>);
 
 pub fn line(text: &str) -> Result<Line, String> {
-    let numbers = list::<f32>(text).filter(|numbers| numbers.len() % 2 == 0).ok_or("expected pairs of numbers, like 10,20,80,25")?;
+    let numbers = list::<f32>(text)
+        .filter(|numbers| numbers.len() % 2 == 0)
+        .ok_or("expected pairs of numbers, like 10,20,80,25")?;
     Ok(Line(numbers.as_chunks().0.to_vec()))
 }
 
@@ -69,7 +77,10 @@ impl From<StyleName> for Style {
 fn ruler(text: &str) -> Result<Measure, String> {
     let (ends, length) = text.split_once('=').ok_or("expected X,Y,X,Y=LENGTH")?;
     let [x0, y0, x1, y1] = numbers(ends)?;
-    Ok(Measure::Ruler((x1 - x0).hypot(y1 - y0), length.parse().map_err(|error: crate::Error| error.to_string())?))
+    Ok(Measure::Ruler(
+        (x1 - x0).hypot(y1 - y0),
+        length.parse().map_err(|error: crate::Error| error.to_string())?,
+    ))
 }
 
 #[derive(Args)]
@@ -91,7 +102,11 @@ pub struct ScaleArguments {
 
 impl ScaleArguments {
     pub fn measure(&self) -> Option<Measure> {
-        self.mpp.map(Measure::PerPixel).or(self.width.map(Measure::Width)).or(self.camera_height.map(Measure::CameraHeight)).or(self.ruler)
+        self.mpp
+            .map(Measure::PerPixel)
+            .or(self.width.map(Measure::Width))
+            .or(self.camera_height.map(Measure::CameraHeight))
+            .or(self.ruler)
     }
 }
 
@@ -110,6 +125,10 @@ pub struct CreditArguments {
 
 impl CreditArguments {
     pub fn over(self, old: Credit) -> Credit {
-        Credit { author: self.author.unwrap_or(old.author), licence: self.licence.unwrap_or(old.licence), source: self.source.unwrap_or(old.source) }
+        Credit {
+            author: self.author.unwrap_or(old.author),
+            licence: self.licence.unwrap_or(old.licence),
+            source: self.source.unwrap_or(old.source),
+        }
     }
 }

@@ -36,9 +36,17 @@ impl FromStr for Shard {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let parts = text.split_once('/').and_then(|(number, count)| Some(Self { number: number.trim().parse().ok()?, count: count.trim().parse().ok()? }));
-        let sound = parts.filter(|shard| (1..=shard.count).contains(&shard.number) && shard.count <= MAX_SHARDS);
-        sound.ok_or_else(|| Error::invalid(format!("{text:?} is not a shard"), format!("Write it like 2/3, counting from 1, with up to {MAX_SHARDS} shards")))
+        let parts = text.split_once('/').and_then(|(number, count)| {
+            Some(Self { number: number.trim().parse().ok()?, count: count.trim().parse().ok()? })
+        });
+        let sound =
+            parts.filter(|shard| (1..=shard.count).contains(&shard.number) && shard.count <= MAX_SHARDS);
+        sound.ok_or_else(|| {
+            Error::invalid(
+                format!("{text:?} is not a shard"),
+                format!("Write it like 2/3, counting from 1, with up to {MAX_SHARDS} shards"),
+            )
+        })
     }
 }
 
@@ -76,9 +84,14 @@ pub struct Estimate {
 impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let units = [(86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
-        let (length, unit) = units.into_iter().find(|(length, _)| self.seconds >= 2.0 * length).unwrap_or((1.0, "seconds"));
+        let (length, unit) =
+            units.into_iter().find(|(length, _)| self.seconds >= 2.0 * length).unwrap_or((1.0, "seconds"));
         let (size, prefix) = if self.pixels >= 1e9 { (1e9, "giga") } else { (1e6, "mega") };
-        let time = if self.seconds < 1.5 { "a moment".to_owned() } else { format!("{:.0} {unit}", self.seconds / length) };
+        let time = if self.seconds < 1.5 {
+            "a moment".to_owned()
+        } else {
+            format!("{:.0} {unit}", self.seconds / length)
+        };
         write!(f, "{:.1} {prefix}pixels: about {} and {time}", self.pixels / size, format_bytes(self.bytes))
     }
 }
@@ -90,15 +103,25 @@ impl Exporter {
         self.engine.check(level, window, f64::MAX)?;
         // The first piece pays for ancestors and indexes; the second is what the rest will cost.
         let side = 2 * TILE as i64;
-        let piece = |dx: i64| Window::new(window.x + (window.width / 2 - side).max(0) + dx, window.y + (window.height - side).max(0) / 2, side, side);
+        let piece = |dx: i64| {
+            Window::new(
+                window.x + (window.width / 2 - side).max(0) + dx,
+                window.y + (window.height - side).max(0) / 2,
+                side,
+                side,
+            )
+        };
         self.engine.picture(level, piece(0).within(window), job)?;
-        let second = Some(piece(side).within(window)).filter(|second| !second.is_empty()).unwrap_or(piece(0).within(window));
+        let second = Some(piece(side).within(window))
+            .filter(|second| !second.is_empty())
+            .unwrap_or(piece(0).within(window));
         let (start, picture) = (Instant::now(), self.engine.picture(level, second, job)?);
         let bytes = write::png_bytes(&picture, "")?.len() as f64;
         let pixels = window.pixels() / f64::from(shard.count);
         // The levels above add a third.
         let times = pixels / second.pixels() * 4.0 / 3.0;
-        let estimate = Estimate { pixels, bytes: bytes * times, seconds: start.elapsed().as_secs_f64() * times };
+        let estimate =
+            Estimate { pixels, bytes: bytes * times, seconds: start.elapsed().as_secs_f64() * times };
         if pixels > MAX_PIXELS || window.pixels() > MAX_PIXELS * 100.0 {
             let fix = "One run writes 100 gigapixels at most: choose a smaller area or a shallower level, or split a folder export into shards";
             return Err(Error::invalid(format!("this export would be {estimate}"), fix));
@@ -117,11 +140,19 @@ impl Exporter {
         self.estimate(area, job)?;
         let kind = ending(out);
         match kind.as_str() {
-            "tif" | "tiff" | "pmtiles" if area.shard != Shard::WHOLE => Err(Error::file(out, "a single file cannot be written in shards", "Export to a folder")),
+            "tif" | "tiff" | "pmtiles" if area.shard != Shard::WHOLE => {
+                Err(Error::file(out, "a single file cannot be written in shards", "Export to a folder"))
+            }
             "tif" | "tiff" => self.write_geotiff(area, out, job),
             "pmtiles" => self.write_archive(area, out, job),
-            _ if kind.is_empty() || out.is_dir() || out.as_os_str().to_string_lossy().ends_with('/') => self.write_folder(area, out, job),
-            _ => Err(Error::file(out, "the name's ending does not say what to write", "Use .tif, .pmtiles, or a folder's name; PNG and JPEG come from render")),
+            _ if kind.is_empty() || out.is_dir() || out.as_os_str().to_string_lossy().ends_with('/') => {
+                self.write_folder(area, out, job)
+            }
+            _ => Err(Error::file(
+                out,
+                "the name's ending does not say what to write",
+                "Use .tif, .pmtiles, or a folder's name; PNG and JPEG come from render",
+            )),
         }
     }
 }

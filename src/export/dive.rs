@@ -6,14 +6,14 @@ use std::process::{Command, Stdio};
 
 use rayon::prelude::*;
 
-use super::lettering::{self, PAPER};
 use super::Exporter;
+use super::lettering::{self, PAPER};
 use crate::error::At;
 use crate::formats::{atomic, ending, write};
 use crate::geo::{MAX_LEVEL, Window, level_at};
+use crate::raster::Image;
 use crate::raster::colour::{mix, to_pixel};
 use crate::raster::resample::sample_sharp;
-use crate::raster::Image;
 use crate::synth::Method;
 use crate::{Error, Job, Result};
 
@@ -65,21 +65,43 @@ impl Reel<'_> {
         let ((level, opacity), [width, height]) = (level_at(zoom), self.dive.size.map(usize::from));
         let read = |level: i32, x: usize, y: usize| {
             let (window, pixels) = &self.levels[level as usize];
-            let place = |axis: usize, v: usize, side: usize| (self.dive.at[axis] + (v as f64 + 0.5 - side as f64 / 2.0) / zoom.exp2()) * f64::from(level).exp2();
-            let (x, y) = ((place(0, x, width) - window.x as f64) as f32, (place(1, y, height) - window.y as f64) as f32);
-            if pixels.contains(x.floor() as isize, y.floor() as isize) { sample_sharp(pixels, x, y) } else { PAPER.map(f32::from) }
+            let place = |axis: usize, v: usize, side: usize| {
+                (self.dive.at[axis] + (v as f64 + 0.5 - side as f64 / 2.0) / zoom.exp2())
+                    * f64::from(level).exp2()
+            };
+            let (x, y) = (
+                (place(0, x, width) - window.x as f64) as f32,
+                (place(1, y, height) - window.y as f64) as f32,
+            );
+            if pixels.contains(x.floor() as isize, y.floor() as isize) {
+                sample_sharp(pixels, x, y)
+            } else {
+                PAPER.map(f32::from)
+            }
         };
         let mut frame = Image::from_fn(width, height, |x, y| {
-            let [r, g, b, _] = if opacity < 1.0 { mix(read(level - 1, x, y), read(level, x, y), opacity) } else { read(level, x, y) };
+            let [r, g, b, _] = if opacity < 1.0 {
+                mix(read(level - 1, x, y), read(level, x, y), opacity)
+            } else {
+                read(level, x, y)
+            };
             to_pixel([r, g, b], 255)
         });
         let kind = if level == 0 { "real imagery" } else { "synthesized" };
-        lettering::caption(&mut frame, &format!("{} across  ·  {kind}", self.exporter.world_size(width as f64, zoom)));
+        lettering::caption(
+            &mut frame,
+            &format!("{} across  ·  {kind}", self.exporter.world_size(width as f64, zoom)),
+        );
         frame
     }
 
     /// Hands each frame, as `convert` makes it, to `take` in order.
-    fn play<T: Send>(&self, job: &Job, convert: impl Fn(Image) -> T + Sync, mut take: impl FnMut(usize, T) -> Result<()>) -> Result<()> {
+    fn play<T: Send>(
+        &self,
+        job: &Job,
+        convert: impl Fn(Image) -> T + Sync,
+        mut take: impl FnMut(usize, T) -> Result<()>,
+    ) -> Result<()> {
         for batch in (0..self.count()).collect::<Vec<_>>().chunks(2 * rayon::current_num_threads()) {
             job.step(batch[0], self.count())?;
             let frames: Vec<T> = batch.par_iter().map(|&number| convert(self.frame(number))).collect();
@@ -90,7 +112,11 @@ impl Reel<'_> {
 
     /// For how many frames' time a frame is shown.
     fn beats(&self, number: usize) -> u16 {
-        if number == 0 || number + 1 == self.count() { (REST * f64::from(self.dive.frames_per_level)).ceil() as u16 } else { 1 }
+        if number == 0 || number + 1 == self.count() {
+            (REST * f64::from(self.dive.frames_per_level)).ceil() as u16
+        } else {
+            1
+        }
     }
 
     fn write_gif(&self, out: &Path, job: &Job) -> Result<()> {
@@ -102,31 +128,70 @@ impl Reel<'_> {
             gif.set_repeat(gif::Repeat::Infinite).map_err(failed)?;
             let note = self.exporter.note();
             gif.write_raw_extension(gif::Extension::Comment.into(), &[note.as_bytes()]).map_err(failed)?;
-            let quantise = |mut frame: Image| gif::Frame::from_rgba_speed(width, height, frame.data_mut().as_flattened_mut(), 12);
-            self.play(job, quantise, |number, frame| gif.write_frame(&gif::Frame { delay: delay * self.beats(number), ..frame }).map_err(failed))
+            let quantise = |mut frame: Image| {
+                gif::Frame::from_rgba_speed(width, height, frame.data_mut().as_flattened_mut(), 12)
+            };
+            self.play(job, quantise, |number, frame| {
+                gif.write_frame(&gif::Frame { delay: delay * self.beats(number), ..frame }).map_err(failed)
+            })
         })
     }
 
     fn write_frames(&self, folder: &Path, job: &Job) -> Result<()> {
         std::fs::create_dir_all(folder).at(folder)?;
         let note = self.exporter.note();
-        self.play(job, |frame| write::png_bytes(&frame, &note), |number, bytes| {
-            let path = folder.join(format!("frame-{number:04}.png"));
-            atomic::write_result(&path, |file| file.write_all(&bytes?).at(&path))
-        })
+        self.play(
+            job,
+            |frame| write::png_bytes(&frame, &note),
+            |number, bytes| {
+                let path = folder.join(format!("frame-{number:04}.png"));
+                atomic::write_result(&path, |file| file.write_all(&bytes?).at(&path))
+            },
+        )
     }
 
     fn write_mp4(&self, out: &Path, job: &Job) -> Result<()> {
-        let draft = tempfile::Builder::new().prefix(atomic::UNFINISHED).tempdir_in(atomic::folder_of(out)).at(out)?;
+        let draft =
+            tempfile::Builder::new().prefix(atomic::UNFINISHED).tempdir_in(atomic::folder_of(out)).at(out)?;
         let [width, height] = self.dive.size;
         let mut ffmpeg = Command::new("ffmpeg");
-        ffmpeg.current_dir(draft.path()).args(["-loglevel", "quiet", "-f", "rawvideo", "-pixel_format", "rgba", "-video_size", &format!("{width}x{height}")]);
-        ffmpeg.args(["-framerate", &self.dive.frames_per_level.to_string(), "-i", "-", "-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2"]);
-        ffmpeg.args(["-pix_fmt", "yuv420p", "-crf", "18", "-metadata", &format!("comment={}", self.exporter.note()), "dive.mp4"]);
-        let failed = || Error::file(out, "ffmpeg could not write the video", "Check that ffmpeg works, or write a .gif");
+        ffmpeg.current_dir(draft.path()).args([
+            "-loglevel",
+            "quiet",
+            "-f",
+            "rawvideo",
+            "-pixel_format",
+            "rgba",
+            "-video_size",
+            &format!("{width}x{height}"),
+        ]);
+        ffmpeg.args([
+            "-framerate",
+            &self.dive.frames_per_level.to_string(),
+            "-i",
+            "-",
+            "-vf",
+            "pad=ceil(iw/2)*2:ceil(ih/2)*2",
+        ]);
+        ffmpeg.args([
+            "-pix_fmt",
+            "yuv420p",
+            "-crf",
+            "18",
+            "-metadata",
+            &format!("comment={}", self.exporter.note()),
+            "dive.mp4",
+        ]);
+        let failed = || {
+            Error::file(out, "ffmpeg could not write the video", "Check that ffmpeg works, or write a .gif")
+        };
         let mut child = ffmpeg.stdin(Stdio::piped()).stdout(Stdio::null()).spawn().map_err(|_| failed())?;
         let mut pipe = child.stdin.take().ok_or_else(failed)?;
-        let send = |number, frame: Image| (0..self.beats(number)).try_for_each(|_| pipe.write_all(frame.data().as_flattened())).map_err(|_| failed());
+        let send = |number, frame: Image| {
+            (0..self.beats(number))
+                .try_for_each(|_| pipe.write_all(frame.data().as_flattened()))
+                .map_err(|_| failed())
+        };
         let sent = self.play(job, |frame| frame, send);
         drop(pipe);
         let finished = child.wait().is_ok_and(|status| status.success());
@@ -140,7 +205,10 @@ impl Exporter {
     pub(crate) fn depth_of(&self, dive: &Dive) -> Result<u32> {
         let ([width, height], [x, y]) = (self.engine.size(), dive.at);
         if !(0.0..width as f64).contains(&x) || !(0.0..height as f64).contains(&y) {
-            return Err(Error::invalid(format!("{x},{y} lies outside the imagery"), format!("Choose a point within {width}x{height}")));
+            return Err(Error::invalid(
+                format!("{x},{y} lies outside the imagery"),
+                format!("Choose a point within {width}x{height}"),
+            ));
         }
         let depth = dive.depth.unwrap_or_else(|| self.engine.depth_at(dive.at));
         self.engine.check(depth, Window::new(0, 0, 1, 1), 1.0).map(|()| depth.min(MAX_LEVEL - 1))
@@ -156,9 +224,21 @@ impl Exporter {
             _ if is_sheet => {}
             "gif" => self.reel(dive, job)?.write_gif(out, job)?,
             "mp4" if has_ffmpeg() => self.reel(dive, job)?.write_mp4(out, job)?,
-            "mp4" => return Err(Error::file(out, "MP4 needs ffmpeg, which is not on the PATH", "Install ffmpeg, or write a .gif")),
+            "mp4" => {
+                return Err(Error::file(
+                    out,
+                    "MP4 needs ffmpeg, which is not on the PATH",
+                    "Install ffmpeg, or write a .gif",
+                ));
+            }
             "" => self.reel(dive, job)?.write_frames(out, job)?,
-            _ => return Err(Error::file(out, "the name's ending does not say what to write", "Use .png, .jpg, .gif, .mp4, or a folder's name")),
+            _ => {
+                return Err(Error::file(
+                    out,
+                    "the name's ending does not say what to write",
+                    "Use .png, .jpg, .gif, .mp4, or a folder's name",
+                ));
+            }
         }
         if is_sheet || patches.is_some() {
             let sheets = self.zoom_sheets(dive, job)?;
@@ -170,17 +250,27 @@ impl Exporter {
     }
 
     fn reel(&self, dive: &Dive, job: &Job) -> Result<Reel<'_>> {
-        if dive.size.iter().any(|side| !(16..=3840).contains(side)) || !(1..=120).contains(&dive.frames_per_level) {
-            return Err(Error::invalid("the animation's size or speed is out of range", "Use 16 to 3840 pixels a side, and 1 to 120 frames a level"));
+        if dive.size.iter().any(|side| !(16..=3840).contains(side))
+            || !(1..=120).contains(&dive.frames_per_level)
+        {
+            return Err(Error::invalid(
+                "the animation's size or speed is out of range",
+                "Use 16 to 3840 pixels a side, and 1 to 120 frames a level",
+            ));
         }
         // A level first shows at 0.6 of its size.
         let reach = dive.size.map(|side| 0.85 * f64::from(side) + 3.0);
         let window = |level: u32| {
-            let corner = |sign: f64| [0, 1].map(|axis| dive.at[axis] * f64::from(level).exp2() + sign * reach[axis]);
+            let corner =
+                |sign: f64| [0, 1].map(|axis| dive.at[axis] * f64::from(level).exp2() + sign * reach[axis]);
             Window::around([corner(-1.0), corner(1.0)]).within(self.engine.bounds(level as i32))
         };
         let windows: Vec<_> = (0..=self.depth_of(dive)?).map(window).collect();
-        let pictures = self.engine.descent(&windows, dive.method, job)?.into_iter().map(|frame| lettering::on_paper(&frame.pixels));
+        let pictures = self
+            .engine
+            .descent(&windows, dive.method, job)?
+            .into_iter()
+            .map(|frame| lettering::on_paper(&frame.pixels));
         Ok(Reel { exporter: self, dive: *dive, levels: windows.into_iter().zip(pictures).collect() })
     }
 }

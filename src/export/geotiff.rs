@@ -36,19 +36,31 @@ impl Writing<'_> {
         let mut pixels = Image::new(across, down, [0; 4]);
         if overview == 0 {
             self.job.step(self.done.fetch_add(1, Relaxed), width.div_ceil(TILE) * height.div_ceil(TILE))?;
-            let (x, y) = (self.area.window.x + (column * TILE) as i64, self.area.window.y + (row * TILE) as i64);
-            pixels = self.exporter.engine.read(self.area.level as i32, Window::new(x, y, across as i64, down as i64));
+            let (x, y) =
+                (self.area.window.x + (column * TILE) as i64, self.area.window.y + (row * TILE) as i64);
+            pixels = self
+                .exporter
+                .engine
+                .read(self.area.level as i32, Window::new(x, y, across as i64, down as i64));
         } else {
             let quarter = |i: usize| self.tile(overview - 1, 2 * column + i % 2, 2 * row + i / 2);
-            let quarters: Result<Vec<_>> = if overview <= SHARED_OVERVIEW { (0..4).into_par_iter().map(quarter).collect() } else { (0..4).map(quarter).collect() };
+            let quarters: Result<Vec<_>> = if overview <= SHARED_OVERVIEW {
+                (0..4).into_par_iter().map(quarter).collect()
+            } else {
+                (0..4).map(quarter).collect()
+            };
             for (i, quarter) in (0..).zip(quarters?) {
                 let half = TILE as i64 / 2;
-                quarter.iter().for_each(|quarter| pixels.paste(&resample::halve(quarter), i % 2 * half, i / 2 * half));
+                quarter
+                    .iter()
+                    .for_each(|quarter| pixels.paste(&resample::halve(quarter), i % 2 * half, i / 2 * half));
             }
         }
         let mut samples = vec![0; TILE * TILE * self.bands];
         for (y, line) in samples.chunks_mut(TILE * self.bands).take(down).enumerate() {
-            line.chunks_mut(self.bands).zip(pixels.row(y)).for_each(|(sample, pixel)| sample.copy_from_slice(&pixel[..self.bands]));
+            line.chunks_mut(self.bands)
+                .zip(pixels.row(y))
+                .for_each(|(sample, pixel)| sample.copy_from_slice(&pixel[..self.bands]));
         }
         self.writer.put(overview, column, row, samples).map(|()| Some(pixels))
     }
@@ -58,9 +70,18 @@ impl Exporter {
     pub(super) fn write_geotiff(&self, area: &Area, out: &Path, job: &Job) -> Result<()> {
         let (note, bands) = (self.note(), if self.has_holes(area.level, area.window) { 4 } else { 3 });
         let georeference = self.place.as_ref().map(|place| place.of_window(area.level, area.window));
-        let layout = Layout { size: area.window.size(), bands, palette: &[], georeference, description: &note };
+        let layout =
+            Layout { size: area.window.size(), bands, palette: &[], georeference, description: &note };
         let levels = layout.levels();
-        let writing = Writing { exporter: self, area, writer: CogWriter::new(out, layout)?, levels, bands, done: AtomicUsize::new(0), job };
+        let writing = Writing {
+            exporter: self,
+            area,
+            writer: CogWriter::new(out, layout)?,
+            levels,
+            bands,
+            done: AtomicUsize::new(0),
+            job,
+        };
         writing.tile(writing.levels.len() - 1, 0, 0)?;
         writing.writer.finish(job)
     }

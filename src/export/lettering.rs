@@ -20,24 +20,27 @@ fn blend(image: &mut Image, x: isize, y: isize, colour: Rgba, share: f32) {
 
 /// Calls `ink` with the position and coverage of each pixel of a line of text, and returns its width.
 fn set(text: &str, size: f32, mut ink: impl FnMut(isize, isize, f32)) -> f32 {
-    let Ok(usual) = FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT) else { return 0.0 };
+    let Ok(usual) = FontRef::try_from_slice(fonts::REGULAR) else { return 0.0 };
     let mut pen = 0.0;
     for letter in text.chars() {
-        let other = (usual.glyph_id(letter).0 == 0).then(|| FontRef::try_from_slice(fonts::fallback()?).ok()).flatten();
+        let other = (usual.glyph_id(letter).0 == 0)
+            .then(|| FontRef::try_from_slice(fonts::fallback()?).ok())
+            .flatten();
         let font = other.as_ref().unwrap_or(&usual).as_scaled(size);
         let glyph = font.glyph_id(letter).with_scale_and_position(size, (pen, 0.82 * size));
         pen += font.h_advance(glyph.id);
         if let Some(outline) = font.outline_glyph(glyph) {
             let corner = outline.px_bounds().min;
-            outline.draw(|x, y, cover| ink(corner.x as isize + x as isize, corner.y as isize + y as isize, cover));
+            outline.draw(|x, y, cover| {
+                ink(corner.x as isize + x as isize, corner.y as isize + y as isize, cover)
+            });
         }
     }
     pen
 }
 
 pub fn text(image: &mut Image, [left, top]: [usize; 2], size: f32, colour: Rgba, text: &str) {
-    // The font is a light one; fuller coverage keeps it readable when small.
-    set(text, size, |x, y, cover| blend(image, left as isize + x, top as isize + y, colour, 1.4 * cover));
+    set(text, size, |x, y, cover| blend(image, left as isize + x, top as isize + y, colour, cover));
 }
 
 /// Text on a dark plate in the lower left corner of a picture.

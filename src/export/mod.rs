@@ -25,6 +25,10 @@ use crate::{Job, Result};
 /// What every export says of itself.
 const SYNTHETIC: &str = "Detail finer than the source imagery is synthetic: Keyscale made it up from ground photos, and it does not show what is really there.";
 
+/// What to tell the user where [`Exporter::is_plain`].
+pub const PLAIN_PYRAMID: &str =
+    "The imagery has no known place on the Earth, so the tiles are a plain pixel pyramid, not Web Mercator.";
+
 /// Writes one state of a project to files, or serves it.
 #[derive(Clone)]
 pub struct Exporter {
@@ -53,8 +57,14 @@ impl Exporter {
     fn credits(&self) -> String {
         let document = self.project.document();
         let keyframes = document.classes.iter().flat_map(|class| &class.keyframes);
-        let photos: BTreeSet<_> = keyframes.filter(|keyframe| !keyframe.credit.is_empty()).map(|keyframe| keyframe.credit.to_string()).collect();
-        let parts = [("Imagery", document.imagery.credit.to_string()), ("Keyframes", Vec::from_iter(photos).join("; "))];
+        let photos: BTreeSet<_> = keyframes
+            .filter(|keyframe| !keyframe.credit.is_empty())
+            .map(|keyframe| keyframe.credit.to_string())
+            .collect();
+        let parts = [
+            ("Imagery", document.imagery.credit.to_string()),
+            ("Keyframes", Vec::from_iter(photos).join("; ")),
+        ];
         let said = parts.into_iter().filter(|(_, credit)| !credit.is_empty());
         said.map(|(what, credit)| format!("{what}: {credit}.")).collect::<Vec<_>>().join(" ")
     }

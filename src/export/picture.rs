@@ -17,10 +17,21 @@ const MAX_PIXELS: f64 = 2e9;
 impl Exporter {
     /// Writes a window of a level as `.png` or `.jpg`, with a world file if the imagery has a
     /// georeference. `patches` gets the same window's patch locations.
-    pub fn render(&self, level: u32, window: Window, method: Method, out: &Path, patches: Option<&Path>, job: &Job) -> Result<()> {
+    pub fn render(
+        &self,
+        level: u32,
+        window: Window,
+        method: Method,
+        out: &Path,
+        patches: Option<&Path>,
+        job: &Job,
+    ) -> Result<()> {
         self.engine.check(level, window, MAX_PIXELS)?;
         if window.width.max(window.height) > MAX_SIDE {
-            let cause = format!("{}x{} is past the limit of {MAX_SIDE} pixels a side for one picture", window.width, window.height);
+            let cause = format!(
+                "{}x{} is past the limit of {MAX_SIDE} pixels a side for one picture",
+                window.width, window.height
+            );
             return Err(Error::invalid(cause, "Choose a smaller window, or export it as a GeoTIFF"));
         }
         let is_jpeg = write::is_jpeg(out)?;
@@ -33,31 +44,48 @@ impl Exporter {
         } else {
             self.stream_png(level, window, out, job)?;
         }
-        self.place.as_ref().map_or(Ok(()), |place| world_file::write_beside(out, &place.of_window(level, window)))
+        self.place
+            .as_ref()
+            .map_or(Ok(()), |place| world_file::write_beside(out, &place.of_window(level, window)))
     }
 
     /// Whether any of the imagery near a window holds no data.
     pub(super) fn has_holes(&self, level: u32, window: Window) -> bool {
         let ground = window.coarser(1 << level).grown(4).within(self.engine.bounds(0));
-        let row = |y: i64| &self.engine.scene().imagery.row(y as usize)[ground.x as usize..ground.right() as usize];
+        let row =
+            |y: i64| &self.engine.scene().imagery.row(y as usize)[ground.x as usize..ground.right() as usize];
         (ground.y..ground.bottom()).any(|y| row(y).iter().any(|pixel| pixel[3] < 255))
     }
 
     /// One row of tiles at a time, compressing each while the next is made.
     fn stream_png(&self, level: u32, window: Window, out: &Path, job: &Job) -> Result<()> {
         let rows = window.coarser(TILE as i64);
-        let strip = |row: i64| Window::new(window.x, (rows.y + row) * TILE as i64, window.width, TILE as i64).within(window);
-        let make = |row: i64| if row < rows.height { self.engine.picture(level, strip(row), job) } else { Ok(Image::new(0, 0, [0; 4])) };
+        let strip = |row: i64| {
+            Window::new(window.x, (rows.y + row) * TILE as i64, window.width, TILE as i64).within(window)
+        };
+        let make = |row: i64| {
+            if row < rows.height {
+                self.engine.picture(level, strip(row), job)
+            } else {
+                Ok(Image::new(0, 0, [0; 4]))
+            }
+        };
         atomic::write_result(out, |file| {
-            write::stream_png((file, out), window.size(), self.has_holes(level, window), &self.note(), |png| {
-                let mut ready = make(0)?;
-                for row in 1..=rows.height {
-                    job.step(row as usize, rows.height as usize)?;
-                    let (written, next) = rayon::join(|| png.append(&ready).at(out), || make(row));
-                    ready = written.and(next)?;
-                }
-                Ok(())
-            })
+            write::stream_png(
+                (file, out),
+                window.size(),
+                self.has_holes(level, window),
+                &self.note(),
+                |png| {
+                    let mut ready = make(0)?;
+                    for row in 1..=rows.height {
+                        job.step(row as usize, rows.height as usize)?;
+                        let (written, next) = rayon::join(|| png.append(&ready).at(out), || make(row));
+                        ready = written.and(next)?;
+                    }
+                    Ok(())
+                },
+            )
         })
     }
 }

@@ -21,7 +21,10 @@ impl Exporter {
     /// The width on the ground of so many pixels of a level, or their count if the scale is not known.
     pub(super) fn world_size(&self, pixels: f64, level: f64) -> String {
         let real = pixels / level.exp2();
-        self.project.document().scale().map_or_else(|| format!("{real:.3} px"), |scale| Metres(real * scale.0).to_string())
+        self.project
+            .document()
+            .scale()
+            .map_or_else(|| format!("{real:.3} px"), |scale| Metres(real * scale.0).to_string())
     }
 
     /// The zoom sheet and its patch-location twin.
@@ -31,21 +34,35 @@ impl Exporter {
             let [x, y] = dive.at.map(|v| (v * f64::from(1u32 << level)).round() as i64 - FRAME as i64 / 2);
             let bounds = self.engine.bounds(level as i32);
             let fitted = |start: i64, room: i64| start.min(room - FRAME as i64).max(0);
-            Window::new(fitted(x, bounds.width), fitted(y, bounds.height), FRAME as i64, FRAME as i64).within(bounds)
+            Window::new(fitted(x, bounds.width), fitted(y, bounds.height), FRAME as i64, FRAME as i64)
+                .within(bounds)
         };
         let (count, pitch) = (depth as usize + 1, FRAME + GAP);
-        let mut sheets = [(); 2].map(|()| Image::new(count.min(COLUMNS) * pitch + GAP, count.div_ceil(COLUMNS) * pitch + GAP, PAPER));
-        for (level, frame) in (0..).zip(self.engine.descent(&(0..=depth).map(window).collect::<Vec<_>>(), dive.method, job)?) {
+        let mut sheets = [(); 2].map(|()| {
+            Image::new(count.min(COLUMNS) * pitch + GAP, count.div_ceil(COLUMNS) * pitch + GAP, PAPER)
+        });
+        for (level, frame) in
+            (0..).zip(self.engine.descent(&(0..=depth).map(window).collect::<Vec<_>>(), dive.method, job)?)
+        {
             let (own, next) = (window(level), window(level + 1).coarser(2));
             let kind = if level == 0 { "real" } else { "synthesized" };
-            let words = format!("{}  ·  level {level}, {kind}", self.world_size(own.width as f64, level.into()));
-            for (sheet, picture) in sheets.iter_mut().zip([frame.pixels.clone(), Frame::patch_locations(&frame)]) {
+            let words =
+                format!("{}  ·  level {level}, {kind}", self.world_size(own.width as f64, level.into()));
+            for (sheet, picture) in
+                sheets.iter_mut().zip([frame.pixels.clone(), Frame::patch_locations(&frame)])
+            {
                 let mut picture = lettering::on_paper(&picture);
                 if level < depth {
-                    lettering::outline(&mut picture, [next.x - own.x, next.y - own.y, next.width, next.height].map(|v| v as isize), INK, true);
+                    lettering::outline(
+                        &mut picture,
+                        [next.x - own.x, next.y - own.y, next.width, next.height].map(|v| v as isize),
+                        INK,
+                        true,
+                    );
                 }
                 lettering::caption(&mut picture, &words);
-                let [x, y] = [level as usize % COLUMNS, level as usize / COLUMNS].map(|cell| (cell * pitch + GAP) as i64);
+                let [x, y] = [level as usize % COLUMNS, level as usize / COLUMNS]
+                    .map(|cell| (cell * pitch + GAP) as i64);
                 sheet.paste(&picture, x, y);
             }
         }
@@ -59,7 +76,10 @@ impl Exporter {
         write::is_jpeg(out)?;
         let (classes, depth) = (&self.project.document().classes, self.engine.deepest_level() as usize);
         if depth == 0 {
-            return Err(Error::invalid("no class has a keyframe that is sharper than the imagery", "Add one first"));
+            return Err(Error::invalid(
+                "no class has a keyframe that is sharper than the imagery",
+                "Add one first",
+            ));
         }
         let (pitch, row_height) = (SWATCH + GAP, TITLE + SWATCH + UNDER);
         let mut sheet = Image::new(depth.max(4) * pitch + GAP, classes.len() * row_height + GAP, PAPER);
@@ -67,21 +87,41 @@ impl Exporter {
             job.step(row, classes.len())?;
             let top = row * row_height + TITLE;
             lettering::text(&mut sheet, [GAP, top - 24], 19.0, INK, &class.name);
-            let Some(pyramid) = self.engine.pyramid(class.id).filter(|pyramid| !pyramid.rungs().is_empty()) else {
-                lettering::text(&mut sheet, [GAP, top + 8], 15.0, FAINT, "No keyframe serves this class: it is enlarged smoothly.");
+            let Some(pyramid) = self.engine.pyramid(class.id).filter(|pyramid| !pyramid.rungs().is_empty())
+            else {
+                lettering::text(
+                    &mut sheet,
+                    [GAP, top + 8],
+                    15.0,
+                    FAINT,
+                    "No keyframe serves this class: it is enlarged smoothly.",
+                );
                 continue;
             };
-            for (rung, texture) in pyramid.rungs().iter().filter_map(|rung| Some((rung, pyramid.texture(rung)?))) {
+            for (rung, texture) in
+                pyramid.rungs().iter().filter_map(|rung| Some((rung, pyramid.texture(rung)?)))
+            {
                 let left = (rung.level as usize - 1) * pitch + GAP;
                 let mut swatch = lettering::on_paper(&resample::fit(texture, SWATCH));
-                let (kind, colour) = (rung.service.name(), if rung.service == Service::Keyframe { ACCENT } else { FAINT });
+                let (kind, colour) =
+                    (rung.service.name(), if rung.service == Service::Keyframe { ACCENT } else { FAINT });
                 for inset in (0..2).filter(|_| rung.service == Service::Keyframe) {
                     let [width, height] = swatch.size().map(|side| side as isize - 2 * inset);
                     lettering::outline(&mut swatch, [inset, inset, width, height], ACCENT, false);
                 }
                 sheet.paste(&swatch, left as i64, (top + SWATCH - swatch.height()) as i64);
-                let size = format!("{} across, {} px", self.world_size(texture.width() as f64, rung.level.into()), texture.width());
-                lettering::text(&mut sheet, [left, top + SWATCH + 5], 15.0, colour, &format!("Level {}: {kind}", rung.level));
+                let size = format!(
+                    "{} across, {} px",
+                    self.world_size(texture.width() as f64, rung.level.into()),
+                    texture.width()
+                );
+                lettering::text(
+                    &mut sheet,
+                    [left, top + SWATCH + 5],
+                    15.0,
+                    colour,
+                    &format!("Level {}: {kind}", rung.level),
+                );
                 lettering::text(&mut sheet, [left, top + SWATCH + 23], 14.0, FAINT, &size);
             }
         }

@@ -29,7 +29,11 @@ pub fn write_result<T>(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> 
     replace(path, false, fill)
 }
 
-fn replace<T>(path: &Path, durable: bool, fill: impl FnOnce(&mut BufWriter<&File>) -> Result<T>) -> Result<T> {
+fn replace<T>(
+    path: &Path,
+    durable: bool,
+    fill: impl FnOnce(&mut BufWriter<&File>) -> Result<T>,
+) -> Result<T> {
     let folder = folder_of(path);
     if !folder.is_dir() {
         return Err(Error::file(path, "its folder does not exist", "Create the folder or choose another"));
@@ -38,7 +42,10 @@ fn replace<T>(path: &Path, durable: bool, fill: impl FnOnce(&mut BufWriter<&File
         return Err(Error::file(path, "this is a folder", "Name a file"));
     }
     // Created like any other file, so that it gets the user's usual permissions.
-    let draft = tempfile::Builder::new().prefix(UNFINISHED).make_in(folder, |name| File::create_new(name)).at(path)?;
+    let draft = tempfile::Builder::new()
+        .prefix(UNFINISHED)
+        .make_in(folder, |name| File::create_new(name))
+        .at(path)?;
     let mut out = BufWriter::with_capacity(1 << 18, draft.as_file());
     let result = fill(&mut out)?;
     out.flush().at(path)?;
@@ -77,7 +84,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.txt");
         write(&path, b"old").unwrap();
-        let failed = write_with(&path, |out| out.write_all(b"new").at(&path).and(Err::<(), _>(Error::Cancelled)));
+        let failed =
+            write_with(&path, |out| out.write_all(b"new").at(&path).and(Err::<(), _>(Error::Cancelled)));
         assert!(failed.is_err());
         assert_eq!(std::fs::read(&path).unwrap(), b"old");
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);

@@ -38,14 +38,24 @@ impl Camera {
             _ => long.hypot(short),
         };
         let from_sensor = || {
-            let unit_mm = [25.4, 25.4, 25.4, 10.0, 1.0].get(number(Tag::FocalPlaneResolutionUnit).unwrap_or(2.0) as usize)?;
-            let recorded = positive(Tag::PixelXDimension).zip(positive(Tag::PixelYDimension)).map_or(long, |(x, y)| x.max(y));
-            Some(positive(Tag::FocalLength)? * positive(Tag::FocalPlaneXResolution)? / unit_mm * long / recorded)
+            let unit_mm = [25.4, 25.4, 25.4, 10.0, 1.0]
+                .get(number(Tag::FocalPlaneResolutionUnit).unwrap_or(2.0) as usize)?;
+            let recorded = positive(Tag::PixelXDimension)
+                .zip(positive(Tag::PixelYDimension))
+                .map_or(long, |(x, y)| x.max(y));
+            Some(
+                positive(Tag::FocalLength)? * positive(Tag::FocalPlaneXResolution)? / unit_mm * long
+                    / recorded,
+            )
         };
         let camera = Self {
-            focal_pixels: positive(Tag::FocalLengthIn35mmFilm).map(|mm| mm / FRAME_DIAGONAL_MM * diagonal).or_else(from_sensor),
+            focal_pixels: positive(Tag::FocalLengthIn35mmFilm)
+                .map(|mm| mm / FRAME_DIAGONAL_MM * diagonal)
+                .or_else(from_sensor),
             altitude: xmp.and_then(altitude),
-            subject_distance: positive(Tag::SubjectDistance).filter(|&metres| metres < FARTHEST_FOCUS).map(Metres),
+            subject_distance: positive(Tag::SubjectDistance)
+                .filter(|&metres| metres < FARTHEST_FOCUS)
+                .map(Metres),
         };
         (camera, number(Tag::Orientation).unwrap_or(0.0) as u32)
     }
@@ -59,12 +69,17 @@ impl Camera {
 /// Reads as much of an EXIF block as is sound.
 pub(super) fn parse_exif(block: &[u8]) -> Option<Exif> {
     let block = block.strip_prefix(b"Exif\0\0").unwrap_or(block);
-    exif::Reader::new().continue_on_error(true).read_raw(block.to_vec()).or_else(|e| e.distill_partial_result(drop)).ok()
+    exif::Reader::new()
+        .continue_on_error(true)
+        .read_raw(block.to_vec())
+        .or_else(|e| e.distill_partial_result(drop))
+        .ok()
 }
 
 /// The EXIF block of a HEIC or AVIF file.
 pub(super) fn exif_in_container(file: &[u8]) -> Option<Exif> {
-    let found = exif::Reader::new().continue_on_error(true).read_from_container(&mut std::io::Cursor::new(file));
+    let found =
+        exif::Reader::new().continue_on_error(true).read_from_container(&mut std::io::Cursor::new(file));
     found.or_else(|error| error.distill_partial_result(drop)).ok()
 }
 
@@ -74,7 +89,10 @@ fn altitude(xmp: &[u8]) -> Option<Metres> {
     let document = roxmltree::Document::parse(text).ok()?;
     let figure = |name: &str| {
         let found = document.descendants().find_map(|node| {
-            let attribute = node.attributes().find(|attribute| attribute.name() == name).map(|attribute| attribute.value());
+            let attribute = node
+                .attributes()
+                .find(|attribute| attribute.name() == name)
+                .map(|attribute| attribute.value());
             attribute.or_else(|| node.text().filter(|_| node.tag_name().name() == name))
         })?;
         match found.split_once('/') {
@@ -83,7 +101,8 @@ fn altitude(xmp: &[u8]) -> Option<Metres> {
         }
     };
     // A pitch of exactly 0 is what drones write when they do not record it.
-    let tilted = figure("GimbalPitchDegree").is_some_and(|pitch| pitch != 0.0 && (pitch + 90.0).abs() > MOST_TILT_DEGREES);
+    let tilted = figure("GimbalPitchDegree")
+        .is_some_and(|pitch| pitch != 0.0 && (pitch + 90.0).abs() > MOST_TILT_DEGREES);
     let height = figure("RelativeAltitude").or_else(|| figure("AboveGroundAltitude"))?;
     Some(Metres(height)).filter(|height| !tilted && height.is_usable())
 }
@@ -93,7 +112,9 @@ mod tests {
     use super::*;
 
     fn drone(pitch: &str) -> Option<Metres> {
-        let xmp = format!(r#"<d xmlns:j="j" j:GimbalPitchDegree="{pitch}"><j:RelativeAltitude>+39.90</j:RelativeAltitude></d>"#);
+        let xmp = format!(
+            r#"<d xmlns:j="j" j:GimbalPitchDegree="{pitch}"><j:RelativeAltitude>+39.90</j:RelativeAltitude></d>"#
+        );
         altitude(xmp.as_bytes())
     }
 

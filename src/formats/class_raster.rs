@@ -49,7 +49,12 @@ impl ClassRaster {
                 Kind::Png => Self::numbered_png(path)?,
                 Kind::Tiff => Self::numbered_tiff(path, job)?,
                 Kind::WebP => None,
-                _ => return Err(Error::invalid("this format blurs class values together", "Save the labels as PNG or GeoTIFF")),
+                _ => {
+                    return Err(Error::invalid(
+                        "this format blurs class values together",
+                        "Save the labels as PNG or GeoTIFF",
+                    ));
+                }
             };
             numbered.map_or_else(|| Self::coloured(path, job), Ok)
         })?;
@@ -60,7 +65,13 @@ impl ClassRaster {
     }
 
     fn empty([width, height]: [usize; 2], palette: Vec<[u8; 3]>, georeference: Option<Georeference>) -> Self {
-        Self { indices: Plane::new(width, height, 0), values: Vec::new(), palette, georeference, known: HashMap::new() }
+        Self {
+            indices: Plane::new(width, height, 0),
+            values: Vec::new(),
+            palette,
+            georeference,
+            known: HashMap::new(),
+        }
     }
 
     fn put_row(&mut self, x: usize, y: usize, values: impl Iterator<Item = Option<Value>>) -> Result<()> {
@@ -69,7 +80,12 @@ impl ClassRaster {
             if let Some(new) = value.filter(|_| value != last.0) {
                 if !self.known.contains_key(&new) {
                     self.values.push(new);
-                    let too_many = |_| Error::invalid("it has over 255 different values, so it is no class map", "Use one flat value for each class");
+                    let too_many = |_| {
+                        Error::invalid(
+                            "it has over 255 different values, so it is no class map",
+                            "Use one flat value for each class",
+                        )
+                    };
                     self.known.insert(new, self.values.len().try_into().map_err(too_many)?);
                 }
                 last = (value, self.known[&new]);
@@ -80,19 +96,25 @@ impl ClassRaster {
     }
 
     fn numbered_png(path: &Path) -> Result<Option<Self>> {
-        let mut reader = png::Decoder::new(BufReader::new(File::open(path).at(path)?)).read_info().map_err(damaged)?;
+        let mut reader =
+            png::Decoder::new(BufReader::new(File::open(path).at(path)?)).read_info().map_err(damaged)?;
         let info = reader.info();
         if !matches!(info.color_type, png::ColorType::Indexed | png::ColorType::Grayscale) {
             return Ok(None);
         }
         let (size, bits) = (check_size(info.width as usize, info.height as usize)?, info.bit_depth as usize);
-        let mut raster = Self::empty(size, info.palette.as_deref().unwrap_or_default().as_chunks().0.to_vec(), None);
+        let mut raster =
+            Self::empty(size, info.palette.as_deref().unwrap_or_default().as_chunks().0.to_vec(), None);
         let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];
         let stride = reader.next_frame(&mut bytes).map_err(damaged)?.line_size;
         let number = |value: u16| Some(Value::Number(value.into()));
         for (y, row) in bytes.chunks(stride).take(size[1]).enumerate() {
             match bits {
-                16 => raster.put_row(0, y, row.as_chunks().0.iter().map(|&pair| number(u16::from_be_bytes(pair))))?,
+                16 => raster.put_row(
+                    0,
+                    y,
+                    row.as_chunks().0.iter().map(|&pair| number(u16::from_be_bytes(pair))),
+                )?,
                 8 => raster.put_row(0, y, row.iter().map(|&value| number(value.into())))?,
                 _ => raster.put_row(0, y, unpack(row, bits).map(|value| number(value.into())))?,
             }
@@ -105,8 +127,12 @@ impl ClassRaster {
         if file.bands >= 3 {
             return Ok(None);
         }
-        let (mut raster, no_data) = (Self::empty(file.size, file.palette(), file.georeference()), file.no_data());
-        let value = |pixel: &[f32]| (pixel[0].is_finite() && Some(pixel[0]) != no_data).then(|| Value::Number(pixel[0].round() as i64));
+        let (mut raster, no_data) =
+            (Self::empty(file.size, file.palette(), file.georeference()), file.no_data());
+        let value = |pixel: &[f32]| {
+            (pixel[0].is_finite() && Some(pixel[0]) != no_data)
+                .then(|| Value::Number(pixel[0].round() as i64))
+        };
         for index in 0..file.chunk_count() {
             job.step(index, file.chunk_count())?;
             let Some(chunk) = file.chunk(index)? else { continue };
@@ -123,7 +149,13 @@ impl ClassRaster {
         // Editors often save a grey map as RGB.
         let grey = photo.pixels.data().iter().all(|pixel| pixel[0] == pixel[1] && pixel[1] == pixel[2]);
         let value = |&pixel: &[u8; 4]| {
-            is_opaque(pixel).then(|| if grey { Value::Number(pixel[0].into()) } else { Value::Colour([pixel[0], pixel[1], pixel[2]]) })
+            is_opaque(pixel).then(|| {
+                if grey {
+                    Value::Number(pixel[0].into())
+                } else {
+                    Value::Colour([pixel[0], pixel[1], pixel[2]])
+                }
+            })
         };
         for y in 0..photo.pixels.height() {
             raster.put_row(0, y, photo.pixels.row(y).iter().map(value))?;

@@ -17,13 +17,17 @@ pub struct Row {
 
 /// `#rrggbb`.
 pub fn parse_colour(text: &str) -> Option<[u8; 3]> {
-    let digits = text.trim().strip_prefix('#').filter(|digits| digits.len() == 6 && digits.bytes().all(|b| b.is_ascii_hexdigit()))?;
+    let digits = text
+        .trim()
+        .strip_prefix('#')
+        .filter(|digits| digits.len() == 6 && digits.bytes().all(|b| b.is_ascii_hexdigit()))?;
     let [_, r, g, b] = u32::from_str_radix(digits, 16).ok()?.to_be_bytes();
     Some([r, g, b])
 }
 
 fn parse_value(text: &str) -> Option<Value> {
-    let whole = parse_number(text).filter(|number| number.fract() == 0.0).map(|number| Value::Number(number as i64));
+    let whole =
+        parse_number(text).filter(|number| number.fract() == 0.0).map(|number| Value::Number(number as i64));
     whole.or_else(|| parse_colour(text).map(Value::Colour))
 }
 
@@ -36,19 +40,34 @@ fn parse(text: &str) -> Result<Vec<Row>> {
     // The delimiter is whatever follows the value on the first row of data.
     let after_value = |line: &str| {
         let follows_value = |&mark: &u8| {
-            line.split_once(char::from(mark)).and_then(|(first, _)| parse_value(first.trim().trim_matches('"'))).is_some()
+            line.split_once(char::from(mark))
+                .and_then(|(first, _)| parse_value(first.trim().trim_matches('"')))
+                .is_some()
         };
         b"\t;|,".iter().copied().find(follows_value)
     };
-    let delimiter = text.lines().find_map(|line| after_value(line.trim_start_matches([' ', '\t', ',', ';']))).unwrap_or(b',');
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
+    let delimiter = text
+        .lines()
+        .find_map(|line| after_value(line.trim_start_matches([' ', '\t', ',', ';'])))
+        .unwrap_or(b',');
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .from_reader(text.as_bytes());
     let mut rows = Vec::<Row>::new();
     for record in reader.records() {
         let record = record.map_err(|error| Error::invalid(error, FIX))?;
         let start = record.position().map_or(0, |position| position.byte() as usize);
         let line = || text.len() - text.get(start..).unwrap_or_default().trim_start_matches('\n').len();
-        let wrong = |what: String| Error::invalid(format!("line {}: {what}", text[..line()].matches('\n').count() + 1), FIX);
-        let cells: Vec<&str> = record.iter().map(|cell| cell.trim().trim_matches('"')).skip_while(|cell| cell.is_empty()).collect();
+        let wrong = |what: String| {
+            Error::invalid(format!("line {}: {what}", text[..line()].matches('\n').count() + 1), FIX)
+        };
+        let cells: Vec<&str> = record
+            .iter()
+            .map(|cell| cell.trim().trim_matches('"'))
+            .skip_while(|cell| cell.is_empty())
+            .collect();
         let Some(first) = cells.first() else { continue };
         let Some(value) = parse_value(first) else {
             // Titles and the header come before the data.
@@ -57,7 +76,8 @@ fn parse(text: &str) -> Result<Vec<Row>> {
             }
             return Err(wrong(format!("{first:?} is neither a whole number nor a colour")));
         };
-        let class = (*cells.get(1).ok_or_else(|| wrong(format!("value {value} has no class beside it")))?).to_owned();
+        let class =
+            (*cells.get(1).ok_or_else(|| wrong(format!("value {value} has no class beside it")))?).to_owned();
         if let Some(earlier) = rows.iter().find(|row| row.value == value && row.class != class) {
             return Err(wrong(format!("value {value} already stands for {:?}", earlier.class)));
         }
@@ -74,7 +94,11 @@ pub fn to_csv(rows: &[Row]) -> std::io::Result<Vec<u8>> {
         let colour = row.colour.map(|colour| Value::Colour(colour).to_string());
         // A spreadsheet would run a name that starts like a formula; reading trims the space off.
         let guard = if row.class.starts_with(['=', '+', '-', '@']) { " " } else { "" };
-        writer.write_record([row.value.to_string(), format!("{guard}{}", row.class), colour.unwrap_or_default()])?;
+        writer.write_record([
+            row.value.to_string(),
+            format!("{guard}{}", row.class),
+            colour.unwrap_or_default(),
+        ])?;
     }
     writer.into_inner().map_err(csv::IntoInnerError::into_error)
 }
@@ -86,8 +110,14 @@ mod tests {
     #[test]
     fn spreadsheets_variants_read_the_same() {
         let plain = parse("1,sand\n#0000ff,open water,#102030\n").unwrap();
-        assert_eq!(plain[1], Row { value: Value::Colour([0, 0, 255]), class: "open water".into(), colour: Some([16, 32, 48]) });
-        let others = ["My classes\nvalue;class\n\n1,0 ; sand;\n;;\n#0000FF;\"open water\";#102030", "value\tclass\n1\tsand\n#0000ff\topen water\t#102030"];
+        assert_eq!(
+            plain[1],
+            Row { value: Value::Colour([0, 0, 255]), class: "open water".into(), colour: Some([16, 32, 48]) }
+        );
+        let others = [
+            "My classes\nvalue;class\n\n1,0 ; sand;\n;;\n#0000FF;\"open water\";#102030",
+            "value\tclass\n1\tsand\n#0000ff\topen water\t#102030",
+        ];
         for text in others {
             assert_eq!(parse(text).unwrap(), plain, "{text}");
         }

@@ -70,7 +70,10 @@ impl<'a> CogWriter<'a> {
         let mut deflate = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(2));
         let bytes = deflate.write_all(&samples).and_then(|()| deflate.finish()).at(self.path)?;
         let (file, index) = &mut *lock(&self.spool);
-        index.insert((std::cmp::Reverse(overview), row, column), (file.stream_position().at(self.path)?, bytes.len() as u64));
+        index.insert(
+            (std::cmp::Reverse(overview), row, column),
+            (file.stream_position().at(self.path)?, bytes.len() as u64),
+        );
         file.write_all(&bytes).at(self.path)
     }
 
@@ -84,7 +87,11 @@ impl<'a> CogWriter<'a> {
         let head = |start| {
             let fields = |overview| self.fields(overview, index, start, big);
             let directories: Vec<_> = (0..self.layout.levels().len()).map(fields).collect();
-            let bytes = if big { head::<TiffKindBig>(&directories, 8) } else { head::<TiffKindStandard>(&directories, 4) };
+            let bytes = if big {
+                head::<TiffKindBig>(&directories, 8)
+            } else {
+                head::<TiffKindStandard>(&directories, 4)
+            };
             bytes.map_err(std::io::Error::other).at(self.path)
         };
         // The head's length does not depend on the offsets in it.
@@ -100,7 +107,13 @@ impl<'a> CogWriter<'a> {
         })
     }
 
-    fn fields(&self, overview: usize, index: &BTreeMap<Slot, (u64, u64)>, start: u64, big: bool) -> Vec<Field> {
+    fn fields(
+        &self,
+        overview: usize,
+        index: &BTreeMap<Slot, (u64, u64)>,
+        start: u64,
+        big: bool,
+    ) -> Vec<Field> {
         fn field<T: bytemuck::Pod>(tag: Tag, kind: Type, values: &[T]) -> Field {
             (tag, kind, values.len(), bytemuck::cast_slice(values).to_vec())
         }
@@ -112,8 +125,11 @@ impl<'a> CogWriter<'a> {
             true => field(tag, Type::LONG8, &values),
             false => field(tag, Type::LONG, &values.iter().map(|&v| v as u32).collect::<Vec<_>>()),
         };
-        let placed = index.iter().scan(start, |next, (slot, &(_, length))| Some((slot.0.0, std::mem::replace(next, *next + length), length)));
-        let (starts, lengths) = placed.filter(|tile| tile.0 == overview).map(|(_, start, length)| (start, length)).unzip();
+        let placed = index.iter().scan(start, |next, (slot, &(_, length))| {
+            Some((slot.0.0, std::mem::replace(next, *next + length), length))
+        });
+        let (starts, lengths) =
+            placed.filter(|tile| tile.0 == overview).map(|(_, start, length)| (start, length)).unzip();
         let Layout { bands, palette, .. } = self.layout;
         let [width, height] = self.layout.levels()[overview];
         let mut fields = vec![
@@ -134,23 +150,31 @@ impl<'a> CogWriter<'a> {
             fields.push(shorts(Tag::ExtraSamples, &[2]));
         } else if bands == 1 {
             let entry = |i: usize| palette.get(i % 256).map_or(0, |colour| u16::from(colour[i / 256]) * 257);
-            fields.extend([shorts(Tag::ColorMap, &(0..768).map(entry).collect::<Vec<_>>()), text(Tag::GdalNodata, "0")]);
+            fields.extend([
+                shorts(Tag::ColorMap, &(0..768).map(entry).collect::<Vec<_>>()),
+                text(Tag::GdalNodata, "0"),
+            ]);
         }
         if overview > 0 {
             return fields;
         }
-        fields.extend([text(Tag::ImageDescription, self.layout.description), text(Tag::Software, "Keyscale")]);
+        fields
+            .extend([text(Tag::ImageDescription, self.layout.description), text(Tag::Software, "Keyscale")]);
         let Some(place) = &self.layout.georeference else { return fields };
         let [a, b, c, d, e, f] = place.transform.0;
         if b == 0.0 && d == 0.0 && e < 0.0 {
-            fields.extend([doubles(Tag::ModelPixelScaleTag, &[a, -e, 0.0]), doubles(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, c, f, 0.0])]);
+            fields.extend([
+                doubles(Tag::ModelPixelScaleTag, &[a, -e, 0.0]),
+                doubles(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, c, f, 0.0]),
+            ]);
         } else {
             let matrix = [[a, b, 0.0, c], [d, e, 0.0, f], [0.0; 4], [0.0, 0.0, 0.0, 1.0]];
             fields.push(doubles(Tag::ModelTransformationTag, matrix.as_flattened()));
         }
         if let Some(keys) = place.crs.as_ref().map(|crs| &crs.0) {
             fields.push(shorts(Tag::GeoKeyDirectoryTag, &keys.directory));
-            fields.extend((!keys.doubles.is_empty()).then(|| doubles(Tag::GeoDoubleParamsTag, &keys.doubles)));
+            fields
+                .extend((!keys.doubles.is_empty()).then(|| doubles(Tag::GeoDoubleParamsTag, &keys.doubles)));
             fields.extend((!keys.text.is_empty()).then(|| text(Tag::GeoAsciiParamsTag, &keys.text)));
         }
         fields
@@ -169,7 +193,11 @@ fn head<K: TiffKind>(directories: &[Vec<Field>], word: usize) -> tiff::TiffResul
                 let mut inline = bytes.clone();
                 if bytes.len() > word {
                     let at = (values_start + values.len()) as u64;
-                    inline = if word == 8 { at.to_ne_bytes().to_vec() } else { (at as u32).to_ne_bytes().to_vec() };
+                    inline = if word == 8 {
+                        at.to_ne_bytes().to_vec()
+                    } else {
+                        (at as u32).to_ne_bytes().to_vec()
+                    };
                     values.extend(bytes);
                     values.resize(values.len().next_multiple_of(2), 0);
                 }
@@ -196,9 +224,16 @@ mod tests {
     fn classic_and_big_files_read_back_with_their_place() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.tif");
-        let place = Georeference { transform: Affine([0.3, 0.4, 5e5, 0.4, -0.3, 5e6]), crs: Crs::from_epsg(32631) };
+        let place =
+            Georeference { transform: Affine([0.3, 0.4, 5e5, 0.4, -0.3, 5e6]), crs: Crs::from_epsg(32631) };
         for big in [false, true] {
-            let layout = Layout { size: [300, 20], bands: 3, palette: &[], georeference: Some(place.clone()), description: "é" };
+            let layout = Layout {
+                size: [300, 20],
+                bands: 3,
+                palette: &[],
+                georeference: Some(place.clone()),
+                description: "é",
+            };
             let writer = CogWriter::new(&path, layout).unwrap();
             for (overview, column) in [(0, 1), (1, 0), (0, 0)] {
                 let samples = (0..TILE * TILE).flat_map(|i| [i as u8, (i / TILE) as u8, column as u8]);
@@ -207,7 +242,10 @@ mod tests {
             writer.finish_as(Some(big), &Job::new()).unwrap();
             let photo = read_photo(&path, &Job::new()).unwrap();
             assert_eq!(std::fs::read(&path).unwrap()[2..4].contains(&43), big);
-            assert_eq!((photo.pixels[(290, 7)], photo.facts.georeference.as_ref()), ([34, 7, 1, 255], Some(&place)));
+            assert_eq!(
+                (photo.pixels[(290, 7)], photo.facts.georeference.as_ref()),
+                ([34, 7, 1, 255], Some(&place))
+            );
         }
     }
 }

@@ -23,7 +23,9 @@ pub fn from_primaries(code: u16) -> Option<ColorProfile> {
 pub fn to_srgb(image: &mut Image, profile: Option<&ColorProfile>) {
     match profile.map(|profile| (profile, profile.color_space)) {
         Some((profile, DataColorSpace::Rgb)) => drop(convert(image, profile, Layout::Rgba, Layout::Rgba)),
-        Some((profile, DataColorSpace::Gray)) => drop(convert(image, profile, Layout::GrayAlpha, Layout::Rgba)),
+        Some((profile, DataColorSpace::Gray)) => {
+            drop(convert(image, profile, Layout::GrayAlpha, Layout::Rgba))
+        }
         _ => {}
     }
 }
@@ -37,7 +39,9 @@ pub fn inks_to_srgb(image: &mut Image, profile: Option<&ColorProfile>) {
 }
 
 fn convert(image: &mut Image, profile: &ColorProfile, from: Layout, to: Layout) -> Option<()> {
-    let transform = profile.create_transform_8bit(from, &ColorProfile::new_srgb(), to, TransformOptions::default()).ok()?;
+    let transform = profile
+        .create_transform_8bit(from, &ColorProfile::new_srgb(), to, TransformOptions::default())
+        .ok()?;
     image.data_mut().par_chunks_mut(1 << 16).for_each(|pixels| {
         let source: Vec<u8> = match from {
             Layout::GrayAlpha => pixels.iter().flat_map(|pixel| [pixel[0], pixel[3]]).collect(),

@@ -21,16 +21,25 @@ pub fn read_heic(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
         return Ok(stored(bytes, size, None));
     }
     let rgb = hpvcd::decode_heic_rgb8(bytes).map_err(damaged)?;
-    let mut image = Image::from_vec(rgb.width as usize, rgb.height as usize, rgb.pixels.chunks(3).map(samples::pixel).collect());
+    let mut image = Image::from_vec(
+        rgb.width as usize,
+        rgb.height as usize,
+        rgb.pixels.chunks(3).map(samples::pixel).collect(),
+    );
     let primaries = || colour_profile::from_primaries(info.color.cicp?.primaries as u16);
-    colour_profile::to_srgb(&mut image, colour_profile::parse(info.color.icc.as_deref()).or_else(primaries).as_ref());
+    colour_profile::to_srgb(
+        &mut image,
+        colour_profile::parse(info.color.icc.as_deref()).or_else(primaries).as_ref(),
+    );
     Ok(stored(bytes, size, Some(image)))
 }
 
 pub fn read_avif(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
     let container = AvifContainer::parse(bytes).map_err(damaged)?;
     let item = container.image().primary_item();
-    let mut size = item.dimensions().map_or(Err(damaged("it has no size")), |d| check_size(d.width as usize, d.height as usize))?;
+    let mut size = item
+        .dimensions()
+        .map_or(Err(damaged("it has no size")), |d| check_size(d.width as usize, d.height as usize))?;
     if item.rotation().is_some_and(|quarters| quarters % 2 == 1) {
         size.reverse();
     }
@@ -43,14 +52,20 @@ pub fn read_avif(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
     let is_icc = |kind: &PropertyKind| matches!(kind, PropertyKind::Colour(colour) if !matches!(colour, ColourInformation::Nclx(_)));
     plain.items.iter_mut().for_each(|item| item.properties.retain(|property| !is_icc(&property.kind)));
     let plain = gamut_isobmff::write(&plain).map_err(damaged)?;
-    let rgba = AvifContainer::parse(&plain).and_then(|plain| plain.decode_primary_rgba16(&mut Av1)).map_err(damaged)?;
-    let pixels = rgba.as_samples().as_chunks::<4>().0.iter().map(|pixel| pixel.map(|value| (value >> 8) as u8));
+    let rgba = AvifContainer::parse(&plain)
+        .and_then(|plain| plain.decode_primary_rgba16(&mut Av1))
+        .map_err(damaged)?;
+    let pixels =
+        rgba.as_samples().as_chunks::<4>().0.iter().map(|pixel| pixel.map(|value| (value >> 8) as u8));
     let mut image = Image::from_vec(rgba.width() as usize, rgba.height() as usize, pixels.collect());
     let primaries = || match item.colour()? {
         ColourInformation::Nclx(codes) => colour_profile::from_primaries(codes.colour_primaries),
         _ => None,
     };
-    colour_profile::to_srgb(&mut image, colour_profile::parse(item.icc_profile()).or_else(primaries).as_ref());
+    colour_profile::to_srgb(
+        &mut image,
+        colour_profile::parse(item.icc_profile()).or_else(primaries).as_ref(),
+    );
     Ok(stored(bytes, image.size(), Some(image)))
 }
 
@@ -61,7 +76,8 @@ impl Av1StillDecoder for Av1 {
     fn decode_still(&mut self, config: &Av1Config, payload: &[u8]) -> gamut_core::Result<DecodedFrame> {
         let mut stream = Vec::new();
         config.full_stream(payload, &mut stream)?;
-        let picture = first_picture(stream).ok_or_else(|| gamut_core::Error::invalid_input("AV1", "the picture does not decode"))?;
+        let picture = first_picture(stream)
+            .ok_or_else(|| gamut_core::Error::invalid_input("AV1", "the picture does not decode"))?;
         let (width, height, chroma) = (picture.width(), picture.height(), config.chroma_format());
         let step = picture.bit_depth().div_ceil(8);
         let plane = |component, (width, height): (u32, u32)| -> Vec<u16> {
@@ -71,10 +87,25 @@ impl Av1StillDecoder for Av1 {
             let plane = picture.plane(component);
             let rows = plane.chunks(picture.stride(component) as usize).take(height as usize);
             let samples = rows.flat_map(|row| row.chunks(step).take(width as usize));
-            samples.map(|bytes| if let [a, b] = *bytes { u16::from_ne_bytes([a, b]) } else { u16::from(bytes[0]) }).collect()
+            samples
+                .map(
+                    |bytes| {
+                        if let [a, b] = *bytes { u16::from_ne_bytes([a, b]) } else { u16::from(bytes[0]) }
+                    },
+                )
+                .collect()
         };
-        let [u, v] = [PlanarImageComponent::U, PlanarImageComponent::V].map(|c| plane(c, chroma.chroma_dimensions(width, height)));
-        DecodedFrame::new(width, height, config.bit_depth(), chroma, plane(PlanarImageComponent::Y, (width, height)), u, v)
+        let [u, v] = [PlanarImageComponent::U, PlanarImageComponent::V]
+            .map(|c| plane(c, chroma.chroma_dimensions(width, height)));
+        DecodedFrame::new(
+            width,
+            height,
+            config.bit_depth(),
+            chroma,
+            plane(PlanarImageComponent::Y, (width, height)),
+            u,
+            v,
+        )
     }
 }
 

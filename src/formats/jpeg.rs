@@ -14,12 +14,17 @@ use crate::raster::colour::to_pixel;
 pub fn read(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
     // Strict decoding notices a file that is cut short. Cameras also write whole files with
     // stray bytes in them, and those deserve a second, lenient try.
-    let ends_properly = bytes.iter().rposition(|&byte| byte != 0).is_some_and(|last| bytes[..=last].ends_with(&[0xff, 0xd9]));
-    decode(bytes, with_pixels, true).or_else(|error| if ends_properly { decode(bytes, with_pixels, false) } else { Err(error) })
+    let ends_properly =
+        bytes.iter().rposition(|&byte| byte != 0).is_some_and(|last| bytes[..=last].ends_with(&[0xff, 0xd9]));
+    decode(bytes, with_pixels, true)
+        .or_else(|error| if ends_properly { decode(bytes, with_pixels, false) } else { Err(error) })
 }
 
 fn decode(bytes: &[u8], with_pixels: bool, strict: bool) -> Result<Stored> {
-    let options = DecoderOptions::default().set_strict_mode(strict).set_max_width(usize::MAX).set_max_height(usize::MAX);
+    let options = DecoderOptions::default()
+        .set_strict_mode(strict)
+        .set_max_width(usize::MAX)
+        .set_max_height(usize::MAX);
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
     decoder.decode_headers().map_err(damaged)?;
     let (width, height) = decoder.dimensions().unwrap_or_default();
@@ -34,15 +39,19 @@ fn decode(bytes: &[u8], with_pixels: bool, strict: bool) -> Result<Stored> {
         Some(ColorSpace::YCbCr) | None => ColorSpace::RGBA,
         Some(other) => other,
     };
-    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options.jpeg_set_out_colorspace(space));
+    let mut decoder =
+        JpegDecoder::new_with_options(ZCursor::new(bytes), options.jpeg_set_out_colorspace(space));
     let mut image = Image::new(width, height, [0; 4]);
     let channels = space.num_components().min(4);
-    decoder.decode_into(&mut image.data_mut().as_flattened_mut()[..width * height * channels]).map_err(damaged)?;
+    decoder
+        .decode_into(&mut image.data_mut().as_flattened_mut()[..width * height * channels])
+        .map_err(damaged)?;
     let profile = colour_profile::parse(decoder.icc_profile().as_deref());
     if matches!(space, ColorSpace::CMYK | ColorSpace::YCCK) {
         // Files store inks inverted, and YCCK stores the inverse of that as luma and chroma.
         for pixel in image.data_mut() {
-            let [c, m, y, _] = if space == ColorSpace::YCCK { from_ycbcr(*pixel) } else { pixel.map(|ink| 255 - ink) };
+            let [c, m, y, _] =
+                if space == ColorSpace::YCCK { from_ycbcr(*pixel) } else { pixel.map(|ink| 255 - ink) };
             *pixel = [c, m, y, 255 - pixel[3]];
         }
         colour_profile::inks_to_srgb(&mut image, profile.as_ref());

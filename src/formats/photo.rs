@@ -59,8 +59,16 @@ pub(super) fn kind(path: &Path) -> Result<Kind> {
         [0xff, 0xd8, 0xff, ..] => Kind::Jpeg,
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Kind::Tiff,
         [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Kind::WebP,
-        [_, _, _, _, b'f', b't', b'y', b'p', brands @ ..] if brands.chunks(4).any(|b| b.starts_with(b"avi")) => Kind::Avif,
-        [_, _, _, _, b'f', b't', b'y', b'p', brands @ ..] if brands.chunks(4).any(|b| b.starts_with(b"he")) => Kind::Heic,
+        [_, _, _, _, b'f', b't', b'y', b'p', brands @ ..]
+            if brands.chunks(4).any(|b| b.starts_with(b"avi")) =>
+        {
+            Kind::Avif
+        }
+        [_, _, _, _, b'f', b't', b'y', b'p', brands @ ..]
+            if brands.chunks(4).any(|b| b.starts_with(b"he")) =>
+        {
+            Kind::Heic
+        }
         [] => return Err(Error::file(path, "the file is empty", "Copy or download it again")),
         _ => {
             let fix = "Convert it to PNG, JPEG, TIFF, WebP, HEIC or AVIF";
@@ -79,7 +87,8 @@ pub fn check_size(width: usize, height: usize) -> Result<[usize; 2]> {
         return Err(damaged("it has no pixels"));
     }
     if width.max(height) > MAX_SIDE || width * height > MAX_PIXELS {
-        let cause = format!("{width}x{height} pixels is past the limit of {MAX_SIDE} a side and a gigapixel in all");
+        let cause =
+            format!("{width}x{height} pixels is past the limit of {MAX_SIDE} a side and a gigapixel in all");
         return Err(Error::invalid(cause, "Crop it or shrink it first"));
     }
     Ok([width, height])

@@ -23,9 +23,14 @@ pub fn read(path: &Path) -> Result<(Vec<Polygon>, Option<u16>)> {
 }
 
 fn parse(text: &str) -> Result<(Vec<Polygon>, Option<u16>)> {
-    let wrong = |cause: String| Error::invalid(format!("this is not valid GeoJSON: {cause}"), "Correct it or export it again");
+    let wrong = |cause: String| {
+        Error::invalid(format!("this is not valid GeoJSON: {cause}"), "Correct it or export it again")
+    };
     let json: serde_json::Value = serde_json::from_str(text).map_err(|error| wrong(error.to_string()))?;
-    let crs = json.pointer("/crs/properties/name").and_then(|name| name.as_str()).filter(|name| name.contains("EPSG"));
+    let crs = json
+        .pointer("/crs/properties/name")
+        .and_then(|name| name.as_str())
+        .filter(|name| name.contains("EPSG"));
     let epsg = crs.and_then(|name| name.rsplit(':').next()?.parse().ok());
     let features = match serde_json::from_value(json).map_err(|error| wrong(error.to_string()))? {
         GeoJson::FeatureCollection(all) => all.features,
@@ -35,31 +40,51 @@ fn parse(text: &str) -> Result<(Vec<Polygon>, Option<u16>)> {
     let mut polygons = Vec::new();
     for (index, feature) in features.iter().enumerate() {
         let property = |key: &str| {
-            let found = feature.properties.iter().flatten().find(|(name, _)| name.trim().eq_ignore_ascii_case(key))?.1;
-            found.as_str().map(|text| text.trim().to_owned()).or_else(|| found.as_f64().map(|number| number.to_string()))
+            let found = feature
+                .properties
+                .iter()
+                .flatten()
+                .find(|(name, _)| name.trim().eq_ignore_ascii_case(key))?
+                .1;
+            found
+                .as_str()
+                .map(|text| text.trim().to_owned())
+                .or_else(|| found.as_f64().map(|number| number.to_string()))
         };
         let value = ["class_id", "class", "value"].into_iter().find_map(|key| property(key)?.parse().ok());
-        let name = ["class", "label", "name"].into_iter().find_map(|key| property(key).filter(|text| text.parse::<i64>().ok() != value || value.is_none()));
+        let name = ["class", "label", "name"].into_iter().find_map(|key| {
+            property(key).filter(|text| text.parse::<i64>().ok() != value || value.is_none())
+        });
         let mut shapes = Vec::new();
         feature.geometry.iter().for_each(|geometry| collect(geometry, &mut shapes));
         if !shapes.is_empty() && value.is_none() && name.is_none() {
-            return Err(Error::invalid(format!("feature {} names no class", index + 1), "Give each polygon a \"class\" property"));
+            return Err(Error::invalid(
+                format!("feature {} names no class", index + 1),
+                "Give each polygon a \"class\" property",
+            ));
         }
         polygons.extend(shapes.into_iter().map(|rings| Polygon { value, name: name.clone(), rings }));
     }
     if polygons.is_empty() {
-        return Err(Error::invalid("it has no polygons", "Export the areas as Polygon or MultiPolygon features"));
+        return Err(Error::invalid(
+            "it has no polygons",
+            "Export the areas as Polygon or MultiPolygon features",
+        ));
     }
     Ok((polygons, epsg))
 }
 
 fn collect(geometry: &Geometry, shapes: &mut Vec<Vec<Vec<[f64; 2]>>>) {
     let point = |position: &Position| position.as_slice().first_chunk().copied();
-    let rings = |rings: &Vec<Vec<Position>>| rings.iter().map(|ring| ring.iter().filter_map(point).collect()).collect();
+    let rings = |rings: &Vec<Vec<Position>>| {
+        rings.iter().map(|ring| ring.iter().filter_map(point).collect()).collect()
+    };
     match &geometry.value {
         GeometryValue::Polygon { coordinates } => shapes.push(rings(coordinates)),
         GeometryValue::MultiPolygon { coordinates } => shapes.extend(coordinates.iter().map(rings)),
-        GeometryValue::GeometryCollection { geometries } => geometries.iter().for_each(|part| collect(part, shapes)),
+        GeometryValue::GeometryCollection { geometries } => {
+            geometries.iter().for_each(|part| collect(part, shapes))
+        }
         _ => {}
     }
 }
@@ -70,15 +95,26 @@ pub fn to_geojson(polygons: Vec<Polygon>) -> String {
         let close = |(index, mut ring): (usize, Vec<[f64; 2]>)| {
             ring.extend(ring.first().copied());
             let from_start = |point: [f64; 2]| [point[0] - ring[0][0], point[1] - ring[0][1]];
-            let area: f64 = ring.windows(2).map(|edge| (from_start(edge[0]), from_start(edge[1]))).map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum();
+            let area: f64 = ring
+                .windows(2)
+                .map(|edge| (from_start(edge[0]), from_start(edge[1])))
+                .map(|(a, b)| a[0] * b[1] - a[1] * b[0])
+                .sum();
             if (area > 0.0) != (index == 0) {
                 ring.reverse();
             }
             ring.into_iter().map(Position::from).collect()
         };
         let coordinates = polygon.rings.into_iter().enumerate().map(close).collect();
-        let properties = JsonObject::from_iter([("class_id".into(), polygon.value.into()), ("class".into(), polygon.name.into())]);
-        Feature { geometry: Some(Geometry::new(GeometryValue::Polygon { coordinates })), properties: Some(properties), ..Feature::default() }
+        let properties = JsonObject::from_iter([
+            ("class_id".into(), polygon.value.into()),
+            ("class".into(), polygon.name.into()),
+        ]);
+        Feature {
+            geometry: Some(Geometry::new(GeometryValue::Polygon { coordinates })),
+            properties: Some(properties),
+            ..Feature::default()
+        }
     };
     polygons.into_iter().map(feature).collect::<FeatureCollection>().to_string()
 }

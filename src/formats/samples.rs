@@ -53,9 +53,13 @@ impl Stretch {
     pub fn fitting(mut values: Vec<f32>, full: f32, from_sensor: bool) -> Self {
         values.sort_by(f32::total_cmp);
         let percentile = |share: f32| values.get((values.len() as f32 * share) as usize).copied();
-        let (Some(low), Some(high)) = (percentile(0.02), percentile(0.98)) else { return Self::between(0.0, full) };
+        let (Some(low), Some(high)) = (percentile(0.02), percentile(0.98)) else {
+            return Self::between(0.0, full);
+        };
         // A finished picture reaches well into its range, and on a map so does its median.
-        let fills = |full: f32| low >= 0.0 && high <= full * 1.05 && high > full * if from_sensor { 0.6 } else { 0.1 };
+        let fills = |full: f32| {
+            low >= 0.0 && high <= full * 1.05 && high > full * if from_sensor { 0.6 } else { 0.1 }
+        };
         let bright = |full: f32| !from_sensor || percentile(0.5).is_some_and(|middle| middle > full * 0.25);
         match [255.0, full].into_iter().find(|&full| fills(full) && bright(full)) {
             Some(full) => Self::between(0.0, full),

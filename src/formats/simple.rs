@@ -22,7 +22,9 @@ struct Watched {
 
 impl Read for Watched {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        self.job.step(self.file.stream_position()? as usize, self.length as usize).map_err(std::io::Error::other)?;
+        self.job
+            .step(self.file.stream_position()? as usize, self.length as usize)
+            .map_err(std::io::Error::other)?;
         self.file.read(buffer)
     }
 }
@@ -35,7 +37,8 @@ impl Seek for Watched {
 
 pub fn read(path: &Path, format: ImageFormat, job: Option<&Job>) -> Result<Stored> {
     let file = File::open(path).at(path)?;
-    let watched = Watched { length: file.metadata().at(path)?.len(), file, job: job.cloned().unwrap_or_default() };
+    let watched =
+        Watched { length: file.metadata().at(path)?.len(), file, job: job.cloned().unwrap_or_default() };
     let stored = decode(BufReader::with_capacity(1 << 18, watched), format, job.is_some());
     job.map_or(Ok(()), Job::check).and(stored)
 }
@@ -44,7 +47,8 @@ fn decode(file: impl BufRead + Seek, format: ImageFormat, with_pixels: bool) -> 
     let mut decoder = ImageReader::with_format(file, format).into_decoder().map_err(damaged)?;
     let size = check_size(decoder.dimensions().0 as usize, decoder.dimensions().1 as usize)?;
     let exif = decoder.exif_metadata().ok().flatten().and_then(|block| camera::parse_exif(&block));
-    let (camera, orientation) = Camera::read(exif.as_ref(), decoder.xmp_metadata().ok().flatten().as_deref(), size);
+    let (camera, orientation) =
+        Camera::read(exif.as_ref(), decoder.xmp_metadata().ok().flatten().as_deref(), size);
     let profile = colour_profile::parse(decoder.icc_profile().ok().flatten().as_deref());
     let mut pixels = with_pixels.then(|| read_pixels(decoder, size)).transpose()?;
     if let Some(image) = &mut pixels {
@@ -64,10 +68,12 @@ fn read_pixels(decoder: impl ImageDecoder, [width, height]: [usize; 2]) -> Resul
         let mut deep = vec![0u16; bytes.len()];
         decoder.read_image(bytemuck::cast_slice_mut(&mut deep)).map_err(damaged)?;
         let colours = channels - usize::from(colour.has_alpha());
-        let some = deep.chunks(channels).step_by(width * height / 100_000 + 1).flat_map(|pixel| &pixel[..colours]);
+        let some =
+            deep.chunks(channels).step_by(width * height / 100_000 + 1).flat_map(|pixel| &pixel[..colours]);
         let stretch = Stretch::fitting(some.map(|&value| f32::from(value)).collect(), 65535.0, false);
         for (index, (byte, &value)) in bytes.iter_mut().zip(&deep).enumerate() {
-            *byte = if index % channels < colours { stretch.apply(f32::from(value)) } else { (value >> 8) as u8 };
+            *byte =
+                if index % channels < colours { stretch.apply(f32::from(value)) } else { (value >> 8) as u8 };
         }
     }
     samples::expand_in_place(&mut image, channels);

@@ -12,7 +12,11 @@ pub const MAX_BYTES: u64 = 1 << 29;
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     if std::fs::metadata(path).at(path)?.len() > MAX_BYTES {
-        return Err(Error::file(path, "it is over 512 MB, the limit for a text file", "Check that it is the right file"));
+        return Err(Error::file(
+            path,
+            "it is over 512 MB, the limit for a text file",
+            "Check that it is the right file",
+        ));
     }
     std::fs::read(path).at(path)
 }
@@ -32,7 +36,10 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     if damaged || text.contains('\0') {
         let line = text.lines().position(|line| line.contains(['\u{fffd}', '\0'])).unwrap_or(0) + 1;
-        return Err(Error::invalid(format!("line {line} is not UTF-8 or UTF-16 text"), "Save the file as UTF-8"));
+        return Err(Error::invalid(
+            format!("line {line} is not UTF-8 or UTF-16 text"),
+            "Save the file as UTF-8",
+        ));
     }
     // Old Windows tools end a file with Ctrl+Z.
     Ok(text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').to_owned())

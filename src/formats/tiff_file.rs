@@ -30,7 +30,9 @@ impl Read for Patched {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
         let count = self.file.read(buffer)?;
         for (at, byte) in self.patch.iter().flat_map(|&(at, bytes)| (at..).zip(bytes)) {
-            if let Some(target) = at.checked_sub(self.position).and_then(|i| buffer[..count].get_mut(i as usize)) {
+            if let Some(target) =
+                at.checked_sub(self.position).and_then(|i| buffer[..count].get_mut(i as usize))
+            {
                 *target = byte;
             }
         }
@@ -86,8 +88,19 @@ impl TiffFile {
         let file = Patched { file: BufReader::new(File::open(path).at(path)?), position: 0, patch: None };
         let mut decoder = Decoder::new(file).map_err(failed)?;
         decoder.seek_to_image(index).map_err(failed)?;
-        let mut short = |tag| decoder.find_tag_unsigned_vec::<u16>(tag).ok().flatten().and_then(|values| values.first().copied());
-        let tags = [Tag::PhotometricInterpretation, Tag::SamplesPerPixel, Tag::BitsPerSample, Tag::PlanarConfiguration];
+        let mut short = |tag| {
+            decoder
+                .find_tag_unsigned_vec::<u16>(tag)
+                .ok()
+                .flatten()
+                .and_then(|values| values.first().copied())
+        };
+        let tags = [
+            Tag::PhotometricInterpretation,
+            Tag::SamplesPerPixel,
+            Tag::BitsPerSample,
+            Tag::PlanarConfiguration,
+        ];
         let [photometric, bands, bits, planar] = tags.map(|tag| usize::from(short(tag).unwrap_or(1)));
         if !(1..=MAX_BANDS).contains(&bands) || !bits.is_power_of_two() {
             return Err(unsupported(format!("{bands} bands of {bits} bits")));
@@ -95,7 +108,9 @@ impl TiffFile {
         decoder.inner().patch = Self::grey_patch(&mut decoder);
         decoder.seek_to_image(index).map_err(failed)?;
         let (width, height) = decoder.dimensions().map_err(failed)?;
-        let counts = decoder.get_tag_u64_vec(Tag::TileByteCounts).or_else(|_| decoder.get_tag_u64_vec(Tag::StripByteCounts));
+        let counts = decoder
+            .get_tag_u64_vec(Tag::TileByteCounts)
+            .or_else(|_| decoder.get_tag_u64_vec(Tag::StripByteCounts));
         Ok(Self {
             size: check_size(width as usize, height as usize)?,
             bands,
@@ -111,7 +126,11 @@ impl TiffFile {
         decoder.goto_offset_u64(2).ok()?;
         // Bytes before a directory's first value, and in each of its entries.
         let (before, entry) = if decoder.read_short().ok()? == 43 { (20, 20) } else { (10, 12) };
-        let index = decoder.image_ifd().directory().iter().position(|(tag, _)| tag == Tag::PhotometricInterpretation)?;
+        let index = decoder
+            .image_ifd()
+            .directory()
+            .iter()
+            .position(|(tag, _)| tag == Tag::PhotometricInterpretation)?;
         let grey = if decoder.byte_order() == ByteOrder::LittleEndian { [1, 0] } else { [0, 1] };
         Some((decoder.ifd_pointer()?.0 + before + entry * index as u64, grey))
     }
@@ -136,7 +155,12 @@ impl TiffFile {
 
     pub fn georeference(&mut self) -> Option<Georeference> {
         let mut doubles = |tag| self.decoder.get_tag_f64_vec(tag).unwrap_or_default();
-        let tags = [Tag::ModelTransformationTag, Tag::ModelPixelScaleTag, Tag::ModelTiepointTag, Tag::GeoDoubleParamsTag];
+        let tags = [
+            Tag::ModelTransformationTag,
+            Tag::ModelPixelScaleTag,
+            Tag::ModelTiepointTag,
+            Tag::GeoDoubleParamsTag,
+        ];
         let [matrix, scale, tie, doubles] = tags.map(&mut doubles);
         let mut transform = match (matrix.as_slice(), scale.as_slice(), tie.as_slice()) {
             (&[a, b, _, c, d, e, _, f, ..], _, _) => Affine([a, b, c, d, e, f]),
@@ -149,7 +173,9 @@ impl TiffFile {
         if keys.take_pixel_is_point() {
             transform = transform.rebased([-0.5, -0.5], 1.0);
         }
-        transform.is_usable().then(|| Georeference { transform, crs: (keys.directory.len() > 4).then_some(Crs(keys)) })
+        transform
+            .is_usable()
+            .then(|| Georeference { transform, crs: (keys.directory.len() > 4).then_some(Crs(keys)) })
     }
 
     pub fn chunk_count(&self) -> usize {
@@ -164,11 +190,13 @@ impl TiffFile {
         if self.stored_bytes[index] == 0 || y >= self.size[1] {
             return Ok(None);
         }
-        let (width, height) = ((chunk_width as usize).min(self.size[0] - x), (chunk_height as usize).min(self.size[1] - y));
+        let (width, height) =
+            ((chunk_width as usize).min(self.size[0] - x), (chunk_height as usize).min(self.size[1] - y));
         let per_row = width * self.bands / self.planes;
         let mut planes = Vec::new();
         for plane in 0..self.planes {
-            let stored = self.decoder.read_chunk((plane * self.chunk_count() + index) as u32).map_err(failed)?;
+            let stored =
+                self.decoder.read_chunk((plane * self.chunk_count() + index) as u32).map_err(failed)?;
             let mut values = self.to_floats(stored, per_row);
             values.resize(per_row * height, 0.0);
             planes.push(values);

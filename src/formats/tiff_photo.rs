@@ -27,9 +27,11 @@ const MAX_CAMERA_FILE: u64 = 200_000_000;
 pub fn read(path: &Path, job: Option<&Job>) -> Result<Stored> {
     let mut file = TiffFile::open(path, 0)?;
     let georeference = file.georeference();
-    let from_camera = georeference.is_none() && path.metadata().is_ok_and(|facts| facts.len() < MAX_CAMERA_FILE);
+    let from_camera =
+        georeference.is_none() && path.metadata().is_ok_and(|facts| facts.len() < MAX_CAMERA_FILE);
     let exif = from_camera.then(|| camera::parse_exif(&std::fs::read(path).ok()?)).flatten();
-    let (camera, orientation) = Camera::read(exif.as_ref(), file.bytes(Tag::Unknown(700)).as_deref(), file.size);
+    let (camera, orientation) =
+        Camera::read(exif.as_ref(), file.bytes(Tag::Unknown(700)).as_deref(), file.size);
     let pixels = job.map(|job| read_pixels(path, &mut file, georeference.is_some(), job)).transpose()?;
     Ok(Stored { facts: Facts { size: file.size, georeference, camera }, pixels, orientation })
 }
@@ -84,7 +86,8 @@ impl Meaning {
             meaning.alpha = (opaque > 0.0 && partial * 2 < shown).then_some((band, opaque));
         }
         if file.bits > 8 {
-            let values = pixels().filter(|pixel| meaning.alpha(pixel) > 0).flat_map(|pixel| &pixel[..colours]);
+            let values =
+                pixels().filter(|pixel| meaning.alpha(pixel) > 0).flat_map(|pixel| &pixel[..colours]);
             meaning.stretch = Stretch::fitting(values.copied().collect(), full, from_sensor);
         }
         Ok(meaning)
@@ -93,7 +96,8 @@ impl Meaning {
     #[inline]
     fn alpha(&self, samples: &[f32]) -> u8 {
         let colours = &samples[..self.colours];
-        let is_no_data = self.no_data.is_some_and(|none| colours.iter().all(|value| value.to_bits() == none.to_bits()));
+        let is_no_data =
+            self.no_data.is_some_and(|none| colours.iter().all(|value| value.to_bits() == none.to_bits()));
         if is_no_data || !colours[0].is_finite() {
             return 0;
         }
@@ -128,7 +132,12 @@ fn survey(file: &mut TiffFile) -> Result<Vec<f32>> {
 }
 
 /// Calls `put` with every pixel of `image` and the file's samples for it.
-fn each_pixel(file: &mut TiffFile, image: &mut Image, job: &Job, put: impl Fn(&mut Rgba, &[f32])) -> Result<()> {
+fn each_pixel(
+    file: &mut TiffFile,
+    image: &mut Image,
+    job: &Job,
+    put: impl Fn(&mut Rgba, &[f32]),
+) -> Result<()> {
     for index in 0..file.chunk_count() {
         job.step(index, file.chunk_count())?;
         let Some(chunk) = file.chunk(index)? else { continue };

@@ -41,7 +41,8 @@ fn parse(text: &str) -> Result<Affine> {
     const FIX: &str = "A world file has six lines with one number each; correct it or remove it";
     let mut numbers = Vec::new();
     for (index, line) in text.lines().enumerate().filter(|(_, line)| !line.trim().is_empty()) {
-        let not_a_number = || Error::invalid(format!("line {}: {:?} is not a number", index + 1, line.trim()), FIX);
+        let not_a_number =
+            || Error::invalid(format!("line {}: {:?} is not a number", index + 1, line.trim()), FIX);
         numbers.push(parse_number(line).ok_or_else(not_a_number)?);
     }
     let &[a, d, b, e, c, f] = numbers.as_slice() else {
@@ -49,21 +50,37 @@ fn parse(text: &str) -> Result<Affine> {
     };
     // The file names the centre of the first pixel.
     let transform = Affine([a, b, c, d, e, f]).rebased([-0.5, -0.5], 1.0);
-    transform.is_usable().then_some(transform).ok_or_else(|| Error::invalid("lines 1 to 4 give pixels no size", FIX))
+    transform
+        .is_usable()
+        .then_some(transform)
+        .ok_or_else(|| Error::invalid("lines 1 to 4 give pixels no size", FIX))
 }
 
 /// Picks the EPSG code out of well-known text, or else a UTM zone by name, or else the unit.
 fn crs_of_wkt(wkt: &str) -> Option<Crs> {
     let wkt = wkt.to_uppercase().replace("&QUOT;", "\"").replace([' ', '_', '\n'], "");
-    let number = |text: &str| text.trim_start_matches(['"', ',']).split(|c: char| !c.is_ascii_digit()).next()?.parse::<u16>().ok();
+    let number = |text: &str| {
+        text.trim_start_matches(['"', ',']).split(|c: char| !c.is_ascii_digit()).next()?.parse::<u16>().ok()
+    };
     // The system's own code closes the outermost bracket; any other belongs to one of its parts.
-    let own_code = wkt.rsplit_once("\"EPSG\"").filter(|(_, rest)| rest.matches(']').count() == 2).and_then(|(_, rest)| number(rest));
+    let own_code = wkt
+        .rsplit_once("\"EPSG\"")
+        .filter(|(_, rest)| rest.matches(']').count() == 2)
+        .and_then(|(_, rest)| number(rest));
     let own_code = own_code.or_else(|| number(wkt.split_once("EPSG:")?.1));
     let utm = || {
         let (datum, zone) = wkt.split_once("UTMZONE")?;
         let south = zone.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with('S');
-        let bases = [("WGS", if south { 32700 } else { 32600 }), ("NAD1983", 26900), ("NAD83", 26900), ("ETRS", 25800)];
-        Some(bases.iter().find(|(name, _)| datum.contains(name))?.1 + number(zone).filter(|zone| *zone <= 60)?)
+        let bases = [
+            ("WGS", if south { 32700 } else { 32600 }),
+            ("NAD1983", 26900),
+            ("NAD83", 26900),
+            ("ETRS", 25800),
+        ];
+        Some(
+            bases.iter().find(|(name, _)| datum.contains(name))?.1
+                + number(zone).filter(|zone| *zone <= 60)?,
+        )
     };
     let by_name = [("GEOGCS[\"GCSWGS1984", 4326), ("PROJCS[\"WGS1984WEBMERCATOR", 3857)];
     let named = || by_name.iter().find(|(name, _)| wkt.starts_with(name)).map(|&(_, code)| code);
@@ -76,11 +93,17 @@ fn crs_of_wkt(wkt: &str) -> Option<Crs> {
 /// Writes the world file of `image`, and the CRS in the side file that GDAL and QGIS read.
 pub fn write_beside(image: &Path, place: &Georeference) -> Result<()> {
     let [a, b, c, d, e, f] = place.transform.rebased([0.5, 0.5], 1.0).0;
-    atomic::write(&image.with_extension(short_ending(image)), format!("{a}\n{d}\n{b}\n{e}\n{c}\n{f}\n").as_bytes())?;
+    atomic::write(
+        &image.with_extension(short_ending(image)),
+        format!("{a}\n{d}\n{b}\n{e}\n{c}\n{f}\n").as_bytes(),
+    )?;
     let Some(code) = place.crs.as_ref().and_then(Crs::epsg) else { return Ok(()) };
     let mut side_file = image.as_os_str().to_owned();
     side_file.push(".aux.xml");
-    atomic::write(Path::new(&side_file), format!("<PAMDataset><SRS>EPSG:{code}</SRS></PAMDataset>\n").as_bytes())
+    atomic::write(
+        Path::new(&side_file),
+        format!("<PAMDataset><SRS>EPSG:{code}</SRS></PAMDataset>\n").as_bytes(),
+    )
 }
 
 #[cfg(test)]
@@ -98,7 +121,10 @@ mod tests {
     #[test]
     fn a_prj_file_gives_a_code_or_at_least_a_unit() {
         let code = |wkt| crs_of_wkt(wkt).and_then(|crs| crs.epsg());
-        assert_eq!(code(r#"PROJCS["x",UNIT["m",1,AUTHORITY["EPSG","9001"]],AUTHORITY["EPSG","2154"]]"#), Some(2154));
+        assert_eq!(
+            code(r#"PROJCS["x",UNIT["m",1,AUTHORITY["EPSG","9001"]],AUTHORITY["EPSG","2154"]]"#),
+            Some(2154)
+        );
         assert_eq!(code(r#"PROJCS["WGS_1984_UTM_Zone_33S",UNIT["Meter",1.0]]"#), Some(32733));
         assert_eq!(code("<PAMDataset><SRS>EPSG:2154</SRS></PAMDataset>"), Some(2154));
         let feet = crs_of_wkt(r#"PROJCS["Local",UNIT["Foot",0.3048,AUTHORITY["EPSG","9002"]]]"#).unwrap();

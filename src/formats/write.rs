@@ -62,7 +62,8 @@ pub fn stream_png<W: Write>(
     }
     let mut writer = encoder.write_header().map_err(png_failed).at(path)?;
     {
-        let mut stream = PngStream { rows: writer.stream_writer_with_size(1 << 18).map_err(png_failed).at(path)?, alpha };
+        let mut stream =
+            PngStream { rows: writer.stream_writer_with_size(1 << 18).map_err(png_failed).at(path)?, alpha };
         fill(&mut stream)?;
         stream.rows.finish().map_err(png_failed).at(path)?;
     }
@@ -96,7 +97,11 @@ pub fn is_jpeg(path: &Path) -> Result<bool> {
     match ending(path).as_str() {
         "png" => Ok(false),
         "jpg" | "jpeg" => Ok(true),
-        _ => Err(Error::file(path, "the name's ending does not say which picture format to write", "End it in .png or .jpg")),
+        _ => Err(Error::file(
+            path,
+            "the name's ending does not say which picture format to write",
+            "End it in .png or .jpg",
+        )),
     }
 }
 

@@ -63,7 +63,9 @@ impl GeoKeys {
     /// Makes coordinates name pixel corners, and says whether they named centres before.
     pub fn take_pixel_is_point(&mut self) -> bool {
         let mut entries = self.directory.as_chunks_mut::<4>().0.iter_mut().skip(1);
-        entries.find(|entry| entry[0] == RASTER_TYPE).is_some_and(|entry| std::mem::replace(&mut entry[3], 1) == 2)
+        entries
+            .find(|entry| entry[0] == RASTER_TYPE)
+            .is_some_and(|entry| std::mem::replace(&mut entry[3], 1) == 2)
     }
 }
 
@@ -127,7 +129,9 @@ impl Crs {
             (_, Some(16)) => vec!["+proj=sterea".to_owned()],
             _ => return None,
         };
-        words.extend(PARAMETERS.iter().filter_map(|(name, from)| Some(format!("+{name}={}", keys.double(from)?))));
+        words.extend(
+            PARAMETERS.iter().filter_map(|(name, from)| Some(format!("+{name}={}", keys.double(from)?))),
+        );
         let offset = |from: &[u16]| keys.double(from).unwrap_or(0.0) * unit;
         let (east, north) = (offset(&[3082, 3086, 3090]), offset(&[3083, 3087, 3091]));
         Some(format!("{} +x_0={east} +y_0={north} +to_meter={unit} {earth}", words.join(" ")))
@@ -139,12 +143,22 @@ impl Crs {
         let text = known.or_else(|| self.custom())?;
         // Datum grids are not shipped; without one, a position is off by the datum shift at most.
         let usable = |word: &&str| !word.starts_with("+nadgrids") || word.ends_with("@null");
-        let text = text.split_whitespace().filter(usable).collect::<Vec<_>>().join(" ").replace("+datum=NAD27", "+ellps=clrk66 +towgs84=-8,160,176");
+        let text = text
+            .split_whitespace()
+            .filter(usable)
+            .collect::<Vec<_>>()
+            .join(" ")
+            .replace("+datum=NAD27", "+ellps=clrk66 +towgs84=-8,160,176");
         let mut own = Proj::from_proj_string(&text).ok()?;
         // Some programs keep a projection's code but change its unit.
-        if let Some(unit) = self.stated_unit().filter(|unit| !own.is_latlong() && (unit / own.to_meter() - 1.0).abs() > 1e-3) {
-            let rest = text.split_whitespace().filter(|word| !word.starts_with("+units") && !word.starts_with("+to_meter"));
-            own = Proj::from_proj_string(&format!("{} +to_meter={unit}", rest.collect::<Vec<_>>().join(" "))).ok()?;
+        if let Some(unit) =
+            self.stated_unit().filter(|unit| !own.is_latlong() && (unit / own.to_meter() - 1.0).abs() > 1e-3)
+        {
+            let rest = text
+                .split_whitespace()
+                .filter(|word| !word.starts_with("+units") && !word.starts_with("+to_meter"));
+            own = Proj::from_proj_string(&format!("{} +to_meter={unit}", rest.collect::<Vec<_>>().join(" ")))
+                .ok()?;
         }
         Some(Projector { own, wgs84: Proj::from_proj_string("+proj=longlat +datum=WGS84").ok()? })
     }
@@ -176,5 +190,6 @@ impl Projector {
 fn convert(from: &Proj, to: &Proj, point: [f64; 2]) -> Option<[f64; 2]> {
     let [x, y] = if from.is_latlong() { point.map(f64::to_radians) } else { point };
     let result: [f64; 2] = transform_xy(from, to, x, y).ok()?.into();
-    Some(if to.is_latlong() { result.map(f64::to_degrees) } else { result }).filter(|p| p.iter().all(|v| v.is_finite()))
+    Some(if to.is_latlong() { result.map(f64::to_degrees) } else { result })
+        .filter(|p| p.iter().all(|v| v.is_finite()))
 }

@@ -69,12 +69,20 @@ impl Georeference {
         Some((Metres(metres), guess)).filter(|(scale, _)| scale.is_usable())
     }
 
-    fn scale_on_globe(&self, size: [usize; 2], degrees: impl Fn([f64; 2]) -> Option<[f64; 2]>) -> Option<f64> {
+    fn scale_on_globe(
+        &self,
+        size: [usize; 2],
+        degrees: impl Fn([f64; 2]) -> Option<[f64; 2]>,
+    ) -> Option<f64> {
         const RADIUS: f64 = 6_378_137.0;
         const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_99;
-        let at = |dx: f64, dy: f64| degrees(self.transform.apply([size[0] as f64 / 2.0 + dx, size[1] as f64 / 2.0 + dy]));
+        let at = |dx: f64, dy: f64| {
+            degrees(self.transform.apply([size[0] as f64 / 2.0 + dx, size[1] as f64 / 2.0 + dy]))
+        };
         let (here, right, below) = (at(0.0, 0.0)?, at(1.0, 0.0)?, at(0.0, 1.0)?);
-        let step = |to: [f64; 2]| [((to[0] - here[0] + 540.0) % 360.0 - 180.0).to_radians(), (to[1] - here[1]).to_radians()];
+        let step = |to: [f64; 2]| {
+            [((to[0] - here[0] + 540.0) % 360.0 - 180.0).to_radians(), (to[1] - here[1]).to_radians()]
+        };
         let (a, b, latitude) = (step(right), step(below), here[1].to_radians());
         let bulge = 1.0 - ECCENTRICITY_SQUARED * latitude.sin().powi(2);
         let area = RADIUS * RADIUS * (1.0 - ECCENTRICITY_SQUARED) * latitude.cos() / (bulge * bulge);
@@ -83,9 +91,14 @@ impl Georeference {
 
     /// A function from this raster's pixels to another's, or `None` if their systems differ and
     /// cannot be converted. A missing CRS is taken to be the other's.
-    pub fn pixels_to(&self, other: &Self) -> Option<impl Fn([f64; 2]) -> Option<[f64; 2]> + Send + Sync + use<>> {
+    pub fn pixels_to(
+        &self,
+        other: &Self,
+    ) -> Option<impl Fn([f64; 2]) -> Option<[f64; 2]> + Send + Sync + use<>> {
         let projectors = match (&self.crs, &other.crs) {
-            (Some(a), Some(b)) if a != b && (a.epsg().is_none() || a.epsg() != b.epsg()) => Some((a.projector()?, b.projector()?)),
+            (Some(a), Some(b)) if a != b && (a.epsg().is_none() || a.epsg() != b.epsg()) => {
+                Some((a.projector()?, b.projector()?))
+            }
             _ => None,
         };
         let (forward, back) = (self.transform, other.transform.inverse());
@@ -110,13 +123,20 @@ mod tests {
 
     fn scale(epsg: Option<u16>, transform: [f64; 6]) -> (f64, Option<&'static str>) {
         let place = Georeference { transform: Affine(transform), crs: epsg.and_then(Crs::from_epsg) };
-        place.ground_scale([2, 2]).map(|(metres, guess)| ((metres.0 * 1000.0).round() / 1000.0, guess)).unwrap()
+        place
+            .ground_scale([2, 2])
+            .map(|(metres, guess)| ((metres.0 * 1000.0).round() / 1000.0, guess))
+            .unwrap()
     }
 
     #[test]
     fn scale_is_in_ground_metres_whatever_the_map_unit() {
         assert_eq!(scale(Some(2230), [2.0, 0.0, 6.2e6, 0.0, -2.0, 1.9e6]), (0.61, None), "survey feet");
-        assert_eq!(scale(Some(3857), [1.0, 0.0, 0.0, 0.0, -1.0, 8_399_738.0]), (0.501, None), "Mercator at 60 degrees");
+        assert_eq!(
+            scale(Some(3857), [1.0, 0.0, 0.0, 0.0, -1.0, 8_399_738.0]),
+            (0.501, None),
+            "Mercator at 60 degrees"
+        );
         assert_eq!(scale(Some(4326), [1e-5, 0.0, 10.0, 0.0, -1e-5, 60.0]), (0.788, None), "degrees");
         assert_eq!(scale(Some(32631), [0.3, 0.4, 5e5, 0.4, -0.3, 5e6]), (0.5, None), "rotated");
         assert_eq!(scale(Some(32631), [0.2, 0.0, 5e5, 0.0, -0.8, 5e6]), (0.4, None), "not square");
@@ -131,7 +151,8 @@ mod tests {
     #[test]
     fn utm_origin_lies_on_its_meridian() {
         let utm = Georeference::coordinates(32631).unwrap();
-        let [lon, lat] = utm.pixels_to(&Georeference::coordinates(4326).unwrap()).unwrap()([500_000.0, 0.0]).unwrap();
+        let [lon, lat] =
+            utm.pixels_to(&Georeference::coordinates(4326).unwrap()).unwrap()([500_000.0, 0.0]).unwrap();
         assert!((lon - 3.0).abs() < 1e-9 && lat.abs() < 1e-9);
     }
 }

@@ -47,15 +47,27 @@ impl FromStr for Metres {
         let number = lower.trim_end_matches(|c: char| !c.is_ascii_digit() && c != '.');
         let unit = UNITS.iter().find(|(names, _)| names.contains(&lower[number.len()..].trim()));
         let (Some(value), Some((_, metres))) = (parse_number(number), unit) else {
-            return Err(Error::invalid(format!("{text:?} is not a length"), "Write it like 0.4, 2m, 1.5 mm or 6ft"));
+            return Err(Error::invalid(
+                format!("{text:?} is not a length"),
+                "Write it like 0.4, 2m, 1.5 mm or 6ft",
+            ));
         };
-        if number.split_once(',').is_some_and(|(whole, part)| part.len() == 3 && !whole.is_empty() && !whole.starts_with('0')) {
+        if number
+            .split_once(',')
+            .is_some_and(|(whole, part)| part.len() == 3 && !whole.is_empty() && !whole.starts_with('0'))
+        {
             let fix = "Use a point for decimals and nothing between thousands";
-            return Err(Error::invalid(format!("the comma in {text:?} could mark decimals or thousands"), fix));
+            return Err(Error::invalid(
+                format!("the comma in {text:?} could mark decimals or thousands"),
+                fix,
+            ));
         }
         let length = Self(value * metres);
         if !length.is_usable() {
-            return Err(Error::invalid(format!("{text:?} is out of range"), "Give a length above zero that fits on the Earth"));
+            return Err(Error::invalid(
+                format!("{text:?} is out of range"),
+                "Give a length above zero that fits on the Earth",
+            ));
         }
         Ok(length)
     }
@@ -71,7 +83,8 @@ fn short(value: f64) -> String {
 impl fmt::Display for Metres {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let units = [(1000.0, "km"), (1.0, "m"), (0.01, "cm")];
-        let (size, unit) = units.into_iter().find(|(size, _)| self.0 >= size * 0.9995).unwrap_or((0.001, "mm"));
+        let (size, unit) =
+            units.into_iter().find(|(size, _)| self.0 >= size * 0.9995).unwrap_or((0.001, "mm"));
         f.pad(&format!("{} {unit}", short(self.0 / size)))
     }
 }
@@ -98,7 +111,15 @@ mod tests {
 
     #[test]
     fn lengths_parse_in_any_unit() {
-        let cases = [("2m", 2.0), (" 1.5 MM ", 0.0015), ("6ft", 1.8288), ("0,5 m", 0.5), ("0,125", 0.125), ("4e-2", 0.04), ("3 cm/px", 0.03)];
+        let cases = [
+            ("2m", 2.0),
+            (" 1.5 MM ", 0.0015),
+            ("6ft", 1.8288),
+            ("0,5 m", 0.5),
+            ("0,125", 0.125),
+            ("4e-2", 0.04),
+            ("3 cm/px", 0.03),
+        ];
         for (text, metres) in cases {
             assert!((text.parse::<Metres>().unwrap().0 - metres).abs() < 1e-12, "{text}");
         }

@@ -51,7 +51,8 @@ impl Window {
 
     /// All of a level of imagery with this size; levels below 0 are its overviews.
     pub(crate) fn whole(size: [usize; 2], level: i32) -> Self {
-        let [width, height] = size.map(|v| if level >= 0 { v << level } else { v.div_ceil(1 << -level) } as i64);
+        let [width, height] =
+            size.map(|v| if level >= 0 { v << level } else { v.div_ceil(1 << -level) } as i64);
         Self::new(0, 0, width, height)
     }
 
@@ -93,7 +94,12 @@ impl Window {
     pub(crate) fn within(self, other: Self) -> Self {
         let (x, y) = (self.x.max(other.x), self.y.max(other.y));
         let extent = |end: i64, start: i64| end.saturating_sub(start).max(0);
-        Self::new(x, y, extent(self.right().min(other.right()), x), extent(self.bottom().min(other.bottom()), y))
+        Self::new(
+            x,
+            y,
+            extent(self.right().min(other.right()), x),
+            extent(self.bottom().min(other.bottom()), y),
+        )
     }
 
     /// The squares of `side` pixels that this window touches, counted in squares.
@@ -102,7 +108,12 @@ impl Window {
             return Self::new(0, 0, 0, 0);
         }
         let (x, y) = (self.x.div_euclid(side), self.y.div_euclid(side));
-        Self::new(x, y, (self.right() - 1).div_euclid(side) + 1 - x, (self.bottom() - 1).div_euclid(side) + 1 - y)
+        Self::new(
+            x,
+            y,
+            (self.right() - 1).div_euclid(side) + 1 - x,
+            (self.bottom() - 1).div_euclid(side) + 1 - y,
+        )
     }
 
     /// The same ground where pixels are `factor` times smaller.
@@ -123,6 +134,9 @@ mod tests {
     #[test]
     fn a_photo_serves_levels_within_one_percent_of_its_pixels() {
         let level = |photo| deepest_level(Metres(0.4), Metres(photo));
-        assert_eq!([level(0.1), level(0.1009), level(0.102), level(0.5), level(1e-12)], [2, 2, 1, 0, MAX_LEVEL]);
+        assert_eq!(
+            [level(0.1), level(0.1009), level(0.102), level(0.5), level(1e-12)],
+            [2, 2, 1, 0, MAX_LEVEL]
+        );
     }
 }

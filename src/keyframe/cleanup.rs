@@ -1,9 +1,9 @@
 //! Cropping, turning and evening out the light.
 
+use crate::raster::Image;
 use crate::raster::colour::{Colour, is_opaque, mean_colour, to_byte, to_colour, to_pixel};
 use crate::raster::filter::blur;
 use crate::raster::resample::{bilinear, block_means, fill_holes, sample_sharp};
-use crate::raster::Image;
 
 /// Light is measured on a grid of about this many cells along the longer side.
 const LIGHT_CELLS: usize = 48;
@@ -20,7 +20,11 @@ pub fn crop(photo: &Image, rect: [f32; 4], degrees: f32) -> Image {
     Image::from_fn(width as usize, height as usize, |x, y| {
         let (dx, dy) = (x as f32 + 0.5 - width / 2.0, y as f32 + 0.5 - height / 2.0);
         let (x, y) = (left + width / 2.0 + dx * cos - dy * sin, top + height / 2.0 + dx * sin + dy * cos);
-        if photo.contains(x.floor() as isize, y.floor() as isize) { sample_sharp(photo, x, y).map(to_byte) } else { [0; 4] }
+        if photo.contains(x.floor() as isize, y.floor() as isize) {
+            sample_sharp(photo, x, y).map(to_byte)
+        } else {
+            [0; 4]
+        }
     })
 }
 
@@ -33,13 +37,16 @@ pub fn even_light(image: &Image) -> Image {
     // A blur flattens a slope near the edges; blurring what it missed puts most of that back.
     let mut light = blur(&colours, LIGHT_BLUR);
     for _ in 0..2 {
-        let missed = blur(&colours.zip(&light, |a, b| -> Colour { std::array::from_fn(|c| a[c] - b[c]) }), LIGHT_BLUR);
+        let missed =
+            blur(&colours.zip(&light, |a, b| -> Colour { std::array::from_fn(|c| a[c] - b[c]) }), LIGHT_BLUR);
         light = light.zip(&missed, |a, b| std::array::from_fn(|c| a[c] + b[c]));
     }
     let mean = mean_colour(image);
     Image::from_fn(image.width(), image.height(), |x, y| {
-        let (pixel, here) = (image[(x, y)], bilinear(&light, (x as f32 + 0.5) / cell as f32, (y as f32 + 0.5) / cell as f32));
-        let evened = std::array::from_fn(|c| f32::from(pixel[c]) * (mean[c] + 4.0) / (here[c].max(0.0) + 4.0));
+        let (pixel, here) =
+            (image[(x, y)], bilinear(&light, (x as f32 + 0.5) / cell as f32, (y as f32 + 0.5) / cell as f32));
+        let evened =
+            std::array::from_fn(|c| f32::from(pixel[c]) * (mean[c] + 4.0) / (here[c].max(0.0) + 4.0));
         if is_opaque(pixel) { to_pixel(evened, pixel[3]) } else { pixel }
     })
 }

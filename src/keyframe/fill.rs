@@ -46,7 +46,9 @@ pub fn fill(image: &Image, stretch: &Plane<f32>, job: &Job) -> Result<Image> {
         whole = bands::enlarge(&whole, 0);
         bands::add(&mut whole, &band, 1);
     }
-    Ok(bands::narrow(&whole, 0).crop(0, 0, image.width(), image.height()).zip(image, |[r, g, b, _], old| [r, g, b, old[3]]))
+    Ok(bands::narrow(&whole, 0)
+        .crop(0, 0, image.width(), image.height())
+        .zip(image, |[r, g, b, _], old| [r, g, b, old[3]]))
 }
 
 /// Fills `band` wherever `valid` is `Some(false)`, from where it is `Some(true)`, matching on the level above.
@@ -54,11 +56,19 @@ fn fill_octave(band: &mut Field, above: &Field, valid: &Plane<Option<bool>>) {
     let guide = bands::high_pass(above).map(bands::luma);
     let lead = ((WINDOW - CELL) / 2) as isize;
     let window = |(x, y): (usize, usize)| -> [i32; WINDOW * WINDOW] {
-        std::array::from_fn(|i| guide.clamped((x + i % WINDOW) as isize - lead, (y + i / WINDOW) as isize - lead))
+        std::array::from_fn(|i| {
+            guide.clamped((x + i % WINDOW) as isize - lead, (y + i / WINDOW) as isize - lead)
+        })
     };
     let cell = |(x, y): (usize, usize)| (0..CELL * CELL).map(move |i| (x + i % CELL, y + i / CELL));
-    let children = |(x, y): (usize, usize)| (0..4 * CELL * CELL).map(move |i| (2 * x + i % (2 * CELL), 2 * y + i / (2 * CELL)));
-    let usable = |&(x, y): &(usize, usize)| x + CELL <= valid.width() && y + CELL <= valid.height() && cell((x, y)).all(|at| valid[at] == Some(true));
+    let children = |(x, y): (usize, usize)| {
+        (0..4 * CELL * CELL).map(move |i| (2 * x + i % (2 * CELL), 2 * y + i / (2 * CELL)))
+    };
+    let usable = |&(x, y): &(usize, usize)| {
+        x + CELL <= valid.width()
+            && y + CELL <= valid.height()
+            && cell((x, y)).all(|at| valid[at] == Some(true))
+    };
     let sources: Vec<_> = valid.positions().filter(usable).collect();
     if sources.is_empty() {
         return;
@@ -73,13 +83,18 @@ fn fill_octave(band: &mut Field, above: &Field, valid: &Plane<Option<bool>>) {
                 continue;
             }
             let wanted = window(target);
-            let cost = |source: &(usize, usize)| window(*source).iter().zip(wanted).map(|(a, b)| a.abs_diff(b)).sum::<u32>();
+            let cost = |source: &(usize, usize)| {
+                window(*source).iter().zip(wanted).map(|(a, b)| a.abs_diff(b)).sum::<u32>()
+            };
             let continued = last.map(|(x, y)| (x + CELL, y)).filter(usable);
             last = (0..TRIES).map(|_| sources[random.below(sources.len())]).chain(continued).min_by_key(cost);
             let Some(source) = last else { continue };
             // A photo is often still sharp in one direction; only what is missing is made up.
             let gain = (1.0 - (contrast(target) / contrast(source).max(1.0)).powi(2)).max(0.0).sqrt();
-            for (to, from) in children(target).zip(children(source)).filter(|(to, _)| valid[(to.0 / 2, to.1 / 2)] == Some(false)) {
+            for (to, from) in children(target)
+                .zip(children(source))
+                .filter(|(to, _)| valid[(to.0 / 2, to.1 / 2)] == Some(false))
+            {
                 let pixel = &mut pixels[to.1 % (2 * CELL) * real.width() + to.0];
                 (0..3).for_each(|c| pixel[c] += (f32::from(real[from][c]) * gain) as i16);
             }

@@ -24,14 +24,26 @@ impl Homography {
         let from = |a: Point, b: Point| [a[0] - b[0], a[1] - b[1]];
         let (first, second, skew) = (from(p1, p2), from(p3, p2), from(from(p0, p1), from(p3, p2)));
         let (g, h) = (cross(skew, second) / cross(first, second), cross(first, skew) / cross(first, second));
-        let row = |axis: usize| [(p1[axis] * (1.0 + g) - p0[axis]) / width, (p3[axis] * (1.0 + h) - p0[axis]) / height, p0[axis]];
+        let row = |axis: usize| {
+            [(p1[axis] * (1.0 + g) - p0[axis]) / width, (p3[axis] * (1.0 + h) - p0[axis]) / height, p0[axis]]
+        };
         let ([a, b, c], [d, e, f]) = (row(0), row(1));
         Self([a, b, c, d, e, f, g / width, h / height, 1.0])
     }
 
     fn inverse(self) -> Self {
         let [a, b, c, d, e, f, g, h, i] = self.0;
-        Self([e * i - f * h, c * h - b * i, b * f - c * e, f * g - d * i, a * i - c * g, c * d - a * f, d * h - e * g, b * g - a * h, a * e - b * d])
+        Self([
+            e * i - f * h,
+            c * h - b * i,
+            b * f - c * e,
+            f * g - d * i,
+            a * i - c * g,
+            c * d - a * f,
+            d * h - e * g,
+            b * g - a * h,
+            a * e - b * d,
+        ])
     }
 
     fn apply(self, [u, v]: Point) -> Point {
@@ -42,8 +54,12 @@ impl Homography {
     /// The thesis's equation 4.11.
     fn jacobian(self, [u, v]: Point) -> Matrix {
         let [_, _, _, _, _, _, g, h, i] = self.0;
-        let row = |a: f64, b: f64, c: f64| [(a * h - b * g) * v + a * i - c * g, (b * g - a * h) * u + b * i - h * c];
-        [0, 3].map(|at| row(self.0[at], self.0[at + 1], self.0[at + 2]).map(|top| top / (g * u + h * v + i).powi(2)))
+        let row = |a: f64, b: f64, c: f64| {
+            [(a * h - b * g) * v + a * i - c * g, (b * g - a * h) * u + b * i - h * c]
+        };
+        [0, 3].map(|at| {
+            row(self.0[at], self.0[at + 1], self.0[at + 2]).map(|top| top / (g * u + h * v + i).powi(2))
+        })
     }
 }
 
@@ -61,22 +77,37 @@ pub struct Mapping {
 impl Mapping {
     pub fn new(rectangle: &Rectangle, photo: [usize; 2]) -> Result<Self> {
         if !rectangle.size.iter().chain(&rectangle.meters_per_pixel).all(|length| length.is_usable()) {
-            return Err(Error::invalid("the rectangle's size is out of range", "Give its width and depth on the ground"));
+            return Err(Error::invalid(
+                "the rectangle's size is out of range",
+                "Give its width and depth on the ground",
+            ));
         }
         if rectangle.lens.is_nan() || rectangle.lens.abs() > MOST_LENS {
-            return Err(Error::invalid("the lens correction is too strong", format!("Keep it between -{MOST_LENS} and {MOST_LENS}")));
+            return Err(Error::invalid(
+                "the lens correction is too strong",
+                format!("Keep it between -{MOST_LENS} and {MOST_LENS}"),
+            ));
         }
         let centre = photo.map(|side| side as f64 / 2.0);
         let none = Homography([0.0; 9]);
         let lens = rectangle.lens / (centre[0].powi(2) + centre[1].powi(2));
-        let mut mapping = Self { to_photo: none, to_ground: none, centre, lens, size: rectangle.size.map(|length| length.0) };
+        let mut mapping = Self {
+            to_photo: none,
+            to_ground: none,
+            centre,
+            lens,
+            size: rectangle.size.map(|length| length.0),
+        };
         let corners = rectangle.corners.map(|corner| mapping.straightened(corner));
         let turns_right = |i: usize| {
             let [a, b, c] = [i, i + 1, i + 2].map(|i| corners[i % 4]);
             (b[0] - a[0]) * (c[1] - b[1]) - (b[1] - a[1]) * (c[0] - b[0]) > 1.0
         };
         if !(0..4).all(turns_right) {
-            return Err(Error::invalid("the four corners do not enclose a convex shape", "Place them clockwise, from the rectangle's top left"));
+            return Err(Error::invalid(
+                "the four corners do not enclose a convex shape",
+                "Place them clockwise, from the rectangle's top left",
+            ));
         }
         mapping.to_photo = Homography::onto(corners, mapping.size);
         mapping.to_ground = mapping.to_photo.inverse();
@@ -111,8 +142,13 @@ impl Mapping {
     /// Ground metres for a step of one pixel: rows are the ground's axes, columns the photo's.
     pub fn jacobian(&self, pixel: Point) -> Matrix {
         let (offset, squared) = self.radial(pixel);
-        let lens = |row: usize, column: usize| f64::from(row == column) * (1.0 + self.lens * squared) + 2.0 * self.lens * offset[row] * offset[column];
-        self.to_ground.jacobian(self.straightened(pixel)).map(|[a, b]| [0, 1].map(|column| a * lens(0, column) + b * lens(1, column)))
+        let lens = |row: usize, column: usize| {
+            f64::from(row == column) * (1.0 + self.lens * squared)
+                + 2.0 * self.lens * offset[row] * offset[column]
+        };
+        self.to_ground
+            .jacobian(self.straightened(pixel))
+            .map(|[a, b]| [0, 1].map(|column| a * lens(0, column) + b * lens(1, column)))
     }
 
     /// The distance between samples at a ground point: the Jacobian's largest entry.
@@ -122,15 +158,29 @@ impl Mapping {
 
     /// [`Self::spacing`] on a grid over the rectangle, edges included.
     pub fn spacings(&self, steps: usize) -> Plane<f64> {
-        Plane::from_fn(steps + 1, steps + 1, |x, y| self.spacing([x as f64 / steps as f64 * self.size[0], y as f64 / steps as f64 * self.size[1]]))
+        Plane::from_fn(steps + 1, steps + 1, |x, y| {
+            self.spacing([x as f64 / steps as f64 * self.size[0], y as f64 / steps as f64 * self.size[1]])
+        })
     }
 
-    /// [`Self::spacing`] over the rectangle as a picture, and the spacings at its dark and light ends.
-    pub fn heat_map(&self, [width, height]: [usize; 2]) -> (Image, [Metres; 2]) {
-        let range = [self.scale_for(0.0), self.scale_for(1.0)];
-        let [low, high] = range.map(|end| end.0.ln());
-        let spacing = |x: usize, y: usize| self.spacing([(x as f64 + 0.5) / width as f64 * self.size[0], (y as f64 + 0.5) / height as f64 * self.size[1]]);
-        (Image::from_fn(width, height, |x, y| heat(((spacing(x, y).ln() - low) / (high - low).max(0.01)) as f32)), range)
+    /// The finest and the coarsest spacing in the rectangle.
+    pub fn range(&self) -> [Metres; 2] {
+        [self.scale_for(0.0), self.scale_for(1.0)]
+    }
+
+    /// Where a ground point's spacing lies in `range`, from 0 to 1 on a logarithmic scale.
+    pub fn coarseness(&self, ground: Point, [finest, coarsest]: [Metres; 2]) -> f32 {
+        ((self.spacing(ground) / finest.0).ln() / (coarsest.0 / finest.0).ln().max(0.01)) as f32
+    }
+
+    /// [`Self::coarseness`] over the rectangle as a picture.
+    pub fn heat_map(&self, [width, height]: [usize; 2]) -> Image {
+        let (range, ground) = (self.range(), |v: usize, count: usize, axis: usize| {
+            (v as f64 + 0.5) / count as f64 * self.size[axis]
+        });
+        Image::from_fn(width, height, |x, y| {
+            heat(self.coarseness([ground(x, width, 0), ground(y, height, 1)], range))
+        })
     }
 
     /// The spacing that this share of the rectangle reaches or beats. At 1 it is the thesis's

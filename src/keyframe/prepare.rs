@@ -31,17 +31,24 @@ impl Keyframe {
         let scale = self.scale.meters_per_pixel;
         let Prepared { mut pixels, scale } = match self.framing {
             Framing::Whole => Prepared { pixels: photo, scale },
-            Framing::Crop { rect, degrees } => Prepared { pixels: cleanup::crop(&photo, rect, degrees), scale },
+            Framing::Crop { rect, degrees } => {
+                Prepared { pixels: cleanup::crop(&photo, rect, degrees), scale }
+            }
             Framing::Rectified(rectangle) => rectify(&photo, &rectangle, job)?,
         };
         widen_holes(&mut pixels);
         let [width, height] = pixels.size();
-        if width.min(height) < MIN_SIDE || pixels.data().iter().filter(|pixel| pixel[3] > 0).nth(MIN_SIDE * MIN_SIDE - 1).is_none() {
+        if width.min(height) < MIN_SIDE
+            || pixels.data().iter().filter(|pixel| pixel[3] > 0).nth(MIN_SIDE * MIN_SIDE - 1).is_none()
+        {
             let cause = format!("too little of this {width}x{height} keyframe is left to copy from");
             return Err(Error::invalid(cause, format!("Keep at least {MIN_SIDE}x{MIN_SIDE} opaque pixels")));
         }
         if width * height > MAX_PIXELS {
-            return Err(Error::invalid(format!("{width}x{height} pixels is past a keyframe's limit of 120 megapixels"), "Crop it"));
+            return Err(Error::invalid(
+                format!("{width}x{height} pixels is past a keyframe's limit of 120 megapixels"),
+                "Crop it",
+            ));
         }
         fill_holes(&mut pixels);
         if self.even_light {
@@ -68,7 +75,9 @@ impl Keyframe {
         let mut mask = labels.window(0, 0, pixels.width(), pixels.height()).map(|id| id == 1);
         if self.shows == Shows::Objects {
             // Only what a stroke touches is an object; look-alikes are as often scraps as whole ones.
-            let unmarked = filter::regions(&mask).into_iter().filter(|region| region.iter().all(|&(x, y)| evidence.strokes.get(x, y) != 1));
+            let unmarked = filter::regions(&mask)
+                .into_iter()
+                .filter(|region| region.iter().all(|&(x, y)| evidence.strokes.get(x, y) != 1));
             unmarked.flatten().for_each(|at| mask[at] = false);
         }
         Ok(Some(mask))
@@ -76,15 +85,27 @@ impl Keyframe {
 
     /// A line on this keyframe, prepared to `width` pixels of `scale`.
     pub(crate) fn summary(&self, scale: Metres, width: usize) -> String {
-        let source = if matches!(self.framing, Framing::Rectified(_)) { "rectified".to_owned() } else { self.scale.source.to_string() };
+        let source = if matches!(self.framing, Framing::Rectified(_)) {
+            "rectified".to_owned()
+        } else {
+            self.scale.source.to_string()
+        };
         let grown = if self.grown.is_some() { ", grown" } else { "" };
         format!("{} across{grown}, {scale} per pixel ({source})", Metres(scale.0 * width as f64))
     }
 
     /// Why the scale of this keyframe, prepared to `width` pixels of `scale`, should be looked at again.
-    pub(crate) fn scale_warning(&self, scale: Metres, width: usize, imagery: Option<Metres>) -> Option<String> {
-        let assumed = self.scale.source == ScaleSource::Assumed && !matches!(self.framing, Framing::Rectified(_));
-        let advice = || assumed.then(|| "The photo does not say how much ground it shows. Give its real size.".to_owned());
+    pub(crate) fn scale_warning(
+        &self,
+        scale: Metres,
+        width: usize,
+        imagery: Option<Metres>,
+    ) -> Option<String> {
+        let assumed =
+            self.scale.source == ScaleSource::Assumed && !matches!(self.framing, Framing::Rectified(_));
+        let advice = || {
+            assumed.then(|| "The photo does not say how much ground it shows. Give its real size.".to_owned())
+        };
         scale::doubt(scale, width, imagery).or_else(advice)
     }
 }

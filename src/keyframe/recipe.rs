@@ -149,11 +149,15 @@ impl Keyframe {
         let framed = match self.framing {
             Framing::Whole => true,
             Framing::Crop { rect, degrees } => rect.iter().chain([&degrees]).all(|v| v.abs() < 1e6),
-            Framing::Rectified(r) => r.corners.as_flattened().iter().all(|v| v.abs() < 1e7) && r.lens.is_finite(),
+            Framing::Rectified(r) => {
+                r.corners.as_flattened().iter().all(|v| v.abs() < 1e7) && r.lens.is_finite()
+            }
         };
         if !self.scale.meters_per_pixel.is_usable() {
             Some("a scale that is out of range")
-        } else if !framed || ![&self.painted_out, &self.inside, &self.outside].into_iter().flatten().all(Shape::is_finite) {
+        } else if !framed
+            || ![&self.painted_out, &self.inside, &self.outside].into_iter().flatten().all(Shape::is_finite)
+        {
             Some("a position that is out of range")
         } else {
             None

@@ -19,13 +19,20 @@ const MAX_SAMPLES: f64 = 24.0;
 impl Rectangle {
     /// The size of the rectified picture's pixels, and its size in them.
     pub(crate) fn plan(&self, mapping: &Mapping) -> Result<(Metres, [usize; 2])> {
-        let wanted = self.meters_per_pixel.unwrap_or_else(|| mapping.scale_for(if self.fill { SHARP_SHARE } else { 1.0 }));
+        let wanted = self
+            .meters_per_pixel
+            .unwrap_or_else(|| mapping.scale_for(if self.fill { SHARP_SHARE } else { 1.0 }));
         let [width, height] = self.size.map(|side| (side.0 / wanted.0).round().max(1.0));
         if !wanted.is_usable() || width * height > MAX_PIXELS {
-            let cause = format!("the rectified picture would be {width}x{height} pixels, past the limit of 100 megapixels");
+            let cause = format!(
+                "the rectified picture would be {width}x{height} pixels, past the limit of 100 megapixels"
+            );
             return Err(Error::invalid(cause, "Check the rectangle's size and the scale"));
         }
-        Ok((Metres((self.size[0].0 / width * self.size[1].0 / height).sqrt()), [width as usize, height as usize]))
+        Ok((
+            Metres((self.size[0].0 / width * self.size[1].0 / height).sqrt()),
+            [width as usize, height as usize],
+        ))
     }
 }
 
@@ -55,7 +62,9 @@ pub fn rectify(photo: &Image, rectangle: &Rectangle, job: &Job) -> Result<Prepar
     let ground = |x: usize, y: usize| [(x as f64 + 0.5) * pixel[0], (y as f64 + 0.5) * pixel[1]];
     let mut pixels = Image::new(width, height, [0; 4]);
     pixels.data_mut().par_chunks_mut(width).enumerate().try_for_each(|(y, row)| {
-        row.iter_mut().enumerate().for_each(|(x, value)| *value = average(photo, &mapping, ground(x, y), pixel));
+        row.iter_mut()
+            .enumerate()
+            .for_each(|(x, value)| *value = average(photo, &mapping, ground(x, y), pixel));
         job.check()
     })?;
     if rectangle.fill {

@@ -101,7 +101,8 @@ impl Scale {
         });
         let of_camera = |height: Option<Metres>, source| Some((facts.camera.scale_from(height?)?, source));
         let found = of_map.or_else(|| of_camera(facts.camera.altitude, ScaleSource::DroneAltitude));
-        let (meters_per_pixel, source) = found.or_else(|| of_camera(facts.camera.subject_distance, ScaleSource::FocusDistance))?;
+        let (meters_per_pixel, source) =
+            found.or_else(|| of_camera(facts.camera.subject_distance, ScaleSource::FocusDistance))?;
         Some(Self { meters_per_pixel, source })
     }
 
@@ -112,7 +113,12 @@ impl Scale {
             (Measure::Width(width), _) => (across(width.0), ScaleSource::Width),
             (Measure::Ruler(pixels, length), _) => (Metres(length.0 / pixels), ScaleSource::Ruler),
             (Measure::CameraHeight(height), _) => {
-                let unknown = || Error::invalid("the photo does not record its focal length", "Give its width or its metres per pixel instead");
+                let unknown = || {
+                    Error::invalid(
+                        "the photo does not record its focal length",
+                        "Give its width or its metres per pixel instead",
+                    )
+                };
                 (facts.camera.scale_from(height).ok_or_else(unknown)?, ScaleSource::CameraHeight)
             }
             (Measure::FromFile | Measure::FromFileOrAssumed, Some(scale)) => return Ok(scale),
@@ -123,7 +129,10 @@ impl Scale {
             }
         };
         if !meters_per_pixel.is_usable() {
-            return Err(Error::invalid(format!("{:e} m per pixel is out of range", meters_per_pixel.0), "Check the figure and its unit"));
+            return Err(Error::invalid(
+                format!("{:e} m per pixel is out of range", meters_per_pixel.0),
+                "Check the figure and its unit",
+            ));
         }
         Ok(Self { meters_per_pixel, source })
     }
@@ -137,9 +146,13 @@ impl Scale {
 pub fn doubt(scale: Metres, width: usize, imagery: Option<Metres>) -> Option<String> {
     let across = Metres(scale.0 * width as f64);
     if imagery.is_some_and(|imagery| crate::geo::deepest_level(imagery, scale) == 0) {
-        Some(format!("At {scale} per pixel this photo is not twice as sharp as the imagery, so it adds no detail. Check the figure and its unit."))
+        Some(format!(
+            "At {scale} per pixel this photo is not twice as sharp as the imagery, so it adds no detail. Check the figure and its unit."
+        ))
     } else if !(0.03..=3000.0).contains(&across.0) {
-        Some(format!("This scale makes the photo {across} across, which is unlikely. Check the figure and its unit."))
+        Some(format!(
+            "This scale makes the photo {across} across, which is unlikely. Check the figure and its unit."
+        ))
     } else {
         None
     }

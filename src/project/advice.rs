@@ -22,7 +22,11 @@ pub struct Advice {
 /// The nearest of 1, 2, 5, 10, 20 and so on that is no less than `length`, and twice that.
 fn round_span(length: f64) -> String {
     let decade = 10f64.powf(length.log10().floor());
-    let low = [1.0, 2.0, 5.0, 10.0].map(|step| step * decade).into_iter().find(|&v| v >= length * 0.75).unwrap_or(length);
+    let low = [1.0, 2.0, 5.0, 10.0]
+        .map(|step| step * decade)
+        .into_iter()
+        .find(|&v| v >= length * 0.75)
+        .unwrap_or(length);
     let (low, high) = (Metres(low).to_string(), Metres(2.0 * low).to_string());
     match (low.split_once(' '), high.split_once(' ')) {
         (Some((number, unit)), Some((_, same))) if unit == same => format!("{number}-{high}"),
@@ -41,22 +45,47 @@ impl Class {
             return vec![plain("Nothing adds detail here yet. Add a photo of this ground, 1-2 m across.")];
         }
         let mut advice = Vec::new();
-        let weak: Vec<_> = rungs.iter().filter(|rung| rung.thin || rung.service == Service::Bridged).collect();
+        let weak: Vec<_> =
+            rungs.iter().filter(|rung| rung.thin || rung.service == Service::Bridged).collect();
         for run in weak.chunk_by(|a, b| a.level + 1 == b.level) {
             let (first, last) = (run[0], run[run.len() - 1]);
-            let levels = if run.len() == 1 { format!("Level {} is", first.level) } else { format!("Levels {}-{} are", first.level, last.level) };
-            let state = if run.iter().all(|rung| rung.thin) { "thin and may repeat" } else { "bridged or thin" };
-            let text = format!("{levels} {state}. Add a photo {} across.", round_span(engine.scale(first.level).0 * WIDE_ENOUGH));
-            let can_grow = |&index: &usize| self.keyframes.get(index).is_some_and(|keyframe| keyframe.grown.is_none() && keyframe.shows == Shows::Ground);
+            let levels = if run.len() == 1 {
+                format!("Level {} is", first.level)
+            } else {
+                format!("Levels {}-{} are", first.level, last.level)
+            };
+            let state =
+                if run.iter().all(|rung| rung.thin) { "thin and may repeat" } else { "bridged or thin" };
+            let text = format!(
+                "{levels} {state}. Add a photo {} across.",
+                round_span(engine.scale(first.level).0 * WIDE_ENOUGH)
+            );
+            let can_grow = |&index: &usize| {
+                self.keyframes
+                    .get(index)
+                    .is_some_and(|keyframe| keyframe.grown.is_none() && keyframe.shows == Shows::Ground)
+            };
             advice.push(Advice { text, grow: Some(last.keyframes[0]).filter(can_grow) });
         }
         let finest = engine.scale(rungs.len() as u32);
         if finest.0 > GROUND_LEVEL {
-            advice.push(plain(&format!("Detail ends at {finest} per pixel. To go deeper, add a photo {} across.", round_span(finest.0 * 100.0))));
+            advice.push(plain(&format!(
+                "Detail ends at {finest} per pixel. To go deeper, add a photo {} across.",
+                round_span(finest.0 * 100.0)
+            )));
         }
-        let samples = engine.scene().materials.iter().filter(|material| material.class == self.id).flat_map(|material| &material.samples);
-        if self.style == Style::Objects && !samples.flatten().any(|sample| matches!(sample.role, Role::Objects(_))) {
-            advice.push(plain("No objects are marked yet. Mark some, and the ground between them, on a keyframe."));
+        let samples = engine
+            .scene()
+            .materials
+            .iter()
+            .filter(|material| material.class == self.id)
+            .flat_map(|material| &material.samples);
+        if self.style == Style::Objects
+            && !samples.flatten().any(|sample| matches!(sample.role, Role::Objects(_)))
+        {
+            advice.push(plain(
+                "No objects are marked yet. Mark some, and the ground between them, on a keyframe.",
+            ));
         }
         advice
     }
@@ -69,13 +98,21 @@ impl Project {
         let mut warnings: Vec<String> = problems.iter().map(|problem| problem.error.to_string()).collect();
         for (class, material) in self.document.classes.iter().zip(&materials) {
             for (keyframe, sample) in class.keyframes.iter().zip(&material.samples) {
-                let warning = sample.as_ref().and_then(|sample| keyframe.scale_warning(sample.scale, sample.pixels.width(), self.document.scale()));
-                warnings.extend(warning.map(|warning| format!("{} ({}): {warning}", keyframe.name, class.name)));
+                let warning = sample.as_ref().and_then(|sample| {
+                    keyframe.scale_warning(sample.scale, sample.pixels.width(), self.document.scale())
+                });
+                warnings
+                    .extend(warning.map(|warning| format!("{} ({}): {warning}", keyframe.name, class.name)));
             }
         }
         match self.document.imagery.scale {
-            None => warnings.push("The imagery's scale is not known, so no keyframe can be placed. Give its metres per pixel.".into()),
-            Some(scale) if scale.is_guess() => warnings.push(format!("The imagery's scale is {scale}. If that is wrong, give its metres per pixel.")),
+            None => warnings.push(
+                "The imagery's scale is not known, so no keyframe can be placed. Give its metres per pixel."
+                    .into(),
+            ),
+            Some(scale) if scale.is_guess() => warnings.push(format!(
+                "The imagery's scale is {scale}. If that is wrong, give its metres per pixel."
+            )),
             Some(_) => {}
         }
         Ok(warnings)

@@ -48,15 +48,20 @@ pub struct Derived {
 impl Document {
     /// Whether two documents give the same label map.
     pub(crate) fn labels_like(&self, other: &Self) -> bool {
-        let same_marks = self.marks.len() == other.marks.len() && self.marks.iter().zip(&other.marks).all(|(a, b)| Arc::ptr_eq(a, b) || a == b);
-        same_marks && (&self.imported, self.leave_unlike_unlabelled, &self.imagery.file) == (&other.imported, other.leave_unlike_unlabelled, &other.imagery.file)
+        let same_marks = self.marks.len() == other.marks.len()
+            && self.marks.iter().zip(&other.marks).all(|(a, b)| Arc::ptr_eq(a, b) || a == b);
+        same_marks
+            && (&self.imported, self.leave_unlike_unlabelled, &self.imagery.file)
+                == (&other.imported, other.leave_unlike_unlabelled, &other.imagery.file)
     }
 }
 
 impl Keyframe {
     /// Changes whenever the prepared pixels, their scale or their use would.
     pub(crate) fn key(&self) -> u64 {
-        fingerprint(&files::to_ron(&Self { name: String::new(), credit: Credit::default(), ..self.clone() }, 0).ok())
+        fingerprint(
+            &files::to_ron(&Self { name: String::new(), credit: Credit::default(), ..self.clone() }, 0).ok(),
+        )
     }
 
     pub(crate) fn sample(&self, photo: Image, job: &Job) -> Result<Sample> {
@@ -67,27 +72,45 @@ impl Keyframe {
             (_, Some(mask)) => Role::Objects(mask),
             (_, None) => Role::Ground,
         };
-        Ok(Sample { key: self.key(), pixels: prepared.pixels, scale: prepared.scale, grain: self.grain, role })
+        Ok(Sample {
+            key: self.key(),
+            pixels: prepared.pixels,
+            scale: prepared.scale,
+            grain: self.grain,
+            role,
+        })
     }
 }
 
 impl Class {
     pub(crate) fn material(&self, samples: Vec<Option<Arc<Sample>>>) -> Material {
-        Material { class: self.id, style: self.style, detail: self.detail, direction: self.direction, samples }
+        Material {
+            class: self.id,
+            style: self.style,
+            detail: self.detail,
+            direction: self.direction,
+            samples,
+        }
     }
 }
 
 impl Project {
     pub(super) fn adopt_imagery(&self, photo: Photo) -> Arc<Ground> {
         let (pixels, file) = (Arc::new(photo.pixels), self.document.imagery.file.clone());
-        let ground = Arc::new(Ground { segmenter: Segmenter::new(pixels.clone()), pixels, georeference: photo.facts.georeference, file });
+        let ground = Arc::new(Ground {
+            segmenter: Segmenter::new(pixels.clone()),
+            pixels,
+            georeference: photo.facts.georeference,
+            file,
+        });
         *lock(&self.derived.ground) = Some(ground.clone());
         ground
     }
 
     pub(crate) fn ground(&self, job: &Job) -> Result<Arc<Ground>> {
         let imagery = &self.document.imagery;
-        if let Some(ground) = lock(&self.derived.ground).clone().filter(|ground| ground.file == imagery.file) {
+        if let Some(ground) = lock(&self.derived.ground).clone().filter(|ground| ground.file == imagery.file)
+        {
             return Ok(ground);
         }
         let photo = self.read_photo(&imagery.file, job)?;
@@ -98,7 +121,11 @@ impl Project {
     pub(crate) fn read_photo(&self, file: &str, job: &Job) -> Result<Photo> {
         let path = self.path_of(file)?;
         if !path.exists() {
-            return Err(Error::file(&path, "the project needs this file, and it is missing", "Put it back, or relink it"));
+            return Err(Error::file(
+                &path,
+                "the project needs this file, and it is missing",
+                "Put it back, or relink it",
+            ));
         }
         read_photo(&path, job)
     }
@@ -108,8 +135,12 @@ impl Project {
         if [width, height] == [own_width, own_height] {
             return Ok(());
         }
-        let cause = format!("it is {width}x{height} pixels, but the project's imagery is {own_width}x{own_height}");
-        Err(Error::invalid(cause, "Use a file of the imagery's size, or georeference both so that they can be laid over each other"))
+        let cause =
+            format!("it is {width}x{height} pixels, but the project's imagery is {own_width}x{own_height}");
+        Err(Error::invalid(
+            cause,
+            "Use a file of the imagery's size, or georeference both so that they can be laid over each other",
+        ))
     }
 
     fn layer(&self, layer: &Layer, job: &Job) -> Result<Arc<LabelMap>> {
@@ -119,9 +150,17 @@ impl Project {
         let path = self.path_of(&layer.file)?;
         let raster = ClassRaster::read(&path, job)?;
         self.check_fits(raster.indices.size()).map_err(|error| error.about(&path))?;
-        let class_of = |value: &Value| layer.classes.iter().find(|(index, _)| *value == Value::Number((*index).into())).map_or(0, |pair| pair.1);
+        let class_of = |value: &Value| {
+            layer
+                .classes
+                .iter()
+                .find(|(index, _)| *value == Value::Number((*index).into()))
+                .map_or(0, |pair| pair.1)
+        };
         let ids: Vec<u8> = std::iter::once(0).chain(raster.values.iter().map(class_of)).collect();
-        let map = Arc::new(LabelMap::from_fn(raster.indices.size(), |x, y| ids[usize::from(raster.indices[(x, y)])]));
+        let map = Arc::new(LabelMap::from_fn(raster.indices.size(), |x, y| {
+            ids[usize::from(raster.indices[(x, y)])]
+        }));
         let mut layers = lock(&self.derived.layers);
         layers.retain(|(known, _)| self.document.layers().any(|layer| layer == known));
         layers.push((layer.clone(), map.clone()));
@@ -143,7 +182,10 @@ impl Project {
 
     /// The segmentation, if it has been made for these strokes already.
     pub(crate) fn known_segmentation(&self) -> Option<Arc<Segmentation>> {
-        lock(&self.derived.labels).clone().filter(|(document, _)| document.labels_like(&self.document)).map(|(_, known)| known)
+        lock(&self.derived.labels)
+            .clone()
+            .filter(|(document, _)| document.labels_like(&self.document))
+            .map(|(_, known)| known)
     }
 
     pub(crate) fn segmentation(&self, job: &Job) -> Result<Arc<Segmentation>> {
@@ -175,33 +217,56 @@ impl Project {
             return Ok(known.clone());
         }
         let photo = self.read_photo(&keyframe.file, job)?.pixels;
-        let sample = Arc::new(keyframe.sample(photo, job).map_err(|error| error.about(&self.root.join(&keyframe.file)))?);
+        let sample = Arc::new(
+            keyframe.sample(photo, job).map_err(|error| error.about(&self.root.join(&keyframe.file)))?,
+        );
         lock(&self.derived.samples).insert(sample.key, sample.clone());
         Ok(sample)
     }
 
     /// Every class's prepared keyframes, and those that could not be prepared.
     pub(crate) fn materials(&self, job: &Job) -> Result<(Vec<Material>, Vec<Problem>)> {
-        let prepare = |class: &Class| class.keyframes.par_iter().map(|keyframe| self.sample(keyframe, job)).collect::<Vec<_>>();
+        let prepare = |class: &Class| {
+            class.keyframes.par_iter().map(|keyframe| self.sample(keyframe, job)).collect::<Vec<_>>()
+        };
         let prepared: Vec<_> = self.document.classes.par_iter().map(prepare).collect();
         job.check()?;
         let (mut materials, mut problems) = (Vec::new(), Vec::new());
         for (class, results) in self.document.classes.iter().zip(prepared) {
-            let failed = results.iter().enumerate().filter_map(|(keyframe, result)| Some((keyframe, result.as_ref().err()?.clone())));
+            let failed = results
+                .iter()
+                .enumerate()
+                .filter_map(|(keyframe, result)| Some((keyframe, result.as_ref().err()?.clone())));
             problems.extend(failed.map(|(keyframe, error)| Problem { class: class.id, keyframe, error }));
             materials.push(class.material(results.into_iter().map(Result::ok).collect()));
         }
-        let in_use = |key: &u64| materials.iter().flat_map(|material| &material.samples).flatten().any(|sample| sample.key == *key);
+        let in_use = |key: &u64| {
+            materials.iter().flat_map(|material| &material.samples).flatten().any(|sample| sample.key == *key)
+        };
         lock(&self.derived.samples).retain(|key, _| in_use(key));
         Ok((materials, problems))
     }
 
     /// An engine over these labels and materials, which keeps what earlier ones made.
-    pub(crate) fn engine_with(&self, labels: Arc<LabelMap>, mut materials: Vec<Material>, job: &Job) -> Result<Engine> {
+    pub(crate) fn engine_with(
+        &self,
+        labels: Arc<LabelMap>,
+        mut materials: Vec<Material>,
+        job: &Job,
+    ) -> Result<Engine> {
         // Without a scale there is no telling which level a photo belongs to.
-        materials.retain(|material| self.document.scale().is_some() && self.document.class(material.class).is_ok_and(|class| !class.keep_as_is));
+        materials.retain(|material| {
+            self.document.scale().is_some()
+                && self.document.class(material.class).is_ok_and(|class| !class.keep_as_is)
+        });
         let scale = self.document.scale().unwrap_or(Metres(1.0));
-        let scene = Scene { imagery: self.ground(job)?.pixels.clone(), labels, scale, materials, seed: self.document.seed };
+        let scene = Scene {
+            imagery: self.ground(job)?.pixels.clone(),
+            labels,
+            scale,
+            materials,
+            seed: self.document.seed,
+        };
         let mut last = lock(&self.derived.engine);
         let engine = match last.as_ref().filter(|last| Arc::ptr_eq(&last.scene().imagery, &scene.imagery)) {
             Some(last) => last.revised(scene),

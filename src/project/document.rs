@@ -147,17 +147,32 @@ impl Class {
     pub(crate) fn new(id: u8, name: &str) -> Self {
         let colour = PALETTE[usize::from(id.max(1) - 1) % PALETTE.len()];
         let name = name.trim().to_owned();
-        Self { id, name, colour, style: Style::Natural, detail: 1.0, direction: None, keep_as_is: false, keyframes: Vec::new() }
+        Self {
+            id,
+            name,
+            colour,
+            style: Style::Natural,
+            detail: 1.0,
+            direction: None,
+            keep_as_is: false,
+            keyframes: Vec::new(),
+        }
     }
 
     fn validate(&self, document: &Document) -> Result<()> {
-        let wrong = |what: &str, fix: &str| Err(Error::invalid(format!("class {:?} has {what}", self.name), fix));
+        let wrong =
+            |what: &str, fix: &str| Err(Error::invalid(format!("class {:?} has {what}", self.name), fix));
         check_name("class", &self.name, document.classes.iter().map(|class| &class.name))?;
         if self.id == 0 || document.classes.iter().filter(|other| other.id == self.id).count() > 1 {
             return wrong("an id that is 0 or taken", "Give each class its own id from 1 to 255");
         }
-        if !(0.0..=Self::MAX_DETAIL).contains(&self.detail) || self.direction.is_some_and(|degrees| !degrees.is_finite()) {
-            return wrong("a detail or direction that is out of range", "Keep the detail between 0 and 3, and give the direction in degrees");
+        if !(0.0..=Self::MAX_DETAIL).contains(&self.detail)
+            || self.direction.is_some_and(|degrees| !degrees.is_finite())
+        {
+            return wrong(
+                "a detail or direction that is out of range",
+                "Keep the detail between 0 and 3, and give the direction in degrees",
+            );
         }
         if self.keyframes.len() > MAX_KEYFRAMES {
             return wrong("more than 1000 keyframes", "Remove some");
@@ -167,8 +182,12 @@ impl Class {
             if let Some(fault) = keyframe.fault() {
                 return wrong(&format!("a keyframe with {fault}"), "Correct the figure");
             }
-            if matches!(keyframe.shows, Shows::BorderWith(other) if other == self.id || document.class(other).is_err()) {
-                return wrong("a keyframe of a border with itself or with a class that does not exist", "Name another class");
+            if matches!(keyframe.shows, Shows::BorderWith(other) if other == self.id || document.class(other).is_err())
+            {
+                return wrong(
+                    "a keyframe of a border with itself or with a class that does not exist",
+                    "Name another class",
+                );
             }
         }
         Ok(())
@@ -182,10 +201,16 @@ pub(crate) fn same_name(a: &str, b: &str) -> bool {
 /// `all` has every name of this kind, the one being checked included.
 pub(crate) fn check_name<'a>(kind: &str, name: &str, all: impl Iterator<Item = &'a String>) -> Result<()> {
     if name.trim().is_empty() || name.chars().count() > MAX_NAME || name.contains(char::is_control) {
-        return Err(Error::invalid(format!("{name:.MAX_NAME$?} cannot be the name of a {kind}"), format!("Use 1 to {MAX_NAME} characters on one line")));
+        return Err(Error::invalid(
+            format!("{name:.MAX_NAME$?} cannot be the name of a {kind}"),
+            format!("Use 1 to {MAX_NAME} characters on one line"),
+        ));
     }
     if all.filter(|other| same_name(other, name)).count() > 1 {
-        return Err(Error::invalid(format!("there is already a {kind} called {name:?}"), "Choose another name"));
+        return Err(Error::invalid(
+            format!("there is already a {kind} called {name:?}"),
+            "Choose another name",
+        ));
     }
     Ok(())
 }
@@ -199,22 +224,42 @@ pub(crate) fn free_name(stem: &str, taken: impl Fn(&str) -> bool) -> String {
 impl Document {
     pub(crate) fn new(imagery: Imagery) -> Self {
         let (classes, bookmarks, marks) = Default::default();
-        Self { version: VERSION, imagery, seed: 0, leave_unlike_unlabelled: false, classes, bookmarks, imported: None, marks }
+        Self {
+            version: VERSION,
+            imagery,
+            seed: 0,
+            leave_unlike_unlabelled: false,
+            classes,
+            bookmarks,
+            imported: None,
+            marks,
+        }
     }
 
     /// The class with this id.
     pub fn class(&self, id: u8) -> Result<&Class> {
-        self.classes.iter().find(|class| class.id == id).ok_or_else(|| self.no_class(&format!("with id {id}")))
+        self.classes
+            .iter()
+            .find(|class| class.id == id)
+            .ok_or_else(|| self.no_class(&format!("with id {id}")))
     }
 
     /// The class with this name, in any case.
     pub fn class_named(&self, name: &str) -> Result<&Class> {
-        self.classes.iter().find(|class| same_name(&class.name, name)).ok_or_else(|| self.no_class(&format!("called {name:?}")))
+        self.classes
+            .iter()
+            .find(|class| same_name(&class.name, name))
+            .ok_or_else(|| self.no_class(&format!("called {name:?}")))
     }
 
     fn no_class(&self, which: &str) -> Error {
-        let names: Vec<_> = self.classes.iter().map(|class| format!("{} ({})", class.name, class.id)).collect();
-        let fix = if names.is_empty() { "Add it first".to_owned() } else { format!("Add it, or use one of: {}", names.join(", ")) };
+        let names: Vec<_> =
+            self.classes.iter().map(|class| format!("{} ({})", class.name, class.id)).collect();
+        let fix = if names.is_empty() {
+            "Add it first".to_owned()
+        } else {
+            format!("Add it, or use one of: {}", names.join(", "))
+        };
         Error::invalid(format!("there is no class {which}"), fix)
     }
 
@@ -229,7 +274,8 @@ impl Document {
     /// One more than the highest id in use, or else the lowest that is free.
     pub(crate) fn next_class_id(&self) -> Result<u8> {
         let after_last = self.classes.iter().map(|class| class.id).max().unwrap_or(0).checked_add(1);
-        let free = after_last.or_else(|| (1..=255).find(|&id| self.classes.iter().all(|class| class.id != id)));
+        let free =
+            after_last.or_else(|| (1..=255).find(|&id| self.classes.iter().all(|class| class.id != id)));
         free.ok_or_else(|| Error::invalid("a project holds 255 classes at most", "Merge or remove some"))
     }
 
@@ -245,7 +291,10 @@ impl Document {
     }
 
     pub(crate) fn layers(&self) -> impl Iterator<Item = &Layer> {
-        self.marks.iter().filter_map(|mark| if let Mark::Raster(layer) = &**mark { Some(layer) } else { None }).chain(&self.imported)
+        self.marks
+            .iter()
+            .filter_map(|mark| if let Mark::Raster(layer) = &**mark { Some(layer) } else { None })
+            .chain(&self.imported)
     }
 
     /// Every file that the document names.
@@ -258,19 +307,30 @@ impl Document {
         self.files().try_for_each(|file| files::check_relative(file))?;
         crate::formats::check_size(self.imagery.size[0], self.imagery.size[1])?;
         if self.scale().is_some_and(|scale| !scale.is_usable()) {
-            return Err(Error::invalid("the imagery's scale is out of range", "Give the metres per pixel as a number above zero"));
+            return Err(Error::invalid(
+                "the imagery's scale is out of range",
+                "Give the metres per pixel as a number above zero",
+            ));
         }
         self.classes.iter().try_for_each(|class| class.validate(self))?;
         for bookmark in &self.bookmarks {
             check_name("bookmark", &bookmark.name, self.bookmarks.iter().map(|other| &other.name))?;
-            if !(0..2).all(|axis| (0.0..=self.imagery.size[axis] as f64).contains(&bookmark.at[axis])) || !bookmark.level.is_finite() {
-                return Err(Error::invalid(format!("bookmark {:?} lies outside the imagery", bookmark.name), "Give its position in imagery pixels"));
+            if !(0..2).all(|axis| (0.0..=self.imagery.size[axis] as f64).contains(&bookmark.at[axis]))
+                || !bookmark.level.is_finite()
+            {
+                return Err(Error::invalid(
+                    format!("bookmark {:?} lies outside the imagery", bookmark.name),
+                    "Give its position in imagery pixels",
+                ));
             }
         }
-        let mut used: Vec<u8> = self.layers().flat_map(|layer| &layer.classes).map(|&(_, class)| class).collect();
+        let mut used: Vec<u8> =
+            self.layers().flat_map(|layer| &layer.classes).map(|&(_, class)| class).collect();
         for mark in &self.marks {
             match &**mark {
-                Mark::Paint(_, shape) if !shape.is_finite() => return Err(Error::invalid("a stroke has a position that is out of range", "Remove it")),
+                Mark::Paint(_, shape) if !shape.is_finite() => {
+                    return Err(Error::invalid("a stroke has a position that is out of range", "Remove it"));
+                }
                 Mark::Paint(class, _) => used.push(*class),
                 Mark::Raster(_) => {}
             }

@@ -63,30 +63,42 @@ impl Edit {
                 }
             }
             Self::RemoveClass(id) => dissolve(document, id, None)?,
-            Self::MergeClass(from, into) if from == into => return Err(Error::invalid("a class cannot be merged into itself", "Name two classes")),
+            Self::MergeClass(from, into) if from == into => {
+                return Err(Error::invalid("a class cannot be merged into itself", "Name two classes"));
+            }
             Self::MergeClass(from, into) => dissolve(document, from, Some(into))?,
             Self::Mark(mark) => document.marks.push(Arc::new(mark)),
             Self::ClearMarks => document.marks.clear(),
             Self::SetImported(layer) => document.imported = layer,
             Self::LeaveUnlikeUnlabelled(leave) => document.leave_unlike_unlabelled = leave,
             Self::AddKeyframe(class, keyframe) => class_mut(document, class)?.keyframes.push(keyframe),
-            Self::SetKeyframe(class, index, keyframe) => keyframes_with(document, class, index)?[index] = keyframe,
+            Self::SetKeyframe(class, index, keyframe) => {
+                keyframes_with(document, class, index)?[index] = keyframe
+            }
             Self::RemoveKeyframe(class, index) => drop(keyframes_with(document, class, index)?.remove(index)),
             Self::SetScale(scale) => document.imagery.scale = Some(scale),
             Self::SetCredit(credit) => document.imagery.credit = credit,
             Self::SetSeed(seed) => document.seed = seed,
-            Self::SetBookmark(bookmark) => match document.bookmarks.iter_mut().find(|old| same_name(&old.name, &bookmark.name)) {
-                Some(old) => *old = bookmark,
-                None => document.bookmarks.push(bookmark),
-            },
+            Self::SetBookmark(bookmark) => {
+                match document.bookmarks.iter_mut().find(|old| same_name(&old.name, &bookmark.name)) {
+                    Some(old) => *old = bookmark,
+                    None => document.bookmarks.push(bookmark),
+                }
+            }
             Self::RemoveBookmark(name) => {
                 let found = document.bookmarks.iter().position(|bookmark| same_name(&bookmark.name, &name));
-                document.bookmarks.remove(found.ok_or_else(|| Error::invalid(format!("there is no bookmark called {name:?}"), "Check the name"))?);
+                document.bookmarks.remove(found.ok_or_else(|| {
+                    Error::invalid(format!("there is no bookmark called {name:?}"), "Check the name")
+                })?);
             }
             Self::Relink(old, new) => {
                 let relink = |file: &mut String| (*file == old).then(|| file.clone_from(&new));
                 relink(&mut document.imagery.file);
-                document.classes.iter_mut().flat_map(|class| &mut class.keyframes).for_each(|keyframe| _ = relink(&mut keyframe.file));
+                document
+                    .classes
+                    .iter_mut()
+                    .flat_map(|class| &mut class.keyframes)
+                    .for_each(|keyframe| _ = relink(&mut keyframe.file));
                 each_layer(document, |layer| _ = relink(&mut layer.file));
             }
             Self::Replace(other) => *document = *other,
@@ -111,7 +123,12 @@ fn keyframes_with(document: &mut Document, class: u8, index: usize) -> Result<&m
 
 impl Class {
     pub(crate) fn keyframe(&self, index: usize) -> Result<&Keyframe> {
-        let missing = || Error::invalid(format!("class {:?} has no keyframe {}", self.name, index + 1), format!("It has {}", self.keyframes.len()));
+        let missing = || {
+            Error::invalid(
+                format!("class {:?} has no keyframe {}", self.name, index + 1),
+                format!("It has {}", self.keyframes.len()),
+            )
+        };
         self.keyframes.get(index).ok_or_else(missing)
     }
 }
@@ -140,7 +157,9 @@ fn dissolve(document: &mut Document, id: u8, heir: Option<u8>) -> Result<()> {
         (Mark::Paint(class, _), None) => *class != id,
         _ => true,
     });
-    each_layer(document, |layer| layer.classes.retain_mut(|(_, class)| *class != id || heir.map(|heir| *class = heir).is_some()));
+    each_layer(document, |layer| {
+        layer.classes.retain_mut(|(_, class)| *class != id || heir.map(|heir| *class = heir).is_some())
+    });
     for class in &mut document.classes {
         // A photo of a border that no longer exists would only mislead.
         class.keyframes.retain_mut(|keyframe| {

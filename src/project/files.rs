@@ -15,13 +15,19 @@ use crate::{Error, Result};
 pub fn data_folder() -> Result<PathBuf> {
     let chosen = std::env::var_os("KEYSCALE_DATA").filter(|folder| !folder.is_empty()).map(PathBuf::from);
     let usual = || Some(etcetera::base_strategy::choose_native_strategy().ok()?.data_dir().join("keyscale"));
-    chosen.or_else(usual).ok_or_else(|| Error::invalid("there is no home folder to keep the library in", "Set KEYSCALE_DATA to a folder"))
+    chosen.or_else(usual).ok_or_else(|| {
+        Error::invalid("there is no home folder to keep the library in", "Set KEYSCALE_DATA to a folder")
+    })
 }
 
 /// Refuses a path that could lead out of its folder on any system.
 pub fn check_relative(file: &str) -> Result<()> {
-    if file.split('/').any(|part| ["", ".", ".."].contains(&part.trim()) || part.contains(['\\', ':', '\0'])) {
-        return Err(Error::invalid(format!("the path {file:?} does not stay inside the folder"), "Use a relative path with / between its parts"));
+    if file.split('/').any(|part| ["", ".", ".."].contains(&part.trim()) || part.contains(['\\', ':', '\0']))
+    {
+        return Err(Error::invalid(
+            format!("the path {file:?} does not stay inside the folder"),
+            "Use a relative path with / between its parts",
+        ));
     }
     Ok(())
 }
@@ -32,20 +38,36 @@ pub fn resolve(root: &Path, file: &str) -> Result<PathBuf> {
     let path = root.join(file);
     let existing = path.ancestors().find_map(|part| part.canonicalize().ok());
     if existing.zip(root.canonicalize().ok()).is_some_and(|(real, root)| !real.starts_with(root)) {
-        return Err(Error::file(&path, "this is a link to somewhere outside the folder", "Put the file itself there"));
+        return Err(Error::file(
+            &path,
+            "this is a link to somewhere outside the folder",
+            "Put the file itself there",
+        ));
     }
     Ok(path)
 }
 
 /// A file's name without its ending, fit to be shown.
 pub fn stem(path: &Path) -> String {
-    let stem: String = path.file_stem().unwrap_or_default().to_string_lossy().chars().filter(|c| !c.is_control()).take(60).collect();
+    let stem: String = path
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .chars()
+        .filter(|c| !c.is_control())
+        .take(60)
+        .collect();
     Some(stem.trim()).filter(|stem| !stem.is_empty()).unwrap_or("photo").to_owned()
 }
 
 /// A name for a copy of `path` that every file system takes, with `tag` before its ending.
 pub fn portable_name(path: &Path, tag: &str) -> String {
-    let safe = |text: &str| -> String { text.chars().map(|c| if c.is_alphanumeric() || " -_.".contains(c) { c } else { '_' }).take(50).collect() };
+    let safe = |text: &str| -> String {
+        text.chars()
+            .map(|c| if c.is_alphanumeric() || " -_.".contains(c) { c } else { '_' })
+            .take(50)
+            .collect()
+    };
     let ending = Some(safe(&crate::formats::ending(path))).filter(|ending| !ending.is_empty());
     format!("{}{tag}.{}", safe(&stem(path)).trim_matches(['.', ' ']), ending.as_deref().unwrap_or("img"))
 }
@@ -67,7 +89,8 @@ pub fn lock_folder(root: &Path) -> Result<File> {
 /// Readable RON, with everything deeper than `depth` on one line.
 pub fn to_ron(value: &impl Serialize, depth: usize) -> Result<String> {
     let style = ron::ser::PrettyConfig::new().depth_limit(depth).new_line("\n").indentor("  ");
-    let text = ron::ser::to_string_pretty(value, style).map_err(|error| Error::invalid(error, "Please report this"))?;
+    let text = ron::ser::to_string_pretty(value, style)
+        .map_err(|error| Error::invalid(error, "Please report this"))?;
     Ok(text + "\n")
 }
 
@@ -79,11 +102,16 @@ pub fn from_ron<T: DeserializeOwned>(bytes: &[u8], newest: u32) -> Result<T> {
     }
     let text = text::decode(bytes)?;
     let wrong = |error: ron::error::SpannedError| {
-        Error::invalid(format!("line {}, column {}: {}", error.span.start.line, error.span.start.col, error.code), "Correct that line, or restore the file from a copy")
+        Error::invalid(
+            format!("line {}, column {}: {}", error.span.start.line, error.span.start.col, error.code),
+            "Correct that line, or restore the file from a copy",
+        )
     };
     match ron::from_str::<Versioned>(&text).map_err(wrong)?.version {
         version if version > newest => {
-            let cause = format!("it was saved in format {version} by a newer Keyscale, and this one reads up to format {newest}");
+            let cause = format!(
+                "it was saved in format {version} by a newer Keyscale, and this one reads up to format {newest}"
+            );
             Err(Error::invalid(cause, "Update Keyscale; the file was left as it is"))
         }
         _ => ron::from_str(&text).map_err(wrong),

@@ -26,27 +26,53 @@ impl Project {
     pub fn export_labels(&self, path: &Path, job: &Job) -> Result<()> {
         match ending(path).as_str() {
             "png" => {
-                atomic::write(path, &write::label_png(&*self.labels(job)?, &self.document.palette()).at(path)?)?;
+                atomic::write(
+                    path,
+                    &write::label_png(&*self.labels(job)?, &self.document.palette()).at(path)?,
+                )?;
                 self.georeference()?.map_or(Ok(()), |place| world_file::write_beside(path, &place))?;
             }
             "tif" | "tiff" => self.write_geotiff(path, &*self.labels(job)?, job)?,
-            "geojson" | "json" => return atomic::write(path, polygons::to_geojson(self.polygons(job)?).as_bytes()),
-            _ => return Err(Error::file(path, "the name's ending does not say which format to write", "End it in .png, .tif or .geojson")),
+            "geojson" | "json" => {
+                return atomic::write(path, polygons::to_geojson(self.polygons(job)?).as_bytes());
+            }
+            _ => {
+                return Err(Error::file(
+                    path,
+                    "the name's ending does not say which format to write",
+                    "End it in .png, .tif or .geojson",
+                ));
+            }
         }
-        let row = |class: &super::Class| Row { value: Value::Number(class.id.into()), class: class.name.clone(), colour: Some(class.colour) };
+        let row = |class: &super::Class| Row {
+            value: Value::Number(class.id.into()),
+            class: class.name.clone(),
+            colour: Some(class.colour),
+        };
         let rows: Vec<_> = self.document.classes.iter().map(row).collect();
         atomic::write(&legend_path(path), &class_table::to_csv(&rows).at(path)?)
     }
 
     fn write_geotiff(&self, path: &Path, labels: &LabelMap, job: &Job) -> Result<()> {
         let palette = self.document.palette();
-        let layout = Layout { size: labels.size(), bands: 1, palette: &palette, georeference: self.georeference()?, description: "Class ids" };
+        let layout = Layout {
+            size: labels.size(),
+            bands: 1,
+            palette: &palette,
+            georeference: self.georeference()?,
+            description: "Class ids",
+        };
         let (levels, writer) = (layout.levels(), CogWriter::new(path, layout)?);
         for (overview, size) in levels.into_iter().enumerate() {
             let tiles = Plane::new(size[0].div_ceil(cog::TILE), size[1].div_ceil(cog::TILE), ());
             for (column, row) in tiles.positions() {
                 job.step(row, tiles.height())?;
-                let id = |i: usize| labels.get((column * cog::TILE + i % cog::TILE) << overview, (row * cog::TILE + i / cog::TILE) << overview);
+                let id = |i: usize| {
+                    labels.get(
+                        (column * cog::TILE + i % cog::TILE) << overview,
+                        (row * cog::TILE + i / cog::TILE) << overview,
+                    )
+                };
                 writer.put(overview, column, row, (0..cog::TILE * cog::TILE).map(id).collect())?;
             }
         }
@@ -54,17 +80,24 @@ impl Project {
     }
 
     fn polygons(&self, job: &Job) -> Result<Vec<Polygon>> {
-        let convert = self.georeference()?.and_then(|place| place.pixels_to(&polygon_coordinates(&place, None)?));
+        let convert =
+            self.georeference()?.and_then(|place| place.pixels_to(&polygon_coordinates(&place, None)?));
         let point = |pixel: [f32; 2]| {
             let pixel = pixel.map(f64::from);
             // Nine decimals of a degree are a tenth of a millimetre.
-            Some(convert.as_ref().map_or(Some(pixel), |convert| convert(pixel))?.map(|v| (v * 1e9).round() / 1e9))
+            Some(
+                convert
+                    .as_ref()
+                    .map_or(Some(pixel), |convert| convert(pixel))?
+                    .map(|v| (v * 1e9).round() / 1e9),
+            )
         };
         let mut polygons = Vec::new();
         for region in outline::regions(&*self.labels(job)?) {
             job.check()?;
             let Ok(class) = self.document.class(region.class) else { continue };
-            let rings = region.rings().into_iter().map(|ring| ring.into_iter().filter_map(point).collect()).collect();
+            let rings =
+                region.rings().into_iter().map(|ring| ring.into_iter().filter_map(point).collect()).collect();
             polygons.push(Polygon { value: Some(class.id.into()), name: Some(class.name.clone()), rings });
         }
         Ok(polygons)

@@ -24,18 +24,29 @@ struct Legend {
 impl Legend {
     /// `name` and `colour` are what the file itself says of the value.
     fn class_of(&mut self, value: Option<Value>, name: Option<&str>, colour: Option<[u8; 3]>) -> Result<u8> {
-        let number = value.and_then(|value| if let Value::Number(number) = value { u8::try_from(number).ok() } else { None });
+        let number =
+            value.and_then(
+                |value| if let Value::Number(number) = value { u8::try_from(number).ok() } else { None },
+            );
         if let Some((table, value)) = self.table.as_ref().zip(value) {
-            let row = table.iter().find(|row| row.value == value || Some(row.value) == colour.map(Value::Colour)).cloned();
-            return row.filter(|row| !row.class.is_empty()).map_or(Ok(0), |row| self.named(&row.class, number, row.colour));
+            let row = table
+                .iter()
+                .find(|row| row.value == value || Some(row.value) == colour.map(Value::Colour))
+                .cloned();
+            return row
+                .filter(|row| !row.class.is_empty())
+                .map_or(Ok(0), |row| self.named(&row.class, number, row.colour));
         }
         let id_of = |class: Result<&Class>| class.ok().map(|class| class.id);
         match (name, value, number) {
             (Some(name), ..) => self.named(name, number, colour),
             (_, Some(Value::Colour([0, 0, 0])), _) | (_, _, Some(0)) | (_, None, _) => Ok(0),
-            (_, _, Some(id)) if !self.may_add || self.document.class(id).is_ok() => self.document.class(id).map(|class| class.id),
+            (_, _, Some(id)) if !self.may_add || self.document.class(id).is_ok() => {
+                self.document.class(id).map(|class| class.id)
+            }
             (_, Some(Value::Colour(colour)), _) => {
-                let painted = self.document.classes.iter().find(|class| class.colour == colour).map(|class| class.id);
+                let painted =
+                    self.document.classes.iter().find(|class| class.colour == colour).map(|class| class.id);
                 painted.map_or_else(|| self.named(&Value::Colour(colour).to_string(), None, Some(colour)), Ok)
             }
             (_, Some(value), _) => {
@@ -79,16 +90,33 @@ impl Project {
         self.import(path, table, false, job, |layer| Edit::Mark(Mark::Raster(layer)))
     }
 
-    fn import(&self, path: &Path, table: Option<&Path>, may_add: bool, job: &Job, edit: fn(Layer) -> Edit) -> Result<Edit> {
+    fn import(
+        &self,
+        path: &Path,
+        table: Option<&Path>,
+        may_add: bool,
+        job: &Job,
+        edit: fn(Layer) -> Edit,
+    ) -> Result<Edit> {
         // An exported PNG's legend lies beside it.
         let beside = Some(super::label_export::legend_path(path)).filter(|legend| legend.is_file());
         let table = table.or(beside.as_deref()).map(class_table::read).transpose()?;
-        let mut legend = Legend { table, document: Document::clone(&self.document), added: Vec::new(), may_add };
-        let labels = if is_json(path)? { self.lay_polygons(path, &mut legend) } else { self.lay_raster(path, &mut legend, job) };
+        let mut legend =
+            Legend { table, document: Document::clone(&self.document), added: Vec::new(), may_add };
+        let labels = if is_json(path)? {
+            self.lay_polygons(path, &mut legend)
+        } else {
+            self.lay_raster(path, &mut legend, job)
+        };
         let labels = labels.map_err(|error| error.about(path))?;
-        let classes: Vec<_> = (1..=255).zip(&labels.areas()[1..]).filter(|(_, area)| **area > 0).map(|(id, _)| (id, id)).collect();
+        let classes: Vec<_> = (1..=255)
+            .zip(&labels.areas()[1..])
+            .filter(|(_, area)| **area > 0)
+            .map(|(id, _)| (id, id))
+            .collect();
         if classes.is_empty() {
-            let fix = "Check that it covers the same ground, and that its values are class ids or in the table";
+            let fix =
+                "Check that it covers the same ground, and that its values are class ids or in the table";
             return Err(Error::file(path, "it gives no pixel of the imagery a class", fix));
         }
         let bytes = write::label_png(&labels, &legend.document.palette()).at(path)?;
@@ -110,7 +138,11 @@ impl Project {
         let mut ids = vec![0; raster.values.len() + 1];
         for index in order {
             let value = raster.values[index];
-            let colour = if let Value::Number(number) = value { raster.palette.get(number as usize).copied() } else { None };
+            let colour = if let Value::Number(number) = value {
+                raster.palette.get(number as usize).copied()
+            } else {
+                None
+            };
             ids[index + 1] = legend.class_of(Some(value), None, colour)?;
         }
         let size = self.document.imagery.size;
@@ -121,11 +153,18 @@ impl Project {
         let to_raster = ours.pixels_to(theirs).ok_or_else(unconvertible)?;
         Ok(LabelMap::from_blocks(size, |column, row| {
             // Over one block, any change of projection is as good as a straight line.
-            let corner = |dx: usize, dy: usize| to_raster([(column + dx) * BLOCK, (row + dy) * BLOCK].map(|v| v as f64));
-            let (Some(start), Some(right), Some(below)) = (corner(0, 0), corner(1, 0), corner(0, 1)) else { return Block::Uniform(0) };
+            let corner = |dx: usize, dy: usize| {
+                to_raster([(column + dx) * BLOCK, (row + dy) * BLOCK].map(|v| v as f64))
+            };
+            let (Some(start), Some(right), Some(below)) = (corner(0, 0), corner(1, 0), corner(0, 1)) else {
+                return Block::Uniform(0);
+            };
             Block::from_ids(&std::array::from_fn(|i| {
                 let [s, t] = [i % BLOCK, i / BLOCK].map(|v| (v as f64 + 0.5) / BLOCK as f64);
-                let [x, y] = [0, 1].map(|axis| (start[axis] + s * (right[axis] - start[axis]) + t * (below[axis] - start[axis])).floor() as isize);
+                let [x, y] = [0, 1].map(|axis| {
+                    (start[axis] + s * (right[axis] - start[axis]) + t * (below[axis] - start[axis])).floor()
+                        as isize
+                });
                 if raster.indices.contains(x, y) { ids[usize::from(raster.indices.clamped(x, y))] } else { 0 }
             }))
         }))
@@ -134,13 +173,27 @@ impl Project {
     fn lay_polygons(&self, path: &Path, legend: &mut Legend) -> Result<LabelMap> {
         let (polygons, epsg) = polygons::read(path)?;
         let place = self.georeference()?;
-        let from = place.as_ref().map(|place| polygon_coordinates(place, epsg).ok_or_else(unconvertible)).transpose()?;
-        let to_pixels = from.zip(place).map(|(from, place)| from.pixels_to(&place).ok_or_else(unconvertible)).transpose()?;
-        let pixel = |point: &[f64; 2]| Some(to_pixels.as_ref().map_or(Some(*point), |convert| convert(*point))?.map(|v| v.clamp(-1e8, 1e8) as f32));
+        let from = place
+            .as_ref()
+            .map(|place| polygon_coordinates(place, epsg).ok_or_else(unconvertible))
+            .transpose()?;
+        let to_pixels = from
+            .zip(place)
+            .map(|(from, place)| from.pixels_to(&place).ok_or_else(unconvertible))
+            .transpose()?;
+        let pixel = |point: &[f64; 2]| {
+            Some(
+                to_pixels
+                    .as_ref()
+                    .map_or(Some(*point), |convert| convert(*point))?
+                    .map(|v| v.clamp(-1e8, 1e8) as f32),
+            )
+        };
         let mut labels = LabelMap::new(self.document.imagery.size, 0);
         for polygon in polygons {
             let class = legend.class_of(polygon.value.map(Value::Number), polygon.name.as_deref(), None)?;
-            let rings: Vec<Vec<_>> = polygon.rings.iter().map(|ring| ring.iter().filter_map(pixel).collect()).collect();
+            let rings: Vec<Vec<_>> =
+                polygon.rings.iter().map(|ring| ring.iter().filter_map(pixel).collect()).collect();
             shapes::polygon(&rings, labels.size(), |y, run| labels.fill(y, run, class));
         }
         Ok(labels)
@@ -156,5 +209,8 @@ pub(super) fn polygon_coordinates(place: &Georeference, epsg: Option<u16>) -> Op
 }
 
 fn unconvertible() -> Error {
-    Error::invalid("its coordinate system cannot be converted to the imagery's", "Reproject it to the imagery's system first")
+    Error::invalid(
+        "its coordinate system cannot be converted to the imagery's",
+        "Reproject it to the imagery's system first",
+    )
 }

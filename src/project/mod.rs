@@ -17,11 +17,11 @@ pub mod tests;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-pub use advice::Advice;
+pub use derived::Problem;
 pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark};
 pub use edit::Edit;
-pub use files::data_folder;
-pub use library::{Library, Material};
+pub use files::{data_folder, stem};
+pub use library::{Library, Material, class_colour};
 
 use crate::Result;
 use crate::error::lock;
@@ -85,12 +85,21 @@ impl Project {
 
     /// Takes back the last step, and says whether there was one.
     pub fn undo(&mut self) -> bool {
-        self.undo.pop().map(|earlier| self.redo.push(std::mem::replace(&mut self.document, earlier))).is_some()
+        self.undo
+            .pop()
+            .map(|earlier| self.redo.push(std::mem::replace(&mut self.document, earlier)))
+            .is_some()
     }
 
     /// Repeats the step last taken back, and says whether there was one.
     pub fn redo(&mut self) -> bool {
         self.redo.pop().map(|later| self.undo.push(std::mem::replace(&mut self.document, later))).is_some()
+    }
+
+    /// Takes back the last step for good, as when a gesture is aborted.
+    pub(crate) fn retract(&mut self) {
+        self.undo();
+        self.redo.clear();
     }
 
     pub(crate) fn can_undo(&self) -> bool {

@@ -31,8 +31,10 @@ pub(super) fn inspect(photo: &Path, measure: Measure, job: &Job) -> Result<(crat
 impl Project {
     /// Copies a file into `folder` under a name that tells its content, and returns that name.
     pub(super) fn take_in(&self, path: &Path, folder: &str, name: &Path, job: &Job) -> Result<String> {
-        let hash = blake3::Hasher::new().update_reader(std::fs::File::open(path).at(path)?).at(path)?.finalize();
-        let file = format!("{folder}/{}", files::portable_name(name, &format!("-{}", files::short_hash(&hash))));
+        let hash =
+            blake3::Hasher::new().update_reader(std::fs::File::open(path).at(path)?).at(path)?.finalize();
+        let file =
+            format!("{folder}/{}", files::portable_name(name, &format!("-{}", files::short_hash(&hash))));
         copy_image(path, &self.path_of(&file)?, job)?;
         Ok(file)
     }
@@ -52,7 +54,10 @@ impl Project {
     pub fn relink(&self, file: &str, replacement: &Path, job: &Job) -> Result<Edit> {
         if !self.document.files().any(|known| known == file) {
             let known: Vec<_> = self.document.files().map(String::as_str).collect();
-            return Err(Error::invalid(format!("the project uses no file {file:?}"), format!("Name one of: {}", known.join(", "))));
+            return Err(Error::invalid(
+                format!("the project uses no file {file:?}"),
+                format!("Name one of: {}", known.join(", ")),
+            ));
         }
         let size = read_photo(replacement, job)?.facts.size;
         if file == self.document.imagery.file || self.document.layers().any(|layer| layer.file == file) {
@@ -66,7 +71,12 @@ impl Project {
     pub fn fill(&self, [x, y]: [usize; 2], class: u8, job: &Job) -> Result<Edit> {
         let region = outline::regions(&*self.labels(job)?).into_iter().find(|region| region.contains(x, y));
         let [width, height] = self.document.imagery.size;
-        let outside = || Error::invalid(format!("{x},{y} lies outside the imagery"), format!("Choose a pixel within {width}x{height}"));
+        let outside = || {
+            Error::invalid(
+                format!("{x},{y} lies outside the imagery"),
+                format!("Choose a pixel within {width}x{height}"),
+            )
+        };
         Ok(Edit::Mark(Mark::Paint(class, Shape::Area(region.ok_or_else(outside)?.rings()))))
     }
 }

@@ -22,14 +22,18 @@ pub struct Saved {
 }
 
 fn parse(bytes: &[u8], path: &Path) -> Result<Document> {
-    let document = files::from_ron::<Document>(bytes, VERSION).and_then(|document| document.validate().map(|()| document));
+    let document = files::from_ron::<Document>(bytes, VERSION)
+        .and_then(|document| document.validate().map(|()| document));
     document.map_err(|error| error.about(path))
 }
 
 /// The document as RON, with each mark on one line so that changes read well in a diff.
 fn to_text(document: &Document) -> Result<String> {
     let head = files::to_ron(&Document { marks: Vec::new(), ..document.clone() }, 5)?;
-    let marks = document.marks.iter().map(|mark| files::to_ron(mark, 0).map(|line| format!("    {},\n", line.trim_end())));
+    let marks = document
+        .marks
+        .iter()
+        .map(|mark| files::to_ron(mark, 0).map(|line| format!("    {},\n", line.trim_end())));
     let (before, after) = head.rsplit_once("[]").unwrap_or((&head, ""));
     Ok(format!("{before}[\n{}  ]{after}", marks.collect::<Result<String>>()?))
 }
@@ -37,7 +41,8 @@ fn to_text(document: &Document) -> Result<String> {
 /// Builds a project in a new or empty folder. If that fails, the folder is left as it was found.
 fn build(folder: &Path, fill: impl FnOnce() -> Result<Vec<u8>>) -> Result<Project> {
     let existed = folder.exists();
-    let is_litter = |entry: std::fs::DirEntry| [".git", ".DS_Store"].iter().any(|name| entry.file_name() == *name);
+    let is_litter =
+        |entry: std::fs::DirEntry| [".git", ".DS_Store"].iter().any(|name| entry.file_name() == *name);
     if existed && !std::fs::read_dir(folder).at(folder)?.flatten().all(is_litter) {
         return Err(Error::file(folder, "this folder already holds files", "Choose a new or empty folder"));
     }
@@ -45,7 +50,8 @@ fn build(folder: &Path, fill: impl FnOnce() -> Result<Vec<u8>>) -> Result<Projec
     // Two programs that start on one empty folder must not both go on.
     let claim = folder.join(".gitignore");
     std::fs::File::create_new(&claim).map(drop).at(&claim)?;
-    let built = atomic::write(&claim, IGNORED_BY_GIT.as_bytes()).and_then(|()| atomic::write(&folder.join(FILE), &fill()?));
+    let built = atomic::write(&claim, IGNORED_BY_GIT.as_bytes())
+        .and_then(|()| atomic::write(&folder.join(FILE), &fill()?));
     if built.is_err() {
         for entry in std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()) {
             if !entry.ends_with(".git") && std::fs::remove_file(&entry).is_err() {
@@ -75,7 +81,12 @@ impl Project {
         let photo = read_photo(image, job)?;
         let typed = scale.map(|scale| Scale::measure(Measure::PerPixel(scale), &photo.facts)).transpose()?;
         let file = format!("imagery/{}", files::portable_name(image, ""));
-        let imagery = Imagery { file, size: photo.facts.size, scale: typed.or_else(|| Scale::from_file(&photo.facts)), credit: Credit::default() };
+        let imagery = Imagery {
+            file,
+            size: photo.facts.size,
+            scale: typed.or_else(|| Scale::from_file(&photo.facts)),
+            credit: Credit::default(),
+        };
         let project = build(folder, || {
             copy_image(image, &folder.join(&imagery.file), job)?;
             to_text(&Document::new(imagery)).map(String::into_bytes)
@@ -105,7 +116,11 @@ impl Project {
         let root: PathBuf = if path.ends_with(FILE) { atomic::folder_of(path) } else { path }.to_owned();
         let file = root.join(FILE);
         if root.exists() && !file.exists() {
-            return Err(Error::file(&root, format!("this is not a project: it holds no {FILE}"), "Name a project's folder, or make one from an image"));
+            return Err(Error::file(
+                &root,
+                format!("this is not a project: it holds no {FILE}"),
+                "Name a project's folder, or make one from an image",
+            ));
         }
         let bytes = std::fs::metadata(&root).at(&root).and_then(|_| text::read_bytes(&file))?;
         let document = Arc::new(parse(&bytes, &file)?);
@@ -139,6 +154,13 @@ impl Project {
         std::fs::read(self.root.join(FILE)).is_ok_and(|bytes| blake3::hash(&bytes) != lock(&self.saved).hash)
     }
 
+    /// Takes up what another program has saved, as a step that can be undone.
+    pub(crate) fn reload(&mut self) -> Result<()> {
+        let theirs = Self::open(&self.root)?;
+        self.saved = theirs.saved;
+        self.apply(Edit::Replace(Box::new(Document::clone(&theirs.document))))
+    }
+
     /// Saves a whole copy in a new or empty folder, and returns that copy with this one's history.
     pub fn save_as(&self, folder: &Path, job: &Job) -> Result<Self> {
         let documents = self.undo.iter().chain(&self.redo).chain([&self.document]);
@@ -153,6 +175,17 @@ impl Project {
             to_text(&self.document).map(String::into_bytes)
         })?;
         Ok(Self { root: copy.root, saved: copy.saved, ..self.clone() })
+    }
+
+    /// Goes on in the folder of a copy that [`Self::save_as`] made a moment ago.
+    pub(crate) fn move_to(&mut self, copy: &Self) -> Result<()> {
+        for (from, to) in self.document.files().map(|file| (self.root.join(file), copy.root.join(file))) {
+            if from.exists() && !to.exists() {
+                copy_image(&from, &to, &Job::new())?;
+            }
+        }
+        (self.root, self.saved) = (copy.root.clone(), copy.saved.clone());
+        Ok(())
     }
 
     /// Keeps unsaved changes beside the project, for [`Self::recovery`] to find after a crash.

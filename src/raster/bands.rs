@@ -48,12 +48,18 @@ pub fn narrow(field: &Field, margin: usize) -> Image {
 #[multiversion(targets("x86_64+avx2"))]
 pub fn narrow_dithered(field: &Field, margin: usize, corner: [i64; 2]) -> Image {
     const PERIOD: usize = 256;
-    static NOISE: LazyLock<Plane<u8>> =
-        LazyLock::new(|| Plane::from_fn(8 * PERIOD, PERIOD, |x, y| (hash::at(0, (x / 4 % PERIOD) as i64, y as i64) % (1 << FRACTION)) as u8));
+    static NOISE: LazyLock<Plane<u8>> = LazyLock::new(|| {
+        Plane::from_fn(8 * PERIOD, PERIOD, |x, y| {
+            (hash::at(0, (x / 4 % PERIOD) as i64, y as i64) % (1 << FRACTION)) as u8
+        })
+    });
     let mut out = Image::new(field.width() - 2 * margin, field.height() - 2 * margin, [0; 4]);
     let [left, top] = corner.map(|v| v.rem_euclid(PERIOD as i64) as usize);
     for y in 0..out.height() {
-        let from = field.row(y + margin)[margin..].as_flattened().iter().zip(&NOISE.row((top + y) % PERIOD)[4 * left..]);
+        let from = field.row(y + margin)[margin..]
+            .as_flattened()
+            .iter()
+            .zip(&NOISE.row((top + y) % PERIOD)[4 * left..]);
         for (byte, (&wide, &noise)) in out.row_mut(y).as_flattened_mut().iter_mut().zip(from) {
             *byte = (wide.wrapping_add(noise.into()) >> FRACTION).clamp(0, 255) as u8;
         }
@@ -100,20 +106,25 @@ pub fn enlarge(field: &Field, margin: usize) -> Field {
     let mut line = vec![[0i16; 4]; full + 4];
     let [mut across, mut left, mut right] = [(); 3].map(|()| vec![[0i16; 4]; width]);
     for y in 0..height {
-        let row = |dy: isize| field.row(((y + margin) as isize + dy).clamp(0, rows as isize - 1) as usize).as_flattened();
+        let row = |dy: isize| {
+            field.row(((y + margin) as isize + dy).clamp(0, rows as isize - 1) as usize).as_flattened()
+        };
         slopes(&mut down, [row(-2), row(-1), row(1), row(2)]);
         for (half, sign) in [(0, -1), (1, 1)] {
             for ((value, &mean), &slope) in line[2..].as_flattened_mut().iter_mut().zip(row(0)).zip(&down) {
                 *value = mean.wrapping_add(slope.wrapping_mul(sign));
             }
-            (line[0], line[1], line[full + 2], line[full + 3]) = (line[2], line[2], line[full + 1], line[full + 1]);
+            (line[0], line[1], line[full + 2], line[full + 3]) =
+                (line[2], line[2], line[full + 1], line[full + 1]);
             let at = |dx: usize| line[margin + dx..].as_flattened();
             slopes(across.as_flattened_mut(), [at(0), at(1), at(3), at(4)]);
             let halves = left.as_flattened_mut().iter_mut().zip(right.as_flattened_mut());
             for ((left, right), (&mean, &slope)) in halves.zip(at(2).iter().zip(across.as_flattened())) {
                 (*left, *right) = (mean.wrapping_sub(slope), mean.wrapping_add(slope));
             }
-            for (pair, (&left, &right)) in out.row_mut(2 * y + half).as_chunks_mut().0.iter_mut().zip(left.iter().zip(&right)) {
+            for (pair, (&left, &right)) in
+                out.row_mut(2 * y + half).as_chunks_mut().0.iter_mut().zip(left.iter().zip(&right))
+            {
                 *pair = [left, right];
             }
         }
@@ -129,7 +140,9 @@ pub fn shrink(field: &Field) -> Field {
         let pairs = |y: usize| field.row(y).as_chunks::<2>().0;
         for (mean, (a, b)) in out.row_mut(y).iter_mut().zip(pairs(2 * y).iter().zip(pairs(2 * y + 1))) {
             for c in 0..4 {
-                mean[c] = a[0][c].wrapping_add(a[1][c]).wrapping_add(b[0][c]).wrapping_add(b[1][c]).wrapping_add(2) >> 2;
+                mean[c] =
+                    a[0][c].wrapping_add(a[1][c]).wrapping_add(b[0][c]).wrapping_add(b[1][c]).wrapping_add(2)
+                        >> 2;
             }
         }
     }
@@ -170,7 +183,9 @@ pub fn high_pass(field: &Field) -> Field {
     let mut out = Field::new(width, height, [0; 4]);
     let mut line = vec![[0i16; 4]; width + 2 * REACH];
     for y in 0..height {
-        let rows = std::array::from_fn(|tap| field.row((y + tap).saturating_sub(REACH).min(height - 1)).as_flattened());
+        let rows = std::array::from_fn(|tap| {
+            field.row((y + tap).saturating_sub(REACH).min(height - 1)).as_flattened()
+        });
         bell(line[REACH..REACH + width].as_flattened_mut(), rows);
         let (first, last) = (line[REACH], line[REACH + width - 1]);
         line[..REACH].fill(first);

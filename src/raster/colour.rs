@@ -70,8 +70,13 @@ pub fn mean_colour(image: &Image) -> Colour {
 
 /// A ramp from dark violet (0) through red to pale yellow (1), readable without colour vision.
 pub fn heat(share: f32) -> Rgba {
-    const STOPS: [Colour; 5] =
-        [[16.0, 12.0, 48.0], [94.0, 28.0, 124.0], [190.0, 58.0, 88.0], [246.0, 142.0, 32.0], [252.0, 246.0, 170.0]];
+    const STOPS: [Colour; 5] = [
+        [16.0, 12.0, 48.0],
+        [94.0, 28.0, 124.0],
+        [190.0, 58.0, 88.0],
+        [246.0, 142.0, 32.0],
+        [252.0, 246.0, 170.0],
+    ];
     let along = share.clamp(0.0, 1.0) * 4.0;
     let stop = (along as usize).min(3);
     to_pixel(mix(STOPS[stop], STOPS[stop + 1], along - stop as f32), 255)

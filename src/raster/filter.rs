@@ -92,7 +92,8 @@ pub fn distance(targets: &Plane<bool>) -> Plane<f32> {
     // The second sweep runs over the reversed plane, which is the plane turned half round.
     for _ in 0..2 {
         for (x, y) in field.positions() {
-            let reach = |(dx, dy, step): (isize, isize, f32)| field.clamped(x as isize + dx, y as isize + dy) + step;
+            let reach =
+                |(dx, dy, step): (isize, isize, f32)| field.clamped(x as isize + dx, y as isize + dy) + step;
             field[(x, y)] = BEFORE.map(reach).into_iter().fold(field[(x, y)], f32::min);
         }
         field.data_mut().reverse();

@@ -13,7 +13,8 @@ pub fn scramble(mut bits: u64) -> u64 {
 /// Random bits for a position.
 #[inline]
 pub fn at(seed: u64, x: i64, y: i64) -> u64 {
-    let mixed = (x as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ (y as u64).wrapping_mul(0xc2b2_ae3d_27d4_eb4f);
+    let mixed =
+        (x as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ (y as u64).wrapping_mul(0xc2b2_ae3d_27d4_eb4f);
     scramble(scramble(seed ^ 0x5851_f42d).wrapping_add(mixed))
 }
 

@@ -84,7 +84,9 @@ impl LabelMap {
 
     pub(crate) fn from_fn(size: [usize; 2], id: impl Fn(usize, usize) -> u8 + Sync) -> Self {
         Self::from_blocks(size, |column, row| {
-            let at = |i: usize| id((column * BLOCK + i % BLOCK).min(size[0] - 1), (row * BLOCK + i / BLOCK).min(size[1] - 1));
+            let at = |i: usize| {
+                id((column * BLOCK + i % BLOCK).min(size[0] - 1), (row * BLOCK + i / BLOCK).min(size[1] - 1))
+            };
             Block::from_ids(&std::array::from_fn(at))
         })
     }
@@ -122,7 +124,9 @@ impl LabelMap {
             let (part, rest) = out.split_at_mut((BLOCK - x % BLOCK).min(out.len()));
             match &self.blocks[(x / BLOCK, y / BLOCK)] {
                 Block::Uniform(id) => part.fill(*id),
-                Block::Mixed(ids) => part.copy_from_slice(&ids[y % BLOCK * BLOCK + x % BLOCK..][..part.len()]),
+                Block::Mixed(ids) => {
+                    part.copy_from_slice(&ids[y % BLOCK * BLOCK + x % BLOCK..][..part.len()])
+                }
             }
             x += part.len();
             out = rest;
@@ -139,9 +143,9 @@ impl LabelMap {
     pub(crate) fn overlaid(&self, top: &Self) -> Self {
         Self::from_blocks(self.size, |x, y| match (&top.blocks[(x, y)], &self.blocks[(x, y)]) {
             (Block::Uniform(0), kept) | (kept @ Block::Uniform(_), _) => kept.clone(),
-            (Block::Mixed(ids), below) => {
-                Block::from_ids(&std::array::from_fn(|i| if ids[i] == 0 { below.get(i % BLOCK, i / BLOCK) } else { ids[i] }))
-            }
+            (Block::Mixed(ids), below) => Block::from_ids(&std::array::from_fn(|i| {
+                if ids[i] == 0 { below.get(i % BLOCK, i / BLOCK) } else { ids[i] }
+            })),
         })
     }
 }

@@ -46,7 +46,11 @@ pub fn regions(labels: &LabelMap) -> Vec<Region> {
     }
     let mut found = BTreeMap::new();
     for (index, (class, y, columns)) in runs.into_iter().enumerate() {
-        found.entry(root(&mut parents, index)).or_insert(Region { class, runs: Vec::new() }).runs.push((y, columns));
+        found
+            .entry(root(&mut parents, index))
+            .or_insert(Region { class, runs: Vec::new() })
+            .runs
+            .push((y, columns));
     }
     found.into_values().collect()
 }
@@ -77,8 +81,16 @@ impl Region {
                 let (x, y) = (x + dx, y + dy);
                 // The region is on the right. Turning left first keeps each ring simple where
                 // the region touches itself at a corner.
-                let ahead = |side: isize| inside((2 * x + dx - side * dy).div_euclid(2), (2 * y + dy + side * dx).div_euclid(2));
-                let turn = if ahead(-1) { (dy, -dx) } else if ahead(1) { (dx, dy) } else { (-dy, dx) };
+                let ahead = |side: isize| {
+                    inside((2 * x + dx - side * dy).div_euclid(2), (2 * y + dy + side * dx).div_euclid(2))
+                };
+                let turn = if ahead(-1) {
+                    (dy, -dx)
+                } else if ahead(1) {
+                    (dx, dy)
+                } else {
+                    (-dy, dx)
+                };
                 if turn != (dx, dy) {
                     ring.push([x as f32, y as f32]);
                 }

@@ -14,7 +14,9 @@ const LOBES: f64 = 3.0;
 
 /// For each output pixel: the first input pixel and the weights from there on.
 fn lanczos_taps(input: usize, output: usize, step: f64) -> Vec<(usize, Vec<f32>)> {
-    let sinc = |x: f64| if x.abs() < 1e-9 { 1.0 } else { (x * std::f64::consts::PI).sin() / (x * std::f64::consts::PI) };
+    let sinc = |x: f64| {
+        if x.abs() < 1e-9 { 1.0 } else { (x * std::f64::consts::PI).sin() / (x * std::f64::consts::PI) }
+    };
     let stretch = step.max(1.0);
     let taps = |i: usize| {
         let centre = (i as f64 + 0.5) * step;
@@ -57,7 +59,8 @@ pub fn resample(image: &Image, size: [usize; 2], step: [f64; 2]) -> Image {
     for (y, (first, weights)) in lanczos_taps(image.height(), height, step[1]).iter().enumerate() {
         line.fill([0.0; 4]);
         for (tap, &weight) in weights.iter().enumerate() {
-            for (sum, &value) in line.as_flattened_mut().iter_mut().zip(image.row(first + tap).as_flattened()) {
+            for (sum, &value) in line.as_flattened_mut().iter_mut().zip(image.row(first + tap).as_flattened())
+            {
                 *sum += f32::from(value) * weight;
             }
         }
@@ -66,7 +69,12 @@ pub fn resample(image: &Image, size: [usize; 2], step: [f64; 2]) -> Image {
             for (&value, &weight) in line[*first..].iter().zip(weights) {
                 sum += f32x4::from(value) * weight;
             }
-            *pixel = sum.fast_max(f32x4::splat(0.0)).fast_min(f32x4::splat(255.0)).round_int().to_array().map(|v| v as u8);
+            *pixel = sum
+                .fast_max(f32x4::splat(0.0))
+                .fast_min(f32x4::splat(255.0))
+                .round_int()
+                .to_array()
+                .map(|v| v as u8);
         }
     }
     out
@@ -103,7 +111,9 @@ pub fn halve(image: &Image) -> Image {
 pub fn block_means(image: &Image, factor: usize, origin: [usize; 2], size: [usize; 2]) -> Image {
     let mut out = Image::new(size[0], size[1], [0; 4]);
     let mut sums = vec![[0u64; 5]; size[0]];
-    let span = |start: usize, count: usize, limit: usize| (start * factor).min(limit)..((start + count) * factor).min(limit);
+    let span = |start: usize, count: usize, limit: usize| {
+        (start * factor).min(limit)..((start + count) * factor).min(limit)
+    };
     for y in 0..size[1] {
         sums.fill([0; 5]);
         for row in span(origin[1] + y, 1, image.height()) {
@@ -111,7 +121,8 @@ pub fn block_means(image: &Image, factor: usize, origin: [usize; 2], size: [usiz
             for (sum, block) in sums.iter_mut().zip(blocks) {
                 let mut part = [0u32; 4];
                 for &[r, g, b, _] in block.iter().filter(|&&pixel| is_opaque(pixel)) {
-                    part = [part[0] + u32::from(r), part[1] + u32::from(g), part[2] + u32::from(b), part[3] + 1];
+                    part =
+                        [part[0] + u32::from(r), part[1] + u32::from(g), part[2] + u32::from(b), part[3] + 1];
                 }
                 sum.iter_mut().zip(part).for_each(|(sum, part)| *sum += u64::from(part));
                 sum[4] += block.len() as u64;
@@ -138,7 +149,8 @@ pub fn fill_holes(image: &mut Image) {
         fill_holes(&mut coarse);
         for (x, y) in image.positions() {
             if !is_opaque(image[(x, y)]) {
-                let [r, g, b, _] = sample(&coarse, (x as f32 + 0.5) / 2.0, (y as f32 + 0.5) / 2.0).map(to_byte);
+                let [r, g, b, _] =
+                    sample(&coarse, (x as f32 + 0.5) / 2.0, (y as f32 + 0.5) / 2.0).map(to_byte);
                 image[(x, y)] = [r, g, b, 0];
             }
         }
@@ -193,7 +205,8 @@ pub fn sample_sharp(image: &Image, x: f32, y: f32) -> [f32; 4] {
     for (row, down) in (y - 1..).zip(weights(fy)) {
         let mut line = f32x4::splat(0.0);
         for (column, across) in (x - 1..).zip(across) {
-            let [r, g, b, a] = if is_inside { image[(column as usize, row as usize)] } else { image.clamped(column, row) };
+            let [r, g, b, a] =
+                if is_inside { image[(column as usize, row as usize)] } else { image.clamped(column, row) };
             line += f32x4::from_i32x4([r.into(), g.into(), b.into(), a.into()].into()) * across;
         }
         sum += line * down;
@@ -207,7 +220,8 @@ mod tests {
 
     #[test]
     fn shrinking_removes_stripes_too_fine_to_show() {
-        let stripes = Image::from_fn(90, 9, |x, _| if x % 2 == 0 { [0, 0, 0, 255] } else { [200, 200, 200, 255] });
+        let stripes =
+            Image::from_fn(90, 9, |x, _| if x % 2 == 0 { [0, 0, 0, 255] } else { [200, 200, 200, 255] });
         assert!(resize(&stripes, 30, 3).row(1)[3..27].iter().all(|p| p[0].abs_diff(100) <= 2 && p[3] == 255));
     }
 
@@ -219,7 +233,8 @@ mod tests {
 
     #[test]
     fn holes_take_the_colour_around_them() {
-        let mut image = Image::from_fn(20, 20, |x, _| if x > 6 { [255, 0, 255, 0] } else { [10, 90, 30, 255] });
+        let mut image =
+            Image::from_fn(20, 20, |x, _| if x > 6 { [255, 0, 255, 0] } else { [10, 90, 30, 255] });
         fill_holes(&mut image);
         assert_eq!(image[(19, 9)], [10, 90, 30, 0]);
     }

@@ -6,11 +6,15 @@ use super::Plane;
 pub fn cheapest(error: &Plane<f32>) -> Vec<usize> {
     let [width, height] = error.size();
     let mut total = error.clone();
-    let least = |row: &[f32], columns: std::ops::Range<usize>| columns.min_by(|&a, &b| row[a].total_cmp(&row[b])).unwrap_or(0);
+    let least = |row: &[f32], columns: std::ops::Range<usize>| {
+        columns.min_by(|&a, &b| row[a].total_cmp(&row[b])).unwrap_or(0)
+    };
     let near = |x: usize| x.saturating_sub(1)..(x + 2).min(width);
     for y in 1..height {
         for x in 0..width {
-            total[(x, y)] += total.row(y - 1)[near(x)].iter().fold(f32::MAX, |least, &v| if v < least { v } else { least });
+            total[(x, y)] += total.row(y - 1)[near(x)]
+                .iter()
+                .fold(f32::MAX, |least, &v| if v < least { v } else { least });
         }
     }
     let mut path = vec![least(total.row(height - 1), 0..width); height];

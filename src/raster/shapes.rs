@@ -5,6 +5,9 @@ use std::ops::Range;
 /// A position in pixels; the first pixel spans 0 to 1.
 pub type Point = [f32; 2];
 
+/// The least radius of a stroke: just over half a pixel's diagonal, so that it never misses every centre.
+pub const THINNEST: f32 = 0.71;
+
 /// The pixels whose centres lie from `from` up to `to`, within `0..limit`.
 fn centres(from: f32, to: f32, limit: usize) -> Range<usize> {
     let first = |v: f32| ((v - 0.5).ceil().max(0.0) as usize).min(limit);
@@ -14,8 +17,7 @@ fn centres(from: f32, to: f32, limit: usize) -> Range<usize> {
 /// Calls `run` with a row and its columns for everything within `radius` of the line through
 /// `points`. However thin the brush, the pixels under the line itself are covered.
 pub fn stroke(points: &[Point], radius: f32, size: [usize; 2], mut run: impl FnMut(usize, Range<usize>)) {
-    // Just over half a pixel's diagonal: no position is farther from every pixel centre.
-    let radius = radius.max(0.71);
+    let radius = radius.max(THINNEST);
     for (&a, &b) in points.iter().zip(points.iter().skip(1).chain(points.last())) {
         let length = (b[0] - a[0]).hypot(b[1] - a[1]).max(1e-6);
         let side = [(a[1] - b[1]) / length * radius, (b[0] - a[0]) / length * radius];
@@ -27,9 +29,11 @@ pub fn stroke(points: &[Point], radius: f32, size: [usize; 2], mut run: impl FnM
                 [p[0] - half, p[0] + half]
             });
             let shifted = |p: Point, sign: f32| [p[0] + sign * side[0], p[1] + sign * side[1]];
-            let flanks = [-1.0, 1.0].into_iter().filter_map(|sign| crossing(shifted(a, sign), shifted(b, sign), at));
+            let flanks =
+                [-1.0, 1.0].into_iter().filter_map(|sign| crossing(shifted(a, sign), shifted(b, sign), at));
             // A cap that the row misses gives NaN, which `min` and `max` pass over.
-            let (from, to) = caps.chain(flanks).fold((f32::MAX, f32::MIN), |(lo, hi), x| (lo.min(x), hi.max(x)));
+            let (from, to) =
+                caps.chain(flanks).fold((f32::MAX, f32::MIN), |(lo, hi), x| (lo.min(x), hi.max(x)));
             let columns = centres(from, to, size[0]);
             if !columns.is_empty() {
                 run(y, columns);
@@ -72,7 +76,11 @@ mod tests {
         for (x, y) in painted.positions() {
             let (p, d) = ([x as f32 + 0.5 - a[0], y as f32 + 0.5 - a[1]], [b[0] - a[0], b[1] - a[1]]);
             let along = ((p[0] * d[0] + p[1] * d[1]) / (d[0] * d[0] + d[1] * d[1])).clamp(0.0, 1.0);
-            assert_eq!(painted[(x, y)], (p[0] - along * d[0]).hypot(p[1] - along * d[1]) < radius, "at {x},{y}");
+            assert_eq!(
+                painted[(x, y)],
+                (p[0] - along * d[0]).hypot(p[1] - along * d[1]) < radius,
+                "at {x},{y}"
+            );
         }
     }
 

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::raster::colour::{Colour, brightness, luma, to_byte, to_colour};
 use super::smooth::{Smoother, Weights};
+use crate::raster::colour::{Colour, brightness, luma, to_byte, to_colour};
 use crate::raster::resample::{bilinear, block_means, halve};
 use crate::raster::{Image, Plane};
 
@@ -39,7 +39,9 @@ impl Features {
     pub fn of(image: &Image, cell: usize) -> Self {
         let reduce = |factor: usize| {
             let [width, height] = image.size().map(|v| v.div_ceil(factor));
-            let rows = (0..height).into_par_iter().map(|y| block_means(image, factor, [0, y], [width, 1]).data().to_vec());
+            let rows = (0..height)
+                .into_par_iter()
+                .map(|y| block_means(image, factor, [0, y], [width, 1]).data().to_vec());
             Image::from_vec(width, height, rows.collect::<Vec<_>>().concat())
         };
         let means = reduce(cell);
@@ -51,14 +53,20 @@ impl Features {
         while coarser.len() < OCTAVES - 1 {
             coarser.push(halve(&coarser[coarser.len() - 1]));
         }
-        let octaves: Vec<&Image> = std::iter::once(reduced.as_ref().unwrap_or(image)).chain(&coarser).collect();
-        let textures: Vec<_> = (0..OCTAVES).into_par_iter().map(|i| texture(octaves[i], finest << i, cell, grid)).collect();
+        let octaves: Vec<&Image> =
+            std::iter::once(reduced.as_ref().unwrap_or(image)).chain(&coarser).collect();
+        let textures: Vec<_> =
+            (0..OCTAVES).into_par_iter().map(|i| texture(octaves[i], finest << i, cell, grid)).collect();
 
         let mut looks = Plane::new(grid[0], grid[1], [0; SLOTS]);
         let mut slots = 0..COUNT;
         let mut put = |values: Plane<f32>| {
             let slot = slots.next().unwrap_or(0);
-            looks.data_mut().iter_mut().zip(values.data()).for_each(|(look, &value)| look[slot] = to_byte(value));
+            looks
+                .data_mut()
+                .iter_mut()
+                .zip(values.data())
+                .for_each(|(look, &value)| look[slot] = to_byte(value));
         };
         let colours = means.map(to_colour);
         let smoother = Smoother::of(&colours);
@@ -73,7 +81,9 @@ impl Features {
             }
         }
         for texture in &textures[..2] {
-            put(far.apply(texture.clone()).map(|[_, all, along, across]| 255.0 * along.hypot(across) / (all + 4.0)));
+            put(far
+                .apply(texture.clone())
+                .map(|[_, all, along, across]| 255.0 * along.hypot(across) / (all + 4.0)));
         }
         Self { cell, means, looks, calm: smoother.weights(CALM) }
     }
@@ -97,7 +107,12 @@ fn texture(image: &Image, pixel: usize, cell: usize, [width, height]: [usize; 2]
             let at = |dx: isize, dy: isize| grey.clamped(x as isize + dx, y as isize + dy);
             let (left, right, up, below) = (at(-1, 0), at(1, 0), at(0, -1), at(0, 1));
             let (dx, dy) = (right - left, below - up);
-            let parts = [(at(0, 0) - 0.25 * (left + right + up + below)).abs(), dx * dx + dy * dy, dx * dx - dy * dy, 2.0 * dx * dy];
+            let parts = [
+                (at(0, 0) - 0.25 * (left + right + up + below)).abs(),
+                dx * dx + dy * dy,
+                dx * dx - dy * dy,
+                2.0 * dx * dy,
+            ];
             let sum = &mut sums[(x >> group.ilog2(), y >> group.ilog2())];
             *sum = std::array::from_fn(|i| sum[i] + parts[i] * share);
         }

@@ -37,7 +37,9 @@ impl Tree {
         let mut counts = vec![0u32; classes];
         examples.iter().for_each(|&(_, class)| counts[class] += 1);
         let is_pure = counts.contains(&(examples.len() as u32));
-        let split = (node < LEAVES && !is_pure).then(|| best_split(examples, &counts, &mut Random::new(hash::at(seed, node as i64, 0)))).flatten();
+        let split = (node < LEAVES && !is_pure)
+            .then(|| best_split(examples, &counts, &mut Random::new(hash::at(seed, node as i64, 0))))
+            .flatten();
         let Some((feature, threshold)) = split else {
             // Every leaf below gets the same answer, so the splits on the way do not matter.
             let below = DEPTH - node.ilog2() as usize;
@@ -50,7 +52,8 @@ impl Tree {
         };
         self.splits[node] = (feature as u8, threshold);
         examples.sort_by_key(|(look, _)| look[feature] > threshold);
-        let (left, right) = examples.split_at_mut(examples.partition_point(|(look, _)| look[feature] <= threshold));
+        let (left, right) =
+            examples.split_at_mut(examples.partition_point(|(look, _)| look[feature] <= threshold));
         self.grow(2 * node, left, classes, seed);
         self.grow(2 * node + 1, right, classes, seed);
     }
@@ -68,11 +71,15 @@ fn best_split(examples: &[Example], counts: &[u32], random: &mut Random) -> Opti
         left.fill(0);
         examples.iter().for_each(|&(look, class)| left[class] += u32::from(look[feature] <= threshold));
         let purity = |side: &mut dyn Iterator<Item = u32>| {
-            let (squares, total) = side.fold((0.0, 0.0), |(squares, total), n| (squares + (n as f32).powi(2), total + n as f32));
+            let (squares, total) =
+                side.fold((0.0, 0.0), |(squares, total), n| (squares + (n as f32).powi(2), total + n as f32));
             (total > 0.0).then(|| squares / total)
         };
-        let sides = purity(&mut left.iter().copied()).zip(purity(&mut counts.iter().zip(&left).map(|(all, left)| all - left)));
-        if let Some(score) = sides.map(|(a, b)| a + b).filter(|&score| best.is_none_or(|(top, _)| score > top)) {
+        let sides = purity(&mut left.iter().copied())
+            .zip(purity(&mut counts.iter().zip(&left).map(|(all, left)| all - left)));
+        if let Some(score) =
+            sides.map(|(a, b)| a + b).filter(|&score| best.is_none_or(|(top, _)| score > top))
+        {
             best = Some((score, (feature, threshold)));
         }
     }
@@ -100,10 +107,14 @@ pub fn likelihoods(looks: &Plane<Look>, cells: &[Vec<usize>]) -> Vec<Plane<u8>> 
             // A class with few cells uses each several times.
             let chosen = luckiest(pool.iter().map(|&(_, cell)| cell), EXAMPLES, seed as u64);
             let repeated = chosen.iter().cycle().take(EXAMPLES).enumerate();
-            drawn.extend(repeated.map(|(i, &(luck, cell))| (hash::at(luck, (i / chosen.len()) as i64, 0), cell, class)));
+            drawn.extend(
+                repeated
+                    .map(|(i, &(luck, cell))| (hash::at(luck, (i / chosen.len()) as i64, 0), cell, class)),
+            );
         }
         drawn.sort_unstable();
-        let mut examples: Vec<_> = drawn.into_iter().map(|(_, cell, class)| (&looks.data()[cell], class)).collect();
+        let mut examples: Vec<_> =
+            drawn.into_iter().map(|(_, cell, class)| (&looks.data()[cell], class)).collect();
         let mut tree = Tree { splits: [(0, 0); LEAVES], shares: vec![0; LEAVES * classes] };
         tree.grow(1, &mut examples, classes, seed as u64);
         tree
@@ -129,6 +140,12 @@ pub fn likelihoods(looks: &Plane<Look>, cells: &[Vec<usize>]) -> Vec<Plane<u8>> 
             shares.iter_mut().zip(&sums).for_each(|(share, sum)| *share = (sum / TREES as u16) as u8);
         }
     });
-    let plane = |class| Plane::from_vec(looks.width(), looks.height(), shares[class..].iter().step_by(classes).copied().collect());
+    let plane = |class| {
+        Plane::from_vec(
+            looks.width(),
+            looks.height(),
+            shares[class..].iter().step_by(classes).copied().collect(),
+        )
+    };
     (0..classes).map(plane).collect()
 }

@@ -61,18 +61,28 @@ mod tests {
             let on_path = (dx.hypot(dy) / 8.0 - dy.atan2(dx) / std::f32::consts::TAU).rem_euclid(1.0) < 0.5;
             (hash::at(0, x as i64, y as i64) % 3) as u8 + if on_path { 250 } else { 0 }
         });
-        let step = |a: u8, b: u8, diagonal: bool| 3 * u32::from(a.abs_diff(b)) + u32::from(255 - b) / 2 + 1 + u32::from(diagonal);
+        let step = |a: u8, b: u8, diagonal: bool| {
+            3 * u32::from(a.abs_diff(b)) + u32::from(255 - b) / 2 + 1 + u32::from(diagonal)
+        };
         let mut plain = Plane::new(81, 81, u32::MAX);
         let mut heap = BinaryHeap::from([Reverse((0, (42usize, 40usize)))]);
         while let Some(Reverse((distance, (x, y)))) = heap.pop() {
             if plain[(x, y)] == u32::MAX {
                 plain[(x, y)] = distance;
-                for next in (y.saturating_sub(1)..(y + 2).min(81)).flat_map(|y| (x.saturating_sub(1)..(x + 2).min(81)).map(move |x| (x, y))) {
-                    heap.push(Reverse((distance + step(spiral[(x, y)], spiral[next], next.0 != x && next.1 != y), next)));
+                for next in (y.saturating_sub(1)..(y + 2).min(81))
+                    .flat_map(|y| (x.saturating_sub(1)..(x + 2).min(81)).map(move |x| (x, y)))
+                {
+                    heap.push(Reverse((
+                        distance + step(spiral[(x, y)], spiral[next], next.0 != x && next.1 != y),
+                        next,
+                    )));
                 }
             }
         }
         assert_eq!(distances(&spiral, &[40 * 81 + 42], step), plain);
-        assert!(plain[(50, 40)] < plain[(46, 40)], "the way round the spiral is shorter than the way into its wall");
+        assert!(
+            plain[(50, 40)] < plain[(46, 40)],
+            "the way round the spiral is shorter than the way into its wall"
+        );
     }
 }

@@ -93,7 +93,8 @@ impl Segmenter {
     }
 
     fn features(&self, draft: bool) -> &Features {
-        let (slot, cell) = if draft { (&self.draft, self.cell_for(DRAFT_CELLS)) } else { (&self.fine, self.final_cell()) };
+        let (slot, cell) =
+            if draft { (&self.draft, self.cell_for(DRAFT_CELLS)) } else { (&self.fine, self.final_cell()) };
         // Built outside the cell's lock: the work is parallel, and a waiting pool thread would stall it.
         slot.get().unwrap_or_else(|| {
             let features = Features::of(&self.image, cell);
@@ -103,6 +104,7 @@ impl Segmenter {
 
     /// Does the work that the first stroke would otherwise wait for.
     pub fn warm_up(&self) {
+        self.features(false);
         self.features(self.has_draft());
     }
 
@@ -123,8 +125,13 @@ impl Segmenter {
         let features = self.features(draft);
         let verdicts = solve::solve(features, evidence, job)?;
         let spread = refine::to_pixels(&self.image, features, &verdicts, !draft, job)?;
-        let spread = evidence.imported.as_ref().map_or_else(|| spread.clone(), |imported| imported.overlaid(&spread));
+        let spread =
+            evidence.imported.as_ref().map_or_else(|| spread.clone(), |imported| imported.overlaid(&spread));
         let labels = refine::without_no_data(&spread.overlaid(&evidence.strokes), &self.image, features);
-        Ok(Segmentation { labels: Arc::new(labels), doubt: verdicts.map(|verdict| verdict.doubt), cell: features.cell })
+        Ok(Segmentation {
+            labels: Arc::new(labels),
+            doubt: verdicts.map(|verdict| verdict.doubt),
+            cell: features.cell,
+        })
     }
 }

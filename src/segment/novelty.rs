@@ -15,10 +15,13 @@ const UNLIKE: f32 = 32.0;
 
 /// The cells that are surely like no class, and for each class more cells that are surely like it.
 pub fn sort_cells(features: &Features, seeds: &[Vec<usize>]) -> (Vec<usize>, Vec<Vec<usize>>) {
-    let plain = |cell: usize| -> [f32; 5] { std::array::from_fn(|i| f32::from(features.looks.data()[cell][PLAIN[i]]) * WEIGHTS[i]) };
+    let plain = |cell: usize| -> [f32; 5] {
+        std::array::from_fn(|i| f32::from(features.looks.data()[cell][PLAIN[i]]) * WEIGHTS[i])
+    };
     let mut prototypes = Vec::new();
     for (class, cells) in seeds.iter().enumerate() {
-        prototypes.extend(cells.iter().step_by(cells.len().div_ceil(PROTOTYPES)).map(|&cell| (plain(cell), class)));
+        prototypes
+            .extend(cells.iter().step_by(cells.len().div_ceil(PROTOTYPES)).map(|&cell| (plain(cell), class)));
     }
     let nearest = |cell| {
         let look = plain(cell);

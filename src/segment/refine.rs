@@ -11,27 +11,41 @@ const SIMILAR: f32 = 12.0;
 
 /// The cells that a block of pixels lies in, and one more all round.
 fn cells_around(column: usize, row: usize, cell: usize) -> impl Iterator<Item = (isize, isize)> {
-    let span = move |block: usize| (block * BLOCK / cell) as isize - 1..=(((block + 1) * BLOCK - 1) / cell) as isize + 1;
+    let span = move |block: usize| {
+        (block * BLOCK / cell) as isize - 1..=(((block + 1) * BLOCK - 1) / cell) as isize + 1
+    };
     span(row).flat_map(move |y| span(column).map(move |x| (x, y)))
 }
 
-pub fn to_pixels(image: &Image, features: &Features, verdicts: &Plane<Verdict>, follow_edges: bool, job: &Job) -> Result<LabelMap> {
+pub fn to_pixels(
+    image: &Image,
+    features: &Features,
+    verdicts: &Plane<Verdict>,
+    follow_edges: bool,
+    job: &Job,
+) -> Result<LabelMap> {
     let cell = features.cell;
     let side = cell.min(BLOCK);
     let labels = LabelMap::from_blocks(image.size(), |column, row| {
         let first = verdicts[(column * BLOCK / cell, row * BLOCK / cell)].class;
-        if job.check().is_err() || cells_around(column, row, cell).all(|(x, y)| verdicts.clamped(x, y).class == first) {
+        if job.check().is_err()
+            || cells_around(column, row, cell).all(|(x, y)| verdicts.clamped(x, y).class == first)
+        {
             return Block::Uniform(first);
         }
         let mut ids = [0; BLOCK * BLOCK];
-        for (left, top) in (0..BLOCK).step_by(side).flat_map(|y| (0..BLOCK).step_by(side).map(move |x| (x, y))) {
+        for (left, top) in
+            (0..BLOCK).step_by(side).flat_map(|y| (0..BLOCK).step_by(side).map(move |x| (x, y)))
+        {
             let (x, y) = (column * BLOCK + left, row * BLOCK + top);
             let at = ((x / cell) as isize, (y / cell) as isize);
             let contest = follow_edges.then(|| Contest::around(at, features, verdicts)).flatten();
             for (dy, line) in ids[top * BLOCK..].chunks_mut(BLOCK).take(side).enumerate() {
                 let line = &mut line[left..left + side];
                 match &contest {
-                    Some(contest) => (x..).zip(line).for_each(|(x, id)| *id = contest.winner(image, x, y + dy, cell)),
+                    Some(contest) => {
+                        (x..).zip(line).for_each(|(x, id)| *id = contest.winner(image, x, y + dy, cell))
+                    }
                     None => line.fill(verdicts.clamped(at.0, at.1).class),
                 }
             }
@@ -50,15 +64,20 @@ struct Contest {
 
 impl Contest {
     fn around((x, y): (isize, isize), features: &Features, verdicts: &Plane<Verdict>) -> Option<Self> {
-        let cells: [(isize, isize); 9] = std::array::from_fn(|i| (x + i as isize % 3 - 1, y + i as isize / 3 - 1));
+        let cells: [(isize, isize); 9] =
+            std::array::from_fn(|i| (x + i as isize % 3 - 1, y + i as isize / 3 - 1));
         let around = cells.map(|(x, y)| verdicts.clamped(x, y));
         let own = around[4].class;
         let others = around.iter().map(|verdict| verdict.class).filter(|&class| class != own);
-        let other = others.max_by_key(|&class| around.iter().filter(|verdict| verdict.class == class).count())?;
+        let other =
+            others.max_by_key(|&class| around.iter().filter(|verdict| verdict.class == class).count())?;
         let voters = std::array::from_fn(|i| {
             let Verdict { class, rival, doubt } = around[i];
             let side = |class| f32::from(i8::from(class == own) - i8::from(class == other));
-            (to_colour(features.means.clamped(cells[i].0, cells[i].1)), side(class) + side(rival) * f32::from(doubt) / 255.0)
+            (
+                to_colour(features.means.clamped(cells[i].0, cells[i].1)),
+                side(class) + side(rival) * f32::from(doubt) / 255.0,
+            )
         });
         Some(Self { classes: [own, other], voters })
     }
@@ -85,7 +104,11 @@ pub fn without_no_data(labels: &LabelMap, image: &Image, features: &Features) ->
         if cells_around(column, row, features.cell).all(|(x, y)| features.means.clamped(x, y)[3] == 255) {
             return block.clone();
         }
-        let real = |i: usize| is_opaque(image.clamped((column * BLOCK + i % BLOCK) as isize, (row * BLOCK + i / BLOCK) as isize));
+        let real = |i: usize| {
+            is_opaque(
+                image.clamped((column * BLOCK + i % BLOCK) as isize, (row * BLOCK + i / BLOCK) as isize),
+            )
+        };
         Block::from_ids(&std::array::from_fn(|i| if real(i) { block.get(i % BLOCK, i / BLOCK) } else { 0 }))
     })
 }

@@ -16,7 +16,8 @@ pub struct Weights(Plane<[f32; 2]>);
 impl Smoother {
     pub fn of(guide: &Plane<Colour>) -> Self {
         Self(Plane::from_fn(guide.width(), guide.height(), |x, y| {
-            [(x.saturating_sub(1), y), (x, y.saturating_sub(1))].map(|other| 1.0 + squared_distance(guide[(x, y)], guide[other]) / (RANGE * RANGE))
+            [(x.saturating_sub(1), y), (x, y.saturating_sub(1))]
+                .map(|other| 1.0 + squared_distance(guide[(x, y)], guide[other]) / (RANGE * RANGE))
         }))
     }
 

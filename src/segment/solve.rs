@@ -59,7 +59,10 @@ impl Seeds {
             };
             for y in (row * BLOCK..height.min((row + 1) * BLOCK)).step_by(step) {
                 for x in (column * BLOCK..width.min((column + 1) * BLOCK)).step_by(step) {
-                    let hit = (block.get(x % BLOCK, y % BLOCK), (y >> shift) * features.looks.width() + (x >> shift));
+                    let hit = (
+                        block.get(x % BLOCK, y % BLOCK),
+                        (y >> shift) * features.looks.width() + (x >> shift),
+                    );
                     if hit.0 != 0 && found.last() != Some(&hit) {
                         found.push(hit);
                     }
@@ -73,10 +76,14 @@ impl Seeds {
 /// The price of a step: the change in likelihood, as published, plus a toll on ground that is
 /// unlike the class, so that a path cannot coast through a foreign field.
 fn distances(likelihood: &Plane<u8>, seeds: &[usize]) -> Plane<u32> {
-    let toll = |length: f32| -> [u32; 256] { std::array::from_fn(|likely| ((TOLL * (255 - likely) as f32 + 1.0) * length + 0.5) as u32) };
+    let toll = |length: f32| -> [u32; 256] {
+        std::array::from_fn(|likely| ((TOLL * (255 - likely) as f32 + 1.0) * length + 0.5) as u32)
+    };
     let tolls = [1.0, std::f32::consts::SQRT_2].map(toll);
     let calmed = blur(&likelihood.map(f32::from), 0.7).map(to_byte);
-    geodesic::distances(&calmed, seeds, |a, b, diagonal| u32::from(a.abs_diff(b)) + tolls[usize::from(diagonal)][usize::from(b)])
+    geodesic::distances(&calmed, seeds, |a, b, diagonal| {
+        u32::from(a.abs_diff(b)) + tolls[usize::from(diagonal)][usize::from(b)]
+    })
 }
 
 /// Gives each cell the class that is nearest, weighed by how much the cell looks like it.
@@ -86,12 +93,14 @@ fn compete(features: &Features, seeds: &Seeds, job: &Job) -> Result<Plane<Verdic
     let mut podium = Plane::new(width, height, [(f32::MAX, 0u8); 2]);
     let cost = |class: usize| {
         let likely = features.calm.apply(likelihoods[class].map(f32::from));
-        distances(&likelihoods[class], &seeds.cells[class]).zip(&likely, |distance, likely| (distance as f32 + NEAR) / (likely + FLOOR).powi(2))
+        distances(&likelihoods[class], &seeds.cells[class])
+            .zip(&likely, |distance, likely| (distance as f32 + NEAR) / (likely + FLOOR).powi(2))
     };
     // A few classes at a time, so that memory does not grow with their number.
     for group in (0..seeds.ids.len()).collect::<Vec<_>>().chunks(8) {
         job.step(group[0], seeds.ids.len())?;
-        for (id, costs) in group.par_iter().map(|&class| (seeds.ids[class], cost(class))).collect::<Vec<_>>() {
+        for (id, costs) in group.par_iter().map(|&class| (seeds.ids[class], cost(class))).collect::<Vec<_>>()
+        {
             for ([first, second], &cost) in podium.data_mut().iter_mut().zip(costs.data()) {
                 if cost < first.0 {
                     *second = std::mem::replace(first, (cost, id));
@@ -101,7 +110,11 @@ fn compete(features: &Features, seeds: &Seeds, job: &Job) -> Result<Plane<Verdic
             }
         }
     }
-    Ok(podium.map(|[first, second]| Verdict { class: first.1, rival: second.1, doubt: to_byte(255.0 * (first.0 / second.0).sqrt()) }))
+    Ok(podium.map(|[first, second]| Verdict {
+        class: first.1,
+        rival: second.1,
+        doubt: to_byte(255.0 * (first.0 / second.0).sqrt()),
+    }))
 }
 
 pub fn solve(features: &Features, evidence: &Evidence, job: &Job) -> Result<Plane<Verdict>> {
@@ -144,13 +157,17 @@ fn correct(verdicts: &mut Plane<Verdict>, features: &Features, strokes: &Seeds, 
     let mut nearest = map.map(|_| (CORRECTION_REACH, 0));
     for ((&id, cells), likelihood) in strokes.ids.iter().zip(&strokes.cells).zip(&likelihoods) {
         let reach = distances(likelihood, cells);
-        for ((nearest, &distance), &likely) in nearest.data_mut().iter_mut().zip(reach.data()).zip(likelihood.data()) {
+        for ((nearest, &distance), &likely) in
+            nearest.data_mut().iter_mut().zip(reach.data()).zip(likelihood.data())
+        {
             if distance < nearest.0 && likely > 100 {
                 *nearest = (distance, id);
             }
         }
     }
-    for ((verdict, &class), &(_, reached)) in verdicts.data_mut().iter_mut().zip(map.data()).zip(nearest.data()) {
+    for ((verdict, &class), &(_, reached)) in
+        verdicts.data_mut().iter_mut().zip(map.data()).zip(nearest.data())
+    {
         if class != 0 {
             *verdict = Verdict { class: reached, rival: 0, doubt: 0 };
         }

@@ -30,7 +30,8 @@ fn imagery() -> Image {
 fn evidence(lines: &[(u8, [f32; 4])]) -> Evidence {
     let mut strokes = LabelMap::new(SIZE, 0);
     for &(class, [a, b, c, d]) in lines {
-        Shape::Stroke { radius: 2.0, points: vec![[a, b], [c, d]] }.cover(SIZE, |y, run| strokes.fill(y, run, class));
+        Shape::Stroke { radius: 2.0, points: vec![[a, b], [c, d]] }
+            .cover(SIZE, |y, run| strokes.fill(y, run, class));
     }
     Evidence { strokes, imported: None, leave_unlike: false }
 }
@@ -48,7 +49,9 @@ fn segment(image: Image, evidence: &Evidence) -> Arc<LabelMap> {
 
 /// The share of a true class's pixels that got the label `id`.
 fn share(labels: &LabelMap, class: u8, id: u8) -> f64 {
-    let pixels = || (0..SIZE[1]).flat_map(|y| (0..SIZE[0]).map(move |x| (x, y))).filter(|&(x, y)| truth(x, y) == class);
+    let pixels = || {
+        (0..SIZE[1]).flat_map(|y| (0..SIZE[0]).map(move |x| (x, y))).filter(|&(x, y)| truth(x, y) == class)
+    };
     pixels().filter(|&(x, y)| labels.get(x, y) == id).count() as f64 / pixels().count() as f64
 }
 
@@ -59,7 +62,11 @@ fn a_few_strokes_find_the_whole_road_and_the_unpainted_pond() {
         assert!(share(&labels, class, class) > 0.97, "class {class}: {}", share(&labels, class, class));
     }
     let road = Plane::from_fn(SIZE[0], SIZE[1], |x, y| labels.get(x, y) == ROAD);
-    assert!(filter::regions(&road).iter().any(|part| [0, SIZE[0] - 1].iter().all(|end| part.iter().any(|p| p.0 == *end))));
+    assert!(
+        filter::regions(&road)
+            .iter()
+            .any(|part| [0, SIZE[0] - 1].iter().all(|end| part.iter().any(|p| p.0 == *end)))
+    );
 }
 
 #[test]
@@ -77,7 +84,11 @@ fn unlike_ground_can_stay_unlabelled() {
     assert!(share(&segment(imagery(), &only_grass), ROOF, GRASS) > 0.99);
     only_grass.leave_unlike = true;
     let labels = segment(imagery(), &only_grass);
-    assert!(share(&labels, ROOF, 0) > 0.95 && share(&labels, WATER, 0) > 0.95 && share(&labels, GRASS, GRASS) > 0.9);
+    assert!(
+        share(&labels, ROOF, 0) > 0.95
+            && share(&labels, WATER, 0) > 0.95
+            && share(&labels, GRASS, GRASS) > 0.9
+    );
 }
 
 #[test]
@@ -111,5 +122,8 @@ fn the_next_stroke_is_asked_for_between_rival_strokes_on_like_ground() {
 fn cancelled_work_stops() {
     let job = Job::new();
     job.cancel();
-    assert!(matches!(Segmenter::new(Arc::new(imagery())).segment(&evidence(&LINES), &job), Err(crate::Error::Cancelled)));
+    assert!(matches!(
+        Segmenter::new(Arc::new(imagery())).segment(&evidence(&LINES), &job),
+        Err(crate::Error::Cancelled)
+    ));
 }

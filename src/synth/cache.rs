@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Instant;
 
 use super::tile::{TILE, Tile, TileId};
 use crate::error::lock;
@@ -22,6 +23,8 @@ struct Shelf {
     by_use: BTreeMap<u64, Key>,
     clock: u64,
     bytes: usize,
+    /// A running mean of the seconds that a tile takes to make.
+    seconds: f64,
 }
 
 pub struct Cache {
@@ -36,6 +39,10 @@ impl Cache {
 
     pub fn bytes(&self) -> usize {
         lock(&self.shelf).bytes
+    }
+
+    pub fn seconds_per_tile(&self) -> f64 {
+        lock(&self.shelf).seconds
     }
 
     /// About how many tiles of one level fit beside their ancestors.
@@ -54,8 +61,15 @@ impl Cache {
     /// The tile, made by `make` if no other thread has made it or is making it.
     pub fn get_or_make(&self, key: Key, make: impl FnOnce() -> Tile) -> Arc<Tile> {
         let slot = lock(&self.shelf).touch(key).tile.clone();
-        let tile = slot.get_or_init(|| Arc::new(make())).clone();
+        let mut took = None;
+        let timed = || {
+            let (start, tile) = (Instant::now(), make());
+            took = Some(start.elapsed().as_secs_f64());
+            Arc::new(tile)
+        };
+        let tile = slot.get_or_init(timed).clone();
         let mut shelf = lock(&self.shelf);
+        shelf.seconds = took.map_or(shelf.seconds, |took| shelf.seconds + (took - shelf.seconds) / 16.0);
         let entry = shelf.touch(key);
         entry.tile = slot;
         let counted = std::mem::replace(&mut entry.bytes, tile.bytes());
@@ -71,7 +85,8 @@ impl Cache {
 impl Shelf {
     fn touch(&mut self, key: Key) -> &mut Entry {
         self.clock += 1;
-        let entry = self.entries.entry(key).or_insert_with(|| Entry { tile: Arc::default(), bytes: 0, used: 0 });
+        let entry =
+            self.entries.entry(key).or_insert_with(|| Entry { tile: Arc::default(), bytes: 0, used: 0 });
         self.by_use.remove(&std::mem::replace(&mut entry.used, self.clock));
         self.by_use.insert(self.clock, key);
         entry

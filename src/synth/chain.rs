@@ -59,8 +59,14 @@ impl Chain {
     pub fn contrast(&self, level: u32) -> f32 {
         let image = self.image(level);
         let some = (0..image.data().len()).step_by((image.data().len() / 4096) | 1);
-        let pairs = some.map(|i| (image.data()[i], image.clamped((i % image.width() + 1) as isize, (i / image.width() + 1) as isize)));
-        let solid = pairs.filter(|(a, b)| a[3] == 255 && b[3] == 255).map(|(a, b)| (brightness(a), brightness(b)));
+        let pairs = some.map(|i| {
+            (
+                image.data()[i],
+                image.clamped((i % image.width() + 1) as isize, (i / image.width() + 1) as isize),
+            )
+        });
+        let solid =
+            pairs.filter(|(a, b)| a[3] == 255 && b[3] == 255).map(|(a, b)| (brightness(a), brightness(b)));
         let [step, light] = mean(solid.map(|(a, b)| [(a - b).abs(), a]));
         // A dark photo is brightened only a little, so its detail stays as faint as it is.
         step / (light + 24.0).max(120.0)
@@ -101,7 +107,9 @@ impl Chain {
                 let [r, g, b, alpha] = image[(x, y)];
                 [r, g, b, if self.mask_at(mask, level, x, y) { 0 } else { alpha }]
             });
-            Some(Exemplar::new(&between, self.sample.grain)).filter(Exemplar::has_windows).unwrap_or_else(whole)
+            Some(Exemplar::new(&between, self.sample.grain))
+                .filter(Exemplar::has_windows)
+                .unwrap_or_else(whole)
         })
     }
 }

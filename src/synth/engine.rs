@@ -46,7 +46,7 @@ pub struct Engine {
     /// By class id.
     pyramids: Arc<[Option<Arc<Pyramid>>]>,
     summaries: Arc<Plane<OnceLock<Summary>>>,
-    cache: Arc<Cache>,
+    pub(super) cache: Arc<Cache>,
 }
 
 impl Engine {
@@ -92,13 +92,20 @@ impl Engine {
     pub(crate) fn descent(&self, windows: &[Window], method: Method, job: &Job) -> Result<Vec<Frame>> {
         match method {
             Method::Paper => paper::render(self, windows, job),
-            Method::Live => (0..).zip(windows).map(|(level, &window)| job.step(level, windows.len()).and(self.frame(level as u32, window, method, job))).collect(),
+            Method::Live => (0..)
+                .zip(windows)
+                .map(|(level, &window)| {
+                    job.step(level, windows.len()).and(self.frame(level as u32, window, method, job))
+                })
+                .collect(),
         }
     }
 
     /// The deepest level at which the class at a point has detail, or else at which any has.
     pub(crate) fn depth_at(&self, [x, y]: [f64; 2]) -> u32 {
-        let own = self.pyramid(self.scene.labels.get(x as usize, y as usize)).map(|pyramid| pyramid.rungs().len() as u32);
+        let own = self
+            .pyramid(self.scene.labels.get(x as usize, y as usize))
+            .map(|pyramid| pyramid.rungs().len() as u32);
         own.filter(|&depth| depth > 0).unwrap_or_else(|| self.deepest_level())
     }
 
@@ -114,9 +121,12 @@ impl Engine {
     fn build(scene: Scene, cache: Arc<Cache>, earlier: Option<&Self>) -> Self {
         let mut pyramids = vec![None; 256];
         for material in &scene.materials {
-            let old = earlier.filter(|old| old.scene.scale == scene.scale).and_then(|old| old.pyramids[usize::from(material.class)].clone());
+            let old = earlier
+                .filter(|old| old.scene.scale == scene.scale)
+                .and_then(|old| old.pyramids[usize::from(material.class)].clone());
             let kept = old.filter(|old| old.key == material.key());
-            pyramids[usize::from(material.class)] = kept.or_else(|| Some(Arc::new(Pyramid::new(material.clone(), scene.scale))));
+            pyramids[usize::from(material.class)] =
+                kept.or_else(|| Some(Arc::new(Pyramid::new(material.clone(), scene.scale))));
         }
         let [across, down] = scene.labels.blocks().size();
         let summaries = Arc::new(Plane::from_fn(across, down, |_, _| OnceLock::new()));
@@ -142,16 +152,29 @@ impl Engine {
     /// Refuses a level or window that does not exist, or has more than `most` pixels.
     pub(crate) fn check(&self, level: u32, window: Window, most: f64) -> Result<()> {
         if level > MAX_LEVEL {
-            return Err(Error::invalid(format!("level {level} is past the limit"), format!("Ask for level {MAX_LEVEL} or less")));
+            return Err(Error::invalid(
+                format!("level {level} is past the limit"),
+                format!("Ask for level {MAX_LEVEL} or less"),
+            ));
         }
         let (bounds, Window { x, y, width, height }) = (self.bounds(level as i32), window);
         if window.is_empty() || window.within(bounds) != window {
             let cause = format!("the window {x},{y},{width},{height} does not lie within level {level}");
-            return Err(Error::invalid(cause, format!("That level is {}x{} pixels; choose a window inside it", bounds.width, bounds.height)));
+            return Err(Error::invalid(
+                cause,
+                format!("That level is {}x{} pixels; choose a window inside it", bounds.width, bounds.height),
+            ));
         }
         if window.pixels() > most {
-            let cause = format!("{width}x{height} is {:.0} megapixels, and the limit here is {:.0}", window.pixels() / 1e6, most / 1e6);
-            return Err(Error::invalid(cause, "Choose a smaller window or a shallower level, or export it as tiles"));
+            let cause = format!(
+                "{width}x{height} is {:.0} megapixels, and the limit here is {:.0}",
+                window.pixels() / 1e6,
+                most / 1e6
+            );
+            return Err(Error::invalid(
+                cause,
+                "Choose a smaller window or a shallower level, or export it as tiles",
+            ));
         }
         Ok(())
     }
@@ -167,14 +190,16 @@ impl Engine {
 
     /// The pyramids of the classes in and around a window of a level.
     pub(super) fn pyramids_near(&self, level: i32, window: Window) -> impl Iterator<Item = &Pyramid> {
-        let classes: BTreeSet<u8> = self.summaries_near(level, window).flat_map(|(_, classes)| classes).copied().collect();
+        let classes: BTreeSet<u8> =
+            self.summaries_near(level, window).flat_map(|(_, classes)| classes).copied().collect();
         classes.into_iter().filter_map(|class| self.pyramid(class))
     }
 
     /// Changes whenever an edit changes the tile's pixels or labels, and seldom otherwise.
     pub(crate) fn stamp(&self, id: TileId) -> u64 {
         let labels: Vec<_> = self.summaries_near(id.level, id.window()).map(|(print, _)| print).collect();
-        let materials: Vec<_> = self.pyramids_near(id.level, id.window()).map(|pyramid| pyramid.key).collect();
+        let materials: Vec<_> =
+            self.pyramids_near(id.level, id.window()).map(|pyramid| pyramid.key).collect();
         fingerprint(&(labels, materials, self.scene.seed, self.scene.scale.0.to_bits()))
     }
 
@@ -213,7 +238,12 @@ impl Engine {
         let mut wanted: Vec<_> = TileId::covering(level, window.within(self.bounds(level))).collect();
         for level in (1..=level).rev() {
             wanted.retain(|&id| self.cache.get((id, self.stamp(id))).is_none());
-            let above = |id: &TileId| TileId::covering(level - 1, Parent::window([id.window().x, id.window().y]).within(self.bounds(level - 1)));
+            let above = |id: &TileId| {
+                TileId::covering(
+                    level - 1,
+                    Parent::window([id.window().x, id.window().y]).within(self.bounds(level - 1)),
+                )
+            };
             let parents: BTreeSet<_> = wanted.iter().flat_map(above).collect();
             stages.push(std::mem::replace(&mut wanted, parents.into_iter().collect()));
         }
@@ -253,7 +283,9 @@ impl Engine {
         let (window, pixels) = (id.window(), self.read(id.level, id.window()));
         if id.level <= 0 {
             let ground = |start: i64, offset: usize| ((2 * (start as usize + offset) + 1) << -id.level) / 2;
-            let labels = Plane::from_fn(TILE, TILE, |x, y| self.scene.labels.get(ground(window.x, x), ground(window.y, y)));
+            let labels = Plane::from_fn(TILE, TILE, |x, y| {
+                self.scene.labels.get(ground(window.x, x), ground(window.y, y))
+            });
             return Frame { pixels, labels, origins: Plane::new(TILE, TILE, None) };
         }
         let tile = self.tile(id);
@@ -264,7 +296,9 @@ impl Engine {
 fn summarise(block: &Block) -> Summary {
     let classes = match block {
         Block::Uniform(id) => vec![*id],
-        Block::Mixed(ids) => ids.chunk_by(|a, b| a == b).map(|run| run[0]).collect::<BTreeSet<_>>().into_iter().collect(),
+        Block::Mixed(ids) => {
+            ids.chunk_by(|a, b| a == b).map(|run| run[0]).collect::<BTreeSet<_>>().into_iter().collect()
+        }
     };
     (fingerprint(block), classes)
 }

@@ -78,7 +78,13 @@ pub fn tone_and_tint(colour: Fixed) -> (f32, [f32; 2]) {
 /// Rounds without the slow saturating cast: adding 1.5 * 2^23 leaves the integer in the low bits.
 #[inline(always)]
 fn nearest(value: f32) -> i8 {
-    let held = if value > 127.0 { 127.0 } else if value < -127.0 { -127.0 } else { value };
+    let held = if value > 127.0 {
+        127.0
+    } else if value < -127.0 {
+        -127.0
+    } else {
+        value
+    };
     (held + 12_582_912.0).to_bits() as i8
 }
 
@@ -86,13 +92,17 @@ fn nearest(value: f32) -> i8 {
 fn texels(parent: &Field, band: &Field, detail: &Field) -> Plane<Texel> {
     let mut texels = Plane::new(parent.width(), parent.height(), Texel::default());
     for y in 0..parent.height() {
-        let children = detail.row(2 * y).as_chunks::<2>().0.iter().zip(detail.row(2 * y + 1).as_chunks::<2>().0);
+        let children =
+            detail.row(2 * y).as_chunks::<2>().0.iter().zip(detail.row(2 * y + 1).as_chunks::<2>().0);
         let parents = parent.row(y).iter().zip(band.row(y));
-        for (texel, ((colour, band), (top, bottom))) in texels.row_mut(y).iter_mut().zip(parents.zip(children)) {
+        for (texel, ((colour, band), (top, bottom))) in
+            texels.row_mut(y).iter_mut().zip(parents.zip(children))
+        {
             let low: Fixed = std::array::from_fn(|c| colour[c] - band[c]);
             let (tone, tint) = tone_and_tint(low);
             let split = |difference: Fixed| {
-                let difference = [difference[0], difference[1], difference[2]].map(|channel| f32::from(channel) / UNIT);
+                let difference =
+                    [difference[0], difference[1], difference[2]].map(|channel| f32::from(channel) / UNIT);
                 let (light, [u, v]) = (colour::luma(difference), chroma(difference));
                 [nearest(light), nearest(u - light * tint[0]), nearest(v - light * tint[1]), 0]
             };
@@ -119,7 +129,8 @@ fn turns(band: &Field) -> Vec<Turn> {
     let [all, straight, slanted] = colour::mean(gradients);
     let kept = |turn: u8| {
         let sign = |flips: bool| if flips { -1.0 } else { 1.0 };
-        (sign(turn & 4 != 0) * straight * straight + sign((turn & 3).count_ones() == 1) * slanted * slanted) / (straight * straight + slanted * slanted)
+        (sign(turn & 4 != 0) * straight * straight + sign((turn & 3).count_ones() == 1) * slanted * slanted)
+            / (straight * straight + slanted * slanted)
     };
     let weight = |turn: u8| if straight.hypot(slanted) > ONE_WAY * all && kept(turn) > 0.7 { 12 } else { 1 };
     (0..8).flat_map(|turn| std::iter::repeat_n(Turn(turn), weight(turn))).collect()
@@ -138,8 +149,13 @@ impl Exemplar {
         let parent = bands::shrink(&detail);
         bands::add(&mut detail, &bands::enlarge(&parent, 0), -1);
         let band = bands::high_pass(&parent);
-        let light = band.zip(&parent, |band, colour| (colour[3] == 255 << FRACTION).then(|| bands::luma(band) as i16));
-        let (sum, count) = light.data().iter().flatten().fold((0u64, 0u64), |(sum, n), v| (sum + u64::from(v.unsigned_abs()), n + 1));
+        let light = band
+            .zip(&parent, |band, colour| (colour[3] == 255 << FRACTION).then(|| bands::luma(band) as i16));
+        let (sum, count) = light
+            .data()
+            .iter()
+            .flatten()
+            .fold((0u64, 0u64), |(sum, n), v| (sum + u64::from(v.unsigned_abs()), n + 1));
         let contrast = (sum as f32 / count.max(1) as f32 / UNIT).max(0.25);
         let scale = GUIDE_CONTRAST / contrast / UNIT;
         Self {

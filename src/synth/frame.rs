@@ -38,22 +38,16 @@ pub struct Frame {
 
 impl Frame {
     pub(super) fn blank([width, height]: [usize; 2]) -> Self {
-        Self { pixels: Image::new(width, height, [0; 4]), labels: Plane::new(width, height, 0), origins: Plane::new(width, height, None) }
+        Self {
+            pixels: Image::new(width, height, [0; 4]),
+            labels: Plane::new(width, height, 0),
+            origins: Plane::new(width, height, None),
+        }
     }
 
     pub(super) fn paste(&mut self, other: &Self, x: i64, y: i64) {
         self.pixels.paste(&other.pixels, x, y);
         self.labels.paste(&other.labels, x, y);
         self.origins.paste(&other.origins, x, y);
-    }
-
-    /// How many patches the frame has, and how many pixels they cover together.
-    pub(crate) fn patches(&self) -> (usize, usize) {
-        let mut patches: Vec<u32> = self.origins.data().iter().flatten().map(|origin| origin.patch).collect();
-        let covered = patches.len();
-        patches.dedup();
-        patches.sort_unstable();
-        patches.dedup();
-        (patches.len(), covered)
     }
 }

@@ -46,7 +46,8 @@ pub struct Index {
 
 /// Each coefficient's weights: products of a cosine table in 16ths.
 const BASIS: [[i16; WINDOW * WINDOW]; DIMENSIONS] = {
-    const COSINES: [[i16; WINDOW]; 3] = [[11; 8], [16, 13, 9, 3, -3, -9, -13, -16], [15, 6, -6, -15, -15, -6, 6, 15]];
+    const COSINES: [[i16; WINDOW]; 3] =
+        [[11; 8], [16, 13, 9, 3, -3, -9, -13, -16], [15, 6, -6, -15, -15, -6, 6, 15]];
     let (mut basis, mut i) = ([[0; WINDOW * WINDOW]; DIMENSIONS], 0);
     while i < DIMENSIONS * WINDOW * WINDOW {
         let (dimension, pixel) = (i / (WINDOW * WINDOW), i % (WINDOW * WINDOW));
@@ -61,7 +62,8 @@ const BASIS: [[i16; WINDOW * WINDOW]; DIMENSIONS] = {
 fn key(pattern: &Pattern) -> Key {
     let mut key = [0.0; DIMENSIONS];
     for (coefficient, weights) in key.iter_mut().zip(&BASIS) {
-        let products = weights.iter().zip(pattern).map(|(&weight, &value)| i32::from(weight).wrapping_mul(value.into()));
+        let products =
+            weights.iter().zip(pattern).map(|(&weight, &value)| i32::from(weight).wrapping_mul(value.into()));
         *coefficient = products.fold(0, i32::wrapping_add) as f32 / 1024.0;
     }
     key
@@ -117,7 +119,12 @@ impl Index {
         };
         let centres: Vec<Key> = starts.windows(2).map(centre).collect();
         let (patterns, places) = entries.iter().map(|entry| found[entry.1]).unzip();
-        Self { tree: ImmutableKdTree::new_from_slice(&centres).ok().filter(|_| !found.is_empty()), starts, patterns, places }
+        Self {
+            tree: ImmutableKdTree::new_from_slice(&centres).ok().filter(|_| !found.is_empty()),
+            starts,
+            patterns,
+            places,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -132,7 +139,9 @@ impl Index {
         for (coefficient, noise) in key.iter_mut().zip(luck.to_le_bytes()) {
             *coefficient += f32::from(noise as i8) * (SHAKE / 128.0);
         }
-        let bucket = self.tree.as_ref()?.query(&key).nearest_one::<SquaredEuclidean<f32>>().approx().execute().item as usize;
+        let bucket =
+            self.tree.as_ref()?.query(&key).nearest_one::<SquaredEuclidean<f32>>().approx().execute().item
+                as usize;
         let (start, mut luck) = (self.starts[bucket], hash::scramble(luck) as u32 | 1);
         let mut best = u64::MAX;
         for (index, candidate) in (start..).zip(&self.patterns[start..self.starts[bucket + 1]]) {

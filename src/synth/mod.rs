@@ -11,6 +11,7 @@ mod paper;
 mod pyramid;
 mod scene;
 mod styles;
+mod survey;
 #[cfg(test)]
 pub mod tests;
 mod tile;
@@ -20,5 +21,6 @@ pub use engine::{DEFAULT_CACHE_BYTES, Engine, Method};
 pub use frame::{Frame, Origin};
 pub use pyramid::{Pyramid, Rung, Service};
 pub use scene::{Material, Role, Sample, Scene, Style};
+pub use survey::{Survey, Trace};
 pub use tile::{TILE, TileId};
 pub use views::{View, photo_colour};

@@ -69,11 +69,18 @@ impl Pyramid {
     pub fn new(material: Material, imagery: Metres) -> Self {
         let chain = |sample: &Option<Arc<Sample>>| sample.clone().map(|sample| Chain::new(sample, imagery));
         let chains: Vec<_> = material.samples.iter().map(chain).collect();
-        let mut pyramid = Self { key: material.key(), material, chains, stylist: Stylist::default(), rungs: Vec::new() };
+        let mut pyramid =
+            Self { key: material.key(), material, chains, stylist: Stylist::default(), rungs: Vec::new() };
         let mut above = 0.0;
         while let Some(rung) = pyramid.plan(pyramid.rungs.len() as u32 + 1, FLAT * above) {
-            let contrast = pyramid.chains[rung.keyframes[0]].as_ref().map_or(0.0, |chain| chain.contrast(rung.texture_level));
-            above = if rung.service == Service::Bridged && above > 0.0 { contrast.max(FADING * above) } else { contrast };
+            let contrast = pyramid.chains[rung.keyframes[0]]
+                .as_ref()
+                .map_or(0.0, |chain| chain.contrast(rung.texture_level));
+            above = if rung.service == Service::Bridged && above > 0.0 {
+                contrast.max(FADING * above)
+            } else {
+                contrast
+            };
             pyramid.rungs.push(rung);
         }
         pyramid
@@ -82,7 +89,9 @@ impl Pyramid {
     /// The keyframes that show plain ground and are fine enough for a level.
     pub(super) fn reaching(&self, level: u32) -> impl Iterator<Item = (usize, &Chain)> + Clone {
         let all = self.chains.iter().enumerate().filter_map(|(index, chain)| Some((index, chain.as_ref()?)));
-        all.filter(move |(_, chain)| chain.deepest >= level && !matches!(chain.sample.role, Role::Transition { .. }))
+        all.filter(move |(_, chain)| {
+            chain.deepest >= level && !matches!(chain.sample.role, Role::Transition { .. })
+        })
     }
 
     /// The widest keyframe, which a structured class is quilted from as far as it reaches.
@@ -95,20 +104,43 @@ impl Pyramid {
     fn bridge(&self, level: u32, least_contrast: f32) -> Option<Rung> {
         let (next, chain) = self.reaching(level).min_by_key(|(_, chain)| chain.level_for(USABLE_SIDE))?;
         // With no level above to go by, the photo's own liveliest level says what flat is.
-        let liveliest = || (chain.level_for(AMPLE_SIDE)..=chain.deepest).map(|level| chain.contrast(level)).fold(0.0, f32::max);
+        let liveliest = || {
+            (chain.level_for(AMPLE_SIDE)..=chain.deepest)
+                .map(|level| chain.contrast(level))
+                .fold(0.0, f32::max)
+        };
         let least = if level == 1 { FLAT * liveliest() } else { least_contrast / FADING };
-        let borrowed = (chain.level_for(AMPLE_SIDE)..chain.deepest).find(|&level| chain.contrast(level) >= least).unwrap_or(chain.deepest);
+        let borrowed = (chain.level_for(AMPLE_SIDE)..chain.deepest)
+            .find(|&level| chain.contrast(level) >= least)
+            .unwrap_or(chain.deepest);
         let ended = self.rungs.last().filter(|above| above.service == Service::Keyframe && !above.thin);
         // A photo's own finest octave is often soft, so the one above it is borrowed.
-        let crisp = |above: &Rung| Some((above.keyframes[0], self.chains[above.keyframes[0]].as_ref()?.level_for(AMPLE_SIDE).max(above.level - 1)));
+        let crisp = |above: &Rung| {
+            Some((
+                above.keyframes[0],
+                self.chains[above.keyframes[0]].as_ref()?.level_for(AMPLE_SIDE).max(above.level - 1),
+            ))
+        };
         let (keyframe, texture_level) = ended.and_then(crisp).unwrap_or((next, borrowed));
-        (texture_level != level).then(|| Rung { level, service: Service::Bridged, keyframes: vec![keyframe], texture_level, thin: false })
+        (texture_level != level).then(|| Rung {
+            level,
+            service: Service::Bridged,
+            keyframes: vec![keyframe],
+            texture_level,
+            thin: false,
+        })
     }
 
     fn plan(&self, level: u32, least_contrast: f32) -> Option<Rung> {
-        let goes_on = |index: usize| self.rungs.last().is_some_and(|above| above.service != Service::Bridged && above.keyframes.contains(&index));
+        let goes_on = |index: usize| {
+            self.rungs
+                .last()
+                .is_some_and(|above| above.service != Service::Bridged && above.keyframes.contains(&index))
+        };
         let usable = |chain: &Chain| level >= chain.level_for(USABLE_SIDE);
-        let lively = |&(index, chain): &(usize, &Chain)| goes_on(index) || chain.deepest == level || chain.contrast(level) >= least_contrast;
+        let lively = |&(index, chain): &(usize, &Chain)| {
+            goes_on(index) || chain.deepest == level || chain.contrast(level) >= least_contrast
+        };
         let wider = |a: &(usize, &Chain), b: &(usize, &Chain)| a.1.side(level).total_cmp(&b.1.side(level));
         let fit = self.reaching(level).filter(|(_, chain)| usable(chain)).filter(lively);
         let ready = fit.clone().filter(|(_, chain)| chain.side(level) >= HANDOVER_SIDE);
@@ -121,11 +153,23 @@ impl Pyramid {
             },
         };
         // Photos of much the same width and sharpness share the work, which hides repeats.
-        let alike = |other: &Chain| usable(other) && other.deepest.abs_diff(chain.deepest) <= 1 && (other.side(level) / chain.side(level)).log2().abs() < 0.9;
-        let companions = self.reaching(level).filter(|&(index, other)| index != lead && alike(other) && self.quilted(level).is_none());
+        let alike = |other: &Chain| {
+            usable(other)
+                && other.deepest.abs_diff(chain.deepest) <= 1
+                && (other.side(level) / chain.side(level)).log2().abs() < 0.9
+        };
+        let companions = self
+            .reaching(level)
+            .filter(|&(index, other)| index != lead && alike(other) && self.quilted(level).is_none());
         let keyframes: Vec<_> = std::iter::once(lead).chain(companions.map(|(index, _)| index)).collect();
         let service = if chain.deepest == level { Service::Keyframe } else { Service::Derived };
-        Some(Rung { level, service, thin: keyframes.len() == 1 && chain.side(level) < AMPLE_SIDE, keyframes, texture_level: level })
+        Some(Rung {
+            level,
+            service,
+            thin: keyframes.len() == 1 && chain.side(level) < AMPLE_SIDE,
+            keyframes,
+            texture_level: level,
+        })
     }
 
     /// Levels 1 to the deepest that the class reaches.

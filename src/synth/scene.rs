@@ -28,7 +28,10 @@ pub enum Role {
     /// Ground with whole objects on it, where the mask is set.
     Objects(Plane<bool>),
     /// The border with another class; the mask, once it is marked, is set on this class's side.
-    Transition { other: u8, own_side: Option<Plane<bool>> },
+    Transition {
+        other: u8,
+        own_side: Option<Plane<bool>>,
+    },
 }
 
 /// A keyframe that is ready for use: seen from straight above, at a known scale.
@@ -59,8 +62,15 @@ pub struct Material {
 
 impl Material {
     pub(super) fn key(&self) -> u64 {
-        let samples: Vec<_> = self.samples.iter().map(|sample| sample.as_ref().map(|sample| sample.key)).collect();
-        fingerprint(&(self.class, self.style, self.detail.to_bits(), self.direction.map(f32::to_bits), samples))
+        let samples: Vec<_> =
+            self.samples.iter().map(|sample| sample.as_ref().map(|sample| sample.key)).collect();
+        fingerprint(&(
+            self.class,
+            self.style,
+            self.detail.to_bits(),
+            self.direction.map(f32::to_bits),
+            samples,
+        ))
     }
 }
 

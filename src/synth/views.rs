@@ -4,9 +4,6 @@ use super::frame::{Frame, Origin};
 use crate::raster::colour::{heat, mix, to_colour, to_pixel};
 use crate::raster::{Image, Rgba, resample};
 
-/// Pixels without an origin, in the views of origins.
-const NO_ORIGIN: Rgba = [40, 44, 48, 255];
-
 /// A way of looking at a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum View {
@@ -23,6 +20,8 @@ pub enum View {
 impl View {
     /// The difference from the parent level that is shown at full heat, in grey levels.
     pub const FULL_DIFFERENCE: f32 = 16.0;
+    /// Of pixels that were not copied from any photo.
+    pub const NO_ORIGIN: Rgba = [40, 44, 48, 255];
     pub const BORDER_COLOUR: Rgba = [255, 224, 64, 255];
 }
 
@@ -36,25 +35,34 @@ impl Frame {
     /// The paper's figure 7: each pixel's source row in red and its column in blue.
     pub fn patch_locations(&self) -> Image {
         self.origins.zip(&self.pixels, |origin, pixel| {
-            let [r, g, b, _] = origin.map_or(NO_ORIGIN, |Origin { at: [x, y], .. }| [(y >> 8) as u8, 0, (x >> 8) as u8, 255]);
+            let [r, g, b, _] = origin.map_or(View::NO_ORIGIN, |Origin { at: [x, y], .. }| {
+                [(y >> 8) as u8, 0, (x >> 8) as u8, 255]
+            });
             [r, g, b, pixel[3]]
         })
     }
 
     /// `parent` is the same ground one level up, and `palette` has a colour for each class id.
     pub(crate) fn view(&self, view: View, parent: &Image, palette: &[[u8; 3]; 256]) -> Image {
-        let tinted = |pixel: Rgba, tint: Rgba| to_pixel(mix(to_colour(pixel), to_colour(tint), 0.6), pixel[3]);
+        let tinted =
+            |pixel: Rgba, tint: Rgba| to_pixel(mix(to_colour(pixel), to_colour(tint), 0.6), pixel[3]);
         let [width, height] = self.pixels.size();
         match view {
             View::Result => self.pixels.clone(),
             View::Locations => self.patch_locations(),
             View::Borders => Image::from_fn(width, height, |x, y| {
-                let patch = |x: usize, y: usize| self.origins.clamped(x as isize, y as isize).map(|origin| origin.patch);
+                let patch = |x: usize, y: usize| {
+                    self.origins.clamped(x as isize, y as isize).map(|origin| origin.patch)
+                };
                 let on_border = patch(x, y) != patch(x + 1, y) || patch(x, y) != patch(x, y + 1);
                 if on_border { tinted(self.pixels[(x, y)], View::BORDER_COLOUR) } else { self.pixels[(x, y)] }
             }),
             View::Keyframes => self.pixels.zip(&self.origins, |pixel, origin| {
-                tinted(pixel, origin.map_or(NO_ORIGIN, |origin| photo_colour(origin.class, origin.keyframe.into())))
+                tinted(
+                    pixel,
+                    origin
+                        .map_or(View::NO_ORIGIN, |origin| photo_colour(origin.class, origin.keyframe.into())),
+                )
             }),
             View::Labels => self.pixels.zip(&self.labels, |pixel, class| {
                 let [r, g, b] = palette[usize::from(class)];
@@ -73,6 +81,7 @@ impl Frame {
     /// For each parent pixel, how far the mean of its children is from it, in grey levels.
     pub(crate) fn drift(&self, parent: &Image) -> crate::raster::Plane<f32> {
         let apart = |a, b| (crate::raster::colour::squared_distance(to_colour(a), to_colour(b)) / 3.0).sqrt();
-        resample::halve(&self.pixels).zip(parent, |ours, theirs| if ours[3] == 255 { apart(ours, theirs) } else { 0.0 })
+        resample::halve(&self.pixels)
+            .zip(parent, |ours, theirs| if ours[3] == 255 { apart(ours, theirs) } else { 0.0 })
     }
 }

@@ -40,16 +40,24 @@ impl Layout {
         let [width, height] = photo.size();
         if size.iter().any(|side| !(NARROWEST..=MAX_SIDE).contains(side)) || width.min(height) < NARROWEST {
             let cause = format!("a {width}x{height} photo cannot be grown to {}x{}", size[0], size[1]);
-            return Err(Error::invalid(cause, format!("Keep each side between {NARROWEST} and {MAX_SIDE} pixels")));
+            return Err(Error::invalid(
+                cause,
+                format!("Keep each side between {NARROWEST} and {MAX_SIDE} pixels"),
+            ));
         }
-        let can_halve = |n: &usize| (width * height) >> (2 * n) > WORKING_SIDE * WORKING_SIDE && width.min(height) >> (n + 1) >= NARROWEST;
+        let can_halve = |n: &usize| {
+            (width * height) >> (2 * n) > WORKING_SIDE * WORKING_SIDE
+                && width.min(height) >> (n + 1) >= NARROWEST
+        };
         let halvings = (0..).take_while(can_halve).count();
-        let mut photos = vec![photo.crop(0, 0, width >> halvings << halvings, height >> halvings << halvings)];
+        let mut photos =
+            vec![photo.crop(0, 0, width >> halvings << halvings, height >> halvings << halvings)];
         fill_holes(&mut photos[0]);
         for _ in 0..halvings {
             photos.insert(0, halve(&photos[0]));
         }
-        let (colours, sources) = optimise::optimise(&photos[0], size.map(|side| side.div_ceil(1 << halvings)), grain, job)?;
+        let (colours, sources) =
+            optimise::optimise(&photos[0], size.map(|side| side.div_ceil(1 << halvings)), grain, job)?;
         Ok(Self { photos, colours, sources })
     }
 
@@ -57,6 +65,11 @@ impl Layout {
     pub fn upsample(&self, radius: usize, job: &Job) -> Result<Image> {
         upsample::upsample(self, radius, job)
     }
+}
+
+/// The size that a keyframe is grown to unless another is asked for.
+pub fn doubled(size: [usize; 2]) -> [u32; 2] {
+    size.map(|side| (2 * side).min(MAX_SIDE) as u32)
 }
 
 pub fn grow(photo: &Image, size: [usize; 2], grain: bool, job: &Job) -> Result<Image> {

@@ -64,17 +64,31 @@ impl Photo {
     fn new(photo: &Image, grain: bool) -> Self {
         let texels = photo.zip(&detail_layer(photo), |[r, g, b, _], detail| [r, g, b, detail]);
         let size = photo.size().map(|v| v as i32);
-        let mut this = Self { turned: Vec::new(), allowed: Vec::new(), all: Vec::new(), size, histogram: histogram(&texels) };
+        let mut this = Self {
+            turned: Vec::new(),
+            allowed: Vec::new(),
+            all: Vec::new(),
+            size,
+            histogram: histogram(&texels),
+        };
         for turn in (0..if grain { 1 } else { 8 }).map(Turn) {
             let [width, height] = Turn(turn.0 & 4).apply(size, [0; 2]);
-            let unturned = |u: i32, v: i32| <(usize, usize)>::from(turn.undo([u, v], size).map(|v| v as usize));
+            let unturned =
+                |u: i32, v: i32| <(usize, usize)>::from(turn.undo([u, v], size).map(|v| v as usize));
             let allowed = Plane::from_fn(width as usize, height as usize, |u, v| {
                 let (u, v, side) = (u as i32, v as i32, SIDE as i32);
                 let fits = u.min(v) >= EDGE && u + side + EDGE <= width && v + side + EDGE <= height;
                 fits && (-1..=side).all(|dy| (-1..=side).all(|dx| photo[unturned(u + dx, v + dy)][3] == 255))
             });
-            this.all.extend(allowed.positions().filter(|&at| allowed[at]).map(|(u, v)| Source { turn, at: [u as i32, v as i32] }));
-            this.turned.push(Plane::from_fn(allowed.width(), allowed.height(), |u, v| texels[unturned(u as i32, v as i32)]));
+            this.all.extend(
+                allowed
+                    .positions()
+                    .filter(|&at| allowed[at])
+                    .map(|(u, v)| Source { turn, at: [u as i32, v as i32] }),
+            );
+            this.turned.push(Plane::from_fn(allowed.width(), allowed.height(), |u, v| {
+                texels[unturned(u as i32, v as i32)]
+            }));
             this.allowed.push(allowed);
         }
         this
@@ -91,7 +105,9 @@ impl Photo {
 
     fn error(&self, source: Source, patch: &Patch) -> f32 {
         let row = |(dy, ours): (usize, &[u8])| {
-            let theirs = self.turned[usize::from(source.turn.0)].row(source.at[1] as usize + dy)[source.at[0] as usize..].as_flattened();
+            let theirs = self.turned[usize::from(source.turn.0)].row(source.at[1] as usize + dy)
+                [source.at[0] as usize..]
+                .as_flattened();
             ours.iter().zip(theirs).map(|(&a, &b)| u32::from(a.abs_diff(b)).pow(2)).sum::<u32>()
         };
         patch.chunks(4 * SIDE).enumerate().map(row).sum::<u32>() as f32
@@ -106,7 +122,11 @@ impl Photo {
 /// The four neighbourhoods over a pixel: each one's place in the grid and the pixel's place in it.
 fn covering(x: usize, y: usize, [across, down]: [usize; 2]) -> [((usize, usize), usize, usize); 4] {
     [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(i, j)| {
-        (((x / STRIDE + across - i) % across, (y / STRIDE + down - j) % down), x % STRIDE + i * STRIDE, y % STRIDE + j * STRIDE)
+        (
+            ((x / STRIDE + across - i) % across, (y / STRIDE + down - j) % down),
+            x % STRIDE + i * STRIDE,
+            y % STRIDE + j * STRIDE,
+        )
     })
 }
 
@@ -129,7 +149,12 @@ fn vote(photo: &Photo, matches: &Plane<(Source, f32)>, excess: &[[f32; BINS]; 4]
     })
 }
 
-fn search(photo: &Photo, result: &Plane<Texel>, matches: &Plane<(Source, f32)>, round: usize) -> Plane<(Source, f32)> {
+fn search(
+    photo: &Photo,
+    result: &Plane<Texel>,
+    matches: &Plane<(Source, f32)>,
+    round: usize,
+) -> Plane<(Source, f32)> {
     let [across, down] = matches.size();
     // Spots that are copied more than their share cost more, or a few smooth ones would take over.
     let mut uses = Plane::new(photo.size[0] as usize / STRIDE + 1, photo.size[1] as usize / STRIDE + 1, 0.0);
@@ -137,19 +162,33 @@ fn search(photo: &Photo, result: &Plane<Texel>, matches: &Plane<(Source, f32)>, 
     matches.data().iter().for_each(|&(source, _)| uses[photo.area(source)] += fair);
     let find = |index: usize| {
         let (i, j) = (index % across, index / across);
-        let patch: Patch = std::array::from_fn(|n| result[((i * STRIDE + n / 4 % SIDE) % result.width(), (j * STRIDE + n / 4 / SIDE) % result.height())][n % 4]);
+        let patch: Patch = std::array::from_fn(|n| {
+            result[(
+                (i * STRIDE + n / 4 % SIDE) % result.width(),
+                (j * STRIDE + n / 4 / SIDE) % result.height(),
+            )][n % 4]
+        });
         let mut random = Random::new(hash::at(round as u64, i as i64, j as i64));
-        let shifted = |source: Source, dx: i32, dy: i32| Source { at: [source.at[0] + dx, source.at[1] + dy], ..source };
+        let shifted = |source: Source, dx: i32, dy: i32| Source {
+            at: [source.at[0] + dx, source.at[1] + dy],
+            ..source
+        };
         let continued = [(0, 0), (-1, 0), (1, 0), (0, -1), (0, 1)].map(|(di, dj): (i32, i32)| {
-            let (other, _) = matches[((i as i32 + di).rem_euclid(across as i32) as usize, (j as i32 + dj).rem_euclid(down as i32) as usize)];
+            let (other, _) = matches[(
+                (i as i32 + di).rem_euclid(across as i32) as usize,
+                (j as i32 + dj).rem_euclid(down as i32) as usize,
+            )];
             shifted(other, -di * STRIDE as i32, -dj * STRIDE as i32)
         });
-        let cost = |source: Source| (photo.error(source, &patch) + 1.0) * (1.0 + 0.15 * uses[photo.area(source)]);
+        let cost =
+            |source: Source| (photo.error(source, &patch) + 1.0) * (1.0 + 0.15 * uses[photo.area(source)]);
         let best = |sources: &mut dyn Iterator<Item = Source>| {
             let costs = sources.filter(|&source| photo.allows(source)).map(|source| (source, cost(source)));
             costs.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(matches[(i, j)])
         };
-        let (rough, _) = best(&mut continued.into_iter().chain((0..TRIES).map(|_| photo.all[random.below(photo.all.len())])));
+        let (rough, _) = best(
+            &mut continued.into_iter().chain((0..TRIES).map(|_| photo.all[random.below(photo.all.len())])),
+        );
         let (source, cost) = best(&mut (0..9).map(|n| shifted(rough, n % 3 - 1, n / 3 - 1)));
         // The robust weight of Kwatra et al.: the error's root to the power 0.8 - 2.
         (source, cost.powf(-0.6))
@@ -158,10 +197,18 @@ fn search(photo: &Photo, result: &Plane<Texel>, matches: &Plane<(Source, f32)>, 
 }
 
 /// The result's colours, and the source that suits each of its pixels best.
-pub fn optimise(photo: &Image, size: [usize; 2], grain: bool, job: &Job) -> Result<(Plane<Colour>, Plane<Source>)> {
+pub fn optimise(
+    photo: &Image,
+    size: [usize; 2],
+    grain: bool,
+    job: &Job,
+) -> Result<(Plane<Colour>, Plane<Source>)> {
     let photo = Photo::new(photo, grain);
     if photo.all.is_empty() {
-        return Err(Error::invalid("the photo has no opaque area large enough to grow from", "Paint less of it out"));
+        return Err(Error::invalid(
+            "the photo has no opaque area large enough to grow from",
+            "Paint less of it out",
+        ));
     }
     let [across, down] = size.map(|side| side.div_ceil(STRIDE).max(2));
     // The start is a patchwork of pieces three neighbourhoods wide, which keeps larger features whole.
@@ -169,26 +216,50 @@ pub fn optimise(photo: &Image, size: [usize; 2], grain: bool, job: &Job) -> Resu
         let row = j / 3;
         let (i, mut random) = (i + row, Random::new(hash::at(7, ((i + row) / 3) as i64, row as i64)));
         let pieces = (0..64).map(|_| photo.all[random.below(photo.all.len())]);
-        let part = |piece: Source, i: usize, j: usize| Source { at: [piece.at[0] + (i * STRIDE) as i32, piece.at[1] + (j * STRIDE) as i32], ..piece };
+        let part = |piece: Source, i: usize, j: usize| Source {
+            at: [piece.at[0] + (i * STRIDE) as i32, piece.at[1] + (j * STRIDE) as i32],
+            ..piece
+        };
         let piece = pieces.into_iter().find(|&piece| (0..9).all(|n| photo.allows(part(piece, n % 3, n / 3))));
-        (piece.map_or(photo.all[hash::at(8, i as i64, j as i64) as usize % photo.all.len()], |piece| part(piece, i % 3, j % 3)), 1.0)
+        (
+            piece.map_or(photo.all[hash::at(8, i as i64, j as i64) as usize % photo.all.len()], |piece| {
+                part(piece, i % 3, j % 3)
+            }),
+            1.0,
+        )
     });
     let mut result = vote(&photo, &matches, &[[0.0; BINS]; 4]);
     for round in 0..ROUNDS {
         job.step(round, ROUNDS)?;
         matches = search(&photo, &result, &matches, round);
         let ours = histogram(&result);
-        result = vote(&photo, &matches, &std::array::from_fn(|c| std::array::from_fn(|bin| (ours[c][bin] - photo.histogram[c][bin]).max(0.0))));
+        result = vote(
+            &photo,
+            &matches,
+            &std::array::from_fn(|c| {
+                std::array::from_fn(|bin| (ours[c][bin] - photo.histogram[c][bin]).max(0.0))
+            }),
+        );
     }
     let sources = Plane::from_fn(result.width(), result.height(), |x, y| {
         let misfit = |&(at, dx, dy): &((usize, usize), usize, usize)| {
-            (squared_distance(photo.texel(matches[at].0, dx, dy).map(f32::from), result[(x, y)].map(f32::from)) + 60.0) / centrality(dx, dy)
+            (squared_distance(
+                photo.texel(matches[at].0, dx, dy).map(f32::from),
+                result[(x, y)].map(f32::from),
+            ) + 60.0)
+                / centrality(dx, dy)
         };
-        let (at, dx, dy) = covering(x, y, matches.size()).into_iter().min_by(|a, b| misfit(a).total_cmp(&misfit(b))).unwrap_or_default();
+        let (at, dx, dy) = covering(x, y, matches.size())
+            .into_iter()
+            .min_by(|a, b| misfit(a).total_cmp(&misfit(b)))
+            .unwrap_or_default();
         Source { at: [matches[at].0.at[0] + dx as i32, matches[at].0.at[1] + dy as i32], ..matches[at].0 }
     });
     // Averaging blurs, so the votes only set the slow part of each pixel's own source.
     let copied = sources.map(|source| photo.texel(source, 0, 0));
-    let lacking = blur(&result.zip(&copied, |a, b| -> Colour { std::array::from_fn(|c| f32::from(a[c]) - f32::from(b[c])) }), 0.8);
+    let lacking = blur(
+        &result.zip(&copied, |a, b| -> Colour { std::array::from_fn(|c| f32::from(a[c]) - f32::from(b[c])) }),
+        0.8,
+    );
     Ok((copied.zip(&lacking, |texel, add| std::array::from_fn(|c| f32::from(texel[c]) + add[c])), sources))
 }

@@ -51,9 +51,17 @@ impl Moments {
     }
 }
 
-fn in_parallel<T: Copy + Default + Send>(width: usize, height: usize, value: impl Fn(usize, usize) -> T + Sync) -> Plane<T> {
+fn in_parallel<T: Copy + Default + Send>(
+    width: usize,
+    height: usize,
+    value: impl Fn(usize, usize) -> T + Sync,
+) -> Plane<T> {
     let mut plane = Plane::new(width, height, T::default());
-    plane.data_mut().par_chunks_mut(width).enumerate().for_each(|(y, row)| (0..).zip(row).for_each(|(x, out)| *out = value(x, y)));
+    plane
+        .data_mut()
+        .par_chunks_mut(width)
+        .enumerate()
+        .for_each(|(y, row)| (0..).zip(row).for_each(|(x, out)| *out = value(x, y)));
     plane
 }
 
@@ -72,12 +80,21 @@ pub fn upsample(layout: &Layout, radius: usize, job: &Job) -> Result<Image> {
             let luck = hash::at(step as u64, x as i64, y as i64);
             let side = |v: usize, bits: u64| if bits.is_multiple_of(4) { 2 * (v % 2) as i32 - 1 } else { 0 };
             let (dx, dy) = (side(x, luck), side(y, luck >> 8));
-            let from = sources[((x as i32 / 2 + dx).rem_euclid(width as i32) as usize, (y as i32 / 2 + dy).rem_euclid(height as i32) as usize)];
-            Source { at: [2 * (from.at[0] - dx) + x as i32 % 2, 2 * (from.at[1] - dy) + y as i32 % 2], ..from }
+            let from = sources[(
+                (x as i32 / 2 + dx).rem_euclid(width as i32) as usize,
+                (y as i32 / 2 + dy).rem_euclid(height as i32) as usize,
+            )];
+            Source {
+                at: [2 * (from.at[0] - dx) + x as i32 % 2, 2 * (from.at[1] - dy) + y as i32 % 2],
+                ..from
+            }
         });
         let ours = Moments::of(&colours, middle, radius);
         colours = in_parallel(2 * width, 2 * height, |x, y| {
-            let [u, v] = sources[(x, y)].turn.undo(sources[(x, y)].at, photo.size().map(|v| v as i32)).map(|v| v as isize);
+            let [u, v] = sources[(x, y)]
+                .turn
+                .undo(sources[(x, y)].at, photo.size().map(|v| v as i32))
+                .map(|v| v as isize);
             ours.filtered(x, y, brightness(photo.clamped(u, v))).plus(detail.clamped(u, v), 1.0)
         });
     }

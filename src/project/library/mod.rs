@@ -8,11 +8,13 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+pub use suggest::class_colour;
+
 use super::document::{check_name, free_name, same_name};
 use super::{Edit, Project, built_in, files, photos};
 use crate::error::At;
 use crate::formats::{atomic, is_image, read_photo, text, write};
-use crate::keyframe::{Credit, Keyframe, Measure, Scale, Shows};
+use crate::keyframe::{Credit, Keyframe, Measure, Shows};
 use crate::raster::{Image, colour, resample};
 use crate::synth::Style;
 use crate::{Error, Job, Result};
@@ -70,21 +72,38 @@ impl Catalogue {
         let mut names = BTreeSet::new();
         for material in &self.materials {
             let is_new = names.insert(material.name.trim().to_lowercase());
-            check_name("material", &material.name, std::iter::repeat_n(&material.name, if is_new { 1 } else { 2 }))?;
+            check_name(
+                "material",
+                &material.name,
+                std::iter::repeat_n(&material.name, if is_new { 1 } else { 2 }),
+            )?;
             if let Some(fault) = material.keyframes.iter().find_map(Keyframe::fault) {
-                return Err(Error::invalid(format!("material {:?} has a keyframe with {fault}", material.name), "Correct the figure"));
+                return Err(Error::invalid(
+                    format!("material {:?} has a keyframe with {fault}", material.name),
+                    "Correct the figure",
+                ));
             }
         }
         self.files().into_iter().try_for_each(|file| files::check_relative(&file))
     }
 
     fn files(&self) -> BTreeSet<String> {
-        self.materials.iter().chain(&self.removed).flat_map(|material| &material.keyframes).map(|keyframe| keyframe.file.clone()).collect()
+        self.materials
+            .iter()
+            .chain(&self.removed)
+            .flat_map(|material| &material.keyframes)
+            .map(|keyframe| keyframe.file.clone())
+            .collect()
     }
 
     fn position(&self, name: &str) -> Result<usize> {
         let found = self.materials.iter().position(|material| same_name(&material.name, name));
-        found.ok_or_else(|| Error::invalid(format!("the library has no material called {name:?}"), "List the library to see its names"))
+        found.ok_or_else(|| {
+            Error::invalid(
+                format!("the library has no material called {name:?}"),
+                "List the library to see its names",
+            )
+        })
     }
 
     /// Adds a material under its name, or the first free one like it.
@@ -133,9 +152,15 @@ impl Library {
         let mut starter = Catalogue::parse(built_in::STARTER)?;
         for material in &mut starter.materials {
             for keyframe in material.keyframes.iter_mut().rev() {
-                let mut copy = tempfile::Builder::new().suffix(".jpg").tempfile_in(&self.root).at(&self.root)?;
-                std::io::Write::write_all(&mut copy, built_in::starter_photo(&keyframe.file).unwrap_or_default()).at(&self.root)?;
-                (keyframe.file, material.colour) = self.store(copy.path(), &read_photo(copy.path(), &Job::new())?.pixels, &Job::new())?;
+                let mut copy =
+                    tempfile::Builder::new().suffix(".jpg").tempfile_in(&self.root).at(&self.root)?;
+                std::io::Write::write_all(
+                    &mut copy,
+                    built_in::starter_photo(&keyframe.file).unwrap_or_default(),
+                )
+                .at(&self.root)?;
+                (keyframe.file, material.colour) =
+                    self.store(copy.path(), &read_photo(copy.path(), &Job::new())?.pixels, &Job::new())?;
             }
         }
         Ok(starter)
@@ -151,7 +176,10 @@ impl Library {
         atomic::write(&self.root.join(FILE), files::to_ron(&catalogue, 5)?.as_bytes())?;
         for unused in before.difference(&catalogue.files()) {
             // A file that stays behind only takes room.
-            let _ = (self.path_of(unused).map(std::fs::remove_file), std::fs::remove_file(self.thumbnail_path(unused)));
+            let _ = (
+                self.path_of(unused).map(std::fs::remove_file),
+                std::fs::remove_file(self.thumbnail_path(unused)),
+            );
         }
         self.catalogue = catalogue;
         Ok(result)
@@ -171,9 +199,17 @@ impl Library {
         files::resolve(&self.root, file)
     }
 
-    /// The scale that a measure gives one of the library's photos.
-    pub fn measure(&self, file: &str, measure: Measure) -> Result<Scale> {
-        photos::measure(&self.path_of(file)?, measure)
+    /// Gives some of a material's photos, by position, the scale that a measure gives each.
+    pub fn rescale(&mut self, name: &str, photos: std::ops::Range<usize>, measure: Measure) -> Result<()> {
+        let mut material = self.material(name)?.clone();
+        for keyframe in material.keyframes.iter_mut().take(photos.end).skip(photos.start) {
+            keyframe.scale = photos::measure(&self.path_of(&keyframe.file)?, measure)?;
+        }
+        self.update(name, material)
+    }
+
+    pub(crate) fn free_name(&self, stem: &str) -> String {
+        free_name(stem, |name| self.material(name).is_ok())
     }
 
     fn thumbnail_path(&self, file: &str) -> PathBuf {
@@ -182,14 +218,24 @@ impl Library {
 
     pub(crate) fn thumbnail(&self, file: &str) -> Result<Image> {
         let job = Job::new();
-        let from_photo = |_| Ok(resample::fit(&read_photo(&self.path_of(file)?, &job)?.pixels, THUMBNAIL_SIDE));
+        let from_photo =
+            |_| Ok(resample::fit(&read_photo(&self.path_of(file)?, &job)?.pixels, THUMBNAIL_SIDE));
         read_photo(&self.thumbnail_path(file), &job).map(|small| small.pixels).or_else(from_photo)
     }
 
     /// Copies a photo in, with a thumbnail, and returns its file and mean colour.
     fn store(&self, photo: &Path, pixels: &Image, job: &Job) -> Result<(String, [u8; 3])> {
-        let hash = blake3::Hasher::new().update(&(pixels.width() as u64).to_le_bytes()).update(pixels.data().as_flattened()).finalize();
-        let file = format!("photos/{}", files::portable_name(&photo.with_file_name(files::short_hash(&hash)).with_extension(crate::formats::ending(photo)), ""));
+        let hash = blake3::Hasher::new()
+            .update(&(pixels.width() as u64).to_le_bytes())
+            .update(pixels.data().as_flattened())
+            .finalize();
+        let file = format!(
+            "photos/{}",
+            files::portable_name(
+                &photo.with_file_name(files::short_hash(&hash)).with_extension(crate::formats::ending(photo)),
+                ""
+            )
+        );
         let small = resample::fit(pixels, THUMBNAIL_SIDE);
         std::fs::create_dir_all(self.root.join("thumbnails")).at(&self.root)?;
         write::save(&self.thumbnail_path(&file), &small, "")?;
@@ -223,19 +269,36 @@ impl Library {
             }
         }
         if stored.is_empty() {
-            let cause = notes.first().map_or_else(|| "there are no photos there".to_owned(), |first| format!("no photo could be added; the first: {first}"));
+            let cause = notes.first().map_or_else(
+                || "there are no photos there".to_owned(),
+                |first| format!("no photo could be added; the first: {first}"),
+            );
             return Err(Error::invalid(cause, "Choose photos, or a folder that holds some"));
         }
         let copies: Vec<String> = stored.iter().map(|(keyframe, ..)| keyframe.file.clone()).collect();
         self.change(|catalogue| {
             for (keyframe, colour, path) in stored {
-                let holds = |material: &&Material| material.keyframes.iter().any(|other| content_of(&other.file) == content_of(&keyframe.file));
+                let holds = |material: &&Material| {
+                    material
+                        .keyframes
+                        .iter()
+                        .any(|other| content_of(&other.file) == content_of(&keyframe.file))
+                };
                 if let Some(holder) = catalogue.materials.iter().find(holds) {
-                    notes.push(format!("{}: this photo is in the library already, in {:?}.", path.display(), holder.name));
+                    notes.push(format!(
+                        "{}: this photo is in the library already, in {:?}.",
+                        path.display(),
+                        holder.name
+                    ));
                 } else if let Ok(position) = catalogue.position(name) {
                     catalogue.materials[position].keyframes.push(keyframe);
                 } else {
-                    catalogue.add(Material { name: name.trim().to_owned(), keyframes: vec![keyframe], colour, ..Material::default() });
+                    catalogue.add(Material {
+                        name: name.trim().to_owned(),
+                        keyframes: vec![keyframe],
+                        colour,
+                        ..Material::default()
+                    });
                 }
             }
             Ok(())
@@ -260,13 +323,22 @@ impl Library {
         let class = project.document().class(class)?;
         let mut material = Material { name: class.name.clone(), style: class.style, ..Material::default() };
         // A border names another class, which means nothing outside its project.
-        for keyframe in class.keyframes.iter().rev().filter(|keyframe| !matches!(keyframe.shows, Shows::BorderWith(_))) {
-            let (file, colour) = self.store(&project.path_of(&keyframe.file)?, &project.read_photo(&keyframe.file, job)?.pixels, job)?;
+        for keyframe in
+            class.keyframes.iter().rev().filter(|keyframe| !matches!(keyframe.shows, Shows::BorderWith(_)))
+        {
+            let (file, colour) = self.store(
+                &project.path_of(&keyframe.file)?,
+                &project.read_photo(&keyframe.file, job)?.pixels,
+                job,
+            )?;
             material.colour = colour;
             material.keyframes.insert(0, Keyframe { file, ..keyframe.clone() });
         }
         if material.keyframes.is_empty() {
-            return Err(Error::invalid(format!("class {:?} has no keyframes", class.name), "Add a photo to it first"));
+            return Err(Error::invalid(
+                format!("class {:?} has no keyframes", class.name),
+                "Add a photo to it first",
+            ));
         }
         self.change(|catalogue| Ok(catalogue.add(material)))
     }
@@ -299,7 +371,12 @@ impl Library {
     pub fn restore(&mut self, name: &str) -> Result<String> {
         self.change(|catalogue| {
             let found = catalogue.removed.iter().position(|material| same_name(&material.name, name));
-            let gone = || Error::invalid(format!("no material called {name:?} was removed lately"), "Add its photos again");
+            let gone = || {
+                Error::invalid(
+                    format!("no material called {name:?} was removed lately"),
+                    "Add its photos again",
+                )
+            };
             let material = catalogue.removed.remove(found.ok_or_else(gone)?);
             Ok(catalogue.add(material))
         })
@@ -313,9 +390,17 @@ impl Library {
         class.style = material.style;
         for keyframe in &material.keyframes {
             let from = self.path_of(&keyframe.file)?;
-            let called = PathBuf::from(format!("{}.{}", keyframe.name.replace(['/', '\\'], " "), crate::formats::ending(&from)));
+            let called = PathBuf::from(format!(
+                "{}.{}",
+                keyframe.name.replace(['/', '\\'], " "),
+                crate::formats::ending(&from)
+            ));
             let credit = if keyframe.credit.is_empty() { &material.credit } else { &keyframe.credit }.clone();
-            class.keyframes.push(Keyframe { file: project.take_in(&from, "keyframes", &called, job)?, credit, ..keyframe.clone() });
+            class.keyframes.push(Keyframe {
+                file: project.take_in(&from, "keyframes", &called, job)?,
+                credit,
+                ..keyframe.clone()
+            });
         }
         Ok(Edit::SetClass(class))
     }

@@ -22,12 +22,19 @@ const MAX_TOTAL_BYTES: u64 = 4 << 30;
 const MAX_PHOTOS: usize = 5000;
 
 fn bad_pack(cause: impl std::fmt::Display) -> Error {
-    Error::invalid(format!("this is not a sound pack ({cause}), so nothing was unpacked"), "Ask for it to be packed again")
+    Error::invalid(
+        format!("this is not a sound pack ({cause}), so nothing was unpacked"),
+        "Ask for it to be packed again",
+    )
 }
 
 /// One entry's bytes. The size that the zip claims is not trusted.
 fn entry(archive: &mut ZipArchive<File>, name: &str, limit: u64) -> Result<Vec<u8>> {
-    let too_large = || bad_pack(format!("{name} takes it past its limits of 16 MB for the manifest, 512 MB for a photo and 4 GB in all"));
+    let too_large = || {
+        bad_pack(format!(
+            "{name} takes it past its limits of 16 MB for the manifest, 512 MB for a photo and 4 GB in all"
+        ))
+    };
     let entry = archive.by_name(name).map_err(|error| bad_pack(format!("{name}: {error}")))?;
     if entry.size() > limit {
         return Err(too_large());
@@ -45,13 +52,21 @@ impl Library {
         let mut manifest = Catalogue { version: VERSION, materials, removed: Vec::new() };
         manifest.validate()?;
         let packed_name = |file: &str| format!("photos/{}.png", content_of(file));
-        let photos: std::collections::BTreeMap<_, _> = manifest.files().into_iter().map(|file| (packed_name(&file), file)).collect();
-        manifest.materials.iter_mut().flat_map(|material| &mut material.keyframes).for_each(|keyframe| keyframe.file = packed_name(&keyframe.file));
+        let photos: std::collections::BTreeMap<_, _> =
+            manifest.files().into_iter().map(|file| (packed_name(&file), file)).collect();
+        manifest
+            .materials
+            .iter_mut()
+            .flat_map(|material| &mut material.keyframes)
+            .for_each(|keyframe| keyframe.file = packed_name(&keyframe.file));
         atomic::write_with(out, |file| {
             let mut zip = ZipWriter::new(file);
             let mut put = |name: &str, bytes: &[u8]| {
                 let options = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
-                zip.start_file(name, options).map_err(std::io::Error::from).and_then(|()| zip.write_all(bytes)).at(out)
+                zip.start_file(name, options)
+                    .map_err(std::io::Error::from)
+                    .and_then(|()| zip.write_all(bytes))
+                    .at(out)
             };
             put(MANIFEST, files::to_ron(&manifest, 5)?.as_bytes())?;
             for (index, (name, file)) in photos.iter().enumerate() {
@@ -66,16 +81,26 @@ impl Library {
     /// has already is not added twice.
     pub fn unpack(&mut self, pack: &Path, job: &Job) -> Result<Vec<String>> {
         let mut copies = Vec::new();
-        let result = self.unpack_photos(pack, &mut copies, job).map_err(|error| error.about(pack)).and_then(|materials| {
-            self.change(|catalogue| {
-                let contents = |material: &Material| material.keyframes.iter().map(|keyframe| content_of(&keyframe.file).to_owned()).collect::<Vec<_>>();
-                let add = |material: Material| {
-                    let twin = catalogue.materials.iter().find(|known| known.name.starts_with(&material.name) && contents(known) == contents(&material));
-                    twin.map(|twin| twin.name.clone()).unwrap_or_else(|| catalogue.add(material))
-                };
-                Ok(materials.into_iter().map(add).collect())
-            })
-        });
+        let result = self.unpack_photos(pack, &mut copies, job).map_err(|error| error.about(pack)).and_then(
+            |materials| {
+                self.change(|catalogue| {
+                    let contents = |material: &Material| {
+                        material
+                            .keyframes
+                            .iter()
+                            .map(|keyframe| content_of(&keyframe.file).to_owned())
+                            .collect::<Vec<_>>()
+                    };
+                    let add = |material: Material| {
+                        let twin = catalogue.materials.iter().find(|known| {
+                            known.name.starts_with(&material.name) && contents(known) == contents(&material)
+                        });
+                        twin.map(|twin| twin.name.clone()).unwrap_or_else(|| catalogue.add(material))
+                    };
+                    Ok(materials.into_iter().map(add).collect())
+                })
+            },
+        );
         self.catalogue = self.read()?;
         self.discard_unused(&copies);
         result
@@ -95,19 +120,31 @@ impl Library {
             job.step(index, names.len())?;
             let bytes = entry(&mut archive, name, MAX_PHOTO_BYTES.min(room))?;
             room -= bytes.len() as u64;
-            let mut copy = tempfile::Builder::new().prefix(atomic::UNFINISHED).suffix(".png").tempfile_in(&self.root).at(&self.root)?;
+            let mut copy = tempfile::Builder::new()
+                .prefix(atomic::UNFINISHED)
+                .suffix(".png")
+                .tempfile_in(&self.root)
+                .at(&self.root)?;
             copy.write_all(&bytes).at(&self.root)?;
             let unreadable = |_| bad_pack(format!("{name} is not a readable picture"));
-            if read_facts(copy.path()).map_err(unreadable)?.size.iter().product::<usize>() > MAX_PHOTO_PIXELS {
+            if read_facts(copy.path()).map_err(unreadable)?.size.iter().product::<usize>() > MAX_PHOTO_PIXELS
+            {
                 return Err(bad_pack(format!("{name} has over 120 megapixels")));
             }
-            let (file, _) = self.store(copy.path(), &read_photo(copy.path(), &Job::new()).map_err(unreadable)?.pixels, &Job::new())?;
+            let (file, _) = self.store(
+                copy.path(),
+                &read_photo(copy.path(), &Job::new()).map_err(unreadable)?.pixels,
+                &Job::new(),
+            )?;
             copies.push(file.clone());
             stored.insert(name, file);
         }
         for material in &mut manifest.materials {
             material.keyframes.retain(|keyframe| !matches!(keyframe.shows, Shows::BorderWith(_)));
-            material.keyframes.iter_mut().for_each(|keyframe| keyframe.file = stored.get(&keyframe.file).cloned().unwrap_or_default());
+            material
+                .keyframes
+                .iter_mut()
+                .for_each(|keyframe| keyframe.file = stored.get(&keyframe.file).cloned().unwrap_or_default());
         }
         Ok(manifest.materials)
     }

@@ -29,7 +29,9 @@ pub struct Borders {
 #[inline]
 fn around(x: usize, y: usize, child: usize) -> [((usize, usize), f32); 9] {
     let weight = |tap: usize, second: bool| MASK[if second { 2 - tap } else { tap }];
-    std::array::from_fn(|i| ((x + i % 3 - 1, y + i / 3 - 1), weight(i % 3, child % 2 == 1) * weight(i / 3, child >= 2)))
+    std::array::from_fn(|i| {
+        ((x + i % 3 - 1, y + i / 3 - 1), weight(i % 3, child % 2 == 1) * weight(i / 3, child >= 2))
+    })
 }
 
 /// Where a parent pixel's child lies among the drawn pixels.
@@ -45,7 +47,10 @@ pub fn double(parent: &Parent, sources: &Sources, supplies: &Supplies, seed: u64
     for y in span.clone() {
         for half in 0..2 {
             let pairs = labels.row_mut(2 * (y - DRAWN_FROM) + half).as_chunks_mut().0;
-            pairs.iter_mut().zip(&parent.labels.row(y)[span.clone()]).for_each(|(pair, &class)| *pair = [class; 2]);
+            pairs
+                .iter_mut()
+                .zip(&parent.labels.row(y)[span.clone()])
+                .for_each(|(pair, &class)| *pair = [class; 2]);
         }
         let rows = [y - 1, y, y + 1].map(|y| &parent.labels.row(y)[span.start - 1..=span.end]);
         if rows[0] == rows[1] && rows[1] == rows[2] && rows[1][1..] == rows[1][..rows[1].len() - 1] {
@@ -53,7 +58,13 @@ pub fn double(parent: &Parent, sources: &Sources, supplies: &Supplies, seed: u64
         }
         for (i, x) in span.clone().enumerate() {
             if rows.iter().any(|row| row[i..i + 3] != [rows[1][i + 1]; 3]) {
-                contested.push((x, y, rows.iter().flat_map(|row| &row[i..i + 3]).any(|&class| supplies.active[usize::from(class)])));
+                contested.push((
+                    x,
+                    y,
+                    rows.iter()
+                        .flat_map(|row| &row[i..i + 3])
+                        .any(|&class| supplies.active[usize::from(class)]),
+                ));
             }
         }
     }
@@ -70,7 +81,8 @@ pub fn double(parent: &Parent, sources: &Sources, supplies: &Supplies, seed: u64
             let is_built = rivals.iter().any(|&(class, _)| supplies.built[usize::from(class)]);
             let roughness = if active && !is_built { ROUGHNESS } else { 0.1 };
             let at = drawn(x, y, child);
-            let [u, v] = [parent.origin[0] + at.0 as i64, parent.origin[1] + at.1 as i64].map(|v| v - MARGIN as i64);
+            let [u, v] =
+                [parent.origin[0] + at.0 as i64, parent.origin[1] + at.1 as i64].map(|v| v - MARGIN as i64);
             // The brighter parts of a material are the higher ones, its blades and stones, and
             // they are what reaches over the other material.
             let height = |class: u8| {
@@ -84,7 +96,8 @@ pub fn double(parent: &Parent, sources: &Sources, supplies: &Supplies, seed: u64
                 // By its logarithm, a mask holds firm far from the border, and no bump comes out square.
                 (class, 0.3 * mask.ln() + luck + RELIEF * roughness * height(class).unwrap_or(0.0))
             };
-            labels[at] = rivals.iter().map(claim).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(class, _)| class);
+            labels[at] =
+                rivals.iter().map(claim).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(class, _)| class);
         }
     }
     Borders { labels, contested }
@@ -102,7 +115,9 @@ impl Borders {
         for (&(x, y, _), child) in self.children().filter(|((_, _, active), _)| *active) {
             let at = drawn(x, y, child);
             let (mut sum, mut total) = ([0.0; 3], 0.0);
-            for (from, weight) in around(x, y, child).into_iter().filter(|&(from, _)| parent.labels[from] == self.labels[at]) {
+            for (from, weight) in
+                around(x, y, child).into_iter().filter(|&(from, _)| parent.labels[from] == self.labels[at])
+            {
                 // Squared, the mask blurs no more than the plain enlargement does.
                 total += weight * weight;
                 (0..3).for_each(|c| sum[c] += weight * weight * f32::from(colours[from][c]));
@@ -113,12 +128,22 @@ impl Borders {
     }
 
     /// Gives the children that changed class their new class's detail.
-    pub fn redraw_detail(&self, parent: &Parent, octave: &mut Field, ground: &Ground, sources: &Sources, supplies: &Supplies) {
+    pub fn redraw_detail(
+        &self,
+        parent: &Parent,
+        octave: &mut Field,
+        ground: &Ground,
+        sources: &Sources,
+        supplies: &Supplies,
+    ) {
         for (&(x, y, _), child) in self.children() {
             let at = drawn(x, y, child);
             if self.labels[at] != parent.labels[(x, y)] {
-                let reader = sources.for_class(x, y, self.labels[at]).and_then(|proposal| Reader::of(proposal, supplies));
-                octave[at] = reader.map_or(Fixed::default(), |reader| detail::foreign(&reader, ground, x, y, child));
+                let reader = sources
+                    .for_class(x, y, self.labels[at])
+                    .and_then(|proposal| Reader::of(proposal, supplies));
+                octave[at] =
+                    reader.map_or(Fixed::default(), |reader| detail::foreign(&reader, ground, x, y, child));
             }
         }
     }

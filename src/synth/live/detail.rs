@@ -4,11 +4,11 @@ use multiversion::multiversion;
 
 use super::gain::{Gain, exposure};
 use super::ground::{Ground, brightness, contrast, roughness};
+use super::parent::Parent;
 use super::sources::{Proposal, Sources};
 use super::{CELL, DRAWN, DRAWN_FROM, INSET, SETTLED, Supplies, keep_true};
-use super::parent::Parent;
-use crate::raster::{Plane, Rgba};
 use crate::raster::bands::{self, Field, Fixed, UNIT};
+use crate::raster::{Plane, Rgba};
 use crate::synth::exemplar::Texel;
 
 /// The least and the most by which detail follows the parent's roughness.
@@ -27,8 +27,16 @@ const MOST_HEALED: i32 = 20 * UNIT as i32;
 const NOISE: i16 = UNIT as i16 / 2;
 
 /// For each turn, which of a texel's four children lands on each of a parent pixel's.
-const CHILDREN: [[usize; 4]; 8] =
-    [[0, 1, 2, 3], [1, 0, 3, 2], [2, 3, 0, 1], [3, 2, 1, 0], [0, 2, 1, 3], [1, 3, 0, 2], [2, 0, 3, 1], [3, 1, 2, 0]];
+const CHILDREN: [[usize; 4]; 8] = [
+    [0, 1, 2, 3],
+    [1, 0, 3, 2],
+    [2, 3, 0, 1],
+    [3, 2, 1, 0],
+    [0, 2, 1, 3],
+    [1, 3, 0, 2],
+    [2, 0, 3, 1],
+    [3, 1, 2, 0],
+];
 
 /// A proposal, ready to be read at any parent pixel.
 pub struct Reader<'a> {
@@ -64,7 +72,8 @@ impl<'a> Reader<'a> {
     /// The texel over a parent pixel, with its children in the parent's order.
     #[inline(always)]
     pub fn texel(&self, x: usize, y: usize) -> Texel {
-        let texel = &self.texels[(self.steps[0] + self.steps[1] * x as i32 + self.steps[2] * y as i32) as usize];
+        let texel =
+            &self.texels[(self.steps[0] + self.steps[1] * x as i32 + self.steps[2] * y as i32) as usize];
         let child = |i: usize| texel.detail[self.children[i] % 4];
         Texel { detail: [child(0), child(1), child(2), child(3)], ..*texel }
     }
@@ -109,7 +118,12 @@ pub fn gather<'a>(sources: &Sources, supplies: &Supplies, ground: &'a Ground) ->
             for (x, y) in [(left, top), (left + 1, top), (left, top + 1), (left + 1, top + 1)] {
                 if strengths[(x, y)].to_bits() != strength.to_bits() {
                     strength = strengths[(x, y)];
-                    gain = Gain::between(&texels[(x, y)], ground.low[(x + INSET, y + INSET)], strength * boost, reader_at(x, y).map_or(0.0, Reader::colourfulness));
+                    gain = Gain::between(
+                        &texels[(x, y)],
+                        ground.low[(x + INSET, y + INSET)],
+                        strength * boost,
+                        reader_at(x, y).map_or(0.0, Reader::colourfulness),
+                    );
                 }
                 gains[(x, y)] = gain;
             }
@@ -122,10 +136,18 @@ pub fn gather<'a>(sources: &Sources, supplies: &Supplies, ground: &'a Ground) ->
 /// they would show through the levels below and chew every leaf and stone. The imagery's own
 /// octaves and the `edges` are not touched.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn heal(parent: &Parent, supplies: &Supplies, patches: &Patches, edges: Option<&Plane<u8>>, colours: &mut Field) {
+pub fn heal(
+    parent: &Parent,
+    supplies: &Supplies,
+    patches: &Patches,
+    edges: Option<&Plane<u8>>,
+    colours: &mut Field,
+) {
     let share = if parent.level == 2 { FIRST_HEALING } else { HEALING };
     let mut change = Field::new(SETTLED, SETTLED, [0; 4]);
-    for (theirs, (gain, texel)) in change.data_mut().iter_mut().zip(patches.gains.data().iter().zip(patches.texels.data())) {
+    for (theirs, (gain, texel)) in
+        change.data_mut().iter_mut().zip(patches.gains.data().iter().zip(patches.texels.data()))
+    {
         *theirs = gain.apply(texel.band, texel.band)[0];
     }
     let (light, mut mix) = (brightness(&change), patches.ground.light.crop(INSET, INSET, SETTLED, SETTLED));
@@ -157,7 +179,12 @@ pub fn heal(parent: &Parent, supplies: &Supplies, patches: &Patches, edges: Opti
         }
         for ((step, gain), ours) in change.row_mut(y).iter_mut().zip(patches.gains.row(y)).zip(ours) {
             if gain.is_zero() {
-                *step = [-ours[0].clamp(-NOISE, NOISE), -ours[1].clamp(-NOISE, NOISE), -ours[2].clamp(-NOISE, NOISE), 0];
+                *step = [
+                    -ours[0].clamp(-NOISE, NOISE),
+                    -ours[1].clamp(-NOISE, NOISE),
+                    -ours[2].clamp(-NOISE, NOISE),
+                    0,
+                ];
             }
         }
     }
@@ -166,7 +193,11 @@ pub fn heal(parent: &Parent, supplies: &Supplies, patches: &Patches, edges: Opti
     }
     keep_true(&mut change, parent.level - 1);
     for y in 0..SETTLED {
-        for (colour, step) in colours.row_mut(y + INSET)[INSET..].as_flattened_mut().iter_mut().zip(change.row(y).as_flattened()) {
+        for (colour, step) in colours.row_mut(y + INSET)[INSET..]
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(change.row(y).as_flattened())
+        {
             *colour = colour.wrapping_add(*step);
         }
     }
@@ -177,13 +208,22 @@ pub fn heal(parent: &Parent, supplies: &Supplies, patches: &Patches, edges: Opti
 #[inline(always)]
 fn fade_hues(parent: &Parent, supplies: &Supplies, change: &mut Field) {
     for y in 0..SETTLED {
-        let above = parent.pixels.row(y + INSET).iter().zip(parent.base.row(y + INSET)).zip(parent.labels.row(y + INSET));
+        let above = parent
+            .pixels
+            .row(y + INSET)
+            .iter()
+            .zip(parent.base.row(y + INSET))
+            .zip(parent.labels.row(y + INSET));
         for (step, ((pixel, base), &class)) in change.row_mut(y).iter_mut().zip(above.skip(INSET)) {
             if supplies.get(class).is_some_and(|supply| supply.takes_over || supply.bridged) {
-                let light = |pixel: &Rgba| 77 * i32::from(pixel[0]) + 150 * i32::from(pixel[1]) + 29 * i32::from(pixel[2]) + 4096;
+                let light = |pixel: &Rgba| {
+                    77 * i32::from(pixel[0]) + 150 * i32::from(pixel[1]) + 29 * i32::from(pixel[2]) + 4096
+                };
                 let shade = light(pixel) as f32 / light(base) as f32;
                 for c in 0..3 {
-                    step[c] += (0.5 * UNIT * ((f32::from(base[c]) + 16.0) * shade - 16.0 - f32::from(pixel[c]))) as i16;
+                    step[c] +=
+                        (0.5 * UNIT * ((f32::from(base[c]) + 16.0) * shade - 16.0 - f32::from(pixel[c])))
+                            as i16;
                 }
             }
         }
@@ -199,7 +239,8 @@ pub fn octave(patches: &Patches) -> Field {
         let (top, bottom) = rows.as_chunks_mut::<2>().0.split_at_mut(DRAWN / 2);
         let texels = patches.texels.row(y)[SKIP..].iter().zip(&patches.gains.row(y)[SKIP..]);
         for ((top, bottom), (texel, gain)) in top.iter_mut().zip(bottom).zip(texels) {
-            (*top, *bottom) = (gain.apply(texel.detail[0], texel.detail[1]), gain.apply(texel.detail[2], texel.detail[3]));
+            (*top, *bottom) =
+                (gain.apply(texel.detail[0], texel.detail[1]), gain.apply(texel.detail[2], texel.detail[3]));
         }
     }
     octave
@@ -208,5 +249,6 @@ pub fn octave(patches: &Patches) -> Field {
 /// The new octave of one child of a parent pixel, from the patch of another class than that pixel's.
 pub fn foreign(reader: &Reader, ground: &Ground, x: usize, y: usize, child: usize) -> Fixed {
     let texel = reader.texel(x, y);
-    Gain::between(&texel, ground.low[(x, y)], reader.strength, reader.colourfulness()).apply(texel.detail[child], [0; 4])[0]
+    Gain::between(&texel, ground.low[(x, y)], reader.strength, reader.colourfulness())
+        .apply(texel.detail[child], [0; 4])[0]
 }

@@ -34,12 +34,16 @@ pub fn base<'a>(parent: &'a Parent, supplies: &Supplies) -> Cow<'a, Image> {
     let mut base = Cow::Borrowed(&parent.base);
     if supplies.all.iter().any(|supply| supply.takes_over) {
         let (faint, full) = STANDS_OUT;
-        for ((base, pixel), &class) in base.to_mut().data_mut().iter_mut().zip(parent.pixels.data()).zip(parent.labels.data()) {
+        for ((base, pixel), &class) in
+            base.to_mut().data_mut().iter_mut().zip(parent.pixels.data()).zip(parent.labels.data())
+        {
             let share = (i32::from(pixel[1].abs_diff(base[1])) - faint).min(full - faint);
             if share > 0 && supplies.get(class).is_some_and(|supply| supply.takes_over) {
                 // Only brightness is taken over, or the filter would make every speck's hue garish.
                 let step = (i32::from(pixel[1]) - i32::from(base[1])) * share / (full - faint);
-                base[..3].iter_mut().for_each(|channel| *channel = (i32::from(*channel) + step).clamp(0, 255) as u8);
+                base[..3]
+                    .iter_mut()
+                    .for_each(|channel| *channel = (i32::from(*channel) + step).clamp(0, 255) as u8);
             }
         }
     }
@@ -69,7 +73,9 @@ fn smoothed(plane: &Plane<u32>, x: usize, y: usize) -> [f32x4; 4] {
         let [r, g, b, key] = word.to_le_bytes();
         f32x4::from_i32x4([r.into(), g.into(), b.into(), key.into()].into())
     };
-    let halves = |a: f32x4, b: f32x4, c: f32x4| (a * MASK[0] + b * MASK[1] + c * MASK[2], a * MASK[2] + b * MASK[1] + c * MASK[0]);
+    let halves = |a: f32x4, b: f32x4, c: f32x4| {
+        (a * MASK[0] + b * MASK[1] + c * MASK[2], a * MASK[2] + b * MASK[1] + c * MASK[0])
+    };
     let row = |y: usize| {
         let row = &plane.row(y)[x - 1..][..3];
         halves(channels(row[0]), channels(row[1]), channels(row[2]))
@@ -86,7 +92,9 @@ fn extreme(values: &Plane<u32>, pick: impl Fn(u32, u32) -> u32) -> Plane<u32> {
     let mut out = values.clone();
     for step in [1, SIDE] {
         let source = out.data().to_vec();
-        for (value, ((&a, &b), &c)) in out.data_mut()[step..].iter_mut().zip(source.iter().zip(&source[step..]).zip(&source[2 * step..])) {
+        for (value, ((&a, &b), &c)) in
+            out.data_mut()[step..].iter_mut().zip(source.iter().zip(&source[step..]).zip(&source[2 * step..]))
+        {
             *value = pick(pick(a, b), c);
         }
     }
@@ -98,10 +106,12 @@ fn extreme(values: &Plane<u32>, pick: impl Fn(u32, u32) -> u32) -> Plane<u32> {
 pub fn find(parent: &Parent, base: &Image, supplies: &Supplies) -> Option<Edges> {
     let base = base.map(keyed);
     let sides = [extreme(&base, u32::min), extreme(&base, u32::max)];
-    let mut weights = sides[0].zip(&sides[1], |low, high| ((high >> 24) as u8).wrapping_sub((low >> 24) as u8));
+    let mut weights =
+        sides[0].zip(&sides[1], |low, high| ((high >> 24) as u8).wrapping_sub((low >> 24) as u8));
     let mut floors = [u8::MAX; 256];
     for class in (0..=255).filter(|&class| supplies.active[usize::from(class)]) {
-        floors[usize::from(class)] = (FAINT + USUAL * supplies.get(class).map_or(0.0, |supply| supply.exemplars[0].1.contrast)) as u8;
+        floors[usize::from(class)] =
+            (FAINT + USUAL * supplies.get(class).map_or(0.0, |supply| supply.exemplars[0].1.contrast)) as u8;
     }
     let table: [u8; 256] = std::array::from_fn(|excess| (255.0 * ramp(excess as f32, 0.0, FAINT)) as u8);
     let mut any = false;
@@ -123,7 +133,11 @@ pub fn sharpen(edges: &Edges, enlarged: &Field, octave: &mut Field) -> Field {
                 continue;
             }
             // Smoothing first lets the edge run where it likes, not along the pixel grid.
-            let (middle, low, high) = (smoothed(&edges.base, x, y), smoothed(&edges.sides[0], x, y), smoothed(&edges.sides[1], x, y));
+            let (middle, low, high) = (
+                smoothed(&edges.base, x, y),
+                smoothed(&edges.sides[0], x, y),
+                smoothed(&edges.sides[1], x, y),
+            );
             for child in 0..4 {
                 let at = (2 * (x - DRAWN_FROM) + child % 2, 2 * (y - DRAWN_FROM) + child / 2);
                 let step = high[child] - low[child];
@@ -132,7 +146,8 @@ pub fn sharpen(edges: &Edges, enlarged: &Field, octave: &mut Field) -> Field {
                 let sharp = low[child] + step * (0.5 + STEEPNESS * (across - 0.5 + push)).clamp(0.0, 1.0);
                 let [r, g, b, _] = enlarged[at];
                 let plain = f32x4::from_i32x4([r.into(), g.into(), b.into(), 0].into());
-                let [r, g, b, _] = ((sharp * UNIT - plain) * (f32::from(weight) / 255.0)).fast_round_int().to_array();
+                let [r, g, b, _] =
+                    ((sharp * UNIT - plain) * (f32::from(weight) / 255.0)).fast_round_int().to_array();
                 change[at] = [r as i16, g as i16, b as i16, 0];
                 for channel in &mut octave[at] {
                     *channel -= ((i32::from(*channel) * i32::from(weight)) >> 9) as i16;

@@ -34,10 +34,13 @@ impl Gain {
         let theirs = [f32::from(texel.tint[0]) / 100.0, f32::from(texel.tint[1]) / 100.0];
         let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1] + GREY * GREY;
         let scale = 2.0 * colourfulness / (dot(theirs, theirs) + dot(ours, ours).max(dot(theirs, theirs)));
-        let (real, imaginary) = (dot(ours, theirs) * scale, (ours[1] * theirs[0] - ours[0] * theirs[1]) * scale);
+        let (real, imaginary) =
+            (dot(ours, theirs) * scale, (ours[1] * theirs[0] - ours[0] * theirs[1]) * scale);
         let column = |grey: f32, chroma: [f32; 2]| {
             let [r, g, b] = from_chroma(chroma);
-            let factors = (wide::f32x4::from([r + grey, g + grey, b + grey, 0.0]) * gain).fast_min(256.0.into()).fast_max((-256.0).into());
+            let factors = (wide::f32x4::from([r + grey, g + grey, b + grey, 0.0]) * gain)
+                .fast_min(256.0.into())
+                .fast_max((-256.0).into());
             let [r, g, b, _] = factors.fast_round_int().to_array();
             [r as i16, g as i16, b as i16, 0]
         };
@@ -52,7 +55,8 @@ impl Gain {
     #[inline(always)]
     pub fn apply(&self, a: Split, b: Split) -> [Fixed; 2] {
         let part = |i: usize| {
-            let (factors, a, b) = (bytemuck::cast::<_, i16x8>([self.0[i]; 2]), i16::from(a[i]), i16::from(b[i]));
+            let (factors, a, b) =
+                (bytemuck::cast::<_, i16x8>([self.0[i]; 2]), i16::from(a[i]), i16::from(b[i]));
             factors * i16x8::from([a, a, a, a, b, b, b, b])
         };
         let sum = part(0).saturating_add(part(1)).saturating_add(part(2));

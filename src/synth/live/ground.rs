@@ -60,7 +60,8 @@ pub fn contrast(light: &Plane<i16>) -> Plane<f32> {
         let [above, level, below] = [y, y + 1, y + 2].map(|y| sums.row(y));
         for (x, mean) in means.row_mut(y).iter_mut().enumerate() {
             let along = |row: &[u32]| row[x] + 2 * row[x + 1] + row[x + 2];
-            *mean = (along(above) + 2 * along(level) + along(below)) as f32 / (UNIT * (16 * CELL * CELL) as f32);
+            *mean =
+                (along(above) + 2 * along(level) + along(below)) as f32 / (UNIT * (16 * CELL * CELL) as f32);
         }
     }
     means

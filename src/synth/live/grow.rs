@@ -40,7 +40,9 @@ fn bytes(plane: &Plane<u8>, x: usize, y: usize) -> i16x16 {
 /// The handicap of each pixel that a proposal can win: none in its own cell, and more farther out.
 fn handicaps() -> [i16x16; REACH] {
     let off_centre = |i: usize| (i as f32 - (REACH - 1) as f32 / 2.0).powi(2);
-    let handicap = |x: usize, y: usize| if x < REACH { ((off_centre(x) + off_centre(y)) * HANDICAP) as i16 } else { i16::MAX };
+    let handicap = |x: usize, y: usize| {
+        if x < REACH { ((off_centre(x) + off_centre(y)) * HANDICAP) as i16 } else { i16::MAX }
+    };
     std::array::from_fn(|y| i16x16::from(std::array::from_fn(|x| handicap(x, y))))
 }
 
@@ -55,7 +57,8 @@ pub fn compete(parent: &Parent, guide: &Plane<u8>, seeds: &[Seed], supplies: &Su
         let Some(supply) = supplies.get(proposal.class) else { continue };
         let texture = supply.exemplars[usize::from(proposal.slot)].1.guide(proposal.turn);
         let [left, top] = cell.map(|cell| cell * CELL - (LANES - CELL) / 2);
-        let [u, v] = [left as i32 + proposal.offset[0], top as i32 + proposal.offset[1]].map(|v| (v + PAD as i32) as usize);
+        let [u, v] = [left as i32 + proposal.offset[0], top as i32 + proposal.offset[1]]
+            .map(|v| (v + PAD as i32) as usize);
         for (y, errors) in errors.iter_mut().enumerate() {
             let theirs = bytes(texture, u, v + y);
             let error = ((bytes(guide, left, top + y) - theirs).abs() >> 1u32).min(i16x16::splat(WORST));
@@ -66,14 +69,21 @@ pub fn compete(parent: &Parent, guide: &Plane<u8>, seeds: &[Seed], supplies: &Su
         }
         let (left, top) = (left + JUDGED / 2, top + JUDGED / 2);
         for (y, &handicap) in handicaps.iter().enumerate() {
-            let (at, shifted) = ((top + y) * SIDE + left, |dx: usize| i16x16::from(lanes(&columns, y * LANES + dx)));
-            let cost = (shifted(0) + shifted(1) + shifted(2) + shifted(3) + shifted(4)).saturating_add(handicap);
-            let (best, winner) = (i16x16::from(lanes(&costs, at)), bytemuck::cast::<_, i16x16>(lanes(winners.data(), at)));
-            let wins = best.simd_gt(cost) & bytes(&parent.labels, left, top + y).simd_eq(i16x16::splat(proposal.class.into()));
+            let (at, shifted) =
+                ((top + y) * SIDE + left, |dx: usize| i16x16::from(lanes(&columns, y * LANES + dx)));
+            let cost =
+                (shifted(0) + shifted(1) + shifted(2) + shifted(3) + shifted(4)).saturating_add(handicap);
+            let (best, winner) =
+                (i16x16::from(lanes(&costs, at)), bytemuck::cast::<_, i16x16>(lanes(winners.data(), at)));
+            let wins = best.simd_gt(cost)
+                & bytes(&parent.labels, left, top + y).simd_eq(i16x16::splat(proposal.class.into()));
             costs[at..at + LANES].copy_from_slice(&(best ^ (wins & (best ^ cost))).to_array());
             let winner = winner ^ (wins & (winner ^ i16x16::splat(index as i16)));
             winners.data_mut()[at..at + LANES].copy_from_slice(&bytemuck::cast::<_, [u16; LANES]>(winner));
         }
     }
-    Sources { proposals: seeds.iter().map(|seed| seed.proposal).collect(), winners: winners.crop(INSET, INSET, SETTLED, SETTLED) }
+    Sources {
+        proposals: seeds.iter().map(|seed| seed.proposal).collect(),
+        winners: winners.crop(INSET, INSET, SETTLED, SETTLED),
+    }
 }

@@ -87,7 +87,8 @@ pub fn synthesize(engine: &Engine, parent: &Parent) -> Tile {
     bands::add(&mut child, &octave, 1);
 
     let corner = parent.origin.map(|v| v - MARGIN as i64);
-    let mut canvas = Canvas { level: parent.level, corner, pixels: child, labels: borders.labels, origins: None };
+    let mut canvas =
+        Canvas { level: parent.level, corner, pixels: child, labels: borders.labels, origins: None };
     styles::paint(engine, &mut canvas);
     let mut pixels = bands::narrow_dithered(&canvas.pixels, MARGIN, parent.origin);
     if !parent.pixels.is_solid() {

@@ -28,7 +28,14 @@ impl Parent {
 
     pub fn blank(level: u32, origin: [i64; 2]) -> Self {
         let blank = || Image::new(SIDE, SIDE, [0; 4]);
-        Self { level, origin, pixels: blank(), base: blank(), labels: Plane::new(SIDE, SIDE, 0), tiles: Vec::new() }
+        Self {
+            level,
+            origin,
+            pixels: blank(),
+            base: blank(),
+            labels: Plane::new(SIDE, SIDE, 0),
+            tiles: Vec::new(),
+        }
     }
 
     pub fn take(&mut self, id: TileId, tile: Arc<Tile>) {

@@ -45,7 +45,8 @@ pub fn guide(parent: &Parent, ground: &Ground, supplies: &Supplies) -> Plane<u8>
             scales.fill(GUIDE_CONTRAST / UNIT / (local * (texture / local).sqrt().sqrt()));
         }
         for y in row * CELL..(row + 1) * CELL {
-            for ((value, &light), scale) in guide.row_mut(y).iter_mut().zip(ground.light.row(y)).zip(&scales) {
+            for ((value, &light), scale) in guide.row_mut(y).iter_mut().zip(ground.light.row(y)).zip(&scales)
+            {
                 *value = guide_value(f32::from(light) * scale);
             }
         }
@@ -66,27 +67,49 @@ impl Search<'_> {
     /// How badly a proposal fits here, if it covers the window at all.
     #[inline(always)]
     fn cost(&self, proposal: &Proposal) -> Option<u32> {
-        let (at, exemplar) = ([self.corner[0] + proposal.offset[0], self.corner[1] + proposal.offset[1]], self.supply.exemplars[usize::from(proposal.slot)].1);
-        if exemplar.allows(proposal.turn, at) { Some(difference(&self.pattern, &exemplar.window(proposal.turn, at))) } else { None }
+        let (at, exemplar) = (
+            [self.corner[0] + proposal.offset[0], self.corner[1] + proposal.offset[1]],
+            self.supply.exemplars[usize::from(proposal.slot)].1,
+        );
+        if exemplar.allows(proposal.turn, at) {
+            Some(difference(&self.pattern, &exemplar.window(proposal.turn, at)))
+        } else {
+            None
+        }
     }
 
     #[inline(always)]
     fn proposal(&self, slot: usize, turn: Turn, offset: [i32; 2]) -> Proposal {
         let (keyframe, exemplar) = self.supply.exemplars[slot];
         let texture_level = self.supply.texture_level as u8;
-        Proposal { class: self.class, turn, keyframe: keyframe as u16, slot: slot as u16, texture_level, offset, size: exemplar.size() }
+        Proposal {
+            class: self.class,
+            turn,
+            keyframe: keyframe as u16,
+            slot: slot as u16,
+            texture_level,
+            offset,
+            size: exemplar.size(),
+        }
     }
 
     /// The patch that a parent pixel was copied with, if this level goes on with its keyframe.
     /// It is taken as it is, so its cost is 0.
     #[inline(always)]
     fn inherited(&self, parent: &Parent, x: usize, y: usize) -> Option<(Proposal, u32)> {
-        let goes_on = |above: &Proposal| !self.supply.bridged && u32::from(above.texture_level) + 1 == parent.level;
+        let goes_on =
+            |above: &Proposal| !self.supply.bridged && u32::from(above.texture_level) + 1 == parent.level;
         let (above, texel) = parent.source(x, y).filter(|(above, _)| goes_on(above))?;
-        let slot = self.supply.exemplars.iter().position(|(keyframe, _)| *keyframe == usize::from(above.keyframe))?;
+        let slot = self
+            .supply
+            .exemplars
+            .iter()
+            .position(|(keyframe, _)| *keyframe == usize::from(above.keyframe))?;
         let [u, v] = above.turn.apply(texel, self.supply.exemplars[slot].1.size());
         let offset = [u - x as i32, v - y as i32];
-        let fits = self.supply.exemplars[slot].1.allows(above.turn, [self.corner[0] + offset[0], self.corner[1] + offset[1]]);
+        let fits = self.supply.exemplars[slot]
+            .1
+            .allows(above.turn, [self.corner[0] + offset[0], self.corner[1] + offset[1]]);
         fits.then_some((self.proposal(slot, above.turn, offset), 0))
     }
 
@@ -94,8 +117,13 @@ impl Search<'_> {
     fn fresh(&self, seed: u64, [x, y]: [i64; 2]) -> Option<(Proposal, u32)> {
         // Several keyframes each get areas of some ten cells, so that they do not speckle.
         let count = self.supply.exemplars.len();
-        let slot = if count == 1 { 0 } else { (hash::at(seed, x.div_euclid(12), y.div_euclid(12)) % count as u64) as usize };
-        let (place, cost) = self.supply.exemplars[slot].1.index().find(&self.pattern, hash::at(seed, x, y))?;
+        let slot = if count == 1 {
+            0
+        } else {
+            (hash::at(seed, x.div_euclid(12), y.div_euclid(12)) % count as u64) as usize
+        };
+        let (place, cost) =
+            self.supply.exemplars[slot].1.index().find(&self.pattern, hash::at(seed, x, y))?;
         Some((self.proposal(slot, place.turn, [0, 1].map(|axis| place.at[axis] - self.corner[axis])), cost))
     }
 }
@@ -134,19 +162,29 @@ pub fn propose(parent: &Parent, guide: &Plane<u8>, supplies: &Supplies, seed: u6
                 classes_in(parent, left, top, &mut classes);
                 for &(class, x, y) in &classes {
                     let Some(supply) = supplies.get(class) else { continue };
-                    let search = Search { class, supply, corner: [left, top].map(|v| (v - LEAD) as i32), pattern };
+                    let search =
+                        Search { class, supply, corner: [left, top].map(|v| (v - LEAD) as i32), pattern };
                     let mut best = search.inherited(parent, x, y);
                     if best.is_none() && colour == 1 {
-                        for cell in [(column - 1, row), (column + 1, row), (column, row - 1), (column, row + 1)] {
-                            for other in seeds[made[cell].0..made[cell].1].iter().filter(|other| other.proposal.class == class) {
-                                let cost = search.cost(&other.proposal).filter(|&cost| best.is_none_or(|best| cost < best.1));
+                        for cell in
+                            [(column - 1, row), (column + 1, row), (column, row - 1), (column, row + 1)]
+                        {
+                            for other in seeds[made[cell].0..made[cell].1]
+                                .iter()
+                                .filter(|other| other.proposal.class == class)
+                            {
+                                let cost = search
+                                    .cost(&other.proposal)
+                                    .filter(|&cost| best.is_none_or(|best| cost < best.1));
                                 best = cost.map(|cost| (other.proposal, cost)).or(best);
                             }
                         }
                     }
                     if best.is_none_or(|(_, cost)| cost > GOOD_ENOUGH) {
                         let fresh = search.fresh(seed, parent.position(left, top));
-                        best = fresh.filter(|new| best.is_none_or(|old| (new.1 as f32) < old.1 as f32 * FRESH_SHARE)).or(best);
+                        best = fresh
+                            .filter(|new| best.is_none_or(|old| (new.1 as f32) < old.1 as f32 * FRESH_SHARE))
+                            .or(best);
                     }
                     seeds.extend(best.map(|(proposal, _)| Seed { cell: [column, row], proposal }));
                 }

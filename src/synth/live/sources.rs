@@ -1,9 +1,9 @@
 //! Which piece of which texture each pixel of a tile copies.
 
 use super::{HALO, INSET};
+use crate::raster::Turn;
 use crate::raster::{Plane, hash};
 use crate::synth::engine::Engine;
-use crate::raster::Turn;
 use crate::synth::frame::Origin;
 use crate::synth::tile::{Tile, TileId};
 
@@ -48,8 +48,11 @@ impl Sources {
     /// own, or across a class border a neighbour's.
     #[inline(always)]
     pub fn for_class(&self, x: usize, y: usize, class: u8) -> Option<&Proposal> {
-        const AROUND: [(usize, usize); 9] = [(1, 1), (0, 1), (2, 1), (1, 0), (1, 2), (0, 0), (2, 0), (0, 2), (2, 2)];
-        let winner = |(dx, dy)| self.proposals.get(usize::from(self.winners[(x + dx - 1 - INSET, y + dy - 1 - INSET)]));
+        const AROUND: [(usize, usize); 9] =
+            [(1, 1), (0, 1), (2, 1), (1, 0), (1, 2), (0, 0), (2, 0), (0, 2), (2, 2)];
+        let winner = |(dx, dy)| {
+            self.proposals.get(usize::from(self.winners[(x + dx - 1 - INSET, y + dy - 1 - INSET)]))
+        };
         AROUND.into_iter().filter_map(winner).find(|proposal| proposal.class == class)
     }
 
@@ -71,10 +74,23 @@ pub fn origins(engine: &Engine, tile: &Tile, id: TileId) -> Plane<Option<Origin>
         let keyframe = usize::from(proposal.keyframe);
         let chain = engine.pyramid(proposal.class)?.chains[keyframe].as_ref()?;
         let step = chain.step(proposal.texture_level.into());
-        let which = u64::from(proposal.class) << 32 | u64::from(proposal.keyframe) << 8 | u64::from(proposal.turn.0);
-        let patch = hash::at(which, i64::from(proposal.offset[0]) - corner.x / 2, i64::from(proposal.offset[1]) - corner.y / 2);
-        Some(Origin::new(proposal.class, keyframe, &chain.sample.pixels, at.map(|v| (f64::from(v) + 0.5) * step), patch))
+        let which =
+            u64::from(proposal.class) << 32 | u64::from(proposal.keyframe) << 8 | u64::from(proposal.turn.0);
+        let patch = hash::at(
+            which,
+            i64::from(proposal.offset[0]) - corner.x / 2,
+            i64::from(proposal.offset[1]) - corner.y / 2,
+        );
+        Some(Origin::new(
+            proposal.class,
+            keyframe,
+            &chain.sample.pixels,
+            at.map(|v| (f64::from(v) + 0.5) * step),
+            patch,
+        ))
     };
     let [width, height] = tile.labels.size();
-    Plane::from_fn(width, height, |x, y| tile.styled.as_ref().and_then(|styled| styled[(x, y)]).or_else(|| natural(x, y)))
+    Plane::from_fn(width, height, |x, y| {
+        tile.styled.as_ref().and_then(|styled| styled[(x, y)]).or_else(|| natural(x, y))
+    })
 }

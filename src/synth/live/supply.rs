@@ -30,9 +30,12 @@ pub struct Supplies<'a> {
 
 impl<'a> Supplies<'a> {
     pub fn of(engine: &'a Engine, parent: &Parent) -> Self {
-        let mut supplies = Self { all: Vec::new(), slots: [u8::MAX; 256], active: [false; 256], built: [false; 256] };
+        let mut supplies =
+            Self { all: Vec::new(), slots: [u8::MAX; 256], active: [false; 256], built: [false; 256] };
         for class in parent.classes() {
-            let Some(pyramid) = engine.pyramid(class).filter(|pyramid| pyramid.material.detail > 0.0) else { continue };
+            let Some(pyramid) = engine.pyramid(class).filter(|pyramid| pyramid.material.detail > 0.0) else {
+                continue;
+            };
             let Some(rung) = pyramid.rung(parent.level) else { continue };
             supplies.active[usize::from(class)] = true;
             supplies.built[usize::from(class)] = pyramid.material.style == Style::Structured;
@@ -40,7 +43,9 @@ impl<'a> Supplies<'a> {
                 continue;
             }
             let background = pyramid.material.style == Style::Objects;
-            let exemplar = |&index: &usize| Some((index, pyramid.chains[index].as_ref()?.exemplar(rung.texture_level, background)));
+            let exemplar = |&index: &usize| {
+                Some((index, pyramid.chains[index].as_ref()?.exemplar(rung.texture_level, background)))
+            };
             let is_other = |above: &Rung| !rung.keyframes.contains(&above.keyframes[0]);
             supplies.slots[usize::from(class)] = supplies.all.len() as u8;
             supplies.all.push(Supply {

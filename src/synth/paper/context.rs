@@ -42,7 +42,9 @@ impl Context {
     /// f1: the weighted mean of the shrunk context, and the gradient of its luminance.
     pub fn summary(&self) -> [f32; 5] {
         const WEIGHTS: [f32; 9] = [1.0, 2.0, 1.0, 2.0, 4.0, 2.0, 1.0, 2.0, 1.0];
-        let mean = |c: usize| self.coarse.iter().zip(WEIGHTS).map(|(colour, weight)| colour[c] * weight).sum::<f32>() / 16.0;
+        let mean = |c: usize| {
+            self.coarse.iter().zip(WEIGHTS).map(|(colour, weight)| colour[c] * weight).sum::<f32>() / 16.0
+        };
         let y = |block: usize| self.coarse[block][0];
         let across = (y(2) + 2.0 * y(5) + y(8) - y(0) - 2.0 * y(3) - y(6)) / 8.0;
         let down = (y(6) + 2.0 * y(7) + y(8) - y(0) - 2.0 * y(1) - y(2)) / 8.0;
@@ -51,12 +53,15 @@ impl Context {
 
     #[inline]
     pub fn distance(&self, other: &Self, pass: Pass) -> f32 {
-        let (fine, first_shrunk) = if pass == Pass::Causal { (BEFORE * SIDE + BEFORE, 4) } else { (SIDE * SIDE, 9) };
+        let (fine, first_shrunk) =
+            if pass == Pass::Causal { (BEFORE * SIDE + BEFORE, 4) } else { (SIDE * SIDE, 9) };
         let mut sum: f32 = self.fine[..fine].iter().zip(&other.fine).map(|(a, b)| (a - b) * (a - b)).sum();
         for (block, (a, b)) in self.coarse.iter().zip(&other.coarse).enumerate() {
             let luminance = if block >= first_shrunk { (a[0] - b[0]).powi(2) } else { 0.0 };
             // A shrunk pixel stands for four.
-            sum += 4.0 * (luminance + CHROMA_WEIGHT * CHROMA_WEIGHT * ((a[1] - b[1]).powi(2) + (a[2] - b[2]).powi(2)));
+            sum += 4.0
+                * (luminance
+                    + CHROMA_WEIGHT * CHROMA_WEIGHT * ((a[1] - b[1]).powi(2) + (a[2] - b[2]).powi(2)));
         }
         sum
     }

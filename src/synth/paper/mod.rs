@@ -5,9 +5,9 @@
 mod context;
 mod transfer;
 
+use super::chain::Chain;
 use super::engine::Engine;
 use super::frame::{Frame, Origin};
-use super::chain::Chain;
 use crate::geo::Window;
 use crate::raster::colour::{Colour, from_yiq, mean, to_colour, to_pixel, to_yiq};
 use crate::raster::filter::blur;
@@ -46,7 +46,9 @@ pub fn render(engine: &Engine, wanted: &[Window], job: &Job) -> Result<Vec<Frame
     for (level, &window) in wanted.iter().enumerate().rev() {
         let both = [window, windows.last().map_or(window, |below| below.coarser(2))];
         let corners = both.into_iter().flat_map(|part| [[part.x, part.y], [part.right(), part.bottom()]]);
-        let needed = Window::around(corners.map(|corner| corner.map(|v| v as f64))).grown(MARGIN).within(engine.bounds(level as i32));
+        let needed = Window::around(corners.map(|corner| corner.map(|v| v as f64)))
+            .grown(MARGIN)
+            .within(engine.bounds(level as i32));
         engine.check(level as u32, needed, MAX_PIXELS)?;
         windows.push(needed);
     }
@@ -79,7 +81,10 @@ fn add_level(engine: &Engine, above: &Layer, level: u32, window: Window, job: &J
     let between = |v: usize, axis: usize| ((v + corner[axis]) as f32 + 0.5) / 2.0;
     let mut strongest = Plane::new(width, height, (0.0, 0));
     for class in classes(&above.labels) {
-        let mask = blur(&Plane::from_fn(width, height, |x, y| f32::from(above.labels[parent(x, y)] == class)), MASK_SIGMA);
+        let mask = blur(
+            &Plane::from_fn(width, height, |x, y| f32::from(above.labels[parent(x, y)] == class)),
+            MASK_SIGMA,
+        );
         strongest = strongest.zip(&mask, |best, value| if value > best.0 { (value, class) } else { best });
     }
     let mut layer = Layer {
@@ -98,13 +103,33 @@ fn add_level(engine: &Engine, above: &Layer, level: u32, window: Window, job: &J
             let (px, py) = parent(x, y);
             let (keyframe, [u, v]) = above.sources[(px, py)].filter(|_| above.labels[(px, py)] == class)?;
             let (dx, dy) = (((x + corner[0]) % 2) as i32, ((y + corner[1]) % 2) as i32);
-            let continues = |dx: i32, dy: i32| above.sources.clamped(px as isize + dx as isize, py as isize + dy as isize) == Some((keyframe, [u + dx, v + dy]));
-            (usize::from(keyframe) == index && continues(2 * dx - 1, 0) && continues(0, 2 * dy - 1)).then_some([2 * u + dx, 2 * v + dy])
+            let continues = |dx: i32, dy: i32| {
+                above.sources.clamped(px as isize + dx as isize, py as isize + dy as isize)
+                    == Some((keyframe, [u + dx, v + dy]))
+            };
+            (usize::from(keyframe) == index && continues(2 * dx - 1, 0) && continues(0, 2 * dy - 1))
+                .then_some([2 * u + dx, 2 * v + dy])
         });
         // 3.3 and 3.5: the class's mean colour is moved to the texture's, and afterwards back.
-        let own_mean = mean(layer.colours.data().iter().zip(inside.data()).filter(|(_, inside)| **inside).map(|(colour, _)| *colour));
-        let shifted = |colour: Colour, sign: f32| -> Colour { std::array::from_fn(|c| colour[c] + sign * (texture.mean[c] - own_mean[c])) };
-        let spots = transfer::transfer(layer.colours.map(|colour| shifted(colour, 1.0)), &inside, &handed_down, &texture, job)?;
+        let own_mean = mean(
+            layer
+                .colours
+                .data()
+                .iter()
+                .zip(inside.data())
+                .filter(|(_, inside)| **inside)
+                .map(|(colour, _)| *colour),
+        );
+        let shifted = |colour: Colour, sign: f32| -> Colour {
+            std::array::from_fn(|c| colour[c] + sign * (texture.mean[c] - own_mean[c]))
+        };
+        let spots = transfer::transfer(
+            layer.colours.map(|colour| shifted(colour, 1.0)),
+            &inside,
+            &handed_down,
+            &texture,
+            job,
+        )?;
         for (at, spot) in spots.positions().filter_map(|at| Some((at, spots[at]?))) {
             layer.colours[at] = shifted(texture.colour(spot), -1.0);
             layer.sources[at] = Some((index as u16, spot));
@@ -123,7 +148,9 @@ impl Layer {
             Some(Origin::new(class, keyframe.into(), &chain.sample.pixels, at, patch))
         };
         let whole = Frame {
-            pixels: self.colours.zip(&self.alpha, |colour, alpha| to_pixel(from_yiq(colour), if alpha >= 128.0 { 255 } else { 0 })),
+            pixels: self.colours.zip(&self.alpha, |colour, alpha| {
+                to_pixel(from_yiq(colour), if alpha >= 128.0 { 255 } else { 0 })
+            }),
             labels: self.labels.clone(),
             origins: Plane::from_fn(self.labels.width(), self.labels.height(), origin),
         };

@@ -16,7 +16,9 @@ pub type Spot = [i32; 2];
 /// The same plane with [`BEFORE`] of its edge repeated all round, so that every pixel has a context.
 fn padded<T: Copy>(plane: &Plane<T>) -> Plane<T> {
     let before = BEFORE as isize;
-    Plane::from_fn(plane.width() + 2 * BEFORE, plane.height() + 2 * BEFORE, |x, y| plane.clamped(x as isize - before, y as isize - before))
+    Plane::from_fn(plane.width() + 2 * BEFORE, plane.height() + 2 * BEFORE, |x, y| {
+        plane.clamped(x as isize - before, y as isize - before)
+    })
 }
 
 /// A training texture in YIQ.
@@ -71,7 +73,12 @@ pub fn transfer(
         for x in (0..width).filter(|&x| inside[(x, y)]) {
             let spot = handed_down[(x, y)].filter(|&spot| texture.has(spot)).unwrap_or_else(|| {
                 let summary = Context::at(&smooth, x + BEFORE, y + BEFORE).summary();
-                texture.indexed[texture.tree.query(&summary).nearest_one::<SquaredEuclidean<f32>>().execute().item as usize]
+                texture.indexed[texture
+                    .tree
+                    .query(&summary)
+                    .nearest_one::<SquaredEuclidean<f32>>()
+                    .execute()
+                    .item as usize]
             });
             spots[(x, y)] = Some(spot);
             image[(x + BEFORE, y + BEFORE)] = texture.colour(spot);
@@ -93,8 +100,14 @@ pub fn transfer(
             }
             if candidates.len() > 1 {
                 let context = Context::at(&image, x + BEFORE, y + BEFORE);
-                let distance = |[u, v]: Spot| context.distance(&Context::at(&texture.colours, u as usize + BEFORE, v as usize + BEFORE), pass);
-                let best = candidates.iter().map(|&spot| (distance(spot), spot)).min_by(|a, b| a.0.total_cmp(&b.0));
+                let distance = |[u, v]: Spot| {
+                    context.distance(
+                        &Context::at(&texture.colours, u as usize + BEFORE, v as usize + BEFORE),
+                        pass,
+                    )
+                };
+                let best =
+                    candidates.iter().map(|&spot| (distance(spot), spot)).min_by(|a, b| a.0.total_cmp(&b.0));
                 if let Some((_, spot)) = best {
                     spots[(x, y)] = Some(spot);
                     image[(x + BEFORE, y + BEFORE)] = texture.colour(spot);

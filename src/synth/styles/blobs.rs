@@ -26,7 +26,10 @@ pub struct Blob {
 /// around them as `difference` does.
 pub fn find(imagery: &Image, area: Window, difference: Colour, radius: f32) -> Vec<Blob> {
     let length = difference.iter().map(|part| part.abs()).sum::<f32>().max(1e-3);
-    let (axis, contrast) = (difference.map(|part| part / length), difference.iter().map(|part| part * part).sum::<f32>() / length);
+    let (axis, contrast) = (
+        difference.map(|part| part / length),
+        difference.iter().map(|part| part * part).sum::<f32>() / length,
+    );
     let (fine, wide) = ((0.4 * radius).clamp(0.4, WIDEST / 3.0), (1.5 * radius).clamp(1.5, WIDEST));
     let (apart, farthest) = ((0.9 * radius).round().max(1.0) as isize, (1.6 * radius).ceil() as isize);
     let margin = (2.5 * wide) as i64 + farthest as i64 + 3;
@@ -36,18 +39,36 @@ pub fn find(imagery: &Image, area: Window, difference: Colour, radius: f32) -> V
     });
     let along = colours.map(|colour| (0..3).map(|c| colour[c] * axis[c]).sum::<f32>());
     let response = blur(&along, fine).zip(&blur(&along, wide), |a, b| a - b);
-    let disc = |reach: isize| (-reach..=reach).flat_map(move |dy| (-reach..=reach).map(move |dx| (dx, dy))).filter(move |(dx, dy)| dx * dx + dy * dy <= reach * reach + reach);
+    let disc = |reach: isize| {
+        (-reach..=reach)
+            .flat_map(move |dy| (-reach..=reach).map(move |dx| (dx, dy)))
+            .filter(move |(dx, dy)| dx * dx + dy * dy <= reach * reach + reach)
+    };
     let blob = |(x, y): (i64, i64)| {
         let at = ((x - around.x) as usize, (y - around.y) as usize);
         let near = |(dx, dy): (isize, isize)| (at.0.wrapping_add_signed(dx), at.1.wrapping_add_signed(dy));
-        let is_higher = |offset| response[near(offset)] > response[at] || (response[near(offset)] >= response[at] && offset < (0, 0));
-        if response[at] < (HIGH * contrast).max(FAINTEST) || disc(1).any(is_higher) || disc(apart).any(is_higher) {
+        let is_higher = |offset| {
+            response[near(offset)] > response[at]
+                || (response[near(offset)] >= response[at] && offset < (0, 0))
+        };
+        if response[at] < (HIGH * contrast).max(FAINTEST)
+            || disc(1).any(is_higher)
+            || disc(apart).any(is_higher)
+        {
             return None;
         }
         // A pixel belongs to the blob if the way to it from the peak stays above the lower threshold too.
-        let belongs = |&(dx, dy): &(isize, isize)| [(dx, dy), (dx / 2, dy / 2), (3 * dx / 4, 3 * dy / 4)].iter().all(|&step| response[near(step)] > LOW * contrast);
+        let belongs = |&(dx, dy): &(isize, isize)| {
+            [(dx, dy), (dx / 2, dy / 2), (3 * dx / 4, 3 * dy / 4)]
+                .iter()
+                .all(|&step| response[near(step)] > LOW * contrast)
+        };
         let pixels: Vec<_> = disc(farthest).filter(belongs).collect();
-        let [dx, dy, weight] = mean(pixels.iter().map(|&(dx, dy)| [dx as f32, dy as f32, 1.0].map(|v| v * response[near((dx, dy))].powi(2))));
+        let [dx, dy, weight] = mean(
+            pixels
+                .iter()
+                .map(|&(dx, dy)| [dx as f32, dy as f32, 1.0].map(|v| v * response[near((dx, dy))].powi(2))),
+        );
         Some(Blob {
             centre: [x as f64 + 0.5 + f64::from(dx / weight), y as f64 + 0.5 + f64::from(dy / weight)],
             radius: (pixels.len() as f32 / std::f32::consts::PI).sqrt(),

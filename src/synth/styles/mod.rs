@@ -14,9 +14,9 @@ mod transition;
 
 use std::sync::OnceLock;
 
+use super::chain::Chain;
 use super::engine::Engine;
 use super::frame::Origin;
-use super::chain::Chain;
 use super::scene::Style;
 use crate::geo::Window;
 use crate::raster::bands::{Field, UNIT};
@@ -62,7 +62,10 @@ impl Canvas {
 
     /// The centre of one of its pixels, in imagery pixels.
     fn on_ground(&self, x: usize, y: usize) -> [f64; 2] {
-        [(self.corner[0] as f64 + x as f64 + 0.5) * self.step(), (self.corner[1] as f64 + y as f64 + 0.5) * self.step()]
+        [
+            (self.corner[0] as f64 + x as f64 + 0.5) * self.step(),
+            (self.corner[1] as f64 + y as f64 + 0.5) * self.step(),
+        ]
     }
 
     fn blank(&self) -> Field {
@@ -101,7 +104,8 @@ impl<'a> Lens<'a> {
     #[inline]
     fn colour(&self, [x, y]: [f64; 2]) -> Colour {
         let (x, y) = ((x * self.scale) as f32, (y * self.scale) as f32);
-        let [r, g, b, _] = if self.is_finest { sample_sharp(self.image, x, y) } else { sample(self.image, x, y) };
+        let [r, g, b, _] =
+            if self.is_finest { sample_sharp(self.image, x, y) } else { sample(self.image, x, y) };
         [r, g, b]
     }
 }
@@ -122,7 +126,10 @@ fn imagery_at(engine: &Engine, [x, y]: [f64; 2]) -> Colour {
 }
 
 pub fn paint(engine: &Engine, canvas: &mut Canvas) {
-    let pyramids: Vec<_> = engine.pyramids_near(canvas.level as i32, canvas.window()).filter(|pyramid| pyramid.material.detail > 0.0).collect();
+    let pyramids: Vec<_> = engine
+        .pyramids_near(canvas.level as i32, canvas.window())
+        .filter(|pyramid| pyramid.material.detail > 0.0)
+        .collect();
     for pyramid in &pyramids {
         structured::paint(engine, pyramid, canvas);
     }

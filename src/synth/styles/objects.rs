@@ -60,18 +60,37 @@ impl Stock {
     fn of(pyramid: &Pyramid) -> Option<Self> {
         let (mut objects, mut differences) = (Vec::new(), Vec::new());
         for (keyframe, chain) in pyramid.reaching(1) {
-            let (Role::Objects(mask), photo, step) = (&chain.sample.role, &chain.sample.pixels, chain.step(0)) else { continue };
-            let background = mean(mask.positions().filter(|&at| !mask[at] && photo[at][3] == 255).map(|at| to_colour(photo[at])));
-            let is_cut = |&(x, y): &(usize, usize)| x == 0 || y == 0 || x + 1 == mask.width() || y + 1 == mask.height() || photo[(x, y)][3] < 255;
+            let (Role::Objects(mask), photo, step) =
+                (&chain.sample.role, &chain.sample.pixels, chain.step(0))
+            else {
+                continue;
+            };
+            let background = mean(
+                mask.positions()
+                    .filter(|&at| !mask[at] && photo[at][3] == 255)
+                    .map(|at| to_colour(photo[at])),
+            );
+            let is_cut = |&(x, y): &(usize, usize)| {
+                x == 0 || y == 0 || x + 1 == mask.width() || y + 1 == mask.height() || photo[(x, y)][3] < 255
+            };
             let smooth = blur(&mask.map(f32::from), 1.0).map(|share| share > 0.5);
-            for region in filter::regions(&smooth).into_iter().filter(|region| region.len() >= SMALLEST_AREA && !region.iter().any(is_cut)) {
-                let object = Object::new(keyframe, step, &region, mean(region.iter().map(|&at| to_colour(photo[at]))));
+            for region in filter::regions(&smooth)
+                .into_iter()
+                .filter(|region| region.len() >= SMALLEST_AREA && !region.iter().any(is_cut))
+            {
+                let object =
+                    Object::new(keyframe, step, &region, mean(region.iter().map(|&at| to_colour(photo[at]))));
                 differences.push(std::array::from_fn(|c| object.colour[c] - background[c]));
                 objects.extend(Some(object).filter(|object| object.reach * f64::from(FIT.1) <= LARGEST));
             }
         }
         objects.sort_by(|a, b| a.radius.total_cmp(&b.radius));
-        Some(Self { radius: objects.get(objects.len() / 2)?.radius, objects, difference: mean(differences), blobs: Mutex::default() })
+        Some(Self {
+            radius: objects.get(objects.len() / 2)?.radius,
+            objects,
+            difference: mean(differences),
+            blobs: Mutex::default(),
+        })
     }
 
     fn blobs(&self, engine: &Engine, area: (i64, i64)) -> Arc<Vec<Blob>> {
@@ -89,25 +108,48 @@ impl Stock {
 
     /// An object of about a blob's size whose outline suits the imagery there, and the factor on its size.
     fn fitting(&self, engine: &Engine, blob: &Blob, luck: u64) -> Option<(&Object, f64)> {
-        let spots = (0..25).map(|i| [i % 5 - 2, i / 5 - 2].map(|step| 0.6 * f64::from(blob.radius) * f64::from(step)));
+        let spots = (0..25)
+            .map(|i| [i % 5 - 2, i / 5 - 2].map(|step| 0.6 * f64::from(blob.radius) * f64::from(step)));
         let likeness = |[dx, dy]: [f64; 2]| {
-            let seen = resample::sample(&engine.scene.imagery, (blob.centre[0] + dx) as f32, (blob.centre[1] + dy) as f32);
+            let seen = resample::sample(
+                &engine.scene.imagery,
+                (blob.centre[0] + dx) as f32,
+                (blob.centre[1] + dy) as f32,
+            );
             (0..3).map(|c| seen[c] * self.difference[c]).sum::<f32>()
         };
         let seen: Vec<_> = spots.clone().map(likeness).collect();
-        let ([middle], spread) = (mean(seen.iter().map(|&v| [v])), self.difference.iter().map(|part| part * part).sum::<f32>().max(1.0));
+        let ([middle], spread) = (
+            mean(seen.iter().map(|&v| [v])),
+            self.difference.iter().map(|part| part * part).sum::<f32>().max(1.0),
+        );
         let size = |object: &Object| f64::from((blob.radius / object.radius).clamp(FIT.0, FIT.1));
         let misfit = |index: usize, object: &Object| {
             let covers = |offset: [f64; 2]| object.depth_at(object.source(offset, size(object))) > 0.0;
             // A sprawling object is often several that touch, and is soon seen to repeat.
             let sprawl = object.reach as f32 / object.radius;
-            let suits: f32 = spots.clone().zip(&seen).filter(|(offset, _)| covers(*offset)).map(|(_, seen)| (seen - middle) / spread).sum();
-            (object.radius / blob.radius).ln().abs() + 0.5 * sprawl - 0.2 * suits + 0.4 * hash::unit(hash::scramble(luck ^ index as u64))
+            let suits: f32 = spots
+                .clone()
+                .zip(&seen)
+                .filter(|(offset, _)| covers(*offset))
+                .map(|(_, seen)| (seen - middle) / spread)
+                .sum();
+            (object.radius / blob.radius).ln().abs() + 0.5 * sprawl - 0.2 * suits
+                + 0.4 * hash::unit(hash::scramble(luck ^ index as u64))
         };
         // Of a large stock, the few nearest in size are enough to choose from.
-        let nearest = self.objects.partition_point(|object| object.radius < blob.radius).saturating_sub(CHOICE / 2);
-        let choice = self.objects.iter().enumerate().skip(nearest.min(self.objects.len().saturating_sub(CHOICE))).take(CHOICE);
-        choice.map(|(index, object)| (misfit(index, object), object)).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, object)| (object, size(object)))
+        let nearest =
+            self.objects.partition_point(|object| object.radius < blob.radius).saturating_sub(CHOICE / 2);
+        let choice = self
+            .objects
+            .iter()
+            .enumerate()
+            .skip(nearest.min(self.objects.len().saturating_sub(CHOICE)))
+            .take(CHOICE);
+        choice
+            .map(|(index, object)| (misfit(index, object), object))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, object)| (object, size(object)))
     }
 }
 
@@ -126,9 +168,14 @@ impl Object {
     fn new(keyframe: usize, step: f64, region: &[(usize, usize)], colour: Colour) -> Self {
         let points = || region.iter().map(|&(x, y)| [x as f64 + 0.5, y as f64 + 0.5]);
         let radius = (region.len() as f64 / std::f64::consts::PI).sqrt();
-        let (extent, centre) = (Window::around(points()).grown((RIM * radius) as i64 + 3), mean(points().map(|point| point.map(|v| v as f32))).map(f64::from));
+        let (extent, centre) = (
+            Window::around(points()).grown((RIM * radius) as i64 + 3),
+            mean(points().map(|point| point.map(|v| v as f32))).map(f64::from),
+        );
         let mut inside = Plane::new(extent.width as usize, extent.height as usize, false);
-        region.iter().for_each(|&(x, y)| inside[((x as i64 - extent.x) as usize, (y as i64 - extent.y) as usize)] = true);
+        region.iter().for_each(|&(x, y)| {
+            inside[((x as i64 - extent.x) as usize, (y as i64 - extent.y) as usize)] = true
+        });
         // Gaps inside an outline are part of the object.
         let gaps = filter::regions(&inside.map(|v| !v));
         gaps.iter().skip(1).flatten().for_each(|&at| inside[at] = true);
@@ -148,30 +195,62 @@ impl Object {
 
 pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
     let Some(stock) = pyramid.stylist.objects.get_or_init(|| Stock::of(pyramid)) else { return };
-    let (class, farthest) = (pyramid.material.class, stock.objects.iter().map(|object| object.reach).fold(0.0, f64::max));
-    let ground = canvas.ground().grown((farthest * f64::from(FIT.1) + 2.0 * f64::from(stock.radius)) as i64 + 2);
-    let areas: Vec<_> = ground.within(engine.bounds(0)).coarser(AREA).positions().map(|area| stock.blobs(engine, area)).collect();
+    let (class, farthest) =
+        (pyramid.material.class, stock.objects.iter().map(|object| object.reach).fold(0.0, f64::max));
+    let ground =
+        canvas.ground().grown((farthest * f64::from(FIT.1) + 2.0 * f64::from(stock.radius)) as i64 + 2);
+    let areas: Vec<_> = ground
+        .within(engine.bounds(0))
+        .coarser(AREA)
+        .positions()
+        .map(|area| stock.blobs(engine, area))
+        .collect();
     let is_near = |blob: &&Blob| !Window::around([blob.centre]).grown(1).within(ground).is_empty();
-    let own = areas.iter().flat_map(|blobs| blobs.iter()).filter(is_near).filter(|blob| engine.scene.labels.get(blob.centre[0] as usize, blob.centre[1] as usize) == class);
-    let mut placed: Vec<_> = own.map(|blob| (hash::at(engine.scene.seed, (16.0 * blob.centre[0]) as i64, (16.0 * blob.centre[1]) as i64), blob)).collect();
+    let own =
+        areas.iter().flat_map(|blobs| blobs.iter()).filter(is_near).filter(|blob| {
+            engine.scene.labels.get(blob.centre[0] as usize, blob.centre[1] as usize) == class
+        });
+    let mut placed: Vec<_> = own
+        .map(|blob| {
+            (
+                hash::at(engine.scene.seed, (16.0 * blob.centre[0]) as i64, (16.0 * blob.centre[1]) as i64),
+                blob,
+            )
+        })
+        .collect();
     // Larger objects are taller, and lie over smaller ones.
     placed.sort_by(|a, b| a.1.radius.total_cmp(&b.1.radius).then(a.0.cmp(&b.0)));
     let mut change = canvas.blank();
     for (luck, blob) in placed {
         let Some((object, size)) = stock.fitting(engine, blob, luck) else { continue };
-        let Some(chain) = pyramid.chains[object.keyframe].as_ref().filter(|chain| chain.deepest >= canvas.level) else { continue };
-        let corner = |sign: f64| [0, 1].map(|axis| (blob.centre[axis] + sign * object.reach * size) / canvas.step());
-        let (lens, factors, rim) = (Lens::new(chain, canvas.level), relight(object.colour, blob.colour), (RIM * object.step) as f32 * object.radius);
+        let Some(chain) =
+            pyramid.chains[object.keyframe].as_ref().filter(|chain| chain.deepest >= canvas.level)
+        else {
+            continue;
+        };
+        let corner =
+            |sign: f64| [0, 1].map(|axis| (blob.centre[axis] + sign * object.reach * size) / canvas.step());
+        let (lens, factors, rim) = (
+            Lens::new(chain, canvas.level),
+            relight(object.colour, blob.colour),
+            (RIM * object.step) as f32 * object.radius,
+        );
         for (x, y) in Window::around([corner(-1.0), corner(1.0)]).within(canvas.window()).positions() {
             let at = ((x - canvas.corner[0]) as usize, (y - canvas.corner[1]) as usize);
             let point = canvas.on_ground(at.0, at.1);
             let source = object.source([point[0] - blob.centre[0], point[1] - blob.centre[1]], size);
             let share = ramp(object.depth_at(source), -rim, -0.3 * rim);
             if share > 0.0 {
-                canvas.cover(&mut change, at, relit(lens.colour(source), factors), share * pyramid.material.detail.min(1.0));
+                canvas.cover(
+                    &mut change,
+                    at,
+                    relit(lens.colour(source), factors),
+                    share * pyramid.material.detail.min(1.0),
+                );
             }
             if share > 0.5 {
-                canvas.set_origin(at, Origin::new(class, object.keyframe, &chain.sample.pixels, source, luck));
+                canvas
+                    .set_origin(at, Origin::new(class, object.keyframe, &chain.sample.pixels, source, luck));
             }
         }
     }

@@ -60,7 +60,14 @@ pub fn normalised(mut values: Vec<f32>) -> Vec<f32> {
 
 /// The mean product of two rectangles of a plane.
 fn likeness(light: &Plane<f32>, a: [usize; 2], b: [usize; 2], [width, height]: [usize; 2]) -> f32 {
-    let row = |y: usize| light.row(a[1] + y)[a[0]..][..width].iter().zip(&light.row(b[1] + y)[b[0]..]).step_by(2).map(|(a, b)| a * b).sum::<f32>();
+    let row = |y: usize| {
+        light.row(a[1] + y)[a[0]..][..width]
+            .iter()
+            .zip(&light.row(b[1] + y)[b[0]..])
+            .step_by(2)
+            .map(|(a, b)| a * b)
+            .sum::<f32>()
+    };
     (0..height).map(row).sum::<f32>() / (width * height) as f32
 }
 
@@ -75,11 +82,18 @@ impl Quilt {
         let (sin, cos) = angle.sin_cos();
         let [w, h] = image.size().map(|v| v as f64);
         let turned = [w * cos.abs() + h * sin.abs(), w * sin.abs() + h * cos.abs()];
-        let frame = [cos, sin, (w - turned[0] * cos + turned[1] * sin) / 2.0, (h - turned[0] * sin - turned[1] * cos) / 2.0];
+        let frame = [
+            cos,
+            sin,
+            (w - turned[0] * cos + turned[1] * sin) / 2.0,
+            (h - turned[0] * sin - turned[1] * cos) / 2.0,
+        ];
         let scale = 1.0 / rms(band.data().iter().copied()).max(0.1);
         let read = |u: usize, v: usize| {
             let [x, y] = unturned(frame, [u as f64 + 0.5, v as f64 + 0.5]).map(|v| v as f32);
-            let usable = (1.0..w as f32 - 1.0).contains(&x) && (1.0..h as f32 - 1.0).contains(&y) && image[(x as usize, y as usize)][3] == 255;
+            let usable = (1.0..w as f32 - 1.0).contains(&x)
+                && (1.0..h as f32 - 1.0).contains(&y)
+                && image[(x as usize, y as usize)][3] == 255;
             usable.then(|| (bilinear(&band, x, y) * scale, bilinear(&grey, x, y)))
         };
         let photo = Plane::from_fn(turned[0] as usize, turned[1] as usize, read);
@@ -88,18 +102,28 @@ impl Quilt {
         let visible = period * ground_step >= VISIBLE_PERIOD;
         // A photo with holes may have room for smaller blocks only.
         let (pitch, overlap, corners) = [0.3, 0.2, 0.12].into_iter().find_map(|share| {
-            let most = (w.min(h) * share).min(if visible { 2.2 * period } else { f64::MAX }).max(4.0) as usize;
+            let most =
+                (w.min(h) * share).min(if visible { 2.2 * period } else { f64::MAX }).max(4.0) as usize;
             let (pitch, overlap) = ([0, 1].map(|axis| pitch(&light, axis, most)), (most / 3).max(2));
-            let corners = usable_corners(&photo.map(|pixel| pixel.is_some()), pitch.map(|side| side + overlap));
+            let corners =
+                usable_corners(&photo.map(|pixel| pixel.is_some()), pitch.map(|side| side + overlap));
             (corners.len() >= 16).then_some((pitch, overlap, corners))
         })?;
         let size = pitch.map(|side| side + overlap);
         let mut random = Random::new(0);
-        let corners = if visible { (0..FREE_BLOCKS).map(|_| corners[random.below(corners.len())]).collect() } else { in_step(&light, &corners, size) };
+        let corners = if visible {
+            (0..FREE_BLOCKS).map(|_| corners[random.below(corners.len())]).collect()
+        } else {
+            in_step(&light, &corners, size)
+        };
         let samples = ((size[1] as f64 * ground_step) as usize).clamp(2, MOST_SAMPLES);
-        let coarse = blur(&photo.map(|pixel| pixel.map_or(0.0, |pixel| pixel.1)), (0.4 / ground_step).min(size[1] as f64 / 4.0) as f32);
+        let coarse = blur(
+            &photo.map(|pixel| pixel.map_or(0.0, |pixel| pixel.1)),
+            (0.4 / ground_step).min(size[1] as f64 / 4.0) as f32,
+        );
         let block = |corner: [usize; 2]| {
-            let look = sample_spots(samples, size).map(|[u, v]| bilinear(&coarse, corner[0] as f32 + u as f32, corner[1] as f32 + v as f32));
+            let look = sample_spots(samples, size)
+                .map(|[u, v]| bilinear(&coarse, corner[0] as f32 + u as f32, corner[1] as f32 + v as f32));
             Block { corner, look: normalised(look.collect()) }
         };
         let count = corners.len();
@@ -116,7 +140,8 @@ impl Quilt {
             mismatches: [(); 2].map(|()| Plane::new(0, 0, 0.0)),
             cuts: [(); 2].map(|()| Plane::from_fn(count, count, |_, _| OnceLock::new())),
         };
-        let mean_error = |axis, a, b| mean(quilt.overlap_error(axis, a, b, 2).data().iter().map(|&error| [error]))[0];
+        let mean_error =
+            |axis, a, b| mean(quilt.overlap_error(axis, a, b, 2).data().iter().map(|&error| [error]))[0];
         quilt.mismatches = [0, 1].map(|axis| Plane::from_fn(count, count, |a, b| mean_error(axis, a, b)));
         Some(quilt)
     }
@@ -129,7 +154,8 @@ impl Quilt {
     /// depth runs along the rows of the result.
     fn overlap_error(&self, axis: usize, a: usize, b: usize, step: usize) -> Plane<f32> {
         let at = |block: usize, depth: usize, along: usize| {
-            let ([u, v], (du, dv)) = (self.blocks[block].corner, if axis == 0 { (depth, along) } else { (along, depth) });
+            let ([u, v], (du, dv)) =
+                (self.blocks[block].corner, if axis == 0 { (depth, along) } else { (along, depth) });
             self.light[(u + du, v + dv)]
         };
         Plane::from_fn(self.overlap.div_ceil(step), self.size()[1 - axis].div_ceil(step), |depth, along| {
@@ -145,7 +171,12 @@ impl Quilt {
     /// How deep into the overlap the minimum-error cut between two blocks lies, at a point along it.
     #[inline]
     pub fn cut(&self, axis: usize, a: usize, b: usize, along: f32) -> f32 {
-        let path = self.cuts[axis][(a, b)].get_or_init(|| seam::cheapest(&self.overlap_error(axis, a, b, 1)).into_iter().map(|depth| depth as f32 + 0.5).collect());
+        let path = self.cuts[axis][(a, b)].get_or_init(|| {
+            seam::cheapest(&self.overlap_error(axis, a, b, 1))
+                .into_iter()
+                .map(|depth| depth as f32 + 0.5)
+                .collect()
+        });
         let along = (along - 0.5).max(0.0);
         let [here, next] = [0, 1].map(|i| path[(along as usize + i).min(path.len() - 1)]);
         here + (next - here) * (along - (along as usize) as f32)
@@ -167,7 +198,10 @@ fn unturned([cos, sin, x, y]: [f64; 4], [u, v]: [f64; 2]) -> [f64; 2] {
 
 /// Where in a block its look is sampled.
 pub fn sample_spots(samples: usize, size: [usize; 2]) -> impl Iterator<Item = [f64; 2]> {
-    (0..samples * samples).map(move |i| [(i % samples, size[0]), (i / samples, size[1])].map(|(step, side)| (step as f64 + 0.5) * side as f64 / samples as f64))
+    (0..samples * samples).map(move |i| {
+        [(i % samples, size[0]), (i / samples, size[1])]
+            .map(|(step, side)| (step as f64 + 0.5) * side as f64 / samples as f64)
+    })
 }
 
 /// The shift along an axis, from half of `most` up to it, under which the photo best matches
@@ -176,9 +210,17 @@ fn pitch(light: &Plane<f32>, axis: usize, most: usize) -> usize {
     let alike = |shift: &usize| {
         let mut moved = [0; 2];
         moved[axis] = *shift;
-        likeness(light, [0; 2], moved, [0, 1].map(|axis| light.size()[axis].saturating_sub(moved[axis]).max(1)))
+        likeness(
+            light,
+            [0; 2],
+            moved,
+            [0, 1].map(|axis| light.size()[axis].saturating_sub(moved[axis]).max(1)),
+        )
     };
-    (most.div_ceil(2)..=most).map(|shift| (alike(&shift), shift)).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(most, |best| best.1)
+    (most.div_ceil(2)..=most)
+        .map(|shift| (alike(&shift), shift))
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map_or(most, |best| best.1)
 }
 
 fn usable_corners(usable: &Plane<bool>, [width, height]: [usize; 2]) -> Vec<[usize; 2]> {
@@ -187,18 +229,23 @@ fn usable_corners(usable: &Plane<bool>, [width, height]: [usize; 2]) -> Vec<[usi
     for y in 0..runs.height() {
         (1..runs.width()).rev().for_each(|x| runs[(x - 1, y)] *= runs[(x, y)] + 1);
     }
-    let fits = |&(x, y): &(usize, usize)| y + height <= runs.height() && (y..y + height).all(|y| runs[(x, y)] >= width);
+    let fits = |&(x, y): &(usize, usize)| {
+        y + height <= runs.height() && (y..y + height).all(|y| runs[(x, y)] >= width)
+    };
     runs.positions().filter(fits).map(Into::into).collect()
 }
 
 /// The corners at which the rows lie as they do at the middle one, so that any two blocks line up.
 fn in_step(light: &Plane<f32>, corners: &[[usize; 2]], size: [usize; 2]) -> Vec<[usize; 2]> {
     let reference = corners[corners.len() / 2];
-    let mut ranked: Vec<_> = corners.iter().map(|&corner| (likeness(light, reference, corner, size), corner)).collect();
+    let mut ranked: Vec<_> =
+        corners.iter().map(|&corner| (likeness(light, reference, corner, size), corner)).collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut chosen: Vec<(f32, [usize; 2])> = Vec::new();
     for (alike, corner) in ranked {
-        let is_new = chosen.iter().all(|(_, other)| other[0].abs_diff(corner[0]) > size[0] / 6 || other[1].abs_diff(corner[1]) > size[1] / 6);
+        let is_new = chosen.iter().all(|(_, other)| {
+            other[0].abs_diff(corner[0]) > size[0] / 6 || other[1].abs_diff(corner[1]) > size[1] / 6
+        });
         if chosen.len() == ALIGNED_BLOCKS || chosen.get(3).is_some_and(|good| alike < 0.7 * good.0) {
             break;
         }

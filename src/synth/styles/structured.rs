@@ -37,19 +37,33 @@ impl Layout<'_> {
         let stacked = (j % 2 != 0).then(|| [self.block([i, j - 1]), self.block([i, j + 1])]);
         let (quilt, (sin, cos)) = (self.quilt, self.sin_cos);
         let seen = sample_spots(quilt.samples, quilt.size()).map(|[u, v]| {
-            let [u, v] = [(i * quilt.pitch[0] as i64) as f64 + u, (j * quilt.pitch[1] as i64) as f64 + v].map(|v| v * quilt.ground_step);
-            let [r, g, b, _] = resample::sample(&self.engine.scene.imagery, (u * cos - v * sin) as f32, (u * sin + v * cos) as f32);
+            let [u, v] = [(i * quilt.pitch[0] as i64) as f64 + u, (j * quilt.pitch[1] as i64) as f64 + v]
+                .map(|v| v * quilt.ground_step);
+            let [r, g, b, _] = resample::sample(
+                &self.engine.scene.imagery,
+                (u * cos - v * sin) as f32,
+                (u * sin + v * cos) as f32,
+            );
             luma([r, g, b])
         });
         let seen = normalised(seen.collect());
         let weight = if quilt.visible { IMAGERY_WEIGHTS.0 } else { IMAGERY_WEIGHTS.1 } / seen.len() as f32;
         let luck = hash::at(self.engine.scene.seed, i, j);
         let cost = |index: usize| {
-            let unlike: f32 = quilt.blocks[index].look.iter().zip(&seen).map(|(a, b)| (a - b) * (a - b)).sum();
-            let joins = |axis: usize, pair: Option<[usize; 2]>| pair.map_or(0.0, |[before, after]| quilt.mismatch(axis, before, index) + quilt.mismatch(axis, index, after));
-            (1.0 + weight * unlike + joins(0, beside) + joins(1, stacked)) * (1.0 + LUCK * hash::unit(hash::scramble(luck ^ index as u64)))
+            let unlike: f32 =
+                quilt.blocks[index].look.iter().zip(&seen).map(|(a, b)| (a - b) * (a - b)).sum();
+            let joins = |axis: usize, pair: Option<[usize; 2]>| {
+                pair.map_or(0.0, |[before, after]| {
+                    quilt.mismatch(axis, before, index) + quilt.mismatch(axis, index, after)
+                })
+            };
+            (1.0 + weight * unlike + joins(0, beside) + joins(1, stacked))
+                * (1.0 + LUCK * hash::unit(hash::scramble(luck ^ index as u64)))
         };
-        let best = (0..quilt.blocks.len()).map(|index| (cost(index), index)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1);
+        let best = (0..quilt.blocks.len())
+            .map(|index| (cost(index), index))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(0, |best| best.1);
         *self.chosen.entry([i, j]).or_insert(best)
     }
 
@@ -64,12 +78,15 @@ impl Layout<'_> {
         };
         let ((i, u), (j, v)) = (split(x * cos + y * sin, 0), split(y * cos - x * sin, 1));
         if self.recent.0 != [i, j] {
-            self.recent = ([i, j], [[i, j], [i - 1, j], [i, j - 1], [i - 1, j - 1]].map(|cell| self.block(cell)));
+            self.recent =
+                ([i, j], [[i, j], [i - 1, j], [i, j - 1], [i - 1, j - 1]].map(|cell| self.block(cell)));
         }
         let ([own, left, above, diagonal], overlap) = (self.recent.1, quilt.overlap as f32);
         let (far_u, far_v) = (u + quilt.pitch[0] as f32, v + quilt.pitch[1] as f32);
         // A block lies over those left of it and above it, up to its cuts.
-        let past = |axis, before, block, depth: f32, along| depth >= overlap || depth >= quilt.cut(axis, before, block, along);
+        let past = |axis, before, block, depth: f32, along| {
+            depth >= overlap || depth >= quilt.cut(axis, before, block, along)
+        };
         let (back, block, at) = if past(0, left, own, u, v) && past(1, above, own, v, u) {
             ([0, 0], own, [u, v])
         } else if u < overlap && past(1, diagonal, left, v, far_u) {
@@ -85,7 +102,11 @@ impl Layout<'_> {
 
 pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
     let class = pyramid.material.class;
-    let Some((keyframe, chain)) = pyramid.quilted(canvas.level).filter(|_| canvas.labels.data().contains(&class)) else { return };
+    let Some((keyframe, chain)) =
+        pyramid.quilted(canvas.level).filter(|_| canvas.labels.data().contains(&class))
+    else {
+        return;
+    };
     let Some(quilt) = pyramid.stylist.quilt.get_or_init(|| Quilt::new(chain)) else { return };
     let (ground, lens) = (canvas.ground(), Lens::new(chain, canvas.level));
     let given = pyramid.material.direction.map(|degrees| f64::from(degrees).to_radians());
@@ -93,12 +114,23 @@ pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
     let (mut layouts, mut current) = (Vec::<Layout>::new(), 0);
     let mut quilted = canvas.blank();
     for (x, y) in quilted.positions() {
-        let under = |axis: usize, v: usize, start: i64| (((canvas.corner[axis] + v as i64) >> canvas.level) - start) as usize;
-        let angle = given.or(found.as_ref().map(|found| found[(under(0, x, ground.x), under(1, y, ground.y))])).unwrap_or(0.0);
+        let under = |axis: usize, v: usize, start: i64| {
+            (((canvas.corner[axis] + v as i64) >> canvas.level) - start) as usize
+        };
+        let angle = given
+            .or(found.as_ref().map(|found| found[(under(0, x, ground.x), under(1, y, ground.y))]))
+            .unwrap_or(0.0);
         let is_ours = |layout: &Layout| layout.angle.to_bits() == angle.to_bits();
         if !layouts.get(current).is_some_and(is_ours) {
             current = layouts.iter().position(is_ours).unwrap_or_else(|| {
-                layouts.push(Layout { engine, quilt, angle, sin_cos: angle.sin_cos(), chosen: HashMap::new(), recent: ([i64::MAX; 2], [0; 4]) });
+                layouts.push(Layout {
+                    engine,
+                    quilt,
+                    angle,
+                    sin_cos: angle.sin_cos(),
+                    chosen: HashMap::new(),
+                    recent: ([i64::MAX; 2], [0; 4]),
+                });
                 layouts.len() - 1
             });
         }
@@ -106,23 +138,34 @@ pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
         let [r, g, b] = lens.colour(at);
         quilted[(x, y)] = [(r * UNIT) as i16, (g * UNIT) as i16, (b * UNIT) as i16, 0];
         if canvas.labels[(x, y)] == class {
-            canvas.set_origin((x, y), Origin::new(class, keyframe, &chain.sample.pixels, at, hash::at(angle.to_bits(), i, j)));
+            canvas.set_origin(
+                (x, y),
+                Origin::new(class, keyframe, &chain.sample.pixels, at, hash::at(angle.to_bits(), i, j)),
+            );
         }
     }
     let (theirs, ours) = (bands::shrink(&quilted), bands::shrink(&canvas.pixels));
-    let colour = |pixel: bands::Fixed| [pixel[0], pixel[1], pixel[2]].map(|channel| f32::from(channel) / UNIT);
+    let colour =
+        |pixel: bands::Fixed| [pixel[0], pixel[1], pixel[2]].map(|channel| f32::from(channel) / UNIT);
     let gains = theirs.zip(&ours, |theirs, ours| {
         let ([ours, theirs], strength) = ([ours, theirs].map(colour), pyramid.material.detail);
         // Brightness takes on the imagery's hue; of the photo's own hues, half is kept.
         let gain = strength * ((luma(ours) + 16.0) / (luma(theirs) + 16.0)).clamp(0.0, 1.3);
-        (gain, ours.map(|channel| (channel + 16.0) / (luma(ours) + 16.0).max(8.0)), theirs.map(|channel| (channel + 16.0) / (luma(theirs) + 16.0).max(8.0)))
+        (
+            gain,
+            ours.map(|channel| (channel + 16.0) / (luma(ours) + 16.0).max(8.0)),
+            theirs.map(|channel| (channel + 16.0) / (luma(theirs) + 16.0).max(8.0)),
+        )
     });
     bands::add(&mut quilted, &bands::enlarge(&theirs, 0), -1);
     for at in quilted.positions() {
         if canvas.labels[at] == class {
             let ((gain, ours, theirs), detail) = (gains[(at.0 / 2, at.1 / 2)], colour(quilted[at]));
             let light = luma(detail);
-            (0..3).for_each(|c| canvas.pixels[at][c] += (UNIT * gain * (light * ours[c] + 0.5 * (detail[c] - light * theirs[c]))) as i16);
+            (0..3).for_each(|c| {
+                canvas.pixels[at][c] +=
+                    (UNIT * gain * (light * ours[c] + 0.5 * (detail[c] - light * theirs[c]))) as i16
+            });
         }
     }
 }

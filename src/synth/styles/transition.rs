@@ -10,11 +10,11 @@ use crate::raster::colour::{Colour, luma, mean, mix, ramp, to_colour};
 use crate::raster::filter::{blur, distance, signed_distance};
 use crate::raster::resample::bilinear;
 use crate::raster::{Plane, bands, hash};
+use crate::synth::chain::Chain;
 use crate::synth::engine::Engine;
 use crate::synth::frame::Origin;
 use crate::synth::live::keep_true;
 use crate::synth::pyramid::Pyramid;
-use crate::synth::chain::Chain;
 use crate::synth::scene::Role;
 
 /// The most imagery pixels to each side of a border that its photo covers.
@@ -43,12 +43,17 @@ struct Anchor {
 
 impl Anchor {
     fn offset(self, along: f32, across: f32) -> Vector {
-        [self.at[0] - along * self.normal[1] + across * self.normal[0], self.at[1] + along * self.normal[0] + across * self.normal[1]]
+        [
+            self.at[0] - along * self.normal[1] + across * self.normal[0],
+            self.at[1] + along * self.normal[0] + across * self.normal[1],
+        ]
     }
 
     /// Three points along by four across, by which pieces are compared.
     fn spots(self, width: f32) -> [Vector; 12] {
-        std::array::from_fn(|i| self.offset((i / 4) as f32 * 0.5 * width - 0.5 * width, ((i % 4) as f32 - 1.5) * 0.45 * width))
+        std::array::from_fn(|i| {
+            self.offset((i / 4) as f32 * 0.5 * width - 0.5 * width, ((i % 4) as f32 - 1.5) * 0.45 * width)
+        })
     }
 }
 
@@ -62,7 +67,8 @@ impl Field {
     fn anchor(&self, mut at: Vector) -> Option<Anchor> {
         let mut normal = [0.0; 2];
         for _ in 0..3 {
-            let slope = |dx: f32, dy: f32| self.at([at[0] + dx, at[1] + dy]) - self.at([at[0] - dx, at[1] - dy]);
+            let slope =
+                |dx: f32, dy: f32| self.at([at[0] + dx, at[1] + dy]) - self.at([at[0] - dx, at[1] - dy]);
             let (dx, dy, off) = (slope(self.spacing, 0.0), slope(0.0, self.spacing), self.at(at));
             let length = Some(dx.hypot(dy)).filter(|length| *length > 0.5 * self.spacing)?;
             normal = [dx / length, dy / length];
@@ -91,26 +97,52 @@ impl Shore {
         let sigma = (SMOOTHING / spacing).min(image.width().min(image.height()) as f32 / 12.0);
         // Specks of one side on the other are texture, not borders of their own.
         let own = blur(&own.map(f32::from), sigma).map(|share| share > 0.5);
-        let field = Field { distances: blur(&signed_distance(&own), sigma / 2.0).map(|distance| distance * spacing), spacing };
-        let on_border = own.positions().filter(|&(x, y)| own[(x, y)] && [(1, 0), (-1, 0), (0, 1), (0, -1)].iter().any(|(dx, dy)| !own.clamped(x as isize + dx, y as isize + dy)));
-        let all: Vec<_> = on_border.filter_map(|(x, y)| field.anchor([x, y].map(|v| (v as f32 + 0.5) * spacing))).collect();
-        let pixel = |[x, y]: Vector| Some(((x / spacing).floor() as isize, (y / spacing).floor() as isize)).filter(|&(x, y)| image.contains(x, y)).map(|(x, y)| image.clamped(x, y));
+        let field = Field {
+            distances: blur(&signed_distance(&own), sigma / 2.0).map(|distance| distance * spacing),
+            spacing,
+        };
+        let on_border = own.positions().filter(|&(x, y)| {
+            own[(x, y)]
+                && [(1, 0), (-1, 0), (0, 1), (0, -1)]
+                    .iter()
+                    .any(|(dx, dy)| !own.clamped(x as isize + dx, y as isize + dy))
+        });
+        let all: Vec<_> =
+            on_border.filter_map(|(x, y)| field.anchor([x, y].map(|v| (v as f32 + 0.5) * spacing))).collect();
+        let pixel = |[x, y]: Vector| {
+            Some(((x / spacing).floor() as isize, (y / spacing).floor() as isize))
+                .filter(|&(x, y)| image.contains(x, y))
+                .map(|(x, y)| image.clamped(x, y))
+        };
         let has_room = |anchor: &Anchor, width: f32| {
-            (0..25).all(|i| pixel(anchor.offset((i % 5 - 2) as f32 * 0.5 * width, (i / 5 - 2) as f32 * 0.5 * width)).is_some_and(|pixel| pixel[3] == 255))
+            (0..25).all(|i| {
+                pixel(anchor.offset((i % 5 - 2) as f32 * 0.5 * width, (i / 5 - 2) as f32 * 0.5 * width))
+                    .is_some_and(|pixel| pixel[3] == 255)
+            })
         };
         // The widest band for which a good part of the border has room.
-        let widths = std::iter::successors(Some(WIDEST), |width| Some(width * 0.85)).take_while(|&width| width > 3.0 * spacing);
-        let width = widths.into_iter().find(|&width| 2 * all.iter().filter(|anchor| has_room(anchor, width)).count() > all.len())?;
+        let widths = std::iter::successors(Some(WIDEST), |width| Some(width * 0.85))
+            .take_while(|&width| width > 3.0 * spacing);
+        let width = widths
+            .into_iter()
+            .find(|&width| 2 * all.iter().filter(|anchor| has_room(anchor, width)).count() > all.len())?;
         let roomy: Vec<_> = all.iter().filter(|anchor| has_room(anchor, width)).collect();
-        let look = |anchor: &Anchor| anchor.spots(width).map(|spot| to_colour(pixel(spot).unwrap_or_default()));
-        let anchors = roomy.iter().step_by(roomy.len().div_ceil(MOST_ANCHORS)).map(|&&anchor| (anchor, look(&anchor))).collect();
+        let look =
+            |anchor: &Anchor| anchor.spots(width).map(|spot| to_colour(pixel(spot).unwrap_or_default()));
+        let anchors = roomy
+            .iter()
+            .step_by(roomy.len().div_ceil(MOST_ANCHORS))
+            .map(|&&anchor| (anchor, look(&anchor)))
+            .collect();
         Some(Self { keyframe, other: *other, field, width, anchors })
     }
 }
 
 /// The mean colours of a look's other side and own side.
 fn sides(look: &[Colour; 12]) -> [Colour; 2] {
-    [0, 1].map(|side| mean(look.iter().enumerate().filter(|(i, _)| i % 4 / 2 == side).map(|(_, colour)| *colour)))
+    [0, 1].map(|side| {
+        mean(look.iter().enumerate().filter(|(i, _)| i % 4 / 2 == side).map(|(_, colour)| *colour))
+    })
 }
 
 /// A piece of the photo, placed on the ground.
@@ -127,8 +159,12 @@ impl Piece {
     fn matched(shore: &Shore, ground: Anchor, seen: &[Colour; 12], luck: u64) -> Option<Self> {
         let piece = |(index, (photo, look)): (usize, &(Anchor, [Colour; 12]))| {
             let factors = [0, 1].map(|side| relight(sides(look)[side], sides(seen)[side]));
-            let error: f32 = (0..12).map(|i| (luma(relit(look[i], factors[i % 4 / 2])) - luma(seen[i])).abs()).sum();
-            ((error + 24.0) * (1.0 + hash::unit(hash::scramble(luck ^ index as u64))), Self { ground, photo: *photo, factors, luck })
+            let error: f32 =
+                (0..12).map(|i| (luma(relit(look[i], factors[i % 4 / 2])) - luma(seen[i])).abs()).sum();
+            (
+                (error + 24.0) * (1.0 + hash::unit(hash::scramble(luck ^ index as u64))),
+                Self { ground, photo: *photo, factors, luck },
+            )
         };
         shore.anchors.iter().enumerate().map(piece).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, piece)| piece)
     }
@@ -136,10 +172,13 @@ impl Piece {
 
 /// The signed distance between two classes over a window of the imagery; `None` if they do not meet there.
 fn ground_field(engine: &Engine, window: Window, class: u8, other: u8) -> Option<Field> {
-    let labels = engine.scene.labels.window(window.x, window.y, window.width as usize, window.height as usize);
+    let labels =
+        engine.scene.labels.window(window.x, window.y, window.width as usize, window.height as usize);
     (labels.data().contains(&class) && labels.data().contains(&other)).then(|| {
         let [to_own, to_other] = [class, other].map(|id| distance(&labels.map(|label| label == id)));
-        let signed = to_own.zip(&to_other, |own, other| if own < other { other - 0.5 } else { 0.5 - own }.clamp(-3.0 * WIDEST, 3.0 * WIDEST));
+        let signed = to_own.zip(&to_other, |own, other| {
+            if own < other { other - 0.5 } else { 0.5 - own }.clamp(-3.0 * WIDEST, 3.0 * WIDEST)
+        });
         Field { distances: blur(&signed, SMOOTHING), spacing: 1.0 }
     })
 }
@@ -152,12 +191,19 @@ fn paint_shore(engine: &Engine, pyramid: &Pyramid, shore: &Shore, canvas: &mut C
     let field = ground_field(engine, window, class, shore.other)?;
     let local = |[x, y]: [f64; 2]| [(x - window.x as f64) as f32, (y - window.y as f64) as f32];
     let cell_of = |point: [f64; 2]| point.map(|v| v / f64::from(width));
-    let cells = Window::around([cell_of(canvas.on_ground(0, 0)), cell_of(canvas.on_ground(canvas.pixels.width(), canvas.pixels.height()))]).grown(2);
+    let cells = Window::around([
+        cell_of(canvas.on_ground(0, 0)),
+        cell_of(canvas.on_ground(canvas.pixels.width(), canvas.pixels.height())),
+    ])
+    .grown(2);
     let pieces = Plane::from_fn(cells.width as usize, cells.height as usize, |i, j| {
         let cell = [cells.x + i as i64, cells.y + j as i64];
-        let centre = Some(local(cell.map(|v| (v as f64 + 0.5) * f64::from(width)))).filter(|&centre| field.at(centre).abs() < 0.75 * width)?;
+        let centre = Some(local(cell.map(|v| (v as f64 + 0.5) * f64::from(width))))
+            .filter(|&centre| field.at(centre).abs() < 0.75 * width)?;
         let anchor = field.anchor(centre)?;
-        let seen = anchor.spots(width).map(|[x, y]| imagery_at(engine, [window.x as f64 + f64::from(x), window.y as f64 + f64::from(y)]));
+        let seen = anchor.spots(width).map(|[x, y]| {
+            imagery_at(engine, [window.x as f64 + f64::from(x), window.y as f64 + f64::from(y)])
+        });
         Piece::matched(shore, anchor, &seen, hash::at(engine.scene.seed, cell[0], cell[1]))
     });
     let (lens, step, photo_step) = (Lens::new(chain, canvas.level), canvas.step() as f32, chain.step(0));
@@ -172,27 +218,53 @@ fn paint_shore(engine: &Engine, pyramid: &Pyramid, shore: &Shore, canvas: &mut C
             continue;
         }
         // Noise frays the joins between pieces.
-        let fray = |seed| 0.2 * width * hash::noise(seed, (on_ground[0] * 64.0) as i64, (on_ground[1] * 64.0) as i64, (width * 12.0) as i64 + 1);
+        let fray = |seed| {
+            0.2 * width
+                * hash::noise(
+                    seed,
+                    (on_ground[0] * 64.0) as i64,
+                    (on_ground[1] * 64.0) as i64,
+                    (width * 12.0) as i64 + 1,
+                )
+        };
         let frayed = [point[0] + fray(1), point[1] + fray(2)];
-        let apart = |piece: &&Piece| (piece.ground.at[0] - frayed[0]).powi(2) + (piece.ground.at[1] - frayed[1]).powi(2);
-        let near = (j - 2..=j + 2).flat_map(|j| &pieces.row((j - cells.y) as usize)[(i - 2 - cells.x) as usize..][..5]).flatten();
+        let apart = |piece: &&Piece| {
+            (piece.ground.at[0] - frayed[0]).powi(2) + (piece.ground.at[1] - frayed[1]).powi(2)
+        };
+        let near = (j - 2..=j + 2)
+            .flat_map(|j| &pieces.row((j - cells.y) as usize)[(i - 2 - cells.x) as usize..][..5])
+            .flatten();
         let Some(piece) = near.min_by(|a, b| apart(a).total_cmp(&apart(b))) else { continue };
         let [nx, ny] = piece.ground.normal;
         let along = (point[1] - piece.ground.at[1]) * nx - (point[0] - piece.ground.at[0]) * ny;
-        let lift = (across - shore.field.at(piece.photo.offset(along, across))).clamp(-0.5 * width, 0.5 * width);
+        let lift =
+            (across - shore.field.at(piece.photo.offset(along, across))).clamp(-0.5 * width, 0.5 * width);
         for (dx, dy) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
             let (at, right, down) = ((x + dx, y + dy), dx as f32 * step, dy as f32 * step);
-            let source = piece.photo.offset(along + down * nx - right * ny, across + lift + right * nx + down * ny).map(|v| f64::from(v) * photo_step);
+            let source = piece
+                .photo
+                .offset(along + down * nx - right * ny, across + lift + right * nx + down * ny)
+                .map(|v| f64::from(v) * photo_step);
             let [u, v] = source.map(|v| v.floor() as isize);
-            if ![class, shore.other].contains(&canvas.labels[at]) || !mask.contains(u, v) || chain.sample.pixels.clamped(u, v)[3] < 255 {
+            if ![class, shore.other].contains(&canvas.labels[at])
+                || !mask.contains(u, v)
+                || chain.sample.pixels.clamped(u, v)[3] < 255
+            {
                 continue;
             }
             let is_own = mask.clamped(u, v);
-            let factors = mix(piece.factors[0], piece.factors[1], 0.5 * (ramp(across, -0.3 * width, 0.3 * width) + f32::from(is_own)));
+            let factors = mix(
+                piece.factors[0],
+                piece.factors[1],
+                0.5 * (ramp(across, -0.3 * width, 0.3 * width) + f32::from(is_own)),
+            );
             canvas.cover(&mut change, at, relit(lens.colour(source), factors), share);
             if share > 0.5 * pyramid.material.detail.min(1.0) {
                 canvas.labels[at] = if is_own { class } else { shore.other };
-                canvas.set_origin(at, Origin::new(class, shore.keyframe, &chain.sample.pixels, source, piece.luck));
+                canvas.set_origin(
+                    at,
+                    Origin::new(class, shore.keyframe, &chain.sample.pixels, source, piece.luck),
+                );
             }
         }
     }
@@ -202,9 +274,18 @@ fn paint_shore(engine: &Engine, pyramid: &Pyramid, shore: &Shore, canvas: &mut C
 }
 
 pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
-    let find = || pyramid.chains.iter().enumerate().filter_map(|(keyframe, chain)| Shore::new(keyframe, chain.as_ref()?)).collect();
+    let find = || {
+        pyramid
+            .chains
+            .iter()
+            .enumerate()
+            .filter_map(|(keyframe, chain)| Shore::new(keyframe, chain.as_ref()?))
+            .collect()
+    };
     // A class that is kept as it is has no pyramid, and no photo is laid over it.
-    for shore in pyramid.stylist.shores.get_or_init(find).iter().filter(|shore| engine.pyramid(shore.other).is_some()) {
+    for shore in
+        pyramid.stylist.shores.get_or_init(find).iter().filter(|shore| engine.pyramid(shore.other).is_some())
+    {
         paint_shore(engine, pyramid, shore, canvas);
     }
 }

@@ -1,0 +1,203 @@
+//! Choosing files: the system's dialog, and one inside the window for desktops that have none.
+
+use std::path::{Path, PathBuf};
+
+use eframe::egui::{self, RichText, Ui, vec2};
+
+use super::worker::Latest;
+use super::{icons, widgets};
+use crate::error::At;
+
+const ROW: f32 = 26.0;
+
+/// What a file dialog asks for, with its title.
+#[derive(Clone, Debug)]
+pub enum Wanted {
+    File(&'static str),
+    Files(&'static str),
+    Folder(&'static str),
+    /// A new file or folder, with a name to start from.
+    New(&'static str, String),
+}
+
+impl Wanted {
+    fn title(&self) -> &'static str {
+        match self {
+            Self::File(title) | Self::Files(title) | Self::Folder(title) | Self::New(title, _) => title,
+        }
+    }
+
+    pub fn ask_system(&self, folder: &Path) -> Vec<PathBuf> {
+        let dialog = rfd::FileDialog::new().set_title(self.title()).set_directory(folder);
+        match self {
+            Self::File(_) => dialog.pick_file().into_iter().collect(),
+            Self::Files(_) => dialog.pick_files().unwrap_or_default(),
+            Self::Folder(_) => dialog.pick_folder().into_iter().collect(),
+            Self::New(_, name) => dialog.set_file_name(name).save_file().into_iter().collect(),
+        }
+    }
+}
+
+pub struct Browser {
+    wanted: Wanted,
+    folder: PathBuf,
+    /// A name in the folder, or a whole path.
+    typed: String,
+    chosen: Vec<PathBuf>,
+    /// Whether each entry is a file, and its name.
+    listing: Latest<PathBuf, Vec<(bool, std::ffi::OsString)>>,
+    needs_focus: bool,
+}
+
+impl Browser {
+    pub fn new(wanted: Wanted, folder: PathBuf) -> Self {
+        let typed = if let Wanted::New(_, name) = &wanted { name.clone() } else { String::new() };
+        Self { wanted, folder, typed, chosen: Vec::new(), listing: Latest::default(), needs_focus: true }
+    }
+
+    fn enter(&mut self, folder: PathBuf) {
+        self.folder = folder;
+        self.chosen.clear();
+    }
+
+    /// The answer once there is one; no paths means cancelled.
+    pub fn show(&mut self, ui: &Ui) -> Option<Vec<PathBuf>> {
+        let folder = self.folder.clone();
+        self.listing.want(ui.ctx(), folder.clone(), || {
+            move |_: &_| {
+                let entries = std::fs::read_dir(&folder)
+                    .at(&folder)?
+                    .flatten()
+                    .map(|entry| (!entry.path().is_dir(), entry.file_name()));
+                let mut shown: Vec<_> =
+                    entries.filter(|(_, name)| !name.to_string_lossy().starts_with('.')).collect();
+                shown.sort_by_cached_key(|(is_file, name)| (*is_file, name.to_string_lossy().to_lowercase()));
+                Ok(shown)
+            }
+        });
+        let mut answer = None;
+        let closed = widgets::modal(ui, self.wanted.title(), 560.0, |ui| {
+            ui.horizontal(|ui| {
+                let above = self.folder.parent().map(Path::to_owned);
+                let up = widgets::unless(ui, above.is_none().then_some("This is the top folder"), |ui| {
+                    widgets::icon_tip_button(ui, icons::UP, "Folder above")
+                });
+                above.filter(|_| up.clicked()).into_iter().for_each(|above| self.enter(above));
+                ui.add(egui::Label::new(self.folder.display().to_string()).truncate());
+            });
+            let opened = self.list(ui);
+            let field = ui
+                .add(widgets::text_edit(&mut self.typed, "Type a name or a whole path"))
+                .accessible_name("Name or path");
+            if std::mem::take(&mut self.needs_focus) {
+                field.request_focus();
+                widgets::select_all(ui, field.id, &self.typed);
+            }
+            let entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+            answer = self.buttons(ui, opened || entered);
+        });
+        answer.or(closed.then(Vec::new))
+    }
+
+    /// Returns whether a file was double-clicked.
+    fn list(&mut self, ui: &mut Ui) -> bool {
+        let entries = self
+            .listing
+            .last()
+            .filter(|(folder, _)| **folder == self.folder)
+            .map_or(&[][..], |(_, entries)| entries);
+        let mut clicked = None;
+        egui::Frame::new().fill(ui.visuals().extreme_bg_color).corner_radius(6).inner_margin(4).show(
+            ui,
+            |ui| {
+                ui.spacing_mut().item_spacing.y = 0.0;
+                let area = egui::ScrollArea::vertical()
+                    .id_salt(&self.folder)
+                    .auto_shrink(false)
+                    .min_scrolled_height(300.0)
+                    .max_height(300.0);
+                area.show_rows(ui, ROW, entries.len(), |ui, rows| {
+                    self.listing.error().into_iter().for_each(|error| widgets::warning(ui, error));
+                    for (is_file, name) in &entries[rows] {
+                        let (path, name) = (self.folder.join(name), name.to_string_lossy());
+                        let row = widgets::tile(
+                            ui,
+                            vec2(ui.available_width(), ROW),
+                            &name,
+                            self.chosen.contains(&path),
+                        );
+                        let text = RichText::new(format!(
+                            "{}  {name}",
+                            if *is_file { icons::FILE } else { icons::FOLDER }
+                        ));
+                        let is_other_kind = *is_file && matches!(self.wanted, Wanted::Folder(_));
+                        widgets::line(
+                            ui,
+                            row.rect.left_center() + vec2(8.0, 0.0),
+                            row.rect.width() - 16.0,
+                            if is_other_kind { text.weak() } else { text },
+                        );
+                        clicked =
+                            clicked.take().or((row.clicked() && !is_other_kind)
+                                .then(|| (path, *is_file, row.double_clicked())));
+                    }
+                });
+            },
+        );
+        let Some((path, is_file, twice)) = clicked else { return false };
+        if !is_file && twice {
+            self.enter(path);
+        } else if is_file && matches!(self.wanted, Wanted::New(..)) {
+            self.typed = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        } else {
+            let adds = matches!(self.wanted, Wanted::Files(_))
+                && ui.input(|input| input.modifiers.command || input.modifiers.shift);
+            self.chosen.retain(|other| adds && *other != path);
+            self.chosen.push(path);
+            self.typed.retain(|_| matches!(self.wanted, Wanted::New(..)));
+        }
+        is_file && twice && !matches!(self.wanted, Wanted::New(..))
+    }
+
+    fn buttons(&mut self, ui: &mut Ui, mut confirmed: bool) -> Option<Vec<PathBuf>> {
+        let typed = self.typed.trim();
+        let home = typed.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+        let paths = match (&self.wanted, typed.is_empty()) {
+            (Wanted::Folder(_), true) if self.chosen.is_empty() => vec![self.folder.clone()],
+            (Wanted::New(..), true) => Vec::new(),
+            (_, true) => self.chosen.clone(),
+            (_, false) => vec![home.unwrap_or_else(|| self.folder.join(typed))],
+        };
+        let replaces =
+            matches!(self.wanted, Wanted::New(..)) && paths.first().is_some_and(|path| path.is_file());
+        let verb = match self.wanted {
+            Wanted::New(..) if replaces => "Replace",
+            Wanted::New(..) => "Save",
+            _ => "Open",
+        };
+        // Replacing a file takes the button, not a hasty Enter.
+        confirmed &= !replaces;
+        let mut cancelled = false;
+        widgets::actions(ui, |ui| {
+            confirmed |=
+                widgets::unless(ui, paths.is_empty().then_some("Choose a file or type its name"), |ui| {
+                    widgets::primary(ui, "", verb)
+                })
+                .clicked();
+            cancelled = ui.button("Cancel").clicked();
+            if matches!(self.wanted, Wanted::Files(_)) {
+                widgets::hint(ui, "Ctrl-click chooses several.");
+            }
+        });
+        if confirmed
+            && paths.len() == 1
+            && paths[0].is_dir()
+            && matches!(self.wanted, Wanted::File(_) | Wanted::Files(_))
+        {
+            (self.needs_focus, self.typed) = (true, String::new());
+            self.enter(paths[0].clone());
+            return None;
+        }
+        (confirmed && !paths.is_empty()).then_some(paths).or(cancelled.then(Vec::new))
+    }
+}

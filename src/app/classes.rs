@@ -1,0 +1,176 @@
+//! The class list, which every step shares.
+
+use std::collections::BTreeSet;
+
+use eframe::egui::{self, Rect, RichText, Ui, vec2};
+
+use super::session::{Session, Step};
+use super::shell::Shell;
+use super::{icons, theme, widgets};
+use crate::geo::format_area;
+use crate::project::{Class, Edit};
+
+#[derive(Default)]
+pub struct ClassList {
+    /// The ids that the overlay leaves out.
+    pub hidden: BTreeSet<u8>,
+    /// The class whose name is being typed, and whether its field has been shown yet.
+    renaming: Option<(u8, bool)>,
+}
+
+/// Adds a class with a free name, and makes it the current one.
+pub fn add(shell: &mut Shell, session: &mut Session) {
+    let (id, count) = (session.document().next_class_id(), session.document().classes.len());
+    session.edit(shell, Edit::AddClass(session.document().free_class_name(&format!("Class {}", count + 1))));
+    session.class = id.unwrap_or(session.class);
+}
+
+/// The line under a class's name: what matters about it in the current step.
+fn status(session: &Session, class: &Class) -> String {
+    let Some(view) = &session.derived.view else { return String::new() };
+    let (pixels, all) =
+        (view.labels.areas[usize::from(class.id)] as f64, view.labels.areas.iter().sum::<u64>() as f64);
+    match (
+        session.step,
+        class.keyframes.len(),
+        view.engine.pyramid(class.id).map_or(0, |pyramid| pyramid.rungs().len()),
+    ) {
+        (Step::Label, ..) if pixels == 0.0 => "Not painted yet".to_owned(),
+        (Step::Label, ..) => {
+            let area = session
+                .document()
+                .scale()
+                .map(|scale| format!("{}  ·  ", format_area(pixels * scale.0 * scale.0)));
+            format!("{}{:.1}%", area.unwrap_or_default(), 100.0 * pixels / all)
+        }
+        _ if class.keep_as_is => "Kept as it is".to_owned(),
+        (_, 0, _) => "No keyframe yet".to_owned(),
+        (_, count, depth) => {
+            format!("{count} keyframe{}  ·  to level {depth}", if count == 1 { "" } else { "s" })
+        }
+    }
+}
+
+impl ClassList {
+    pub fn show(&mut self, ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
+        let title = RichText::new("Classes").font(theme::strong(13.0));
+        if egui::Sides::new()
+            .height(28.0)
+            .show(ui, |ui| ui.label(title), |ui| widgets::button(ui, icons::ADD, "Add class").clicked())
+            .1
+        {
+            add(shell, session);
+            self.renaming = Some((session.class, false));
+        }
+        let document = session.project.revision().clone();
+        if document.classes.is_empty() {
+            widgets::hint(ui, "Add a class for each kind of ground, such as grass, sand or water.");
+        }
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing = vec2(0.0, 2.0);
+            for class in &document.classes {
+                ui.push_id(class.id, |ui| self.row(ui, shell, session, class));
+            }
+        });
+    }
+
+    fn row(&mut self, ui: &mut Ui, shell: &mut Shell, session: &mut Session, class: &Class) {
+        let row = widgets::tile(ui, vec2(ui.available_width(), 40.0), &class.name, class.id == session.class);
+        if row.clicked() {
+            session.class = class.id;
+        }
+        if row.double_clicked() {
+            self.renaming = Some((class.id, false));
+        }
+        if !ui.is_rect_visible(row.rect) {
+            return;
+        }
+        let (rect, buttons) = (row.rect, if session.step == Step::Label { 60.0 } else { 32.0 });
+        let mut swatch = ui.new_child(
+            egui::UiBuilder::new()
+                .max_rect(Rect::from_min_size(rect.left_center() + vec2(8.0, -10.0), vec2(20.0, 20.0))),
+        );
+        swatch.spacing_mut().interact_size = vec2(20.0, 20.0);
+        session.edit_class(shell, class.id, |class, _| {
+            let mut colour = class.colour;
+            if swatch
+                .color_edit_button_srgb(&mut colour)
+                .accessible_name(format!("Colour of {}", class.name))
+                .on_hover_text("Change the colour")
+                .changed()
+            {
+                class.colour = colour;
+            }
+        });
+        let text = Rect::from_min_max(rect.min + vec2(38.0, 0.0), rect.max - vec2(buttons, 0.0));
+        if let Some((_, shown)) = self.renaming.filter(|(id, _)| *id == class.id) {
+            let mut field = ui.new_child(egui::UiBuilder::new().max_rect(text.shrink2(vec2(0.0, 7.0))));
+            let id = field.make_persistent_id("Class name");
+            if !shown {
+                field.memory_mut(|memory| memory.request_focus(id));
+            }
+            if let Some(name) = widgets::text_field(&mut field, "Class name", &class.name, "grass") {
+                session.edit_class(shell, class.id, |class, _| class.name = name);
+            }
+            self.renaming = field.memory(|memory| memory.has_focus(id)).then_some((class.id, true));
+        } else {
+            widgets::two_lines(ui, text, &class.name, RichText::new(status(session, class)).weak());
+        }
+        let mut end = widgets::row_end(ui, rect, 0);
+        let more = widgets::icon_tip_button(&mut end, icons::MORE, &format!("More for {}", class.name));
+        egui::Popup::menu(&more).show(|ui| self.menu(ui, shell, session, class));
+        row.context_menu(|ui| self.menu(ui, shell, session, class));
+        let (icon, verb) =
+            if self.hidden.contains(&class.id) { (icons::HIDDEN, "Show") } else { (icons::SHOWN, "Hide") };
+        if session.step == Step::Label
+            && widgets::icon_tip_button(&mut end, icon, &format!("{verb} {}", class.name)).clicked()
+            && !self.hidden.remove(&class.id)
+        {
+            self.hidden.insert(class.id);
+        }
+    }
+
+    fn menu(&mut self, ui: &mut Ui, shell: &mut Shell, session: &mut Session, class: &Class) {
+        let others: Vec<_> = session
+            .document()
+            .classes
+            .iter()
+            .filter(|other| other.id != class.id)
+            .map(|other| (other.id, other.name.clone()))
+            .collect();
+        if ui.button("Rename").clicked() {
+            self.renaming = Some((class.id, false));
+        }
+        let all_others: BTreeSet<u8> = others.iter().map(|(id, _)| *id).collect();
+        let mut solo = self.hidden == all_others && !all_others.is_empty();
+        if ui.checkbox(&mut solo, "Show only this class").changed() {
+            self.hidden = if solo { all_others } else { BTreeSet::new() };
+        }
+        session.edit_class(shell, class.id, |class, _| {
+            drop(
+                ui.checkbox(&mut class.keep_as_is, "Keep as it is")
+                    .on_hover_text("Only ever enlarge this class, as for roofs or cars"),
+            )
+        });
+        ui.separator();
+        widgets::unless(ui, others.is_empty().then_some("There is no other class"), |ui| {
+            let targets = |ui: &mut Ui| {
+                others
+                    .iter()
+                    .filter(|(_, name)| ui.button(name).clicked())
+                    .map(|(id, _)| *id)
+                    .collect::<Vec<_>>()
+            };
+            let menu = ui.menu_button("Merge into", targets);
+            menu.inner
+                .into_iter()
+                .flatten()
+                .for_each(|into| session.edit(shell, Edit::MergeClass(class.id, into)));
+            menu.response
+        });
+        if ui.button("Delete").clicked() {
+            session.edit(shell, Edit::RemoveClass(class.id));
+            self.hidden.remove(&class.id);
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Playing a dive in the window, with a scrubber.
+
+use eframe::egui::{self, Color32, Painter, Response, Ui, vec2};
+
+use crate::app::commands::Command;
+use crate::app::map::{Camera, Spot};
+use crate::app::session::Session;
+use crate::app::shell::Shell;
+use crate::app::{gesture, icons, widgets};
+use crate::synth::Engine;
+
+const LEVELS_PER_SECOND: f64 = 1.0;
+/// While tiles are behind, the dive slows to this share of its speed.
+const WAITING_SPEED: f64 = 0.4;
+
+#[derive(Default)]
+pub struct Player {
+    /// The point that the user picked.
+    picked: Option<Spot>,
+    /// While the dive has the camera: its point, and how far along it is, from 0 to 1.
+    progress: Option<(Spot, f64)>,
+    is_playing: bool,
+}
+
+impl Player {
+    /// The picked point; else the first bookmark while the whole image is in view; else the view's centre.
+    pub fn target(&self, session: &Session, camera: &Camera) -> Spot {
+        let in_view = self.picked.filter(|&spot| camera.rect.contains(camera.to_screen(spot)));
+        let bookmark = session
+            .document()
+            .bookmarks
+            .first()
+            .filter(|_| camera.zoom < camera.whole_zoom() + 0.5)
+            .map(|bookmark| bookmark.at);
+        let spot = self.progress.map(|(spot, _)| spot).or(in_view).or(bookmark).unwrap_or(camera.centre);
+        [0, 1].map(|axis| spot[axis].min(camera.size()[axis] as f64 - 0.01))
+    }
+
+    pub fn aim(&mut self, spot: Spot) {
+        *self = Self { picked: Some(spot), ..Self::default() };
+    }
+
+    pub fn stop(&mut self) {
+        (self.progress, self.is_playing) = (None, false);
+    }
+
+    pub fn toggle(&mut self, session: &Session, camera: &Camera) {
+        self.is_playing ^= true;
+        self.progress =
+            Some((self.target(session, camera), self.progress.map_or(0.0, |(_, share)| share % 1.0)));
+    }
+
+    pub fn controls(&mut self, ui: &mut Ui, shell: &mut Shell, session: &Session, camera: &Camera) {
+        let (icon, name) = if self.is_playing {
+            (icons::PAUSE, "Pause the dive")
+        } else {
+            (icons::PLAY, Command::Dive.entry().name)
+        };
+        let button = ui.add_sized([134.0, 28.0], |ui: &mut Ui| widgets::primary(ui, icon, name));
+        Command::Dive.attach(ui, shell, button);
+        ui.add_space(4.0);
+        let mut share = self.progress.map_or(0.0, |(_, share)| share);
+        let scrubber = |ui: &mut Ui| {
+            ui.set_max_width((ui.available_width() - 150.0).clamp(120.0, 420.0));
+            widgets::slider(
+                ui,
+                "Dive position",
+                egui::Slider::new(&mut share, 0.0..=1.0).show_value(false).smart_aim(false),
+            )
+        };
+        if ui
+            .scope(scrubber)
+            .inner
+            .on_hover_text("Scrub through the dive. Click the map to choose its point.")
+            .changed()
+        {
+            (self.progress, self.is_playing) = (Some((self.target(session, camera), share)), false);
+        }
+    }
+
+    /// Moves the camera, if the dive has it.
+    pub fn steer(&mut self, ui: &Ui, camera: &mut Camera, engine: &Engine, is_behind: bool) {
+        let Some((spot, share)) = &mut self.progress else { return };
+        let (top, bottom) =
+            (camera.whole_zoom(), f64::from(engine.depth_at(*spot)).max(camera.whole_zoom() + 1.0));
+        if self.is_playing {
+            let seconds = f64::from(ui.input(|input| input.stable_dt).min(0.1))
+                * if is_behind { WAITING_SPEED } else { 1.0 };
+            *share = (*share + seconds * LEVELS_PER_SECOND / (bottom - top)).min(1.0);
+            self.is_playing = *share < 1.0;
+            ui.ctx().request_repaint();
+        }
+        // The point glides to the middle of the screen while the ground grows around it.
+        let levels = (bottom - top) * *share;
+        let left = (-levels).exp2() * (1.0 - *share).powi(2);
+        camera.jump(
+            [0, 1].map(|axis| spot[axis] + (camera.size()[axis] as f64 / 2.0 - spot[axis]) * left),
+            top + levels,
+        );
+    }
+
+    /// A click on the map picks the dive's point.
+    pub fn pick(&mut self, canvas: &Response, camera: &Camera) {
+        if let Some(spot) = canvas
+            .interact_pointer_pos()
+            .filter(|_| canvas.clicked())
+            .map(|point| camera.to_spot(point))
+            .filter(|&spot| camera.contains(spot))
+        {
+            self.aim(spot);
+        }
+    }
+
+    pub fn draw(&self, painter: &Painter, camera: &Camera) {
+        let Some(at) = self.picked.filter(|_| self.progress.is_none()).map(|spot| camera.to_screen(spot))
+        else {
+            return;
+        };
+        for arm in [vec2(1.0, 0.0), vec2(-1.0, 0.0), vec2(0.0, 1.0), vec2(0.0, -1.0)] {
+            gesture::draw_line(painter, &[at + arm * 5.0, at + arm * 13.0], Color32::WHITE);
+        }
+    }
+}

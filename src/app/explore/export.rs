@@ -1,0 +1,128 @@
+//! Choosing an area, a level and a format to export, with the size and time that it will take.
+
+use eframe::egui::{self, Ui};
+
+use crate::app::browser::Wanted;
+use crate::app::map::Camera;
+use crate::app::session::Session;
+use crate::app::shell::Shell;
+use crate::app::worker::Latest;
+use crate::app::{icons, widgets};
+use crate::export::{Area, Estimate, Exporter, PLAIN_PYRAMID};
+use crate::geo::Window;
+use crate::synth::Method;
+
+/// Each by the ending of its file.
+const FORMATS: [(&str, &str); 5] = [
+    (".tif", "GeoTIFF (cloud-optimized)"),
+    (".png", "PNG with a world file"),
+    (".jpg", "JPEG with a world file"),
+    (".pmtiles", "Web tiles in one PMTiles file"),
+    ("-tiles", "Web tiles in an XYZ folder"),
+];
+
+pub struct ExportDialog {
+    whole: bool,
+    level: u32,
+    ending: &'static str,
+    /// With whether web tiles would be a plain pyramid.
+    estimate: Latest<Area, (Estimate, bool)>,
+}
+
+impl ExportDialog {
+    pub fn new(session: &Session, camera: &Camera) -> Self {
+        let deepest = session.derived.view.as_ref().map_or(0, |view| view.engine.deepest_level());
+        Self {
+            whole: false,
+            level: (super::shown_level(camera.zoom).max(2) as u32).min(deepest),
+            ending: FORMATS[0].0,
+            estimate: Latest::default(),
+        }
+    }
+
+    fn start(&self, shell: &mut Shell, session: &Session, area: Area) {
+        let (project, is_picture) = (session.project.clone(), [".png", ".jpg"].contains(&self.ending));
+        shell.pick(
+            Wanted::New(
+                "Export",
+                format!("{}-level-{}{}", session.name.replace('.', "-"), self.level, self.ending),
+            ),
+            move |app, path| {
+                app.shell.run_saving("Exporting", path, move |path, job| {
+                    let exporter = Exporter::new(&project, job)?;
+                    if is_picture {
+                        exporter.render(area.level, area.window, Method::Live, path, None, job)
+                    } else {
+                        exporter.export(&area, path, job)
+                    }
+                });
+            },
+        );
+    }
+
+    /// Returns whether it stays open.
+    pub fn show(&mut self, ui: &Ui, shell: &mut Shell, session: &Session, camera: &Camera) -> bool {
+        let Some(engine) = session.derived.view.as_ref().map(|view| &view.engine) else { return false };
+        let mut started = false;
+        let closed = widgets::modal(ui, "Export", 440.0, |ui| {
+            widgets::row(ui, "Area", |ui| {
+                [(false, "What is in view"), (true, "The whole image")]
+                    .map(|(whole, name)| ui.selectable_value(&mut self.whole, whole, name))
+            });
+            widgets::row(ui, "Level", |ui| {
+                widgets::slider(
+                    ui,
+                    "Level",
+                    egui::Slider::new(&mut self.level, 0..=engine.deepest_level().max(1)),
+                )
+            });
+            self.ending =
+                widgets::row(ui, "Format", |ui| widgets::choice(ui, "Format", self.ending, &FORMATS))
+                    .unwrap_or(self.ending);
+            let window = if self.whole {
+                Window::whole(camera.size(), self.level as i32)
+            } else {
+                camera.window(camera.rect, self.level as i32)
+            };
+            let (area, project) = (Area::new(self.level, window), session.project.clone());
+            self.estimate.want(ui.ctx(), area, || {
+                move |job: &_| {
+                    Exporter::new(&project, job)
+                        .and_then(|exporter| Ok((exporter.estimate(&area, job)?, exporter.is_plain())))
+                }
+            });
+            let scale = session
+                .document()
+                .scale()
+                .map(|_| format!(" of {}", engine.scale(self.level)))
+                .unwrap_or_default();
+            ui.label(format!("{} × {} pixels{scale}", window.width, window.height));
+            let known =
+                self.estimate.last().filter(|(estimated, _)| **estimated == area).map(|(_, known)| *known);
+            match (known, self.estimate.error()) {
+                (_, Some(error)) => widgets::warning(ui, error.sentence()),
+                (Some((estimate, _)), None) => drop(ui.label(estimate.to_string())),
+                (None, None) => drop(ui.weak("Estimating…")),
+            }
+            if known.is_some_and(|(_, plain)| plain) && self.ending.ends_with("tiles") {
+                widgets::warning(ui, PLAIN_PYRAMID);
+            }
+            widgets::hint(
+                ui,
+                "The file will say that its detail is synthetic, and carry the credits of the imagery and the keyframes.",
+            );
+            let obstacle = known.is_none().then_some(if self.estimate.is_busy() {
+                "The estimate comes first"
+            } else {
+                "Choose a smaller area or a shallower level"
+            });
+            widgets::actions(ui, |ui| {
+                started =
+                    widgets::unless(ui, obstacle, |ui| widgets::primary(ui, icons::EXPORT, "Export to…"))
+                        .clicked()
+            });
+            started.then(|| self.start(shell, session, area));
+        });
+        !closed && !started
+    }
+}

@@ -1,0 +1,104 @@
+//! The zoom sheet of one point, and saving it as a sheet or an animation.
+
+use eframe::egui::{TextureHandle, Ui, vec2};
+
+use crate::app::browser::Wanted;
+use crate::app::map::Spot;
+use crate::app::session::Session;
+use crate::app::shell::Shell;
+use crate::app::widgets;
+use crate::app::worker::Latest;
+use crate::export::{Dive, Exporter, has_ffmpeg};
+use crate::synth::Method;
+
+pub struct SequenceDialog {
+    dive: Dive,
+    shows_locations: bool,
+    /// The sheet, its twin, and whether MP4 can be written.
+    sheets: Latest<Dive, ([TextureHandle; 2], bool)>,
+}
+
+impl SequenceDialog {
+    pub fn new(at: Spot) -> Self {
+        Self { dive: Dive::at(at), shows_locations: false, sheets: Latest::default() }
+    }
+
+    fn save_buttons(&self, ui: &mut Ui, shell: &mut Shell, session: &Session) {
+        let no_video = self
+            .sheets
+            .last()
+            .is_some_and(|(_, (_, ffmpeg))| !ffmpeg)
+            .then_some("MP4 needs ffmpeg on the PATH");
+        let kinds = [
+            ("Numbered frames…", "dive-frames", None),
+            ("MP4…", "dive.mp4", no_video),
+            ("GIF…", "dive.gif", None),
+            ("Sheet…", "zoom.png", None),
+        ];
+        for (name, file, obstacle) in kinds {
+            if widgets::unless(ui, obstacle, |ui| ui.button(name)).clicked() {
+                let (project, dive, with_twin) =
+                    (session.project.clone(), self.dive, self.shows_locations && file == "zoom.png");
+                shell.pick(Wanted::New("Save the zoom sequence", file.into()), move |app, path| {
+                    let twin = with_twin.then(|| path.with_extension("patches.png"));
+                    app.shell.run_saving("Writing the zoom sequence", path, move |path, job| {
+                        Exporter::new(&project, job)?.zoom(&dive, path, twin.as_deref(), job)
+                    });
+                });
+            }
+        }
+        ui.weak("Save as");
+    }
+
+    /// Returns whether it stays open.
+    pub fn show(&mut self, ui: &Ui, shell: &mut Shell, session: &Session) -> bool {
+        let (project, dive, context) = (session.project.clone(), self.dive, ui.ctx().clone());
+        self.sheets.want(ui.ctx(), dive, || {
+            move |job: &_| {
+                Ok((
+                    Exporter::new(&project, job)?
+                        .zoom_sheets(&dive, job)?
+                        .map(|sheet| widgets::texture(&context, &crate::raster::resample::fit(&sheet, 2048))),
+                    has_ffmpeg(),
+                ))
+            }
+        });
+        let room = (ui.ctx().content_rect().size() - vec2(140.0, 190.0)).min(vec2(1320.0, 1000.0));
+        let sheet =
+            self.sheets.last().map(|(_, (sheets, _))| sheets[usize::from(self.shows_locations)].clone());
+        let width = sheet
+            .as_ref()
+            .map_or(0.0, |sheet| sheet.size_vec2().x * (room / sheet.size_vec2()).min_elem())
+            .max(760.0);
+        !widgets::modal(ui, "Zoom sequence", width, |ui| {
+            match (&sheet, self.sheets.error()) {
+                (_, Some(error)) => widgets::warning(ui, error.sentence()),
+                (Some(sheet), None) => {
+                    drop(ui.vertical_centered(|ui| widgets::picture(ui, sheet, room, "The zoom sheet")))
+                }
+                (None, None) => {
+                    drop(ui.add_sized(vec2(width, room.y), eframe::egui::Label::new("Drawing the sheet…")))
+                }
+            }
+            ui.add_space(4.0);
+            ui.horizontal(|ui| {
+                ui.checkbox(&mut self.shows_locations, "Patch locations").on_hover_text(
+                    "Source row in red, column in blue. A saved sheet gets this twin beside it.",
+                );
+                let mut by_paper = self.dive.method == Method::Paper;
+                ui.checkbox(
+                    &mut by_paper,
+                    if self.sheets.is_busy() && sheet.is_some() {
+                        "Working…"
+                    } else {
+                        "The paper's method"
+                    },
+                );
+                self.dive.method = if by_paper { Method::Paper } else { Method::Live };
+                ui.with_layout(eframe::egui::Layout::right_to_left(eframe::egui::Align::Center), |ui| {
+                    self.save_buttons(ui, shell, session)
+                });
+            });
+        })
+    }
+}

@@ -1,0 +1,142 @@
+//! The current class's list of keyframes, and how its detail is put together.
+
+use eframe::egui::{self, Rect, RichText, Ui, vec2};
+
+use super::{Keyframes, ask_for_photos};
+use crate::app::commands::Command;
+use crate::app::label::Tool;
+use crate::app::library;
+use crate::app::session::Session;
+use crate::app::shell::Shell;
+use crate::app::thumbnails::Thumbnails;
+use crate::app::{icons, widgets};
+use crate::geo::Metres;
+use crate::keyframe::Shows;
+use crate::project::{Class, Edit};
+use crate::raster::resample;
+use crate::synth::Style;
+
+const STYLES: [(Style, &str, &str); 3] = [
+    (Style::Natural, "Natural", "Small irregular patches: grass, sand, gravel, water"),
+    (Style::Structured, "Structured", "Large patches that keep rows unbroken: paving, slates, crops"),
+    (Style::Objects, "Objects", "Whole marked objects over a background: trees, boulders"),
+];
+
+fn look(ui: &mut Ui, shell: &mut Shell, class: &mut Class) {
+    widgets::section(ui, "Look");
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for (style, name, tip) in STYLES {
+            ui.selectable_value(&mut class.style, style, name).on_hover_text(tip);
+        }
+    });
+    let detail = egui::Slider::new(&mut class.detail, 0.0..=Class::MAX_DETAIL)
+        .clamping(egui::SliderClamping::Edits)
+        .max_decimals(2);
+    widgets::row(ui, "Detail", |ui| {
+        widgets::slider(ui, "Detail", detail)
+            .on_hover_text("The strength of the synthesized detail; 1 is the photo's own")
+    });
+    if class.style == Style::Structured {
+        let mut follows = class.direction.is_none();
+        if ui.checkbox(&mut follows, "Rows follow the imagery").changed() {
+            class.direction = (!follows).then_some(0.0);
+        }
+        ui.horizontal(|ui| {
+            Command::Use(Tool::Direction).button(ui, shell);
+            class.direction.iter_mut().for_each(|degrees| {
+                drop(
+                    ui.add(egui::DragValue::new(degrees).suffix("°").speed(0.5))
+                        .accessible_name("Direction of the rows"),
+                )
+            });
+        });
+    }
+}
+
+impl Keyframes {
+    pub fn sidebar(
+        &mut self,
+        ui: &mut Ui,
+        shell: &mut Shell,
+        session: &mut Session,
+        thumbnails: &mut Thumbnails,
+    ) {
+        let Some(class) = session.current().cloned() else { return };
+        widgets::section(ui, "Keyframes");
+        for (index, keyframe) in class.keyframes.iter().enumerate() {
+            let row = widgets::tile(
+                ui,
+                vec2(ui.available_width(), 44.0),
+                &format!("Keyframe {}", keyframe.name),
+                index == self.selected_of(class.keyframes.len()),
+            );
+            if row.clicked() {
+                self.selected = index;
+            }
+            if !ui.is_rect_visible(row.rect) {
+                continue;
+            }
+            let view = session.derived.view.as_ref();
+            let sample = view.and_then(|view| view.sample(class.id, index)).cloned();
+            let picture = sample.clone().and_then(|sample| {
+                thumbnails
+                    .get(ui.ctx(), &sample.key.clone(), || move || Ok(resample::fit(&sample.pixels, 96)))
+            });
+            widgets::cover(
+                ui,
+                Rect::from_min_size(row.rect.min + vec2(4.0, 4.0), vec2(36.0, 36.0)),
+                picture.as_ref(),
+            );
+            let kind = [
+                (keyframe.grown.is_some(), ", grown"),
+                (matches!(keyframe.shows, Shows::BorderWith(_)), ", border"),
+            ];
+            let kind: String = kind.into_iter().filter_map(|(is, word)| is.then_some(word)).collect();
+            let status = match sample {
+                Some(sample) => RichText::new(format!(
+                    "{} across{kind}",
+                    Metres(sample.scale.0 * sample.pixels.width() as f64)
+                ))
+                .weak(),
+                None if view.is_some_and(|view| view.problem(class.id, index).is_some()) => {
+                    RichText::new("Cannot be used").color(ui.visuals().warn_fg_color)
+                }
+                None => RichText::new("Preparing…").weak(),
+            };
+            widgets::two_lines(
+                ui,
+                Rect::from_min_max(row.rect.min + vec2(48.0, 0.0), row.rect.max - vec2(32.0, 0.0)),
+                &keyframe.name,
+                status,
+            );
+            if widgets::icon_tip_button(
+                &mut widgets::row_end(ui, row.rect, index),
+                icons::TRASH,
+                &format!("Remove {}", keyframe.name),
+            )
+            .clicked()
+            {
+                session.edit(shell, Edit::RemoveKeyframe(class.id, index));
+            }
+        }
+        ui.horizontal(|ui| {
+            if widgets::button(ui, icons::ADD, "Add photos…").clicked() {
+                ask_for_photos(shell);
+            }
+            Command::Library.button(ui, shell);
+        });
+        session.edit_class(shell, class.id, |class, shell| look(ui, shell, class));
+        ui.add_space(4.0);
+        let keep = |ui: &mut Ui| {
+            ui.button("Keep in the library")
+                .on_hover_text("Make these keyframes and their settings a material for other projects")
+        };
+        if widgets::unless(ui, class.keyframes.is_empty().then_some("Add a photo first"), keep).clicked() {
+            let project = session.project.clone();
+            library::change(shell, "Keeping the material", move |library, job| {
+                Ok(vec![format!("“{}” is now in the library.", library.add_class(&project, class.id, job)?)])
+            });
+        }
+    }
+}

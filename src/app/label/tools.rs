@@ -1,0 +1,226 @@
+//! The painting tools. Each gesture ends in at most one edit.
+
+use eframe::egui::{self, Color32, Response, Ui};
+
+use crate::app::gesture::{self, BrushSize, Drag};
+use crate::app::map::{Camera, Spot};
+use crate::app::refresh::View;
+use crate::app::session::{Session, Step};
+use crate::app::shell::Shell;
+use crate::app::{classes, theme};
+use crate::geo::Metres;
+use crate::keyframe::Measure;
+use crate::project::{Edit, Mark};
+use crate::segment::Shape;
+
+/// A click within this many points of a polygon's first or last corner closes it.
+const SNAP: f32 = 8.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tool {
+    #[default]
+    Brush,
+    Eraser,
+    Polygon,
+    Fill,
+    Picker,
+    Ruler,
+    Pan,
+    /// Sets the direction of the current class's rows.
+    Direction,
+}
+
+#[derive(Default)]
+pub struct Tools {
+    pub current: Tool,
+    pub size: BrushSize,
+    drag: Drag,
+    corners: Vec<Spot>,
+    /// A ruler that waits to be told its length.
+    measured: Option<[Spot; 2]>,
+}
+
+impl Tools {
+    pub fn choose(&mut self, tool: Tool) {
+        *self = Self { current: tool, size: std::mem::take(&mut self.size), ..Self::default() };
+    }
+
+    pub fn hint(&self) -> Option<&'static str> {
+        match self.current {
+            Tool::Polygon if self.corners.is_empty() => Some("Click the polygon's corners."),
+            Tool::Polygon => {
+                Some("Click the first corner or press Enter to finish. Backspace takes a corner back.")
+            }
+            Tool::Ruler => Some("Drag over something whose length you know."),
+            Tool::Direction => Some("Drag along the rows."),
+            _ => None,
+        }
+    }
+
+    pub fn work(
+        &mut self,
+        ui: &Ui,
+        shell: &mut Shell,
+        session: &mut Session,
+        view: &View,
+        (canvas, camera): (&Response, &Camera),
+        moving: bool,
+    ) {
+        if let Some(path) = self.drag.follow(
+            ui,
+            canvas,
+            camera,
+            !moving && self.current != Tool::Pan && self.measured.is_none(),
+        ) {
+            self.finish(shell, session, view, camera, &path);
+        }
+        let pressed = |key| ui.input(|input| input.key_pressed(key)) && !ui.ctx().egui_wants_keyboard_input();
+        if pressed(egui::Key::Enter) {
+            self.close_polygon(shell, session);
+        } else if pressed(egui::Key::Backspace) {
+            self.corners.pop();
+        } else if pressed(egui::Key::Escape) {
+            self.corners.clear();
+        }
+        self.draw(ui, session, canvas, camera, moving);
+        if let Some(ends) = self.measured {
+            let answer = gesture::ask_length(ui, shell, ends, session.document().scale());
+            self.measured = self.measured.filter(|_| answer.is_none());
+            if let Some(Some(length)) = answer {
+                set_scale(shell, session, Measure::Ruler(gesture::length(ends), length));
+                self.current = Tool::Brush;
+            }
+        }
+    }
+
+    fn finish(
+        &mut self,
+        shell: &mut Shell,
+        session: &mut Session,
+        view: &View,
+        camera: &Camera,
+        path: &[Spot],
+    ) {
+        let (spot, radius) = (path[path.len() - 1], self.size.radius(camera));
+        let pixel = camera.contains(spot).then(|| spot.map(|v| v as usize));
+        match (self.current, pixel) {
+            (Tool::Brush, _) => paint(shell, session, gesture::stroke(path, radius)),
+            (Tool::Eraser, _) if !session.document().marks.is_empty() => {
+                session.edit(shell, Edit::Mark(Mark::Paint(0, gesture::stroke(path, radius))))
+            }
+            (Tool::Polygon, _) => {
+                let is_near = |corner: Option<&Spot>| {
+                    corner.is_some_and(|&corner| {
+                        camera.to_screen(corner).distance(camera.to_screen(spot)) < SNAP
+                    })
+                };
+                if is_near(self.corners.first()) || is_near(self.corners.last()) {
+                    self.close_polygon(shell, session)
+                } else {
+                    self.corners.push(spot)
+                }
+            }
+            (Tool::Fill, Some(pixel)) => {
+                let class = class_to_paint(shell, session);
+                shell.run_edit("Filling", &session.project, move |project, job| {
+                    project.fill(pixel, class, job)
+                });
+            }
+            (Tool::Picker, Some([x, y])) => {
+                session.class = Some(view.labels.segmentation.labels.get(x, y))
+                    .filter(|&id| id != 0)
+                    .unwrap_or(session.class)
+            }
+            (Tool::Ruler, _) => self.measured = gesture::ends(path, camera),
+            (Tool::Direction, _) => {
+                let Some([a, b]) = gesture::ends(path, camera) else { return };
+                let degrees = (b[1] - a[1]).atan2(b[0] - a[0]).to_degrees();
+                session.edit_class(shell, session.class, |class, _| {
+                    class.direction = Some((degrees * 10.0).round() as f32 / 10.0)
+                });
+                (self.current, session.step) = (Tool::Brush, Step::Keyframes);
+            }
+            _ => {}
+        }
+    }
+
+    fn close_polygon(&mut self, shell: &mut Shell, session: &mut Session) {
+        if self.corners.len() >= 3 {
+            paint(shell, session, Shape::Area(vec![self.corners.drain(..).map(gesture::rounded).collect()]));
+        }
+    }
+
+    fn draw(&self, ui: &Ui, session: &Session, canvas: &Response, camera: &Camera, moving: bool) {
+        let (painter, radius) = (ui.painter_at(canvas.rect), self.size.radius(camera));
+        let colour = session.current().map_or(Color32::WHITE, |class| theme::rgb(class.colour));
+        match self.current {
+            Tool::Brush | Tool::Eraser => {
+                gesture::draw_shape(
+                    &painter,
+                    camera,
+                    &gesture::stroke(&self.drag.path, radius),
+                    if self.current == Tool::Brush { colour } else { Color32::from_gray(40) },
+                );
+                if !moving {
+                    gesture::draw_brush(ui, canvas, &painter, radius * camera.points_per_pixel() as f32);
+                }
+                return;
+            }
+            Tool::Polygon => {
+                let corners: Vec<_> = self.corners.iter().map(|&corner| camera.to_screen(corner)).collect();
+                gesture::draw_line(
+                    &painter,
+                    &corners.iter().copied().chain(canvas.hover_pos()).collect::<Vec<_>>(),
+                    colour,
+                );
+                corners.into_iter().for_each(|corner| gesture::draw_handle(&painter, corner));
+            }
+            Tool::Ruler | Tool::Direction => {
+                if let Some(ends) = self.measured.or_else(|| gesture::ends(&self.drag.path, camera)) {
+                    let pixels = gesture::length(ends);
+                    gesture::draw_ruler(
+                        &painter,
+                        camera,
+                        ends,
+                        &session.document().scale().map_or_else(
+                            || format!("{pixels:.0} px"),
+                            |scale| Metres(pixels * scale.0).to_string(),
+                        ),
+                    );
+                }
+            }
+            _ => {}
+        }
+        if canvas.hovered() && !moving {
+            ui.ctx().set_cursor_icon(if self.current == Tool::Pan {
+                egui::CursorIcon::Grab
+            } else {
+                egui::CursorIcon::Crosshair
+            });
+        }
+    }
+}
+
+/// The current class; the first stroke of a project makes one.
+fn class_to_paint(shell: &mut Shell, session: &mut Session) -> u8 {
+    if session.current().is_none() {
+        classes::add(shell, session);
+    }
+    session.class
+}
+
+fn paint(shell: &mut Shell, session: &mut Session, shape: Shape) {
+    let mark = |class| Edit::Mark(Mark::Paint(class, shape));
+    let edit = match session.current() {
+        Some(class) => mark(class.id),
+        None => Edit::Batch(vec![Edit::AddClass("Class 1".into()), mark(1)]),
+    };
+    session.edit(shell, edit);
+}
+
+pub fn set_scale(shell: &mut Shell, session: &mut Session, measure: Measure) {
+    let facts = crate::formats::Facts { size: session.document().imagery.size, ..Default::default() };
+    if let Some(scale) = shell.check(crate::keyframe::Scale::measure(measure, &facts)) {
+        session.edit(shell, Edit::SetScale(scale));
+    }
+}

@@ -1,0 +1,165 @@
+//! One material: what can be done with it, its words, and its photos with their scales.
+
+use std::sync::Arc;
+
+use eframe::egui::{self, Rect, RichText, Ui, vec2};
+
+use super::{LibraryView, add, change, give};
+use crate::app::browser::Wanted;
+use crate::app::session::Session;
+use crate::app::shell::Shell;
+use crate::app::{icons, widgets};
+use crate::keyframe::{Measure, ScaleSource};
+use crate::project::{Library, Material};
+
+const PHOTO_ROW: f32 = 60.0;
+
+fn actions(ui: &mut Ui, shell: &mut Shell, name: &str) {
+    let name = name.to_owned();
+    if widgets::button(ui, icons::EXPORT, "Save as a pack…")
+        .on_hover_text("One file to pass on, without GPS or other personal metadata")
+        .clicked()
+    {
+        let name = name.clone();
+        shell.pick(
+            Wanted::New("Save the pack", format!("{}.zip", name.replace(['/', '\\'], " "))),
+            |app, path| {
+                change(&mut app.shell, "Packing", move |library, job| {
+                    library.pack(&[name], &path, job).map(|()| vec![format!("Saved {}", path.display())])
+                });
+            },
+        );
+    }
+    if widgets::button(ui, icons::TRASH, "Delete").clicked() {
+        change(shell, "Deleting", move |library, _| library.remove(&name).map(|()| Vec::new()));
+    }
+}
+
+/// Sets the width on the ground of some of a material's photos.
+fn set_width(shell: &mut Shell, name: &str, photos: std::ops::Range<usize>, typed: &str) {
+    let (name, Some(width)) = (name.to_owned(), shell.check(typed.parse())) else { return };
+    change(shell, "Saving the library", move |library, _| {
+        library.rescale(&name, photos, Measure::Width(width)).map(|()| Vec::new())
+    });
+}
+
+impl LibraryView {
+    pub(super) fn details(
+        &mut self,
+        ui: &mut Ui,
+        shell: &mut Shell,
+        library: &Arc<Library>,
+        saved: &Material,
+        session: Option<&Session>,
+    ) {
+        let class = session.and_then(Session::current);
+        let name =
+            class.map_or_else(|| "Use for a class".to_owned(), |class| format!("Use for {}", class.name));
+        let give_button = |ui: &mut Ui| {
+            widgets::primary(ui, "", &name)
+                .on_hover_text("Its photos take the place of the class's keyframes")
+        };
+        if widgets::unless(
+            ui,
+            class.is_none().then_some("Open a project and choose a class first"),
+            give_button,
+        )
+        .clicked()
+        {
+            session.into_iter().for_each(|session| give(shell, session, library, saved));
+            self.is_open = false;
+        }
+        ui.horizontal(|ui| actions(ui, shell, &saved.name));
+        let mut material = saved.clone();
+        egui::ScrollArea::vertical().id_salt("details").auto_shrink(false).show(ui, |ui| {
+            widgets::section(ui, "About");
+            material.name =
+                widgets::row(ui, "Name", |ui| widgets::text_field(ui, "Material name", &saved.name, ""))
+                    .unwrap_or(saved.name.clone());
+            if let Some(tags) = widgets::row(ui, "Tags", |ui| {
+                widgets::text_field(ui, "Tags", &saved.tags.join(", "), "grass, dry")
+            }) {
+                material.tags =
+                    tags.split(',').map(|tag| tag.trim().to_owned()).filter(|tag| !tag.is_empty()).collect();
+            }
+            widgets::credit_fields(ui, &mut material.credit);
+            widgets::section(ui, "Photos");
+            if saved.keyframes.iter().any(|keyframe| keyframe.scale.source == ScaleSource::Assumed) {
+                widgets::warning(ui, "Some photos do not say how much ground they show, so 2 m is assumed.");
+                let typed = widgets::row(ui, "All are", |ui| {
+                    widgets::text_field(ui, "Width of all photos", "", "this wide, such as 1.5 m")
+                });
+                typed
+                    .into_iter()
+                    .for_each(|typed| set_width(shell, &saved.name, 0..saved.keyframes.len(), &typed));
+            }
+            for index in 0..saved.keyframes.len() {
+                if self.photo_row(ui, shell, library, saved, index) {
+                    material.keyframes.remove(index);
+                }
+            }
+            if widgets::button(ui, icons::ADD, "Add photos…").clicked() {
+                let name = saved.name.clone();
+                shell.pick_many(Wanted::Files("Choose more photos"), |app, photos| {
+                    add(&mut app.shell, Some(name), photos)
+                });
+            }
+        });
+        if material != *saved {
+            let name = saved.name.clone();
+            change(shell, "Saving the library", move |library, _| {
+                library.update(&name, material).map(|()| Vec::new())
+            });
+        }
+    }
+
+    /// Returns whether the photo is to be taken out.
+    fn photo_row(
+        &mut self,
+        ui: &mut Ui,
+        shell: &mut Shell,
+        library: &Arc<Library>,
+        material: &Material,
+        index: usize,
+    ) -> bool {
+        let (keyframe, (rect, _)) = (
+            &material.keyframes[index],
+            ui.allocate_exact_size(vec2(ui.available_width(), PHOTO_ROW), egui::Sense::hover()),
+        );
+        if !ui.is_rect_visible(rect) {
+            return false;
+        }
+        widgets::cover(
+            ui,
+            Rect::from_min_size(rect.min, egui::Vec2::splat(PHOTO_ROW)),
+            self.picture(ui, library, &keyframe.file).as_ref(),
+        );
+        let text = Rect::from_min_max(rect.min + vec2(PHOTO_ROW + 8.0, 0.0), rect.max - vec2(32.0, 26.0));
+        let credit =
+            if keyframe.credit.is_empty() { String::new() } else { format!(", {}", keyframe.credit) };
+        widgets::two_lines(
+            ui,
+            text,
+            &keyframe.name,
+            RichText::new(format!("{} per pixel{credit}", keyframe.scale.meters_per_pixel)).weak(),
+        );
+        let mut field = ui.new_child(
+            egui::UiBuilder::new().id_salt(index).max_rect(text.translate(vec2(0.0, text.height()))),
+        );
+        let typed = widgets::text_field(
+            &mut field,
+            &format!("Width of {}", keyframe.name),
+            "",
+            "Type its width to change that",
+        );
+        typed.into_iter().for_each(|typed| set_width(shell, &material.name, index..index + 1, &typed));
+        let remove =
+            |ui: &mut Ui| widgets::icon_tip_button(ui, icons::TRASH, &format!("Take out {}", keyframe.name));
+        widgets::unless(
+            &mut widgets::row_end(ui, rect, index),
+            (material.keyframes.len() == 1).then_some("Delete the material instead"),
+            remove,
+        )
+        .clicked()
+    }
+}

@@ -1,0 +1,70 @@
+//! What lies over the map: the scale bar, the level, and a line of help.
+
+use eframe::egui::{Align2, Color32, FontId, Painter, Rect, Response, Stroke, Ui, vec2};
+
+use super::Camera;
+use crate::app::{theme, widgets};
+use crate::geo::Metres;
+
+const INSET: f32 = 12.0;
+/// The longest that the scale bar gets, in points.
+const BAR: f64 = 130.0;
+
+/// Lets a screen reader say what was painted in `rect`.
+fn announce(ui: &Ui, canvas: &Response, rect: Rect, purpose: &str, text: &str) {
+    let area = ui.interact(rect, canvas.id.with(purpose), eframe::egui::Sense::empty());
+    area.widget_info(|| eframe::egui::WidgetInfo::labeled(eframe::egui::accesskit::Role::Label, true, text));
+}
+
+/// A bar of a round length, in pixels of the picture if its scale is not known.
+pub fn scale_bar(painter: &Painter, camera: &Camera, scale: Option<Metres>) {
+    let per_point = scale.map_or(1.0, |scale| scale.0) / camera.points_per_pixel();
+    let decade = 10f64.powf((BAR * per_point).log10().floor());
+    let length = [5.0, 2.0, 1.0]
+        .map(|step| step * decade)
+        .into_iter()
+        .find(|&length| length <= BAR * per_point)
+        .unwrap_or(decade);
+    let text = if scale.is_some() { Metres(length).to_string() } else { format!("{} px", length as f32) };
+    let (label, width) = (
+        painter.layout_no_wrap(text, FontId::proportional(13.0), Color32::WHITE),
+        (length / per_point) as f32,
+    );
+    let rect = Align2::LEFT_BOTTOM.anchor_size(
+        camera.rect.left_bottom() + vec2(INSET, -INSET),
+        vec2(width + label.size().x + 28.0, 28.0),
+    );
+    painter.rect_filled(rect, theme::ROUND, theme::PLATE);
+    let (start, end) = (rect.left_center() + vec2(10.0, 3.0), rect.left_center() + vec2(10.0 + width, 3.0));
+    painter.line(
+        vec![start - vec2(0.0, 7.0), start, end, end - vec2(0.0, 7.0)],
+        Stroke::new(1.5, Color32::WHITE),
+    );
+    painter.galley(end + vec2(8.0, -3.0 - label.size().y / 2.0), label, Color32::WHITE);
+}
+
+/// Says which level is shown, and whether its pixels are real.
+pub fn status(ui: &Ui, canvas: &Response, level: i32, state: &str, scale: Option<Metres>) {
+    let size = scale
+        .map(|scale| format!("  ·  {} per pixel", Metres(scale.0 / f64::from(level).exp2())))
+        .unwrap_or_default();
+    let text = format!("{state}  ·  level {level}{size}");
+    let rect = widgets::plate(
+        &ui.painter_at(canvas.rect),
+        canvas.rect.right_bottom() - vec2(INSET, INSET),
+        Align2::RIGHT_BOTTOM,
+        &text,
+    );
+    announce(ui, canvas, rect, "status", &text);
+}
+
+/// What to do next, at the top of a canvas.
+pub fn hint(ui: &Ui, canvas: &Response, text: &str) {
+    let rect = widgets::plate(
+        &ui.painter_at(canvas.rect),
+        canvas.rect.center_top() + vec2(0.0, INSET),
+        Align2::CENTER_TOP,
+        text,
+    );
+    announce(ui, canvas, rect, "hint", text);
+}

@@ -1,0 +1,131 @@
+//! The bar at the top: menus, the four steps, undo and redo; and what each command does.
+
+use eframe::egui::{self, Button, RichText, Ui};
+
+use super::browser::Wanted;
+use super::commands::Command;
+use super::dialogs::Dialog;
+use super::session::{Session, Step};
+use super::shell::Shell;
+use super::{App, theme, widgets};
+
+const MENUS: [(&str, &[&[Command]]); 4] = [
+    (
+        "File",
+        &[
+            &[Command::OpenImage, Command::OpenProject, Command::Demo],
+            &[Command::Save, Command::SaveAs, Command::Export],
+            &[Command::Library],
+            &[Command::Close, Command::Quit],
+        ],
+    ),
+    ("Edit", &[&[Command::Undo, Command::Redo]]),
+    (
+        "View",
+        &[
+            &[Command::Fit, Command::ZoomIn, Command::ZoomOut],
+            &[Command::Overlay, Command::Outline, Command::Doubt],
+            &[Command::Locations, Command::Dive],
+        ],
+    ),
+    ("Help", &[&[Command::Shortcuts]]),
+];
+
+/// Why a command cannot be used now.
+fn obstacle(command: Command, session: Option<&Session>) -> Option<&'static str> {
+    use Command::{Demo, Library, OpenImage, OpenProject, Quit, Redo, Shortcuts, Undo};
+    match (command, session) {
+        (OpenImage | OpenProject | Demo | Library | Quit | Shortcuts, _) => None,
+        (_, None) => Some("Open an image or a project first"),
+        (Undo, Some(session)) => (!session.project.can_undo()).then_some("There is nothing to undo"),
+        (Redo, Some(session)) => (!session.project.can_redo()).then_some("There is nothing to redo"),
+        _ => None,
+    }
+}
+
+fn menu(ui: &mut Ui, shell: &mut Shell, session: Option<&Session>, groups: &[&[Command]]) {
+    ui.set_min_width(220.0);
+    for (index, group) in groups.iter().enumerate() {
+        if index > 0 {
+            ui.separator();
+        }
+        for &command in *group {
+            let button = Button::new(command.entry().name).shortcut_text(command.keys(ui));
+            let item = ui
+                .add_enabled(obstacle(command, session).is_none(), button)
+                .accessible_name(command.entry().name);
+            if item.on_disabled_hover_text(obstacle(command, session).unwrap_or_default()).clicked() {
+                shell.command(command);
+            }
+        }
+    }
+}
+
+fn steps(ui: &mut Ui, shell: &mut Shell, current: Step) {
+    const WIDTH: f32 = 112.0;
+    ui.spacing_mut().item_spacing.x = 2.0;
+    ui.add_space((ui.ctx().content_rect().center().x - 2.0 * WIDTH - ui.cursor().left()).max(theme::GAP));
+    for (number, step) in (1..).zip(Step::ALL) {
+        let (command, selected) = (Command::Go(step), step == current);
+        let text = RichText::new(format!("{number}  {}", command.entry().name)).font(theme::strong(13.0));
+        let tab = ui
+            .add_sized([WIDTH, 28.0], Button::new(text).selected(selected).frame_when_inactive(selected))
+            .accessible_name(command.entry().name);
+        command.attach(ui, shell, tab);
+    }
+}
+
+pub fn bar(ui: &mut Ui, shell: &mut Shell, session: Option<&Session>) {
+    let frame = widgets::panel_frame(ui).inner_margin(egui::Margin::symmetric(theme::MARGIN, 6));
+    egui::Panel::top("menus").frame(frame).show(ui, |ui| {
+        egui::MenuBar::new().ui(ui, |ui| {
+            ui.set_min_height(28.0);
+            ui.spacing_mut().button_padding.x = 6.0;
+            for (title, groups) in MENUS {
+                ui.menu_button(title, |ui| {
+                    menu(ui, shell, session, groups);
+                    if title == "View" {
+                        ui.separator();
+                        let mut chosen = ui.options(|options| options.theme_preference);
+                        let themes = [
+                            (egui::ThemePreference::System, "System theme"),
+                            (egui::ThemePreference::Light, "Light"),
+                            (egui::ThemePreference::Dark, "Dark"),
+                        ];
+                        themes
+                            .into_iter()
+                            .for_each(|(theme, name)| drop(ui.radio_value(&mut chosen, theme, name)));
+                        ui.ctx().set_theme(chosen);
+                    }
+                });
+            }
+            let Some(open) = session else { return };
+            steps(ui, shell, open.step);
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                for command in [Command::Redo, Command::Undo] {
+                    widgets::unless(ui, obstacle(command, session), |ui| command.icon(ui, shell, false));
+                }
+                ui.add_space(theme::GAP);
+                let state = if open.has_unsaved_work() { "  ·  not saved" } else { "" };
+                ui.add(egui::Label::new(RichText::new(format!("{}{state}", open.name)).weak()).truncate());
+            });
+        });
+    });
+}
+
+impl App {
+    pub(super) fn obey(&mut self, command: Command) {
+        match command {
+            Command::OpenImage => self.shell.pick(Wanted::File("Open an aerial image"), Self::open),
+            Command::OpenProject => self.shell.pick(Wanted::Folder("Open a project's folder"), Self::open),
+            Command::Demo => self.leave(Self::open_demo),
+            Command::Save => self.save_project(|_| {}),
+            Command::SaveAs => self.save_as(|_| {}),
+            Command::Close => self.leave(Self::close),
+            Command::Quit => self.quit(),
+            Command::Library => self.library.is_open = true,
+            Command::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
+            _ => self.workspace.iter_mut().for_each(|workspace| workspace.obey(command, &mut self.shell)),
+        }
+    }
+}

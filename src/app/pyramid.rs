@@ -1,0 +1,218 @@
+//! The Pyramid step: each class's texture at each level (the paper's figure 6), and what is missing.
+
+use eframe::egui::{self, Rect, RichText, Ui, vec2};
+
+use super::browser::Wanted;
+use super::commands::Command;
+use super::map::Map;
+use super::refresh::View;
+use super::session::{Session, Step};
+use super::shell::Shell;
+use super::thumbnails::Thumbnails;
+use super::{icons, theme, widgets};
+use crate::Error;
+use crate::export::Exporter;
+use crate::geo::Metres;
+use crate::keyframe::grow;
+use crate::project::Class;
+use crate::raster::resample;
+use crate::synth::{Rung, Service};
+
+/// The narrowest and the widest that a level's column gets.
+const COLUMN: (f32, f32) = (96.0, 150.0);
+
+pub fn sidebar(ui: &mut Ui, shell: &mut Shell, session: &Session) {
+    widgets::section(ui, "How to read it");
+    let terms = [
+        ("Keyframe", "A photo at its own scale."),
+        ("Derived", "That photo, shrunk for a coarser level."),
+        ("Thin", "So few pixels that they may be seen to repeat."),
+        ("Bridged", "No photo suits the level, so one is borrowed from another scale."),
+    ];
+    for (term, meaning) in terms {
+        ui.label(term);
+        ui.add_space(-5.0);
+        widgets::hint(ui, meaning);
+    }
+    widgets::hint(ui, "Click a level to explore it.");
+    ui.add_space(theme::GAP);
+    let is_empty = session.derived.view.as_ref().is_none_or(|view| view.engine.deepest_level() == 0);
+    if widgets::unless(ui, is_empty.then_some("Add a keyframe first"), |ui| {
+        widgets::button(ui, icons::EXPORT, "Save as a sheet…")
+    })
+    .clicked()
+    {
+        let project = session.project.clone();
+        shell.pick(Wanted::New("Save the pyramid", "pyramid.png".into()), |app, path| {
+            app.shell.run_saving("Drawing the sheet", path, move |path, job| {
+                Exporter::new(&project, job)?.pyramid_sheet(path, job)
+            });
+        });
+    }
+}
+
+/// Returns whether the level was clicked.
+fn swatch(
+    ui: &mut Ui,
+    view: &View,
+    class: &Class,
+    rung: &Rung,
+    width: f32,
+    thumbnails: &mut Thumbnails,
+) -> bool {
+    let cell = widgets::tile(
+        ui,
+        vec2(width, width + 46.0),
+        &format!("{} at level {}", class.name, rung.level),
+        false,
+    );
+    let Some(sample) = view.sample(class.id, rung.keyframes[0]).filter(|_| ui.is_rect_visible(cell.rect))
+    else {
+        return false;
+    };
+    let picture =
+        thumbnails.get(ui.ctx(), &(sample.key, rung.texture_level, view.engine.scale(0).0.to_bits()), || {
+            let (engine, id, rung) = (view.engine.clone(), class.id, rung.clone());
+            move || {
+                engine
+                    .pyramid(id)
+                    .and_then(|pyramid| pyramid.texture(&rung))
+                    .map(|texture| resample::fit(texture, 256))
+                    .ok_or(Error::Cancelled)
+            }
+        });
+    let frame = Rect::from_min_size(cell.rect.min + vec2(4.0, 4.0), egui::Vec2::splat(width - 8.0));
+    widgets::cover(ui, frame, picture.as_ref());
+    if rung.service == Service::Keyframe {
+        ui.painter().rect_stroke(frame, theme::ROUND, (2.5, theme::ACCENT), egui::StrokeKind::Middle);
+    }
+    let is_weak = rung.thin || rung.service == Service::Bridged;
+    let kind = RichText::new(crate::error::capitalised(if rung.thin { "thin" } else { rung.service.name() }));
+    // A borrowed texture stands for more or less ground than its photo shows.
+    let across = Metres(
+        sample.scale.0
+            * sample.pixels.width() as f64
+            * (f64::from(rung.texture_level) - f64::from(rung.level)).exp2(),
+    );
+    let names: Vec<_> =
+        rung.keyframes.iter().filter_map(|&index| Some(class.keyframes.get(index)?.name.as_str())).collect();
+    let lines = [
+        if is_weak { kind.color(ui.visuals().warn_fg_color) } else { kind },
+        RichText::new(format!("{across} across")).small().weak(),
+        RichText::new(names.join(", ")).small().weak(),
+    ];
+    for (text, drop) in lines.into_iter().zip([12.0, 27.0, 41.0]) {
+        widgets::line(ui, frame.left_bottom() + vec2(0.0, drop), frame.width(), text);
+    }
+    cell.on_hover_text(format!("Level {} from {}. Click to explore it.", rung.level, names.join(" and ")))
+        .clicked()
+}
+
+fn advice(ui: &mut Ui, shell: &mut Shell, session: &mut Session, view: &View, class: &Class) {
+    for advice in class.advice(&view.engine) {
+        ui.horizontal(|ui| {
+            ui.add_space(4.0);
+            ui.weak(&advice.text);
+            if !class.keep_as_is && ui.button("Go to its keyframes").clicked() {
+                (session.class, session.step) = (class.id, Step::Keyframes);
+            }
+            let Some((index, sample)) =
+                advice.grow.and_then(|index| Some((index, view.sample(class.id, index)?)))
+            else {
+                return;
+            };
+            if ui
+                .button("Grow the photo")
+                .on_hover_text("Make it twice as wide at the same scale, so that it serves one more level")
+                .clicked()
+            {
+                session.edit_class(shell, class.id, |class, _| {
+                    class.keyframes[index].grown = Some(grow::doubled(sample.pixels.size()))
+                });
+            }
+        });
+    }
+}
+
+pub fn show(
+    ui: &mut Ui,
+    shell: &mut Shell,
+    session: &mut Session,
+    view: &View,
+    map: &mut Map,
+    thumbnails: &mut Thumbnails,
+) {
+    let (document, depth) = (session.project.revision().clone(), view.engine.deepest_level());
+    if depth == 0 && session.derived.is_busy() {
+        return widgets::loading_view(ui);
+    }
+    if depth == 0 {
+        let (text, name, step) = match document.scale() {
+            Some(_) => (
+                "Give a class a photo that is sharper than the imagery, and its levels appear here.",
+                "Go to Keyframes",
+                Step::Keyframes,
+            ),
+            None => (
+                "The imagery has no scale yet, so no photo can be placed. Give its metres per pixel.",
+                "Go to Label",
+                Step::Label,
+            ),
+        };
+        return widgets::empty_view(ui, "No levels yet", text, |ui| {
+            let button = widgets::primary(ui, "", name);
+            Command::Go(step).attach(ui, shell, button);
+        });
+    }
+    egui::CentralPanel::default().frame(widgets::panel_frame(ui)).show(ui, |ui| {
+        let width = ((ui.available_width() - 16.0) / depth as f32).clamp(COLUMN.0, COLUMN.1).floor();
+        egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
+            let (axis, _) = ui.allocate_exact_size(vec2(width * depth as f32, 34.0), egui::Sense::hover());
+            for level in 1..=depth {
+                let column = Rect::from_min_size(
+                    axis.min + vec2((level - 1) as f32 * width + 4.0, 0.0),
+                    vec2(width - 8.0, axis.height()),
+                );
+                widgets::two_lines(
+                    ui,
+                    column,
+                    &format!("Level {level}"),
+                    RichText::new(format!("{}/px", view.engine.scale(level))).weak(),
+                );
+            }
+            ui.separator();
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                for class in &document.classes {
+                    let rungs = view.engine.pyramid(class.id).map_or(&[][..], |pyramid| pyramid.rungs());
+                    let reach = if rungs.is_empty() {
+                        String::new()
+                    } else {
+                        format!(
+                            "down to level {}, {} per pixel",
+                            rungs.len(),
+                            view.engine.scale(rungs.len() as u32)
+                        )
+                    };
+                    ui.horizontal(|ui| {
+                        ui.add_space(4.0);
+                        ui.label(RichText::new(&class.name).font(theme::strong(14.0)));
+                        ui.weak(reach);
+                    });
+                    ui.horizontal(|ui| {
+                        ui.spacing_mut().item_spacing.x = 0.0;
+                        for rung in rungs
+                            .iter()
+                            .filter(|rung| swatch(ui, view, class, rung, width, thumbnails))
+                            .collect::<Vec<_>>()
+                        {
+                            map.camera.jump(view.engine.heart_of(class.id), rung.level.into());
+                            (session.class, session.step) = (class.id, Step::Explore);
+                        }
+                    });
+                    ui.push_id(class.id, |ui| advice(ui, shell, session, view, class));
+                    ui.add_space(theme::GAP);
+                }
+            });
+        });
+    });
+}

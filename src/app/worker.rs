@@ -1,0 +1,104 @@
+//! Work off the interface's thread. A panic there becomes an error like any other.
+
+use std::sync::mpsc::{Receiver, channel};
+
+use eframe::egui::Context;
+
+use crate::error::guarded;
+use crate::{Error, Job, Result};
+
+/// One piece of work on a thread of its own. Dropping it cancels it.
+pub struct Task<T> {
+    pub job: Job,
+    outcome: Receiver<Result<T>>,
+}
+
+impl<T: Send + 'static> Task<T> {
+    pub fn spawn(context: &Context, work: impl FnOnce(&Job) -> Result<T> + Send + 'static) -> Self {
+        let ((sender, outcome), job, context) = (channel(), Job::new(), context.clone());
+        let handle = job.clone();
+        std::thread::spawn(move || {
+            // Nobody listens if the task was dropped.
+            let _ = sender.send(guarded(|| work(&handle)));
+            context.request_repaint();
+        });
+        Self { job, outcome }
+    }
+
+    pub fn poll(&self) -> Option<Result<T>> {
+        self.outcome.try_recv().ok()
+    }
+
+    pub fn wait(self) {
+        let _ = self.outcome.recv();
+    }
+}
+
+impl<T> Drop for Task<T> {
+    fn drop(&mut self) {
+        self.job.cancel();
+    }
+}
+
+/// A value that follows a key. One worker runs at a time: stale work is cancelled, and all the
+/// keys that pass meanwhile collapse into the last.
+pub struct Latest<K, T> {
+    running: Option<(K, Task<T>)>,
+    done: Option<(K, Result<T>)>,
+}
+
+impl<K, T> Default for Latest<K, T> {
+    fn default() -> Self {
+        Self { running: None, done: None }
+    }
+}
+
+impl<K: PartialEq, T: Send + 'static> Latest<K, T> {
+    /// Makes sure that the value for `key` is there or on its way. `prepare` gathers what the
+    /// work needs, and is called only if there is work to start.
+    pub fn want<W>(&mut self, context: &Context, key: K, prepare: impl FnOnce() -> W)
+    where
+        W: FnOnce(&Job) -> Result<T> + Send + 'static,
+    {
+        if let Some((running, task)) = self.running.take() {
+            match task.poll() {
+                Some(Err(Error::Cancelled)) => {}
+                Some(outcome) => self.done = Some((running, outcome)),
+                None => {
+                    if running != key {
+                        task.job.cancel();
+                    }
+                    self.running = Some((running, task));
+                    return;
+                }
+            }
+        }
+        if self.done.as_ref().is_none_or(|(done, _)| *done != key) {
+            self.running = Some((key, Task::spawn(context, prepare())));
+        }
+    }
+
+    /// The last finished value, whatever key it was for.
+    pub fn last(&self) -> Option<(&K, &T)> {
+        self.done.as_ref().and_then(|(key, outcome)| Some((key, outcome.as_ref().ok()?)))
+    }
+
+    pub fn error(&self) -> Option<&Error> {
+        self.done.as_ref().filter(|_| !self.is_busy())?.1.as_ref().err()
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.running.is_some()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_on_a_worker_becomes_a_message() {
+        let task = Task::<()>::spawn(&Context::default(), |_| panic!("out of cheese"));
+        assert!(task.outcome.recv().unwrap().unwrap_err().to_string().contains("out of cheese"));
+    }
+}

@@ -1,0 +1,112 @@
+//! Looking into a synthesis: figures on a view, a sample of a class, and a pixel's way back to its photo.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::engine::{Engine, Method};
+use super::frame::Origin;
+use super::scene::Scene;
+use super::tile::{TILE, TileId};
+use crate::geo::Window;
+use crate::raster::{Image, LabelMap, Plane, filter};
+use crate::{Job, Result};
+
+/// Cells a side of a keyframe's usage map.
+const USAGE_SIDE: usize = 32;
+
+/// What the tiles of a view are made of.
+#[derive(Debug, Default)]
+pub struct Survey {
+    pub patches: usize,
+    /// Pixels in the average patch.
+    pub patch_size: f64,
+    /// The root mean square difference between the view, shrunk, and its parent level, in grey levels.
+    pub drift: f64,
+    pub seconds_per_tile: f64,
+    /// By class id and keyframe: how many pixels copy each part of the photo.
+    pub usage: BTreeMap<(u8, usize), Plane<u32>>,
+}
+
+/// One pixel's class and origin, and the origins of the pixels near it that were copied with it.
+pub struct Trace {
+    pub class: u8,
+    pub origin: Option<Origin>,
+    pub patch: Vec<[u16; 2]>,
+}
+
+impl Engine {
+    pub(crate) fn survey(&self, level: u32, window: Window, job: &Job) -> Result<Survey> {
+        let (mut survey, mut patches, mut copied, mut squares, mut count) =
+            (Survey::default(), BTreeSet::new(), 0usize, 0.0, 0.0);
+        for id in TileId::covering(level as i32, window.within(self.bounds(level as i32))) {
+            job.check()?;
+            let frame = self.tile_frame(id);
+            for run in frame.origins.data().chunk_by(|a, b| a.map(|a| a.patch) == b.map(|b| b.patch)) {
+                let Some(first) = run[0] else { continue };
+                patches.insert(first.patch);
+                copied += run.len();
+                let usage = survey
+                    .usage
+                    .entry((first.class, first.keyframe.into()))
+                    .or_insert_with(|| Plane::new(USAGE_SIDE, USAGE_SIDE, 0));
+                run.iter().flatten().for_each(|origin| {
+                    usage[origin.at.map(|v| (usize::from(v) * USAGE_SIDE) >> 16).into()] += 1
+                });
+            }
+            let drift = frame.drift(&self.read(id.level - 1, id.window().coarser(2)));
+            squares += drift.data().iter().map(|&v| f64::from(v * v)).sum::<f64>();
+            count += id.window().within(self.bounds(id.level)).pixels() / 4.0;
+        }
+        let (patch_size, drift) =
+            (copied as f64 / patches.len().max(1) as f64, (squares / f64::max(count, 1.0)).sqrt());
+        Ok(Survey {
+            patches: patches.len(),
+            patch_size,
+            drift,
+            seconds_per_tile: self.cache.seconds_per_tile(),
+            ..survey
+        })
+    }
+
+    /// An imagery pixel well inside a class, or the imagery's centre if the class has none.
+    pub(crate) fn heart_of(&self, class: u8) -> [f64; 2] {
+        const SAMPLES: usize = 128;
+        let ([width, height], step) = (self.size(), self.size()[0].max(self.size()[1]).div_ceil(SAMPLES));
+        let is_other = |x: usize, y: usize| {
+            x == 0
+                || y == 0
+                || (x + 1) * step >= width
+                || (y + 1) * step >= height
+                || self.scene.labels.get(x * step, y * step) != class
+        };
+        let depth = filter::distance(&Plane::from_fn(width.div_ceil(step), height.div_ceil(step), is_other));
+        let deepest =
+            depth.positions().filter(|&at| depth[at] > 0.0).max_by(|&a, &b| depth[a].total_cmp(&depth[b]));
+        deepest.map_or([width / 2, height / 2], |(x, y)| [x * step, y * step]).map(|v| v as f64 + 0.5)
+    }
+
+    /// A square of a class at a level, as if the class covered all the ground around its heart.
+    pub(crate) fn swatch(&self, class: u8, level: u32, side: usize, job: &Job) -> Result<Image> {
+        let centre = self.heart_of(class).map(|v| v * f64::from(level).exp2());
+        let window = Window::around([centre]).grown(side as i64 / 2).within(self.bounds(level as i32));
+        self.revised(Scene { labels: LabelMap::new(self.size(), class).into(), ..self.scene().clone() })
+            .picture(level, window, job)
+    }
+
+    pub(crate) fn trace(&self, level: u32, [x, y]: [i64; 2], job: &Job) -> Result<Trace> {
+        let pixel = Window::new(x, y, 1, 1);
+        self.check(level, pixel, 1.0)?;
+        let window = pixel.grown(TILE as i64 / 2).within(self.bounds(level as i32));
+        let (frame, at) = (
+            self.frame(level, window, Method::Live, job)?,
+            ((x - window.x) as usize, (y - window.y) as usize),
+        );
+        let origin = frame.origins[at];
+        let together = frame
+            .origins
+            .data()
+            .iter()
+            .flatten()
+            .filter(|other| origin.is_some_and(|own| own.patch == other.patch));
+        Ok(Trace { class: frame.labels[at], origin, patch: together.map(|other| other.at).collect() })
+    }
+}
