@@ -1,19 +1,70 @@
-//! Keyscale.
-#![allow(dead_code, missing_docs)]
-mod error;
-pub mod formats;
-pub mod geo;
-mod job;
-pub mod raster;
-pub use error::{Error, Result};
-pub use job::Job;
-pub use project::Project;
+//! Keyscale keeps a map sharp far past its real imagery.
+//!
+//! A [`Project`] holds an aerial image, strokes that say which class of ground lies where, and
+//! ground photos of each class. Every change to it is an [`Edit`]. Its [`Engine`] renders any
+//! [`Window`] of any level: level 0 is the imagery, and each level below has twice the pixels a
+//! side, with detail synthesized from the photos. An [`Exporter`] writes pictures, animations and
+//! map tiles, and a [`Library`] keeps materials for all projects.
+//!
+//! ```
+//! use keyscale::{Job, Project, Window};
+//!
+//! # let scratch = tempfile::tempdir()?;
+//! # let folder = scratch.path().join("demo");
+//! let job = Job::new();
+//! let engine = Project::create_demo(&folder)?.engine(&job)?;
+//! let grass = engine.picture(8, Window::new(322 << 8, 420 << 8, 64, 64), &job)?;
+//! assert_eq!(grass.width(), 64);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+// Without the window, the parts of each layer that only it calls are left unused.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
 #[cfg(feature = "gui")]
 mod app;
 mod cli;
-pub mod export;
-pub mod keyframe;
-pub mod project;
-pub mod segment;
-pub mod synth;
+mod error;
+mod export;
+mod formats;
+#[cfg(test)]
+mod fuzz;
+mod geo;
+mod job;
+mod keyframe;
+mod project;
+mod raster;
+mod segment;
+mod synth;
+#[cfg(test)]
+mod testing;
+
+#[doc(hidden)]
 pub use cli::main as run_program;
+pub use error::{Error, Result};
+pub use export::{Area, Dive, Estimate, Exporter, Server, Shard};
+pub use geo::{Metres, Window};
+pub use job::Job;
+pub use keyframe::{Credit, Framing, Keyframe, Measure, Rectangle, Scale, ScaleSource, Shows};
+pub use project::{Bookmark, Class, Document, Edit, Imagery, Layer, Library, Mark, Material, Project};
+pub use raster::{Image, LabelMap, Plane};
+pub use segment::Shape;
+pub use synth::{Engine, Frame, Method, Origin, Style};
+
+/// Single stages for the benchmarks to time. They are no part of the API, and may change at any time.
+#[doc(hidden)]
+pub mod stages {
+    use crate::keyframe::grow::Layout;
+    use crate::{Image, Job, Project, Result};
+
+    /// The labels that the window shows first after a stroke.
+    pub fn first_labels(project: &Project, job: &Job) -> Result<()> {
+        project.ground(job)?.segmenter.draft(&project.evidence(job)?, job).map(drop)
+    }
+
+    /// Lays a grown photo out, and returns its upsampling for a filter radius.
+    pub fn upsampling(photo: &Image, size: [usize; 2]) -> Result<impl Fn(usize) -> Result<Image>> {
+        let layout = Layout::new(photo, size, false, &Job::new())?;
+        Ok(move |radius| layout.upsample(radius, &Job::new()))
+    }
+}

@@ -112,7 +112,10 @@ impl ClassList {
             if let Some(name) = widgets::text_field(&mut field, "Class name", &class.name, "grass") {
                 session.edit_class(shell, class.id, |class, _| class.name = name);
             }
-            self.renaming = field.memory(|memory| memory.has_focus(id)).then_some((class.id, true));
+            // The click that asked for the field also takes the focus away again, so it is asked for until it holds.
+            let has_focus = field.memory(|memory| memory.has_focus(id));
+            self.renaming = (has_focus || !shown).then_some((class.id, has_focus));
+            ui.ctx().request_repaint_after_secs(if shown { 1.0 } else { 0.0 });
         } else {
             widgets::two_lines(ui, text, &class.name, RichText::new(status(session, class)).weak());
         }
@@ -150,14 +153,16 @@ impl ClassList {
             drop(
                 ui.checkbox(&mut class.keep_as_is, "Keep as it is")
                     .on_hover_text("Only ever enlarge this class, as for roofs or cars"),
-            )
+            );
         });
         ui.separator();
         widgets::unless(ui, others.is_empty().then_some("There is no other class"), |ui| {
             let targets = |ui: &mut Ui| {
                 others
                     .iter()
-                    .filter(|(_, name)| ui.button(name).clicked())
+                    .filter(|(_, name)| {
+                        ui.button(name).accessible_name(format!("Merge into {name}")).clicked()
+                    })
                     .map(|(id, _)| *id)
                     .collect::<Vec<_>>()
             };

@@ -40,9 +40,10 @@ fn shortcuts(ui: &mut Ui) {
         .filter(|entry| entry.shortcut.is_some())
         .map(|entry| (entry.name.trim_end_matches('…'), entry.command.keys(ui)));
     let all: Vec<_> = commands.chain(GESTURES.map(|(name, keys)| (name, keys.to_owned()))).collect();
+    ui.spacing_mut().item_spacing.x = 40.0;
     ui.columns(2, |columns| {
         for (ui, half) in columns.iter_mut().zip(all.chunks(all.len().div_ceil(2))) {
-            ui.set_width(ui.available_width() - 16.0);
+            ui.spacing_mut().item_spacing.x = 8.0;
             for (name, keys) in half {
                 egui::Sides::new().height(17.0).show(
                     ui,
@@ -85,9 +86,9 @@ impl App {
             (Dialog::Recover(edit), _, Some(session)) => {
                 session.keeps_recovery = false;
                 if choice == 0 {
-                    session.edit(&mut self.shell, *edit)
+                    session.edit(&mut self.shell, *edit);
                 } else {
-                    session.project.discard_recovery()
+                    session.project.discard_recovery();
                 }
             }
             (Dialog::Conflict, 0, _) => self.save_as(|_| {}),

@@ -230,7 +230,7 @@ impl App {
         match self.workspace.as_ref().map(|workspace| &workspace.session) {
             _ if self.library.is_open => super::LibraryView::take_dropped(&mut self.shell, dropped),
             Some(session) if session.step == Step::Keyframes && !Project::is_named_by(&first) => {
-                super::keyframes::import(&mut self.shell, session, dropped)
+                super::keyframes::import(&mut self.shell, session, dropped);
             }
             _ => self.open(first),
         }

@@ -47,10 +47,10 @@ impl Drag {
                 egui::Event::PointerMoved(pos)
                     if self.path.last().is_some_and(|&last| camera.to_screen(last).distance(pos) >= 1.0) =>
                 {
-                    self.path.push(camera.to_spot(pos))
+                    self.path.push(camera.to_spot(pos));
                 }
                 egui::Event::PointerButton { button: PointerButton::Primary, pressed: false, .. } => {
-                    finished = Some(std::mem::take(&mut self.path))
+                    finished = Some(std::mem::take(&mut self.path));
                 }
                 egui::Event::Key { key: egui::Key::Escape, pressed: true, .. } => self.path.clear(),
                 _ => {}
@@ -98,7 +98,9 @@ pub fn draw_handle(painter: &Painter, at: Pos2) {
 pub fn draw_ruler(painter: &Painter, camera: &Camera, ends: [Spot; 2], text: &str) {
     let ends = ends.map(|end| camera.to_screen(end));
     draw_line(painter, &ends, Color32::WHITE);
-    ends.into_iter().for_each(|end| draw_handle(painter, end));
+    for end in ends {
+        draw_handle(painter, end);
+    }
     widgets::plate(painter, ends[1] + vec2(12.0, -8.0), Align2::LEFT_BOTTOM, text);
 }
 
@@ -110,12 +112,14 @@ pub fn draw_shape(painter: &Painter, camera: &Camera, shape: &Shape, colour: Col
         Shape::Stroke { radius, points } => {
             let (points, radius) = (on_screen(points), (radius * camera.points_per_pixel() as f32).max(0.7));
             points.windows(2).for_each(|ends| {
-                _ = painter.line_segment([ends[0], ends[1]], Stroke::new(2.0 * radius, colour))
+                _ = painter.line_segment([ends[0], ends[1]], Stroke::new(2.0 * radius, colour));
             });
-            points.into_iter().for_each(|point| _ = painter.circle_filled(point, radius, colour));
+            for point in points {
+                _ = painter.circle_filled(point, radius, colour);
+            }
         }
         Shape::Area(rings) => rings.iter().take(1).for_each(|ring| {
-            _ = painter.add(egui::Shape::closed_line(on_screen(ring), Stroke::new(1.5, colour)))
+            _ = painter.add(egui::Shape::closed_line(on_screen(ring), Stroke::new(1.5, colour)));
         }),
     }
 }
@@ -176,9 +180,9 @@ pub fn ask_length(
     let earlier = ui.data_mut(|data| data.remove_temp::<String>(id));
     let (is_new, mut typed, mut confirmed) = (earlier.is_none(), earlier.unwrap_or_default(), false);
     let closed = widgets::modal(ui, "How long is this on the ground?", 340.0, |ui| {
-        scale.into_iter().for_each(|scale| {
-            widgets::hint(ui, format!("At the present scale it is {}.", Metres(length(ends) * scale.0)))
-        });
+        if let Some(scale) = scale {
+            widgets::hint(ui, format!("At the present scale it is {}.", Metres(length(ends) * scale.0)));
+        }
         let field = ui.add(widgets::text_edit(&mut typed, "25 m, 30 cm, 6 ft")).accessible_name("Length");
         if is_new || !ui.ctx().egui_wants_keyboard_input() {
             confirmed = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));

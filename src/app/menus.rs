@@ -92,9 +92,9 @@ pub fn bar(ui: &mut Ui, shell: &mut Shell, session: Option<&Session>) {
                             (egui::ThemePreference::Light, "Light"),
                             (egui::ThemePreference::Dark, "Dark"),
                         ];
-                        themes
-                            .into_iter()
-                            .for_each(|(theme, name)| drop(ui.radio_value(&mut chosen, theme, name)));
+                        for (theme, name) in themes {
+                            ui.radio_value(&mut chosen, theme, name);
+                        }
                         ui.ctx().set_theme(chosen);
                     }
                 });

@@ -127,7 +127,7 @@ fn advice(ui: &mut Ui, shell: &mut Shell, session: &mut Session, view: &View, cl
                 .clicked()
             {
                 session.edit_class(shell, class.id, |class, _| {
-                    class.keyframes[index].grown = Some(grow::doubled(sample.pixels.size()))
+                    class.keyframes[index].grown = Some(grow::doubled(sample.pixels.size()));
                 });
             }
         });

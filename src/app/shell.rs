@@ -214,7 +214,7 @@ impl Shell {
             None => self.picking = Some((picking, then)),
             Some(paths) if paths.is_empty() => {}
             Some(paths) => {
-                self.last_folder = crate::formats::atomic::folder_of(&paths[0]).to_owned();
+                self.last_folder = crate::formats::atomic::folder_of(&paths[0]).into();
                 self.later(|app| then(app, paths));
             }
         }

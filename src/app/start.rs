@@ -23,9 +23,9 @@ fn banner(ui: &mut Ui) {
         ui.data_mut(|data| data.insert_temp(id, picture.clone()));
         Some(picture)
     });
-    picture.iter().for_each(|picture| {
-        _ = widgets::picture(ui, picture, vec2(WIDTH, WIDTH), "Four levels of one zoom into a meadow")
-    });
+    if let Some(picture) = &picture {
+        _ = widgets::picture(ui, picture, vec2(WIDTH, WIDTH), "Four levels of one zoom into a meadow");
+    }
 }
 
 fn project_row(ui: &mut Ui, shell: &mut Shell, folder: &Path, note: &str) {
@@ -61,12 +61,12 @@ pub fn show(ui: &mut Ui, shell: &mut Shell, recent: &[PathBuf], leftovers: &[Pat
                     ui.horizontal(|ui| {
                         ui.spacing_mut().button_padding = vec2(16.0, 9.0);
                         Command::Demo.primary(ui, shell);
-                        [Command::OpenImage, Command::OpenProject, Command::Library].into_iter().for_each(|command| drop(command.button(ui, shell)));
+                        for command in [Command::OpenImage, Command::OpenProject, Command::Library] { command.button(ui, shell); }
                     });
                     widgets::section(ui, "Recent projects");
                     ui.spacing_mut().item_spacing.y = 0.0;
-                    leftovers.iter().for_each(|folder| project_row(ui, shell, folder, "Never saved. Open it to recover the work."));
-                    recent.iter().for_each(|folder| project_row(ui, shell, folder, &crate::formats::atomic::folder_of(folder).display().to_string()));
+                    for folder in leftovers { project_row(ui, shell, folder, "Never saved. Open it to recover the work."); }
+                    for folder in recent { project_row(ui, shell, folder, &crate::formats::atomic::folder_of(folder).display().to_string()); }
                     if recent.is_empty() && leftovers.is_empty() {
                         widgets::hint(ui, "Projects that you save appear here. You can also drop an image or a project on this window.");
                     }

@@ -90,7 +90,10 @@ pub fn row<R>(ui: &mut Ui, caption: &str, add: impl FnOnce(&mut Ui) -> R) -> R {
 }
 
 pub fn text_edit<'a>(text: &'a mut String, example: &str) -> egui::TextEdit<'a> {
-    egui::TextEdit::singleline(text).hint_text(example).margin(vec2(7.0, 5.0)).desired_width(f32::INFINITY)
+    egui::TextEdit::singleline(text)
+        .hint_text(RichText::new(example).color(Color32::from_gray(128)).italics())
+        .margin(vec2(7.0, 5.0))
+        .desired_width(f32::INFINITY)
 }
 
 pub fn select_all(ui: &Ui, field: egui::Id, text: &str) {
@@ -131,7 +134,7 @@ pub fn length_field(
 pub fn credit_fields(ui: &mut Ui, credit: &mut Credit) {
     let fields = [
         ("Author", &mut credit.author, "Who took it"),
-        ("Licence", &mut credit.licence, "CC0-1.0"),
+        ("Licence", &mut credit.licence, "Such as CC0-1.0"),
         ("Source", &mut credit.source, "Where it came from"),
     ];
     for (caption, value, example) in fields {
@@ -325,7 +328,9 @@ pub fn choice<T: Copy + PartialEq>(
     let (mut chosen, shown) =
         (current, choices.iter().find(|(value, _)| *value == current).map_or("", |(_, text)| text.as_ref()));
     let list = |ui: &mut Ui| {
-        choices.iter().for_each(|(value, text)| drop(ui.selectable_value(&mut chosen, *value, text.as_ref())))
+        for (value, text) in choices {
+            ui.selectable_value(&mut chosen, *value, text.as_ref());
+        }
     };
     egui::ComboBox::from_id_salt(name)
         .selected_text(shown)

@@ -72,7 +72,7 @@ impl Workspace {
             Command::Go(step) => self.session.step = step,
             Command::Class(index) => {
                 self.session.class =
-                    self.session.document().classes.get(index).map_or(self.session.class, |class| class.id)
+                    self.session.document().classes.get(index).map_or(self.session.class, |class| class.id);
             }
             Command::Fit if self.session.step == Step::Keyframes => self.keyframes.workshop.camera = None,
             Command::Fit | Command::ZoomIn | Command::ZoomOut => {
@@ -84,7 +84,7 @@ impl Workspace {
                 self.explore.obey(command, &self.session, &self.map);
             }
             Command::Smaller | Command::Larger if self.session.step == Step::Keyframes => {
-                self.keyframes.workshop.size.step(command == Command::Larger)
+                self.keyframes.workshop.size.step(command == Command::Larger);
             }
             _ => {
                 self.session.step = Step::Label;
@@ -127,11 +127,11 @@ impl Workspace {
             (None, None) => widgets::loading_view(ui),
             (None, Some(view)) => match session.step {
                 Step::Label => {
-                    self.label.show(ui, shell, session, &view, &mut self.map, &self.classes.hidden)
+                    self.label.show(ui, shell, session, &view, &mut self.map, &self.classes.hidden);
                 }
                 Step::Keyframes => self.keyframes.show(ui, shell, session, &view, library),
                 Step::Pyramid => {
-                    pyramid::show(ui, shell, session, &view, &mut self.map, &mut self.thumbnails)
+                    pyramid::show(ui, shell, session, &view, &mut self.map, &mut self.thumbnails);
                 }
                 Step::Explore => self.explore.show(ui, shell, session, &view, &mut self.map),
             },

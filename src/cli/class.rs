@@ -76,7 +76,7 @@ impl Command {
     pub fn run(self) -> Result<()> {
         match self {
             Self::Add { dir, name } => {
-                say(change(&dir, |_| Ok(Edit::AddClass(name.clone())))?.document().class_named(&name)?.id)
+                say(change(&dir, |_| Ok(Edit::AddClass(name.clone())))?.document().class_named(&name)?.id);
             }
             Self::Set { dir, name, settings } => drop(change(&dir, |project| {
                 Ok(Edit::SetClass(settings.over(project.document().class_named(&name)?.clone())))

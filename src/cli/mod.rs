@@ -43,7 +43,7 @@ enum Command {
     Labels(labels::Command),
     /// Add ground photos to classes, and prepare them
     #[command(subcommand)]
-    Keyframe(keyframe::Command),
+    Keyframe(Box<keyframe::Command>),
     /// Keep materials that all projects share
     #[command(subcommand)]
     Library(library::Command),

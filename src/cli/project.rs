@@ -93,10 +93,10 @@ impl Command {
         match self {
             Self::Demo { dir } => drop(Project::create_demo(&dir)?),
             Self::New { dir, image, mpp } => {
-                Project::create(&dir, &image, mpp, job)?.warnings(job)?.iter().for_each(warn)
+                Project::create(&dir, &image, mpp, job)?.warnings(job)?.iter().for_each(warn);
             }
             Self::Info { path, json } if Project::is_named_by(&path) => {
-                describe_project(&Project::open(&path)?, json, job)?
+                describe_project(&Project::open(&path)?, json, job)?;
             }
             Self::Info { path, json } => describe_image(&path, json)?,
             Self::Set { dir, scale, credit, seed } => drop(change(&dir, |project| {
@@ -111,13 +111,13 @@ impl Command {
                 Ok(Edit::Batch(edits.into_iter().flatten().collect()))
             })?),
             Self::Bookmark(BookmarkCommand::Add { dir, name, at, level }) => {
-                drop(change(&dir, |_| Ok(Edit::SetBookmark(Bookmark { name, at, level })))?)
+                drop(change(&dir, |_| Ok(Edit::SetBookmark(Bookmark { name, at, level })))?);
             }
             Self::Bookmark(BookmarkCommand::Remove { dir, name }) => {
-                drop(change(&dir, |_| Ok(Edit::RemoveBookmark(name)))?)
+                drop(change(&dir, |_| Ok(Edit::RemoveBookmark(name)))?);
             }
             Self::Relink { dir, file, replacement } => {
-                drop(change(&dir, |project| project.relink(&file, &replacement, job))?)
+                drop(change(&dir, |project| project.relink(&file, &replacement, job))?);
             }
             Self::Recover { dir, discard: true } => Project::open(&dir)?.discard_recovery(),
             Self::Recover { dir, discard: false } => {
@@ -236,7 +236,7 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
         say(format!(
             "\nbookmark {}: {:.1},{:.1} at level {:.1}",
             spot.name, spot.at[0], spot.at[1], spot.level
-        ))
+        ));
     });
     Ok(())
 }

@@ -51,9 +51,9 @@ impl Writing<'_> {
             };
             for (i, quarter) in (0..).zip(quarters?) {
                 let half = TILE as i64 / 2;
-                quarter
-                    .iter()
-                    .for_each(|quarter| pixels.paste(&resample::halve(quarter), i % 2 * half, i / 2 * half));
+                if let Some(quarter) = &quarter {
+                    pixels.paste(&resample::halve(quarter), i % 2 * half, i / 2 * half);
+                }
             }
         }
         let mut samples = vec![0; TILE * TILE * self.bands];

@@ -32,7 +32,7 @@ fn set(text: &str, size: f32, mut ink: impl FnMut(isize, isize, f32)) -> f32 {
         if let Some(outline) = font.outline_glyph(glyph) {
             let corner = outline.px_bounds().min;
             outline.draw(|x, y, cover| {
-                ink(corner.x as isize + x as isize, corner.y as isize + y as isize, cover)
+                ink(corner.x as isize + x as isize, corner.y as isize + y as isize, cover);
             });
         }
     }

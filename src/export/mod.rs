@@ -16,6 +16,8 @@ pub use area::{Area, Estimate, Shard};
 pub use dive::{Dive, has_ffmpeg};
 pub use lettering::caption;
 pub use server::Server;
+#[cfg(test)]
+pub use server::tile_address;
 
 use crate::geo::Georeference;
 use crate::project::Project;

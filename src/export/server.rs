@@ -36,7 +36,7 @@ fn refusal(status: u16, why: &str) -> Answer {
 }
 
 /// The zoom, column and row in `z/x/y.png`.
-fn tile_address(path: &str) -> Option<[u32; 3]> {
+pub fn tile_address(path: &str) -> Option<[u32; 3]> {
     let number = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit()).then(|| part.parse().ok())?;
     path.strip_suffix(".png")?.split('/').map(number).collect::<Option<Vec<_>>>()?.try_into().ok()
 }

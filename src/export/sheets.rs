@@ -12,7 +12,6 @@ use crate::{Error, Job, Result};
 
 /// Pixels a side of one frame of a zoom sheet.
 const FRAME: usize = 320;
-const COLUMNS: usize = 4;
 const GAP: usize = 8;
 /// Pixels a side of one texture of the pyramid sheet.
 const SWATCH: usize = 160;
@@ -38,9 +37,10 @@ impl Exporter {
                 .within(bounds)
         };
         let (count, pitch) = (depth as usize + 1, FRAME + GAP);
-        let mut sheets = [(); 2].map(|()| {
-            Image::new(count.min(COLUMNS) * pitch + GAP, count.div_ceil(COLUMNS) * pitch + GAP, PAPER)
-        });
+        // As few rows as hold five frames each, filled evenly.
+        let columns = count.div_ceil(count.div_ceil(5));
+        let mut sheets =
+            [(); 2].map(|()| Image::new(columns * pitch + GAP, count.div_ceil(columns) * pitch + GAP, PAPER));
         for (level, frame) in
             (0..).zip(self.engine.descent(&(0..=depth).map(window).collect::<Vec<_>>(), dive.method, job)?)
         {
@@ -61,7 +61,7 @@ impl Exporter {
                     );
                 }
                 lettering::caption(&mut picture, &words);
-                let [x, y] = [level as usize % COLUMNS, level as usize / COLUMNS]
+                let [x, y] = [level as usize % columns, level as usize / columns]
                     .map(|cell| (cell * pitch + GAP) as i64);
                 sheet.paste(&picture, x, y);
             }

@@ -1,6 +1,5 @@
 //! Web tiles as one PMTiles archive, or as an XYZ folder that can be resumed and sharded.
 
-use std::io::Write;
 use std::path::Path;
 
 use pmtiles::{PmTilesWriter, TileCoord, TileId, TileType};
@@ -116,7 +115,11 @@ impl Exporter {
                 }
                 let bytes = map.png(zoom, x, y)?;
                 std::fs::create_dir_all(atomic::folder_of(&path)).at(&path)?;
-                atomic::write_result(&path, |file| file.write_all(&bytes).at(&path))
+                // With a fixed name, what a killed run left behind is replaced by the run that resumes it.
+                let unfinished = path.with_extension("part");
+                std::fs::write(&unfinished, bytes)
+                    .and_then(|()| std::fs::rename(&unfinished, &path))
+                    .at(&path)
             })
         })
     }

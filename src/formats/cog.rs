@@ -43,14 +43,16 @@ impl Layout<'_> {
 
 /// A tile's overview, row and column, in the order of the file.
 type Slot = (std::cmp::Reverse<usize>, usize, usize);
+/// A start and a length, in bytes.
+type Extent = (u64, u64);
 /// A tag with its type, count and bytes.
 type Field = (Tag, Type, usize, Vec<u8>);
 
 pub struct CogWriter<'a> {
     path: &'a Path,
     layout: Layout<'a>,
-    /// The waiting file, and each tile's start and length in it.
-    spool: Mutex<(File, BTreeMap<Slot, (u64, u64)>)>,
+    /// The waiting file, and where each tile lies in it.
+    spool: Mutex<(File, BTreeMap<Slot, Extent>)>,
 }
 
 impl<'a> CogWriter<'a> {
@@ -121,9 +123,12 @@ impl<'a> CogWriter<'a> {
         let long = |tag, value: usize| field(tag, Type::LONG, &[value as u32]);
         let doubles = |tag, values: &[f64]| field(tag, Type::DOUBLE, values);
         let text = |tag, text: &str| field(tag, Type::ASCII, format!("{text}\0").as_bytes());
-        let offsets = |tag, values: Vec<u64>| match big {
-            true => field(tag, Type::LONG8, &values),
-            false => field(tag, Type::LONG, &values.iter().map(|&v| v as u32).collect::<Vec<_>>()),
+        let offsets = |tag, values: Vec<u64>| {
+            if big {
+                field(tag, Type::LONG8, &values)
+            } else {
+                field(tag, Type::LONG, &values.iter().map(|&v| v as u32).collect::<Vec<_>>())
+            }
         };
         let placed = index.iter().scan(start, |next, (slot, &(_, length))| {
             Some((slot.0.0, std::mem::replace(next, *next + length), length))

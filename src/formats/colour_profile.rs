@@ -22,9 +22,9 @@ pub fn from_primaries(code: u16) -> Option<ColorProfile> {
 
 pub fn to_srgb(image: &mut Image, profile: Option<&ColorProfile>) {
     match profile.map(|profile| (profile, profile.color_space)) {
-        Some((profile, DataColorSpace::Rgb)) => drop(convert(image, profile, Layout::Rgba, Layout::Rgba)),
+        Some((profile, DataColorSpace::Rgb)) => _ = convert(image, profile, Layout::Rgba, Layout::Rgba),
         Some((profile, DataColorSpace::Gray)) => {
-            drop(convert(image, profile, Layout::GrayAlpha, Layout::Rgba))
+            _ = convert(image, profile, Layout::GrayAlpha, Layout::Rgba);
         }
         _ => {}
     }

@@ -13,6 +13,8 @@ mod photo;
 pub mod polygons;
 mod samples;
 mod simple;
+#[cfg(test)]
+pub mod tests;
 pub mod text;
 mod tiff_file;
 mod tiff_photo;

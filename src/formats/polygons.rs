@@ -83,7 +83,9 @@ fn collect(geometry: &Geometry, shapes: &mut Vec<Vec<Vec<[f64; 2]>>>) {
         GeometryValue::Polygon { coordinates } => shapes.push(rings(coordinates)),
         GeometryValue::MultiPolygon { coordinates } => shapes.extend(coordinates.iter().map(rings)),
         GeometryValue::GeometryCollection { geometries } => {
-            geometries.iter().for_each(|part| collect(part, shapes))
+            for part in geometries {
+                collect(part, shapes);
+            }
         }
         _ => {}
     }

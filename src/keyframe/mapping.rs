@@ -125,6 +125,7 @@ impl Mapping {
         [0, 1].map(|axis| self.centre[axis] + offset[axis] * (1.0 + self.lens * squared))
     }
 
+    #[cfg(test)]
     pub fn ground(&self, pixel: Point) -> Point {
         self.to_ground.apply(self.straightened(pixel))
     }

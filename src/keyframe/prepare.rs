@@ -68,7 +68,9 @@ impl Keyframe {
         }
         let mut strokes = LabelMap::new(pixels.size(), 0);
         for (id, shapes) in [(2, &self.outside), (1, &self.inside)] {
-            shapes.iter().for_each(|shape| shape.cover(pixels.size(), |y, run| strokes.fill(y, run, id)));
+            for shape in shapes {
+                shape.cover(pixels.size(), |y, run| strokes.fill(y, run, id));
+            }
         }
         let evidence = Evidence { strokes, imported: None, leave_unlike: false };
         let labels = Segmenter::new(Arc::new(pixels.clone())).segment(&evidence, job)?.labels;

@@ -45,6 +45,8 @@ fn average(photo: &Image, mapping: &Mapping, centre: [f64; 2], pixel: [f64; 2]) 
     }
     let axes = [at(1.0, 0.0), at(0.0, 1.0)].map(|next| [next[0] - middle[0], next[1] - middle[1]]);
     let [across, down] = axes.map(|[dx, dy]| (dx.hypot(dy) - 0.2).ceil().clamp(1.0, MAX_SAMPLES) as usize);
+    // The photo's own pixels are already means over their area, which leaves less to be averaged.
+    let axes = axes.map(|[dx, dy]| [dx, dy].map(|v| v * (1.0 - 1.0 / (dx * dx + dy * dy)).max(0.0).sqrt()));
     let read = if across * down <= 4 { sample_sharp } else { sample };
     let mut sum = [0.0f32; 4];
     for (i, j) in (0..down).flat_map(|j| (0..across).map(move |i| (i, j))) {

@@ -56,7 +56,7 @@ impl Edit {
         match self {
             Self::AddClass(name) => document.classes.push(Class::new(document.next_class_id()?, &name)),
             Self::SetClass(mut class) => {
-                class.name = class.name.trim().to_owned();
+                class.name = class.name.trim().into();
                 match class_mut(document, class.id) {
                     Ok(old) => *old = class,
                     Err(_) => document.classes.push(class),
@@ -73,7 +73,7 @@ impl Edit {
             Self::LeaveUnlikeUnlabelled(leave) => document.leave_unlike_unlabelled = leave,
             Self::AddKeyframe(class, keyframe) => class_mut(document, class)?.keyframes.push(keyframe),
             Self::SetKeyframe(class, index, keyframe) => {
-                keyframes_with(document, class, index)?[index] = keyframe
+                keyframes_with(document, class, index)?[index] = keyframe;
             }
             Self::RemoveKeyframe(class, index) => drop(keyframes_with(document, class, index)?.remove(index)),
             Self::SetScale(scale) => document.imagery.scale = Some(scale),
@@ -158,7 +158,7 @@ fn dissolve(document: &mut Document, id: u8, heir: Option<u8>) -> Result<()> {
         _ => true,
     });
     each_layer(document, |layer| {
-        layer.classes.retain_mut(|(_, class)| *class != id || heir.map(|heir| *class = heir).is_some())
+        layer.classes.retain_mut(|(_, class)| *class != id || heir.map(|heir| *class = heir).is_some());
     });
     for class in &mut document.classes {
         // A photo of a border that no longer exists would only mislead.

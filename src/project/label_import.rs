@@ -40,7 +40,7 @@ impl Legend {
         let id_of = |class: Result<&Class>| class.ok().map(|class| class.id);
         match (name, value, number) {
             (Some(name), ..) => self.named(name, number, colour),
-            (_, Some(Value::Colour([0, 0, 0])), _) | (_, _, Some(0)) | (_, None, _) => Ok(0),
+            (_, Some(Value::Colour([0, 0, 0])) | None, _) | (_, _, Some(0)) => Ok(0),
             (_, _, Some(id)) if !self.may_add || self.document.class(id).is_ok() => {
                 self.document.class(id).map(|class| class.id)
             }
@@ -133,6 +133,10 @@ impl Project {
 
     fn lay_raster(&self, path: &Path, legend: &mut Legend, job: &Job) -> Result<LabelMap> {
         let raster = ClassRaster::read(path, job)?;
+        let places = self.georeference()?.zip(raster.georeference.as_ref());
+        if places.is_none() {
+            self.check_fits(raster.indices.size())?;
+        }
         let mut order: Vec<usize> = (0..raster.values.len()).collect();
         order.sort_by_key(|&index| if let Value::Number(number) = raster.values[index] { number } else { 0 });
         let mut ids = vec![0; raster.values.len() + 1];
@@ -146,8 +150,7 @@ impl Project {
             ids[index + 1] = legend.class_of(Some(value), None, colour)?;
         }
         let size = self.document.imagery.size;
-        let Some((ours, theirs)) = self.georeference()?.zip(raster.georeference.as_ref()) else {
-            self.check_fits(raster.indices.size())?;
+        let Some((ours, theirs)) = places else {
             return Ok(LabelMap::from_fn(size, |x, y| ids[usize::from(raster.indices[(x, y)])]));
         };
         let to_raster = ours.pixels_to(theirs).ok_or_else(unconvertible)?;

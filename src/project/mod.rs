@@ -12,7 +12,7 @@ mod library;
 mod photos;
 mod store;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};

@@ -1,1 +1,257 @@
+use proptest::prelude::*;
 
+use super::*;
+use crate::formats::world_file;
+use crate::geo::{Affine, Crs, Georeference};
+use crate::raster::{Image, LabelMap};
+use crate::testing::{demo_photo, project, saved, seeded, shore};
+use crate::{Error, Job, Measure, Metres, Shape, Window};
+
+fn stroke(class: u8, x: f32) -> Edit {
+    Edit::Mark(Mark::Paint(class, Shape::Stroke { radius: 2.0, points: vec![[x, 10.0], [x, 50.0]] }))
+}
+
+fn label(project: &mut Project) {
+    let edits = vec![
+        Edit::AddClass("grass".into()),
+        Edit::AddClass("eau 水".into()),
+        stroke(1, 20.0),
+        stroke(2, 70.0),
+    ];
+    project.apply(Edit::Batch(edits)).unwrap();
+}
+
+/// The shore as a labelled project in UTM, with pixels of 1 m.
+fn placed(folder: &Path) -> Project {
+    let image = saved(folder, "placed.png", &shore());
+    world_file::write_beside(&image, &utm(1.0, 0.0)).unwrap();
+    let mut project = Project::create(&folder.join("placed"), &image, None, &Job::new()).unwrap();
+    label(&mut project);
+    project
+}
+
+fn utm(pixel: f64, west: f64) -> Georeference {
+    Georeference {
+        transform: Affine([pixel, 0.0, 500_000.0 + west, 0.0, -pixel, 5_000_000.0]),
+        crs: Crs::from_epsg(32631),
+    }
+}
+
+fn labels(project: &Project) -> LabelMap {
+    LabelMap::clone(&project.labels(&Job::new()).unwrap())
+}
+
+fn any_edit() -> impl Strategy<Value = Edit> {
+    prop_oneof![
+        "\\PC{0,8}".prop_map(Edit::AddClass),
+        (0u8..4, -20f32..120.0).prop_map(|(class, x)| stroke(class, x)),
+        (0u8..4).prop_map(Edit::RemoveClass),
+        (0u8..4, 0u8..4).prop_map(|(from, into)| Edit::MergeClass(from, into)),
+        any::<u64>().prop_map(Edit::SetSeed),
+        ("[\\[\\]\"a ]{1,4}", 0f64..99.0).prop_map(|(name, x)| Edit::SetBookmark(Bookmark {
+            name,
+            at: [x, 1.0],
+            level: x
+        })),
+    ]
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn any_edits_save_load_undo_and_redo(edits in prop::collection::vec(any_edit(), 0..30)) {
+        let folder = tempfile::tempdir().unwrap();
+        let mut project = project(folder.path());
+        let mut states = vec![project.document().clone()];
+        for edit in edits {
+            let refused = project.apply(edit).is_err();
+            prop_assert!(!refused || Some(project.document()) == states.last());
+            states.push(project.document().clone());
+        }
+        states.dedup();
+        project.save().unwrap();
+        prop_assert_eq!(Project::open(project.folder()).unwrap().document().clone(), project.document().clone());
+        for state in states.iter().rev().skip(1) {
+            prop_assert!(project.undo() && project.document() == state);
+        }
+        prop_assert!(!project.undo());
+        for state in &states[1..] {
+            prop_assert!(project.redo() && project.document() == state);
+        }
+        prop_assert!(!project.is_modified());
+    }
+}
+
+#[test]
+fn a_second_writer_never_overwrites_the_first() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut first = project(folder.path());
+    let mut second = Project::open(first.folder()).unwrap();
+    first.apply(Edit::SetSeed(1)).and_then(|()| first.save()).unwrap();
+    assert!(matches!(second.apply(Edit::SetSeed(2)).and_then(|()| second.save()), Err(Error::Conflict(_))));
+    second.reload().unwrap();
+    assert_eq!(second.document().seed, 1);
+    assert!(
+        second.undo() && second.save().is_ok() && Project::open(first.folder()).unwrap().document().seed == 2
+    );
+}
+
+#[test]
+fn unsaved_work_is_recovered_after_a_crash() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut crashed = project(folder.path());
+    label(&mut crashed);
+    crashed.autosave().unwrap();
+    let mut next = Project::open(crashed.folder()).unwrap();
+    assert!(next.document().classes.is_empty());
+    next.apply(next.recovery().unwrap()).unwrap();
+    assert_eq!(next.document(), crashed.document());
+}
+
+#[test]
+fn edited_project_files_read_the_same_or_fail_untouched_with_the_cause() {
+    let folder = tempfile::tempdir().unwrap();
+    let project = project(folder.path());
+    let path = project.folder().join("project.ron");
+    let text = std::fs::read_to_string(&path).unwrap();
+    let windows: Vec<u8> = format!("\u{feff}{}", text.replace('\n', " \r\n"))
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    std::fs::write(&path, windows).unwrap();
+    assert_eq!(Project::open(&path).unwrap().document(), project.document());
+    let faults = [
+        ("version: 1", "version: 2, novelty: Some(Thing(1))", "newer Keyscale"),
+        ("imagery/", "../", "inside the folder"),
+        ("imagery/", "/etc/", "inside the folder"),
+        ("1.0", "1,5", "line 7"),
+        ("seed", "sede", "sede"),
+    ];
+    for (old, new, cause) in faults {
+        std::fs::write(&path, text.replacen(old, new, 1)).unwrap();
+        let message = Project::open(&path).err().unwrap().to_string();
+        assert!(message.contains(cause) && message.contains("project.ron"), "{message}");
+        assert_eq!(std::fs::read_to_string(&path).unwrap(), text.replacen(old, new, 1));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_cannot_lead_out_of_the_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    let root = project(folder.path()).folder().to_owned();
+    std::fs::remove_dir_all(root.join("imagery")).unwrap();
+    std::os::unix::fs::symlink(folder.path(), root.join("imagery")).unwrap();
+    assert!(
+        Project::open(&root)
+            .unwrap()
+            .labels(&Job::new())
+            .unwrap_err()
+            .to_string()
+            .contains("outside the folder")
+    );
+}
+
+#[test]
+fn a_moved_project_with_a_missing_photo_opens_and_can_be_relinked() {
+    let (folder, job, photo) = (tempfile::tempdir().unwrap(), Job::new(), demo_photo("keyframes/gravel.jpg"));
+    let mut original = project(folder.path());
+    label(&mut original);
+    let keyframe = original.import_photo(&photo, Measure::Width(Metres(32.0)), &job).unwrap();
+    original.apply(Edit::AddKeyframe(1, keyframe.clone())).and_then(|()| original.save()).unwrap();
+    let render = |project: &Project| {
+        project.engine(&job).unwrap().picture(4, Window::new(99, 99, 40, 40), &job).unwrap()
+    };
+    let (before, moved) = (render(&original), folder.path().join("déplacé 地図"));
+    std::fs::rename(original.folder(), &moved).unwrap();
+    std::fs::remove_file(moved.join(&keyframe.file)).unwrap();
+    let mut project = Project::open(&moved).unwrap();
+    assert!(project.warnings(&job).unwrap()[0].contains("relink") && render(&project) != before);
+    project.apply(project.relink(&keyframe.file, &photo, &job).unwrap()).unwrap();
+    assert_eq!(render(&project), before);
+}
+
+#[test]
+fn merging_hands_over_ground_and_filling_gives_a_whole_region() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut project = project(folder.path());
+    label(&mut project);
+    assert_eq!(labels(&project).areas()[1..3], [3072, 3072]);
+    project.apply(project.fill([60, 5], 1, &Job::new()).unwrap()).unwrap();
+    assert_eq!(labels(&project).areas()[1], 6144);
+    assert!(project.undo() && project.apply(Edit::MergeClass(1, 2)).is_ok());
+    assert_eq!((labels(&project).areas()[2], project.document().classes.len()), (6144, 1));
+}
+
+#[test]
+fn ids_survive_a_round_trip_through_each_label_format() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let mut source = placed(folder.path());
+    source
+        .apply(Edit::Batch(vec![
+            Edit::AddClass("gone".into()),
+            Edit::AddClass("=path".into()),
+            Edit::RemoveClass(3),
+            stroke(4, 40.0),
+        ]))
+        .unwrap();
+    for name in ["l.png", "l.tif", "l.geojson"] {
+        let path = folder.path().join(name);
+        source.export_labels(&path, &job).unwrap();
+        let mut target = Project::create(
+            &folder.path().join(name.replace('.', "-")),
+            &folder.path().join("placed.png"),
+            None,
+            &job,
+        )
+        .unwrap();
+        target.apply(target.import_labels(&path, None, &job).unwrap()).unwrap();
+        assert!(labels(&target) == labels(&source), "{name}");
+        assert_eq!([2, 4].map(|id| target.document().class(id).unwrap().name.as_str()), ["eau 水", "=path"]);
+    }
+    let json: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(folder.path().join("l.geojson")).unwrap()).unwrap();
+    assert!(
+        (json["features"][0]["geometry"]["coordinates"][0][0][0].as_f64().unwrap() - 3.0).abs() < 0.01,
+        "longitude comes first"
+    );
+}
+
+#[test]
+fn a_coarse_colour_mask_is_laid_in_place_by_its_table() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let mut project = placed(folder.path());
+    project.apply(Edit::ClearMarks).unwrap();
+    let mask = saved(
+        folder.path(),
+        "mask.png",
+        &Image::from_fn(8, 8, |x, _| if x < 4 { [255, 0, 0, 255] } else { [0, 0, 255, 255] }),
+    );
+    let refusal = project.import_labels(&mask, None, &job).unwrap_err().to_string();
+    assert!(refusal.contains("8x8") && refusal.contains("96x64"), "{refusal}");
+    world_file::write_beside(&mask, &utm(4.0, 10.0)).unwrap();
+    std::fs::write(folder.path().join("t.csv"), "#ff0000;Grass\n#0000ff;reeds\n").unwrap();
+    project.apply(project.import_labels(&mask, Some(&folder.path().join("t.csv")), &job).unwrap()).unwrap();
+    assert_eq!(
+        [(9, 0), (10, 0), (25, 31), (26, 31), (26, 32), (42, 0)].map(|(x, y)| labels(&project).get(x, y)),
+        [0, 1, 1, 3, 0, 0]
+    );
+}
+
+#[test]
+fn the_demo_is_whole_and_deep() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let demo = Project::create_demo(folder.path()).unwrap();
+    let engine = demo.engine(&job).unwrap();
+    assert_eq!(demo.warnings(&job).unwrap(), Vec::<String>::new());
+    assert!(
+        demo.document().classes.len() >= 3
+            && demo
+                .document()
+                .classes
+                .iter()
+                .all(|class| engine.pyramid(class.id).unwrap().rungs().len() >= 7)
+    );
+    assert!(Project::create_demo(folder.path()).is_err() && Project::open(folder.path()).is_ok());
+}

@@ -125,7 +125,7 @@ impl LabelMap {
             match &self.blocks[(x / BLOCK, y / BLOCK)] {
                 Block::Uniform(id) => part.fill(*id),
                 Block::Mixed(ids) => {
-                    part.copy_from_slice(&ids[y % BLOCK * BLOCK + x % BLOCK..][..part.len()])
+                    part.copy_from_slice(&ids[y % BLOCK * BLOCK + x % BLOCK..][..part.len()]);
                 }
             }
             x += part.len();

@@ -149,8 +149,7 @@ pub fn fill_holes(image: &mut Image) {
         fill_holes(&mut coarse);
         for (x, y) in image.positions() {
             if !is_opaque(image[(x, y)]) {
-                let [r, g, b, _] =
-                    sample(&coarse, (x as f32 + 0.5) / 2.0, (y as f32 + 0.5) / 2.0).map(to_byte);
+                let [r, g, b, _] = sample(&coarse, x as f32 / 2.0 + 0.25, y as f32 / 2.0 + 0.25).map(to_byte);
                 image[(x, y)] = [r, g, b, 0];
             }
         }

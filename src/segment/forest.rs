@@ -35,7 +35,9 @@ type Example<'a> = (&'a Look, usize);
 impl Tree {
     fn grow(&mut self, node: usize, examples: &mut [Example], classes: usize, seed: u64) {
         let mut counts = vec![0u32; classes];
-        examples.iter().for_each(|&(_, class)| counts[class] += 1);
+        for &(_, class) in examples.iter() {
+            counts[class] += 1;
+        }
         let is_pure = counts.contains(&(examples.len() as u32));
         let split = (node < LEAVES && !is_pure)
             .then(|| best_split(examples, &counts, &mut Random::new(hash::at(seed, node as i64, 0))))
@@ -69,7 +71,9 @@ fn best_split(examples: &[Example], counts: &[u32], random: &mut Random) -> Opti
         let [a, b] = [0, 1].map(|i| examples[(2 * attempt + i) % examples.len()].0[feature]);
         let threshold = a.min(b) + random.below(usize::from(a.abs_diff(b))) as u8;
         left.fill(0);
-        examples.iter().for_each(|&(look, class)| left[class] += u32::from(look[feature] <= threshold));
+        for &(look, class) in examples {
+            left[class] += u32::from(look[feature] <= threshold);
+        }
         let purity = |side: &mut dyn Iterator<Item = u32>| {
             let (squares, total) =
                 side.fold((0.0, 0.0), |(squares, total), n| (squares + (n as f32).powi(2), total + n as f32));

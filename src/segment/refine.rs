@@ -44,7 +44,7 @@ pub fn to_pixels(
                 let line = &mut line[left..left + side];
                 match &contest {
                     Some(contest) => {
-                        (x..).zip(line).for_each(|(x, id)| *id = contest.winner(image, x, y + dy, cell))
+                        (x..).zip(line).for_each(|(x, id)| *id = contest.winner(image, x, y + dy, cell));
                     }
                     None => line.fill(verdicts.clamped(at.0, at.1).class),
                 }

@@ -78,13 +78,7 @@ pub fn tone_and_tint(colour: Fixed) -> (f32, [f32; 2]) {
 /// Rounds without the slow saturating cast: adding 1.5 * 2^23 leaves the integer in the low bits.
 #[inline(always)]
 fn nearest(value: f32) -> i8 {
-    let held = if value > 127.0 {
-        127.0
-    } else if value < -127.0 {
-        -127.0
-    } else {
-        value
-    };
+    let held = value.clamp(-127.0, 127.0);
     (held + 12_582_912.0).to_bits() as i8
 }
 
@@ -129,7 +123,7 @@ fn turns(band: &Field) -> Vec<Turn> {
     let [all, straight, slanted] = colour::mean(gradients);
     let kept = |turn: u8| {
         let sign = |flips: bool| if flips { -1.0 } else { 1.0 };
-        (sign(turn & 4 != 0) * straight * straight + sign((turn & 3).count_ones() == 1) * slanted * slanted)
+        (sign(turn & 4 != 0) * straight * straight + sign(matches!(turn & 3, 1 | 2)) * slanted * slanted)
             / (straight * straight + slanted * slanted)
     };
     let weight = |turn: u8| if straight.hypot(slanted) > ONE_WAY * all && kept(turn) > 0.7 { 12 } else { 1 };

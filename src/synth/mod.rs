@@ -13,13 +13,13 @@ mod scene;
 mod styles;
 mod survey;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 mod tile;
 mod views;
 
 pub use engine::{DEFAULT_CACHE_BYTES, Engine, Method};
 pub use frame::{Frame, Origin};
-pub use pyramid::{Pyramid, Rung, Service};
+pub use pyramid::{Rung, Service};
 pub use scene::{Material, Role, Sample, Scene, Style};
 pub use survey::{Survey, Trace};
 pub use tile::{TILE, TileId};

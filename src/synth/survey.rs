@@ -49,7 +49,7 @@ impl Engine {
                     .entry((first.class, first.keyframe.into()))
                     .or_insert_with(|| Plane::new(USAGE_SIDE, USAGE_SIDE, 0));
                 run.iter().flatten().for_each(|origin| {
-                    usage[origin.at.map(|v| (usize::from(v) * USAGE_SIDE) >> 16).into()] += 1
+                    usage[origin.at.map(|v| (usize::from(v) * USAGE_SIDE) >> 16).into()] += 1;
                 });
             }
             let drift = frame.drift(&self.read(id.level - 1, id.window().coarser(2)));

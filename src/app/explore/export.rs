@@ -119,7 +119,7 @@ impl ExportDialog {
             widgets::actions(ui, |ui| {
                 started =
                     widgets::unless(ui, obstacle, |ui| widgets::primary(ui, icons::EXPORT, "Export to…"))
-                        .clicked()
+                        .clicked();
             });
             started.then(|| self.start(shell, session, area));
         });

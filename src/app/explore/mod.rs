@@ -37,7 +37,8 @@ pub struct Explore {
     sequence: Option<SequenceDialog>,
 }
 
-fn layer(view: &View, look: synth::View, palette: [[u8; 3]; 256]) -> Layer {
+fn layer(view: &View, look: synth::View, palette: &[[u8; 3]; 256]) -> Layer {
+    let palette = *palette;
     let how = fingerprint(&(look, (look == synth::View::Labels).then_some(palette)));
     let (stamper, engine) = (view.engine.clone(), view.engine.clone());
     let is_plain = move |id: TileId| look == synth::View::Result && id.level <= 0;
@@ -132,9 +133,9 @@ impl Explore {
         widgets::toolbar(ui, |ui| {
             self.player.controls(ui, shell, session, &map.camera);
             ui.separator();
-            [Command::ZoomOut, Command::ZoomIn, Command::Fit]
-                .into_iter()
-                .for_each(|command| drop(command.icon(ui, shell, false)));
+            for command in [Command::ZoomOut, Command::ZoomIn, Command::Fit] {
+                command.icon(ui, shell, false);
+            }
             ui.separator();
             ui.toggle_value(&mut self.is_inspecting, "Inspect")
                 .on_hover_text("Point at a pixel to see which photo it came from");
@@ -154,7 +155,7 @@ impl Explore {
         map.tiles.draw(
             &painter.with_clip_rect(ours),
             camera,
-            &layer(view, self.look, session.document().palette()),
+            &layer(view, self.look, &session.document().palette()),
         );
         self.compare.divider(ui, &canvas);
         self.player.draw(&painter, camera);
@@ -170,7 +171,9 @@ impl Explore {
         } else {
             "Enlarged"
         };
-        lacking.into_iter().for_each(|text| map::hint(ui, &canvas, &text));
+        if let Some(text) = lacking {
+            map::hint(ui, &canvas, &text);
+        }
         map::scale_bar(&painter, camera, scale);
         map::status(ui, &canvas, if state == "Real imagery" { 0 } else { level.max(1) }, state, scale);
         self.export.take_if(|dialog| !dialog.show(ui, shell, session, camera));

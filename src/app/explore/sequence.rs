@@ -74,10 +74,10 @@ impl SequenceDialog {
             match (&sheet, self.sheets.error()) {
                 (_, Some(error)) => widgets::warning(ui, error.sentence()),
                 (Some(sheet), None) => {
-                    drop(ui.vertical_centered(|ui| widgets::picture(ui, sheet, room, "The zoom sheet")))
+                    drop(ui.vertical_centered(|ui| widgets::picture(ui, sheet, room, "The zoom sheet")));
                 }
                 (None, None) => {
-                    drop(ui.add_sized(vec2(width, room.y), eframe::egui::Label::new("Drawing the sheet…")))
+                    drop(ui.add_sized(vec2(width, room.y), eframe::egui::Label::new("Drawing the sheet…")));
                 }
             }
             ui.add_space(4.0);
@@ -96,7 +96,7 @@ impl SequenceDialog {
                 );
                 self.dive.method = if by_paper { Method::Paper } else { Method::Live };
                 ui.with_layout(eframe::egui::Layout::right_to_left(eframe::egui::Align::Center), |ui| {
-                    self.save_buttons(ui, shell, session)
+                    self.save_buttons(ui, shell, session);
                 });
             });
         })

@@ -42,15 +42,15 @@ fn legend(ui: &mut Ui, look: View, document: &Document) {
                         ui,
                         rgb(photo_colour(class.id, index)),
                         &format!("{} ({})", keyframe.name, class.name),
-                    )
+                    );
                 });
             }
         }
         View::Labels => {
-            document.classes.iter().for_each(|class| widgets::swatch(ui, class.colour, &class.name))
+            document.classes.iter().for_each(|class| widgets::swatch(ui, class.colour, &class.name));
         }
         View::Difference => {
-            widgets::heat_legend(ui, "Equal", &format!("{} grey levels off", View::FULL_DIFFERENCE))
+            widgets::heat_legend(ui, "Equal", &format!("{} grey levels off", View::FULL_DIFFERENCE));
         }
     }
     if matches!(look, View::Locations | View::Keyframes) {

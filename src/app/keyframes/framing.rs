@@ -125,9 +125,9 @@ fn draw_ground(painter: &Painter, camera: &Camera, rectangle: &Rectangle, mappin
             (0..=GRID).map(|along| point(line, along)).collect(),
         ] {
             if line % GRID == 0 {
-                gesture::draw_line(painter, &points, Color32::WHITE)
+                gesture::draw_line(painter, &points, Color32::WHITE);
             } else {
-                _ = painter.line(points, (1.0, Color32::from_white_alpha(110)))
+                _ = painter.line(points, (1.0, Color32::from_white_alpha(110)));
             }
         }
     }

@@ -23,7 +23,7 @@ fn scale(ui: &mut Ui, shell: &mut Shell, bench: &Bench, keyframe: &mut Keyframe)
             let known = facts.camera.focal_pixels.map(|focal| Metres(focal * per_pixel.0));
             let field = ui.scope(|ui| {
                 height = widgets::length_field(ui, "Camera at", known, "its height")
-                    .map(|typed| typed.map(Measure::CameraHeight))
+                    .map(|typed| typed.map(Measure::CameraHeight));
             });
             field.response.interact(egui::Sense::hover())
         },
@@ -106,14 +106,12 @@ fn clean_up(ui: &mut Ui, bench: &Bench, keyframe: &mut Keyframe) {
         keyframe.grown =
             bench.sample.filter(|_| grown).map(|sample| crate::keyframe::grow::doubled(sample.pixels.size()));
     }
-    ui.horizontal_wrapped(|ui| {
-        if keyframe.framing != Framing::Whole && ui.button("Use the whole photo").clicked() {
-            keyframe.framing = Framing::Whole;
-        }
-        if !keyframe.painted_out.is_empty() && ui.button("Clear the paint").clicked() {
-            keyframe.painted_out.clear();
-        }
-    });
+    if keyframe.framing != Framing::Whole && ui.button("Use the whole photo").clicked() {
+        keyframe.framing = Framing::Whole;
+    }
+    if !keyframe.painted_out.is_empty() && ui.button("Clear the paint").clicked() {
+        keyframe.painted_out.clear();
+    }
 }
 
 fn shows(ui: &mut Ui, bench: &Bench, keyframe: &mut Keyframe, workshop: &mut Workshop) {

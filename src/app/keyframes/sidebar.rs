@@ -48,7 +48,7 @@ fn look(ui: &mut Ui, shell: &mut Shell, class: &mut Class) {
                 drop(
                     ui.add(egui::DragValue::new(degrees).suffix("°").speed(0.5))
                         .accessible_name("Direction of the rows"),
-                )
+                );
             });
         });
     }

@@ -206,7 +206,9 @@ impl Workshop {
         }
         let scale = Some(keyframe.scale.meters_per_pixel)
             .filter(|_| !matches!(keyframe.framing, Framing::Rectified(_)));
-        scale.into_iter().for_each(|scale| map::scale_bar(&painter, &camera, Some(scale)));
+        if let Some(scale) = scale {
+            map::scale_bar(&painter, &camera, Some(scale));
+        }
         TOOLS
             .iter()
             .filter(|(tool, .., hint)| *tool == self.tool && !hint.is_empty())

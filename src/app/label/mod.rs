@@ -143,7 +143,9 @@ impl Label {
             }
             _ => None,
         });
-        hint.into_iter().for_each(|text| map::hint(ui, &canvas, text));
+        if let Some(text) = hint {
+            map::hint(ui, &canvas, text);
+        }
         map::scale_bar(&painter, camera, document.scale());
         map::status(ui, &canvas, 0, "Real imagery", document.scale());
     }

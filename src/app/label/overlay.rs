@@ -78,10 +78,9 @@ impl Overlay {
                 let ((class, on_border), (painted, on_rim)) =
                     (with_rim(&regions, x, y), with_rim(&strokes, x, y));
                 match (&doubt, colours[usize::from(painted)]) {
-                    // Thin strokes are all rim, and so solid; a filled area keeps the ground in view.
-                    (_, colour) if colour.a() > 0 => {
-                        colour.gamma_multiply(if on_rim { 1.0 } else { (opacity + 0.25).min(1.0) })
-                    }
+                    // A pale rim sets a stroke off from its own region, and the ground shows through a filled area.
+                    (_, colour) if colour.a() > 0 && on_rim => colour.lerp_to_gamma(Color32::WHITE, 0.55),
+                    (_, colour) if colour.a() > 0 => colour.gamma_multiply((opacity + 0.3).min(1.0)),
                     (Some(doubt), _) => {
                         let [r, g, b, _] = heat(
                             bilinear(doubt, on_grid(id.window().x, x), on_grid(id.window().y, y)) / 255.0,

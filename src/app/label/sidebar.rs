@@ -26,7 +26,7 @@ fn import(shell: &mut Shell, project: &Project, read: Import, with_table: bool) 
     shell.pick(Wanted::File("Choose a class raster or GeoJSON"), move |app, file| {
         if with_table {
             app.shell.pick(Wanted::File("Choose its table of value,class rows"), move |app, table| {
-                start(&mut app.shell, file, Some(table))
+                start(&mut app.shell, file, Some(table));
             });
         } else {
             start(&mut app.shell, file, None);
@@ -96,10 +96,10 @@ pub fn sidebar(ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
     }
     match document.imagery.scale {
         None => {
-            widgets::warning(ui, "The file gives no scale. Type it, or drag the ruler over a known length.")
+            widgets::warning(ui, "The file gives no scale. Type it, or drag the ruler over a known length.");
         }
         Some(scale) if scale.is_guess() => {
-            widgets::warning(ui, format!("The scale is {}. Correct it if that is wrong.", scale.source))
+            widgets::warning(ui, format!("The scale is {}. Correct it if that is wrong.", scale.source));
         }
         Some(scale) => widgets::hint(
             ui,

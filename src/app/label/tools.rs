@@ -106,7 +106,7 @@ impl Tools {
         match (self.current, pixel) {
             (Tool::Brush, _) => paint(shell, session, gesture::stroke(path, radius)),
             (Tool::Eraser, _) if !session.document().marks.is_empty() => {
-                session.edit(shell, Edit::Mark(Mark::Paint(0, gesture::stroke(path, radius))))
+                session.edit(shell, Edit::Mark(Mark::Paint(0, gesture::stroke(path, radius))));
             }
             (Tool::Polygon, _) => {
                 let is_near = |corner: Option<&Spot>| {
@@ -115,9 +115,9 @@ impl Tools {
                     })
                 };
                 if is_near(self.corners.first()) || is_near(self.corners.last()) {
-                    self.close_polygon(shell, session)
+                    self.close_polygon(shell, session);
                 } else {
-                    self.corners.push(spot)
+                    self.corners.push(spot);
                 }
             }
             (Tool::Fill, Some(pixel)) => {
@@ -129,14 +129,14 @@ impl Tools {
             (Tool::Picker, Some([x, y])) => {
                 session.class = Some(view.labels.segmentation.labels.get(x, y))
                     .filter(|&id| id != 0)
-                    .unwrap_or(session.class)
+                    .unwrap_or(session.class);
             }
             (Tool::Ruler, _) => self.measured = gesture::ends(path, camera),
             (Tool::Direction, _) => {
                 let Some([a, b]) = gesture::ends(path, camera) else { return };
                 let degrees = (b[1] - a[1]).atan2(b[0] - a[0]).to_degrees();
                 session.edit_class(shell, session.class, |class, _| {
-                    class.direction = Some((degrees * 10.0).round() as f32 / 10.0)
+                    class.direction = Some((degrees * 10.0).round() as f32 / 10.0);
                 });
                 (self.current, session.step) = (Tool::Brush, Step::Keyframes);
             }
@@ -173,7 +173,9 @@ impl Tools {
                     &corners.iter().copied().chain(canvas.hover_pos()).collect::<Vec<_>>(),
                     colour,
                 );
-                corners.into_iter().for_each(|corner| gesture::draw_handle(&painter, corner));
+                for corner in corners {
+                    gesture::draw_handle(&painter, corner);
+                }
             }
             Tool::Ruler | Tool::Direction => {
                 if let Some(ends) = self.measured.or_else(|| gesture::ends(&self.drag.path, camera)) {

@@ -66,7 +66,9 @@ impl LibraryView {
         )
         .clicked()
         {
-            session.into_iter().for_each(|session| give(shell, session, library, saved));
+            if let Some(session) = session {
+                give(shell, session, library, saved);
+            }
             self.is_open = false;
         }
         ui.horizontal(|ui| actions(ui, shell, &saved.name));
@@ -89,9 +91,9 @@ impl LibraryView {
                 let typed = widgets::row(ui, "All are", |ui| {
                     widgets::text_field(ui, "Width of all photos", "", "this wide, such as 1.5 m")
                 });
-                typed
-                    .into_iter()
-                    .for_each(|typed| set_width(shell, &saved.name, 0..saved.keyframes.len(), &typed));
+                if let Some(typed) = typed {
+                    set_width(shell, &saved.name, 0..saved.keyframes.len(), &typed);
+                }
             }
             for index in 0..saved.keyframes.len() {
                 if self.photo_row(ui, shell, library, saved, index) {
@@ -101,7 +103,7 @@ impl LibraryView {
             if widgets::button(ui, icons::ADD, "Add photos…").clicked() {
                 let name = saved.name.clone();
                 shell.pick_many(Wanted::Files("Choose more photos"), |app, photos| {
-                    add(&mut app.shell, Some(name), photos)
+                    add(&mut app.shell, Some(name), photos);
                 });
             }
         });
@@ -150,9 +152,11 @@ impl LibraryView {
             &mut field,
             &format!("Width of {}", keyframe.name),
             "",
-            "Type its width to change that",
+            "New width, such as 2 m",
         );
-        typed.into_iter().for_each(|typed| set_width(shell, &material.name, index..index + 1, &typed));
+        if let Some(typed) = typed {
+            set_width(shell, &material.name, index..index + 1, &typed);
+        }
         let remove =
             |ui: &mut Ui| widgets::icon_tip_button(ui, icons::TRASH, &format!("Take out {}", keyframe.name));
         widgets::unless(

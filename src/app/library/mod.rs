@@ -113,7 +113,7 @@ impl LibraryView {
     ) -> Response {
         let card = widgets::tile(ui, CARD, name, selected);
         let picture =
-            material.keyframes.last().and_then(|keyframe| self.picture(ui, library, &keyframe.file));
+            material.keyframes.first().and_then(|keyframe| self.picture(ui, library, &keyframe.file));
         widgets::cover(
             ui,
             Rect::from_min_size(card.rect.min + vec2(6.0, 6.0), egui::Vec2::splat(CARD.x - 12.0)),
@@ -141,7 +141,7 @@ impl LibraryView {
         ui.weak(if likeliest.is_empty() { "" } else { "Or click a material from the library:" });
         ui.horizontal(|ui| {
             ui.add_space(
-                ((ui.available_width() - likeliest.len() as f32 * (CARD.x + theme::GAP) + theme::GAP) / 2.0)
+                ((ui.available_width() + theme::GAP - likeliest.len() as f32 * (CARD.x + theme::GAP)) / 2.0)
                     .max(0.0),
             );
             for material in likeliest {
@@ -156,7 +156,9 @@ impl LibraryView {
     pub fn take_dropped(shell: &mut Shell, paths: Vec<PathBuf>) {
         let (photos, packs): (Vec<_>, Vec<_>) =
             paths.into_iter().partition(|path| crate::formats::ending(path) != "zip");
-        packs.into_iter().for_each(|pack| unpack(shell, pack));
+        for pack in packs {
+            unpack(shell, pack);
+        }
         (!photos.is_empty()).then(|| add(shell, None, photos));
     }
 
@@ -165,12 +167,12 @@ impl LibraryView {
             .accessible_name("Search");
         if widgets::button(ui, icons::ADD, "New from photos…").clicked() {
             shell.pick_many(Wanted::Files("Choose a material's photos"), |app, photos| {
-                add(&mut app.shell, None, photos)
+                add(&mut app.shell, None, photos);
             });
         }
         if widgets::button(ui, icons::FOLDER, "New from a folder…").clicked() {
             shell.pick(Wanted::Folder("Choose a folder of photos"), |app, folder| {
-                add(&mut app.shell, None, vec![folder])
+                add(&mut app.shell, None, vec![folder]);
             });
         }
         if widgets::button(ui, icons::FILE, "Open a pack…").clicked() {

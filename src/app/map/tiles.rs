@@ -250,9 +250,9 @@ impl Tiles {
                 stack.first().is_none_or(|(from, ..)| *from != id && layer.kind != Kind::Overlay);
             for child in TileId::covering(level + 1, id.window().finer(2)).filter(|_| is_missing) {
                 let texture = self.slots.get(&(layer.kind, child)).and_then(|slot| slot.texture.as_ref());
-                texture
-                    .into_iter()
-                    .for_each(|texture| paint(painter, camera, texture, child, child, Color32::WHITE));
+                if let Some(texture) = texture {
+                    paint(painter, camera, texture, child, child, Color32::WHITE);
+                }
             }
         }
     }
@@ -276,7 +276,9 @@ impl Tiles {
             queue.orders = std::mem::take(&mut self.orders);
             let count = queue.deliveries.len().min(UPLOADS);
             let taken: Vec<_> = queue.deliveries.drain(..count).collect();
-            taken.iter().for_each(|delivery| _ = queue.busy.remove(&delivery.key));
+            for delivery in &taken {
+                _ = queue.busy.remove(&delivery.key);
+            }
             taken
         };
         self.queue.1.notify_all();

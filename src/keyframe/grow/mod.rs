@@ -49,7 +49,7 @@ impl Layout {
             (width * height) >> (2 * n) > WORKING_SIDE * WORKING_SIDE
                 && width.min(height) >> (n + 1) >= NARROWEST
         };
-        let halvings = (0..).take_while(can_halve).count();
+        let halvings = (0..16).take_while(can_halve).count();
         let mut photos =
             vec![photo.crop(0, 0, width >> halvings << halvings, height >> halvings << halvings)];
         fill_holes(&mut photos[0]);

@@ -2,6 +2,8 @@
 
 mod pack;
 mod suggest;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -345,7 +347,7 @@ impl Library {
 
     /// Replaces the material called `name` with a changed copy of it.
     pub fn update(&mut self, name: &str, mut material: Material) -> Result<()> {
-        material.name = material.name.trim().to_owned();
+        material.name = material.name.trim().into();
         self.change(|catalogue| {
             let position = catalogue.position(name)?;
             catalogue.materials[position] = material;

@@ -95,7 +95,10 @@ impl Library {
                         let twin = catalogue.materials.iter().find(|known| {
                             known.name.starts_with(&material.name) && contents(known) == contents(&material)
                         });
-                        twin.map(|twin| twin.name.clone()).unwrap_or_else(|| catalogue.add(material))
+                        match twin {
+                            Some(twin) => twin.name.clone(),
+                            None => catalogue.add(material),
+                        }
                     };
                     Ok(materials.into_iter().map(add).collect())
                 })

@@ -61,7 +61,9 @@ impl Parent {
         let mut present = [false; 256];
         for run in self.labels.data().as_chunks::<16>().0 {
             let run = if *run == [run[0]; 16] { &run[..1] } else { run };
-            run.iter().for_each(|&class| present[usize::from(class)] = true);
+            for &class in run {
+                present[usize::from(class)] = true;
+            }
         }
         (0..=255).filter(|&class| present[usize::from(class)]).collect()
     }

@@ -76,9 +76,9 @@ fn classes(labels: &Plane<u8>) -> std::collections::BTreeSet<u8> {
 fn add_level(engine: &Engine, above: &Layer, level: u32, window: Window, job: &Job) -> Result<Layer> {
     let [width, height] = window.size();
     let corner = [window.x - 2 * above.window.x, window.y - 2 * above.window.y].map(|v| v as usize);
-    let parent = |x: usize, y: usize| ((x + corner[0]) / 2, (y + corner[1]) / 2);
+    let parent = |x: usize, y: usize| ((x + corner[0]) >> 1, (y + corner[1]) >> 1);
     // 3.1: bilinear doubling of the image; Gaussian masks and their arg max for the labels.
-    let between = |v: usize, axis: usize| ((v + corner[axis]) as f32 + 0.5) / 2.0;
+    let between = |v: usize, axis: usize| (v + corner[axis]) as f32 / 2.0 + 0.25;
     let mut strongest = Plane::new(width, height, (0.0, 0));
     for class in classes(&above.labels) {
         let mask = blur(
@@ -124,7 +124,7 @@ fn add_level(engine: &Engine, above: &Layer, level: u32, window: Window, job: &J
             std::array::from_fn(|c| colour[c] + sign * (texture.mean[c] - own_mean[c]))
         };
         let spots = transfer::transfer(
-            layer.colours.map(|colour| shifted(colour, 1.0)),
+            &layer.colours.map(|colour| shifted(colour, 1.0)),
             &inside,
             &handed_down,
             &texture,

@@ -59,13 +59,13 @@ impl Texture {
 
 /// Finds a source in `texture` for every pixel that is `inside` the class.
 pub fn transfer(
-    colours: Plane<Colour>,
+    colours: &Plane<Colour>,
     inside: &Plane<bool>,
     handed_down: &Plane<Option<Spot>>,
     texture: &Texture,
     job: &Job,
 ) -> Result<Plane<Option<Spot>>> {
-    let (smooth, [width, height]) = (padded(&colours), inside.size());
+    let (smooth, [width, height]) = (padded(colours), inside.size());
     let mut image = smooth.clone();
     let mut spots = Plane::new(width, height, None);
     for y in 0..height {

@@ -46,6 +46,9 @@ struct Object {
     colour: Colour,
 }
 
+/// A column and row of the grid in which blobs are found.
+type Place = (i64, i64);
+
 /// A class's whole objects.
 pub struct Stock {
     objects: Vec<Object>,
@@ -53,7 +56,7 @@ pub struct Stock {
     difference: Colour,
     /// The median radius, in imagery pixels.
     radius: f32,
-    blobs: Mutex<HashMap<(i64, i64), Arc<Vec<Blob>>>>,
+    blobs: Mutex<HashMap<Place, Arc<Vec<Blob>>>>,
 }
 
 impl Stock {
@@ -173,9 +176,9 @@ impl Object {
             mean(points().map(|point| point.map(|v| v as f32))).map(f64::from),
         );
         let mut inside = Plane::new(extent.width as usize, extent.height as usize, false);
-        region.iter().for_each(|&(x, y)| {
-            inside[((x as i64 - extent.x) as usize, (y as i64 - extent.y) as usize)] = true
-        });
+        for &(x, y) in region {
+            inside[((x as i64 - extent.x) as usize, (y as i64 - extent.y) as usize)] = true;
+        }
         // Gaps inside an outline are part of the object.
         let gaps = filter::regions(&inside.map(|v| !v));
         gaps.iter().skip(1).flatten().for_each(|&at| inside[at] = true);

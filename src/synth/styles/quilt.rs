@@ -54,7 +54,9 @@ pub struct Quilt {
 pub fn normalised(mut values: Vec<f32>) -> Vec<f32> {
     let [middle] = mean(values.iter().map(|&v| [v]));
     let scale = 1.0 / (rms(values.iter().map(|v| v - middle)) + 4.0);
-    values.iter_mut().for_each(|v| *v = (*v - middle) * scale);
+    for v in &mut values {
+        *v = (*v - middle) * scale;
+    }
     values
 }
 
@@ -85,7 +87,7 @@ impl Quilt {
         let frame = [
             cos,
             sin,
-            (w - turned[0] * cos + turned[1] * sin) / 2.0,
+            (w + turned[1] * sin - turned[0] * cos) / 2.0,
             (h - turned[0] * sin - turned[1] * cos) / 2.0,
         ];
         let scale = 1.0 / rms(band.data().iter().copied()).max(0.1);

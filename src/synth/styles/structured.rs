@@ -164,7 +164,7 @@ pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
             let light = luma(detail);
             (0..3).for_each(|c| {
                 canvas.pixels[at][c] +=
-                    (UNIT * gain * (light * ours[c] + 0.5 * (detail[c] - light * theirs[c]))) as i16
+                    (UNIT * gain * (light * ours[c] + 0.5 * (detail[c] - light * theirs[c]))) as i16;
             });
         }
     }

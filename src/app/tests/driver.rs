@@ -1,0 +1,192 @@
+//! A window for tests, which waits for its workers after every action.
+
+use std::path::Path;
+
+use eframe::egui::{Event, Key, Modifiers, PointerButton, Pos2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::{By, NodeT, Queryable};
+
+use crate::app::App;
+use crate::app::map::{Camera, Spot};
+use crate::app::session::Step;
+use crate::app::workspace::Workspace;
+use crate::{Document, Edit, Job};
+
+pub struct Driver {
+    pub harness: Harness<'static, App>,
+    folder: tempfile::TempDir,
+}
+
+impl Driver {
+    pub fn start(display_scale: f32) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let (data, builder) = (
+            folder.path().join("data"),
+            Harness::builder().with_size([1280.0, 720.0]).with_pixels_per_point(display_scale),
+        );
+        let mut harness = builder
+            .with_step_dt(0.05)
+            .allow_missing_glyphs()
+            .build_eframe(|creation| App::new(creation, data, None));
+        harness.state_mut().shell.has_system_dialog = false;
+        let mut driver = Self { harness, folder };
+        driver.settle();
+        driver
+    }
+
+    /// On a saved project with the classes grass and water, and no strokes.
+    pub fn on_shore(display_scale: f32) -> Self {
+        let mut driver = Self::start(display_scale);
+        let mut project = crate::testing::project(driver.folder());
+        project
+            .apply(Edit::Batch(["grass", "water"].map(|name| Edit::AddClass(name.into())).to_vec()))
+            .and_then(|()| project.save())
+            .unwrap();
+        driver.open(project.folder());
+        driver
+    }
+
+    pub fn open(&mut self, path: &Path) {
+        self.harness.state_mut().open(path.to_owned());
+        self.settle();
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.folder.path()
+    }
+
+    pub fn workspace(&self) -> &Workspace {
+        self.harness.state().workspace.as_ref().unwrap()
+    }
+
+    pub fn document(&self) -> &Document {
+        self.workspace().session.document()
+    }
+
+    pub fn camera(&self) -> &Camera {
+        let workshop = self
+            .workspace()
+            .keyframes
+            .workshop
+            .camera
+            .as_ref()
+            .filter(|_| self.workspace().session.step == Step::Keyframes);
+        workshop.map_or(&self.workspace().map.camera, |(_, camera)| camera)
+    }
+
+    /// The class that the overlay shows at a pixel.
+    pub fn label_at(&self, x: usize, y: usize) -> u8 {
+        self.workspace().session.derived.view.as_ref().unwrap().labels.segmentation.labels.get(x, y)
+    }
+
+    /// The painted pixels' class, before any spreading.
+    pub fn strokes(&self) -> crate::LabelMap {
+        self.workspace().session.project.evidence(&Job::new()).unwrap().strokes
+    }
+
+    pub fn wait_until(&mut self, done: impl Fn(&Self) -> bool) {
+        // The bound only ends a test that would otherwise hang.
+        for _ in 0..20_000 {
+            if done(self) {
+                return;
+            }
+            std::thread::sleep(std::time::Duration::from_millis(3));
+            self.harness.step();
+        }
+        panic!("the window never got there:\n{:#?}", self.harness.root());
+    }
+
+    pub fn settle(&mut self) {
+        let is_quiet = |driver: &Self| {
+            driver.harness.state().shell.running().is_none()
+                && !driver
+                    .harness
+                    .state()
+                    .workspace
+                    .as_ref()
+                    .is_some_and(|open| open.session.derived.is_busy())
+        };
+        for _ in 0..3 {
+            self.harness.run_steps(2);
+            self.wait_until(is_quiet);
+        }
+    }
+
+    pub fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    pub fn wait_for(&mut self, text: &str) {
+        self.wait_until(|driver| driver.shows(text));
+    }
+
+    /// The control, rather than any caption, of this name.
+    fn control(name: &str) -> By<'_> {
+        By::new().label(name).predicate(|node| node.role() != eframe::egui::accesskit::Role::Label)
+    }
+
+    pub fn click(&mut self, name: &str) {
+        self.wait_until(|driver| {
+            driver.harness.query_all(Self::control(name)).any(|node| !node.accesskit_node().is_disabled())
+        });
+        self.harness.query_all(Self::control(name)).last().unwrap().click();
+        self.settle();
+    }
+
+    pub fn key(&mut self, key: Key) {
+        self.shortcut(Modifiers::NONE, key);
+    }
+
+    pub fn shortcut(&mut self, modifiers: Modifiers, key: Key) {
+        self.harness.key_press_modifiers(modifiers, key);
+        self.settle();
+    }
+
+    /// Types into whatever has the focus, and presses Enter.
+    pub fn type_line(&mut self, text: &str) {
+        self.harness.event(Event::Text(text.into()));
+        self.key(Key::Enter);
+    }
+
+    pub fn fill(&mut self, field: &str, text: &str) {
+        self.click(field);
+        self.type_line(text);
+    }
+
+    /// Answers the file dialog.
+    pub fn answer_with(&mut self, path: &Path) {
+        self.type_line(&path.to_string_lossy());
+    }
+
+    pub fn hover(&mut self, spot: Spot) {
+        self.harness.event(Event::PointerMoved(self.camera().to_screen(spot)));
+        self.harness.step();
+    }
+
+    pub fn button(&mut self, pos: Pos2, pressed: bool) {
+        self.harness.event(Event::PointerButton {
+            pos,
+            button: PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        });
+        self.harness.step();
+    }
+
+    /// Presses at the first spot of the picture and moves through the rest, without letting go.
+    pub fn hold(&mut self, path: &[Spot]) {
+        self.hover(path[0]);
+        self.button(self.camera().to_screen(path[0]), true);
+        path[1..].iter().for_each(|&spot| self.hover(spot));
+    }
+
+    pub fn release(&mut self) {
+        self.button(self.harness.ctx.pointer_latest_pos().unwrap(), false);
+        self.settle();
+    }
+
+    pub fn drag(&mut self, path: &[Spot]) {
+        self.hold(path);
+        self.release();
+    }
+}

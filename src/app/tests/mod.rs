@@ -1,0 +1,133 @@
+//! The window, driven by pointer and keys without a display.
+
+mod driver;
+mod tools;
+
+use driver::Driver;
+use eframe::egui::{Key, Modifiers};
+
+use super::session::Step;
+use crate::synth::View;
+use crate::testing::{demo_photo, fine_contrast, saved, shore};
+use crate::{Edit, Framing, Job, Project, ScaleSource, Window};
+
+#[test]
+fn the_whole_loop_from_an_image_to_a_saved_dive() {
+    let mut window = Driver::start(1.0);
+    window.click("Open an image…");
+    window.answer_with(&saved(window.folder(), "shore.png", &shore()));
+    window.fill("Per pixel", "1 m");
+    for (name, x) in [("grass", 20.0), ("water", 70.0)] {
+        window.click("Add class");
+        window.type_line(name);
+        window.drag(&[[x, 10.0], [x, 50.0]]);
+    }
+    assert_eq!([window.label_at(5, 60), window.label_at(90, 3)], [1, 2]);
+    window.shortcut(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.label_at(90, 3), 1);
+    window.shortcut(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
+    assert_eq!(window.label_at(90, 3), 2);
+
+    window.key(Key::Num1);
+    window.click("Keyframes");
+    window.click("Add a photo…");
+    window.answer_with(&demo_photo("keyframes/gravel.jpg"));
+    window.fill("Width", "8 m");
+    window.click("Pyramid");
+    window.click("grass at level 6");
+    assert_eq!(window.workspace().session.step, Step::Explore);
+    assert!(window.shows("Synthesized  ·  level 6"));
+    let engine = window.workspace().session.derived.view.as_ref().unwrap().engine.clone();
+    assert!(fine_contrast(&engine.picture(6, Window::new(999, 999, 64, 64), &Job::new()).unwrap()) > 5.0);
+    window.key(Key::P);
+    assert_eq!(window.workspace().explore.look, View::Locations);
+    window.click("Inspect");
+    window.hover(window.workspace().map.camera.centre);
+    window.wait_for("From “gravel”");
+
+    window.shortcut(Modifiers::COMMAND, Key::S);
+    window.answer_with(&window.folder().join("my shore"));
+    let saved = Project::open(&window.folder().join("my shore")).unwrap();
+    assert_eq!((saved.document(), saved.document().classes[1].name.as_str()), (window.document(), "water"));
+    assert_eq!(std::fs::read_dir(window.folder().join("data/drafts")).unwrap().count(), 0);
+}
+
+#[test]
+fn the_demo_dives_within_two_clicks() {
+    let mut window = Driver::start(1.0);
+    window.click("Try the demo");
+    assert!(window.shows("Real imagery"));
+    window.click("Play the dive");
+    window.wait_for("Synthesized  ·  level 8");
+}
+
+#[test]
+fn closing_asks_about_unsaved_work_and_a_clash_overwrites_nothing() {
+    let mut window = Driver::on_shore(1.0);
+    let mut other = Project::open(window.workspace().session.project.folder()).unwrap();
+    window.drag(&[[20.0, 10.0], [20.0, 50.0]]);
+    other.apply(Edit::SetSeed(7)).and_then(|()| other.save()).unwrap();
+    window.shortcut(Modifiers::COMMAND, Key::W);
+    window.click("Save");
+    assert!(window.shows("The project changed on disk") && !other.changed_on_disk());
+    window.click("Load its version");
+    assert_eq!((window.document().seed, window.document().marks.len()), (7, 0));
+    window.shortcut(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.document().marks.len(), 1);
+}
+
+#[test]
+fn work_is_offered_again_after_a_crash() {
+    let mut window = Driver::on_shore(1.0);
+    window.drag(&[[20.0, 10.0], [20.0, 50.0]]);
+    window.wait_until(|window| {
+        Project::open(window.workspace().session.project.folder()).unwrap().recovery().is_some()
+    });
+    let mut next = Driver::start(1.0);
+    next.open(window.workspace().session.project.folder());
+    next.click("Recover");
+    assert_eq!(next.document(), window.document());
+}
+
+#[test]
+fn the_workshop_measures_crops_paints_out_and_rectifies() {
+    let mut window = Driver::on_shore(1.0);
+    window.click("Keyframes");
+    window.click("Add a photo…");
+    window.answer_with(&demo_photo("keyframes/gravel.jpg"));
+    let keyframe = |window: &Driver| window.document().classes[0].keyframes[0].clone();
+    window.click("Ruler");
+    window.drag(&[[100.0, 200.0], [300.0, 200.0]]);
+    window.type_line("50 cm");
+    assert!(
+        keyframe(&window).scale.source == ScaleSource::Ruler
+            && (keyframe(&window).scale.meters_per_pixel.0 - 0.0025).abs() < 1e-5
+    );
+    window.click("Crop");
+    window.drag(&[[100.0, 100.0], [200.0, 150.0], [400.0, 300.0]]);
+    assert_eq!(keyframe(&window).framing, Framing::Crop { rect: [100.0, 100.0, 300.0, 200.0], degrees: 0.0 });
+    window.shortcut(Modifiers::COMMAND, Key::Z);
+    assert_eq!(keyframe(&window).framing, Framing::Whole, "a drag is one step");
+    window.click("Paint out");
+    window.drag(&[[50.0, 50.0], [90.0, 50.0]]);
+    assert_eq!(keyframe(&window).painted_out.len(), 1);
+    window.click("Rectify an oblique photo");
+    window.drag(&[[179.0, 282.0], [170.0, 200.0], [150.0, 100.0]]);
+    assert!(
+        matches!(keyframe(&window).framing, Framing::Rectified(rectangle) if (rectangle.corners[0][0] - 150.0).hypot(rectangle.corners[0][1] - 100.0) < 1e-6)
+    );
+}
+
+#[test]
+fn a_material_is_one_click_away_and_deleting_one_can_be_undone() {
+    let mut window = Driver::on_shore(1.0);
+    window.click("Keyframes");
+    window.click("Use Meadow");
+    assert_eq!(window.document().classes[0].keyframes.len(), 2);
+    window.shortcut(Modifiers::COMMAND, Key::L);
+    window.click("Material Asphalt");
+    window.click("Delete");
+    assert!(!window.shows("Material Asphalt"));
+    window.click("Undo delete");
+    assert!(window.shows("Material Asphalt"));
+}

@@ -1,0 +1,233 @@
+//! Truncated and mutated inputs for every reader. None may panic in this crate's code.
+//!
+//! The tests run a fixed, seeded set. With `KEYSCALE_FUZZ_SECONDS` set, each goes on for that long.
+
+use std::cell::Cell;
+use std::path::Path;
+use std::time::Instant;
+
+use crate::error::contain;
+use crate::formats::class_raster::ClassRaster;
+use crate::formats::{self, class_table, polygons, world_file};
+use crate::geo::{Affine, Crs, GeoKeys, Georeference};
+use crate::raster::hash::Random;
+use crate::testing::{mottled, project, saved};
+use crate::{Edit, Job, Library, Mark, Metres, Project, Scale, Shape, Shard};
+
+const CASES: usize = 600;
+const WORDS: [&[u8]; 16] = [
+    b"-1",
+    b"0",
+    b"1e308",
+    b"nan",
+    b"inf",
+    b"18446744073709551615",
+    b",",
+    b"\"",
+    b"\n",
+    b"[",
+    b")",
+    b"../",
+    b"\xff\xff\xff\x7f",
+    b"\0\0\0\0",
+    b"\xef\xbb\xbf",
+    "é草".as_bytes(),
+];
+
+thread_local!(static OWN_PANIC: Cell<Option<String>> = const { Cell::new(None) });
+
+fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
+    let at = random.below(bytes.len() + 1);
+    let (end, word) = ((at + random.below(8)).min(bytes.len()), WORDS[random.below(WORDS.len())]);
+    match random.below(8) {
+        0 => bytes.truncate(at),
+        1 => drop(bytes.drain(at..end)),
+        2 => drop(bytes.splice(at..end, word.iter().copied())),
+        3 => drop(bytes.splice(at..at, bytes[at..end].to_vec())),
+        4 => bytes[at..].iter_mut().zip(word).for_each(|(byte, &new)| *byte = new),
+        5 => bytes[at..]
+            .iter_mut()
+            .take(1)
+            .for_each(|byte| *byte = byte.wrapping_add(random.below(5) as u8).wrapping_sub(2)),
+        _ => bytes[at..].iter_mut().take(1).for_each(|byte| *byte = random.bits() as u8),
+    }
+}
+
+/// `read` says whether it accepted the input. Accepted inputs are mutated further, which leads deeper.
+fn fuzz(name: &str, mut corpus: Vec<Vec<u8>>, mut read: impl FnMut(&[u8]) -> bool) {
+    static HOOK: std::sync::Once = std::sync::Once::new();
+    // Readers contain the panics of the codecs that they call, and would hide their own with them.
+    HOOK.call_once(|| {
+        let usual = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if panic.location().is_some_and(|place| place.file().starts_with("src")) {
+                OWN_PANIC.set(Some(panic.to_string()));
+            }
+            usual(panic);
+        }));
+    });
+    assert!(corpus.iter().all(|sample| read(sample)), "a sound sample is refused");
+    let seconds = std::env::var("KEYSCALE_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
+    let (start, originals, mut random, mut runs, mut refused) =
+        (Instant::now(), corpus.len(), Random::new(seconds), 0, 0);
+    while runs < CASES || start.elapsed().as_secs() < seconds {
+        let among = if runs % 2 == 0 { originals } else { corpus.len() };
+        let mut input = corpus[random.below(among)].clone();
+        (0..=random.below(3)).for_each(|_| mutate(&mut input, &mut random));
+        let outcome = contain(|| read(&input));
+        if let Some(panic) = OWN_PANIC.take().or(outcome.clone().err()) {
+            panic!("{name} on b\"{}\": {panic}", input.escape_ascii());
+        }
+        if outcome == Ok(true) {
+            corpus.truncate(if corpus.len() > 2000 { originals } else { corpus.len() });
+            corpus.push(input);
+        } else {
+            refused += 1;
+        }
+        runs += 1;
+    }
+    assert!(refused > 0, "no damage was noticed");
+    println!("{name}: {runs} inputs in {:.0?}, {refused} refused", start.elapsed());
+}
+
+/// Like [`fuzz`], for a reader of a file at `path`.
+fn fuzz_file(name: &str, path: &Path, corpus: Vec<Vec<u8>>, mut read: impl FnMut() -> bool) {
+    fuzz(name, corpus, |bytes| std::fs::write(path, bytes).is_ok() && read());
+}
+
+#[test]
+fn typed_values() {
+    let corpus = ["1.5 mm", "0,5 m", "6ft/px", "2/3", "12/34/56.png", "#a0b1c2"].map(Vec::from).to_vec();
+    fuzz("typed values", corpus, |bytes| {
+        let text = String::from_utf8_lossy(bytes);
+        let length = text.parse::<Metres>().map(|length| length.to_string());
+        [
+            length.is_ok(),
+            text.parse::<Shard>().is_ok(),
+            crate::export::tile_address(&text).is_some(),
+            class_table::parse_colour(&text).is_some(),
+        ]
+        .contains(&true)
+    });
+}
+
+#[test]
+fn world_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let sound = |crs: &str| format!("0.5\r\n0\r\n0\r\n-0,5\r\n500000\r\n5000000\r\n|{crs}").into_bytes();
+    let corpus = [
+        r#"PROJCS["WGS_1984_UTM_Zone_33S",UNIT["Meter",1.0]]"#,
+        r#"PROJCS["x",UNIT["ft",0.3048],AUTHORITY["EPSG","2230"]]"#,
+    ]
+    .map(sound)
+    .to_vec();
+    fuzz("world files", corpus, |bytes| {
+        ["a.pgw", "a.prj"]
+            .iter()
+            .zip(bytes.splitn(2, |&byte| byte == b'|'))
+            .for_each(|(name, part)| std::fs::write(folder.path().join(name), part).unwrap());
+        world_file::read_beside(&folder.path().join("a.png"))
+            .map(|place| place?.ground_scale([100, 100]))
+            .is_ok()
+    });
+}
+
+#[test]
+fn class_tables_and_polygons() {
+    let folder = tempfile::tempdir().unwrap();
+    let polygon = r#"{"type":"Feature","crs":{"properties":{"name":"EPSG:4326"}},"properties":{"class":"a","class_id":2},"geometry":{"type":"Polygon","coordinates":[[[0,0],[9,0],[9,9],[0,0]]]}}"#;
+    let (path, corpus) = (
+        folder.path().join("a"),
+        ["value;class\n1;sand;#102030\n#0000ff;\"open water\"\n", "1\tsand\n2\twater", polygon]
+            .map(Vec::from)
+            .to_vec(),
+    );
+    fuzz_file("class tables and polygons", &path, corpus, || {
+        class_table::read(&path).is_ok() | polygons::read(&path).is_ok()
+    });
+}
+
+#[test]
+fn images() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let (path, small) = (folder.path().join("a"), mottled(12, 9, [90.0; 3], 1.0));
+    let custom = GeoKeys {
+        directory: [
+            [1, 1, 0, 4],
+            [1024, 0, 1, 1],
+            [3075, 0, 1, 10],
+            [3088, 34736, 1, 0],
+            [3089, 34736, 1, 1],
+        ]
+        .concat(),
+        doubles: vec![-100.0, 45.0],
+        text: String::new(),
+    };
+    let geotiff = |(bands, crs)| {
+        let georeference = Some(Georeference { transform: Affine([1.0, 0.0, 5e5, 0.0, -1.0, 5e5]), crs });
+        let writer = formats::cog::CogWriter::new(
+            &path,
+            formats::cog::Layout { size: [12, 9], bands, palette: &[], georeference, description: "" },
+        )
+        .unwrap();
+        writer.put(0, 0, 0, vec![1; 256 * 256 * bands]).and_then(|()| writer.finish(&job)).unwrap();
+        std::fs::read(&path).unwrap()
+    };
+    let mut corpus = [(4, Crs::from_epsg(3857)), (1, Some(Crs(custom)))].map(geotiff).to_vec();
+    let mut drone =
+        formats::tests::camera_jpeg(&[(exif::Tag::FocalLengthIn35mmFilm, exif::Value::Short(vec![24]))]);
+    let xmp = b"http://ns.adobe.com/xap/1.0/\0<d RelativeAltitude=\"399/10\" GimbalPitchDegree=\"-90\"/>";
+    drop(drone.splice(2..2, [0xff, 0xe1, 0, xmp.len() as u8 + 2].into_iter().chain(*xmp)));
+    corpus.extend([drone, std::fs::read(saved(folder.path(), "a.png", &small)).unwrap()]);
+    fuzz_file("images", &path, corpus, || {
+        let is_small = formats::read_facts(&path)
+            .is_ok_and(|facts| (Scale::from_file(&facts), facts.size[0] * facts.size[1]).1 < 1 << 16);
+        is_small && (formats::read_photo(&path, &job).is_ok() | ClassRaster::read(&path, &job).is_ok())
+    });
+}
+
+#[test]
+fn project_files() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let mut project = project(folder.path());
+    let mut keyframe = project
+        .import_photo(
+            &saved(folder.path(), "k.png", &mottled(48, 48, [90.0; 3], 9.0)),
+            crate::Measure::Width(Metres(12.0)),
+            &job,
+        )
+        .unwrap();
+    keyframe.framing = crate::Framing::Crop { rect: [2.0, 2.0, 40.0, 40.0], degrees: 5.0 };
+    let paint = Mark::Paint(1, Shape::Stroke { radius: 2.0, points: vec![[5.0, 5.0], [20.0, 9.0]] });
+    project
+        .apply(Edit::Batch(vec![
+            Edit::AddClass("a".into()),
+            Edit::AddKeyframe(1, keyframe),
+            Edit::Mark(paint),
+        ]))
+        .and_then(|()| project.save())
+        .unwrap();
+    let path = project.folder().join("project.ron");
+    fuzz_file("project files", &path, vec![std::fs::read(&path).unwrap()], || {
+        Project::open(&path)
+            .and_then(|project| project.engine(&job)?.picture(1, crate::Window::new(0, 0, 8, 8), &job))
+            .is_ok()
+    });
+}
+
+#[test]
+fn packs() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let (mut library, path) =
+        (Library::open(&folder.path().join("library")).unwrap(), folder.path().join("a.zip"));
+    library
+        .add(
+            "a",
+            &[saved(folder.path(), "k.png", &mottled(24, 24, [90.0; 3], 0.0))],
+            crate::Measure::FromFileOrAssumed,
+            &job,
+        )
+        .unwrap();
+    library.pack(&["a".into()], &path, &job).unwrap();
+    fuzz_file("packs", &path, vec![std::fs::read(&path).unwrap()], || library.unpack(&path, &job).is_ok());
+}
