@@ -1,0 +1,57 @@
+//! Files of every format version still open, whole. The samples in `tests/frozen` never change.
+
+use std::path::Path;
+
+use keyscale::{Framing, Job, Library, Project, Shows, Style, Window};
+
+use crate::scratch::{Scratch, tree};
+
+fn thawed(version: &str) -> Scratch {
+    let scratch = Scratch::new();
+    for (path, bytes) in tree(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen").join(version)) {
+        let path = scratch.path("").join(path);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, bytes).unwrap();
+    }
+    scratch
+}
+
+#[test]
+fn a_project_of_version_1_opens() {
+    let (scratch, job) = (thawed("1"), Job::new());
+    let project = Project::open(&scratch.path("project")).unwrap();
+    let document = project.document();
+    let [grass, paving, water] = &document.classes[..] else { panic!("three classes") };
+    assert_eq!((document.seed, document.marks.len(), &*document.bookmarks[0].name), (7, 4, "Corner"));
+    assert_eq!((paving.style, paving.direction, water.keep_as_is), (Style::Structured, Some(30.0), true));
+    assert!(matches!(grass.keyframes[0].framing, Framing::Crop { .. }) && grass.keyframes[0].even_light);
+    assert!(matches!(paving.keyframes[0].framing, Framing::Rectified(_)) && paving.keyframes[0].grain);
+    assert_eq!((grass.keyframes[1].shows, grass.keyframes[0].grown), (Shows::BorderWith(3), Some([96, 96])));
+    assert!(document.imported.is_some());
+    for keyframe in document.classes.iter().flat_map(|class| &class.keyframes) {
+        project.prepared(keyframe, &job).unwrap();
+    }
+    let labels = project.labels(&job).unwrap();
+    assert_eq!([labels.get(5, 5), labels.get(20, 40), labels.get(55, 20)], [1, 2, 3]);
+    project.engine(&job).unwrap().picture(3, Window::new(0, 0, 512, 384), &job).unwrap();
+    project.save().unwrap();
+    assert_eq!(Project::open(&scratch.path("project")).unwrap().document(), document);
+}
+
+#[test]
+fn a_library_and_a_pack_of_version_1_open() {
+    let (scratch, job) = (thawed("1"), Job::new());
+    let mut fresh = Library::open(&scratch.path("fresh")).unwrap();
+    assert_eq!(fresh.unpack(&scratch.path("pack.zip"), &job).unwrap(), ["Turf"]);
+    for library in [Library::open(&scratch.path("library")).unwrap(), fresh] {
+        let turf = library.material("Turf").unwrap();
+        assert_eq!(
+            (turf.keyframes.len(), &turf.tags[..]),
+            (1, &["green".to_owned(), "short".to_owned()][..])
+        );
+        let mut project = Project::open(&scratch.path("project")).unwrap();
+        project.apply(library.give("Turf", &project, 3, &job).unwrap()).unwrap();
+        let (photo, scale) = project.prepared(&project.document().classes[2].keyframes[0], &job).unwrap();
+        assert_eq!((photo.width(), scale), (64, keyscale::Metres(0.125)));
+    }
+}

@@ -1,0 +1,10 @@
+//! End-to-end tests: the real binary, in scratch folders.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod exports;
+mod frozen;
+mod saving;
+mod scratch;
+mod server;
+mod workflow;
