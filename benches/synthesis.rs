@@ -1,3 +1,152 @@
-//! Benchmarks: synthesis.
+//! The tile engine: its cost, threads, cache and styles, and `live` beside its peers.
 
-fn main() {}
+mod common;
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use keyscale::{
+    Edit, Engine, Image, Job, Mark, Measure, Method, Metres, Project, Shape, Shows, Style, Window,
+};
+use texture_synthesis::image::{DynamicImage, RgbaImage, imageops::FilterType};
+
+fn with_threads<T: Send>(count: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    rayon::ThreadPoolBuilder::new().num_threads(count).build()?.install(work)
+}
+
+/// A project's engine with no tiles, indexes or pyramids yet.
+fn cold(project: &Project) -> Result<Engine> {
+    Ok(Project::open(project.folder())?.engine(&Job::new())?)
+}
+
+/// Milliseconds a tile for all of level 3, once level 2 is there.
+fn tile_cost(project: &Project, threads: usize) -> Result<f64> {
+    let [width, height] = project.document().imagery.size.map(|side| side as i64);
+    let whole = |level: u32| Window::new(0, 0, width << level, height << level);
+    let engines = [cold(project)?, cold(project)?, cold(project)?];
+    for engine in &engines {
+        engine.picture(2, whole(2), &Job::new())?;
+    }
+    let level_3 = |run: usize| Ok(engines[run].picture(3, whole(3), &Job::new())?);
+    let seconds = with_threads(threads, || common::median(engines.len(), level_3))?;
+    Ok(seconds * 1e3 / ((width * height * 64) as f64 / 65_536.0))
+}
+
+fn demo(folder: &Path, job: &Job) -> Result<()> {
+    let project = Project::create_demo(folder)?;
+    let (one, two) = (tile_cost(&project, 1)?, tile_cost(&project, 2)?);
+    println!("a tile of the demo: {one:.1} ms on one thread, {two:.1} ms on two ({:.2}x)", one / two);
+
+    let screen = |n: i64| Window::new((20 + n * 97 % 500) << 8, (20 + n * 211 % 560) << 8, 1920, 1080);
+    let engines = (0..9).map(|_| cold(&project)).collect::<Result<Vec<_>>>()?;
+    let mut slowest = 0.0f64;
+    for (n, engine) in (0..).zip(engines) {
+        slowest = slowest.max(common::median(1, |_| Ok(engine.picture(8, screen(n), job)?))?);
+    }
+    println!("cold jump to 1920x1080 at level 8, slowest of 9: {slowest:.2} s");
+
+    let (engine, mut peak) = (project.engine(job)?, 0);
+    for n in 0..40 {
+        engine.picture(8, screen(n), job)?;
+        peak = peak.max(engine.cached_bytes());
+    }
+    println!("cache while roaming over 40 screens: {} MB at most", peak / 1_000_000);
+    Ok(())
+}
+
+fn stroke(radius: f32, from: [f32; 2], to: [f32; 2]) -> Shape {
+    Shape::Stroke { radius, points: vec![from, to] }
+}
+
+/// A square of the demo's imagery, all of one class, whose one keyframe reaches level 3.
+fn single(folder: &Path, side: u32, job: &Job) -> Result<Project> {
+    std::fs::create_dir(folder)?;
+    let image = common::mosaic("imagery/yellowstone.jpg", [side; 2], folder, "scene.png")?;
+    let photo = common::mosaic("keyframes/conifers-from-the-air.jpg", [512; 2], folder, "photo.png")?;
+    let mut project = Project::create(&folder.join("p"), &image, Some(Metres(0.4)), job)?;
+    let keyframe = project.import_photo(&photo, Measure::PerPixel(Metres(0.05)), job)?;
+    let paint = Edit::Mark(Mark::Paint(1, stroke(400.0, [0.0; 2], [side as f32; 2])));
+    project.apply(Edit::Batch(vec![
+        Edit::AddClass("ground".into()),
+        paint,
+        Edit::AddKeyframe(1, keyframe),
+    ]))?;
+    project.save()?;
+    Ok(project)
+}
+
+fn styles(folder: &Path, job: &Job) -> Result<()> {
+    let mut project = single(folder, 256, job)?;
+    let natural = tile_cost(&project, 1)?;
+    let class = project.document().class(1)?.clone();
+    let (mut structured, mut objects, mut bordered, mut other) =
+        (class.clone(), class.clone(), class.clone(), class.clone());
+    (structured.style, objects.style) = (Style::Structured, Style::Objects);
+    let mut marked = class.keyframes[0].clone();
+    marked.shows = Shows::Objects;
+    marked.inside = [100.0, 250.0, 400.0].map(|v| stroke(30.0, [v, 250.0], [v, 255.0])).into();
+    marked.outside = [180.0, 325.0].map(|v| stroke(12.0, [0.0, v], [512.0, v])).into();
+    marked.outside.extend([25.0, 175.0, 325.0, 475.0].map(|v| stroke(12.0, [v, 0.0], [v, 512.0])));
+    objects.keyframes.push(marked.clone());
+    marked.shows = Shows::BorderWith(2);
+    [marked.inside, marked.outside] = [120.0, 390.0].map(|x| vec![stroke(120.0, [x, 0.0], [x, 512.0])]);
+    bordered.keyframes.push(marked);
+    (other.id, other.name) = (2, "other".into());
+    // A border runs through every tile.
+    let stripes = (0..4)
+        .map(|n| 32.0 + 64.0 * n as f32)
+        .map(|x| Edit::Mark(Mark::Paint(2, stroke(16.0, [x, 0.0], [x + 20.0, 256.0]))));
+    let border = [Edit::SetClass(other), Edit::SetClass(bordered)].into_iter().chain(stripes).collect();
+    for (name, edit) in [
+        ("structured", Edit::SetClass(structured)),
+        ("objects", Edit::SetClass(objects)),
+        ("transition", Edit::Batch(border)),
+    ] {
+        project.apply(edit)?;
+        project.save()?;
+        println!(
+            "{name}: {:.1}x the natural style's {natural:.1} ms a tile",
+            tile_cost(&project, 1)? / natural
+        );
+    }
+    Ok(())
+}
+
+fn foreign(image: &Image) -> Result<DynamicImage> {
+    let pixels = RgbaImage::from_raw(
+        image.width() as u32,
+        image.height() as u32,
+        image.data().as_flattened().to_vec(),
+    );
+    Ok(DynamicImage::ImageRgba8(pixels.context("the sizes differ")?))
+}
+
+/// One job for all: 128x128 pixels of imagery to 1024x1024, from one 512x512 photo.
+fn peers(folder: &Path, job: &Job) -> Result<()> {
+    let project = single(folder, 128, job)?;
+    let time = |method, runs| {
+        let engines = (0..runs).map(|_| cold(&project)).collect::<Result<Vec<_>>>()?;
+        common::median(runs, |run| Ok(engines[run].frame(3, Window::new(0, 0, 1024, 1024), method, job)?))
+    };
+    let (live, paper) = (time(Method::Live, 9)?, time(Method::Paper, 3)?);
+    let photo = foreign(&project.prepared(&project.document().class(1)?.keyframes[0], job)?.0)?;
+    let imagery = foreign(&project.engine(job)?.picture(0, Window::new(0, 0, 128, 128), job)?)?;
+    let guide = photo.resize_exact(64, 64, FilterType::Triangle).resize_exact(512, 512, FilterType::Triangle);
+    let peer = common::median(1, |_| {
+        let session = texture_synthesis::Session::builder()
+            .add_example(texture_synthesis::Example::builder(photo.clone()).with_guide(guide.clone()))
+            .load_target_guide(imagery.resize_exact(1024, 1024, FilterType::Triangle))
+            .output_size(texture_synthesis::Dims::square(1024));
+        Ok(session.build()?.run(None))
+    })?;
+    println!("128 to 1024: live {live:.3} s, paper {paper:.2} s ({:.0}x)", paper / live);
+    println!("128 to 1024: texture-synthesis, guided, {peer:.1} s ({:.0}x)", peer / live);
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    let (scratch, job) = (tempfile::tempdir()?, Job::new());
+    demo(&scratch.path().join("demo"), &job)?;
+    styles(&scratch.path().join("styles"), &job)?;
+    peers(&scratch.path().join("peers"), &job)
+}
