@@ -1,4 +1,6 @@
 //! The tile engine: its cost, threads, cache and styles, and `live` beside its peers.
+//!
+//! `cargo bench --bench synthesis -- PART` runs only `demo`, `styles` or `peers`.
 
 mod common;
 
@@ -96,19 +98,20 @@ fn styles(folder: &Path, job: &Job) -> Result<()> {
     let stripes = (0..4)
         .map(|n| 32.0 + 64.0 * n as f32)
         .map(|x| Edit::Mark(Mark::Paint(2, stroke(16.0, [x, 0.0], [x + 20.0, 256.0]))));
-    let border = [Edit::SetClass(other), Edit::SetClass(bordered)].into_iter().chain(stripes).collect();
-    for (name, edit) in [
-        ("structured", Edit::SetClass(structured)),
-        ("objects", Edit::SetClass(objects)),
-        ("transition", Edit::Batch(border)),
-    ] {
+    let striped =
+        Edit::Batch([Edit::SetClass(class), Edit::SetClass(other)].into_iter().chain(stripes).collect());
+    let mut cost_after = |edit| {
         project.apply(edit)?;
         project.save()?;
-        println!(
-            "{name}: {:.1}x the natural style's {natural:.1} ms a tile",
-            tile_cost(&project, 1)? / natural
-        );
-    }
+        tile_cost(&project, 1)
+    };
+    let report = |name, cost: f64, natural: f64| {
+        println!("{name}: {cost:.1} ms a tile, {:.1}x natural's {natural:.1}", cost / natural)
+    };
+    report("structured", cost_after(Edit::SetClass(structured))?, natural);
+    report("objects", cost_after(Edit::SetClass(objects))?, natural);
+    let natural = cost_after(striped)?;
+    report("transition", cost_after(Edit::SetClass(bordered))?, natural);
     Ok(())
 }
 
@@ -146,7 +149,13 @@ fn peers(folder: &Path, job: &Job) -> Result<()> {
 
 fn main() -> Result<()> {
     let (scratch, job) = (tempfile::tempdir()?, Job::new());
-    demo(&scratch.path().join("demo"), &job)?;
-    styles(&scratch.path().join("styles"), &job)?;
-    peers(&scratch.path().join("peers"), &job)
+    let chosen = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
+    for (name, part) in
+        [("demo", demo as fn(&Path, &Job) -> Result<()>), ("styles", styles), ("peers", peers)]
+    {
+        if chosen.as_ref().is_none_or(|chosen| chosen == name) {
+            part(&scratch.path().join(name), &job)?;
+        }
+    }
+    Ok(())
 }

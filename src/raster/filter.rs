@@ -86,15 +86,24 @@ pub fn wrapping_box<T: Blend>(plane: &Plane<T>, radius: usize) -> Plane<T> {
 /// Distance from each pixel to the nearest `true` one, by steps of 1 and the root of 2.
 pub fn distance(targets: &Plane<bool>) -> Plane<f32> {
     const FAR: f32 = 1e9;
-    const BEFORE: [(isize, isize, f32); 4] =
-        [(-1, 0, 1.0), (0, -1, 1.0), (-1, -1, std::f32::consts::SQRT_2), (1, -1, std::f32::consts::SQRT_2)];
+    let least = |a: f32, b: f32| if b < a { b } else { a };
     let mut field = targets.map(|hit| if hit { 0.0 } else { FAR });
     // The second sweep runs over the reversed plane, which is the plane turned half round.
     for _ in 0..2 {
-        for (x, y) in field.positions() {
-            let reach =
-                |(dx, dy, step): (isize, isize, f32)| field.clamped(x as isize + dx, y as isize + dy) + step;
-            field[(x, y)] = BEFORE.map(reach).into_iter().fold(field[(x, y)], f32::min);
+        let mut above = vec![FAR; targets.width() + 2];
+        for y in 0..field.height() {
+            let row = field.row_mut(y);
+            for (value, three) in row.iter_mut().zip(above.windows(3)) {
+                *value = least(
+                    least(*value, three[1] + 1.0),
+                    least(three[0], three[2]) + std::f32::consts::SQRT_2,
+                );
+            }
+            let mut left = FAR;
+            for (value, kept) in row.iter_mut().zip(&mut above[1..]) {
+                left = least(*value, left + 1.0);
+                (*value, *kept) = (left, left);
+            }
         }
         field.data_mut().reverse();
     }

@@ -191,17 +191,20 @@ pub fn sample(image: &Image, x: f32, y: f32) -> [f32; 4] {
     bilinear_by(image, x, y, |pixel| pixel.map(f32::from))
 }
 
+/// The weights of four pixels, at `t` of the way from the second to the third.
+#[inline]
+pub fn catmull_rom(t: f32) -> [f32; 4] {
+    let u = 1.0 - t;
+    [-0.5 * t * u * u, 1.0 + t * t * (1.5 * t - 2.5), 1.0 + u * u * (1.5 * u - 2.5), -0.5 * u * t * t]
+}
+
 /// Catmull-Rom interpolation of a picture, which keeps more of its finest octave.
 #[inline]
 pub fn sample_sharp(image: &Image, x: f32, y: f32) -> [f32; 4] {
-    let weights = |t: f32| {
-        let u = 1.0 - t;
-        [-0.5 * t * u * u, 1.0 + t * t * (1.5 * t - 2.5), 1.0 + u * u * (1.5 * u - 2.5), -0.5 * u * t * t]
-    };
     let ((x, fx), (y, fy)) = (split(x), split(y));
-    let (across, mut sum) = (weights(fx), f32x4::splat(0.0));
+    let (across, mut sum) = (catmull_rom(fx), f32x4::splat(0.0));
     let is_inside = image.contains(x - 1, y - 1) && image.contains(x + 2, y + 2);
-    for (row, down) in (y - 1..).zip(weights(fy)) {
+    for (row, down) in (y - 1..).zip(catmull_rom(fy)) {
         let mut line = f32x4::splat(0.0);
         for (column, across) in (x - 1..).zip(across) {
             let [r, g, b, a] =

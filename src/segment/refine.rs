@@ -1,8 +1,10 @@
 //! From cells back to pixels: near a border, each pixel sides with the cells that it resembles.
 
+use wide::f32x4;
+
 use super::features::Features;
 use super::solve::Verdict;
-use crate::raster::colour::{is_opaque, squared_distance, to_colour};
+use crate::raster::colour::{is_opaque, to_colour};
 use crate::raster::{BLOCK, Block, Image, LabelMap, Plane};
 use crate::{Job, Result};
 
@@ -44,7 +46,9 @@ pub fn to_pixels(
                 let line = &mut line[left..left + side];
                 match &contest {
                     Some(contest) => {
-                        (x..).zip(line).for_each(|(x, id)| *id = contest.winner(image, x, y + dy, cell));
+                        for (x, ids) in (x..).step_by(4).zip(line.chunks_mut(4)) {
+                            contest.decide(image, (x, y + dy), cell, ids);
+                        }
                     }
                     None => line.fill(verdicts.clamped(at.0, at.1).class),
                 }
@@ -82,18 +86,27 @@ impl Contest {
         Some(Self { classes: [own, other], voters })
     }
 
-    fn winner(&self, image: &Image, x: usize, y: usize, cell: usize) -> u8 {
-        let colour = to_colour(image.clamped(x as isize, y as isize));
+    /// Decides up to four pixels of a row of the cell, from `x` on.
+    fn decide(&self, image: &Image, (x, y): (usize, usize), cell: usize, ids: &mut [u8]) {
+        let pixel = |i: usize| image.clamped((x + i) as isize, y as isize);
+        let pixels = [pixel(0), pixel(1), pixel(2), pixel(3)];
+        let channel =
+            |c: usize| f32x4::from([pixels[0][c], pixels[1][c], pixels[2][c], pixels[3][c]].map(f32::from));
+        let colour = [channel(0), channel(1), channel(2)];
         // A quadratic B-spline over the three cells each way.
-        let nearness = |v: usize| {
-            let t = ((v & (cell - 1)) as f32 + 0.5) / cell as f32;
+        let nearness = |v: usize, steps: [f32; 4]| {
+            let t = (f32x4::from(steps) + ((v & (cell - 1)) as f32 + 0.5)) / cell as f32;
             [0.5 * (1.0 - t) * (1.0 - t), 0.5 + t * (1.0 - t), 0.5 * t * t]
         };
-        let (across, down) = (nearness(x), nearness(y));
-        let vote = |(i, &(mean, vote)): (usize, &([f32; 3], f32))| {
-            vote * across[i % 3] * down[i / 3] / (SIMILAR * SIMILAR + squared_distance(colour, mean))
-        };
-        self.classes[usize::from(self.voters.iter().enumerate().map(vote).sum::<f32>() < 0.0)]
+        let (across, down) = (nearness(x, [0.0, 1.0, 2.0, 3.0]), nearness(y, [0.0; 4]));
+        let mut sum = f32x4::splat(0.0);
+        for (i, &(mean, vote)) in self.voters.iter().enumerate() {
+            let apart = |c: usize| (colour[c] - mean[c]) * (colour[c] - mean[c]);
+            sum += vote * across[i % 3] * down[i / 3] / (SIMILAR * SIMILAR + apart(0) + apart(1) + apart(2));
+        }
+        for (id, sum) in ids.iter_mut().zip(sum.to_array()) {
+            *id = self.classes[usize::from(sum < 0.0)];
+        }
     }
 }
 

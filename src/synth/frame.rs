@@ -18,8 +18,10 @@ pub struct Origin {
 
 impl Origin {
     /// `at` is a position in the photo's own pixels.
-    pub(super) fn new(class: u8, keyframe: usize, photo: &Image, at: [f64; 2], patch: u64) -> Self {
-        let at = [0, 1].map(|axis| (at[axis] / photo.size()[axis] as f64 * 65536.0) as u16);
+    #[inline(always)]
+    pub(super) fn new(class: u8, keyframe: usize, photo: &Image, [x, y]: [f64; 2], patch: u64) -> Self {
+        let at =
+            [(x * (65536.0 / photo.width() as f64)) as u16, (y * (65536.0 / photo.height() as f64)) as u16];
         Self { class, keyframe: keyframe as u16, at, patch: patch as u32 }
     }
 }

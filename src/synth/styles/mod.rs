@@ -4,6 +4,7 @@
 //! level shows the same courses, objects and shoreline, whatever the tile.
 
 mod blobs;
+mod lens;
 mod objects;
 mod quilt;
 mod rows;
@@ -14,15 +15,18 @@ mod transition;
 
 use std::sync::OnceLock;
 
-use super::chain::Chain;
+use wide::f32x4;
+
+use lens::Lens;
+
 use super::engine::Engine;
 use super::frame::Origin;
 use super::scene::Style;
 use crate::geo::Window;
-use crate::raster::bands::{Field, UNIT};
+use crate::raster::bands::{Field, Fixed, UNIT};
 use crate::raster::colour::{Colour, to_colour};
-use crate::raster::resample::{sample, sample_sharp};
-use crate::raster::{Image, Plane};
+
+use crate::raster::Plane;
 
 /// Imagery pixels round a tile whose labels a style may look at.
 pub const REACH: i64 = 100;
@@ -72,41 +76,21 @@ impl Canvas {
         Field::new(self.pixels.width(), self.pixels.height(), [0; 4])
     }
 
+    #[inline(always)]
     fn set_origin(&mut self, at: (usize, usize), origin: Origin) {
         let [width, height] = self.pixels.size();
         self.origins.get_or_insert_with(|| Plane::new(width, height, None))[at] = Some(origin);
     }
 
     /// Notes in `change` that a pixel is to move `share` of the way to a colour.
+    #[inline(always)]
     fn cover(&self, change: &mut Field, at: (usize, usize), colour: Colour, share: f32) {
-        for c in 0..3 {
-            let wanted = colour[c].min(255.0) * UNIT - f32::from(self.pixels[at][c]);
-            change[at][c] += (share * (wanted - f32::from(change[at][c]))) as i16;
-        }
-    }
-}
-
-/// A keyframe as one level sees it, at any position and angle.
-struct Lens<'a> {
-    image: &'a Image,
-    /// Pixels of `image` to one of the photo.
-    scale: f64,
-    is_finest: bool,
-}
-
-impl<'a> Lens<'a> {
-    fn new(chain: &'a Chain, level: u32) -> Self {
-        // Reading the next finer texture makes up for what interpolation loses.
-        let read = (level + 1).min(chain.deepest);
-        Self { image: chain.image(read), scale: 1.0 / chain.step(read), is_finest: read == level }
-    }
-
-    #[inline]
-    fn colour(&self, [x, y]: [f64; 2]) -> Colour {
-        let (x, y) = ((x * self.scale) as f32, (y * self.scale) as f32);
+        let lanes = |[r, g, b, _]: Fixed| f32x4::from([f32::from(r), f32::from(g), f32::from(b), 0.0]);
+        let wanted = f32x4::from([colour[0], colour[1], colour[2], 0.0]).fast_min(255.0.into()) * UNIT;
+        let old = lanes(change[at]);
         let [r, g, b, _] =
-            if self.is_finest { sample_sharp(self.image, x, y) } else { sample(self.image, x, y) };
-        [r, g, b]
+            (old + (wanted - lanes(self.pixels[at]) - old) * share).fast_round_int().to_array();
+        change[at] = [r as i16, g as i16, b as i16, 0];
     }
 }
 
@@ -117,8 +101,10 @@ fn relight(photo: Colour, imagery: Colour) -> Colour {
     std::array::from_fn(|c| ((imagery[c] + 16.0) / (photo[c].max(0.0) + 16.0)).clamp(0.0, 2.0))
 }
 
+#[inline(always)]
 fn relit(colour: Colour, factors: Colour) -> Colour {
-    std::array::from_fn(|c| (colour[c] + 16.0) * factors[c] - 16.0)
+    let channel = |c: usize| (colour[c] + 16.0) * factors[c] - 16.0;
+    [channel(0), channel(1), channel(2)]
 }
 
 fn imagery_at(engine: &Engine, [x, y]: [f64; 2]) -> Colour {

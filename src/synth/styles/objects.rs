@@ -235,21 +235,26 @@ pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
             |sign: f64| [0, 1].map(|axis| (blob.centre[axis] + sign * object.reach * size) / canvas.step());
         let (lens, factors, rim) = (
             Lens::new(chain, canvas.level),
-            relight(object.colour, blob.colour),
+            // A blob is picked for standing out, so its colour overstates the object's.
+            relight(object.colour, blob.colour).map(f32::sqrt),
             (RIM * object.step) as f32 * object.radius,
         );
         for (x, y) in Window::around([corner(-1.0), corner(1.0)]).within(canvas.window()).positions() {
             let at = ((x - canvas.corner[0]) as usize, (y - canvas.corner[1]) as usize);
             let point = canvas.on_ground(at.0, at.1);
             let source = object.source([point[0] - blob.centre[0], point[1] - blob.centre[1]], size);
-            let share = ramp(object.depth_at(source), -rim, -0.3 * rim);
+            let depth = object.depth_at(source);
+            let share = ramp(depth, -rim, -0.3 * rim);
             if share > 0.0 {
-                canvas.cover(
-                    &mut change,
-                    at,
-                    relit(lens.colour(source), factors),
-                    share * pyramid.material.detail.min(1.0),
-                );
+                let colour = relit(lens.colour(source), factors);
+                // The rim may hide the blob's blurred edge, but must not light a halo of its own.
+                let stands_out: f32 = (0..3)
+                    .map(|c| {
+                        (colour[c] - f32::from(canvas.pixels[at][c]) / bands::UNIT) * stock.difference[c]
+                    })
+                    .sum();
+                let share = if stands_out > 0.0 { share * ramp(depth, -0.3 * rim, 0.0) } else { share };
+                canvas.cover(&mut change, at, colour, share * pyramid.material.detail.min(1.0));
             }
             if share > 0.5 {
                 canvas

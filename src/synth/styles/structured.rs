@@ -2,11 +2,14 @@
 
 use std::collections::HashMap;
 
+use multiversion::multiversion;
+use wide::f32x4;
+
 use super::quilt::{Quilt, normalised, sample_spots};
 use super::{Canvas, Lens, rows};
-use crate::raster::bands::{self, UNIT};
-use crate::raster::colour::luma;
-use crate::raster::{hash, resample};
+use crate::raster::bands::{self, Field, UNIT};
+use crate::raster::colour::{Colour, luma};
+use crate::raster::{Plane, hash, resample};
 use crate::synth::engine::Engine;
 use crate::synth::frame::Origin;
 use crate::synth::pyramid::Pyramid;
@@ -22,12 +25,33 @@ struct Layout<'a> {
     quilt: &'a Quilt,
     angle: f64,
     sin_cos: (f64, f64),
+    /// How far one pixel to the right, and one down, move in the photo.
+    steps: [[f64; 2]; 2],
     chosen: HashMap<[i64; 2], usize>,
     /// The cell last asked about, and the blocks at it, left of it, above it, and left of that.
     recent: ([i64; 2], [usize; 4]),
 }
 
-impl Layout<'_> {
+impl<'a> Layout<'a> {
+    fn new(engine: &'a Engine, quilt: &'a Quilt, angle: f64, step: f64) -> Self {
+        let (sin, cos) = angle.sin_cos();
+        let (start, pace) = (quilt.in_photo(0, [0.0; 2]), step / quilt.ground_step);
+        let moved = |u: f64, v: f64| {
+            let [x, y] = quilt.in_photo(0, [u as f32, v as f32]);
+            [(x - start[0]) * pace, (y - start[1]) * pace]
+        };
+        let steps = [moved(cos, -sin), moved(sin, cos)];
+        Self {
+            engine,
+            quilt,
+            angle,
+            sin_cos: (sin, cos),
+            steps,
+            chosen: HashMap::new(),
+            recent: ([i64::MAX; 2], [0; 4]),
+        }
+    }
+
     /// Blocks are chosen in four interleaved passes, so each looks two blocks away at most.
     fn block(&mut self, [i, j]: [i64; 2]) -> usize {
         if let Some(&known) = self.chosen.get(&[i, j]) {
@@ -68,7 +92,7 @@ impl Layout<'_> {
     }
 
     /// The cell whose block covers a point of the ground, and that point in the photo.
-    #[inline]
+    #[inline(always)]
     fn locate(&mut self, [x, y]: [f64; 2]) -> ([i64; 2], [f64; 2]) {
         let (quilt, (sin, cos)) = (self.quilt, self.sin_cos);
         let split = |along: f64, axis: usize| {
@@ -100,6 +124,7 @@ impl Layout<'_> {
     }
 }
 
+#[multiversion(targets("x86_64+avx2"))]
 pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
     let class = pyramid.material.class;
     let Some((keyframe, chain)) =
@@ -109,63 +134,66 @@ pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
     };
     let Some(quilt) = pyramid.stylist.quilt.get_or_init(|| Quilt::new(chain)) else { return };
     let (ground, lens) = (canvas.ground(), Lens::new(chain, canvas.level));
-    let given = pyramid.material.direction.map(|degrees| f64::from(degrees).to_radians());
-    let found = given.is_none().then(|| rows::of_ground(engine, canvas, class, quilt.visible));
+    let directions = match pyramid.material.direction {
+        Some(degrees) => Plane::new(ground.size()[0], ground.size()[1], f64::from(degrees).to_radians()),
+        None => rows::of_ground(engine, canvas, class, quilt.visible),
+    };
     let (mut layouts, mut current) = (Vec::<Layout>::new(), 0);
     let mut quilted = canvas.blank();
-    for (x, y) in quilted.positions() {
-        let under = |axis: usize, v: usize, start: i64| {
-            (((canvas.corner[axis] + v as i64) >> canvas.level) - start) as usize
-        };
-        let angle = given
-            .or(found.as_ref().map(|found| found[(under(0, x, ground.x), under(1, y, ground.y))]))
-            .unwrap_or(0.0);
-        let is_ours = |layout: &Layout| layout.angle.to_bits() == angle.to_bits();
-        if !layouts.get(current).is_some_and(is_ours) {
-            current = layouts.iter().position(is_ours).unwrap_or_else(|| {
-                layouts.push(Layout {
-                    engine,
-                    quilt,
-                    angle,
-                    sin_cos: angle.sin_cos(),
-                    chosen: HashMap::new(),
-                    recent: ([i64::MAX; 2], [0; 4]),
+    // The layout is worked out for 2x2 pixels at a time.
+    for y in (0..quilted.height()).step_by(2) {
+        for x in (0..quilted.width()).step_by(2) {
+            let under = |axis: usize, v: usize, start: i64| {
+                (((canvas.corner[axis] + v as i64) >> canvas.level) - start) as usize
+            };
+            let angle = directions[(under(0, x, ground.x), under(1, y, ground.y))];
+            let is_ours = |layout: &Layout| layout.angle.to_bits() == angle.to_bits();
+            if !layouts.get(current).is_some_and(is_ours) {
+                current = layouts.iter().position(is_ours).unwrap_or_else(|| {
+                    layouts.push(Layout::new(engine, quilt, angle, canvas.step()));
+                    layouts.len() - 1
                 });
-                layouts.len() - 1
-            });
-        }
-        let ([i, j], at) = layouts[current].locate(canvas.on_ground(x, y));
-        let [r, g, b] = lens.colour(at);
-        quilted[(x, y)] = [(r * UNIT) as i16, (g * UNIT) as i16, (b * UNIT) as i16, 0];
-        if canvas.labels[(x, y)] == class {
-            canvas.set_origin(
-                (x, y),
-                Origin::new(class, keyframe, &chain.sample.pixels, at, hash::at(angle.to_bits(), i, j)),
-            );
+            }
+            let ([i, j], first) = layouts[current].locate(canvas.on_ground(x, y));
+            let ([right, down], patch) = (layouts[current].steps, hash::at(angle.to_bits(), i, j));
+            for (dx, dy) in [(0u8, 0u8), (1, 0), (0, 1), (1, 1)] {
+                let along =
+                    |axis: usize| first[axis] + f64::from(dx) * right[axis] + f64::from(dy) * down[axis];
+                let (at, source) = ((x + usize::from(dx), y + usize::from(dy)), [along(0), along(1)]);
+                quilted[at] = lens.fixed(source);
+                if canvas.labels[at] == class {
+                    canvas.set_origin(at, Origin::new(class, keyframe, &chain.sample.pixels, source, patch));
+                }
+            }
         }
     }
+    lend_octave(quilted, class, pyramid.material.detail, canvas);
+}
+
+/// Adds the quilt's finest octave to a class's pixels. Its brightness takes on the imagery's hue,
+/// and of the photo's own hues, half is kept.
+#[inline(always)]
+fn lend_octave(mut quilted: Field, class: u8, strength: f32, canvas: &mut Canvas) {
     let (theirs, ours) = (bands::shrink(&quilted), bands::shrink(&canvas.pixels));
-    let colour =
-        |pixel: bands::Fixed| [pixel[0], pixel[1], pixel[2]].map(|channel| f32::from(channel) / UNIT);
-    let gains = theirs.zip(&ours, |theirs, ours| {
-        let ([ours, theirs], strength) = ([ours, theirs].map(colour), pyramid.material.detail);
-        // Brightness takes on the imagery's hue; of the photo's own hues, half is kept.
-        let gain = strength * ((luma(ours) + 16.0) / (luma(theirs) + 16.0)).clamp(0.0, 1.3);
-        (
-            gain,
-            ours.map(|channel| (channel + 16.0) / (luma(ours) + 16.0).max(8.0)),
-            theirs.map(|channel| (channel + 16.0) / (luma(theirs) + 16.0).max(8.0)),
-        )
-    });
     bands::add(&mut quilted, &bands::enlarge(&theirs, 0), -1);
-    for at in quilted.positions() {
-        if canvas.labels[at] == class {
-            let ((gain, ours, theirs), detail) = (gains[(at.0 / 2, at.1 / 2)], colour(quilted[at]));
-            let light = luma(detail);
-            (0..3).for_each(|c| {
-                canvas.pixels[at][c] +=
-                    (UNIT * gain * (light * ours[c] + 0.5 * (detail[c] - light * theirs[c]))) as i16;
-            });
+    let colour = |[r, g, b, _]: bands::Fixed| [f32::from(r), f32::from(g), f32::from(b)];
+    let lanes = |[r, g, b]: Colour| f32x4::from([r, g, b, 0.0]);
+    let tone = |pixel| (luma(colour(pixel)) + 16.0 * UNIT).max(8.0 * UNIT);
+    let hue = |pixel| (lanes(colour(pixel)) + 16.0 * UNIT) / tone(pixel);
+    for y in 0..ours.height() {
+        for (x, (&ours, &theirs)) in ours.row(y).iter().zip(theirs.row(y)).enumerate() {
+            let gain = strength * (tone(ours) / tone(theirs)).min(1.3);
+            let tint = hue(ours) - hue(theirs) * 0.5;
+            for at in [(2 * x, 2 * y), (2 * x + 1, 2 * y), (2 * x, 2 * y + 1), (2 * x + 1, 2 * y + 1)] {
+                if canvas.labels[at] == class {
+                    let detail = colour(quilted[at]);
+                    let change =
+                        ((tint * luma(detail) + lanes(detail) * 0.5) * gain).fast_round_int().to_array();
+                    for (channel, change) in canvas.pixels[at][..3].iter_mut().zip(change) {
+                        *channel += change as i16;
+                    }
+                }
+            }
         }
     }
 }

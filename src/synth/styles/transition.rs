@@ -4,6 +4,8 @@
 //! the gradients of the two signed distances agree. Within a piece each pixel takes the photo's
 //! pixel at its own signed distance, so the layers come in order and bend with the curve.
 
+use multiversion::multiversion;
+
 use super::{Canvas, Lens, imagery_at, relight, relit};
 use crate::geo::Window;
 use crate::raster::colour::{Colour, luma, mean, mix, ramp, to_colour};
@@ -42,6 +44,7 @@ struct Anchor {
 }
 
 impl Anchor {
+    #[inline(always)]
     fn offset(self, along: f32, across: f32) -> Vector {
         [
             self.at[0] - along * self.normal[1] + across * self.normal[0],
@@ -58,9 +61,18 @@ impl Anchor {
 }
 
 impl Field {
-    #[inline]
+    #[inline(always)]
     fn at(&self, [x, y]: Vector) -> f32 {
-        bilinear(&self.distances, x / self.spacing, y / self.spacing)
+        let (x, y) = (x / self.spacing, y / self.spacing);
+        let (left, top) = ((x + 0.5) as i32 - 1, (y + 0.5) as i32 - 1);
+        if left < 0 || top < 0 || !self.distances.contains(left as isize + 1, top as isize + 1) {
+            return bilinear(&self.distances, x, y);
+        }
+        let along = |row: i32| {
+            let [a, b] = [0, 1].map(|i| self.distances[(left as usize + i, row as usize)]);
+            a + (b - a) * (x - 0.5 - left as f32)
+        };
+        along(top) + (along(top + 1) - along(top)) * (y - 0.5 - top as f32)
     }
 
     /// The point of the border nearest to `at`, if the field leads to one.
@@ -82,6 +94,7 @@ impl Field {
 pub struct Shore {
     keyframe: usize,
     other: u8,
+    has_holes: bool,
     field: Field,
     /// How far it reaches to each side, which is also the distance between anchors.
     width: f32,
@@ -134,15 +147,20 @@ impl Shore {
             .step_by(roomy.len().div_ceil(MOST_ANCHORS))
             .map(|&&anchor| (anchor, look(&anchor)))
             .collect();
-        Some(Self { keyframe, other: *other, field, width, anchors })
+        Some(Self {
+            keyframe,
+            other: *other,
+            has_holes: !chain.sample.pixels.is_solid(),
+            field,
+            width,
+            anchors,
+        })
     }
 }
 
 /// The mean colours of a look's other side and own side.
 fn sides(look: &[Colour; 12]) -> [Colour; 2] {
-    [0, 1].map(|side| {
-        mean(look.iter().enumerate().filter(|(i, _)| i % 4 / 2 == side).map(|(_, colour)| *colour))
-    })
+    [0, 2].map(|side| mean([0, 1, 4, 5, 8, 9].map(|i| look[i + side])))
 }
 
 /// A piece of the photo, placed on the ground.
@@ -157,8 +175,10 @@ struct Piece {
 
 impl Piece {
     fn matched(shore: &Shore, ground: Anchor, seen: &[Colour; 12], luck: u64) -> Option<Self> {
+        let ours = sides(seen);
         let piece = |(index, (photo, look)): (usize, &(Anchor, [Colour; 12]))| {
-            let factors = [0, 1].map(|side| relight(sides(look)[side], sides(seen)[side]));
+            let theirs = sides(look);
+            let factors = [0, 1].map(|side| relight(theirs[side], ours[side]));
             let error: f32 =
                 (0..12).map(|i| (luma(relit(look[i], factors[i % 4 / 2])) - luma(seen[i])).abs()).sum();
             (
@@ -183,6 +203,7 @@ fn ground_field(engine: &Engine, window: Window, class: u8, other: u8) -> Option
     })
 }
 
+#[multiversion(targets("x86_64+avx2"))]
 fn paint_shore(engine: &Engine, pyramid: &Pyramid, shore: &Shore, canvas: &mut Canvas) -> Option<()> {
     let (class, width) = (pyramid.material.class, shore.width);
     let chain = pyramid.chains[shore.keyframe].as_ref().filter(|chain| chain.deepest >= canvas.level)?;
@@ -207,58 +228,66 @@ fn paint_shore(engine: &Engine, pyramid: &Pyramid, shore: &Shore, canvas: &mut C
         Piece::matched(shore, anchor, &seen, hash::at(engine.scene.seed, cell[0], cell[1]))
     });
     let (lens, step, photo_step) = (Lens::new(chain, canvas.level), canvas.step() as f32, chain.step(0));
-    let mut change = canvas.blank();
-    // The layout is worked out for 2x2 pixels at a time.
-    for (x, y) in change.positions().filter(|(x, y)| x % 2 == 0 && y % 2 == 0) {
-        let on_ground = canvas.on_ground(x, y);
+    let (mut change, has_holes) = (canvas.blank(), shore.has_holes);
+    let is_covered = |on_ground| field.at(local(on_ground)).abs() < width + 4.0 * step;
+    let nearest = |on_ground: [f64; 2]| {
         let (point, [i, j]) = (local(on_ground), cell_of(on_ground).map(|v| v.floor() as i64));
+        // Noise frays the joins between pieces.
+        let [x, y] = on_ground.map(|v| (v * 64.0) as i64);
+        let fray = |seed| 0.2 * width * hash::noise(seed, x, y, (width * 12.0) as i64 + 1);
+        let frayed = [point[0] + fray(1), point[1] + fray(2)];
+        let apart = |piece: &Piece| {
+            (piece.ground.at[0] - frayed[0]).powi(2) + (piece.ground.at[1] - frayed[1]).powi(2)
+        };
+        let mut best = (f32::MAX, None);
+        for row in j - 2..=j + 2 {
+            for piece in
+                pieces.row((row - cells.y) as usize)[(i - 2 - cells.x) as usize..][..5].iter().flatten()
+            {
+                if apart(piece) < best.0 {
+                    best = (apart(piece), Some(piece));
+                }
+            }
+        }
+        best.1
+    };
+    // A piece is chosen for 4x4 pixels at a time, and laid out for 2x2.
+    let chosen = Plane::from_fn(change.width() / 4, change.height() / 4, |x, y| {
+        Some(canvas.on_ground(4 * x + 1, 4 * y + 1)).filter(|&at| is_covered(at)).and_then(nearest)
+    });
+    for (x, y) in
+        (0..change.height()).step_by(2).flat_map(|y| (0..chosen.width() * 4).step_by(2).map(move |x| (x, y)))
+    {
+        let Some(piece) = chosen[(x / 4, y / 4)] else { continue };
+        let point = local(canvas.on_ground(x, y));
         let across = field.at(point);
         let share = ramp(across.abs(), width, 0.55 * width) * pyramid.material.detail.min(1.0);
         if share <= 0.0 {
             continue;
         }
-        // Noise frays the joins between pieces.
-        let fray = |seed| {
-            0.2 * width
-                * hash::noise(
-                    seed,
-                    (on_ground[0] * 64.0) as i64,
-                    (on_ground[1] * 64.0) as i64,
-                    (width * 12.0) as i64 + 1,
-                )
-        };
-        let frayed = [point[0] + fray(1), point[1] + fray(2)];
-        let apart = |piece: &&Piece| {
-            (piece.ground.at[0] - frayed[0]).powi(2) + (piece.ground.at[1] - frayed[1]).powi(2)
-        };
-        let near = (j - 2..=j + 2)
-            .flat_map(|j| &pieces.row((j - cells.y) as usize)[(i - 2 - cells.x) as usize..][..5])
-            .flatten();
-        let Some(piece) = near.min_by(|a, b| apart(a).total_cmp(&apart(b))) else { continue };
+        let side = 0.5 * ramp(across, -0.3 * width, 0.3 * width);
+        let factors = [
+            mix(piece.factors[0], piece.factors[1], side),
+            mix(piece.factors[0], piece.factors[1], side + 0.5),
+        ];
         let [nx, ny] = piece.ground.normal;
         let along = (point[1] - piece.ground.at[1]) * nx - (point[0] - piece.ground.at[0]) * ny;
         let lift =
             (across - shore.field.at(piece.photo.offset(along, across))).clamp(-0.5 * width, 0.5 * width);
         for (dx, dy) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
             let (at, right, down) = ((x + dx, y + dy), dx as f32 * step, dy as f32 * step);
-            let source = piece
-                .photo
-                .offset(along + down * nx - right * ny, across + lift + right * nx + down * ny)
-                .map(|v| f64::from(v) * photo_step);
-            let [u, v] = source.map(|v| v.floor() as isize);
-            if ![class, shore.other].contains(&canvas.labels[at])
+            let [u, v] =
+                piece.photo.offset(along + down * nx - right * ny, across + lift + right * nx + down * ny);
+            let source = [f64::from(u) * photo_step, f64::from(v) * photo_step];
+            let (u, v) = (source[0] as i32 as isize, source[1] as i32 as isize);
+            if (canvas.labels[at] != class && canvas.labels[at] != shore.other)
                 || !mask.contains(u, v)
-                || chain.sample.pixels.clamped(u, v)[3] < 255
+                || (has_holes && chain.sample.pixels[(u as usize, v as usize)][3] < 255)
             {
                 continue;
             }
-            let is_own = mask.clamped(u, v);
-            let factors = mix(
-                piece.factors[0],
-                piece.factors[1],
-                0.5 * (ramp(across, -0.3 * width, 0.3 * width) + f32::from(is_own)),
-            );
-            canvas.cover(&mut change, at, relit(lens.colour(source), factors), share);
+            let is_own = mask[(u as usize, v as usize)];
+            canvas.cover(&mut change, at, relit(lens.colour(source), factors[usize::from(is_own)]), share);
             if share > 0.5 * pyramid.material.detail.min(1.0) {
                 canvas.labels[at] = if is_own { class } else { shore.other };
                 canvas.set_origin(

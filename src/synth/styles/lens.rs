@@ -1,0 +1,100 @@
+//! Reading a keyframe as one level sees it, at any position and angle.
+
+use std::sync::LazyLock;
+
+use bytemuck::cast;
+use wide::{i16x8, u8x16};
+
+use crate::raster::bands::{FRACTION, Fixed, UNIT};
+use crate::raster::colour::Colour;
+use crate::raster::resample::catmull_rom;
+use crate::raster::{Image, Rgba};
+use crate::synth::chain::Chain;
+
+/// Positions are rounded to this many steps of a pixel.
+const PHASES: usize = 32;
+/// Fractional bits of the vertical weights: a byte times their overshoot fits 16 bits.
+const BITS: u32 = 6;
+
+/// The weights of four pixels in a row or a column, for one position between the middle two.
+struct Taps {
+    down: [i16x8; 4],
+    /// For the left and the right two pixels, scaled so that the sum is in [`UNIT`]s.
+    across: [i16x8; 2],
+}
+
+fn table(kernel: fn(f32) -> [f32; 4]) -> [Taps; PHASES] {
+    std::array::from_fn(|phase| {
+        let scaled = |bits: u32| {
+            let mut weights = kernel(phase as f32 / PHASES as f32)
+                .map(|weight| (weight * (1 << bits) as f32).round() as i16);
+            weights[1] += (1 << bits) - weights.iter().sum::<i16>();
+            weights
+        };
+        Taps {
+            down: scaled(BITS).map(i16x8::splat),
+            across: cast(scaled(15 + FRACTION - BITS).map(|weight| [weight; 4])),
+        }
+    })
+}
+
+static SHARP: LazyLock<[Taps; PHASES]> = LazyLock::new(|| table(catmull_rom));
+static LINEAR: LazyLock<[Taps; PHASES]> = LazyLock::new(|| table(|t| [0.0, 1.0 - t, t, 0.0]));
+
+pub struct Lens<'a> {
+    image: &'a Image,
+    /// Steps of a pixel of `image` to one pixel of the photo.
+    scale: f64,
+    taps: &'static [Taps; PHASES],
+}
+
+impl<'a> Lens<'a> {
+    pub fn new(chain: &'a Chain, level: u32) -> Self {
+        // Reading the next finer texture makes up for what interpolation loses.
+        let read = (level + 1).min(chain.deepest);
+        Self {
+            image: chain.image(read),
+            scale: PHASES as f64 / chain.step(read),
+            taps: if read == level { &SHARP } else { &LINEAR },
+        }
+    }
+
+    /// The colour at a position in the photo's own pixels.
+    #[inline(always)]
+    pub fn fixed(&self, [x, y]: [f64; 2]) -> Fixed {
+        // Counted from the centre of the first of the four pixels.
+        let step = |v: f64| (v * self.scale + 0.5) as i32 as isize - 3 * PHASES as isize / 2;
+        let (x, y) = (step(x), step(y));
+        let (left, top) = (x >> PHASES.ilog2(), y >> PHASES.ilog2());
+        let is_inside = self.image.contains(left, top) && self.image.contains(left + 3, top + 3);
+        let mut sums = [i16x8::splat(0); 2];
+        for (row, &weight) in (top..).zip(&self.taps[y as usize % PHASES].down) {
+            let mut pixels: [Rgba; 4] = [[0; 4]; 4];
+            if is_inside {
+                pixels.copy_from_slice(
+                    &self.image.data()[row as usize * self.image.width() + left as usize..][..4],
+                );
+            } else {
+                pixels = self.at_edge(left, row);
+            }
+            let bytes: u8x16 = cast(pixels);
+            sums[0] += i16x8::from_u8x16_low(bytes) * weight;
+            sums[1] += i16x8::from_u8x16_high(bytes) * weight;
+        }
+        let across = self.taps[x as usize % PHASES].across;
+        let [a, b]: [Fixed; 2] =
+            cast(sums[0].mul_scale_round(across[0]) + sums[1].mul_scale_round(across[1]));
+        [a[0] + b[0], a[1] + b[1], a[2] + b[2], 0]
+    }
+
+    #[cold]
+    fn at_edge(&self, left: isize, row: isize) -> [Rgba; 4] {
+        [0, 1, 2, 3].map(|i| self.image.clamped(left + i, row))
+    }
+
+    #[inline(always)]
+    pub fn colour(&self, at: [f64; 2]) -> Colour {
+        let [r, g, b, _] = self.fixed(at);
+        [f32::from(r) / UNIT, f32::from(g) / UNIT, f32::from(b) / UNIT]
+    }
+}
