@@ -106,7 +106,7 @@ fn styles(folder: &Path, job: &Job) -> Result<()> {
         tile_cost(&project, 1)
     };
     let report = |name, cost: f64, natural: f64| {
-        println!("{name}: {cost:.1} ms a tile, {:.1}x natural's {natural:.1}", cost / natural)
+        println!("{name}: {cost:.1} ms a tile, {:.1}x natural's {natural:.1}", cost / natural);
     };
     report("structured", cost_after(Edit::SetClass(structured))?, natural);
     report("objects", cost_after(Edit::SetClass(objects))?, natural);

@@ -167,10 +167,9 @@ impl ClassList {
                     .collect::<Vec<_>>()
             };
             let menu = ui.menu_button("Merge into", targets);
-            menu.inner
-                .into_iter()
-                .flatten()
-                .for_each(|into| session.edit(shell, Edit::MergeClass(class.id, into)));
+            for into in menu.inner.into_iter().flatten() {
+                session.edit(shell, Edit::MergeClass(class.id, into));
+            }
             menu.response
         });
         if ui.button("Delete").clicked() {

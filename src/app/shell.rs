@@ -246,14 +246,13 @@ impl Shell {
                     } else {
                         ui.visuals().warn_fg_color
                     };
-                    ui.vertical(|ui| {
+                    ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
                         ui.add(egui::Label::new(egui::RichText::new(&toast.text).color(colour)).wrap())
                     });
                 });
-                toast
-                    .until
-                    .into_iter()
-                    .for_each(|until| ui.ctx().request_repaint_after_secs((until - now) as f32));
+                if let Some(until) = toast.until {
+                    ui.ctx().request_repaint_after_secs((until - now) as f32);
+                }
                 keep
             });
             for (title, _, task) in self.tasks.iter().filter(|(_, start, _)| start.elapsed() > UNNOTICED) {

@@ -47,7 +47,7 @@ fn visuals(theme: Theme) -> Visuals {
         Color32::from_rgb(level, level.saturating_add(2), level.saturating_add(5))
     };
     (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color, visuals.faint_bg_color) =
-        (grey(29, 246), grey(35, 252), grey(18, 255), grey(40, 234));
+        (grey(29, 246), grey(35, 252), grey(18, 232), grey(40, 234));
     visuals.window_stroke = Stroke::new(1.0, grey(58, 208));
     visuals.weak_text_color = Some(grey(152, 100));
     visuals.warn_fg_color =
@@ -86,6 +86,7 @@ pub fn install(context: &egui::Context) {
             style.text_styles.insert(TextStyle::Heading, strong(18.0));
             style.interaction.selectable_labels = false;
             let spacing = &mut style.spacing;
+            spacing.scroll.floating_allocated_width = 8.0;
             (spacing.item_spacing, spacing.button_padding, spacing.interact_size) =
                 (vec2(GAP, 6.0), vec2(10.0, 4.0), vec2(28.0, 26.0));
             (spacing.slider_width, spacing.slider_rail_height, spacing.icon_width, spacing.tooltip_width) =

@@ -88,7 +88,7 @@ impl fmt::Display for Estimate {
             units.into_iter().find(|(length, _)| self.seconds >= 2.0 * length).unwrap_or((1.0, "seconds"));
         let (size, prefix) = if self.pixels >= 1e9 { (1e9, "giga") } else { (1e6, "mega") };
         let time = if self.seconds < 1.5 {
-            "a moment".to_owned()
+            "a second".to_owned()
         } else {
             format!("{:.0} {unit}", self.seconds / length)
         };
@@ -123,7 +123,7 @@ impl Exporter {
         let estimate =
             Estimate { pixels, bytes: bytes * times, seconds: start.elapsed().as_secs_f64() * times };
         if pixels > MAX_PIXELS || window.pixels() > MAX_PIXELS * 100.0 {
-            let fix = "One run writes 100 gigapixels at most: choose a smaller area or a shallower level, or split a folder export into shards";
+            let fix = "One run writes 100 gigapixels at most: choose a smaller area or a shallower level, or split a folder with keyscale export --shard";
             return Err(Error::invalid(format!("this export would be {estimate}"), fix));
         }
         Ok(estimate)

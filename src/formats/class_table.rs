@@ -35,6 +35,17 @@ pub fn read(path: &Path) -> Result<Vec<Row>> {
     parse(&text::read(path)?).map_err(|error| error.about(path))
 }
 
+/// Where a header puts the value, the class and the colour; in that order from `first` unless it names them.
+fn columns(header: &[&str], first: usize) -> [usize; 3] {
+    let named = |names: &[&str]| {
+        header.iter().position(|cell| names.iter().any(|name| cell.eq_ignore_ascii_case(name)))
+    };
+    match (named(&["value", "id", "code"]), named(&["class", "name", "label"])) {
+        (Some(value), Some(class)) => [value, class, named(&["colour", "color"]).unwrap_or(class + 1)],
+        _ => [first, first + 1, first + 2],
+    }
+}
+
 fn parse(text: &str) -> Result<Vec<Row>> {
     const FIX: &str = "Write one row for each value, like: 5,water or #0000ff,water";
     // The delimiter is whatever follows the value on the first row of data.
@@ -55,7 +66,7 @@ fn parse(text: &str) -> Result<Vec<Row>> {
         .flexible(true)
         .delimiter(delimiter)
         .from_reader(text.as_bytes());
-    let mut rows = Vec::<Row>::new();
+    let (mut rows, mut header) = (Vec::<Row>::new(), None);
     for record in reader.records() {
         let record = record.map_err(|error| Error::invalid(error, FIX))?;
         let start = record.position().map_or(0, |position| position.byte() as usize);
@@ -63,25 +74,30 @@ fn parse(text: &str) -> Result<Vec<Row>> {
         let wrong = |what: String| {
             Error::invalid(format!("line {}: {what}", text[..line()].matches('\n').count() + 1), FIX)
         };
-        let cells: Vec<&str> = record
-            .iter()
-            .map(|cell| cell.trim().trim_matches('"'))
-            .skip_while(|cell| cell.is_empty())
-            .collect();
-        let Some(first) = cells.first() else { continue };
-        let Some(value) = parse_value(first) else {
-            // Titles and the header come before the data.
-            if rows.is_empty() && !first.starts_with(|c: char| c.is_ascii_digit()) {
-                continue;
-            }
-            return Err(wrong(format!("{first:?} is neither a whole number nor a colour")));
-        };
-        let class =
-            (*cells.get(1).ok_or_else(|| wrong(format!("value {value} has no class beside it")))?).to_owned();
+        let cells: Vec<&str> = record.iter().map(|cell| cell.trim().trim_matches('"')).collect();
+        let Some(first) = cells.iter().position(|cell| !cell.is_empty()) else { continue };
+        // Titles and the header come before the data.
+        if rows.is_empty()
+            && header.is_none()
+            && parse_value(cells[first]).is_none()
+            && !cells[first].starts_with(char::is_numeric)
+        {
+            header = cells[first + 1..].iter().any(|cell| !cell.is_empty()).then(|| columns(&cells, first));
+            continue;
+        }
+        let [value, class, colour] =
+            header.unwrap_or([first, first + 1, first + 2]).map(|column| cells.get(column).copied());
+        let value = value.unwrap_or_default();
+        let value = parse_value(value)
+            .ok_or_else(|| wrong(format!("{value:?} is neither a whole number nor a colour")))?;
+        let class = class.ok_or_else(|| wrong(format!("value {value} has no class beside it")))?.to_owned();
+        if class.contains(char::is_control) {
+            return Err(wrong(format!("{class:?} cannot be the name of a class")));
+        }
         if let Some(earlier) = rows.iter().find(|row| row.value == value && row.class != class) {
             return Err(wrong(format!("value {value} already stands for {:?}", earlier.class)));
         }
-        rows.push(Row { value, class, colour: cells.get(2).and_then(|cell| parse_colour(cell)) });
+        rows.push(Row { value, class, colour: colour.and_then(parse_colour) });
     }
     if rows.is_empty() { Err(Error::invalid("no line starts with a value", FIX)) } else { Ok(rows) }
 }
@@ -116,6 +132,7 @@ mod tests {
         );
         let others = [
             "My classes\nvalue;class\n\n1,0 ; sand;\n;;\n#0000FF;\"open water\";#102030",
+            "class,,value,colour\nsand,,1\nopen water,,#0000ff,#102030",
             "value\tclass\n1\tsand\n#0000ff\topen water\t#102030",
         ];
         for text in others {
@@ -127,6 +144,7 @@ mod tests {
     #[test]
     fn a_bad_row_is_named_by_its_line() {
         assert!(parse("1,sand\n\ntwo,water").unwrap_err().to_string().starts_with("line 3"));
+        assert!(parse("value,class\nn/a,sand\n2,water").unwrap_err().to_string().starts_with("line 2"));
         assert!(parse("1,sand\n1,water").unwrap_err().to_string().contains("already stands for \"sand\""));
     }
 }

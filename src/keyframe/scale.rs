@@ -39,7 +39,7 @@ pub enum ScaleSource {
 impl fmt::Display for ScaleSource {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Typed => "typed in",
+            Self::Typed => "as given",
             Self::Width => "from its width",
             Self::Ruler => "from a ruler",
             Self::CameraHeight => "from the camera's height and focal length",

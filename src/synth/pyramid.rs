@@ -166,7 +166,9 @@ impl Pyramid {
         Some(Rung {
             level,
             service,
-            thin: keyframes.len() == 1 && chain.side(level) < AMPLE_SIDE,
+            // Where a wide photo is there but has been left behind, adding another would not help.
+            thin: keyframes.len() == 1
+                && self.reaching(level).all(|(_, other)| other.side(level) < AMPLE_SIDE),
             keyframes,
             texture_level: level,
         })

@@ -31,6 +31,8 @@ pub struct Trace {
     pub class: u8,
     pub origin: Option<Origin>,
     pub patch: Vec<[u16; 2]>,
+    /// The pixels of the level along the patch's edge.
+    pub rim: Vec<[i64; 2]>,
 }
 
 impl Engine {
@@ -107,6 +109,19 @@ impl Engine {
             .iter()
             .flatten()
             .filter(|other| origin.is_some_and(|own| own.patch == other.patch));
-        Ok(Trace { class: frame.labels[at], origin, patch: together.map(|other| other.at).collect() })
+        let inside =
+            frame.origins.map(|other| origin.zip(other).is_some_and(|(own, other)| own.patch == other.patch));
+        let on_rim = |&(x, y): &(usize, usize)| {
+            inside[(x, y)]
+                && [(1, 0), (-1, 0), (0, 1), (0, -1)]
+                    .iter()
+                    .any(|(dx, dy)| !inside.clamped(x as isize + dx, y as isize + dy))
+        };
+        let rim = inside
+            .positions()
+            .filter(on_rim)
+            .map(|(x, y)| [window.x + x as i64, window.y + y as i64])
+            .collect();
+        Ok(Trace { class: frame.labels[at], origin, patch: together.map(|other| other.at).collect(), rim })
     }
 }

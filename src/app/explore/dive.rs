@@ -23,16 +23,25 @@ pub struct Player {
 }
 
 impl Player {
-    /// The picked point; else the first bookmark while the whole image is in view; else the view's centre.
+    /// The picked point, or else the view's centre. While the whole image is in view, the first
+    /// bookmark comes before the centre, and so does the heart of the class that reaches deepest.
     pub fn target(&self, session: &Session, camera: &Camera) -> Spot {
         let in_view = self.picked.filter(|&spot| camera.rect.contains(camera.to_screen(spot)));
-        let bookmark = session
-            .document()
-            .bookmarks
-            .first()
-            .filter(|_| camera.zoom < camera.whole_zoom() + 0.5)
-            .map(|bookmark| bookmark.at);
-        let spot = self.progress.map(|(spot, _)| spot).or(in_view).or(bookmark).unwrap_or(camera.centre);
+        let heart = || {
+            let engine = &session.derived.view.as_ref()?.engine;
+            let depth = |id: u8| Some((engine.pyramid(id)?.rungs().len(), id == session.class, id));
+            Some(
+                engine
+                    .heart_of(session.document().classes.iter().filter_map(|class| depth(class.id)).max()?.2),
+            )
+        };
+        let suggested = || {
+            let is_whole = camera.zoom < camera.whole_zoom() + 0.5;
+            is_whole
+                .then(|| session.document().bookmarks.first().map(|bookmark| bookmark.at).or_else(heart))?
+        };
+        let spot =
+            self.progress.map(|(spot, _)| spot).or(in_view).or_else(suggested).unwrap_or(camera.centre);
         [0, 1].map(|axis| spot[axis].min(camera.size()[axis] as f64 - 0.01))
     }
 
@@ -59,7 +68,9 @@ impl Player {
         let button = ui.add_sized([134.0, 28.0], |ui: &mut Ui| widgets::primary(ui, icon, name));
         Command::Dive.attach(ui, shell, button);
         ui.add_space(4.0);
-        let mut share = self.progress.map_or(0.0, |(_, share)| share);
+        let depth = session.derived.view.as_ref().map_or(0, |view| view.engine.depth_at(camera.centre));
+        let reached = (camera.zoom - camera.whole_zoom()) / (f64::from(depth) - camera.whole_zoom()).max(1.0);
+        let mut share = self.progress.map_or(reached.clamp(0.0, 1.0), |(_, share)| share);
         let scrubber = |ui: &mut Ui| {
             ui.set_max_width((ui.available_width() - 150.0).clamp(120.0, 420.0));
             widgets::slider(

@@ -118,6 +118,18 @@ impl Inspector {
                 move |job: &_| probe(&context, &view, level, pixel, job)
             });
         }
+        if let Some((_, probe)) = self.probe.last().filter(|(_, probe)| probe.level == level) {
+            let ([r, g, b, _], step, mut mesh) =
+                (synth::View::BORDER_COLOUR, (-f64::from(level)).exp2(), egui::Mesh::default());
+            for pixel in &probe.trace.rim {
+                let centre = map.camera.to_screen(pixel.map(|v| (v as f64 + 0.5) * step));
+                mesh.add_colored_rect(
+                    Rect::from_center_size(centre, vec2(1.5, 1.5)),
+                    Color32::from_rgb(r, g, b),
+                );
+            }
+            ui.painter_at(canvas.rect).add(mesh);
+        }
         // The picture comes first; its figures wait until it is whole.
         if !map.tiles.is_busy() && map.camera.zoom > -1.0 {
             let (engine, window) = (view.engine.clone(), map.camera.window(canvas.rect, level as i32));

@@ -137,8 +137,10 @@ impl Explore {
                 command.icon(ui, shell, false);
             }
             ui.separator();
-            ui.toggle_value(&mut self.is_inspecting, "Inspect")
-                .on_hover_text("Point at a pixel to see which photo it came from");
+            self.is_inspecting ^= ui
+                .add(egui::Button::new("Inspect").selected(self.is_inspecting))
+                .on_hover_text("Point at a pixel to see which photo it came from")
+                .clicked();
         });
         let camera = &mut map.camera;
         let to_millimetres = scale.map_or(6, |scale| deepest_level(scale, Metres(0.0005)));
@@ -163,7 +165,7 @@ impl Explore {
             self.inspector.follow(ui, &canvas, map, view, level.max(0) as u32);
         }
         let lacking = lack(session, engine, camera.centre, level);
-        let has_detail = level <= engine.deepest_level() as i32;
+        let has_detail = level <= engine.depth_at(camera.centre) as i32;
         let state = if level_at(camera.zoom).0 <= 0 {
             "Real imagery"
         } else if has_detail {

@@ -30,13 +30,13 @@ impl SequenceDialog {
             .is_some_and(|(_, (_, ffmpeg))| !ffmpeg)
             .then_some("MP4 needs ffmpeg on the PATH");
         let kinds = [
-            ("Numbered frames…", "dive-frames", None),
-            ("MP4…", "dive.mp4", no_video),
-            ("GIF…", "dive.gif", None),
-            ("Sheet…", "zoom.png", None),
+            ("Numbered frames…", "dive-frames", None, "A folder of PNGs"),
+            ("MP4…", "dive.mp4", no_video, "A video, far smaller than the GIF"),
+            ("GIF…", "dive.gif", None, "An animation of about 5 MB for each level"),
+            ("Sheet…", "zoom.png", None, "This picture"),
         ];
-        for (name, file, obstacle) in kinds {
-            if widgets::unless(ui, obstacle, |ui| ui.button(name)).clicked() {
+        for (name, file, obstacle, tip) in kinds {
+            if widgets::unless(ui, obstacle, |ui| ui.button(name).on_hover_text(tip)).clicked() {
                 let (project, dive, with_twin) =
                     (session.project.clone(), self.dive, self.shows_locations && file == "zoom.png");
                 shell.pick(Wanted::New("Save the zoom sequence", file.into()), move |app, path| {

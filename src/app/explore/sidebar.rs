@@ -131,7 +131,7 @@ impl Explore {
     pub fn sidebar(&mut self, ui: &mut Ui, shell: &mut Shell, session: &mut Session, map: &mut Map) {
         ui.add_space(6.0);
         ui.horizontal(|ui| {
-            if widgets::button(ui, icons::SHEET, "Zoom sheet…")
+            if widgets::button(ui, icons::SHEET, "Sequence…")
                 .on_hover_text(
                     "Every level at the dive's point, to look at or save as a sheet or an animation",
                 )
@@ -146,9 +146,10 @@ impl Explore {
             widgets::row(ui, "Show", |ui| widgets::choice(ui, "What the map shows", self.look, &VIEWS))
                 .unwrap_or(self.look);
         legend(ui, self.look, session.document());
-        self.compare.rival =
-            widgets::row(ui, "Beside", |ui| widgets::choice(ui, "Compare with", self.compare.rival, &RIVALS))
-                .unwrap_or(self.compare.rival);
+        self.compare.rival = widgets::row(ui, "Compare", |ui| {
+            widgets::choice(ui, "Compare with", self.compare.rival, &RIVALS)
+        })
+        .unwrap_or(self.compare.rival);
         widgets::row(ui, "Seed", |ui| {
             let mut seed = session.document().seed;
             let dragged =

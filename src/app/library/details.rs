@@ -9,6 +9,8 @@ use crate::app::browser::Wanted;
 use crate::app::session::Session;
 use crate::app::shell::Shell;
 use crate::app::{icons, widgets};
+use crate::formats::read_facts;
+use crate::geo::Metres;
 use crate::keyframe::{Measure, ScaleSource};
 use crate::project::{Library, Material};
 
@@ -79,13 +81,23 @@ impl LibraryView {
                 widgets::row(ui, "Name", |ui| widgets::text_field(ui, "Material name", &saved.name, ""))
                     .unwrap_or(saved.name.clone());
             if let Some(tags) = widgets::row(ui, "Tags", |ui| {
-                widgets::text_field(ui, "Tags", &saved.tags.join(", "), "grass, dry")
+                widgets::text_field(ui, "Tags", &saved.tags.join(", "), "Such as grass, dry")
             }) {
                 material.tags =
                     tags.split(',').map(|tag| tag.trim().to_owned()).filter(|tag| !tag.is_empty()).collect();
             }
             widgets::credit_fields(ui, &mut material.credit);
             widgets::section(ui, "Photos");
+            let files: Vec<_> = saved.keyframes.iter().map(|keyframe| keyframe.file.clone()).collect();
+            self.widths.want(ui.ctx(), files.clone(), || {
+                let library = library.clone();
+                move |_: &_| {
+                    Ok(files
+                        .iter()
+                        .map(|file| Some(read_facts(&library.path_of(file).ok()?).ok()?.size[0]))
+                        .collect())
+                }
+            });
             if saved.keyframes.iter().any(|keyframe| keyframe.scale.source == ScaleSource::Assumed) {
                 widgets::warning(ui, "Some photos do not say how much ground they show, so 2 m is assumed.");
                 let typed = widgets::row(ui, "All are", |ui| {
@@ -143,17 +155,30 @@ impl LibraryView {
             ui,
             text,
             &keyframe.name,
-            RichText::new(format!("{} per pixel{credit}", keyframe.scale.meters_per_pixel)).weak(),
+            if keyframe.scale.source == ScaleSource::Assumed {
+                RichText::new("Its width is only assumed").color(ui.visuals().warn_fg_color)
+            } else {
+                RichText::new(format!("{} per pixel{credit}", keyframe.scale.meters_per_pixel)).weak()
+            },
         );
         let mut field = ui.new_child(
             egui::UiBuilder::new().id_salt(index).max_rect(text.translate(vec2(0.0, text.height()))),
         );
-        let typed = widgets::text_field(
-            &mut field,
-            &format!("Width of {}", keyframe.name),
-            "",
-            "New width, such as 2 m",
-        );
+        let known = self.widths.last().filter(|(files, _)| files.get(index) == Some(&keyframe.file));
+        let width = known
+            .and_then(|(_, widths)| widths[index])
+            .map(|pixels| Metres(pixels as f64 * keyframe.scale.meters_per_pixel.0).to_string());
+        let typed = field
+            .horizontal(|ui| {
+                ui.weak("Width");
+                widgets::text_field(
+                    ui,
+                    &format!("Width of {}", keyframe.name),
+                    &width.unwrap_or_default(),
+                    "Such as 2 m",
+                )
+            })
+            .inner;
         if let Some(typed) = typed {
             set_width(shell, &material.name, index..index + 1, &typed);
         }

@@ -10,6 +10,7 @@ use super::browser::Wanted;
 use super::session::Session;
 use super::shell::Shell;
 use super::thumbnails::Thumbnails;
+use super::worker::Latest;
 use super::{icons, theme, widgets};
 use crate::keyframe::Measure;
 use crate::project::{self, Library, Material};
@@ -27,6 +28,8 @@ pub struct LibraryView {
     query: String,
     selected: String,
     thumbnails: Thumbnails,
+    /// The width in pixels of each of these photos.
+    widths: Latest<Vec<String>, Vec<Option<usize>>>,
 }
 
 pub fn load(shell: &mut Shell, folder: PathBuf) {
@@ -200,6 +203,7 @@ impl LibraryView {
         }
         if shown.iter().all(|material| material.name != self.selected) {
             self.selected.clone_from(&shown[0].name);
+            ui.ctx().request_repaint();
         }
         let columns = (((ui.available_width() - 8.0) / (CARD.x + theme::GAP)) as usize).max(1);
         egui::ScrollArea::vertical().id_salt("materials").auto_shrink(false).show_rows(
@@ -246,23 +250,20 @@ impl LibraryView {
                 ui.separator();
                 let (rect, _) = ui.allocate_exact_size(size, egui::Sense::hover());
                 let (left, right) = rect.split_left_right_at_x(rect.right() - DETAILS_WIDTH);
+                // The details come first, so that what was typed is kept when another card is clicked.
+                let is_shown =
+                    |material: &Material| material.name == self.selected && material.matches(&self.query);
+                if let Some(index) = library.materials().iter().position(is_shown) {
+                    // Its position outlasts a change of name, and so does the focus.
+                    let mut panel = ui.new_child(egui::UiBuilder::new().id_salt(index).max_rect(right));
+                    self.details(&mut panel, shell, &library, &library.materials()[index], session);
+                }
                 self.grid(
                     &mut ui.new_child(egui::UiBuilder::new().id_salt("grid").max_rect(left)),
                     shell,
                     &library,
                     session,
                 );
-                if let Some(material) =
-                    library.material(&self.selected).ok().filter(|material| material.matches(&self.query))
-                {
-                    self.details(
-                        &mut ui.new_child(egui::UiBuilder::new().id_salt(&material.name).max_rect(right)),
-                        shell,
-                        &library,
-                        material,
-                        session,
-                    );
-                }
             }
         });
         self.is_open &= !closed;

@@ -31,9 +31,9 @@ impl Library {
     /// All materials, likeliest first, for a class of this name and mean colour.
     pub(crate) fn ranked(&self, name: &str, colour: Option<Colour>) -> Vec<&Material> {
         let unlikeness = |material: &Material| {
-            let named = name
-                .split_whitespace()
-                .any(|word| word.chars().count() > 2 && material.matches(word.trim_end_matches('s')));
+            let named = name.split_whitespace().any(|word| {
+                word.chars().count() > 2 && material.matches(word.strip_suffix('s').unwrap_or(word))
+            });
             let apart = colour
                 .map_or(0.0, |colour| squared_distance(look(colour), look(material.colour.map(f32::from))));
             apart - if named { NAME_BONUS } else { 0.0 }

@@ -98,7 +98,7 @@ pub fn synthesize(engine: &Engine, parent: &Parent) -> Tile {
         pixels,
         base: bands::narrow(&base, MARGIN),
         labels: canvas.labels.crop(MARGIN, MARGIN, TILE, TILE),
-        styled: canvas.origins.map(|origins| origins.crop(MARGIN, MARGIN, TILE, TILE)),
+        styled: canvas.origins,
         sources,
     }
 }

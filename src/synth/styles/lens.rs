@@ -66,20 +66,22 @@ impl<'a> Lens<'a> {
         let step = |v: f64| (v * self.scale + 0.5) as i32 as isize - 3 * PHASES as isize / 2;
         let (x, y) = (step(x), step(y));
         let (left, top) = (x >> PHASES.ilog2(), y >> PHASES.ilog2());
-        let is_inside = self.image.contains(left, top) && self.image.contains(left + 3, top + 3);
-        let mut sums = [i16x8::splat(0); 2];
-        for (row, &weight) in (top..).zip(&self.taps[y as usize % PHASES].down) {
-            let mut pixels: [Rgba; 4] = [[0; 4]; 4];
-            if is_inside {
-                pixels.copy_from_slice(
-                    &self.image.data()[row as usize * self.image.width() + left as usize..][..4],
-                );
-            } else {
-                pixels = self.at_edge(left, row);
-            }
+        let down = &self.taps[y as usize % PHASES].down;
+        let (width, mut sums) = (self.image.width(), [i16x8::splat(0); 2]);
+        let mut add = |row: usize, pixels: [Rgba; 4]| {
             let bytes: u8x16 = cast(pixels);
-            sums[0] += i16x8::from_u8x16_low(bytes) * weight;
-            sums[1] += i16x8::from_u8x16_high(bytes) * weight;
+            sums[0] += i16x8::from_u8x16_low(bytes) * down[row];
+            sums[1] += i16x8::from_u8x16_high(bytes) * down[row];
+        };
+        if left >= 0 && top >= 0 && left + 3 < width as isize && top + 3 < self.image.height() as isize {
+            let block = &self.image.data()[top as usize * width + left as usize..][..3 * width + 4];
+            for row in 0..4 {
+                add(row, *bytemuck::from_bytes(block[row * width..][..4].as_flattened()));
+            }
+        } else {
+            for row in 0..4 {
+                add(row, self.at_edge(left, top + row as isize));
+            }
         }
         let across = self.taps[x as usize % PHASES].across;
         let [a, b]: [Fixed; 2] =

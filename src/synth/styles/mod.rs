@@ -21,7 +21,9 @@ use lens::Lens;
 
 use super::engine::Engine;
 use super::frame::Origin;
+use super::live::MARGIN;
 use super::scene::Style;
+use super::tile::TILE;
 use crate::geo::Window;
 use crate::raster::bands::{Field, Fixed, UNIT};
 use crate::raster::colour::{Colour, to_colour};
@@ -46,6 +48,7 @@ pub struct Canvas {
     pub corner: [i64; 2],
     pub pixels: Field,
     pub labels: Plane<u8>,
+    /// Of the tile alone, without the margin.
     pub origins: Option<Plane<Option<Origin>>>,
 }
 
@@ -77,9 +80,11 @@ impl Canvas {
     }
 
     #[inline(always)]
-    fn set_origin(&mut self, at: (usize, usize), origin: Origin) {
-        let [width, height] = self.pixels.size();
-        self.origins.get_or_insert_with(|| Plane::new(width, height, None))[at] = Some(origin);
+    fn set_origin(&mut self, (x, y): (usize, usize), origin: Origin) {
+        let (x, y) = (x.wrapping_sub(MARGIN), y.wrapping_sub(MARGIN));
+        if x < TILE && y < TILE {
+            self.origins.get_or_insert_with(|| Plane::new(TILE, TILE, None))[(x, y)] = Some(origin);
+        }
     }
 
     /// Notes in `change` that a pixel is to move `share` of the way to a colour.

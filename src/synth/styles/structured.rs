@@ -139,7 +139,7 @@ pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
         None => rows::of_ground(engine, canvas, class, quilt.visible),
     };
     let (mut layouts, mut current) = (Vec::<Layout>::new(), 0);
-    let mut quilted = canvas.blank();
+    let (mut quilted, photo) = (canvas.blank(), &chain.sample.pixels);
     // The layout is worked out for 2x2 pixels at a time.
     for y in (0..quilted.height()).step_by(2) {
         for x in (0..quilted.width()).step_by(2) {
@@ -156,13 +156,15 @@ pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
             }
             let ([i, j], first) = layouts[current].locate(canvas.on_ground(x, y));
             let ([right, down], patch) = (layouts[current].steps, hash::at(angle.to_bits(), i, j));
-            for (dx, dy) in [(0u8, 0u8), (1, 0), (0, 1), (1, 1)] {
-                let along =
-                    |axis: usize| first[axis] + f64::from(dx) * right[axis] + f64::from(dy) * down[axis];
-                let (at, source) = ((x + usize::from(dx), y + usize::from(dy)), [along(0), along(1)]);
-                quilted[at] = lens.fixed(source);
-                if canvas.labels[at] == class {
-                    canvas.set_origin(at, Origin::new(class, keyframe, &chain.sample.pixels, source, patch));
+            let moved = |from: [f64; 2], by: [f64; 2]| [from[0] + by[0], from[1] + by[1]];
+            for (y, left) in [(y, first), (y + 1, moved(first, down))] {
+                let sources = [left, moved(left, right)];
+                quilted.row_mut(y)[x..x + 2]
+                    .copy_from_slice(&[lens.fixed(sources[0]), lens.fixed(sources[1])]);
+                for (x, source) in [(x, sources[0]), (x + 1, sources[1])] {
+                    if canvas.labels[(x, y)] == class {
+                        canvas.set_origin((x, y), Origin::new(class, keyframe, photo, source, patch));
+                    }
                 }
             }
         }
