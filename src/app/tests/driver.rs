@@ -142,9 +142,13 @@ impl Driver {
         self.settle();
     }
 
-    /// Types into whatever has the focus, and presses Enter.
-    pub fn type_line(&mut self, text: &str) {
+    /// Types into whatever has the focus.
+    pub fn type_text(&mut self, text: &str) {
         self.harness.event(Event::Text(text.into()));
+    }
+
+    pub fn type_line(&mut self, text: &str) {
+        self.type_text(text);
         self.key(Key::Enter);
     }
 

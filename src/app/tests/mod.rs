@@ -131,3 +131,16 @@ fn a_material_is_one_click_away_and_deleting_one_can_be_undone() {
     window.click("Undo delete");
     assert!(window.shows("Material Asphalt"));
 }
+
+#[test]
+fn tab_leads_on_from_a_materials_new_name() {
+    let mut window = Driver::start(1.0);
+    window.shortcut(Modifiers::COMMAND, Key::L);
+    window.click("Material Asphalt");
+    window.click("Material name");
+    window.type_text("Tarmac");
+    window.key(Key::Tab);
+    window.type_line("black");
+    let library = crate::Library::open(&window.folder().join("data/library")).unwrap();
+    assert_eq!(library.material("Tarmac").unwrap().tags, ["black"]);
+}

@@ -90,6 +90,10 @@ pub struct Patches<'a> {
 pub fn gather<'a>(sources: &Sources, supplies: &Supplies, ground: &'a Ground) -> Patches<'a> {
     let readers: Vec<_> = sources.proposals.iter().map(|proposal| Reader::of(proposal, supplies)).collect();
     let mut texels = Plane::new(SETTLED, SETTLED, Texel::default());
+    let mut gains = Plane::new(SETTLED, SETTLED, Gain::default());
+    if supplies.all.is_empty() {
+        return Patches { ground, texels, gains };
+    }
     let (mut strengths, mut light) = (Plane::new(SETTLED, SETTLED, 0.0f32), Plane::new(SETTLED, SETTLED, 0));
     for y in 0..SETTLED {
         let outputs = texels.row_mut(y).iter_mut().zip(strengths.row_mut(y)).zip(light.row_mut(y));
@@ -102,7 +106,6 @@ pub fn gather<'a>(sources: &Sources, supplies: &Supplies, ground: &'a Ground) ->
     }
     let reader_at = |x, y| readers.get(usize::from(sources.winners[(x, y)]))?.as_ref();
     let (own, copied) = (roughness(&ground.light), roughness(&light));
-    let mut gains = Plane::new(SETTLED, SETTLED, Gain::default());
     for (column, row) in copied.positions() {
         // Detail follows the parent's roughness part of the way, so
         // that no level goes flat and a smooth path through rough ground stays smooth.

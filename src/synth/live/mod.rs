@@ -69,7 +69,8 @@ pub fn synthesize(engine: &Engine, parent: &Parent) -> Tile {
     let mut child = bands::enlarge(&colours, DRAWN_FROM);
     let wide_base = bands::widen(&parent_base);
     let mut base = bands::enlarge(&wide_base, DRAWN_FROM);
-    let mut octave = detail::octave(&patches);
+    let mut octave =
+        if supplies.all.is_empty() { Field::new(DRAWN, DRAWN, [0; 4]) } else { detail::octave(&patches) };
     let borders = borders::double(parent, &sources, &supplies, seed);
     borders.redraw_detail(parent, &mut octave, &ground, &sources, &supplies);
     // What the base gains over plain enlargement; the pixels gain the same, but for borders.
