@@ -121,12 +121,11 @@ impl Inspector {
         if let Some((_, probe)) = self.probe.last().filter(|(_, probe)| probe.level == level) {
             let ([r, g, b, _], step, mut mesh) =
                 (synth::View::BORDER_COLOUR, (-f64::from(level)).exp2(), egui::Mesh::default());
-            for pixel in &probe.trace.rim {
-                let centre = map.camera.to_screen(pixel.map(|v| (v as f64 + 0.5) * step));
-                mesh.add_colored_rect(
-                    Rect::from_center_size(centre, vec2(1.5, 1.5)),
-                    Color32::from_rgb(r, g, b),
-                );
+            for (side, colour) in [(3.0, Color32::BLACK), (1.5, Color32::from_rgb(r, g, b))] {
+                for pixel in &probe.trace.rim {
+                    let centre = map.camera.to_screen(pixel.map(|v| (v as f64 + 0.5) * step));
+                    mesh.add_colored_rect(Rect::from_center_size(centre, vec2(side, side)), colour);
+                }
             }
             ui.painter_at(canvas.rect).add(mesh);
         }
