@@ -21,22 +21,28 @@ fn cold(project: &Project) -> Result<Engine> {
     Ok(Project::open(project.folder())?.engine(&Job::new())?)
 }
 
-/// Milliseconds a tile for all of level 3, once level 2 is there.
-fn tile_cost(project: &Project, threads: usize) -> Result<f64> {
-    let [width, height] = project.document().imagery.size.map(|side| side as i64);
-    let whole = |level: u32| Window::new(0, 0, width << level, height << level);
-    let engines = [cold(project)?, cold(project)?, cold(project)?];
-    for engine in &engines {
-        engine.picture(2, whole(2), &Job::new())?;
+/// Milliseconds a tile for all of level 3, once level 2 is there: for each project, on so many threads.
+/// The cases take turns, so that a busy spell of the machine hits them alike.
+fn tile_costs<const N: usize>(cases: [(&Project, usize); N]) -> Result<[f64; N]> {
+    let mut costs = [f64::MAX; N];
+    for _ in 0..7 {
+        for ((project, threads), cost) in cases.into_iter().zip(&mut costs) {
+            let (engine, job) = (cold(project)?, Job::new());
+            let [width, height] = engine.size().map(|side| side as i64);
+            let whole = |level: u32| {
+                Ok(engine.picture(level, Window::new(0, 0, width << level, height << level), &job)?)
+            };
+            whole(2)?;
+            let seconds = with_threads(threads, || common::median(1, |_| whole(3)))?;
+            *cost = cost.min(seconds * 1e3 / ((width * height * 64) as f64 / 65_536.0));
+        }
     }
-    let level_3 = |run: usize| Ok(engines[run].picture(3, whole(3), &Job::new())?);
-    let seconds = with_threads(threads, || common::median(engines.len(), level_3))?;
-    Ok(seconds * 1e3 / ((width * height * 64) as f64 / 65_536.0))
+    Ok(costs)
 }
 
 fn demo(folder: &Path, job: &Job) -> Result<()> {
     let project = Project::create_demo(folder)?;
-    let (one, two) = (tile_cost(&project, 1)?, tile_cost(&project, 2)?);
+    let [one, two] = tile_costs([(&project, 1), (&project, 2)])?;
     println!("a tile of the demo: {one:.1} ms on one thread, {two:.1} ms on two ({:.2}x)", one / two);
 
     let screen = |n: i64| Window::new((20 + n * 97 % 500) << 8, (20 + n * 211 % 560) << 8, 1920, 1080);
@@ -78,8 +84,7 @@ fn single(folder: &Path, side: u32, job: &Job) -> Result<Project> {
 }
 
 fn styles(folder: &Path, job: &Job) -> Result<()> {
-    let mut project = single(folder, 256, job)?;
-    let natural = tile_cost(&project, 1)?;
+    let project = single(folder, 256, job)?;
     let class = project.document().class(1)?.clone();
     let (mut structured, mut objects, mut bordered, mut other) =
         (class.clone(), class.clone(), class.clone(), class.clone());
@@ -100,18 +105,20 @@ fn styles(folder: &Path, job: &Job) -> Result<()> {
         .map(|x| Edit::Mark(Mark::Paint(2, stroke(16.0, [x, 0.0], [x + 20.0, 256.0]))));
     let striped =
         Edit::Batch([Edit::SetClass(class), Edit::SetClass(other)].into_iter().chain(stripes).collect());
-    let mut cost_after = |edit| {
-        project.apply(edit)?;
-        project.save()?;
-        tile_cost(&project, 1)
+    let variant = |of: &Project, name: &str, edit| -> Result<Project> {
+        let mut changed = of.clone();
+        changed.apply(edit)?;
+        Ok(changed.save_as(&folder.join(name), job)?)
     };
-    let report = |name, cost: f64, natural: f64| {
-        println!("{name}: {cost:.1} ms a tile, {:.1}x natural's {natural:.1}", cost / natural);
-    };
-    report("structured", cost_after(Edit::SetClass(structured))?, natural);
-    report("objects", cost_after(Edit::SetClass(objects))?, natural);
-    let natural = cost_after(striped)?;
-    report("transition", cost_after(Edit::SetClass(bordered))?, natural);
+    let striped = variant(&project, "striped", striped)?;
+    for (name, plain, class) in [
+        ("structured", &project, structured),
+        ("objects", &project, objects),
+        ("transition", &striped, bordered),
+    ] {
+        let [natural, styled] = tile_costs([(plain, 1), (&variant(plain, name, Edit::SetClass(class))?, 1)])?;
+        println!("{name}: {styled:.1} ms a tile, {:.1}x natural's {natural:.1}", styled / natural);
+    }
     Ok(())
 }
 

@@ -33,7 +33,7 @@ fn table(kernel: fn(f32) -> [f32; 4]) -> [Taps; PHASES] {
         };
         Taps {
             down: scaled(BITS).map(i16x8::splat),
-            across: cast(scaled(15 + FRACTION - BITS).map(|weight| [weight; 4])),
+            across: cast(scaled(16 + FRACTION - BITS).map(|weight| [weight; 4])),
         }
     })
 }
@@ -59,7 +59,7 @@ impl<'a> Lens<'a> {
         }
     }
 
-    /// The colour at a position in the photo's own pixels.
+    /// The colour at a position in the photo's own pixels. Its fourth channel means nothing.
     #[inline(always)]
     pub fn fixed(&self, [x, y]: [f64; 2]) -> Fixed {
         // Counted from the centre of the first of the four pixels.
@@ -84,9 +84,12 @@ impl<'a> Lens<'a> {
             }
         }
         let across = self.taps[x as usize % PHASES].across;
-        let [a, b]: [Fixed; 2] =
-            cast(sums[0].mul_scale_round(across[0]) + sums[1].mul_scale_round(across[1]));
-        [a[0] + b[0], a[1] + b[1], a[2] + b[2], 0]
+        // Each of the four products is rounded down by half a unit on average.
+        let halves = i16x8::mul_keep_high(sums[0], across[0])
+            + i16x8::mul_keep_high(sums[1], across[1])
+            + i16x8::splat(1);
+        let [left, right]: [u64; 2] = cast(halves);
+        cast::<_, [Fixed; 2]>(halves + cast::<_, i16x8>([right, left]))[0]
     }
 
     #[cold]

@@ -37,6 +37,7 @@ pub const REACH: i64 = 100;
 #[derive(Default)]
 pub struct Stylist {
     quilt: OnceLock<Option<quilt::Quilt>>,
+    choices: structured::Choices,
     objects: OnceLock<Option<objects::Stock>>,
     shores: OnceLock<Vec<transition::Shore>>,
 }

@@ -1,12 +1,14 @@
 //! The structured style: an endless quilt, turned to follow the rows, lends each level its octave.
 
 use std::collections::HashMap;
+use std::sync::Mutex;
 
 use multiversion::multiversion;
-use wide::f32x4;
+use wide::{f32x4, f32x8};
 
 use super::quilt::{Quilt, normalised, sample_spots};
 use super::{Canvas, Lens, rows};
+use crate::error::lock;
 use crate::raster::bands::{self, Field, UNIT};
 use crate::raster::colour::{Colour, luma};
 use crate::raster::{Plane, hash, resample};
@@ -19,6 +21,22 @@ const IMAGERY_WEIGHTS: (f32, f32) = (12.0, 0.3);
 /// The most that luck raises a block's cost.
 const LUCK: f32 = 0.25;
 
+fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = f32x8::splat(0.0);
+    for (&a, &b) in a.iter().zip(b) {
+        let apart = f32x8::from(a) - f32x8::from(b);
+        sums += apart * apart;
+    }
+    sums.to_array().into_iter().chain(a_rest.iter().zip(b_rest).map(|(a, b)| (a - b) * (a - b))).sum()
+}
+
+/// Choices that are remembered. Forgetting them costs only time.
+const REMEMBERED: usize = 1 << 18;
+
+/// The block chosen for each seed, direction and cell, shared by the tiles of all levels.
+pub type Choices = Mutex<HashMap<(u64, u64, [i64; 2]), usize>>;
+
 /// The quilt in one direction.
 struct Layout<'a> {
     engine: &'a Engine,
@@ -27,13 +45,13 @@ struct Layout<'a> {
     sin_cos: (f64, f64),
     /// How far one pixel to the right, and one down, move in the photo.
     steps: [[f64; 2]; 2],
-    chosen: HashMap<[i64; 2], usize>,
+    chosen: &'a Choices,
     /// The cell last asked about, and the blocks at it, left of it, above it, and left of that.
     recent: ([i64; 2], [usize; 4]),
 }
 
 impl<'a> Layout<'a> {
-    fn new(engine: &'a Engine, quilt: &'a Quilt, angle: f64, step: f64) -> Self {
+    fn new(engine: &'a Engine, quilt: &'a Quilt, chosen: &'a Choices, angle: f64, step: f64) -> Self {
         let (sin, cos) = angle.sin_cos();
         let (start, pace) = (quilt.in_photo(0, [0.0; 2]), step / quilt.ground_step);
         let moved = |u: f64, v: f64| {
@@ -41,20 +59,13 @@ impl<'a> Layout<'a> {
             [(x - start[0]) * pace, (y - start[1]) * pace]
         };
         let steps = [moved(cos, -sin), moved(sin, cos)];
-        Self {
-            engine,
-            quilt,
-            angle,
-            sin_cos: (sin, cos),
-            steps,
-            chosen: HashMap::new(),
-            recent: ([i64::MAX; 2], [0; 4]),
-        }
+        Self { engine, quilt, angle, sin_cos: (sin, cos), steps, chosen, recent: ([i64::MAX; 2], [0; 4]) }
     }
 
     /// Blocks are chosen in four interleaved passes, so each looks two blocks away at most.
-    fn block(&mut self, [i, j]: [i64; 2]) -> usize {
-        if let Some(&known) = self.chosen.get(&[i, j]) {
+    fn block(&self, [i, j]: [i64; 2]) -> usize {
+        let key = (self.engine.scene.seed, self.angle.to_bits(), [i, j]);
+        if let Some(&known) = lock(self.chosen).get(&key) {
             return known;
         }
         let beside = (i % 2 != 0).then(|| [self.block([i - 1, j]), self.block([i + 1, j])]);
@@ -74,8 +85,7 @@ impl<'a> Layout<'a> {
         let weight = if quilt.visible { IMAGERY_WEIGHTS.0 } else { IMAGERY_WEIGHTS.1 } / seen.len() as f32;
         let luck = hash::at(self.engine.scene.seed, i, j);
         let cost = |index: usize| {
-            let unlike: f32 =
-                quilt.blocks[index].look.iter().zip(&seen).map(|(a, b)| (a - b) * (a - b)).sum();
+            let unlike = squared_distance(&quilt.blocks[index].look, &seen);
             let joins = |axis: usize, pair: Option<[usize; 2]>| {
                 pair.map_or(0.0, |[before, after]| {
                     quilt.mismatch(axis, before, index) + quilt.mismatch(axis, index, after)
@@ -88,7 +98,11 @@ impl<'a> Layout<'a> {
             .map(|index| (cost(index), index))
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .map_or(0, |best| best.1);
-        *self.chosen.entry([i, j]).or_insert(best)
+        let mut chosen = lock(self.chosen);
+        if chosen.len() >= REMEMBERED {
+            chosen.clear();
+        }
+        *chosen.entry(key).or_insert(best)
     }
 
     /// The cell whose block covers a point of the ground, and that point in the photo.
@@ -150,7 +164,7 @@ pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
             let is_ours = |layout: &Layout| layout.angle.to_bits() == angle.to_bits();
             if !layouts.get(current).is_some_and(is_ours) {
                 current = layouts.iter().position(is_ours).unwrap_or_else(|| {
-                    layouts.push(Layout::new(engine, quilt, angle, canvas.step()));
+                    layouts.push(Layout::new(engine, quilt, &pyramid.stylist.choices, angle, canvas.step()));
                     layouts.len() - 1
                 });
             }

@@ -26,7 +26,7 @@ const WIDEST: f32 = 12.0;
 const SMOOTHING: f32 = 1.5;
 /// Pixels a side, about, of the photo's distance field.
 const FIELD_SIDE: f64 = 96.0;
-const MOST_ANCHORS: usize = 64;
+const MOST_ANCHORS: usize = 48;
 
 type Vector = [f32; 2];
 
@@ -69,7 +69,10 @@ impl Field {
             return bilinear(&self.distances, x, y);
         }
         let along = |row: i32| {
-            let [a, b] = [0, 1].map(|i| self.distances[(left as usize + i, row as usize)]);
+            let (a, b) = (
+                self.distances[(left as usize, row as usize)],
+                self.distances[(left as usize + 1, row as usize)],
+            );
             a + (b - a) * (x - 0.5 - left as f32)
         };
         along(top) + (along(top + 1) - along(top)) * (y - 0.5 - top as f32)
@@ -98,7 +101,8 @@ pub struct Shore {
     field: Field,
     /// How far it reaches to each side, which is also the distance between anchors.
     width: f32,
-    anchors: Vec<(Anchor, [Colour; 12])>,
+    /// Each with its look, and that look's [`sides`].
+    anchors: Vec<(Anchor, [Colour; 12], [Colour; 2])>,
 }
 
 impl Shore {
@@ -145,7 +149,7 @@ impl Shore {
         let anchors = roomy
             .iter()
             .step_by(roomy.len().div_ceil(MOST_ANCHORS))
-            .map(|&&anchor| (anchor, look(&anchor)))
+            .map(|&&anchor| (anchor, look(&anchor), sides(&look(&anchor))))
             .collect();
         Some(Self {
             keyframe,
@@ -176,9 +180,8 @@ struct Piece {
 impl Piece {
     fn matched(shore: &Shore, ground: Anchor, seen: &[Colour; 12], luck: u64) -> Option<Self> {
         let ours = sides(seen);
-        let piece = |(index, (photo, look)): (usize, &(Anchor, [Colour; 12]))| {
-            let theirs = sides(look);
-            let factors = [0, 1].map(|side| relight(theirs[side], ours[side]));
+        let piece = |(index, (photo, look, theirs)): (usize, &(Anchor, [Colour; 12], [Colour; 2]))| {
+            let factors = [relight(theirs[0], ours[0]), relight(theirs[1], ours[1])];
             let error: f32 =
                 (0..12).map(|i| (luma(relit(look[i], factors[i % 4 / 2])) - luma(seen[i])).abs()).sum();
             (
@@ -233,8 +236,8 @@ fn paint_shore(engine: &Engine, pyramid: &Pyramid, shore: &Shore, canvas: &mut C
     let nearest = |on_ground: [f64; 2]| {
         let (point, [i, j]) = (local(on_ground), cell_of(on_ground).map(|v| v.floor() as i64));
         // Noise frays the joins between pieces.
-        let [x, y] = on_ground.map(|v| (v * 64.0) as i64);
-        let fray = |seed| 0.2 * width * hash::noise(seed, x, y, (width * 12.0) as i64 + 1);
+        let [x, y] = on_ground.map(|v| (v * 320.0 / f64::from(width)) as i64);
+        let fray = |seed| 0.2 * width * hash::noise(seed, x, y, 64);
         let frayed = [point[0] + fray(1), point[1] + fray(2)];
         let apart = |piece: &Piece| {
             (piece.ground.at[0] - frayed[0]).powi(2) + (piece.ground.at[1] - frayed[1]).powi(2)
@@ -274,11 +277,17 @@ fn paint_shore(engine: &Engine, pyramid: &Pyramid, shore: &Shore, canvas: &mut C
         let along = (point[1] - piece.ground.at[1]) * nx - (point[0] - piece.ground.at[0]) * ny;
         let lift =
             (across - shore.field.at(piece.photo.offset(along, across))).clamp(-0.5 * width, 0.5 * width);
-        for (dx, dy) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
-            let (at, right, down) = ((x + dx, y + dy), dx as f32 * step, dy as f32 * step);
+        let source = |right: f32, down: f32| {
             let [u, v] =
                 piece.photo.offset(along + down * nx - right * ny, across + lift + right * nx + down * ny);
-            let source = [f64::from(u) * photo_step, f64::from(v) * photo_step];
+            [f64::from(u) * photo_step, f64::from(v) * photo_step]
+        };
+        for (at, source) in [
+            ((x, y), source(0.0, 0.0)),
+            ((x + 1, y), source(step, 0.0)),
+            ((x, y + 1), source(0.0, step)),
+            ((x + 1, y + 1), source(step, step)),
+        ] {
             let (u, v) = (source[0] as i32 as isize, source[1] as i32 as isize);
             if (canvas.labels[at] != class && canvas.labels[at] != shore.other)
                 || !mask.contains(u, v)
