@@ -116,6 +116,16 @@ pub fn signed_distance(inside: &Plane<bool>) -> Plane<f32> {
     to_outside.zip(&to_inside, |a, b| if a > 0.0 { a - 0.5 } else { 0.5 - b })
 }
 
+/// The `true` pixels that have a `false` one beside, above or below them.
+pub fn rim(mask: &Plane<bool>) -> impl Iterator<Item = (usize, usize)> {
+    mask.positions().filter(|&(x, y)| {
+        mask[(x, y)]
+            && [(1, 0), (-1, 0), (0, 1), (0, -1)]
+                .iter()
+                .any(|(dx, dy)| !mask.clamped(x as isize + dx, y as isize + dy))
+    })
+}
+
 /// The four-connected regions of `true` pixels, each as its positions.
 pub fn regions(mask: &Plane<bool>) -> Vec<Vec<(usize, usize)>> {
     let mut open = mask.clone();

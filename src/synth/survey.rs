@@ -111,17 +111,7 @@ impl Engine {
             .filter(|other| origin.is_some_and(|own| own.patch == other.patch));
         let inside =
             frame.origins.map(|other| origin.zip(other).is_some_and(|(own, other)| own.patch == other.patch));
-        let on_rim = |&(x, y): &(usize, usize)| {
-            inside[(x, y)]
-                && [(1, 0), (-1, 0), (0, 1), (0, -1)]
-                    .iter()
-                    .any(|(dx, dy)| !inside.clamped(x as isize + dx, y as isize + dy))
-        };
-        let rim = inside
-            .positions()
-            .filter(on_rim)
-            .map(|(x, y)| [window.x + x as i64, window.y + y as i64])
-            .collect();
+        let rim = filter::rim(&inside).map(|(x, y)| [window.x + x as i64, window.y + y as i64]).collect();
         Ok(Trace { class: frame.labels[at], origin, patch: together.map(|other| other.at).collect(), rim })
     }
 }

@@ -5,6 +5,7 @@
 
 mod blobs;
 mod lens;
+mod memo;
 mod objects;
 mod quilt;
 mod rows;

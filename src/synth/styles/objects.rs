@@ -1,11 +1,10 @@
 //! The objects style (Wang and Mueller 3.2.4): a whole marked object on each blob of the imagery.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use super::blobs::{self, Blob};
+use super::memo::Memo;
 use super::{Canvas, Lens, relight, relit};
-use crate::error::lock;
 use crate::geo::Window;
 use crate::raster::colour::{Colour, mean, ramp, to_colour};
 use crate::raster::filter::{self, blur};
@@ -56,7 +55,7 @@ pub struct Stock {
     difference: Colour,
     /// The median radius, in imagery pixels.
     radius: f32,
-    blobs: Mutex<HashMap<Place, Arc<Vec<Blob>>>>,
+    blobs: Memo<Place, Arc<Vec<Blob>>, REMEMBERED>,
 }
 
 impl Stock {
@@ -92,21 +91,15 @@ impl Stock {
             radius: objects.get(objects.len() / 2)?.radius,
             objects,
             difference: mean(differences),
-            blobs: Mutex::default(),
+            blobs: Memo::default(),
         })
     }
 
     fn blobs(&self, engine: &Engine, area: (i64, i64)) -> Arc<Vec<Blob>> {
-        if let Some(known) = lock(&self.blobs).get(&area) {
-            return known.clone();
-        }
-        let window = Window::new(area.0, area.1, 1, 1).finer(AREA).within(engine.bounds(0));
-        let found = Arc::new(blobs::find(&engine.scene.imagery, window, self.difference, self.radius));
-        let mut known = lock(&self.blobs);
-        if known.len() >= REMEMBERED {
-            known.clear();
-        }
-        known.entry(area).or_insert(found).clone()
+        self.blobs.get(area, || {
+            let window = Window::new(area.0, area.1, 1, 1).finer(AREA).within(engine.bounds(0));
+            Arc::new(blobs::find(&engine.scene.imagery, window, self.difference, self.radius))
+        })
     }
 
     /// An object of about a blob's size whose outline suits the imagery there, and the factor on its size.

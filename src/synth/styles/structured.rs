@@ -1,14 +1,11 @@
 //! The structured style: an endless quilt, turned to follow the rows, lends each level its octave.
 
-use std::collections::HashMap;
-use std::sync::Mutex;
-
 use multiversion::multiversion;
 use wide::{f32x4, f32x8};
 
+use super::memo::Memo;
 use super::quilt::{Quilt, normalised, sample_spots};
 use super::{Canvas, Lens, rows};
-use crate::error::lock;
 use crate::raster::bands::{self, Field, UNIT};
 use crate::raster::colour::{Colour, luma};
 use crate::raster::{Plane, hash, resample};
@@ -31,11 +28,11 @@ fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
     sums.to_array().into_iter().chain(a_rest.iter().zip(b_rest).map(|(a, b)| (a - b) * (a - b))).sum()
 }
 
-/// Choices that are remembered. Forgetting them costs only time.
+/// Choices that are remembered.
 const REMEMBERED: usize = 1 << 18;
 
 /// The block chosen for each seed, direction and cell, shared by the tiles of all levels.
-pub type Choices = Mutex<HashMap<(u64, u64, [i64; 2]), usize>>;
+pub type Choices = Memo<(u64, u64, [i64; 2]), usize, REMEMBERED>;
 
 /// The quilt in one direction.
 struct Layout<'a> {
@@ -62,12 +59,12 @@ impl<'a> Layout<'a> {
         Self { engine, quilt, angle, sin_cos: (sin, cos), steps, chosen, recent: ([i64::MAX; 2], [0; 4]) }
     }
 
+    fn block(&self, cell: [i64; 2]) -> usize {
+        self.chosen.get((self.engine.scene.seed, self.angle.to_bits(), cell), || self.choose(cell))
+    }
+
     /// Blocks are chosen in four interleaved passes, so each looks two blocks away at most.
-    fn block(&self, [i, j]: [i64; 2]) -> usize {
-        let key = (self.engine.scene.seed, self.angle.to_bits(), [i, j]);
-        if let Some(&known) = lock(self.chosen).get(&key) {
-            return known;
-        }
+    fn choose(&self, [i, j]: [i64; 2]) -> usize {
         let beside = (i % 2 != 0).then(|| [self.block([i - 1, j]), self.block([i + 1, j])]);
         let stacked = (j % 2 != 0).then(|| [self.block([i, j - 1]), self.block([i, j + 1])]);
         let (quilt, (sin, cos)) = (self.quilt, self.sin_cos);
@@ -94,15 +91,10 @@ impl<'a> Layout<'a> {
             (1.0 + weight * unlike + joins(0, beside) + joins(1, stacked))
                 * (1.0 + LUCK * hash::unit(hash::scramble(luck ^ index as u64)))
         };
-        let best = (0..quilt.blocks.len())
+        (0..quilt.blocks.len())
             .map(|index| (cost(index), index))
             .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map_or(0, |best| best.1);
-        let mut chosen = lock(self.chosen);
-        if chosen.len() >= REMEMBERED {
-            chosen.clear();
-        }
-        *chosen.entry(key).or_insert(best)
+            .map_or(0, |best| best.1)
     }
 
     /// The cell whose block covers a point of the ground, and that point in the photo.

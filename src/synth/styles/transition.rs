@@ -9,7 +9,7 @@ use multiversion::multiversion;
 use super::{Canvas, Lens, imagery_at, relight, relit};
 use crate::geo::Window;
 use crate::raster::colour::{Colour, luma, mean, mix, ramp, to_colour};
-use crate::raster::filter::{blur, distance, signed_distance};
+use crate::raster::filter::{blur, distance, rim, signed_distance};
 use crate::raster::resample::bilinear;
 use crate::raster::{Plane, bands, hash};
 use crate::synth::chain::Chain;
@@ -118,14 +118,8 @@ impl Shore {
             distances: blur(&signed_distance(&own), sigma / 2.0).map(|distance| distance * spacing),
             spacing,
         };
-        let on_border = own.positions().filter(|&(x, y)| {
-            own[(x, y)]
-                && [(1, 0), (-1, 0), (0, 1), (0, -1)]
-                    .iter()
-                    .any(|(dx, dy)| !own.clamped(x as isize + dx, y as isize + dy))
-        });
         let all: Vec<_> =
-            on_border.filter_map(|(x, y)| field.anchor([x, y].map(|v| (v as f32 + 0.5) * spacing))).collect();
+            rim(&own).filter_map(|(x, y)| field.anchor([x, y].map(|v| (v as f32 + 0.5) * spacing))).collect();
         let pixel = |[x, y]: Vector| {
             Some(((x / spacing).floor() as isize, (y / spacing).floor() as isize))
                 .filter(|&(x, y)| image.contains(x, y))
@@ -149,7 +143,10 @@ impl Shore {
         let anchors = roomy
             .iter()
             .step_by(roomy.len().div_ceil(MOST_ANCHORS))
-            .map(|&&anchor| (anchor, look(&anchor), sides(&look(&anchor))))
+            .map(|&&anchor| {
+                let look = look(&anchor);
+                (anchor, look, sides(&look))
+            })
             .collect();
         Some(Self {
             keyframe,

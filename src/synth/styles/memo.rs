@@ -1,0 +1,31 @@
+//! Results that tiles share. Forgetting one costs only time.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::Mutex;
+
+use crate::error::lock;
+
+/// Remembers up to `MOST` results, and then starts afresh.
+pub struct Memo<K, V, const MOST: usize>(Mutex<HashMap<K, V>>);
+
+impl<K, V, const MOST: usize> Default for Memo<K, V, MOST> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<K: Eq + Hash, V: Clone, const MOST: usize> Memo<K, V, MOST> {
+    /// `make` runs outside the lock, so it may ask for other results.
+    pub fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
+        if let Some(known) = lock(&self.0).get(&key) {
+            return known.clone();
+        }
+        let made = make();
+        let mut known = lock(&self.0);
+        if known.len() >= MOST {
+            known.clear();
+        }
+        known.entry(key).or_insert(made).clone()
+    }
+}
