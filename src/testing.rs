@@ -9,7 +9,9 @@ use crate::formats::{read_photo, write};
 use crate::raster::colour::{brightness, to_pixel};
 use crate::raster::filter::{blur, rms};
 use crate::raster::{Image, LabelMap, hash};
-use crate::synth::{DEFAULT_CACHE_BYTES, Engine, Material, Role, Sample, Scene, Style};
+use crate::synth::{
+    DEFAULT_CACHE_BYTES, Engine, InMemory, LazySample, Role, Sample, Scene, Sensor, Style, Surface, Terrain,
+};
 use crate::{Job, Metres, Project};
 
 /// Property tests draw the same cases on every run.
@@ -58,34 +60,27 @@ pub fn project(folder: &Path) -> Project {
 }
 
 /// A keyframe that is as fine as `level` under imagery of 1 m.
-pub fn sample(pixels: Image, level: i32, role: Role) -> Arc<Sample> {
-    Arc::new(Sample {
-        key: hash::fingerprint(&(&pixels, level)),
-        pixels,
-        scale: Metres(0.5f64.powi(level)),
-        grain: false,
-        role,
-    })
+pub fn sample(pixels: Image, level: i32, role: Role) -> Arc<LazySample> {
+    let (key, size, scale) =
+        (hash::fingerprint(&(&pixels, level)), pixels.size(), Metres(0.5f64.powi(level)));
+    let is_border = matches!(role, Role::Transition { .. });
+    let recipe = move |job: &Job| {
+        job.check().map(|()| Sample { key, pixels: pixels.clone(), scale, grain: false, role: role.clone() })
+    };
+    Arc::new(LazySample::new(key, size, scale, is_border, Box::new(recipe)))
 }
 
-pub fn material(class: u8, samples: &[Arc<Sample>]) -> Material {
-    Material {
-        class,
-        style: Style::Natural,
-        detail: 1.0,
-        direction: None,
-        samples: samples.iter().cloned().map(Some).collect(),
-    }
+pub fn surface(class: u8, samples: &[Arc<LazySample>]) -> Surface {
+    let samples = samples.iter().cloned().map(Some).collect();
+    Surface { class, style: Style::Natural, detail: 1.0, direction: None, samples }
 }
 
-pub fn scene(imagery: Image, label: impl Fn(usize, usize) -> u8 + Sync, materials: Vec<Material>) -> Scene {
-    Scene {
-        labels: Arc::new(LabelMap::from_fn(imagery.size(), label)),
-        imagery: Arc::new(imagery),
-        scale: Metres(1.0),
-        materials,
-        seed: 0,
-    }
+/// On imagery of 1 m that is taken to be sharp and clear.
+pub fn scene(imagery: Image, label: impl Fn(usize, usize) -> u8 + Sync, surfaces: Vec<Surface>) -> Scene {
+    let labels = Arc::new(LabelMap::from_fn(imagery.size(), label));
+    let imagery = Arc::new(InMemory::new(Arc::new(imagery)));
+    let sensor = Sensor::estimate(&*imagery).unwrap().overridden(Some(0.0), Some(0.0));
+    Scene { terrain: Terrain { imagery, sensor, labels, seed: 0 }, scale: Metres(1.0), surfaces }
 }
 
 pub fn engine(scene: Scene) -> Engine {

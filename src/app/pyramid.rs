@@ -10,13 +10,13 @@ use super::session::{Session, Step};
 use super::shell::Shell;
 use super::thumbnails::Thumbnails;
 use super::{icons, theme, widgets};
-use crate::Error;
 use crate::export::Exporter;
 use crate::geo::Metres;
 use crate::keyframe::grow;
 use crate::project::Class;
 use crate::raster::resample;
 use crate::synth::{Rung, Service};
+use crate::{Error, Job};
 
 /// The narrowest and the widest that a level's column gets.
 const COLUMN: (f32, f32) = (96.0, 150.0);
@@ -66,7 +66,7 @@ fn swatch(
         &format!("{} at level {}", class.name, rung.level),
         false,
     );
-    let Some(sample) = view.sample(class.id, rung.keyframes[0]).filter(|_| ui.is_rect_visible(cell.rect))
+    let Some(sample) = view.outline(class.id, rung.keyframes[0]).filter(|_| ui.is_rect_visible(cell.rect))
     else {
         return false;
     };
@@ -74,11 +74,8 @@ fn swatch(
         thumbnails.get(ui.ctx(), &(sample.key, rung.texture_level, view.engine.scale(0).0.to_bits()), || {
             let (engine, id, rung) = (view.engine.clone(), class.id, rung.clone());
             move || {
-                engine
-                    .pyramid(id)
-                    .and_then(|pyramid| pyramid.texture(&rung))
-                    .map(|texture| resample::fit(texture, 256))
-                    .ok_or(Error::Cancelled)
+                let pyramid = engine.pyramid(id).ok_or(Error::Cancelled)?;
+                Ok(resample::fit(pyramid.texture(&rung, &Job::new())?.ok_or(Error::Cancelled)?, 256))
             }
         });
     let frame = Rect::from_min_size(cell.rect.min + vec2(4.0, 4.0), egui::Vec2::splat(width - 8.0));
@@ -91,7 +88,7 @@ fn swatch(
     // A borrowed texture stands for more or less ground than its photo shows.
     let across = Metres(
         sample.scale.0
-            * sample.pixels.width() as f64
+            * sample.size[0] as f64
             * (f64::from(rung.texture_level) - f64::from(rung.level)).exp2(),
     );
     let names: Vec<_> =
@@ -117,7 +114,7 @@ fn advice(ui: &mut Ui, shell: &mut Shell, session: &mut Session, view: &View, cl
                 (session.class, session.step) = (class.id, Step::Keyframes);
             }
             let Some((index, sample)) =
-                advice.grow.and_then(|index| Some((index, view.sample(class.id, index)?)))
+                advice.grow.and_then(|index| Some((index, view.outline(class.id, index)?)))
             else {
                 return;
             };
@@ -127,7 +124,7 @@ fn advice(ui: &mut Ui, shell: &mut Shell, session: &mut Session, view: &View, cl
                 .clicked()
             {
                 session.edit_class(shell, class.id, |class, _| {
-                    class.keyframes[index].grown = Some(grow::doubled(sample.pixels.size()));
+                    class.keyframes[index].grown = Some(grow::doubled(sample.size));
                 });
             }
         });

@@ -1,7 +1,6 @@
 //! Keeping the labels and the engine in step with the document, on a worker.
 //!
-//! The old picture stays up meanwhile. A large image gets draft labels first, and new labels are
-//! shown before any photo is prepared.
+//! The old picture stays up meanwhile. A large image gets draft labels first.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -14,7 +13,7 @@ use crate::project::{Document, Problem, Project, class_colour};
 use crate::raster::LabelMap;
 use crate::raster::colour::Colour;
 use crate::segment::Segmentation;
-use crate::synth::{Engine, Material, Sample};
+use crate::synth::{Engine, LazySample, Sample, Sensor, Surface};
 use crate::{Error, Job, Result};
 
 /// The labels of one state of the document.
@@ -35,21 +34,38 @@ pub struct View {
     pub version: u64,
     pub engine: Engine,
     pub labels: Arc<Labels>,
-    materials: Vec<Material>,
-    pub problems: Vec<Problem>,
+    /// The imagery's softness and haze, whatever has been set in their place.
+    pub estimate: Sensor,
+    surfaces: Vec<Surface>,
+    problems: Vec<Problem>,
 }
 
 impl View {
-    /// A keyframe as it was last prepared.
-    pub fn sample(&self, class: u8, keyframe: usize) -> Option<&Arc<Sample>> {
-        self.materials.iter().find(|material| material.class == class)?.samples.get(keyframe)?.as_ref()
+    /// What is known of a keyframe without preparing it.
+    pub fn outline(&self, class: u8, keyframe: usize) -> Option<&Arc<LazySample>> {
+        self.surfaces.iter().find(|surface| surface.class == class)?.samples.get(keyframe)?.as_ref()
+    }
+
+    /// A keyframe's pixels, once they are ready. The first call has them prepared.
+    pub fn sample(&self, context: &Context, class: u8, keyframe: usize) -> Option<&Arc<Sample>> {
+        let (outline, context) = (self.outline(class, keyframe)?, context.clone());
+        outline.request(move || context.request_repaint());
+        outline.known()?.as_ref().ok()
     }
 
     pub fn problem(&self, class: u8, keyframe: usize) -> Option<&Error> {
-        self.problems
+        let early =
+            self.problems.iter().find(|problem| (problem.class, problem.keyframe) == (class, keyframe));
+        early.map(|problem| &problem.error).or_else(|| self.outline(class, keyframe)?.failure())
+    }
+
+    /// Whether a keyframe has turned out unreadable since this view was made.
+    fn is_outdated(&self) -> bool {
+        self.surfaces
             .iter()
-            .find(|problem| (problem.class, problem.keyframe) == (class, keyframe))
-            .map(|problem| &problem.error)
+            .flat_map(|surface| &surface.samples)
+            .flatten()
+            .any(|sample| sample.failure().is_some())
     }
 }
 
@@ -63,14 +79,16 @@ pub struct Refresh {
     inbox: Arc<Mutex<Option<View>>>,
 }
 
-fn derive(project: &Project, last: Option<View>, job: &Job, deliver: impl Fn(View)) -> Result<()> {
+/// `last` is the version of the view before.
+fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Result<()> {
     let (ground, evidence, document) = (project.ground(job)?, project.evidence(job)?, project.document());
-    let (mut version, materials, problems) =
-        last.map_or_else(Default::default, |last| (last.version, last.materials, last.problems));
-    let mut publish = |labels: &Arc<Labels>, materials: Vec<Material>, problems: Vec<Problem>| {
-        let engine = project.engine_with(labels.segmentation.labels.clone(), materials.clone(), job)?;
+    let mut version = last;
+    let (surfaces, problems) = project.surfaces();
+    let mut publish = |labels: Arc<Labels>| {
+        let (surfaces, problems) = (surfaces.clone(), problems.clone());
+        let engine = project.engine_with(labels.segmentation.labels.clone(), surfaces.clone(), job)?;
         version += 1;
-        deliver(View { version, engine, labels: labels.clone(), materials, problems });
+        deliver(View { version, engine, labels, estimate: ground.sensor()?, surfaces, problems });
         Ok(())
     };
     let described = |segmentation: Arc<Segmentation>| {
@@ -86,20 +104,10 @@ fn derive(project: &Project, last: Option<View>, job: &Job, deliver: impl Fn(Vie
             marks: document.marks.len(),
         })
     };
-    let known = project.known_segmentation();
-    if known.is_none() && ground.segmenter.has_draft() {
-        publish(
-            &described(Arc::new(ground.segmenter.draft(&evidence, job)?)),
-            materials.clone(),
-            problems.clone(),
-        )?;
+    if project.known_segmentation().is_none() && ground.segmenter.has_draft() {
+        publish(described(Arc::new(ground.segmenter.draft(&evidence, job)?)))?;
     }
-    let labels = described(project.segmentation(job)?);
-    if known.is_none() {
-        publish(&labels, materials, problems)?;
-    }
-    let (materials, problems) = project.materials(job)?;
-    publish(&labels, materials, problems)
+    publish(described(project.segmentation(job)?))
 }
 
 impl Refresh {
@@ -121,9 +129,14 @@ impl Refresh {
             self.view = Some(view);
             context.request_repaint();
         }
-        if self.task.is_none() && (!is_current || self.started_for.is_none()) && may_start {
-            let (project, last, inbox, repaint) =
-                (project.clone(), self.view.clone(), self.inbox.clone(), context.clone());
+        let is_outdated = self.error.is_none() && self.view.as_ref().is_some_and(View::is_outdated);
+        if self.task.is_none() && (!is_current || self.started_for.is_none() || is_outdated) && may_start {
+            let (project, last, inbox, repaint) = (
+                project.clone(),
+                self.view.as_ref().map_or(0, |view| view.version),
+                self.inbox.clone(),
+                context.clone(),
+            );
             self.started_for = Some(project.revision().clone());
             let deliver = move |view| {
                 *lock(&inbox) = Some(view);

@@ -1,7 +1,7 @@
 //! Commands that synthesize: `pyramid`, `render`, `zoom`, `trace`, `export` and `serve`.
 
 use std::net::{IpAddr, SocketAddr};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
@@ -16,7 +16,7 @@ use crate::synth::Method;
 /// A render visits each tile once, row by row, so its cache need hold only a few rows of tiles
 /// and a few tiles of each level. Memory that is used again is also faster than fresh memory.
 const RENDER_CACHE_PER_COLUMN: usize = 12_000;
-const RENDER_CACHE_PER_LEVEL: usize = 6_000_000;
+const RENDER_CACHE_PER_LEVEL: usize = 10_000_000;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -110,7 +110,13 @@ pub struct Source {
 }
 
 impl Source {
-    fn open(&self, cache_bytes: Option<usize>, job: &Job) -> Result<(Project, Exporter)> {
+    /// Opens the project for some work. A keyframe that turns out unreadable on the way is named after it.
+    fn with(
+        &self,
+        cache_bytes: Option<usize>,
+        job: &Job,
+        work: impl FnOnce(&Project, &Exporter) -> Result<()>,
+    ) -> Result<()> {
         rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build_global()?;
         let mut project = Project::open(&self.dir)?;
         self.seed.map_or(Ok(()), |seed| project.apply(Edit::SetSeed(seed)))?;
@@ -120,8 +126,11 @@ impl Source {
             .into_iter()
             .for_each(|bytes| project.set_cache_budget(bytes));
         let exporter = Exporter::new(&project, job)?;
-        project.warnings(job)?.iter().for_each(warn);
-        Ok((project, exporter))
+        let said = project.known_warnings();
+        said.iter().for_each(warn);
+        let outcome = work(&project, &exporter);
+        project.known_warnings().iter().filter(|warning| !said.contains(warning)).for_each(warn);
+        outcome
     }
 }
 
@@ -160,7 +169,7 @@ pub struct Picture {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum MethodName {
-    /// True to the imagery, and the same pixels for any window
+    /// Whole pieces of the photos, matched to the imagery; the same pixels for any window
     Live,
     /// Rother, Williams and Sapiro's method, as published
     Paper,
@@ -175,8 +184,7 @@ impl Picture {
     }
 }
 
-fn trace(source: &Source, level: u32, [x, y]: [i64; 2], job: &Job) -> Result<()> {
-    let (project, exporter) = source.open(None, job)?;
+fn trace(project: &Project, exporter: &Exporter, level: u32, [x, y]: [i64; 2], job: &Job) -> Result<()> {
     let trace = exporter.engine().trace(level, [x, y], job)?;
     say(format!(
         "class     {}",
@@ -196,62 +204,64 @@ fn trace(source: &Source, level: u32, [x, y]: [i64; 2], job: &Job) -> Result<()>
     Ok(())
 }
 
+fn export(exporter: &Exporter, area: &Area, out: &Path, only_estimate: bool, job: &Job) -> Result<()> {
+    let figures = exporter.estimate(area, job)?;
+    if only_estimate {
+        say(figures);
+        return Ok(());
+    }
+    if exporter.is_plain() && !crate::formats::ending(out).starts_with("tif") {
+        warn(PLAIN_PYRAMID);
+    }
+    eprintln!("Exporting {figures}.");
+    Ok(exporter.export(area, out, job)?)
+}
+
+fn serve(exporter: &Exporter, address: SocketAddr, cors: bool, job: &Job) -> Result<()> {
+    let server = exporter.listen(address, cors)?;
+    exporter.is_plain().then_some(PLAIN_PYRAMID).into_iter().for_each(warn);
+    say(format!("http://{}/", server.address()));
+    eprintln!(
+        "Tiles are at /tiles/{{z}}/{{x}}/{{y}}.png and TileJSON at /tiles.json. Ctrl+C stops the server."
+    );
+    server.run(job);
+    Ok(())
+}
+
 impl Command {
     pub fn run(self, job: &Job) -> Result<()> {
         match self {
-            Self::Pyramid { dir, out } => Source { dir, seed: None, threads: None, cache: None }
-                .open(None, job)?
-                .1
-                .pyramid_sheet(&out, job)?,
+            Self::Pyramid { dir, out } => {
+                let source = Source { dir, seed: None, threads: None, cache: None };
+                source.with(None, job, |_, exporter| Ok(exporter.pyramid_sheet(&out, job)?))
+            }
             Self::Render { source, part, picture } => {
-                let (_, exporter) = source.open(
-                    part.window.map(|window| {
-                        (window.width.min(1 << 16) as usize + 512) * RENDER_CACHE_PER_COLUMN
-                            + part.level as usize * RENDER_CACHE_PER_LEVEL
-                    }),
-                    job,
-                )?;
-                exporter.render(
-                    part.level,
-                    part.window(&exporter),
-                    picture.method(),
-                    &picture.out,
-                    picture.patches.as_deref(),
-                    job,
-                )?;
+                let cache = part.window.map(|window| {
+                    (window.width.min(1 << 16) as usize + 512) * RENDER_CACHE_PER_COLUMN
+                        + part.level as usize * RENDER_CACHE_PER_LEVEL
+                });
+                source.with(cache, job, |_, exporter| {
+                    let (window, patches) = (part.window(exporter), picture.patches.as_deref());
+                    Ok(exporter.render(part.level, window, picture.method(), &picture.out, patches, job)?)
+                })
             }
             Self::Zoom { source, at, level, size, frames, picture } => {
                 let dive =
                     Dive { at, depth: level, method: picture.method(), size, frames_per_level: frames };
-                source.open(None, job)?.1.zoom(&dive, &picture.out, picture.patches.as_deref(), job)?;
+                let patches = picture.patches.as_deref();
+                source.with(None, job, |_, exporter| Ok(exporter.zoom(&dive, &picture.out, patches, job)?))
             }
-            Self::Trace { source, level, pixel } => trace(&source, level, pixel, job)?,
-            Self::Export { source, part, out, shard, estimate } => {
-                let (_, exporter) = source.open(None, job)?;
-                let mut area = Area::new(part.level, part.window(&exporter));
+            Self::Trace { source, level, pixel } => {
+                source.with(None, job, |project, exporter| trace(project, exporter, level, pixel, job))
+            }
+            Self::Export { source, part, out, shard, estimate } => source.with(None, job, |_, exporter| {
+                let mut area = Area::new(part.level, part.window(exporter));
                 area.shard = shard.unwrap_or(area.shard);
-                let figures = exporter.estimate(&area, job)?;
-                if estimate {
-                    say(figures);
-                    return Ok(());
-                }
-                if exporter.is_plain() && !crate::formats::ending(&out).starts_with("tif") {
-                    warn(PLAIN_PYRAMID);
-                }
-                eprintln!("Exporting {figures}.");
-                exporter.export(&area, &out, job)?;
-            }
+                export(exporter, &area, &out, estimate, job)
+            }),
             Self::Serve { source, port, host, cors } => {
-                let (_, exporter) = source.open(None, job)?;
-                let server = exporter.listen(SocketAddr::new(host, port), cors)?;
-                exporter.is_plain().then_some(PLAIN_PYRAMID).into_iter().for_each(warn);
-                say(format!("http://{}/", server.address()));
-                eprintln!(
-                    "Tiles are at /tiles/{{z}}/{{x}}/{{y}}.png and TileJSON at /tiles.json. Ctrl+C stops the server."
-                );
-                server.run(job);
+                source.with(None, job, |_, exporter| serve(exporter, SocketAddr::new(host, port), cors, job))
             }
         }
-        Ok(())
     }
 }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::Subcommand;
 use serde_json::json;
 
-use super::values::{self, CreditArguments, ScaleArguments};
+use super::values::{self, CreditArguments, ScaleArguments, Setting};
 use super::{change, say, warn};
 use crate::formats::class_raster::Value;
 use crate::formats::read_facts;
@@ -40,7 +40,7 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Change the imagery's scale or credit, or the seed
+    /// Change the imagery's scale, softness, haze or credit, or the seed
     Set {
         dir: PathBuf,
         #[command(flatten)]
@@ -50,6 +50,12 @@ pub enum Command {
         /// Chooses among equally good syntheses
         #[arg(long)]
         seed: Option<u64>,
+        /// How far the imagery is blurred, from 0 to 3 of its pixels
+        #[arg(long, value_name = "PIXELS|auto", allow_negative_numbers = true)]
+        softness: Option<Setting>,
+        /// How much haze to lift from it, from 0 to 100 grey levels
+        #[arg(long, value_name = "LEVEL|auto", allow_negative_numbers = true)]
+        haze: Option<Setting>,
     },
     /// Save and remove spots
     #[command(subcommand)]
@@ -99,7 +105,7 @@ impl Command {
                 describe_project(&Project::open(&path)?, json, job)?;
             }
             Self::Info { path, json } => describe_image(&path, json)?,
-            Self::Set { dir, scale, credit, seed } => drop(change(&dir, |project| {
+            Self::Set { dir, scale, credit, seed, softness, haze } => drop(change(&dir, |project| {
                 let imagery = &project.document().imagery;
                 let scale =
                     scale.measure().map(|measure| project.measure(&imagery.file, measure)).transpose()?;
@@ -107,6 +113,8 @@ impl Command {
                     Some(Edit::SetCredit(credit.over(imagery.credit.clone()))),
                     scale.map(Edit::SetScale),
                     seed.map(Edit::SetSeed),
+                    softness.map(|Setting(softness)| Edit::SetSoftness(softness)),
+                    haze.map(|Setting(haze)| Edit::SetHaze(haze)),
                 ];
                 Ok(Edit::Batch(edits.into_iter().flatten().collect()))
             })?),
@@ -168,6 +176,10 @@ fn describe_image(path: &Path, as_json: bool) -> Result<()> {
     Ok(())
 }
 
+fn hundredths(value: f32) -> f64 {
+    (f64::from(value) * 100.0).round() / 100.0
+}
+
 fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
     let document = project.document();
     project.warnings(job)?.iter().for_each(warn);
@@ -178,7 +190,7 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
     }
     // What the document says is worth printing even if its imagery is missing.
     let engine = project.engine(job).map_err(warn).ok();
-    let areas = engine.as_ref().map(|engine| engine.scene().labels.areas());
+    let areas = engine.as_ref().map(|engine| engine.labels().areas());
     let share = |class: &Class| {
         areas.map(|areas| areas[usize::from(class.id)] as f64 / areas.iter().sum::<u64>() as f64)
     };
@@ -207,12 +219,19 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
             })
         };
         json["deepest_level"] = deepest.into();
+        json["softness"] = engine.as_ref().map(|engine| hundredths(engine.softness())).into();
+        json["haze"] = engine.as_ref().map(|engine| hundredths(engine.haze())).into();
         json["classes"] = document.classes.iter().map(class).collect();
         json["bookmarks"] = json!(document.bookmarks);
         say(format!("{json:#}"));
         return Ok(());
     }
     say(format!("{text}\nlevels  {deepest} below the imagery"));
+    if let Some(engine) = &engine {
+        let source = |set: Option<f32>| if set.is_some() { "set" } else { "estimated" };
+        say(format!("soft    {:.2} pixels ({})", engine.softness(), source(document.imagery.softness)));
+        say(format!("haze    {:.0} grey levels ({})", engine.haze(), source(document.imagery.haze)));
+    }
     for class in &document.classes {
         let area = [
             square_metres(class).map(format_area),

@@ -132,3 +132,21 @@ impl CreditArguments {
         }
     }
 }
+
+/// A number, or `None` for `auto`.
+#[derive(Clone, Copy)]
+pub struct Setting(pub Option<f32>);
+
+impl std::str::FromStr for Setting {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.trim().to_lowercase().as_str() {
+            "auto" => Ok(Self(None)),
+            "none" => Ok(Self(Some(0.0))),
+            number => {
+                number.parse().map(|value| Self(Some(value))).map_err(|_| "give a number, `none` or `auto`")
+            }
+        }
+    }
+}

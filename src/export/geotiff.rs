@@ -38,10 +38,11 @@ impl Writing<'_> {
             self.job.step(self.done.fetch_add(1, Relaxed), width.div_ceil(TILE) * height.div_ceil(TILE))?;
             let (x, y) =
                 (self.area.window.x + (column * TILE) as i64, self.area.window.y + (row * TILE) as i64);
-            pixels = self
-                .exporter
-                .engine
-                .read(self.area.level as i32, Window::new(x, y, across as i64, down as i64));
+            pixels = self.exporter.engine.read(
+                self.area.level as i32,
+                Window::new(x, y, across as i64, down as i64),
+                self.job,
+            )?;
         } else {
             let quarter = |i: usize| self.tile(overview - 1, 2 * column + i % 2, 2 * row + i / 2);
             let quarters: Result<Vec<_>> = if overview <= SHARED_OVERVIEW {
@@ -68,7 +69,7 @@ impl Writing<'_> {
 
 impl Exporter {
     pub(super) fn write_geotiff(&self, area: &Area, out: &Path, job: &Job) -> Result<()> {
-        let (note, bands) = (self.note(), if self.has_holes(area.level, area.window) { 4 } else { 3 });
+        let (note, bands) = (self.note(), if self.has_holes(area.level, area.window)? { 4 } else { 3 });
         let georeference = self.place.as_ref().map(|place| place.of_window(area.level, area.window));
         let layout =
             Layout { size: area.window.size(), bands, palette: &[], georeference, description: &note };

@@ -7,7 +7,7 @@ use crate::error::At;
 use crate::formats::{atomic, world_file, write};
 use crate::geo::Window;
 use crate::raster::Image;
-use crate::synth::{Method, TILE};
+use crate::synth::{Method, TILE, TileId};
 use crate::{Error, Job, Result};
 
 /// The longest side of a single picture; JPEG has no room for more, and few programs open more.
@@ -50,11 +50,14 @@ impl Exporter {
     }
 
     /// Whether any of the imagery near a window holds no data.
-    pub(super) fn has_holes(&self, level: u32, window: Window) -> bool {
+    pub(super) fn has_holes(&self, level: u32, window: Window) -> Result<bool> {
         let ground = window.coarser(1 << level).grown(4).within(self.engine.bounds(0));
-        let row =
-            |y: i64| &self.engine.scene().imagery.row(y as usize)[ground.x as usize..ground.right() as usize];
-        (ground.y..ground.bottom()).any(|y| row(y).iter().any(|pixel| pixel[3] < 255))
+        for id in TileId::covering(0, ground) {
+            if !self.engine.imagery().read(0, id.window().within(ground))?.is_solid() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// One row of tiles at a time, compressing each while the next is made.
@@ -65,7 +68,7 @@ impl Exporter {
         };
         let make = |row: i64| {
             if row < rows.height {
-                self.engine.picture(level, strip(row), job)
+                self.engine.last_picture(level, strip(row), job)
             } else {
                 Ok(Image::new(0, 0, [0; 4]))
             }
@@ -74,7 +77,7 @@ impl Exporter {
             write::stream_png(
                 (file, out),
                 window.size(),
-                self.has_holes(level, window),
+                self.has_holes(level, window)?,
                 &self.note(),
                 |png| {
                     let mut ready = make(0)?;

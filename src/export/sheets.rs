@@ -98,9 +98,8 @@ impl Exporter {
                 );
                 continue;
             };
-            for (rung, texture) in
-                pyramid.rungs().iter().filter_map(|rung| Some((rung, pyramid.texture(rung)?)))
-            {
+            for rung in pyramid.rungs() {
+                let Some(texture) = pyramid.texture(rung, job)? else { continue };
                 let left = (rung.level as usize - 1) * pitch + GAP;
                 let mut swatch = lettering::on_paper(&resample::fit(texture, SWATCH));
                 let (kind, colour) =

@@ -8,7 +8,7 @@ use crate::geo::{Window, mercator};
 use crate::raster::colour::to_byte;
 use crate::raster::resample::sample_sharp;
 use crate::raster::{Image, Plane};
-use crate::{Error, Result};
+use crate::{Error, Job, Result};
 
 /// Pixels a side of a web tile.
 const SIDE: usize = 256;
@@ -109,7 +109,7 @@ impl WebMap {
     }
 
     /// A tile's pixels, taken from the level whose pixels are nearest its own in size.
-    pub fn pixels(&self, zoom: u32, x: i64, y: i64) -> Image {
+    pub fn pixels(&self, zoom: u32, x: i64, y: i64) -> Result<Image> {
         let level = ((f64::from(zoom) - self.grid.native).round() as i32).clamp(-16, self.area.level as i32);
         let project = |i: usize, j: usize| {
             let world = [(x, i), (y, j)].map(|(tile, step)| {
@@ -126,9 +126,9 @@ impl WebMap {
             Window::around(mesh.data().iter().flatten().copied()).grown(2).within(Window::around(inside));
         // Far from where a projection is meant to be used, one tile can span half a continent.
         if source.is_empty() || source.pixels() > 1e8 {
-            return Image::new(SIDE, SIDE, [0; 4]);
+            return Ok(Image::new(SIDE, SIDE, [0; 4]));
         }
-        let picture = self.exporter.engine.read(level, source);
+        let picture = self.exporter.engine.read(level, source, &Job::new())?;
         let pixel = |x: usize, y: usize| {
             let ([i, j], [s, t]) =
                 ([x, y].map(|v| v / MESH), [x, y].map(|v| ((v % MESH) as f64 + 0.5) / MESH as f64));
@@ -143,11 +143,11 @@ impl WebMap {
                     .map(to_byte)
             })
         };
-        Image::from_fn(SIDE, SIDE, |x, y| pixel(x, y).unwrap_or_default())
+        Ok(Image::from_fn(SIDE, SIDE, |x, y| pixel(x, y).unwrap_or_default()))
     }
 
     pub fn png(&self, zoom: u32, x: i64, y: i64) -> Result<Vec<u8>> {
-        write::png_bytes(&self.pixels(zoom, x, y), "")
+        write::png_bytes(&self.pixels(zoom, x, y)?, "")
     }
 
     /// TileJSON for tiles at this address pattern.

@@ -1,14 +1,15 @@
 //! Writing PNG and JPEG pictures.
 
-use std::io::Write;
+use std::io::{BufWriter, Write};
 use std::path::Path;
+use std::sync::Mutex;
 
 use image::ImageEncoder;
 use image::codecs::jpeg::JpegEncoder;
 
 use super::{atomic, ending};
-use crate::error::At;
-use crate::raster::{Image, LabelMap};
+use crate::error::{At, lock};
+use crate::raster::{Image, LabelMap, Rgba};
 use crate::{Error, Result};
 
 /// High enough that synthesized grain survives.
@@ -21,26 +22,60 @@ fn png_failed(error: png::EncodingError) -> std::io::Error {
     }
 }
 
-/// A PNG that is written a strip of rows at a time.
+/// Bytes of compressed pixels in one chunk of a PNG.
+const CHUNK_BYTES: usize = 1 << 18;
+/// PNG's mark on a row that is stored less the one above it.
+const UP_FILTER: u8 = 2;
+
+/// Makes each write a chunk of pixel data. A failure is put aside, since the compressor would panic on some.
+struct Chunks<'a, W: Write> {
+    png: &'a mut png::Writer<W>,
+    failure: &'a Mutex<Option<std::io::Error>>,
+}
+
+impl<W: Write> Write for Chunks<'_, W> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        if let Err(error) = self.png.write_chunk(png::chunk::IDAT, bytes) {
+            lock(self.failure).get_or_insert(png_failed(error));
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+/// A PNG that is written a strip of rows at a time. It feeds the `png` crate's own fast compressor
+/// directly, which takes half the time of that crate's stream. Photographic noise gains little from
+/// a slower one.
 pub struct PngStream<'a, W: Write> {
-    rows: png::StreamWriter<'a, W>,
+    compressor: fdeflate::Compressor<BufWriter<Chunks<'a, W>>>,
+    failure: &'a Mutex<Option<std::io::Error>>,
+    above: Vec<Rgba>,
     alpha: bool,
 }
 
 impl<W: Write> PngStream<'_, W> {
     pub fn append(&mut self, strip: &Image) -> std::io::Result<()> {
-        if self.alpha {
-            return self.rows.write_all(strip.data().as_flattened());
-        }
-        let mut rgb = vec![0; 3 * strip.width() + 1];
+        let mut line = vec![UP_FILTER; 1 + 4 * strip.width()];
         for y in 0..strip.height() {
-            // Each pixel's alpha is overwritten by the next pixel's red.
-            for (x, pixel) in strip.row(y).iter().enumerate() {
-                rgb[3 * x..][..4].copy_from_slice(pixel);
-            }
-            self.rows.write_all(&rgb[..3 * strip.width()])?;
+            let bytes = self.above.as_flattened_mut().iter_mut().zip(strip.row(y).as_flattened());
+            bytes.for_each(|(above, &byte)| *above = byte.wrapping_sub(*above));
+            let length = if self.alpha {
+                line[1..].copy_from_slice(self.above.as_flattened());
+                line.len()
+            } else {
+                // Each pixel's alpha is overwritten by the next pixel's red.
+                for (x, pixel) in self.above.iter().enumerate() {
+                    line[1 + 3 * x..][..4].copy_from_slice(pixel);
+                }
+                1 + 3 * strip.width()
+            };
+            self.compressor.write_data(&line[..length])?;
+            self.above.copy_from_slice(strip.row(y));
         }
-        Ok(())
+        lock(self.failure).take().map_or(Ok(()), Err)
     }
 }
 
@@ -54,19 +89,19 @@ pub fn stream_png<W: Write>(
 ) -> Result<()> {
     let mut encoder = png::Encoder::new(out, size[0] as u32, size[1] as u32);
     encoder.set_color(if alpha { png::ColorType::Rgba } else { png::ColorType::Rgb });
-    // Photographic noise gains little from a slower setting.
-    encoder.set_compression(png::Compression::Fast);
-    encoder.set_filter(png::Filter::Up);
     if !note.is_empty() {
         encoder.add_itxt_chunk("Description".into(), note.into()).map_err(png_failed).at(path)?;
     }
     let mut writer = encoder.write_header().map_err(png_failed).at(path)?;
+    let failure = &Mutex::new(None);
     {
-        let mut stream =
-            PngStream { rows: writer.stream_writer_with_size(1 << 18).map_err(png_failed).at(path)?, alpha };
+        let chunks = BufWriter::with_capacity(CHUNK_BYTES, Chunks { png: &mut writer, failure });
+        let compressor = fdeflate::Compressor::new(chunks).at(path)?;
+        let mut stream = PngStream { compressor, failure, above: vec![[0; 4]; size[0]], alpha };
         fill(&mut stream)?;
-        stream.rows.finish().map_err(png_failed).at(path)?;
+        stream.compressor.finish().and_then(|mut chunks| chunks.flush()).at(path)?;
     }
+    lock(failure).take().map_or(Ok(()), Err).at(path)?;
     writer.finish().map_err(png_failed).at(path)
 }
 
@@ -130,4 +165,28 @@ pub fn label_png(labels: &LabelMap, palette: &[[u8; 3]]) -> std::io::Result<Vec<
     rows.finish().map_err(png_failed)?;
     writer.finish().map_err(png_failed)?;
     Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::mottled;
+
+    #[test]
+    fn a_png_reads_back_the_same_and_a_full_disk_is_an_error_wherever_it_fills() {
+        let mut picture = mottled(400, 300, [120.0; 3], 30.0);
+        for hole in [255, 0] {
+            picture[(7, 9)][3] = hole;
+            let bytes = png_bytes(&picture, "a note").unwrap();
+            let read = image::load_from_memory(&bytes).unwrap().into_rgba8();
+            assert!(read.as_raw() == picture.data().as_flattened());
+            for room in [100, bytes.len() / 2, bytes.len() - 20] {
+                let (mut disk, name) = (vec![0; room], Path::new("full.png"));
+                let fill = |png: &mut PngStream<_>| png.append(&picture).at(name);
+                assert!(
+                    stream_png((&mut disk[..], name), picture.size(), hole == 0, "a note", fill).is_err()
+                );
+            }
+        }
+    }
 }

@@ -10,12 +10,17 @@ const LIGHT_CELLS: usize = 48;
 /// Changes slower than this many cells are lighting; faster ones are the material.
 const LIGHT_BLUR: f32 = 4.0;
 
+/// The size of what [`crop`] makes of a photo of this size.
+pub fn cropped_size([width, height]: [usize; 2], rect: [f32; 4]) -> [usize; 2] {
+    let longest = (width as f32).hypot(height as f32);
+    [rect[2], rect[3]].map(|side| side.round().clamp(1.0, longest) as usize)
+}
+
 /// The part under `rect` once that is turned clockwise about its centre. What lies outside the
 /// photo is transparent.
 pub fn crop(photo: &Image, rect: [f32; 4], degrees: f32) -> Image {
-    let longest = (photo.width() as f32).hypot(photo.height() as f32);
     let [left, top] = [rect[0].round(), rect[1].round()];
-    let [width, height] = [rect[2], rect[3]].map(|side| side.round().clamp(1.0, longest));
+    let [width, height] = cropped_size(photo.size(), rect).map(|side| side as f32);
     let (sin, cos) = degrees.to_radians().sin_cos();
     Image::from_fn(width as usize, height as usize, |x, y| {
         let (dx, dy) = (x as f32 + 0.5 - width / 2.0, y as f32 + 0.5 - height / 2.0);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Framing, Keyframe, ScaleSource, Shows, cleanup, grow, rectify, scale};
+use super::{Framing, Keyframe, Mapping, ScaleSource, Shows, cleanup, grow, rectify, scale};
 use crate::geo::Metres;
 use crate::raster::resample::{fill_holes, widen_holes};
 use crate::raster::{Image, LabelMap, Plane, filter};
@@ -22,6 +22,16 @@ pub struct Prepared {
 }
 
 impl Keyframe {
+    /// The size and scale that [`Self::prepare`] gives a photo of this size.
+    pub(crate) fn outline(&self, photo: [usize; 2]) -> Result<([usize; 2], Metres)> {
+        let (scale, size) = match self.framing {
+            Framing::Whole => (self.scale.meters_per_pixel, photo),
+            Framing::Crop { rect, .. } => (self.scale.meters_per_pixel, cleanup::cropped_size(photo, rect)),
+            Framing::Rectified(rectangle) => rectangle.plan(&Mapping::new(&rectangle, photo)?)?,
+        };
+        Ok((self.grown.map_or(size, |grown| grown.map(|side| side as usize)), scale))
+    }
+
     pub(crate) fn prepare(&self, mut photo: Image, job: &Job) -> Result<Prepared> {
         let size = photo.size();
         for shape in &self.painted_out {

@@ -1,9 +1,11 @@
 //! What a contributor could add, in plain words.
 
+use rayon::prelude::*;
+
 use super::{Class, Project};
 use crate::geo::Metres;
-use crate::keyframe::Shows;
-use crate::synth::{Engine, Role, Service, Style};
+use crate::keyframe::{Keyframe, Shows};
+use crate::synth::{Engine, Service, Style};
 use crate::{Job, Result};
 
 /// A photo serves a level well from this many of its pixels across.
@@ -74,15 +76,10 @@ impl Class {
                 round_span(finest.0 * 100.0)
             )));
         }
-        let samples = engine
-            .scene()
-            .materials
-            .iter()
-            .filter(|material| material.class == self.id)
-            .flat_map(|material| &material.samples);
-        if self.style == Style::Objects
-            && !samples.flatten().any(|sample| matches!(sample.role, Role::Objects(_)))
-        {
+        let is_marked = |keyframe: &Keyframe| {
+            keyframe.shows == Shows::Objects && !keyframe.inside.is_empty() && !keyframe.outside.is_empty()
+        };
+        if self.style == Style::Objects && !self.keyframes.iter().any(is_marked) {
             advice.push(plain(
                 "No objects are marked yet. Mark some, and the ground between them, on a keyframe.",
             ));
@@ -94,12 +91,20 @@ impl Class {
 impl Project {
     /// What stands between the project and a good zoom: files that cannot be read, and scales in doubt.
     pub fn warnings(&self, job: &Job) -> Result<Vec<String>> {
-        let (materials, problems) = self.materials(job)?;
+        // A keyframe that fails is remembered, and reported below.
+        self.keyframes().par_bridge().for_each(|keyframe| drop(self.sample(keyframe, job)));
+        job.check()?;
+        Ok(self.known_warnings())
+    }
+
+    /// Like [`Self::warnings`], but it prepares no keyframe: of those not yet used, it goes by the header.
+    pub(crate) fn known_warnings(&self) -> Vec<String> {
+        let (surfaces, problems) = self.surfaces();
         let mut warnings: Vec<String> = problems.iter().map(|problem| problem.error.to_string()).collect();
-        for (class, material) in self.document.classes.iter().zip(&materials) {
-            for (keyframe, sample) in class.keyframes.iter().zip(&material.samples) {
+        for (class, surface) in self.document.classes.iter().zip(&surfaces) {
+            for (keyframe, sample) in class.keyframes.iter().zip(&surface.samples) {
                 let warning = sample.as_ref().and_then(|sample| {
-                    keyframe.scale_warning(sample.scale, sample.pixels.width(), self.document.scale())
+                    keyframe.scale_warning(sample.scale, sample.size[0], self.document.scale())
                 });
                 warnings
                     .extend(warning.map(|warning| format!("{} ({}): {warning}", keyframe.name, class.name)));
@@ -115,7 +120,7 @@ impl Project {
             )),
             Some(_) => {}
         }
-        Ok(warnings)
+        warnings
     }
 }
 

@@ -1,22 +1,18 @@
-//! What follows from the document: decoded imagery, labels, prepared keyframes and the engine.
+//! What follows from the document: decoded imagery, labels and the engine.
 //! Each is kept until the part of the document that it depends on changes.
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use rayon::prelude::*;
-
-use super::document::{Class, Document, Layer, Mark};
-use super::{Project, files};
+use super::Project;
+use super::document::{Document, Layer, Mark};
+use super::samples::Samples;
 use crate::error::lock;
+use crate::formats::Photo;
 use crate::formats::class_raster::{ClassRaster, Value};
-use crate::formats::{Photo, read_photo};
 use crate::geo::{Georeference, Metres};
-use crate::keyframe::{Credit, Keyframe, Shows};
-use crate::raster::hash::fingerprint;
 use crate::raster::{Image, LabelMap};
 use crate::segment::{Evidence, Segmentation, Segmenter};
-use crate::synth::{DEFAULT_CACHE_BYTES, Engine, Material, Role, Sample, Scene};
+use crate::synth::{DEFAULT_CACHE_BYTES, Engine, ImagerySource, InMemory, Scene, Sensor, Surface, Terrain};
 use crate::{Error, Job, Result};
 
 /// The decoded imagery.
@@ -24,15 +20,20 @@ pub struct Ground {
     pub pixels: Arc<Image>,
     pub georeference: Option<Georeference>,
     pub segmenter: Segmenter,
+    source: Arc<dyn ImagerySource>,
+    sensor: OnceLock<Sensor>,
     file: String,
 }
 
-/// A keyframe that could not be prepared.
-#[derive(Clone, Debug)]
-pub struct Problem {
-    pub class: u8,
-    pub keyframe: usize,
-    pub error: Error,
+impl Ground {
+    /// The softness and haze that the imagery seems to have.
+    pub fn sensor(&self) -> Result<Sensor> {
+        if let Some(known) = self.sensor.get() {
+            return Ok(*known);
+        }
+        let estimate = Sensor::estimate(&*self.source)?;
+        Ok(*self.sensor.get_or_init(|| estimate))
+    }
 }
 
 #[derive(Default)]
@@ -40,7 +41,7 @@ pub struct Derived {
     ground: Mutex<Option<Arc<Ground>>>,
     layers: Mutex<Vec<(Layer, Arc<LabelMap>)>>,
     labels: Mutex<Option<(Arc<Document>, Arc<Segmentation>)>>,
-    samples: Mutex<BTreeMap<u64, Arc<Sample>>>,
+    pub(super) samples: Samples,
     engine: Mutex<Option<Engine>>,
     cache_bytes: Mutex<Option<usize>>,
 }
@@ -56,49 +57,13 @@ impl Document {
     }
 }
 
-impl Keyframe {
-    /// Changes whenever the prepared pixels, their scale or their use would.
-    pub(crate) fn key(&self) -> u64 {
-        fingerprint(
-            &files::to_ron(&Self { name: String::new(), credit: Credit::default(), ..self.clone() }, 0).ok(),
-        )
-    }
-
-    pub(crate) fn sample(&self, photo: Image, job: &Job) -> Result<Sample> {
-        let prepared = self.prepare(photo, job)?;
-        let mask = if self.shows == Shows::Ground { None } else { self.marked(&prepared.pixels, job)? };
-        let role = match (self.shows, mask) {
-            (Shows::BorderWith(other), own_side) => Role::Transition { other, own_side },
-            (_, Some(mask)) => Role::Objects(mask),
-            (_, None) => Role::Ground,
-        };
-        Ok(Sample {
-            key: self.key(),
-            pixels: prepared.pixels,
-            scale: prepared.scale,
-            grain: self.grain,
-            role,
-        })
-    }
-}
-
-impl Class {
-    pub(crate) fn material(&self, samples: Vec<Option<Arc<Sample>>>) -> Material {
-        Material {
-            class: self.id,
-            style: self.style,
-            detail: self.detail,
-            direction: self.direction,
-            samples,
-        }
-    }
-}
-
 impl Project {
     pub(super) fn adopt_imagery(&self, photo: Photo) -> Arc<Ground> {
         let (pixels, file) = (Arc::new(photo.pixels), self.document.imagery.file.clone());
         let ground = Arc::new(Ground {
             segmenter: Segmenter::new(pixels.clone()),
+            source: Arc::new(InMemory::new(pixels.clone())),
+            sensor: OnceLock::new(),
             pixels,
             georeference: photo.facts.georeference,
             file,
@@ -116,18 +81,6 @@ impl Project {
         let photo = self.read_photo(&imagery.file, job)?;
         self.check_fits(photo.facts.size).map_err(|error| error.about(&self.root.join(&imagery.file)))?;
         Ok(self.adopt_imagery(photo))
-    }
-
-    pub(crate) fn read_photo(&self, file: &str, job: &Job) -> Result<Photo> {
-        let path = self.path_of(file)?;
-        if !path.exists() {
-            return Err(Error::file(
-                &path,
-                "the project needs this file, and it is missing",
-                "Put it back, or relink it",
-            ));
-        }
-        read_photo(&path, job)
     }
 
     pub(super) fn check_fits(&self, [width, height]: [usize; 2]) -> Result<()> {
@@ -207,79 +160,36 @@ impl Project {
         Ok(self.segmentation(job)?.most_doubtful().map(|(spot, _)| spot))
     }
 
-    /// A keyframe's pixels as its settings make them, and their size on the ground.
-    pub fn prepared(&self, keyframe: &Keyframe, job: &Job) -> Result<(Image, Metres)> {
-        self.sample(keyframe, job).map(|sample| (sample.pixels.clone(), sample.scale))
-    }
-
-    pub(crate) fn sample(&self, keyframe: &Keyframe, job: &Job) -> Result<Arc<Sample>> {
-        if let Some(known) = lock(&self.derived.samples).get(&keyframe.key()) {
-            return Ok(known.clone());
-        }
-        let photo = self.read_photo(&keyframe.file, job)?.pixels;
-        let sample = Arc::new(
-            keyframe.sample(photo, job).map_err(|error| error.about(&self.root.join(&keyframe.file)))?,
-        );
-        lock(&self.derived.samples).insert(sample.key, sample.clone());
-        Ok(sample)
-    }
-
-    /// Every class's prepared keyframes, and those that could not be prepared.
-    pub(crate) fn materials(&self, job: &Job) -> Result<(Vec<Material>, Vec<Problem>)> {
-        let prepare = |class: &Class| {
-            class.keyframes.par_iter().map(|keyframe| self.sample(keyframe, job)).collect::<Vec<_>>()
-        };
-        let prepared: Vec<_> = self.document.classes.par_iter().map(prepare).collect();
-        job.check()?;
-        let (mut materials, mut problems) = (Vec::new(), Vec::new());
-        for (class, results) in self.document.classes.iter().zip(prepared) {
-            let failed = results
-                .iter()
-                .enumerate()
-                .filter_map(|(keyframe, result)| Some((keyframe, result.as_ref().err()?.clone())));
-            problems.extend(failed.map(|(keyframe, error)| Problem { class: class.id, keyframe, error }));
-            materials.push(class.material(results.into_iter().map(Result::ok).collect()));
-        }
-        let in_use = |key: &u64| {
-            materials.iter().flat_map(|material| &material.samples).flatten().any(|sample| sample.key == *key)
-        };
-        lock(&self.derived.samples).retain(|key, _| in_use(key));
-        Ok((materials, problems))
-    }
-
-    /// An engine over these labels and materials, which keeps what earlier ones made.
+    /// An engine over these labels and surfaces, which keeps what earlier ones made.
     pub(crate) fn engine_with(
         &self,
         labels: Arc<LabelMap>,
-        mut materials: Vec<Material>,
+        mut surfaces: Vec<Surface>,
         job: &Job,
     ) -> Result<Engine> {
+        let (document, ground) = (&self.document, self.ground(job)?);
         // Without a scale there is no telling which level a photo belongs to.
-        materials.retain(|material| {
-            self.document.scale().is_some()
-                && self.document.class(material.class).is_ok_and(|class| !class.keep_as_is)
+        surfaces.retain(|surface| {
+            document.scale().is_some() && document.class(surface.class).is_ok_and(|class| !class.keep_as_is)
         });
-        let scale = self.document.scale().unwrap_or(Metres(1.0));
+        let sensor = ground.sensor()?.overridden(document.imagery.softness, document.imagery.haze);
         let scene = Scene {
-            imagery: self.ground(job)?.pixels.clone(),
-            labels,
-            scale,
-            materials,
-            seed: self.document.seed,
+            terrain: Terrain { imagery: ground.source.clone(), sensor, labels, seed: document.seed },
+            scale: document.scale().unwrap_or(Metres(1.0)),
+            surfaces,
         };
         let mut last = lock(&self.derived.engine);
-        let engine = match last.as_ref().filter(|last| Arc::ptr_eq(&last.scene().imagery, &scene.imagery)) {
+        let engine = match last.as_ref() {
             Some(last) => last.revised(scene),
             None => Engine::new(scene, lock(&self.derived.cache_bytes).unwrap_or(DEFAULT_CACHE_BYTES)),
         };
         Ok(last.insert(engine).clone())
     }
 
-    /// An engine that renders the project as it is now. A keyframe that cannot be read is left
-    /// out; [`Self::warnings`] says which.
+    /// An engine that renders the project as it is now. It reads each keyframe's file when a tile
+    /// first needs it. A keyframe that cannot be read is left out; [`Self::warnings`] says which.
     pub fn engine(&self, job: &Job) -> Result<Engine> {
-        let (labels, materials) = rayon::join(|| self.labels(job), || self.materials(job));
-        self.engine_with(labels?, materials?.0, job)
+        self.engine_with(self.labels(job)?, self.surfaces().0, job)
     }
 
     /// Sets the most memory that synthesized tiles may take; 512 MB at first.

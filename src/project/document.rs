@@ -8,11 +8,11 @@ use super::files;
 use crate::geo::Metres;
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
 use crate::segment::Shape;
-use crate::synth::Style;
+use crate::synth::{Sensor, Style};
 use crate::{Error, Result};
 
-/// The format that this release writes.
-pub const VERSION: u32 = 1;
+/// The newest format. A document is saved in the oldest that holds it, which more releases can open.
+pub const VERSION: u32 = 2;
 const MAX_KEYFRAMES: usize = 1000;
 const MAX_NAME: usize = 100;
 
@@ -73,6 +73,12 @@ pub struct Imagery {
     /// Whom it is by.
     #[serde(default)]
     pub credit: Credit,
+    /// How far it is blurred, as a standard deviation from 0 to 3 of its pixels; `None` estimates that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub softness: Option<f32>,
+    /// How many grey levels of haze veil it, from 0 to 100; `None` estimates that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub haze: Option<f32>,
 }
 
 /// A kind of ground.
@@ -236,6 +242,11 @@ impl Document {
         }
     }
 
+    /// The oldest format that holds all of it.
+    pub(super) fn oldest_version(&self) -> u32 {
+        if self.imagery.softness.is_some() || self.imagery.haze.is_some() { 2 } else { 1 }
+    }
+
     /// The class with this id.
     pub fn class(&self, id: u8) -> Result<&Class> {
         self.classes
@@ -311,6 +322,16 @@ impl Document {
                 "the imagery's scale is out of range",
                 "Give the metres per pixel as a number above zero",
             ));
+        }
+        let settings = [
+            ("softness", self.imagery.softness, Sensor::MAX_SOFTNESS, "pixels"),
+            ("haze", self.imagery.haze, Sensor::MAX_HAZE, "grey levels"),
+        ];
+        for (name, value, most, unit) in settings {
+            if let Some(value) = value.filter(|value| !(0.0..=most).contains(value)) {
+                let fix = format!("Give it from 0 to {most} {unit}, or leave it to the estimate");
+                return Err(Error::invalid(format!("the imagery's {name} of {value} is out of range"), fix));
+            }
         }
         self.classes.iter().try_for_each(|class| class.validate(self))?;
         for bookmark in &self.bookmarks {

@@ -49,6 +49,10 @@ pub enum Edit {
     Replace(Box<Document>),
     /// Several edits as one step.
     Batch(Vec<Edit>),
+    /// Sets how far the imagery is blurred, in its pixels; `None` goes back to the estimate.
+    SetSoftness(Option<f32>),
+    /// Sets the imagery's haze, in grey levels; `None` goes back to the estimate.
+    SetHaze(Option<f32>),
 }
 
 impl Edit {
@@ -78,6 +82,8 @@ impl Edit {
             Self::RemoveKeyframe(class, index) => drop(keyframes_with(document, class, index)?.remove(index)),
             Self::SetScale(scale) => document.imagery.scale = Some(scale),
             Self::SetCredit(credit) => document.imagery.credit = credit,
+            Self::SetSoftness(softness) => document.imagery.softness = softness,
+            Self::SetHaze(haze) => document.imagery.haze = haze,
             Self::SetSeed(seed) => document.seed = seed,
             Self::SetBookmark(bookmark) => {
                 match document.bookmarks.iter_mut().find(|old| same_name(&old.name, &bookmark.name)) {

@@ -10,6 +10,7 @@ mod label_export;
 mod label_import;
 mod library;
 mod photos;
+mod samples;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -17,11 +18,11 @@ mod tests;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-pub use derived::Problem;
 pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark};
 pub use edit::Edit;
 pub use files::{data_folder, stem};
 pub use library::{Library, Material, class_colour};
+pub use samples::Problem;
 
 use crate::Result;
 use crate::error::lock;

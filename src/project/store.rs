@@ -23,13 +23,14 @@ pub struct Saved {
 
 fn parse(bytes: &[u8], path: &Path) -> Result<Document> {
     let document = files::from_ron::<Document>(bytes, VERSION)
-        .and_then(|document| document.validate().map(|()| document));
+        .and_then(|document| document.validate().map(|()| Document { version: VERSION, ..document }));
     document.map_err(|error| error.about(path))
 }
 
 /// The document as RON, with each mark on one line so that changes read well in a diff.
 fn to_text(document: &Document) -> Result<String> {
-    let head = files::to_ron(&Document { marks: Vec::new(), ..document.clone() }, 5)?;
+    let head = Document { version: document.oldest_version(), marks: Vec::new(), ..document.clone() };
+    let head = files::to_ron(&head, 5)?;
     let marks = document
         .marks
         .iter()
@@ -86,6 +87,8 @@ impl Project {
             size: photo.facts.size,
             scale: typed.or_else(|| Scale::from_file(&photo.facts)),
             credit: Credit::default(),
+            softness: None,
+            haze: None,
         };
         let project = build(folder, || {
             copy_image(image, &folder.join(&imagery.file), job)?;
@@ -174,6 +177,7 @@ impl Project {
             }
             to_text(&self.document).map(String::into_bytes)
         })?;
+        lock(&self.derived.samples.copies).push(copy.root.clone());
         Ok(Self { root: copy.root, saved: copy.saved, ..self.clone() })
     }
 

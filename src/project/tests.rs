@@ -122,7 +122,7 @@ fn edited_project_files_read_the_same_or_fail_untouched_with_the_cause() {
     std::fs::write(&path, windows).unwrap();
     assert_eq!(Project::open(&path).unwrap().document(), project.document());
     let faults = [
-        ("version: 1", "version: 2, novelty: Some(Thing(1))", "newer Keyscale"),
+        ("version: 1", "version: 3, novelty: Some(Thing(1))", "newer Keyscale"),
         ("imagery/", "../", "inside the folder"),
         ("imagery/", "/etc/", "inside the folder"),
         ("1.0", "1,5", "line 7"),
@@ -170,6 +170,21 @@ fn a_moved_project_with_a_missing_photo_opens_and_can_be_relinked() {
     assert!(project.warnings(&job).unwrap()[0].contains("relink") && render(&project) != before);
     project.apply(project.relink(&keyframe.file, &photo, &job).unwrap()).unwrap();
     assert_eq!(render(&project), before);
+}
+
+#[test]
+fn an_engine_finds_its_photos_in_the_copy_once_the_first_folder_is_gone() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let mut draft = project(folder.path());
+    label(&mut draft);
+    let keyframe =
+        draft.import_photo(&demo_photo("keyframes/gravel.jpg"), Measure::Width(Metres(32.0)), &job);
+    draft.apply(Edit::AddKeyframe(1, keyframe.unwrap())).unwrap();
+    let (engine, window) = (draft.engine(&job).unwrap(), Window::new(99, 99, 40, 40));
+    let copy = draft.save_as(&folder.path().join("copy"), &job).unwrap();
+    std::fs::remove_dir_all(draft.folder()).unwrap();
+    let reopened = Project::open(copy.folder()).unwrap().engine(&job).unwrap();
+    assert_eq!(engine.picture(4, window, &job).unwrap(), reopened.picture(4, window, &job).unwrap());
 }
 
 #[test]

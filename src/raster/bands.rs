@@ -19,6 +19,30 @@ pub const UNIT: f32 = (1 << FRACTION) as f32;
 pub type Fixed = [i16; 4];
 pub type Field = Plane<Fixed>;
 
+/// Rounds without the slow saturating cast: adding 1.5 * 2^23 leaves the integer in the low bits.
+#[inline(always)]
+pub fn nearest(value: f32) -> i16 {
+    (value + 12_582_912.0).to_bits() as i16
+}
+
+/// Rounds down as quickly. It is for values under a million.
+#[inline(always)]
+pub fn floor(value: f32) -> i32 {
+    (value - 0.499_99 + 12_582_912.0).to_bits() as i32 - 12_582_912f32.to_bits() as i32
+}
+
+/// In grey levels, without its alpha.
+#[inline(always)]
+pub fn colour([r, g, b, _]: Fixed) -> [f32; 3] {
+    [f32::from(r) / UNIT, f32::from(g) / UNIT, f32::from(b) / UNIT]
+}
+
+/// A grey level in fixed point.
+#[inline(always)]
+pub fn fixed(level: f32) -> i16 {
+    nearest(level * UNIT)
+}
+
 #[multiversion(targets("x86_64+avx2"))]
 pub fn widen(image: &Image) -> Field {
     let mut out = Field::new(image.width(), image.height(), [0; 4]);
@@ -83,7 +107,7 @@ pub fn add(field: &mut Field, other: &Field, sign: i16) {
 /// How far the two halves of a pixel lie from its mean, judged by the pixels one and two away:
 /// `(22 * near - 3 * far) / 128`, which is exact for polynomials up to the fourth degree.
 #[inline(always)]
-fn slope(near: i16, far: i16) -> i16 {
+pub fn slope(near: i16, far: i16) -> i16 {
     near.wrapping_mul(3).wrapping_sub(near >> 2).wrapping_sub(far.wrapping_mul(3) >> 3).wrapping_add(8) >> 4
 }
 
@@ -101,7 +125,7 @@ fn slopes(out: &mut [i16], lines: [&[i16]; 4]) {
 pub fn enlarge(field: &Field, margin: usize) -> Field {
     let [full, rows] = field.size();
     let (width, height) = (full - 2 * margin, rows - 2 * margin);
-    let mut out = Field::new(2 * width, 2 * height, [0; 4]);
+    let mut out = Vec::with_capacity(2 * width * height);
     let mut down = vec![0i16; 4 * full];
     let mut line = vec![[0i16; 4]; full + 4];
     let [mut across, mut left, mut right] = [(); 3].map(|()| vec![[0i16; 4]; width]);
@@ -110,7 +134,7 @@ pub fn enlarge(field: &Field, margin: usize) -> Field {
             field.row(((y + margin) as isize + dy).clamp(0, rows as isize - 1) as usize).as_flattened()
         };
         slopes(&mut down, [row(-2), row(-1), row(1), row(2)]);
-        for (half, sign) in [(0, -1), (1, 1)] {
+        for sign in [-1, 1] {
             for ((value, &mean), &slope) in line[2..].as_flattened_mut().iter_mut().zip(row(0)).zip(&down) {
                 *value = mean.wrapping_add(slope.wrapping_mul(sign));
             }
@@ -122,14 +146,10 @@ pub fn enlarge(field: &Field, margin: usize) -> Field {
             for ((left, right), (&mean, &slope)) in halves.zip(at(2).iter().zip(across.as_flattened())) {
                 (*left, *right) = (mean.wrapping_sub(slope), mean.wrapping_add(slope));
             }
-            for (pair, (&left, &right)) in
-                out.row_mut(2 * y + half).as_chunks_mut().0.iter_mut().zip(left.iter().zip(&right))
-            {
-                *pair = [left, right];
-            }
+            out.extend(left.iter().zip(&right).map(|(&left, &right)| [left, right]));
         }
     }
-    out
+    Field::from_vec(2 * width, 2 * height, out.into_flattened())
 }
 
 /// The mean of each 2x2 block of a field with even sides.

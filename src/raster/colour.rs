@@ -5,9 +5,9 @@ use super::{Image, Rgba};
 /// Three floating-point channels.
 pub type Colour = [f32; 3];
 
-#[inline]
+#[inline(always)]
 pub fn to_colour(pixel: Rgba) -> Colour {
-    [pixel[0], pixel[1], pixel[2]].map(f32::from)
+    [pixel[0].into(), pixel[1].into(), pixel[2].into()]
 }
 
 #[inline]

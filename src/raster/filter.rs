@@ -1,5 +1,7 @@
 //! Blurs and distance fields on floating-point planes.
 
+use multiversion::multiversion;
+
 use super::Plane;
 
 /// A value that can be averaged: one channel or several.
@@ -8,23 +10,46 @@ pub trait Blend: Copy + Send + Sync {
 
     /// `self + other * weight`.
     fn plus(self, other: Self, weight: f32) -> Self;
+
+    fn flat(values: &[Self]) -> &[f32];
+    fn flat_mut(values: &mut [Self]) -> &mut [f32];
 }
 
 impl Blend for f32 {
     const ZERO: Self = 0.0;
 
-    #[inline]
+    #[inline(always)]
     fn plus(self, other: Self, weight: f32) -> Self {
         self + other * weight
+    }
+
+    fn flat(values: &[Self]) -> &[f32] {
+        values
+    }
+
+    fn flat_mut(values: &mut [Self]) -> &mut [f32] {
+        values
     }
 }
 
 impl<const N: usize> Blend for [f32; N] {
     const ZERO: Self = [0.0; N];
 
-    #[inline]
+    #[inline(always)]
     fn plus(self, other: Self, weight: f32) -> Self {
-        std::array::from_fn(|c| self[c] + other[c] * weight)
+        let mut sum = self;
+        for c in 0..N {
+            sum[c] += other[c] * weight;
+        }
+        sum
+    }
+
+    fn flat(values: &[Self]) -> &[f32] {
+        values.as_flattened()
+    }
+
+    fn flat_mut(values: &mut [Self]) -> &mut [f32] {
+        values.as_flattened_mut()
     }
 }
 
@@ -33,30 +58,42 @@ pub fn blur<T: Blend>(plane: &Plane<T>, sigma: f32) -> Plane<T> {
     let radius = (2.5 * sigma).ceil() as isize;
     let bell: Vec<f32> = (-radius..=radius).map(|i| (-0.5 * (i as f32 / sigma).powi(2)).exp()).collect();
     let total: f32 = bell.iter().sum();
-    let [width, height] = plane.size();
+    let weights: Vec<f32> = bell.iter().map(|weight| weight / total).collect();
+    let ([width, height], pad) = (plane.size(), radius as usize);
     let mut out = Plane::new(width, height, T::ZERO);
-    let mut line = vec![T::ZERO; width + bell.len() - 1];
-    let pad = radius as usize;
+    let mut line = vec![T::ZERO; width + 2 * pad];
+    let mut rows = Vec::new();
     for y in 0..height {
-        line.fill(T::ZERO);
-        for (tap, weight) in bell.iter().enumerate() {
-            let row = plane.row((y + tap).saturating_sub(pad).min(height - 1));
-            accumulate(&mut line[pad..], row, weight / total);
-        }
+        rows.clear();
+        rows.extend((y..=y + 2 * pad).map(|y| T::flat(plane.row(y.saturating_sub(pad).min(height - 1)))));
+        weigh(T::flat_mut(&mut line[pad..pad + width]), &rows, &weights);
         let (first, last) = (line[pad], line[pad + width - 1]);
         line[..pad].fill(first);
         line[pad + width..].fill(last);
-        for (tap, weight) in bell.iter().enumerate() {
-            accumulate(out.row_mut(y), &line[tap..], weight / total);
-        }
+        let shifted: Vec<_> = (0..weights.len()).map(|tap| T::flat(&line[tap..])).collect();
+        weigh(T::flat_mut(out.row_mut(y)), &shifted, &weights);
     }
     out
 }
 
-#[inline]
-fn accumulate<T: Blend>(sums: &mut [T], values: &[T], weight: f32) {
-    for (sum, &value) in sums.iter_mut().zip(values) {
-        *sum = sum.plus(value, weight);
+/// The weighted sum of some lines, a register's worth at a time.
+#[multiversion(targets("x86_64+avx2"))]
+fn weigh(sums: &mut [f32], lines: &[&[f32]], weights: &[f32]) {
+    const RUN: usize = 32;
+    if sums.len() < RUN {
+        for (i, sum) in sums.iter_mut().enumerate() {
+            *sum = lines.iter().zip(weights).fold(0.0, |sum, (line, weight)| sum + line[i] * weight);
+        }
+        return;
+    }
+    // The last run overlaps the one before it.
+    let last = sums.len() - RUN;
+    for start in (0..last).step_by(RUN).chain([last]) {
+        let mut run = [0.0; RUN];
+        for (line, weight) in lines.iter().zip(weights) {
+            run.iter_mut().zip(&line[start..start + RUN]).for_each(|(sum, value)| *sum += value * weight);
+        }
+        sums[start..start + RUN].copy_from_slice(&run);
     }
 }
 

@@ -136,7 +136,15 @@ impl LabelMap {
     /// Any rectangle of ids; the map's edges repeat outward.
     pub(crate) fn window(&self, x: i64, y: i64, width: usize, height: usize) -> Plane<u8> {
         let inside = |v: i64, offset: usize| (v + offset as i64).max(0) as usize;
-        Plane::from_fn(width, height, |dx, dy| self.get(inside(x, dx), inside(y, dy)))
+        let mut ids = Plane::new(width, height, 0);
+        for dy in 0..height {
+            if x >= 0 && x as usize + width <= self.size[0] {
+                self.read_row(x as usize, inside(y, dy).min(self.size[1] - 1), ids.row_mut(dy));
+            } else {
+                (0..width).for_each(|dx| ids[(dx, dy)] = self.get(inside(x, dx), inside(y, dy)));
+            }
+        }
+        ids
     }
 
     /// Lays the labelled pixels of `top` over this map.

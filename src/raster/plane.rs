@@ -37,7 +37,7 @@ impl<T> Plane<T> {
         Self { width, height, data }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn from_fn(width: usize, height: usize, mut value: impl FnMut(usize, usize) -> T) -> Self {
         let mut data = Vec::with_capacity(width * height);
         for y in 0..height {
@@ -80,12 +80,12 @@ impl<T: Copy> Plane<T> {
         Self { width, height, data: vec![value; width * height] }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn map<U>(&self, change: impl FnMut(T) -> U) -> Plane<U> {
         Plane::from_vec(self.width, self.height, self.data.iter().copied().map(change).collect())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn zip<U: Copy, V>(&self, other: &Plane<U>, mut join: impl FnMut(T, U) -> V) -> Plane<V> {
         let data = self.data.iter().zip(&other.data).map(|(&a, &b)| join(a, b)).collect();
         Plane::from_vec(self.width, self.height, data)

@@ -2,6 +2,8 @@
 //!
 //! Continuous positions put the top left corner of the first pixel at 0,0.
 
+use fast_image_resize::images::{Image as Target, ImageRef};
+use fast_image_resize::{PixelType, ResizeOptions, Resizer};
 use multiversion::multiversion;
 use wide::f32x4;
 
@@ -9,34 +11,9 @@ use super::colour::{is_opaque, to_byte};
 use super::filter::Blend;
 use super::{Image, Plane, Rgba};
 
-/// Lobes of the Lanczos kernel.
-const LOBES: f64 = 3.0;
-
-/// For each output pixel: the first input pixel and the weights from there on.
-fn lanczos_taps(input: usize, output: usize, step: f64) -> Vec<(usize, Vec<f32>)> {
-    let sinc = |x: f64| {
-        if x.abs() < 1e-9 { 1.0 } else { (x * std::f64::consts::PI).sin() / (x * std::f64::consts::PI) }
-    };
-    let stretch = step.max(1.0);
-    let taps = |i: usize| {
-        let centre = (i as f64 + 0.5) * step;
-        let first = ((centre - LOBES * stretch + 0.5).max(0.0) as usize).min(input - 1);
-        let end = ((centre + LOBES * stretch + 0.5) as usize).clamp(first + 1, input);
-        let weight = |j: usize| {
-            let x = (j as f64 + 0.5 - centre) / stretch;
-            sinc(x) * sinc(x / LOBES)
-        };
-        let weights: Vec<f64> = (first..end).map(weight).collect();
-        let total: f64 = weights.iter().sum();
-        (first, weights.iter().map(|w| (w / total) as f32).collect())
-    };
-    (0..output).map(taps).collect()
-}
-
 /// Lanczos resampling of the whole picture to a new size.
 pub fn resize(image: &Image, width: usize, height: usize) -> Image {
-    let step = [image.width() as f64 / width as f64, image.height() as f64 / height as f64];
-    resample(image, [width, height], step)
+    lanczos(image, [0.0, 0.0, image.width() as f64, image.height() as f64], [width, height])
 }
 
 /// Shrinks a picture, if it has to, until neither side is longer than `side`.
@@ -46,37 +23,39 @@ pub fn fit(image: &Image, side: usize) -> Image {
     resize(image, width, height)
 }
 
-/// Lanczos resampling from the top left corner on, `step` input pixels to each output pixel.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn resample(image: &Image, size: [usize; 2], step: [f64; 2]) -> Image {
-    let [width, height] = size;
-    if step.iter().all(|s| (s - 1.0).abs() < 1e-9) {
-        return image.crop(0, 0, width, height);
+/// Lanczos resampling of the part of a picture with this top left `corner` and `size`, at `step` of
+/// its pixels to each new one.
+pub fn shrink_part(image: &Image, corner: [usize; 2], size: [usize; 2], step: f64) -> Image {
+    let [width, height] = size.map(|side| ((side as f64 / step) as usize).max(1));
+    if (step - 1.0).abs() < 1e-9 {
+        return image.crop(corner[0], corner[1], width, height);
     }
-    let columns = lanczos_taps(image.width(), width, step[0]);
+    let covered = |count: usize, axis: usize| (count as f64 * step).min(size[axis] as f64);
+    lanczos(
+        image,
+        [corner[0] as f64, corner[1] as f64, covered(width, 0), covered(height, 1)],
+        [width, height],
+    )
+}
+
+/// Resamples a rectangle that lies inside a picture to a size. Alpha is filtered like any channel.
+fn lanczos(image: &Image, [left, top, across, down]: [f64; 4], [width, height]: [usize; 2]) -> Image {
     let mut out = Image::new(width, height, [0; 4]);
-    let mut line = vec![[0.0f32; 4]; image.width()];
-    for (y, (first, weights)) in lanczos_taps(image.height(), height, step[1]).iter().enumerate() {
-        line.fill([0.0; 4]);
-        for (tap, &weight) in weights.iter().enumerate() {
-            for (sum, &value) in line.as_flattened_mut().iter_mut().zip(image.row(first + tap).as_flattened())
-            {
-                *sum += f32::from(value) * weight;
-            }
-        }
-        for (pixel, (first, weights)) in out.row_mut(y).iter_mut().zip(&columns) {
-            let mut sum = f32x4::splat(0.0);
-            for (&value, &weight) in line[*first..].iter().zip(weights) {
-                sum += f32x4::from(value) * weight;
-            }
-            *pixel = sum
-                .fast_max(f32x4::splat(0.0))
-                .fast_min(f32x4::splat(255.0))
-                .round_int()
-                .to_array()
-                .map(|v| v as u8);
-        }
-    }
+    let options = ResizeOptions::new().use_alpha(false).crop(left, top, across, down);
+    let from = ImageRef::new(
+        image.width() as u32,
+        image.height() as u32,
+        image.data().as_flattened(),
+        PixelType::U8x4,
+    );
+    let to = Target::from_slice_u8(
+        width as u32,
+        height as u32,
+        out.data_mut().as_flattened_mut(),
+        PixelType::U8x4,
+    );
+    let done = from.ok().zip(to.ok()).map(|(from, mut to)| Resizer::new().resize(&from, &mut to, &options));
+    assert!(matches!(done, Some(Ok(()))), "the sizes fit their buffers: {done:?}");
     out
 }
 

@@ -4,15 +4,24 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
 
-use super::tile::{TILE, Tile, TileId};
+use super::live::Tile;
+use super::tile::TileId;
+use crate::Result;
 use crate::error::lock;
 
 /// A tile, and a fingerprint of all that it depends on. An edit elsewhere leaves the key as it
 /// is, and undoing an edit finds the old tiles again.
 pub type Key = (TileId, u64);
 
+#[derive(Default)]
+struct Slot {
+    tile: OnceLock<Arc<Tile>>,
+    /// Held while the tile is being made.
+    turn: Mutex<()>,
+}
+
 struct Entry {
-    tile: Arc<OnceLock<Arc<Tile>>>,
+    slot: Arc<Slot>,
     bytes: usize,
     used: u64,
 }
@@ -47,38 +56,41 @@ impl Cache {
 
     /// About how many tiles of one level fit beside their ancestors.
     pub fn room(&self) -> usize {
-        self.budget / (14 * TILE * TILE)
+        self.budget / (3 * Tile::BYTES / 2)
     }
 
     /// The tile, if it is there already.
     pub fn get(&self, key: Key) -> Option<Arc<Tile>> {
         let mut shelf = lock(&self.shelf);
-        let tile = shelf.entries.get(&key)?.tile.get()?.clone();
+        let tile = shelf.entries.get(&key)?.slot.tile.get()?.clone();
         shelf.touch(key);
         Some(tile)
     }
 
     /// The tile, made by `make` if no other thread has made it or is making it.
-    pub fn get_or_make(&self, key: Key, make: impl FnOnce() -> Tile) -> Arc<Tile> {
-        let slot = lock(&self.shelf).touch(key).tile.clone();
+    pub fn get_or_make(&self, key: Key, make: impl FnOnce() -> Result<Tile>) -> Result<Arc<Tile>> {
+        let slot = lock(&self.shelf).touch(key).slot.clone();
+        let turn = lock(&slot.turn);
         let mut took = None;
-        let timed = || {
-            let (start, tile) = (Instant::now(), make());
+        let tile = if let Some(tile) = slot.tile.get() {
+            tile.clone()
+        } else {
+            let (start, made) = (Instant::now(), make()?);
             took = Some(start.elapsed().as_secs_f64());
-            Arc::new(tile)
+            slot.tile.get_or_init(|| Arc::new(made)).clone()
         };
-        let tile = slot.get_or_init(timed).clone();
+        drop(turn);
         let mut shelf = lock(&self.shelf);
         shelf.seconds = took.map_or(shelf.seconds, |took| shelf.seconds + (took - shelf.seconds) / 16.0);
         let entry = shelf.touch(key);
-        entry.tile = slot;
+        entry.slot = slot;
         let counted = std::mem::replace(&mut entry.bytes, tile.bytes());
-        shelf.bytes += tile.bytes() - counted;
+        shelf.bytes = shelf.bytes + tile.bytes() - counted;
         while shelf.bytes > self.budget {
             let Some((_, oldest)) = shelf.by_use.pop_first() else { break };
             shelf.bytes -= shelf.entries.remove(&oldest).map_or(0, |entry| entry.bytes);
         }
-        tile
+        Ok(tile)
     }
 }
 
@@ -86,7 +98,7 @@ impl Shelf {
     fn touch(&mut self, key: Key) -> &mut Entry {
         self.clock += 1;
         let entry =
-            self.entries.entry(key).or_insert_with(|| Entry { tile: Arc::default(), bytes: 0, used: 0 });
+            self.entries.entry(key).or_insert_with(|| Entry { slot: Arc::default(), bytes: 0, used: 0 });
         self.by_use.remove(&std::mem::replace(&mut entry.used, self.clock));
         self.by_use.insert(self.clock, key);
         entry

@@ -1,35 +1,34 @@
 //! Any window of any level, from tiles that are made on demand.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 
 use super::cache::Cache;
 use super::frame::Frame;
-use super::live::{self, Parent};
-use super::pyramid::Pyramid;
+use super::imagery::ImagerySource;
+use super::live::{self, Drawn, Kit, Kits, LABEL_REACH, Parent, Tile};
+use super::paper;
+use super::photos::Pyramid;
 use super::scene::Scene;
-use super::tile::{TILE, Tile, TileId};
-use super::{paper, styles};
+use super::tile::{TILE, TileId};
+use crate::error::lock;
 use crate::geo::{MAX_LEVEL, Metres, Window};
 use crate::raster::hash::fingerprint;
-use crate::raster::{BLOCK, Block, Image, Plane, resample};
+use crate::raster::{BLOCK, Block, Image, LabelMap, Plane};
 use crate::{Error, Job, Result};
 
-/// Room for some 800 tiles: a dozen full screens.
+/// Room for some 370 tiles: half a dozen full screens.
 pub const DEFAULT_CACHE_BYTES: usize = 512_000_000;
 /// The most pixels in a [`Frame`], which takes 17 bytes for each.
 const MAX_FRAME_PIXELS: f64 = 1.4e8;
-/// Imagery pixels beyond a tile's own whose labels can change it: the halos of all levels add
-/// up to twice the first one's.
-const LABEL_REACH: i64 = 2 * live::HALO as i64 + styles::REACH;
 
 /// The way in which detail is synthesized.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Keyscale's own: true to the imagery, and the same pixels for any window.
+    /// Keyscale's own: true to what the imagery's sensor saw, and the same pixels for any window.
     #[default]
     Live,
     /// Rother, Williams and Sapiro's, as published. Its pixels depend on the window.
@@ -43,8 +42,8 @@ type Summary = (u64, Vec<u8>);
 #[derive(Clone)]
 pub struct Engine {
     pub(super) scene: Arc<Scene>,
-    /// By class id.
-    pyramids: Arc<[Option<Arc<Pyramid>>]>,
+    kits: Arc<Kits>,
+    deepest: u32,
     summaries: Arc<Plane<OnceLock<Summary>>>,
     pub(super) cache: Arc<Cache>,
 }
@@ -52,12 +51,22 @@ pub struct Engine {
 impl Engine {
     /// The width and height of the imagery, which is level 0.
     pub fn size(&self) -> [usize; 2] {
-        self.scene.imagery.size()
+        self.imagery().size()
     }
 
     /// The deepest level at which any class still gets new detail.
     pub fn deepest_level(&self) -> u32 {
-        self.pyramids.iter().flatten().map(|pyramid| pyramid.rungs().len() as u32).max().unwrap_or(0)
+        self.deepest
+    }
+
+    /// How far the imagery is taken to be blurred, as a standard deviation in its own pixels.
+    pub fn softness(&self) -> f32 {
+        self.scene.terrain.sensor.softness
+    }
+
+    /// The grey levels of haze that are lifted from the imagery over the first three levels.
+    pub fn haze(&self) -> f32 {
+        self.scene.terrain.sensor.haze
     }
 
     /// The bytes that cached tiles take now.
@@ -68,8 +77,10 @@ impl Engine {
     /// The pixels of a window of a level, by the `live` method.
     pub fn picture(&self, level: u32, window: Window, job: &Job) -> Result<Image> {
         self.check(level, window, MAX_FRAME_PIXELS * 4.0)?;
-        self.prepare(level as i32, window, job)?;
-        Ok(self.read(level as i32, window))
+        if level > 0 {
+            self.prepare(level as i32, window, job)?;
+        }
+        self.read(level as i32, window, job)
     }
 
     /// A window of a level, with the class and origin of each pixel.
@@ -77,21 +88,39 @@ impl Engine {
         self.check(level, window, MAX_FRAME_PIXELS)?;
         if method == Method::Paper {
             let windows: Vec<_> = (0..=level).map(|above| window.coarser(1 << (level - above))).collect();
-            return Ok(paper::render(self, &windows, job)?.swap_remove(level as usize));
+            return Ok(self.by_paper(&windows, job)?.swap_remove(level as usize));
         }
         self.prepare(level as i32, window, job)?;
         let mut frame = Frame::blank(window.size());
         for id in TileId::covering(level as i32, window) {
-            frame.paste(&self.tile_frame(id), id.window().x - window.x, id.window().y - window.y);
+            frame.paste(&self.tile_frame(id, job)?, id.window().x - window.x, id.window().y - window.y);
         }
         Ok(frame)
+    }
+
+    /// Like [`Self::picture`], for a window that nobody will ask for again or go below. Its own tiles
+    /// are not kept, which saves their memory and a part of their work.
+    pub(crate) fn last_picture(&self, level: u32, window: Window, job: &Job) -> Result<Image> {
+        if level == 0 {
+            return self.picture(level, window, job);
+        }
+        self.check(level, window, MAX_FRAME_PIXELS)?;
+        self.prepare(level as i32 - 1, Parent::above(window), job)?;
+        let picture = Mutex::new(Image::new(window.width as usize, window.height as usize, [0; 4]));
+        let tiles: Vec<_> = TileId::covering(level as i32, window).collect();
+        tiles.par_iter().with_max_len(1).try_for_each(|id| {
+            let drawn = self.below(self.parent_of(level, id.corner(), job)?, job)?;
+            lock(&picture).paste(&drawn.pixels, id.window().x - window.x, id.window().y - window.y);
+            job.check()
+        })?;
+        Ok(picture.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// One window of each level from 0 down, as one zoom: with the paper's method too, each
     /// frame is made from the one before.
     pub(crate) fn descent(&self, windows: &[Window], method: Method, job: &Job) -> Result<Vec<Frame>> {
         match method {
-            Method::Paper => paper::render(self, windows, job),
+            Method::Paper => self.by_paper(windows, job),
             Method::Live => (0..)
                 .zip(windows)
                 .map(|(level, &window)| {
@@ -101,10 +130,17 @@ impl Engine {
         }
     }
 
+    fn by_paper(&self, windows: &[Window], job: &Job) -> Result<Vec<Frame>> {
+        for (level, window) in paper::windows(self.size(), windows).into_iter().enumerate().rev() {
+            self.check(level as u32, window, paper::MAX_PIXELS)?;
+        }
+        paper::render(&self.scene.terrain, &|class| self.pyramid(class), windows, job)
+    }
+
     /// The deepest level at which the class at a point has detail, or else at which any has.
     pub(crate) fn depth_at(&self, [x, y]: [f64; 2]) -> u32 {
         let own = self
-            .pyramid(self.scene.labels.get(x as usize, y as usize))
+            .pyramid(self.labels().get(x as usize, y as usize))
             .map(|pyramid| pyramid.rungs().len() as u32);
         own.filter(|&depth| depth > 0).unwrap_or_else(|| self.deepest_level())
     }
@@ -113,32 +149,44 @@ impl Engine {
         Self::build(scene, Arc::new(Cache::new(cache_bytes)), None)
     }
 
-    /// An engine for a later state of the same imagery. It keeps every texture and tile that still holds.
+    /// An engine for a later state of the project. It keeps every texture and tile that still holds.
     pub(crate) fn revised(&self, scene: Scene) -> Self {
         Self::build(scene, self.cache.clone(), Some(self))
     }
 
     fn build(scene: Scene, cache: Arc<Cache>, earlier: Option<&Self>) -> Self {
-        let mut pyramids = vec![None; 256];
-        for material in &scene.materials {
-            let old = earlier
-                .filter(|old| old.scene.scale == scene.scale)
-                .and_then(|old| old.pyramids[usize::from(material.class)].clone());
-            let kept = old.filter(|old| old.key == material.key());
-            pyramids[usize::from(material.class)] =
-                kept.or_else(|| Some(Arc::new(Pyramid::new(material.clone(), scene.scale))));
-        }
-        let [across, down] = scene.labels.blocks().size();
+        let earlier = earlier.filter(|earlier| earlier.scene.scale == scene.scale);
+        let kit = |class: u8| {
+            let surface = scene.surfaces.iter().find(|surface| surface.class == class)?;
+            let old = earlier.and_then(|earlier| earlier.kit(class));
+            Some(Kit::new(surface.clone(), &scene.terrain, scene.scale, old))
+        };
+        let kits: Vec<_> = (0..=u8::MAX).map(kit).collect();
+        let deepest = kits.iter().flatten().map(|kit| kit.pyramid.rungs().len() as u32).max().unwrap_or(0);
+        let kits = kits.into_iter().map(|kit| Some(kit?.among(deepest))).collect();
+        let [across, down] = scene.terrain.labels.blocks().size();
         let summaries = Arc::new(Plane::from_fn(across, down, |_, _| OnceLock::new()));
-        Self { scene: Arc::new(scene), pyramids: pyramids.into(), summaries, cache }
+        Self { scene: Arc::new(scene), kits, deepest, summaries, cache }
     }
 
     pub(crate) fn scene(&self) -> &Scene {
         &self.scene
     }
 
+    pub(crate) fn labels(&self) -> &LabelMap {
+        &self.scene.terrain.labels
+    }
+
+    pub(crate) fn imagery(&self) -> &dyn ImagerySource {
+        &*self.scene.terrain.imagery
+    }
+
+    pub(super) fn kit(&self, class: u8) -> Option<&Kit> {
+        self.kits[usize::from(class)].as_ref()
+    }
+
     pub(crate) fn pyramid(&self, class: u8) -> Option<&Pyramid> {
-        self.pyramids[usize::from(class)].as_deref()
+        Some(&self.kit(class)?.pyramid)
     }
 
     pub(crate) fn scale(&self, level: u32) -> Metres {
@@ -184,112 +232,142 @@ impl Engine {
         let ground = if level >= 0 { window.coarser(1 << level) } else { window.finer(1 << -level) };
         ground.grown(LABEL_REACH).within(self.bounds(0)).coarser(BLOCK as i64).positions().map(|(x, y)| {
             let at = (x as usize, y as usize);
-            self.summaries[at].get_or_init(|| summarise(&self.scene.labels.blocks()[at]))
+            self.summaries[at].get_or_init(|| summarise(&self.labels().blocks()[at]))
         })
     }
 
-    /// The pyramids of the classes in and around a window of a level.
-    pub(super) fn pyramids_near(&self, level: i32, window: Window) -> impl Iterator<Item = &Pyramid> {
+    /// The kits of the classes in and around a window of a level.
+    fn kits_near(&self, level: i32, window: Window) -> Vec<&Kit> {
         let classes: BTreeSet<u8> =
             self.summaries_near(level, window).flat_map(|(_, classes)| classes).copied().collect();
-        classes.into_iter().filter_map(|class| self.pyramid(class))
+        classes.into_iter().filter_map(|class| self.kit(class)).collect()
     }
 
     /// Changes whenever an edit changes the tile's pixels or labels, and seldom otherwise.
     pub(crate) fn stamp(&self, id: TileId) -> u64 {
+        let terrain = &self.scene.terrain;
         let labels: Vec<_> = self.summaries_near(id.level, id.window()).map(|(print, _)| print).collect();
-        let materials: Vec<_> =
-            self.pyramids_near(id.level, id.window()).map(|pyramid| pyramid.key).collect();
-        fingerprint(&(labels, materials, self.scene.seed, self.scene.scale.0.to_bits()))
+        // Level 0 owes nothing to the photos.
+        let photos = (id.level > 0).then(|| {
+            let kits: Vec<_> = self.kits_near(id.level, id.window()).iter().map(|kit| kit.key).collect();
+            (kits, self.deepest.min(id.level as u32), terrain.seed, self.scene.scale.0.to_bits())
+        });
+        fingerprint(&(terrain.imagery_key(), labels, photos))
     }
 
-    /// A tile below level 0. Its ancestors are made first if need be, on this thread.
-    fn tile(&self, id: TileId) -> Arc<Tile> {
+    /// A tile of level 0 or below. Its ancestors are made first if need be, on this thread.
+    fn tile(&self, id: TileId, job: &Job) -> Result<Arc<Tile>> {
         let key = (id, self.stamp(id));
-        self.cache.get(key).unwrap_or_else(|| {
-            let parent = self.parent_of(id.level as u32, [id.window().x, id.window().y]);
-            self.cache.get_or_make(key, || live::synthesize(self, &parent))
-        })
+        if let Some(tile) = self.cache.get(key) {
+            return Ok(tile);
+        }
+        job.check()?;
+        if id.level == 0 {
+            return self.cache.get_or_make(key, || live::restore(&self.scene.terrain, id.corner()));
+        }
+        let parent = self.parent_of(id.level as u32, id.corner(), job)?;
+        self.cache.get_or_make(key, || Ok(self.below(parent, job)?.into_tile()))
     }
 
     /// What the level above holds around a square whose top left corner is `origin`.
-    pub(super) fn parent_of(&self, level: u32, origin: [i64; 2]) -> Parent {
+    pub(super) fn parent_of(&self, level: u32, origin: [i64; 2], job: &Job) -> Result<Parent> {
         let above = level as i32 - 1;
-        let window = Parent::window(origin);
-        let inside = window.within(self.bounds(above));
-        let mut parent = Parent::blank(level, origin);
-        if above == 0 {
-            let [width, height] = window.size();
-            parent.pixels = self.read(0, window);
-            parent.labels = self.scene.labels.window(window.x, window.y, width, height);
-            parent.extend_edges(inside);
-            resample::fill_holes(&mut parent.pixels);
-            parent.base = parent.pixels.clone();
-        } else {
-            TileId::covering(above, inside).for_each(|id| parent.take(id, self.tile(id)));
-            parent.extend_edges(inside);
-        }
-        parent
+        let inside = Parent::window(origin).within(self.bounds(above));
+        let tiles = TileId::covering(above, inside).map(|id| Ok((id, self.tile(id, job)?)));
+        Ok(Parent::new(level, origin, &tiles.collect::<Result<Vec<_>>>()?, inside))
+    }
+
+    pub(super) fn below(&self, parent: Parent, job: &Job) -> Result<Drawn> {
+        let window = Window::new(parent.origin[0], parent.origin[1], TILE as i64, TILE as i64);
+        let near = self.kits_near(parent.level as i32, window);
+        live::synthesize(parent, &self.scene.terrain, &self.kits, &near, job)
+    }
+
+    /// Prepares, side by side, the photos of the classes right under a window, for levels that have
+    /// tiles to make. Left to those tiles, all threads would wait for one photo after another.
+    fn warm_up(&self, ground: Window, levels: impl Iterator<Item = u32>, job: &Job) -> Result<()> {
+        const SPOTS: i64 = 8;
+        let class_at = |(i, j): (i64, i64)| {
+            let [x, y] = [ground.x + i * ground.width / SPOTS, ground.y + j * ground.height / SPOTS];
+            self.labels().get(x as usize, y as usize)
+        };
+        let classes: BTreeSet<_> = Window::new(0, 0, SPOTS, SPOTS).positions().map(class_at).collect();
+        let kits = || classes.iter().filter_map(|&class| self.kit(class));
+        let wanted: Vec<_> = levels.flat_map(|level| kits().map(move |kit| (kit, level))).collect();
+        wanted.par_iter().try_for_each(|&(kit, level)| kit.warm_up(level, job))
     }
 
     /// Makes a window's tiles on all threads, level by level so that none waits for another.
     pub(crate) fn prepare(&self, level: i32, window: Window, job: &Job) -> Result<()> {
+        let window = window.within(self.bounds(level));
+        if level < 0 || window.is_empty() {
+            return job.check();
+        }
+        // A tile far above is seldom read, but costs most to make again. This keeps those in the cache.
+        let mut ground = window;
+        for above in (0..level).rev() {
+            ground = Parent::above(ground).within(self.bounds(above));
+            TileId::covering(above, ground).for_each(|id| drop(self.cache.get((id, self.stamp(id)))));
+        }
         let mut stages = Vec::new();
-        let mut wanted: Vec<_> = TileId::covering(level, window.within(self.bounds(level))).collect();
-        for level in (1..=level).rev() {
+        let mut wanted: Vec<_> = TileId::covering(level, window).collect();
+        while !wanted.is_empty() {
             wanted.retain(|&id| self.cache.get((id, self.stamp(id))).is_none());
             let above = |id: &TileId| {
-                TileId::covering(
-                    level - 1,
-                    Parent::window([id.window().x, id.window().y]).within(self.bounds(level - 1)),
-                )
+                TileId::covering(id.level - 1, Parent::window(id.corner()).within(self.bounds(id.level - 1)))
             };
-            let parents: BTreeSet<_> = wanted.iter().flat_map(above).collect();
+            let parents: BTreeSet<_> = wanted.iter().filter(|id| id.level > 0).flat_map(above).collect();
             stages.push(std::mem::replace(&mut wanted, parents.into_iter().collect()));
         }
+        let levels =
+            stages.iter().filter_map(|stage| Some(stage.first()?.level as u32)).filter(|&level| level > 0);
+        self.warm_up(window.coarser(1 << level), levels, job)?;
         // Tiles that the cache cannot hold until they are read would be made twice.
         for stage in stages.iter().rev().take_while(|stage| stage.len() <= self.cache.room()) {
-            stage.par_iter().with_max_len(1).try_for_each(|&id| job.check().map(|()| drop(self.tile(id))))?;
+            stage.par_iter().with_max_len(1).try_for_each(|&id| self.tile(id, job).map(drop))?;
         }
         job.check()
     }
 
     /// The pixels of any window of any level, made on this thread. Outside the imagery they are transparent.
-    pub(crate) fn read(&self, level: i32, window: Window) -> Image {
+    pub(crate) fn read(&self, level: i32, window: Window, job: &Job) -> Result<Image> {
         let ([width, height], inside) = (window.size(), window.within(self.bounds(level)));
-        let (corner, [across, down]) = ([inside.x as usize, inside.y as usize], inside.size());
         let part = match level {
             _ if inside.is_empty() => Image::new(0, 0, [0; 4]),
-            0 => self.scene.imagery.crop(corner[0], corner[1], across, down),
-            ..0 => resample::block_means(&self.scene.imagery, 1 << -level, corner, inside.size()),
+            ..=0 => self.imagery().read(level, inside)?,
             1.. => {
-                let mut part = Image::new(across, down, [0; 4]);
+                let mut part = Image::new(inside.width as usize, inside.height as usize, [0; 4]);
                 for id in TileId::covering(level, inside) {
-                    part.paste(&self.tile(id).pixels, id.window().x - inside.x, id.window().y - inside.y);
+                    part.paste(
+                        &self.tile(id, job)?.pixels,
+                        id.window().x - inside.x,
+                        id.window().y - inside.y,
+                    );
                 }
                 part
             }
         };
         if inside == window {
-            return part;
+            return Ok(part);
         }
         let mut image = Image::new(width, height, [0; 4]);
         image.paste(&part, inside.x - window.x, inside.y - window.y);
-        image
+        Ok(image)
     }
 
     /// One whole tile of any level as a frame.
-    pub(crate) fn tile_frame(&self, id: TileId) -> Frame {
-        let (window, pixels) = (id.window(), self.read(id.level, id.window()));
+    pub(crate) fn tile_frame(&self, id: TileId, job: &Job) -> Result<Frame> {
+        let (window, pixels) = (id.window(), self.read(id.level, id.window(), job)?);
         if id.level <= 0 {
             let ground = |start: i64, offset: usize| ((2 * (start as usize + offset) + 1) << -id.level) / 2;
             let labels = Plane::from_fn(TILE, TILE, |x, y| {
-                self.scene.labels.get(ground(window.x, x), ground(window.y, y))
+                self.labels().get(ground(window.x, x), ground(window.y, y))
             });
-            return Frame { pixels, labels, origins: Plane::new(TILE, TILE, None) };
+            return Ok(Frame { pixels, labels, origins: Plane::new(TILE, TILE, None) });
         }
-        let tile = self.tile(id);
-        Frame { pixels, labels: tile.labels.clone(), origins: live::origins(self, &tile, id) }
+        let tile = self.tile(id, job)?;
+        let origins = live::origins(&tile, id.corner(), &self.kits, job)?;
+        Ok(Frame { pixels, labels: tile.state.labels.clone(), origins })
     }
 }
 

@@ -16,16 +16,6 @@ pub struct Origin {
     pub patch: u32,
 }
 
-impl Origin {
-    /// `at` is a position in the photo's own pixels.
-    #[inline(always)]
-    pub(super) fn new(class: u8, keyframe: usize, photo: &Image, [x, y]: [f64; 2], patch: u64) -> Self {
-        let at =
-            [(x * (65536.0 / photo.width() as f64)) as u16, (y * (65536.0 / photo.height() as f64)) as u16];
-        Self { class, keyframe: keyframe as u16, at, patch: patch as u32 }
-    }
-}
-
 /// One window of one level.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

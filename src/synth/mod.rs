@@ -1,26 +1,34 @@
 //! Parent level + labels + texture pyramids -> child level; tiles and their cache.
+//!
+//! Imports run one way. From the bottom: `tile`, `frame`, `imagery`, `sensor`, `terrain`, `heading`,
+//! `photos`, `styles`, the two methods `live` and `paper`, `cache`, `engine`, `survey`.
 
 mod cache;
-mod chain;
 mod engine;
-mod exemplar;
 mod frame;
-mod index;
+mod heading;
+mod imagery;
 mod live;
+mod look;
+mod memo;
 mod paper;
-mod pyramid;
+mod photos;
 mod scene;
+mod sensor;
 mod styles;
 mod survey;
+mod terrain;
 #[cfg(test)]
 mod tests;
 mod tile;
-mod views;
 
 pub use engine::{DEFAULT_CACHE_BYTES, Engine, Method};
 pub use frame::{Frame, Origin};
-pub use pyramid::{Rung, Service};
-pub use scene::{Material, Role, Sample, Scene, Style};
+pub use imagery::{ImagerySource, InMemory};
+pub use look::{Look, photo_colour};
+pub use photos::{LazySample, Role, Rung, Sample, Service, Style, Surface};
+pub use scene::Scene;
+pub use sensor::Sensor;
 pub use survey::{Survey, Trace};
+pub use terrain::Terrain;
 pub use tile::{TILE, TileId};
-pub use views::{View, photo_colour};

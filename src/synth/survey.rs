@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::engine::{Engine, Method};
 use super::frame::Origin;
-use super::scene::Scene;
 use super::tile::{TILE, TileId};
 use crate::geo::Window;
 use crate::raster::{Image, LabelMap, Plane, filter};
@@ -41,7 +40,7 @@ impl Engine {
             (Survey::default(), BTreeSet::new(), 0usize, 0.0, 0.0);
         for id in TileId::covering(level as i32, window.within(self.bounds(level as i32))) {
             job.check()?;
-            let frame = self.tile_frame(id);
+            let frame = self.tile_frame(id, job)?;
             for run in frame.origins.data().chunk_by(|a, b| a.map(|a| a.patch) == b.map(|b| b.patch)) {
                 let Some(first) = run[0] else { continue };
                 patches.insert(first.patch);
@@ -54,7 +53,7 @@ impl Engine {
                     usage[origin.at.map(|v| (usize::from(v) * USAGE_SIDE) >> 16).into()] += 1;
                 });
             }
-            let drift = frame.drift(&self.read(id.level - 1, id.window().coarser(2)));
+            let drift = frame.drift(&self.read(id.level - 1, id.window().coarser(2), job)?);
             squares += drift.data().iter().map(|&v| f64::from(v * v)).sum::<f64>();
             count += id.window().within(self.bounds(id.level)).pixels() / 4.0;
         }
@@ -78,7 +77,7 @@ impl Engine {
                 || y == 0
                 || (x + 1) * step >= width
                 || (y + 1) * step >= height
-                || self.scene.labels.get(x * step, y * step) != class
+                || self.labels().get(x * step, y * step) != class
         };
         let depth = filter::distance(&Plane::from_fn(width.div_ceil(step), height.div_ceil(step), is_other));
         let deepest =
@@ -90,8 +89,9 @@ impl Engine {
     pub(crate) fn swatch(&self, class: u8, level: u32, side: usize, job: &Job) -> Result<Image> {
         let centre = self.heart_of(class).map(|v| v * f64::from(level).exp2());
         let window = Window::around([centre]).grown(side as i64 / 2).within(self.bounds(level as i32));
-        self.revised(Scene { labels: LabelMap::new(self.size(), class).into(), ..self.scene().clone() })
-            .picture(level, window, job)
+        let mut scene = self.scene().clone();
+        scene.terrain.labels = LabelMap::new(self.size(), class).into();
+        self.revised(scene).picture(level, window, job)
     }
 
     pub(crate) fn trace(&self, level: u32, [x, y]: [i64; 2], job: &Job) -> Result<Trace> {

@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Align2, Color32, Rect, Response, Sense, TextureHandle, Ui, pos2, vec2};
 
-use crate::app::map::{Kind, Layer, Map};
+use crate::app::map::{Kind, Map, TileSource};
 use crate::app::refresh::View;
 use crate::app::worker::Latest;
 use crate::app::{gesture, widgets};
@@ -41,7 +41,7 @@ impl Compare {
         let Some(rival) = self.rival else { return canvas.rect };
         let ((theirs, ours), camera) = (canvas.rect.split_left_right_at_fraction(self.split), &map.camera);
         let painter = ui.painter_at(theirs);
-        map.tiles.draw(&painter, camera, &Layer::imagery(&view.engine, Kind::Enlarged));
+        map.tiles.draw(&painter, camera, &TileSource::imagery(&view.engine, Kind::Enlarged));
         if rival == Rival::Paper && level > 0 {
             let middle =
                 Window::around([camera.centre.map(|v| v * f64::from(level).exp2())]).grown(PAPER_SIDE / 2);

@@ -63,7 +63,7 @@ fn close_up(sample: &Sample, patch: &[[u16; 2]], pixel_size: f64) -> Image {
         };
         match distance[(x, y)] - reach {
             ..0.0 => [r, g, b, 255.0].map(to_byte),
-            ..2.0 => synth::View::BORDER_COLOUR,
+            ..2.0 => synth::Look::BORDER_COLOUR,
             _ => [0.6 * r, 0.6 * g, 0.6 * b, 255.0].map(to_byte),
         }
     })
@@ -78,7 +78,7 @@ fn probe(
 ) -> crate::Result<Probe> {
     let trace = view.engine.trace(level, pixel, job)?;
     let picture = trace.origin.and_then(|origin| {
-        let sample = view.sample(origin.class, origin.keyframe.into())?;
+        let sample = view.outline(origin.class, origin.keyframe.into())?.known()?.as_ref().ok()?;
         let rung = view.engine.pyramid(origin.class)?.rungs().get(level as usize - 1);
         let pixel_size = view.engine.scale(rung.map_or(level, |rung| rung.texture_level)).0 / sample.scale.0;
         Some(widgets::texture(context, &close_up(sample, &trace.patch, pixel_size)))
@@ -120,7 +120,7 @@ impl Inspector {
         }
         if let Some((_, probe)) = self.probe.last().filter(|(_, probe)| probe.level == level) {
             let ([r, g, b, _], step, mut mesh) =
-                (synth::View::BORDER_COLOUR, (-f64::from(level)).exp2(), egui::Mesh::default());
+                (synth::Look::BORDER_COLOUR, (-f64::from(level)).exp2(), egui::Mesh::default());
             for (side, colour) in [(3.0, Color32::BLACK), (1.5, Color32::from_rgb(r, g, b))] {
                 for pixel in &probe.trace.rim {
                     let centre = map.camera.to_screen(pixel.map(|v| (v as f64 + 0.5) * step));
@@ -205,8 +205,9 @@ impl Inspector {
         let room = (ui.available_width() - crate::app::theme::GAP) / 2.0 - 1.0;
         ui.horizontal_wrapped(|ui| {
             for (&(class, keyframe), usage) in &survey.usage {
-                let rect =
-                    view.sample(class, keyframe).and_then(|sample| self.usage(ui, sample, usage, room));
+                let rect = view
+                    .sample(ui.ctx(), class, keyframe)
+                    .and_then(|sample| self.usage(ui, sample, usage, room));
                 if let Some((rect, origin)) = rect.zip(
                     origin.filter(|origin| (origin.class, usize::from(origin.keyframe)) == (class, keyframe)),
                 ) {

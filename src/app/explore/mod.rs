@@ -10,14 +10,15 @@ mod sidebar;
 use eframe::egui::{self, Ui};
 
 use super::commands::Command;
-use super::map::{self, Kind, Layer, Map};
+use super::map::{self, Kind, Map, TileSource};
 use super::refresh::View;
 use super::session::Session;
 use super::shell::Shell;
 use super::widgets;
+use crate::Job;
 use crate::geo::{MAX_LEVEL, Metres, deepest_level, level_at};
 use crate::raster::hash::fingerprint;
-use crate::synth::{self, Engine, TileId};
+use crate::synth::{Engine, Look, TileId};
 use compare::Compare;
 use dive::Player;
 use export::ExportDialog;
@@ -28,7 +29,7 @@ const INSPECTOR_WIDTH: f32 = 256.0;
 
 #[derive(Default)]
 pub struct Explore {
-    pub look: synth::View,
+    pub look: Look,
     compare: Compare,
     pub player: Player,
     inspector: Inspector,
@@ -37,25 +38,26 @@ pub struct Explore {
     sequence: Option<SequenceDialog>,
 }
 
-fn layer(view: &View, look: synth::View, palette: &[[u8; 3]; 256]) -> Layer {
+fn layer(view: &View, look: Look, palette: &[[u8; 3]; 256]) -> TileSource {
     let palette = *palette;
-    let how = fingerprint(&(look, (look == synth::View::Labels).then_some(palette)));
+    let how = fingerprint(&(look, (look == Look::Labels).then_some(palette)));
     let (stamper, engine) = (view.engine.clone(), view.engine.clone());
-    let is_plain = move |id: TileId| look == synth::View::Result && id.level <= 0;
+    let is_plain = move |id: TileId| look == Look::Result && id.level <= 0;
     let make = move |id: TileId| {
-        let explained =
-            || engine.tile_frame(id).view(look, &engine.read(id.level - 1, id.window().coarser(2)), &palette);
-        widgets::to_egui(&if look == synth::View::Result {
-            engine.read(id.level, id.window())
+        let job = Job::new();
+        let picture = if look == Look::Result {
+            engine.read(id.level, id.window(), &job)?
         } else {
-            explained()
-        })
+            let parent = engine.read(id.level - 1, id.window().coarser(2), &job)?;
+            engine.tile_frame(id, &job)?.shown_as(look, &parent, &palette)
+        };
+        Ok(widgets::to_egui(&picture))
     };
-    Layer::new(
+    TileSource::new(
         Kind::Synthesis,
         view.version ^ how,
         MAX_LEVEL,
-        move |id| Some(how ^ if is_plain(id) { 0 } else { stamper.stamp(id) }),
+        move |id| Some(how ^ if is_plain(id) { stamper.imagery().fingerprint() } else { stamper.stamp(id) }),
         make,
     )
 }
@@ -68,7 +70,7 @@ fn shown_level(zoom: f64) -> i32 {
 
 /// Why the ground in the middle of the view gets no detail at this level, if it does not.
 fn lack(session: &Session, engine: &Engine, [x, y]: map::Spot, level: i32) -> Option<String> {
-    let id = engine.scene().labels.get(x as usize, y as usize);
+    let id = engine.labels().get(x as usize, y as usize);
     let depth = engine.pyramid(id).map_or(0, |pyramid| pyramid.rungs().len());
     Some(match session.document().class(id) {
         _ if level <= depth as i32 || session.derived.is_busy() => return None,
@@ -95,11 +97,7 @@ impl Explore {
     pub fn obey(&mut self, command: Command, session: &Session, map: &Map) {
         match command {
             Command::Locations => {
-                self.look = if self.look == synth::View::Locations {
-                    synth::View::Result
-                } else {
-                    synth::View::Locations
-                }
+                self.look = if self.look == Look::Locations { Look::Result } else { Look::Locations }
             }
             Command::Dive => self.player.toggle(session, &map.camera),
             _ => self.export = Some(ExportDialog::new(session, &map.camera)),

@@ -1,4 +1,5 @@
-//! The Explore step's settings: the view and its legend, comparison, seed, bookmarks and exports.
+//! The Explore step's settings: the view and its legend, comparison, seed, the imagery's softness and
+//! haze, bookmarks and exports.
 
 use eframe::egui::{self, RichText, Ui, vec2};
 
@@ -9,16 +10,19 @@ use crate::app::map::Map;
 use crate::app::session::Session;
 use crate::app::shell::Shell;
 use crate::app::{icons, widgets};
-use crate::project::{Bookmark, Document, Edit};
-use crate::synth::{View, photo_colour};
+use crate::project::{Bookmark, Document, Edit, Imagery};
+use crate::synth::{Look, Sensor, photo_colour};
 
-const VIEWS: [(View, &str); 6] = [
-    (View::Result, "Result"),
-    (View::Locations, "Patch locations"),
-    (View::Borders, "Patch borders"),
-    (View::Keyframes, "Source keyframe"),
-    (View::Labels, "Labels"),
-    (View::Difference, "Difference from parent"),
+/// `None` leaves a number to the estimate.
+type Setting = Option<f32>;
+
+const LOOKS: [(Look, &str); 6] = [
+    (Look::Result, "Result"),
+    (Look::Locations, "Patch locations"),
+    (Look::Borders, "Patch borders"),
+    (Look::Keyframes, "Source keyframe"),
+    (Look::Labels, "Labels"),
+    (Look::Difference, "Difference from parent"),
 ];
 const RIVALS: [(Option<Rival>, &str); 3] = [
     (None, "Nothing"),
@@ -26,16 +30,16 @@ const RIVALS: [(Option<Rival>, &str); 3] = [
     (Some(Rival::Paper), "The paper's method"),
 ];
 
-fn legend(ui: &mut Ui, look: View, document: &Document) {
+fn legend(ui: &mut Ui, look: Look, document: &Document) {
     let rgb = |[r, g, b, _]: [u8; 4]| [r, g, b];
     match look {
-        View::Result => {}
-        View::Locations => {
+        Look::Result => {}
+        Look::Locations => {
             widgets::swatch(ui, [255, 0, 0], "Red: the row in its photo");
             widgets::swatch(ui, [0, 0, 255], "Blue: the column in its photo");
         }
-        View::Borders => widgets::swatch(ui, rgb(View::BORDER_COLOUR), "Where two copied patches meet"),
-        View::Keyframes => {
+        Look::Borders => widgets::swatch(ui, rgb(Look::BORDER_COLOUR), "Where two copied patches meet"),
+        Look::Keyframes => {
             for class in &document.classes {
                 (0..).zip(&class.keyframes).for_each(|(index, keyframe)| {
                     widgets::swatch(
@@ -46,15 +50,58 @@ fn legend(ui: &mut Ui, look: View, document: &Document) {
                 });
             }
         }
-        View::Labels => {
+        Look::Labels => {
             document.classes.iter().for_each(|class| widgets::swatch(ui, class.colour, &class.name));
         }
-        View::Difference => {
-            widgets::heat_legend(ui, "Equal", &format!("{} grey levels off", View::FULL_DIFFERENCE));
+        Look::Difference => {
+            widgets::heat_legend(ui, "Equal", &format!("{} grey levels off", Look::FULL_DIFFERENCE));
         }
     }
-    if matches!(look, View::Locations | View::Keyframes) {
-        widgets::swatch(ui, rgb(View::NO_ORIGIN), "Real, or only enlarged");
+    if matches!(look, Look::Locations | Look::Keyframes) {
+        widgets::swatch(ui, rgb(Look::NO_ORIGIN), "Real, or only enlarged");
+    }
+}
+
+/// A number that is estimated until someone sets it. Returns its new setting, if that was changed.
+fn estimated(
+    ui: &mut Ui,
+    name: &str,
+    tip: &str,
+    set: Option<f32>,
+    estimate: f32,
+    most: f32,
+) -> Option<Setting> {
+    widgets::row(ui, name, |ui| {
+        let (mut value, mut is_auto) = (set.unwrap_or(estimate), set.is_none());
+        let is_fine = most < 10.0;
+        let number = egui::DragValue::new(&mut value)
+            .range(0.0..=most)
+            .speed(most / 300.0)
+            .fixed_decimals(if is_fine { 2 } else { 0 })
+            .suffix(if is_fine { " px" } else { "" });
+        if ui.add(number).accessible_name(name).on_hover_text(tip).changed() {
+            is_auto = false;
+        }
+        ui.checkbox(&mut is_auto, "Auto")
+            .accessible_name(format!("Estimate the {}", name.to_lowercase()))
+            .on_hover_text("Estimate it from the imagery");
+        let setting = (!is_auto).then_some(value);
+        (setting != set).then_some(setting)
+    })
+}
+
+fn sensor(ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
+    let Some(estimate) = session.derived.view.as_ref().map(|view| view.estimate) else { return };
+    let Imagery { softness, haze, .. } = session.document().imagery;
+    widgets::section(ui, "Imagery");
+    let tip = "How far the imagery is blurred. The softer it is, the more comes from the photos; at 0 it is taken as sharp";
+    if let Some(softness) = estimated(ui, "Softness", tip, softness, estimate.softness, Sensor::MAX_SOFTNESS)
+    {
+        session.edit(shell, Edit::SetSoftness(softness));
+    }
+    let tip = "Grey levels of haze that lift over the first three levels; at 0 the colours stay as they are";
+    if let Some(haze) = estimated(ui, "Haze", tip, haze, estimate.haze, Sensor::MAX_HAZE) {
+        session.edit(shell, Edit::SetHaze(haze));
     }
 }
 
@@ -143,7 +190,7 @@ impl Explore {
         });
         widgets::section(ui, "View");
         self.look =
-            widgets::row(ui, "Show", |ui| widgets::choice(ui, "What the map shows", self.look, &VIEWS))
+            widgets::row(ui, "Show", |ui| widgets::choice(ui, "What the map shows", self.look, &LOOKS))
                 .unwrap_or(self.look);
         legend(ui, self.look, session.document());
         self.compare.rival = widgets::row(ui, "Compare", |ui| {
@@ -157,6 +204,7 @@ impl Explore {
             let rolled = widgets::icon_tip_button(ui, icons::SEED, "Try another seed").clicked();
             (dragged || rolled).then(|| session.edit(shell, Edit::SetSeed(seed.wrapping_add(rolled.into()))));
         });
+        sensor(ui, shell, session);
         self.bookmarks(ui, shell, session, map);
     }
 }

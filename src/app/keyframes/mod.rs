@@ -105,7 +105,7 @@ impl Keyframes {
         let mut keyframe = saved.clone();
         let bench = workshop::Bench {
             photo: &photo,
-            sample: view.sample(class.id, index).filter(|sample| sample.key == saved.key()),
+            sample: view.sample(ui.ctx(), class.id, index).filter(|sample| sample.key == saved.key()),
             class: &class,
             session,
         };

@@ -78,7 +78,7 @@ impl Keyframes {
                 continue;
             }
             let view = session.derived.view.as_ref();
-            let sample = view.and_then(|view| view.sample(class.id, index)).cloned();
+            let sample = view.and_then(|view| view.sample(ui.ctx(), class.id, index)).cloned();
             let picture = sample.clone().and_then(|sample| {
                 thumbnails
                     .get(ui.ctx(), &sample.key.clone(), || move || Ok(resample::fit(&sample.pixels, 96)))

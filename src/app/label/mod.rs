@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use eframe::egui::{self, Color32, Stroke, Ui};
 
 use super::commands::Command;
-use super::map::{self, Kind, Layer, Map, Spot};
+use super::map::{self, Kind, Map, Spot, TileSource};
 use super::refresh::View;
 use super::session::Session;
 use super::shell::Shell;
@@ -103,7 +103,7 @@ impl Label {
         }
         let (canvas, painter, moving) = camera.canvas(ui, "Map", self.tools.current == Tool::Pan);
         let document = session.project.revision().clone();
-        map.tiles.draw(&painter, camera, &Layer::imagery(&view.engine, Kind::Imagery));
+        map.tiles.draw(&painter, camera, &TileSource::imagery(&view.engine, Kind::Imagery));
         if !self.overlay.hidden {
             map.tiles.draw(&painter, camera, &self.overlay.layer(view, &document, hidden));
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use eframe::egui::{Color32, ColorImage};
 
-use crate::app::map::{Kind, Layer};
+use crate::app::map::{Kind, TileSource};
 use crate::app::refresh::View;
 use crate::project::Document;
 use crate::raster::colour::heat;
@@ -50,7 +50,7 @@ impl Overlay {
         (self.mode, self.hidden) = (if self.mode == mode { Mode::Regions } else { mode }, false);
     }
 
-    pub fn layer(&self, view: &View, document: &Document, hidden: &BTreeSet<u8>) -> Layer {
+    pub fn layer(&self, view: &View, document: &Document, hidden: &BTreeSet<u8>) -> TileSource {
         let (labels, mode, opacity) = (view.labels.clone(), self.mode, self.opacity);
         let mut colours = [Color32::TRANSPARENT; 256];
         for class in document.classes.iter().filter(|class| !hidden.contains(&class.id)) {
@@ -93,6 +93,6 @@ impl Overlay {
             });
             ColorImage::new([TILE; 2], pixels.data().to_vec())
         };
-        Layer::new(Kind::Overlay, version, 0, |_| None, make)
+        TileSource::new(Kind::Overlay, version, 0, |_| None, move |id| Ok(make(id)))
     }
 }

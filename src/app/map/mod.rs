@@ -6,10 +6,11 @@ mod tiles;
 
 pub use camera::{Camera, Spot};
 pub use furniture::{hint, scale_bar, status};
-pub use tiles::{Kind, Layer, Tiles};
+pub use tiles::{Kind, TileSource, Tiles};
 
 use super::widgets;
-use crate::synth::Engine;
+use crate::Job;
+use crate::synth::{Engine, TileId};
 
 pub struct Map {
     pub camera: Camera,
@@ -22,10 +23,12 @@ impl Map {
     }
 }
 
-impl Layer {
+impl TileSource {
     /// The real imagery, however far it is enlarged.
     pub fn imagery(engine: &Engine, kind: Kind) -> Self {
-        let (engine, version) = (engine.clone(), std::sync::Arc::as_ptr(&engine.scene().imagery) as u64);
-        Self::new(kind, version, 0, |_| None, move |id| widgets::to_egui(&engine.read(id.level, id.window())))
+        let (engine, version) = (engine.clone(), engine.imagery().fingerprint());
+        let make =
+            move |id: TileId| Ok(widgets::to_egui(&engine.read(id.level, id.window(), &Job::new())?));
+        Self::new(kind, version, 0, |_| None, make)
     }
 }

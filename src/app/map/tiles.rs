@@ -34,11 +34,11 @@ pub enum Kind {
 }
 
 type Stamp = dyn Fn(TileId) -> Option<u64> + Send + Sync;
-type Make = dyn Fn(TileId) -> ColorImage + Send + Sync;
+type Make = dyn Fn(TileId) -> Result<ColorImage> + Send + Sync;
 
 /// A source of tiles.
 #[derive(Clone)]
-pub struct Layer {
+pub struct TileSource {
     kind: Kind,
     /// Changes whenever any tile may have.
     version: u64,
@@ -48,13 +48,13 @@ pub struct Layer {
     make: Arc<Make>,
 }
 
-impl Layer {
+impl TileSource {
     pub fn new(
         kind: Kind,
         version: u64,
         deepest: u32,
         stamp: impl Fn(TileId) -> Option<u64> + Send + Sync + 'static,
-        make: impl Fn(TileId) -> ColorImage + Send + Sync + 'static,
+        make: impl Fn(TileId) -> Result<ColorImage> + Send + Sync + 'static,
     ) -> Self {
         Self {
             kind,
@@ -70,7 +70,7 @@ type Key = (Kind, TileId);
 
 struct Order {
     id: TileId,
-    layer: Layer,
+    layer: TileSource,
     known: Option<u64>,
     /// Coarser levels come first, and then tiles near the pointer.
     urgency: (i32, u64),
@@ -123,7 +123,7 @@ fn work((queue, wake): &(Mutex<Queue>, Condvar), context: &Context) {
         drop(held);
         let outcome = guarded(|| {
             let stamp = (layer.stamp)(id);
-            Ok((stamp, (stamp.is_none() || stamp != known).then(|| (layer.make)(id))))
+            Ok((stamp, (stamp.is_none() || stamp != known).then(|| (layer.make)(id)).transpose()?))
         });
         lock(queue).deliveries.push_back(Delivery { key: (layer.kind, id), version: layer.version, outcome });
         context.request_repaint();
@@ -177,7 +177,7 @@ fn paint(
 
 impl Tiles {
     /// Draws a layer within the painter's clip, and orders what is missing or out of date.
-    pub fn draw(&mut self, painter: &Painter, camera: &Camera, layer: &Layer) {
+    pub fn draw(&mut self, painter: &Painter, camera: &Camera, layer: &TileSource) {
         let context = painter.ctx();
         let (now, frame) = (context.input(|input| input.time), context.cumulative_frame_nr());
         let (level, blend) = match level_at(camera.zoom) {

@@ -7,7 +7,7 @@ use driver::Driver;
 use eframe::egui::{Key, Modifiers};
 
 use super::session::Step;
-use crate::synth::View;
+use crate::synth::Look;
 use crate::testing::{demo_photo, fine_contrast, saved, shore};
 use crate::{Edit, Framing, Job, Project, ScaleSource, Window};
 
@@ -40,7 +40,7 @@ fn the_whole_loop_from_an_image_to_a_saved_dive() {
     let engine = window.workspace().session.derived.view.as_ref().unwrap().engine.clone();
     assert!(fine_contrast(&engine.picture(6, Window::new(999, 999, 64, 64), &Job::new()).unwrap()) > 5.0);
     window.key(Key::P);
-    assert_eq!(window.workspace().explore.look, View::Locations);
+    assert_eq!(window.workspace().explore.look, Look::Locations);
     window.click("Inspect");
     window.hover(window.workspace().map.camera.centre);
     window.wait_for("From “gravel”");
@@ -59,6 +59,22 @@ fn the_demo_dives_within_two_clicks() {
     assert!(window.shows("Real imagery"));
     window.click("Play the dive");
     window.wait_for("Synthesized  ·  level 8");
+}
+
+#[test]
+fn softness_and_haze_are_shown_and_can_be_overridden() {
+    let mut window = Driver::start(1.0);
+    window.click("Try the demo");
+    let haze = |window: &Driver| window.workspace().session.derived.view.as_ref().unwrap().engine.haze();
+    let estimate = haze(&window);
+    window.fill("Haze", "35");
+    assert_eq!(window.document().imagery.haze, Some(35.0));
+    window.wait_until(|window| haze(window) > 34.0);
+    window.click("Estimate the haze");
+    assert_eq!(window.document().imagery.haze, None);
+    window.wait_until(|window| (haze(window) - estimate).abs() < 0.01);
+    window.click("Estimate the softness");
+    assert_eq!(window.document().imagery.softness, Some(0.0));
 }
 
 #[test]

@@ -1,154 +1,203 @@
-//! Doubling the labels (Rother 3.1), with a border that stays ragged and crisp at every scale.
+//! Doubling the labels (Rother 3.1), with borders that run between the pixels.
 
-use super::detail::{self, Reader};
-use super::ground::Ground;
-use super::parent::Parent;
-use super::sources::Sources;
-use super::{DRAWN, DRAWN_FROM, MARGIN, Supplies};
-use crate::raster::bands::{Field, Fixed};
-use crate::raster::{Plane, hash};
+use multiversion::multiversion;
+use wide::i32x4;
 
-/// The weights of three parent pixels in a row for the middle one's first child: a Gaussian mask.
-pub const MASK: [f32; 3] = [0.30, 0.59, 0.11];
-/// How much noise adds to a class's mask. Under 0.5, straight runs of the imagery's pixel grid
-/// survive; over 1, the border crumbles into islands.
-const ROUGHNESS: f32 = 0.8;
-/// The share of that which a pixel adds for each time that it is brighter than its texture's contrast.
-const RELIEF: f32 = 0.17;
-/// The noise's period on its slanted lattice, which makes about four pixels.
-const PERIOD: i64 = 14;
+use super::layout::{ABOVE, DRAWN, DRAWN_FROM};
+use super::patch::{NOBODY, Owner, Reader};
+use super::state::{DEPTH_UNIT, INLAND, State};
+use super::texel::WHOLE;
+use crate::raster::bands::{self, Field, colour};
+use crate::raster::colour::{mix, to_pixel};
+use crate::raster::{Image, Plane, hash};
+use crate::synth::tile::MARGIN;
 
+/// The bilinear weights of a child's [`nearest`] parent pixels.
+const WEIGHTS: [f32; 4] = [0.5625, 0.1875, 0.1875, 0.0625];
+
+/// Pixels by which a class reaches over its border for each unit of height. Under [`TALL`] that
+/// fades away, so leaves overhang a kerb and the grain of asphalt does not fray it.
+const OVERHANG: f32 = 8.0;
+const TALL: f32 = 0.2;
+/// The most pixels by which a border wanders at each level.
+const WANDER: f32 = 1.5;
+/// The period of the noise by which a border wanders, on its slanted lattice: about six pixels.
+const WANDER_PERIOD: i64 = 20;
+
+type At = (usize, usize);
+
+/// The four parent pixels nearest to a drawn one: its own, the one beside that, the one above or
+/// below, and the one across the corner.
+#[inline(always)]
+fn nearest((x, y): At) -> [At; 4] {
+    let (own_x, own_y) = (DRAWN_FROM + x / 2, DRAWN_FROM + y / 2);
+    let (other_x, other_y) = (own_x + 2 * (x % 2) - 1, own_y + 2 * (y % 2) - 1);
+    [(own_x, own_y), (other_x, own_y), (own_x, other_y), (other_x, other_y)]
+}
+
+/// Each value of the parent, for its four children.
+#[inline(always)]
+fn doubled<T: Copy>(parent: &Plane<T>) -> Plane<T> {
+    let mut child = Plane::new(DRAWN, DRAWN, parent[(0, 0)]);
+    for y in 0..DRAWN {
+        let pairs = child.row_mut(y).as_chunks_mut().0;
+        pairs
+            .iter_mut()
+            .zip(&parent.row(DRAWN_FROM + y / 2)[ABOVE])
+            .for_each(|(pair, &value)| *pair = [value; 2]);
+    }
+    child
+}
+
+/// Of the drawn pixels.
 pub struct Borders {
-    /// Of the drawn pixels.
     pub labels: Plane<u8>,
-    /// The parent pixels that touch another class, and whether one of those classes gets detail.
-    contested: Vec<(usize, usize, bool)>,
+    pub depths: Plane<u8>,
+    pub owners: Plane<Owner>,
+    /// The pixels that are near enough to another class for its colour to reach them.
+    near: Vec<At>,
+    /// Those whose patch is not their parent's, by row.
+    pub strays: Vec<At>,
 }
 
-/// The nine parent pixels around one, each with its weight for one of that pixel's four children.
-#[inline]
-fn around(x: usize, y: usize, child: usize) -> [((usize, usize), f32); 9] {
-    let weight = |tap: usize, second: bool| MASK[if second { 2 - tap } else { tap }];
-    std::array::from_fn(|i| {
-        ((x + i % 3 - 1, y + i / 3 - 1), weight(i % 3, child % 2 == 1) * weight(i / 3, child >= 2))
-    })
+/// The patches that may own the drawn pixels, and what their classes allow.
+pub struct Claimants<'a> {
+    /// By owner; `None` for a patch that has ended.
+    pub readers: Vec<Option<Reader<'a>>>,
+    /// By class id: how far it lets leaves and blades hang over its border, or hangs over others'.
+    pub raggedness: [f32; 256],
+    /// The top left drawn pixel in its level, and that level's seed.
+    pub corner: [i64; 2],
+    pub seed: u64,
 }
 
-/// Where a parent pixel's child lies among the drawn pixels.
-#[inline]
-fn drawn(x: usize, y: usize, child: usize) -> (usize, usize) {
-    (2 * (x - DRAWN_FROM) + child % 2, 2 * (y - DRAWN_FROM) + child / 2)
+/// The class of a pixel near a border, how deep it lies in that, and its patch.
+#[inline(always)]
+fn settle(parent: &State, claimants: &Claimants, at: At) -> (u8, u8, Owner) {
+    let from = nearest(at);
+    let classes =
+        [parent.labels[from[0]], parent.labels[from[1]], parent.labels[from[2]], parent.labels[from[3]]];
+    if classes == [classes[0]; 4] {
+        let depth: f32 = (0..4).map(|i| WEIGHTS[i] * f32::from(parent.depths[from[i]])).sum();
+        return (classes[0], (2.0 * depth + 0.5).min(INLAND.into()) as u8, parent.owners[from[0]]);
+    }
+    let ragged = classes.iter().map(|&class| claimants.raggedness[usize::from(class)]).fold(1.0, f32::min);
+    let (mut best, mut second) = ((f32::MIN, 0, NOBODY), f32::MIN);
+    for (first, &class) in classes.iter().enumerate().filter(|&(i, class)| !classes[..i].contains(class)) {
+        let signed = |i: usize| {
+            WEIGHTS[i] * f32::from(parent.depths[from[i]]) * if classes[i] == class { 1.0 } else { -1.0 }
+        };
+        let owner = parent.owners[from[first]];
+        // The lighter parts of a material are its leaves and stones, and they are what reaches over the other.
+        let lean = if let Some(Some(reader)) = claimants.readers.get(usize::from(owner)) {
+            let height = reader.height(at.0, at.1) / WHOLE;
+            let [u, v] = [claimants.corner[0] + at.0 as i64, claimants.corner[1] + at.1 as i64];
+            let wander = hash::noise(claimants.seed ^ u64::from(class), 3 * u + v, 3 * v - u, WANDER_PERIOD);
+            // A border that is a real edge too, like a kerb, is not made to wander.
+            let unsure = 1.0 - f32::from(parent.base[from[0]][3]) / 64.0;
+            let overhang = OVERHANG * height * (height.abs() / TALL).min(1.0);
+            (ragged * (overhang + WANDER * unsure.max(0.0) * wander)).clamp(-2.0, 2.0)
+        } else {
+            0.0
+        };
+        let depth = 2.0 * (0..4).map(signed).sum::<f32>() + DEPTH_UNIT * lean;
+        second = second.max(depth.min(best.0));
+        best = if depth > best.0 { (depth, class, owner) } else { best };
+    }
+    let depth = (best.0 - second) / 2.0;
+    (best.1, (depth + 0.5).clamp(1.0, INLAND.into()) as u8, best.2)
 }
 
-pub fn double(parent: &Parent, sources: &Sources, supplies: &Supplies, seed: u64) -> Borders {
-    let span = DRAWN_FROM..DRAWN_FROM + DRAWN / 2;
-    let mut labels = Plane::new(DRAWN, DRAWN, 0);
-    let mut contested = Vec::new();
-    for y in span.clone() {
-        for half in 0..2 {
-            let pairs = labels.row_mut(2 * (y - DRAWN_FROM) + half).as_chunks_mut().0;
-            pairs
-                .iter_mut()
-                .zip(&parent.labels.row(y)[span.clone()])
-                .for_each(|(pair, &class)| *pair = [class; 2]);
+#[multiversion(targets("x86_64+avx2"))]
+pub fn double(parent: &State, claimants: &Claimants) -> Borders {
+    let mut borders = Borders {
+        labels: doubled(&parent.labels),
+        depths: Plane::new(DRAWN, DRAWN, INLAND),
+        owners: doubled(&parent.owners),
+        near: Vec::new(),
+        strays: Vec::new(),
+    };
+    // Each block of 2x2 parent pixels is the nearest to the four children about its centre.
+    for top in ABOVE.start - 1..ABOVE.end {
+        let span = ABOVE.start - 1..=ABOVE.end;
+        let mut flags = [false; DRAWN / 2 + 1];
+        let labels = [top, top + 1].map(|y| &parent.labels.row(y)[span.clone()]);
+        let depths = [top, top + 1].map(|y| &parent.depths.row(y)[span.clone()]);
+        for (i, flag) in flags.iter_mut().enumerate() {
+            let mixed = (labels[0][i] ^ labels[0][i + 1])
+                | (labels[0][i] ^ labels[1][i])
+                | (labels[0][i] ^ labels[1][i + 1])
+                != 0;
+            let shallow = depths[0][i].min(depths[0][i + 1]).min(depths[1][i].min(depths[1][i + 1])) < INLAND;
+            *flag = mixed | shallow;
         }
-        let rows = [y - 1, y, y + 1].map(|y| &parent.labels.row(y)[span.start - 1..=span.end]);
-        if rows[0] == rows[1] && rows[1] == rows[2] && rows[1][1..] == rows[1][..rows[1].len() - 1] {
+        if !flags.iter().fold(false, |any, flag| any | flag) {
             continue;
         }
-        for (i, x) in span.clone().enumerate() {
-            if rows.iter().any(|row| row[i..i + 3] != [rows[1][i + 1]; 3]) {
-                contested.push((
-                    x,
-                    y,
-                    rows.iter()
-                        .flat_map(|row| &row[i..i + 3])
-                        .any(|&class| supplies.active[usize::from(class)]),
-                ));
-            }
-        }
-    }
-    let mut rivals: Vec<(u8, f32)> = Vec::new();
-    for &(x, y, active) in &contested {
-        for child in 0..4 {
-            rivals.clear();
-            for (at, weight) in around(x, y, child) {
-                match rivals.iter_mut().find(|(class, _)| *class == parent.labels[at]) {
-                    Some((_, mask)) => *mask += weight,
-                    None => rivals.push((parent.labels[at], weight)),
+        for i in (0..flags.len()).filter(|&i| flags[i]) {
+            for child in 0..4 {
+                let at = (
+                    (2 * i + child % 2).wrapping_sub(1),
+                    (2 * (top + 1 - ABOVE.start) + child / 2).wrapping_sub(1),
+                );
+                if at.0 >= DRAWN || at.1 >= DRAWN {
+                    continue;
                 }
+                let (class, depth, owner) = settle(parent, claimants, at);
+                if owner != borders.owners[at] {
+                    borders.strays.push(at);
+                }
+                (borders.labels[at], borders.depths[at], borders.owners[at]) = (class, depth, owner);
+                borders.near.push(at);
             }
-            let is_built = rivals.iter().any(|&(class, _)| supplies.built[usize::from(class)]);
-            let roughness = if active && !is_built { ROUGHNESS } else { 0.1 };
-            let at = drawn(x, y, child);
-            let [u, v] =
-                [parent.origin[0] + at.0 as i64, parent.origin[1] + at.1 as i64].map(|v| v - MARGIN as i64);
-            // The brighter parts of a material are the higher ones, its blades and stones, and
-            // they are what reaches over the other material.
-            let height = |class: u8| {
-                let (proposal, supply) = sources.for_class(x, y, class).zip(supplies.get(class))?;
-                let texel = Reader::of(proposal, supplies)?.texel(x, y);
-                let light = f32::from(texel.band[0]) + f32::from(texel.detail[child][0]);
-                Some((light / supply.exemplars[usize::from(proposal.slot)].1.contrast).clamp(-2.5, 2.5))
-            };
-            let claim = |&(class, mask): &(u8, f32)| {
-                let luck = roughness * hash::noise(seed ^ u64::from(class), 3 * u + v, 3 * v - u, PERIOD);
-                // By its logarithm, a mask holds firm far from the border, and no bump comes out square.
-                (class, 0.3 * mask.ln() + luck + RELIEF * roughness * height(class).unwrap_or(0.0))
-            };
-            labels[at] =
-                rivals.iter().map(claim).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(class, _)| class);
         }
     }
-    Borders { labels, contested }
+    borders.strays.sort_unstable_by_key(|at| at.1);
+    borders
 }
 
 impl Borders {
-    /// Whether any border has a class on it that gets detail.
-    pub fn any_active(&self) -> bool {
-        self.contested.iter().any(|(_, _, active)| *active)
+    /// Enlarges the parent, each side of a border from its own class's pixels alone, so that no colour crosses it.
+    pub fn enlarge(&self, labels: &Plane<u8>, parent: &Field) -> Field {
+        let mut child = bands::enlarge(parent, DRAWN_FROM);
+        for &at in &self.near {
+            let (class, from) = (self.labels[at], nearest(at));
+            let read = |at: At| {
+                let [r, g, b, _] = parent[at];
+                i32x4::from([r.into(), g.into(), b.into(), 0])
+            };
+            let value: i32x4 = if labels[from[0]] == class {
+                let own = |at: At| read(if labels[at] == class { at } else { from[0] });
+                let rise = |(x, y): At| own((x, y)) - own((2 * from[0].0 - x, 2 * from[0].1 - y));
+                // A child lies a quarter of a pixel off, on a slope that is measured over two.
+                let slope = rise(from[1]) + rise(from[2]);
+                read(from[0]) + ((slope * 5 + 16) >> 5)
+            } else {
+                let mut own = from[1..].iter().filter(|&&at| labels[at] == class);
+                let first = *own.next().unwrap_or(&from[0]);
+                (read(first) + read(*own.next().unwrap_or(&first))) >> 1
+            };
+            let [r, g, b, _] = value.to_array();
+            child[at] = [r as i16, g as i16, b as i16, child[at][3]];
+        }
+        child
     }
 
-    /// Enlarges each side of a border from its own class's pixels alone, so that no colour
-    /// crosses it. `change` gets the difference from the `plain` enlargement.
-    pub fn separate(&self, parent: &Parent, colours: &Field, plain: &Field, change: &mut Field) {
-        for (&(x, y, _), child) in self.children().filter(|((_, _, active), _)| *active) {
-            let at = drawn(x, y, child);
-            let (mut sum, mut total) = ([0.0; 3], 0.0);
-            for (from, weight) in
-                around(x, y, child).into_iter().filter(|&(from, _)| parent.labels[from] == self.labels[at])
+    /// Mixes the tile's pixels that a border runs through with the other side's colour.
+    pub fn smooth(&self, colours: &Field, pixels: &mut Image) {
+        for &(x, y) in &self.near {
+            let covered = 0.6 - f32::from(self.depths[(x, y)]) / DEPTH_UNIT;
+            if covered <= 0.0 || !pixels.contains(x as isize - MARGIN as isize, y as isize - MARGIN as isize)
             {
-                // Squared, the mask blurs no more than the plain enlargement does.
-                total += weight * weight;
-                (0..3).for_each(|c| sum[c] += weight * weight * f32::from(colours[from][c]));
+                continue;
             }
-            let [r, g, b] = std::array::from_fn(|c| (sum[c] / total + 0.5) as i16 - plain[at][c]);
-            change[at] = [r, g, b, 0];
-        }
-    }
-
-    /// Gives the children that changed class their new class's detail.
-    pub fn redraw_detail(
-        &self,
-        parent: &Parent,
-        octave: &mut Field,
-        ground: &Ground,
-        sources: &Sources,
-        supplies: &Supplies,
-    ) {
-        for (&(x, y, _), child) in self.children() {
-            let at = drawn(x, y, child);
-            if self.labels[at] != parent.labels[(x, y)] {
-                let reader = sources
-                    .for_class(x, y, self.labels[at])
-                    .and_then(|proposal| Reader::of(proposal, supplies));
-                octave[at] =
-                    reader.map_or(Fixed::default(), |reader| detail::foreign(&reader, ground, x, y, child));
+            let beside = [(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)];
+            let others = beside.into_iter().filter(|&at| self.labels[at] != self.labels[(x, y)]);
+            if let Some(other) = others.max_by_key(|&at| self.depths[at]) {
+                let pixel = &mut pixels[(x - MARGIN, y - MARGIN)];
+                *pixel =
+                    to_pixel(mix(colour(colours[(x, y)]), colour(colours[other]), covered / 1.2), pixel[3]);
             }
         }
-    }
-
-    fn children(&self) -> impl Iterator<Item = (&(usize, usize, bool), usize)> {
-        self.contested.iter().flat_map(|pixel| (0..4).map(move |child| (pixel, child)))
     }
 }

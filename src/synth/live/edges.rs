@@ -1,159 +1,244 @@
-//! Keeping real edges sharp. Plain enlargement doubles an edge's width at every level; a shock
-//! filter on the base's strong edges narrows it again, along a line that the detail frays.
-
-use std::borrow::Cow;
+//! Keeping the imagery's real edges straight and narrow as it is enlarged.
 
 use multiversion::multiversion;
 use wide::f32x4;
 
-use super::borders::MASK;
-use super::parent::Parent;
-use super::{DRAWN, DRAWN_FROM, SIDE, Supplies};
-use crate::raster::bands::{self, Field, UNIT};
-use crate::raster::colour::ramp;
-use crate::raster::{Image, Plane};
+use super::layout::{ABOVE, USED};
+use super::state::{INLAND, State};
+use crate::raster::Plane;
+use crate::raster::bands::{self, FRACTION, Field, Fixed, UNIT};
+use crate::raster::colour::{brightness, luma, ramp};
+use crate::raster::filter::{Blend, blur};
+use crate::synth::heading::Tensor;
 
-/// A step across three pixels starts to count as an edge at this many grey levels, and counts
-/// in full at twice that.
-const FAINT: f32 = 14.0;
-/// A step that the class's own texture is full of is no edge, so this many times the texture's
-/// contrast is taken off it first. The patches will sharpen such a step.
-const USUAL: f32 = 3.0;
-/// How much steeper an edge is made. Under 2 it would melt; far over 3 it turns to stairs.
-const STEEPNESS: f32 = 2.7;
-/// How far one grey level of detail pushes an edge, as a share of its step.
-const RELIEF: f32 = 0.007;
-/// A wide photo's feature starts to join the base when it stands out by this many grey levels,
-/// and joins in full at the second. Its mere grain would turn into crisp blotches.
-const STANDS_OUT: (i32, i32) = (10, 26);
+/// Parent pixels round the used ones that are smoothed along their edge, and that a direction is judged from.
+const SMOOTHED: usize = 3;
+const JUDGED: usize = 6;
+/// Where samples are taken along an edge, in pixels, and their weights.
+const ALONG: [(f32, f32); 4] = [(-3.0, 0.16), (-1.5, 0.22), (1.5, 0.22), (3.0, 0.16)];
+/// Between these coherences an edge counts as straight, and is smoothed. A corner is not.
+const STRAIGHT: (f32, f32) = (0.6, 0.95);
+/// The most that smoothing moves a pixel, as a share of the step across its edge.
+const STAIRS: f32 = 0.15;
+/// Pixels to each side at which an edge is compared, and the gain on its curvature there.
+const ACROSS: f32 = 1.3;
+const STEEPNESS: f32 = 2.0;
+/// An edge is wide enough to steepen if it rises by these shares again beyond [`ACROSS`].
+const WIDE: (f32, f32) = (0.15, 0.6);
+/// The share of an edge's sureness that is left a level down: of a faint one's, and of a sure one's.
+const FADING: (f32, f32) = (0.55, 0.95);
+/// An edge of less sureness, in 255ths, would hardly change.
+const FAINTEST: u8 = 48;
+/// The least sureness, in 255ths, in a class that gets no detail.
+const ASSUMED: u8 = 110;
 
-/// The picture whose edges are kept. Where a keyframe takes over, it gains the strong features
-/// that the wider one drew: those sticks and stones stay crisp things, and do not fade to ghosts.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn base<'a>(parent: &'a Parent, supplies: &Supplies) -> Cow<'a, Image> {
-    let mut base = Cow::Borrowed(&parent.base);
-    if supplies.all.iter().any(|supply| supply.takes_over) {
-        let (faint, full) = STANDS_OUT;
-        for ((base, pixel), &class) in
-            base.to_mut().data_mut().iter_mut().zip(parent.pixels.data()).zip(parent.labels.data())
-        {
-            let share = (i32::from(pixel[1].abs_diff(base[1])) - faint).min(full - faint);
-            if share > 0 && supplies.get(class).is_some_and(|supply| supply.takes_over) {
-                // Only brightness is taken over, or the filter would make every speck's hue garish.
-                let step = (i32::from(pixel[1]) - i32::from(base[1])) * share / (full - faint);
-                base[..3]
-                    .iter_mut()
-                    .for_each(|channel| *channel = (i32::from(*channel) + step).clamp(0, 255) as u8);
-            }
+type At = (usize, usize);
+
+#[inline(always)]
+fn lanes(field: &Field, at: At) -> f32x4 {
+    let [r, g, b, sureness] = field[at];
+    f32x4::from_i32x4([r.into(), g.into(), b.into(), sureness.into()].into())
+}
+
+/// Bilinear interpolation at an offset from a pixel. Pixels of other classes count as that one.
+#[inline(always)]
+fn beside(field: &Field, labels: &Plane<u8>, at: At, [dx, dy]: [f32; 2]) -> f32x4 {
+    let (x, y) = (at.0 as f32 + dx, at.1 as f32 + dy);
+    let (left, top) = (bands::floor(x) as usize, bands::floor(y) as usize);
+    let own = |from: At| if labels[from] == labels[at] { from } else { at };
+    let (a, b) = (lanes(field, own((left, top))), lanes(field, own((left + 1, top))));
+    let (c, d) = (lanes(field, own((left, top + 1))), lanes(field, own((left + 1, top + 1))));
+    let (above, below) = (a + (b - a) * (x - left as f32), c + (d - c) * (x - left as f32));
+    above + (below - above) * (y - top as f32)
+}
+
+/// Like [`beside`], from the nearest pixel alone.
+#[inline(always)]
+fn roughly_beside(field: &Field, labels: &Plane<u8>, at: At, [dx, dy]: [f32; 2]) -> f32x4 {
+    let from = (
+        at.0.wrapping_add_signed(bands::nearest(dx).into()),
+        at.1.wrapping_add_signed(bands::nearest(dy).into()),
+    );
+    lanes(field, if labels[from] == labels[at] { from } else { at })
+}
+
+#[inline(always)]
+fn stored(value: f32x4) -> Fixed {
+    let [r, g, b, sureness] = value.fast_round_int().to_array();
+    [r as i16, g as i16, b as i16, sureness as i16]
+}
+
+#[inline(always)]
+fn light(value: f32x4) -> f32 {
+    let [r, g, b, _] = value.to_array();
+    luma([r, g, b])
+}
+
+/// A pixel that an edge runs through.
+struct Edge {
+    at: At,
+    /// From 0 to 1.
+    sureness: f32,
+    coherence: f32,
+    direction: [f32; 2],
+}
+
+impl Edge {
+    #[inline(always)]
+    fn across(&self, distance: f32) -> [f32; 2] {
+        [distance * self.direction[1], -distance * self.direction[0]]
+    }
+
+    /// The pixel moved toward its mean along the edge, if that is straight.
+    #[inline(always)]
+    fn straightened(&self, base: &Field, labels: &Plane<u8>) -> Option<f32x4> {
+        let share = (2.0 * self.sureness).min(1.0) * ramp(self.coherence, STRAIGHT.0, STRAIGHT.1);
+        let rough = |distance: f32| light(roughly_beside(base, labels, self.at, self.across(distance)));
+        // Stairs are a small part of the step across an edge. The end of a lane mark is not, and stays.
+        let most = STAIRS * (rough(ACROSS) - rough(-ACROSS)).abs();
+        if share <= 0.0 || most < 0.5 * UNIT {
+            return None;
+        }
+        let (own, [dx, dy]) = (lanes(base, self.at), self.direction);
+        let mut pull = f32x4::splat(0.0);
+        for (step, weight) in ALONG {
+            pull += (beside(base, labels, self.at, [step * dx, step * dy]) - own) * weight;
+        }
+        Some(own + pull * (share * (most / (light(pull).abs() + 0.1)).min(1.0)))
+    }
+
+    /// The pixel moved toward whichever side it is nearer to.
+    #[inline(always)]
+    fn steepened(&self, base: &Field, labels: &Plane<u8>) -> f32x4 {
+        let own = lanes(base, self.at);
+        let before = beside(base, labels, self.at, self.across(ACROSS));
+        let after = beside(base, labels, self.at, self.across(-ACROSS));
+        let (to_before, to_after) = (light(before - own), light(after - own));
+        // The middle of a line has no side to go to.
+        if to_before * to_after >= 0.0 {
+            return own;
+        }
+        // An edge that is narrow already is left so. Any narrower, it would snap to the pixel grid.
+        let beyond = |near: f32x4, distance: f32| {
+            light(roughly_beside(base, labels, self.at, self.across(distance)) - near).abs()
+        };
+        let width = (beyond(before, 2.0 * ACROSS) + beyond(after, -2.0 * ACROSS))
+            / ((to_before - to_after).abs() + UNIT);
+        let wanted =
+            0.5 * (to_before + to_after).abs() * STEEPNESS * self.sureness * ramp(width, WIDE.0, WIDE.1);
+        let (side, room) =
+            if to_before.abs() < to_after.abs() { (before, to_before) } else { (after, to_after) };
+        // It nears that side gently: a hard limit would leave flat bands.
+        own + (side - own) * (wanted / (wanted * wanted + room * room + 0.01).sqrt())
+    }
+}
+
+#[inline(always)]
+fn find(state: &State) -> Vec<Edge> {
+    let span = USED.start - SMOOTHED..USED.end + SMOOTHED;
+    let has_edge = |&y: &usize| {
+        state.base.row(y)[span.clone()].iter().fold(0, |most, pixel| pixel[3].max(most)) >= FAINTEST
+    };
+    let mut edges = Vec::new();
+    for y in span.clone().filter(has_edge) {
+        edges.extend(span.clone().map(|x| (x, y)).filter(|&at| state.base[at][3] >= FAINTEST));
+    }
+    let Some(&(_, first_row)) = edges.first() else { return Vec::new() };
+    let (least, most) =
+        edges.iter().fold((usize::MAX, 0), |(least, most), at| (least.min(at.0), most.max(at.0)));
+    // Directions change slowly, so each 2x2 pixels share one. The rim of one pixel is for their slopes.
+    let (left, top) = ((least - JUDGED) & !1, (first_row - JUDGED) & !1);
+    let (across, down) = ((most + JUDGED - left) / 2 + 1, (edges[edges.len() - 1].1 + JUDGED - top) / 2 + 1);
+    let grey = state.base.crop(left - 1, top - 1, 2 * across + 2, 2 * down + 2).map(brightness);
+    let mut votes = Plane::new(across, down, [0.0; 3]);
+    for y in 0..down {
+        for (x, vote) in votes.row_mut(y).iter_mut().enumerate() {
+            *vote = Tensor::at(&grey, 2 * x + 1, 2 * y + 1)
+                .0
+                .plus(Tensor::at(&grey, 2 * x + 2, 2 * y + 2).0, 1.0);
         }
     }
-    base
-}
-
-pub struct Edges {
-    /// How much of an edge each parent pixel is, from 0 to 255.
-    pub weights: Plane<u8>,
-    base: Plane<u32>,
-    /// The darkest and the brightest colour within a pixel.
-    sides: [Plane<u32>; 2],
-}
-
-/// A colour with its brightness in the top byte, so that comparing words compares brightness.
-/// Red counts for much, since few real edges have the same red plus green on both sides.
-#[inline(always)]
-fn keyed([r, g, b, _]: [u8; 4]) -> u32 {
-    let [r, g, b] = [r, g, b].map(u32::from);
-    r | g << 8 | b << 16 | ((7 * r + 7 * g + 2 * b) >> 4) << 24
-}
-
-/// The Gaussian mask's mean of the 3x3 around a pixel, for each of its four children.
-#[inline(always)]
-fn smoothed(plane: &Plane<u32>, x: usize, y: usize) -> [f32x4; 4] {
-    let channels = |word: u32| {
-        let [r, g, b, key] = word.to_le_bytes();
-        f32x4::from_i32x4([r.into(), g.into(), b.into(), key.into()].into())
+    let tensors = blur(&votes, 1.2);
+    let edge = |(x, y): At| {
+        let tensor = Tensor(tensors[((x - left) / 2, (y - top) / 2)]);
+        let sureness = f32::from(state.base[(x, y)][3]) / 255.0;
+        Edge { at: (x, y), sureness, coherence: tensor.coherence(), direction: tensor.direction() }
     };
-    let halves = |a: f32x4, b: f32x4, c: f32x4| {
-        (a * MASK[0] + b * MASK[1] + c * MASK[2], a * MASK[2] + b * MASK[1] + c * MASK[0])
-    };
-    let row = |y: usize| {
-        let row = &plane.row(y)[x - 1..][..3];
-        halves(channels(row[0]), channels(row[1]), channels(row[2]))
-    };
-    let (above, level, below) = (row(y - 1), row(y), row(y + 1));
-    let (left, right) = (halves(above.0, level.0, below.0), halves(above.1, level.1, below.1));
-    [left.0, right.0, left.1, right.1]
+    edges.into_iter().map(edge).collect()
 }
 
-/// The least or greatest value in each 3x3 square. Rows run into each other at their ends,
-/// which lie in the halo.
-#[inline(always)]
-fn extreme(values: &Plane<u32>, pick: impl Fn(u32, u32) -> u32) -> Plane<u32> {
-    let mut out = values.clone();
-    for step in [1, SIDE] {
-        let source = out.data().to_vec();
-        for (value, ((&a, &b), &c)) in
-            out.data_mut()[step..].iter_mut().zip(source.iter().zip(&source[step..]).zip(&source[2 * step..]))
-        {
-            *value = pick(pick(a, b), c);
-        }
+/// Treats all of a class that gets no detail as edges, if unsure ones. Nothing else hides its blur.
+pub fn assume(state: &mut State, gets_detail: impl Fn(u8) -> bool) {
+    let plain: [bool; 256] = std::array::from_fn(|class| !gets_detail(class as u8));
+    for (pixel, &class) in state.base.data_mut().iter_mut().zip(state.labels.data()) {
+        pixel[3] = if plain[usize::from(class)] { pixel[3].max(ASSUMED) } else { pixel[3] };
     }
-    out
 }
 
-/// `None` where the tile has no edge to keep.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn find(parent: &Parent, base: &Image, supplies: &Supplies) -> Option<Edges> {
-    let base = base.map(keyed);
-    let sides = [extreme(&base, u32::min), extreme(&base, u32::max)];
-    let mut weights =
-        sides[0].zip(&sides[1], |low, high| ((high >> 24) as u8).wrapping_sub((low >> 24) as u8));
-    let mut floors = [u8::MAX; 256];
-    for class in (0..=255).filter(|&class| supplies.active[usize::from(class)]) {
-        floors[usize::from(class)] =
-            (FAINT + USUAL * supplies.get(class).map_or(0.0, |supply| supply.exemplars[0].1.contrast)) as u8;
-    }
-    let table: [u8; 256] = std::array::from_fn(|excess| (255.0 * ramp(excess as f32, 0.0, FAINT)) as u8);
-    let mut any = false;
-    for (weight, &class) in weights.data_mut().iter_mut().zip(parent.labels.data()) {
-        *weight = table[usize::from(weight.saturating_sub(floors[usize::from(class)]))];
-        any |= *weight > 0;
-    }
-    any.then_some(Edges { weights, base, sides })
+/// A parent's base with its edges redrawn.
+pub struct Redrawn {
+    pub base: Field,
+    /// Pixels whose children would overshoot, and what their slopes across and down are too steep by.
+    ringing: Vec<(At, [Fixed; 2])>,
 }
 
-/// What to add to the plainly `enlarged` base. The patches were matched to these edges and bring
-/// a sharpness of their own, so `octave` is halved on them.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn sharpen(edges: &Edges, enlarged: &Field, octave: &mut Field) -> Field {
-    let mut change = Field::new(DRAWN, DRAWN, [0; 4]);
-    for y in DRAWN_FROM..DRAWN_FROM + DRAWN / 2 {
-        for (x, &weight) in edges.weights.row(y).iter().enumerate().skip(DRAWN_FROM).take(DRAWN / 2) {
-            if weight == 0 {
-                continue;
-            }
-            // Smoothing first lets the edge run where it likes, not along the pixel grid.
-            let (middle, low, high) = (
-                smoothed(&edges.base, x, y),
-                smoothed(&edges.sides[0], x, y),
-                smoothed(&edges.sides[1], x, y),
-            );
-            for child in 0..4 {
-                let at = (2 * (x - DRAWN_FROM) + child % 2, 2 * (y - DRAWN_FROM) + child / 2);
-                let step = high[child] - low[child];
-                let across = (middle[child] - low[child]).to_array()[3] / step.to_array()[3].max(1.0);
-                let push = (RELIEF / UNIT * bands::luma(octave[at]) as f32).clamp(-0.2, 0.2);
-                let sharp = low[child] + step * (0.5 + STEEPNESS * (across - 0.5 + push)).clamp(0.0, 1.0);
-                let [r, g, b, _] = enlarged[at];
-                let plain = f32x4::from_i32x4([r.into(), g.into(), b.into(), 0].into());
-                let [r, g, b, _] =
-                    ((sharp * UNIT - plain) * (f32::from(weight) / 255.0)).fast_round_int().to_array();
-                change[at] = [r as i16, g as i16, b as i16, 0];
-                for channel in &mut octave[at] {
-                    *channel -= ((i32::from(*channel) * i32::from(weight)) >> 9) as i16;
+impl Redrawn {
+    /// Takes the bright and dark lines that enlargement leaves beside a steep edge out of the drawn pixels.
+    pub fn calm(&self, drawn: &mut Field) {
+        for &((x, y), [across, down]) in &self.ringing {
+            for (right, below) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
+                let child = &mut drawn[(2 * (x - ABOVE.start) + right, 2 * (y - ABOVE.start) + below)];
+                for c in 0..3 {
+                    child[c] -= (2 * right as i16 - 1) * across[c] + (2 * below as i16 - 1) * down[c];
                 }
             }
         }
     }
-    change
+}
+
+/// By how much enlargement would push the children of the middle one of five pixels past its neighbours.
+#[inline(always)]
+fn overshoot(line: [Fixed; 5]) -> Fixed {
+    std::array::from_fn(|c| {
+        let slope = bands::slope(line[3][c] - line[1][c], line[4][c] - line[0][c]);
+        let (before, after) = (line[2][c] - line[1][c], line[3][c] - line[2][c]);
+        slope - slope.clamp(before.max(after).min(0), before.min(after).max(0))
+    })
+}
+
+/// Redraws the parent's real edges, if it has any, in its colours and in its base.
+///
+/// Each is smoothed along its run, which takes the pixel grid's stairs out, and steepened across it.
+/// No pixel goes past those to either side, so there is no halo. An edge is less sure with each
+/// level, so that it ends up as soft as a shadow's and not as a cartoon's outline.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn redraw(state: &mut State) -> Option<Redrawn> {
+    let edges = find(state);
+    if edges.is_empty() {
+        return None;
+    }
+    let (mut base, labels) = (bands::widen(&state.base), &state.labels);
+    let mut changes = Vec::with_capacity(edges.len());
+    for edge in &edges {
+        changes.extend(edge.straightened(&base, labels).map(|value| (edge.at, value)));
+    }
+    changes.drain(..).for_each(|(at, value)| base[at] = stored(value));
+    for edge in edges.iter().filter(|edge| USED.contains(&edge.at.0) && USED.contains(&edge.at.1)) {
+        let [r, g, b, _] = edge.steepened(&base, labels).to_array();
+        let left = edge.sureness * (FADING.0 + (FADING.1 - FADING.0) * edge.sureness);
+        changes.push((edge.at, f32x4::from([r, g, b, 255.0 * UNIT * left])));
+    }
+    for (at, value) in changes {
+        base[at] = stored(value);
+        (0..3).for_each(|c| state.colours[at][c] += base[at][c] - (i16::from(state.base[at][c]) << FRACTION));
+    }
+    // Beside a class border, pixels are enlarged in another way.
+    let is_plain = |&(x, y): &At| ABOVE.contains(&x) && ABOVE.contains(&y) && state.depths[(x, y)] == INLAND;
+    let excess = |(x, y): At| {
+        let across = overshoot(std::array::from_fn(|i| base[(x + i - 2, y)]));
+        let down = overshoot(std::array::from_fn(|i| base[(x, y + i - 2)]));
+        (across[1].abs() + down[1].abs() > UNIT as i16).then_some(((x, y), [across, down]))
+    };
+    let ringing = edges.iter().map(|edge| edge.at).filter(is_plain).filter_map(excess).collect();
+    Some(Redrawn { base, ringing })
 }

@@ -1,66 +1,116 @@
-//! What the classes in a tile offer at its level.
+//! What a class offers at one level, and the textures that are kept for that.
 
-use super::parent::Parent;
-use crate::synth::engine::Engine;
-use crate::synth::exemplar::Exemplar;
-use crate::synth::pyramid::{Rung, Service};
-use crate::synth::scene::Style;
+use std::sync::{Arc, OnceLock};
 
-/// One class's textures.
+use super::exemplar::Exemplar;
+use super::lighting::Occasion;
+use super::patch::Patch;
+use super::sight::Sight;
+use super::texel::{self, Texel};
+use crate::raster::Plane;
+use crate::synth::memo::Memo;
+use crate::synth::photos::{Chain, Pyramid, Rung, Service, Style, Surface};
+use crate::{Job, Result};
+
+type Shared<T> = Arc<OnceLock<Arc<T>>>;
+/// More textures than a class can have use for at once.
+const KEPT: usize = 256;
+
+/// What has been worked out from one class's keyframes, by keyframe and level.
+#[derive(Default)]
+pub struct Textures {
+    octaves: Memo<(usize, u32), Shared<Plane<Texel>>, KEPT>,
+    exemplars: Memo<(usize, u32, (usize, u32)), Shared<Exemplar>, KEPT>,
+}
+
+impl Textures {
+    fn octave(&self, keyframe: usize, chain: &Chain, level: u32) -> Arc<Plane<Texel>> {
+        let make = || match level {
+            0 => Plane::new(1, 1, [0; 4]),
+            _ => texel::octave(chain.image(level), chain.image(level - 1)),
+        };
+        self.octaves.get((keyframe, level), Arc::default).get_or_init(|| Arc::new(make())).clone()
+    }
+}
+
+/// One keyframe that serves the level.
+pub struct Source<'a> {
+    pub keyframe: usize,
+    pub chain: &'a Chain,
+    /// The level's own octave, and the one above it.
+    pub octaves: [Arc<Plane<Texel>>; 2],
+}
+
+/// The photos that give a class its patches at one level.
 pub struct Supply<'a> {
-    /// Each keyframe's position in its class, and its texture.
-    pub exemplars: Vec<(usize, &'a Exemplar)>,
-    /// The level that the textures really belong to.
-    pub texture_level: u32,
-    pub bridged: bool,
-    /// Whether its keyframe takes over from a wider one at this level.
-    pub takes_over: bool,
-    pub strength: f32,
+    pub surface: &'a Surface,
+    pub rung: Rung,
+    /// Why any new patches would be laid.
+    pub occasion: Occasion,
+    pub sources: Vec<Source<'a>>,
+    pyramid: &'a Pyramid,
+    textures: &'a Textures,
 }
 
-pub struct Supplies<'a> {
-    pub all: Vec<Supply<'a>>,
-    /// By class id: a position in `all`, or 255.
-    slots: [u8; 256],
-    /// By class id: whether the class gets detail at this level, in whatever style.
-    pub active: [bool; 256],
-    /// By class id: whether the class is structured, and so has tidy borders.
-    pub built: [bool; 256],
-}
-
-impl<'a> Supplies<'a> {
-    pub fn of(engine: &'a Engine, parent: &Parent) -> Self {
-        let mut supplies =
-            Self { all: Vec::new(), slots: [u8::MAX; 256], active: [false; 256], built: [false; 256] };
-        for class in parent.classes() {
-            let Some(pyramid) = engine.pyramid(class).filter(|pyramid| pyramid.material.detail > 0.0) else {
-                continue;
-            };
-            let Some(rung) = pyramid.rung(parent.level) else { continue };
-            supplies.active[usize::from(class)] = true;
-            supplies.built[usize::from(class)] = pyramid.material.style == Style::Structured;
-            if pyramid.quilted(parent.level).is_some() {
-                continue;
+impl<'a> Supply<'a> {
+    /// `None` where the class gets no patches: it has no photo for the level, or is quilted there.
+    pub fn new(
+        surface: &'a Surface,
+        pyramid: &'a Pyramid,
+        textures: &'a Textures,
+        level: u32,
+        wants_grain: bool,
+        job: &Job,
+    ) -> Result<Option<Self>> {
+        let (rung, occasion) = match pyramid.serving(level, job)? {
+            Some((rung, false)) => {
+                (Some(rung), if level == 1 { Occasion::First } else { Occasion::Handover })
             }
-            let background = pyramid.material.style == Style::Objects;
-            let exemplar = |&index: &usize| {
-                Some((index, pyramid.chains[index].as_ref()?.exemplar(rung.texture_level, background)))
-            };
-            let is_other = |above: &Rung| !rung.keyframes.contains(&above.keyframes[0]);
-            supplies.slots[usize::from(class)] = supplies.all.len() as u8;
-            supplies.all.push(Supply {
-                exemplars: rung.keyframes.iter().filter_map(exemplar).collect(),
-                texture_level: rung.texture_level,
-                bridged: rung.service == Service::Bridged,
-                takes_over: pyramid.rung(parent.level - 1).is_some_and(is_other),
-                strength: pyramid.material.detail,
-            });
-        }
-        supplies
+            None if wants_grain => (pyramid.grain(level, job)?, Occasion::Grain),
+            _ => return Ok(None),
+        };
+        let Some(rung) = rung else { return Ok(None) };
+        let source = |&keyframe: &usize| {
+            let chain = pyramid.chain(keyframe)?;
+            let octaves = [0, 1].map(|up| textures.octave(keyframe, chain, rung.texture_level - up));
+            Some(Source { keyframe, chain, octaves })
+        };
+        let sources = rung.keyframes.iter().filter_map(source).collect();
+        Ok(Some(Self { surface, rung, occasion, sources, pyramid, textures }))
     }
 
-    #[inline(always)]
-    pub fn get(&self, class: u8) -> Option<&Supply<'a>> {
-        self.all.get(usize::from(self.slots[usize::from(class)]))
+    /// The photo with which a patch of the level above goes on, if it does.
+    pub fn continuing(&self, patch: &Patch) -> Option<&Source<'a>> {
+        let source = self.sources.iter().find(|source| source.keyframe == usize::from(patch.keyframe))?;
+        (patch.texture_level + 1 == self.rung.texture_level).then_some(source)
+    }
+
+    pub fn is_bridged(&self) -> bool {
+        self.rung.service == Service::Bridged
+    }
+
+    /// How new patches see the parent of a level, for imagery of this softness.
+    pub fn sight(&self, softness: f32) -> Sight {
+        let narrowest =
+            |source: &Source| source.chain.image(self.rung.texture_level - 1).size().into_iter().min();
+        let sight = if self.rung.level == 1 { Sight::of_imagery(softness) } else { Sight::HANDOVER };
+        sight.fitted(self.sources.iter().filter_map(narrowest).min().unwrap_or(0))
+    }
+
+    /// One for each source.
+    pub fn exemplars(&self, sight: Sight) -> Vec<Arc<Exemplar>> {
+        let (level, background) = (self.rung.texture_level, self.surface.style == Style::Objects);
+        let exemplar = |source: &Source| {
+            let shared = self.textures.exemplars.get((source.keyframe, level, sight.key()), Arc::default);
+            shared.get_or_init(|| Arc::new(Exemplar::new(source.chain, level, sight, background))).clone()
+        };
+        self.sources.iter().map(exemplar).collect()
+    }
+
+    /// The direction that the class keeps where the imagery shows none: that of its photos at level 1.
+    pub fn own_heading(&self, softness: f32, job: &Job) -> Result<Option<f32>> {
+        let first = Self::new(self.surface, self.pyramid, self.textures, 1, false, job)?;
+        let exemplars = first.map(|first| first.exemplars(first.sight(softness))).unwrap_or_default();
+        Ok(exemplars.iter().find_map(|exemplar| exemplar.heading))
     }
 }

@@ -5,9 +5,9 @@
 mod context;
 mod transfer;
 
-use super::chain::Chain;
-use super::engine::Engine;
-use super::frame::{Frame, Origin};
+use super::frame::Frame;
+use super::photos::{Chain, Pyramid};
+use super::terrain::Terrain;
 use crate::geo::Window;
 use crate::raster::colour::{Colour, from_yiq, mean, to_colour, to_pixel, to_yiq};
 use crate::raster::filter::blur;
@@ -19,12 +19,12 @@ use transfer::{Spot, Texture};
 /// Pixels round the window, at each level, that give its edge a context.
 const MARGIN: i64 = 4;
 /// The method keeps some 70 bytes for each pixel and takes seconds for each million.
-const MAX_PIXELS: f64 = 2e7;
+pub const MAX_PIXELS: f64 = 2e7;
 /// The Gaussian that doubles the label masks, in child pixels.
 const MASK_SIGMA: f32 = 1.5;
 
 /// One window of one level.
-struct Layer {
+struct Stratum {
     window: Window,
     /// In YIQ.
     colours: Plane<Colour>,
@@ -34,13 +34,17 @@ struct Layer {
     sources: Plane<Option<(u16, Spot)>>,
 }
 
+/// Each class's pyramid, by its id.
+pub type Pyramids<'a> = dyn Fn(u8) -> Option<&'a Pyramid> + 'a;
+
 /// 3.2: the coarsest keyframe that is at least as fine as the level.
-fn keyframe(engine: &Engine, class: u8, level: u32) -> Option<(usize, &Chain)> {
-    engine.pyramid(class)?.reaching(level).max_by(|a, b| a.1.sample.scale.0.total_cmp(&b.1.sample.scale.0))
+fn keyframe<'a>(pyramid: Option<&'a Pyramid>, level: u32, job: &Job) -> Result<Option<(usize, &'a Chain)>> {
+    let chains = pyramid.map(|pyramid| pyramid.reaching(level, job)).transpose()?.unwrap_or_default();
+    Ok(chains.into_iter().max_by(|a, b| a.1.sample.scale.0.total_cmp(&b.1.sample.scale.0)))
 }
 
-/// A frame of each level from 0 down, for one window of each.
-pub fn render(engine: &Engine, wanted: &[Window], job: &Job) -> Result<Vec<Frame>> {
+/// The window that each level from 0 down is made in, for one that is wanted of each.
+pub fn windows(imagery: [usize; 2], wanted: &[Window]) -> Vec<Window> {
     // Each level must also cover the one below it.
     let mut windows: Vec<Window> = Vec::new();
     for (level, &window) in wanted.iter().enumerate().rev() {
@@ -48,23 +52,29 @@ pub fn render(engine: &Engine, wanted: &[Window], job: &Job) -> Result<Vec<Frame
         let corners = both.into_iter().flat_map(|part| [[part.x, part.y], [part.right(), part.bottom()]]);
         let needed = Window::around(corners.map(|corner| corner.map(|v| v as f64)))
             .grown(MARGIN)
-            .within(engine.bounds(level as i32));
-        engine.check(level as u32, needed, MAX_PIXELS)?;
+            .within(Window::whole(imagery, level as i32));
         windows.push(needed);
     }
-    let Some(top) = windows.pop() else { return Ok(Vec::new()) };
-    let (pixels, [width, height]) = (engine.read(0, top), top.size());
-    let mut layer = Layer {
+    windows.reverse();
+    windows
+}
+
+/// A frame of each level from 0 down, for one window of each.
+pub fn render(terrain: &Terrain, pyramids: &Pyramids, wanted: &[Window], job: &Job) -> Result<Vec<Frame>> {
+    let windows = windows(terrain.imagery.size(), wanted);
+    let Some(&top) = windows.first() else { return Ok(Vec::new()) };
+    let (pixels, [width, height]) = (terrain.imagery.read(0, top)?, top.size());
+    let mut stratum = Stratum {
         window: top,
         colours: pixels.map(|pixel| to_yiq(to_colour(pixel))),
         alpha: pixels.map(|pixel| f32::from(pixel[3])),
-        labels: engine.scene.labels.window(top.x, top.y, width, height),
+        labels: terrain.classes(top),
         sources: Plane::new(width, height, None),
     };
-    let mut frames = vec![layer.frame(engine, 0, wanted[0])];
-    for (level, window) in (1..).zip(windows.into_iter().rev()) {
-        layer = add_level(engine, &layer, level, window, job)?;
-        frames.push(layer.frame(engine, level, wanted[level as usize]));
+    let mut frames = vec![stratum.frame(pyramids, 0, wanted[0])];
+    for (level, window) in (0..).zip(windows).skip(1) {
+        stratum = add_level(pyramids, &stratum, level, window, job)?;
+        frames.push(stratum.frame(pyramids, level, wanted[level as usize]));
     }
     Ok(frames)
 }
@@ -73,7 +83,7 @@ fn classes(labels: &Plane<u8>) -> std::collections::BTreeSet<u8> {
     labels.data().chunk_by(|a, b| a == b).map(|run| run[0]).collect()
 }
 
-fn add_level(engine: &Engine, above: &Layer, level: u32, window: Window, job: &Job) -> Result<Layer> {
+fn add_level(pyramids: &Pyramids, above: &Stratum, level: u32, window: Window, job: &Job) -> Result<Stratum> {
     let [width, height] = window.size();
     let corner = [window.x - 2 * above.window.x, window.y - 2 * above.window.y].map(|v| v as usize);
     let parent = |x: usize, y: usize| ((x + corner[0]) >> 1, (y + corner[1]) >> 1);
@@ -87,17 +97,17 @@ fn add_level(engine: &Engine, above: &Layer, level: u32, window: Window, job: &J
         );
         strongest = strongest.zip(&mask, |best, value| if value > best.0 { (value, class) } else { best });
     }
-    let mut layer = Layer {
+    let mut stratum = Stratum {
         window,
         colours: Plane::from_fn(width, height, |x, y| bilinear(&above.colours, between(x, 0), between(y, 1))),
         alpha: Plane::from_fn(width, height, |x, y| bilinear(&above.alpha, between(x, 0), between(y, 1))),
         labels: strongest.map(|(_, class)| class),
         sources: Plane::new(width, height, None),
     };
-    for class in classes(&layer.labels) {
-        let Some((index, chain)) = keyframe(engine, class, level) else { continue };
+    for class in classes(&stratum.labels) {
+        let Some((index, chain)) = keyframe(pyramids(class), level, job)? else { continue };
         let Some(texture) = Texture::new(chain.image(level)) else { continue };
-        let inside = layer.labels.map(|label| label == class);
+        let inside = stratum.labels.map(|label| label == class);
         // 3.4.2: a patch is handed down, except along its border.
         let handed_down = Plane::from_fn(width, height, |x, y| {
             let (px, py) = parent(x, y);
@@ -112,7 +122,7 @@ fn add_level(engine: &Engine, above: &Layer, level: u32, window: Window, job: &J
         });
         // 3.3 and 3.5: the class's mean colour is moved to the texture's, and afterwards back.
         let own_mean = mean(
-            layer
+            stratum
                 .colours
                 .data()
                 .iter()
@@ -124,28 +134,28 @@ fn add_level(engine: &Engine, above: &Layer, level: u32, window: Window, job: &J
             std::array::from_fn(|c| colour[c] + sign * (texture.mean[c] - own_mean[c]))
         };
         let spots = transfer::transfer(
-            &layer.colours.map(|colour| shifted(colour, 1.0)),
+            &stratum.colours.map(|colour| shifted(colour, 1.0)),
             &inside,
             &handed_down,
             &texture,
             job,
         )?;
         for (at, spot) in spots.positions().filter_map(|at| Some((at, spots[at]?))) {
-            layer.colours[at] = shifted(texture.colour(spot), -1.0);
-            layer.sources[at] = Some((index as u16, spot));
+            stratum.colours[at] = shifted(texture.colour(spot), -1.0);
+            stratum.sources[at] = Some((index as u16, spot));
         }
     }
-    Ok(layer)
+    Ok(stratum)
 }
 
-impl Layer {
-    fn frame(&self, engine: &Engine, level: u32, window: Window) -> Frame {
+impl Stratum {
+    fn frame(&self, pyramids: &Pyramids, level: u32, window: Window) -> Frame {
         let origin = |x: usize, y: usize| {
             let (class, (keyframe, [u, v])) = (self.labels[(x, y)], self.sources[(x, y)]?);
-            let chain = engine.pyramid(class)?.chains[usize::from(keyframe)].as_ref()?;
+            let chain = pyramids(class)?.chain(keyframe.into())?;
             let patch = hash::at(class.into(), i64::from(u) - x as i64, i64::from(v) - y as i64);
             let at = [u, v].map(|v| (f64::from(v) + 0.5) * chain.step(level));
-            Some(Origin::new(class, keyframe.into(), &chain.sample.pixels, at, patch))
+            Some(chain.origin(class, keyframe.into(), at, patch))
         };
         let whole = Frame {
             pixels: self.colours.zip(&self.alpha, |colour, alpha| {

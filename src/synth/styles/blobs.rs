@@ -1,10 +1,12 @@
 //! Finding blobs in the imagery with two thresholds (Wang and Mueller 3.2.4): a blob peaks above
 //! the higher one, and reaches as far as it stays above the lower.
 
+use crate::Result;
 use crate::geo::Window;
-use crate::raster::colour::{Colour, mean, to_colour};
+use crate::raster::colour::{Colour, mean};
 use crate::raster::filter::blur;
-use crate::raster::{Image, Plane};
+use crate::raster::resample::bilinear;
+use crate::synth::terrain::Terrain;
 
 /// The two thresholds, as shares of the difference between the marked objects and their
 /// background. A blur keeps only part of that, and so does the haze in a view from the air.
@@ -20,11 +22,18 @@ pub struct Blob {
     pub centre: [f64; 2],
     pub radius: f32,
     pub colour: Colour,
+    /// How much the imagery at its [`spots`] looks like an object.
+    pub likeness: [f32; 25],
+}
+
+/// A grid of offsets over a blob of this radius.
+pub fn spots(radius: f32) -> [[f64; 2]; 25] {
+    std::array::from_fn(|i| [i % 5, i / 5].map(|step| 0.6 * f64::from(radius) * (step as f64 - 2.0)))
 }
 
 /// The blobs whose peaks lie in `area`: spots of about `radius` that differ from the ground
 /// around them as `difference` does.
-pub fn find(imagery: &Image, area: Window, difference: Colour, radius: f32) -> Vec<Blob> {
+pub fn find(terrain: &Terrain, area: Window, difference: Colour, radius: f32) -> Result<Vec<Blob>> {
     let length = difference.iter().map(|part| part.abs()).sum::<f32>().max(1e-3);
     let (axis, contrast) = (
         difference.map(|part| part / length),
@@ -34,9 +43,7 @@ pub fn find(imagery: &Image, area: Window, difference: Colour, radius: f32) -> V
     let (apart, farthest) = ((0.9 * radius).round().max(1.0) as isize, (1.6 * radius).ceil() as isize);
     let margin = (2.5 * wide) as i64 + farthest as i64 + 3;
     let around = area.grown(margin);
-    let colours = Plane::from_fn(around.width as usize, around.height as usize, |x, y| {
-        to_colour(imagery.clamped((around.x + x as i64) as isize, (around.y + y as i64) as isize))
-    });
+    let colours = terrain.colours(around)?;
     let along = colours.map(|colour| (0..3).map(|c| colour[c] * axis[c]).sum::<f32>());
     let response = blur(&along, fine).zip(&blur(&along, wide), |a, b| a - b);
     let disc = |reach: isize| {
@@ -69,11 +76,18 @@ pub fn find(imagery: &Image, area: Window, difference: Colour, radius: f32) -> V
                 .iter()
                 .map(|&(dx, dy)| [dx as f32, dy as f32, 1.0].map(|v| v * response[near((dx, dy))].powi(2))),
         );
+        let shift = [dx, dy].map(|v| 0.5 + f64::from(v / weight));
+        let radius = (pixels.len() as f32 / std::f32::consts::PI).sqrt();
+        let likeness = |[dx, dy]: [f64; 2]| {
+            length
+                * bilinear(&along, (at.0 as f64 + shift[0] + dx) as f32, (at.1 as f64 + shift[1] + dy) as f32)
+        };
         Some(Blob {
-            centre: [x as f64 + 0.5 + f64::from(dx / weight), y as f64 + 0.5 + f64::from(dy / weight)],
-            radius: (pixels.len() as f32 / std::f32::consts::PI).sqrt(),
+            centre: [x as f64 + shift[0], y as f64 + shift[1]],
+            radius,
             colour: mean(pixels.iter().map(|&offset| colours[near(offset)])),
+            likeness: spots(radius).map(likeness),
         })
     };
-    area.positions().filter_map(blob).collect()
+    Ok(area.positions().filter_map(blob).collect())
 }

@@ -1,19 +1,18 @@
 //! The objects style (Wang and Mueller 3.2.4): a whole marked object on each blob of the imagery.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::blobs::{self, Blob};
-use super::memo::Memo;
-use super::{Canvas, Lens, relight, relit};
+use super::canvas::{Canvas, relight, relit};
+use crate::Result;
 use crate::geo::Window;
 use crate::raster::colour::{Colour, mean, ramp, to_colour};
 use crate::raster::filter::{self, blur};
-use crate::raster::resample::{self, bilinear};
+use crate::raster::resample::bilinear;
 use crate::raster::{Plane, bands, hash};
-use crate::synth::engine::Engine;
-use crate::synth::frame::Origin;
-use crate::synth::pyramid::Pyramid;
-use crate::synth::scene::Role;
+use crate::synth::memo::Memo;
+use crate::synth::photos::{Chain, Lens, Role, Surface};
+use crate::synth::terrain::Terrain;
 
 /// Imagery pixels a side in which blobs are found at once.
 const AREA: i64 = 128;
@@ -48,8 +47,11 @@ struct Object {
 /// A column and row of the grid in which blobs are found.
 type Place = (i64, i64);
 
+#[derive(Default)]
+pub struct Stocks(OnceLock<Option<Stock>>);
+
 /// A class's whole objects.
-pub struct Stock {
+struct Stock {
     objects: Vec<Object>,
     /// The objects' colour less their background's.
     difference: Colour,
@@ -59,9 +61,9 @@ pub struct Stock {
 }
 
 impl Stock {
-    fn of(pyramid: &Pyramid) -> Option<Self> {
+    fn of(chains: &[(usize, &Chain)]) -> Option<Self> {
         let (mut objects, mut differences) = (Vec::new(), Vec::new());
-        for (keyframe, chain) in pyramid.reaching(1) {
+        for &(keyframe, chain) in chains {
             let (Role::Objects(mask), photo, step) =
                 (&chain.sample.role, &chain.sample.pixels, chain.step(0))
             else {
@@ -95,26 +97,16 @@ impl Stock {
         })
     }
 
-    fn blobs(&self, engine: &Engine, area: (i64, i64)) -> Arc<Vec<Blob>> {
-        self.blobs.get(area, || {
-            let window = Window::new(area.0, area.1, 1, 1).finer(AREA).within(engine.bounds(0));
-            Arc::new(blobs::find(&engine.scene.imagery, window, self.difference, self.radius))
+    fn blobs(&self, terrain: &Terrain, area: Place) -> Result<Arc<Vec<Blob>>> {
+        self.blobs.try_get(area, || {
+            let window = Window::new(area.0, area.1, 1, 1).finer(AREA).within(terrain.bounds());
+            blobs::find(terrain, window, self.difference, self.radius).map(Arc::new)
         })
     }
 
     /// An object of about a blob's size whose outline suits the imagery there, and the factor on its size.
-    fn fitting(&self, engine: &Engine, blob: &Blob, luck: u64) -> Option<(&Object, f64)> {
-        let spots = (0..25)
-            .map(|i| [i % 5 - 2, i / 5 - 2].map(|step| 0.6 * f64::from(blob.radius) * f64::from(step)));
-        let likeness = |[dx, dy]: [f64; 2]| {
-            let seen = resample::sample(
-                &engine.scene.imagery,
-                (blob.centre[0] + dx) as f32,
-                (blob.centre[1] + dy) as f32,
-            );
-            (0..3).map(|c| seen[c] * self.difference[c]).sum::<f32>()
-        };
-        let seen: Vec<_> = spots.clone().map(likeness).collect();
+    fn fitting(&self, blob: &Blob, luck: u64) -> Option<(&Object, f64)> {
+        let (spots, seen) = (blobs::spots(blob.radius), blob.likeness);
         let ([middle], spread) = (
             mean(seen.iter().map(|&v| [v])),
             self.difference.iter().map(|part| part * part).sum::<f32>().max(1.0),
@@ -125,7 +117,7 @@ impl Stock {
             // A sprawling object is often several that touch, and is soon seen to repeat.
             let sprawl = object.reach as f32 / object.radius;
             let suits: f32 = spots
-                .clone()
+                .into_iter()
                 .zip(&seen)
                 .filter(|(offset, _)| covers(*offset))
                 .map(|(_, seen)| (seen - middle) / spread)
@@ -189,41 +181,40 @@ impl Object {
     }
 }
 
-pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
-    let Some(stock) = pyramid.stylist.objects.get_or_init(|| Stock::of(pyramid)) else { return };
+/// `chains` are the class's photos of ground, each with its position among the keyframes.
+pub fn paint(
+    terrain: &Terrain,
+    surface: &Surface,
+    chains: &[(usize, &Chain)],
+    stocks: &Stocks,
+    canvas: &mut Canvas,
+) -> Result<()> {
+    let Some(stock) = stocks.0.get_or_init(|| Stock::of(chains)) else { return Ok(()) };
     let (class, farthest) =
-        (pyramid.material.class, stock.objects.iter().map(|object| object.reach).fold(0.0, f64::max));
+        (surface.class, stock.objects.iter().map(|object| object.reach).fold(0.0, f64::max));
     let ground =
         canvas.ground().grown((farthest * f64::from(FIT.1) + 2.0 * f64::from(stock.radius)) as i64 + 2);
-    let areas: Vec<_> = ground
-        .within(engine.bounds(0))
-        .coarser(AREA)
-        .positions()
-        .map(|area| stock.blobs(engine, area))
-        .collect();
+    let areas = ground.within(terrain.bounds()).coarser(AREA).positions();
+    let areas = areas.map(|area| stock.blobs(terrain, area)).collect::<Result<Vec<_>>>()?;
     let is_near = |blob: &&Blob| !Window::around([blob.centre]).grown(1).within(ground).is_empty();
-    let own =
-        areas.iter().flat_map(|blobs| blobs.iter()).filter(is_near).filter(|blob| {
-            engine.scene.labels.get(blob.centre[0] as usize, blob.centre[1] as usize) == class
-        });
+    let own = areas
+        .iter()
+        .flat_map(|blobs| blobs.iter())
+        .filter(is_near)
+        .filter(|blob| terrain.labels.get(blob.centre[0] as usize, blob.centre[1] as usize) == class);
     let mut placed: Vec<_> = own
         .map(|blob| {
-            (
-                hash::at(engine.scene.seed, (16.0 * blob.centre[0]) as i64, (16.0 * blob.centre[1]) as i64),
-                blob,
-            )
+            (hash::at(terrain.seed, (16.0 * blob.centre[0]) as i64, (16.0 * blob.centre[1]) as i64), blob)
         })
         .collect();
     // Larger objects are taller, and lie over smaller ones.
     placed.sort_by(|a, b| a.1.radius.total_cmp(&b.1.radius).then(a.0.cmp(&b.0)));
     let mut change = canvas.blank();
     for (luck, blob) in placed {
-        let Some((object, size)) = stock.fitting(engine, blob, luck) else { continue };
-        let Some(chain) =
-            pyramid.chains[object.keyframe].as_ref().filter(|chain| chain.deepest >= canvas.level)
-        else {
-            continue;
-        };
+        let Some((object, size)) = stock.fitting(blob, luck) else { continue };
+        let is_its =
+            |own: &&(usize, &Chain)| own.0 == object.keyframe && own.1.extent.deepest >= canvas.level;
+        let Some((_, chain)) = chains.iter().find(is_its) else { continue };
         let corner =
             |sign: f64| [0, 1].map(|axis| (blob.centre[axis] + sign * object.reach * size) / canvas.step());
         let (lens, factors, rim) = (
@@ -247,15 +238,14 @@ pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
                     })
                     .sum();
                 let share = if stands_out > 0.0 { share * ramp(depth, -0.3 * rim, 0.0) } else { share };
-                canvas.cover(&mut change, at, colour, share * pyramid.material.detail.min(1.0));
+                canvas.cover(&mut change, at, colour, share * surface.detail.min(1.0));
             }
             if share > 0.5 {
-                canvas
-                    .set_origin(at, Origin::new(class, object.keyframe, &chain.sample.pixels, source, luck));
+                canvas.set_origin(at, chain.origin(class, object.keyframe, source, luck));
             }
         }
     }
-    // An object that had to average back to the imagery would be chewed to its blob's shape, so
-    // it is laid on whole. It has the blob's colour, and little else changes.
-    bands::add(&mut canvas.pixels, &change, 1);
+    // An object is laid on whole. It has the blob's colour, and little else changes.
+    bands::add(canvas.pixels, &change, 1);
+    Ok(())
 }

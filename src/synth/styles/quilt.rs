@@ -10,12 +10,13 @@ use crate::raster::filter::{blur, rms};
 use crate::raster::hash::Random;
 use crate::raster::resample::bilinear;
 use crate::raster::{Plane, seam};
-use crate::synth::chain::Chain;
+use crate::synth::photos::Chain;
 
 /// The photo is analysed at the first level where it is this wide.
 const WORKING_SIDE: f64 = 128.0;
-/// Rows at least this many imagery pixels apart show in the imagery, which then says where they lie.
-const VISIBLE_PERIOD: f64 = 2.5;
+/// Rows show in the imagery, which then says where they lie, if they are this many of its pixels
+/// apart, and three more for each pixel of its softness.
+const VISIBLE_PERIOD: f64 = 3.5;
 /// Blocks to choose from where the imagery places the rows, and where the quilt has to.
 const FREE_BLOCKS: usize = 192;
 const ALIGNED_BLOCKS: usize = 40;
@@ -36,8 +37,11 @@ pub struct Quilt {
     /// From one block to the next, each way.
     pub pitch: [usize; 2],
     pub overlap: usize,
-    /// Whether the imagery shows the rows.
-    pub visible: bool,
+    /// Whether the imagery places the rows. If not, any two blocks line up.
+    pub guided: bool,
+    /// The direction of the rows in the photo, and their distance in imagery pixels.
+    pub angle: f64,
+    pub period: f64,
     pub blocks: Vec<Block>,
     /// Samples each way in a look.
     pub samples: usize,
@@ -74,9 +78,10 @@ fn likeness(light: &Plane<f32>, a: [usize; 2], b: [usize; 2], [width, height]: [
 }
 
 impl Quilt {
-    /// `None` if the photo has no room for a block.
-    pub fn new(chain: &Chain) -> Option<Self> {
-        let level = chain.level_for(WORKING_SIDE);
+    /// `guide` is the softness of imagery that is to place the rows. `None` if that imagery is too
+    /// coarse to show them, or if the photo has no room for a block.
+    pub fn new(chain: &Chain, guide: Option<f32>) -> Option<Self> {
+        let level = chain.extent.level_for(WORKING_SIDE);
         let image = chain.image(level);
         let grey = image.map(brightness);
         let band = grey.zip(&blur(&grey, image.width().min(image.height()) as f32 / 16.0), |a, b| a - b);
@@ -101,11 +106,13 @@ impl Quilt {
         let photo = Plane::from_fn(turned[0] as usize, turned[1] as usize, read);
         let light = photo.map(|pixel| pixel.map_or(0.0, |pixel| pixel.0));
         let ground_step = 0.5f64.powi(level as i32);
-        let visible = period * ground_step >= VISIBLE_PERIOD;
+        if guide.is_some_and(|softness| period * ground_step < VISIBLE_PERIOD + 3.0 * f64::from(softness)) {
+            return None;
+        }
+        let guided = guide.is_some();
         // A photo with holes may have room for smaller blocks only.
         let (pitch, overlap, corners) = [0.3, 0.2, 0.12].into_iter().find_map(|share| {
-            let most =
-                (w.min(h) * share).min(if visible { 2.2 * period } else { f64::MAX }).max(4.0) as usize;
+            let most = (w.min(h) * share).min(if guided { 2.2 * period } else { f64::MAX }).max(4.0) as usize;
             let (pitch, overlap) = ([0, 1].map(|axis| pitch(&light, axis, most)), (most / 3).max(2));
             let corners =
                 usable_corners(&photo.map(|pixel| pixel.is_some()), pitch.map(|side| side + overlap));
@@ -113,7 +120,7 @@ impl Quilt {
         })?;
         let size = pitch.map(|side| side + overlap);
         let mut random = Random::new(0);
-        let corners = if visible {
+        let corners = if guided {
             (0..FREE_BLOCKS).map(|_| corners[random.below(corners.len())]).collect()
         } else {
             in_step(&light, &corners, size)
@@ -134,7 +141,9 @@ impl Quilt {
             ground_step,
             pitch,
             overlap,
-            visible,
+            guided,
+            angle,
+            period: period * ground_step,
             blocks: corners.into_iter().map(block).collect(),
             samples,
             light,

@@ -1,15 +1,19 @@
-//! Finding which way rows run, in a photo and in the imagery. Angles are clockwise from east.
+//! Finding which way rows run, in a photo and on a roof. Angles are clockwise from east.
 
-use super::{Canvas, REACH};
+use std::f32::consts::{PI, TAU};
+
+use super::canvas::REACH;
+use crate::Result;
 use crate::geo::Window;
-use crate::raster::colour::{brightness, mean};
+use crate::raster::colour::luma;
 use crate::raster::{Plane, filter};
-use crate::synth::engine::Engine;
+use crate::synth::heading::Tensor;
+use crate::synth::terrain::Terrain;
 
-/// Imagery pixels a side that share a direction, where the imagery shows the rows itself.
-const CELL: i64 = 16;
-/// Directions are rounded to this, so that neighbouring cells mostly share one quilt.
-const ANGLE_STEP: f64 = 2.0 * std::f64::consts::PI / 180.0;
+/// Rows are clear if their wave is this many times as strong as the usual one. Chance gives about 3.
+const PERIODIC: f32 = 4.5;
+/// An outline has a direction if its [`Tensor::coherence`] is this high, as an oblong's of 3 by 2 is.
+const OBLONG: f32 = 0.18;
 /// A region no larger than this takes one direction from its own shape, as a roof does.
 const SMALL_REGION: usize = REACH as usize - 8;
 
@@ -52,49 +56,72 @@ pub fn of_photo(light: &Plane<f32>) -> (f64, f64) {
     (angle, peaks().find(|&i| alike[i] > 0.6 * highest).unwrap_or(8) as f64)
 }
 
-/// The direction at right angles to the imagery's gradients at some pixels.
-fn along_edges(engine: &Engine, pixels: impl Iterator<Item = (i64, i64)>) -> f64 {
-    let [straight, slanted] = mean(pixels.map(|(x, y)| {
-        let at =
-            |dx: i64, dy: i64| brightness(engine.scene.imagery.clamped((x + dx) as isize, (y + dy) as isize));
-        // Scharr's weights, which favour no direction.
-        let dx = 10.0 * (at(1, 0) - at(-1, 0)) + 3.0 * (at(1, -1) - at(-1, -1) + at(1, 1) - at(-1, 1));
-        let dy = 10.0 * (at(0, 1) - at(0, -1)) + 3.0 * (at(-1, 1) - at(-1, -1) + at(1, 1) - at(1, -1));
-        [dy * dy - dx * dx, -2.0 * dx * dy]
-    }));
-    (f64::from(slanted).atan2(straight.into()) / 2.0 / ANGLE_STEP).round() * ANGLE_STEP
+/// The direction of rows that lie `period` imagery pixels apart in a class around a window, if they
+/// clearly do. Slates and bricks have as many edges across their courses as along, so slopes cannot tell.
+pub fn of_period(terrain: &Terrain, window: Window, class: u8, period: f64) -> Result<Option<f32>> {
+    let (grey, labels) = (terrain.colours(window)?.map(luma), terrain.classes(window));
+    let [width, height] = window.size();
+    let is_inside = |x: usize, y: usize| {
+        labels[(x, y)] == class
+            && !Window::new(window.x + x as i64, window.y + y as i64, 1, 1)
+                .within(terrain.bounds())
+                .is_empty()
+    };
+    let around = filter::blur(&grey, (period as f32 / 2.0).min(4.0));
+    let taper = |v: usize, side: usize| (PI * (v as f32 + 0.5) / side as f32).sin();
+    let band = Plane::from_fn(width, height, |x, y| {
+        if is_inside(x, y) {
+            (grey[(x, y)] - around[(x, y)]) * taper(x, width) * taper(y, height)
+        } else {
+            0.0
+        }
+    });
+    // The strength of one wave, summed along the rows first.
+    let strength = |degrees: u16| {
+        let (sin, cos) = f32::from(degrees).to_radians().sin_cos();
+        let phase = |v: usize, pace: f32| (TAU * pace * v as f32 / period as f32).sin_cos();
+        let columns: Vec<_> = (0..width).map(|x| phase(x, -sin)).collect();
+        let (real, imaginary) = (0..height).fold((0.0, 0.0), |sum, y| {
+            let (a, b) = band
+                .row(y)
+                .iter()
+                .zip(&columns)
+                .fold((0.0, 0.0), |(a, b), (v, (sin, cos))| (a + v * cos, b + v * sin));
+            let (sin, cos) = phase(y, cos);
+            (sum.0 + a * cos - b * sin, sum.1 + a * sin + b * cos)
+        });
+        f32::hypot(real, imaginary)
+    };
+    let mut ranked: Vec<_> = (0..180).step_by(2).map(|degrees| (strength(degrees), degrees)).collect();
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let (strongest, usual) = (ranked[0], ranked[ranked.len() / 2].0);
+    Ok((strongest.0 > PERIODIC * usual + 1.0).then(|| f32::from(strongest.1).to_radians()))
 }
 
-/// The direction of a class's rows at each imagery pixel under a canvas.
-pub fn of_ground(engine: &Engine, canvas: &Canvas, class: u8, visible: bool) -> Plane<f64> {
-    let (ground, labels) = (canvas.ground(), &engine.scene.labels);
+/// For each pixel of a window of the imagery, the direction of the small oblong region of a class
+/// that it lies in or next to.
+pub fn of_outlines(terrain: &Terrain, ground: Window, class: u8) -> Plane<Option<f32>> {
     let [width, height] = ground.size();
-    let mut directions = Plane::new(width, height, 0.0);
-    if visible {
-        for (column, row) in ground.coarser(CELL).positions() {
-            let cell = Window::new(column, row, 1, 1).finer(CELL);
-            let own = cell.grown(CELL / 2).positions().filter(|&(x, y)| {
-                (x + y) % 2 == 0 && labels.get(x.max(0) as usize, y.max(0) as usize) == class
-            });
-            directions.paste(
-                &Plane::new(CELL as usize, CELL as usize, along_edges(engine, own)),
-                cell.x - ground.x,
-                cell.y - ground.y,
-            );
-        }
-        return directions;
-    }
-    let around = ground.grown(REACH - 4).within(engine.bounds(0));
-    let own = labels
-        .window(around.x, around.y, around.width as usize, around.height as usize)
-        .map(|id| id == class);
-    for region in filter::regions(&own) {
+    let mut directions = Plane::new(width, height, None);
+    let around = ground.grown(REACH - 4).within(terrain.bounds());
+    for region in filter::regions(&terrain.classes(around).map(|id| id == class)) {
         let pixels = || region.iter().map(|&(x, y)| (around.x + x as i64, around.y + y as i64));
-        let extent = Window::around(pixels().map(|(x, y)| [x as f64, y as f64]));
-        if extent.width.max(extent.height) < SMALL_REGION as i64 && !extent.grown(3).within(ground).is_empty()
-        {
+        let extent = Window::around(pixels().map(|(x, y)| [x as f64 + 0.5, y as f64 + 0.5]));
+        let is_small = extent.width.max(extent.height) < SMALL_REGION as i64;
+        // The imagery's edge is no part of an outline.
+        let is_whole = extent.grown(1).within(terrain.bounds()) == extent.grown(1);
+        if !is_small || !is_whole || extent.grown(3).within(ground).is_empty() {
+            continue;
+        }
+        let framed = extent.grown(5);
+        let mut mask = Plane::new(framed.width as usize, framed.height as usize, 0.0);
+        pixels().for_each(|(x, y)| mask[((x - framed.x) as usize, (y - framed.y) as usize)] = 1.0);
+        let mask = filter::blur(&mask, 1.2);
+        let inner = Window::whole(mask.size(), 0).grown(-1).positions();
+        let outline = Tensor::sum(inner.map(|(x, y)| Tensor::at(&mask, x as usize, y as usize)));
+        if outline.coherence() >= OBLONG {
             // Deeper down, the border strays a pixel or two from the region.
-            let patch = Plane::new(5, 5, along_edges(engine, pixels()));
+            let patch = Plane::new(5, 5, Some(outline.angle()));
             pixels().for_each(|(x, y)| directions.paste(&patch, x - 2 - ground.x, y - 2 - ground.y));
         }
     }

@@ -1,18 +1,27 @@
 //! The structured style: an endless quilt, turned to follow the rows, lends each level its octave.
 
+use std::sync::OnceLock;
+
 use multiversion::multiversion;
 use wide::{f32x4, f32x8};
 
-use super::memo::Memo;
+use super::canvas::Canvas;
 use super::quilt::{Quilt, normalised, sample_spots};
-use super::{Canvas, Lens, rows};
+use super::rows;
+use crate::geo::Window;
 use crate::raster::bands::{self, Field, UNIT};
 use crate::raster::colour::{Colour, luma};
 use crate::raster::{Plane, hash, resample};
-use crate::synth::engine::Engine;
-use crate::synth::frame::Origin;
-use crate::synth::pyramid::Pyramid;
+use crate::synth::heading::Headings;
+use crate::synth::memo::Memo;
+use crate::synth::photos::{Lens, Pyramid, Surface};
+use crate::synth::terrain::Terrain;
+use crate::{Job, Result};
 
+/// Imagery this soft lacks its own finest octave, which level 1 then takes from the quilt as well.
+const SOFT: f32 = 0.45;
+/// Imagery pixels a side that share the direction of rows which are found by their distance.
+const CELL: i64 = 32;
 /// How much the imagery counts against the overlaps, where it shows the rows and where it does not.
 const IMAGERY_WEIGHTS: (f32, f32) = (12.0, 0.3);
 /// The most that luck raises a block's cost.
@@ -31,12 +40,22 @@ fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
 /// Choices that are remembered.
 const REMEMBERED: usize = 1 << 18;
 
-/// The block chosen for each seed, direction and cell, shared by the tiles of all levels.
-pub type Choices = Memo<(u64, u64, [i64; 2]), usize, REMEMBERED>;
+/// The block chosen for each seed, direction, quilt and cell, shared by the tiles of all levels.
+type Choices = Memo<(u64, u64, bool, [i64; 2]), usize, REMEMBERED>;
+
+/// A class's quilts: one whose rows line up by themselves, and one whose rows the imagery places.
+#[derive(Default)]
+pub struct Quilts {
+    aligned: OnceLock<Option<Quilt>>,
+    guided: OnceLock<Option<Quilt>>,
+    choices: Choices,
+    /// By cell, and by a fingerprint of the labels around it.
+    periodic: Memo<((i64, i64), u64), Option<f32>, REMEMBERED>,
+}
 
 /// The quilt in one direction.
 struct Layout<'a> {
-    engine: &'a Engine,
+    terrain: &'a Terrain,
     quilt: &'a Quilt,
     angle: f64,
     sin_cos: (f64, f64),
@@ -48,7 +67,7 @@ struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    fn new(engine: &'a Engine, quilt: &'a Quilt, chosen: &'a Choices, angle: f64, step: f64) -> Self {
+    fn new(terrain: &'a Terrain, quilt: &'a Quilt, chosen: &'a Choices, angle: f64, step: f64) -> Self {
         let (sin, cos) = angle.sin_cos();
         let (start, pace) = (quilt.in_photo(0, [0.0; 2]), step / quilt.ground_step);
         let moved = |u: f64, v: f64| {
@@ -56,31 +75,34 @@ impl<'a> Layout<'a> {
             [(x - start[0]) * pace, (y - start[1]) * pace]
         };
         let steps = [moved(cos, -sin), moved(sin, cos)];
-        Self { engine, quilt, angle, sin_cos: (sin, cos), steps, chosen, recent: ([i64::MAX; 2], [0; 4]) }
+        Self { terrain, quilt, angle, sin_cos: (sin, cos), steps, chosen, recent: ([i64::MAX; 2], [0; 4]) }
     }
 
-    fn block(&self, cell: [i64; 2]) -> usize {
-        self.chosen.get((self.engine.scene.seed, self.angle.to_bits(), cell), || self.choose(cell))
+    fn block(&self, cell: [i64; 2]) -> Result<usize> {
+        let key = (self.terrain.seed, self.angle.to_bits(), self.quilt.guided, cell);
+        self.chosen.try_get(key, || self.choose(cell))
     }
 
     /// Blocks are chosen in four interleaved passes, so each looks two blocks away at most.
-    fn choose(&self, [i, j]: [i64; 2]) -> usize {
-        let beside = (i % 2 != 0).then(|| [self.block([i - 1, j]), self.block([i + 1, j])]);
-        let stacked = (j % 2 != 0).then(|| [self.block([i, j - 1]), self.block([i, j + 1])]);
+    fn choose(&self, [i, j]: [i64; 2]) -> Result<usize> {
+        let beside = if i % 2 == 0 { None } else { Some([self.block([i - 1, j])?, self.block([i + 1, j])?]) };
+        let stacked =
+            if j % 2 == 0 { None } else { Some([self.block([i, j - 1])?, self.block([i, j + 1])?]) };
         let (quilt, (sin, cos)) = (self.quilt, self.sin_cos);
-        let seen = sample_spots(quilt.samples, quilt.size()).map(|[u, v]| {
+        let on_ground = |[u, v]: [f64; 2]| {
             let [u, v] = [(i * quilt.pitch[0] as i64) as f64 + u, (j * quilt.pitch[1] as i64) as f64 + v]
                 .map(|v| v * quilt.ground_step);
-            let [r, g, b, _] = resample::sample(
-                &self.engine.scene.imagery,
-                (u * cos - v * sin) as f32,
-                (u * sin + v * cos) as f32,
-            );
-            luma([r, g, b])
+            [u * cos - v * sin, u * sin + v * cos]
+        };
+        let spots: Vec<_> = sample_spots(quilt.samples, quilt.size()).map(on_ground).collect();
+        let window = Window::around(spots.iter().copied()).grown(1);
+        let colours = self.terrain.colours(window)?;
+        let seen = spots.iter().map(|[x, y]| {
+            luma(resample::bilinear(&colours, (x - window.x as f64) as f32, (y - window.y as f64) as f32))
         });
         let seen = normalised(seen.collect());
-        let weight = if quilt.visible { IMAGERY_WEIGHTS.0 } else { IMAGERY_WEIGHTS.1 } / seen.len() as f32;
-        let luck = hash::at(self.engine.scene.seed, i, j);
+        let weight = if quilt.guided { IMAGERY_WEIGHTS.0 } else { IMAGERY_WEIGHTS.1 } / seen.len() as f32;
+        let luck = hash::at(self.terrain.seed, i, j);
         let cost = |index: usize| {
             let unlike = squared_distance(&quilt.blocks[index].look, &seen);
             let joins = |axis: usize, pair: Option<[usize; 2]>| {
@@ -91,15 +113,13 @@ impl<'a> Layout<'a> {
             (1.0 + weight * unlike + joins(0, beside) + joins(1, stacked))
                 * (1.0 + LUCK * hash::unit(hash::scramble(luck ^ index as u64)))
         };
-        (0..quilt.blocks.len())
-            .map(|index| (cost(index), index))
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map_or(0, |best| best.1)
+        let costs = (0..quilt.blocks.len()).map(|index| (cost(index), index));
+        Ok(costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1))
     }
 
     /// The cell whose block covers a point of the ground, and that point in the photo.
     #[inline(always)]
-    fn locate(&mut self, [x, y]: [f64; 2]) -> ([i64; 2], [f64; 2]) {
+    fn locate(&mut self, [x, y]: [f64; 2]) -> Result<([i64; 2], [f64; 2])> {
         let (quilt, (sin, cos)) = (self.quilt, self.sin_cos);
         let split = |along: f64, axis: usize| {
             let cells = along / (quilt.ground_step * quilt.pitch[axis] as f64);
@@ -108,8 +128,8 @@ impl<'a> Layout<'a> {
         };
         let ((i, u), (j, v)) = (split(x * cos + y * sin, 0), split(y * cos - x * sin, 1));
         if self.recent.0 != [i, j] {
-            self.recent =
-                ([i, j], [[i, j], [i - 1, j], [i, j - 1], [i - 1, j - 1]].map(|cell| self.block(cell)));
+            let block = |left: i64, up: i64| self.block([i - left, j - up]);
+            self.recent = ([i, j], [block(0, 0)?, block(1, 0)?, block(0, 1)?, block(1, 1)?]);
         }
         let ([own, left, above, diagonal], overlap) = (self.recent.1, quilt.overlap as f32);
         let (far_u, far_v) = (u + quilt.pitch[0] as f32, v + quilt.pitch[1] as f32);
@@ -126,41 +146,86 @@ impl<'a> Layout<'a> {
         } else {
             ([1, 1], diagonal, [far_u, far_v])
         };
-        ([i - back[0], j - back[1]], quilt.in_photo(block, at))
+        Ok(([i - back[0], j - back[1]], quilt.in_photo(block, at)))
     }
 }
 
+/// For each imagery pixel of a window: the direction of a class's rows, and whether the imagery shows them.
+/// The direction is the one given, else the imagery's, else a small region's outline's, else the photo's own.
+fn courses(
+    terrain: &Terrain,
+    surface: &Surface,
+    ground: Window,
+    quilts: &Quilts,
+    aligned: &Quilt,
+) -> Result<Plane<(f64, bool)>> {
+    let ([width, height], class) = (ground.size(), surface.class);
+    let mut shown = Plane::new(width, height, None);
+    if let Some(Some(guided)) = quilts.guided.get() {
+        let headings = Headings::of(terrain, ground, class)?;
+        shown = Plane::from_fn(width, height, |x, y| headings.at([ground.x + x as i64, ground.y + y as i64]));
+        for (column, row) in ground.coarser(CELL).positions() {
+            let cell = Window::new(column, row, 1, 1).finer(CELL);
+            let key = ((column, row), hash::fingerprint(&terrain.classes(cell.grown(CELL))));
+            let found = quilts
+                .periodic
+                .try_get(key, || rows::of_period(terrain, cell.grown(CELL), class, guided.period))?;
+            if found.is_some() {
+                shown.paste(
+                    &Plane::new(CELL as usize, CELL as usize, found),
+                    cell.x - ground.x,
+                    cell.y - ground.y,
+                );
+            }
+        }
+    }
+    let outlines = surface.direction.is_none().then(|| rows::of_outlines(terrain, ground, class));
+    Ok(Plane::from_fn(width, height, |x, y| {
+        let outline = outlines.as_ref().and_then(|outlines| outlines[(x, y)]);
+        let angle = surface.direction.map(f32::to_radians).or(shown[(x, y)]).or(outline);
+        (angle.map_or(aligned.angle, f64::from), shown[(x, y)].is_some())
+    }))
+}
+
 #[multiversion(targets("x86_64+avx2"))]
-pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
-    let class = pyramid.material.class;
-    let Some((keyframe, chain)) =
-        pyramid.quilted(canvas.level).filter(|_| canvas.labels.data().contains(&class))
-    else {
-        return;
-    };
-    let Some(quilt) = pyramid.stylist.quilt.get_or_init(|| Quilt::new(chain)) else { return };
+pub fn paint(
+    terrain: &Terrain,
+    surface: &Surface,
+    pyramid: &Pyramid,
+    quilts: &Quilts,
+    canvas: &mut Canvas,
+    job: &Job,
+) -> Result<()> {
+    let class = surface.class;
+    if !canvas.labels.data().contains(&class) {
+        return Ok(());
+    }
+    let Some((rung, true)) = pyramid.serving(canvas.level, job)? else { return Ok(()) };
+    let keyframe = rung.keyframes[0];
+    let Some(chain) = pyramid.chain(keyframe) else { return Ok(()) };
+    let Some(aligned) = quilts.aligned.get_or_init(|| Quilt::new(chain, None)) else { return Ok(()) };
+    let guided = quilts.guided.get_or_init(|| Quilt::new(chain, Some(terrain.sensor.softness))).as_ref();
     let (ground, lens) = (canvas.ground(), Lens::new(chain, canvas.level));
-    let directions = match pyramid.material.direction {
-        Some(degrees) => Plane::new(ground.size()[0], ground.size()[1], f64::from(degrees).to_radians()),
-        None => rows::of_ground(engine, canvas, class, quilt.visible),
-    };
+    let courses = courses(terrain, surface, ground, quilts, aligned)?;
     let (mut layouts, mut current) = (Vec::<Layout>::new(), 0);
-    let (mut quilted, photo) = (canvas.blank(), &chain.sample.pixels);
+    let mut quilted = canvas.blank();
     // The layout is worked out for 2x2 pixels at a time.
     for y in (0..quilted.height()).step_by(2) {
         for x in (0..quilted.width()).step_by(2) {
             let under = |axis: usize, v: usize, start: i64| {
                 (((canvas.corner[axis] + v as i64) >> canvas.level) - start) as usize
             };
-            let angle = directions[(under(0, x, ground.x), under(1, y, ground.y))];
-            let is_ours = |layout: &Layout| layout.angle.to_bits() == angle.to_bits();
+            let (angle, shown) = courses[(under(0, x, ground.x), under(1, y, ground.y))];
+            let is_ours =
+                |layout: &Layout| (layout.angle.to_bits(), layout.quilt.guided) == (angle.to_bits(), shown);
             if !layouts.get(current).is_some_and(is_ours) {
                 current = layouts.iter().position(is_ours).unwrap_or_else(|| {
-                    layouts.push(Layout::new(engine, quilt, &pyramid.stylist.choices, angle, canvas.step()));
+                    let quilt = guided.filter(|_| shown).unwrap_or(aligned);
+                    layouts.push(Layout::new(terrain, quilt, &quilts.choices, angle, canvas.step()));
                     layouts.len() - 1
                 });
             }
-            let ([i, j], first) = layouts[current].locate(canvas.on_ground(x, y));
+            let ([i, j], first) = layouts[current].locate(canvas.on_ground(x, y))?;
             let ([right, down], patch) = (layouts[current].steps, hash::at(angle.to_bits(), i, j));
             let moved = |from: [f64; 2], by: [f64; 2]| [from[0] + by[0], from[1] + by[1]];
             for (y, left) in [(y, first), (y + 1, moved(first, down))] {
@@ -169,21 +234,24 @@ pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
                     .copy_from_slice(&[lens.fixed(sources[0]), lens.fixed(sources[1])]);
                 for (x, source) in [(x, sources[0]), (x + 1, sources[1])] {
                     if canvas.labels[(x, y)] == class {
-                        canvas.set_origin((x, y), Origin::new(class, keyframe, photo, source, patch));
+                        canvas.set_origin((x, y), chain.origin(class, keyframe, source, patch));
                     }
                 }
             }
         }
     }
-    lend_octave(quilted, class, pyramid.material.detail, canvas);
+    let octaves = if canvas.level == 1 && terrain.sensor.softness >= SOFT { 2 } else { 1 };
+    lend_octaves(quilted, octaves, surface, canvas);
+    Ok(())
 }
 
-/// Adds the quilt's finest octave to a class's pixels. Its brightness takes on the imagery's hue,
+/// Adds the quilt's finest octaves to a class's pixels. Their brightness takes on the imagery's hue,
 /// and of the photo's own hues, half is kept.
 #[inline(always)]
-fn lend_octave(mut quilted: Field, class: u8, strength: f32, canvas: &mut Canvas) {
-    let (theirs, ours) = (bands::shrink(&quilted), bands::shrink(&canvas.pixels));
-    bands::add(&mut quilted, &bands::enlarge(&theirs, 0), -1);
+fn lend_octaves(mut quilted: Field, octaves: u32, surface: &Surface, canvas: &mut Canvas) {
+    let (class, strength) = (surface.class, surface.detail);
+    let (theirs, ours) = (bands::shrink(&quilted), bands::shrink(canvas.pixels));
+    bands::keep_finest(&mut quilted, octaves);
     let colour = |[r, g, b, _]: bands::Fixed| [f32::from(r), f32::from(g), f32::from(b)];
     let lanes = |[r, g, b]: Colour| f32x4::from([r, g, b, 0.0]);
     let tone = |pixel| (luma(colour(pixel)) + 16.0 * UNIT).max(8.0 * UNIT);

@@ -3,7 +3,7 @@ use crate::geo::Window;
 use crate::raster::colour::{brightness, mean};
 use crate::raster::resample::block_means;
 use crate::raster::{Image, Plane, filter};
-use crate::synth::{Engine, Frame, Material, Method, Role, Scene, Style, live};
+use crate::synth::{Engine, Frame, Method, Role, Scene, Style, Surface};
 use crate::testing::*;
 
 fn frame(engine: &Engine, level: u32, window: Window) -> Frame {
@@ -20,7 +20,7 @@ fn paving(style: Style, direction: Option<f32>, imagery: Image, level: i32) -> S
     scene(
         imagery,
         |_, _| 1,
-        vec![Material { style, direction, ..material(1, &[sample(courses(), level, Role::Ground)]) }],
+        vec![Surface { style, direction, ..surface(1, &[sample(courses(), level, Role::Ground)]) }],
     )
 }
 
@@ -49,6 +49,23 @@ fn courses_run_unbroken_in_the_direction_given() {
     assert!(along(&courses_in(Style::Structured, Some(30.0)), 30.0) > 0.85);
     assert!(along(&courses_in(Style::Structured, None), 0.0) > 0.85);
     assert!(along(&courses_in(Style::Natural, None), 0.0) < 0.75);
+}
+
+#[test]
+fn rows_that_the_imagery_cannot_show_keep_the_photos_direction() {
+    let upright = Image::from_fn(512, 512, {
+        let courses = courses();
+        move |x, y| courses[(y, x)]
+    });
+    // Shrunk 16 times, the courses leave only a false beat, under blotches that run every way.
+    let imagery = block_means(&upright, 16, [0, 0], [32, 32])
+        .zip(&mottled(32, 32, [20.0; 3], 3.0), |pixel, noise| {
+            [0, 1, 2, 3].map(|c| if c < 3 { pixel[c] / 4 + 90 + noise[c] } else { 255 })
+        });
+    let roof = Surface { style: Style::Structured, ..surface(1, &[sample(upright, 4, Role::Ground)]) };
+    let made = frame(&engine(scene(imagery, |_, _| 1, vec![roof])), 4, Window::new(0, 0, 512, 512));
+    let unbroken = along(&made.pixels, 90.0);
+    assert!(unbroken > 0.85, "{unbroken}");
 }
 
 #[test]
@@ -95,7 +112,7 @@ fn stones() -> Scene {
         mottled(64, 64, [90.0, 110.0, 70.0], 2.0),
         &Plane::from_fn(64, 64, |x, y| near(x, y, 1.0, &STONES)),
     );
-    scene(imagery, |_, _| 1, vec![Material { style: Style::Objects, ..material(1, &[photo]) }])
+    scene(imagery, |_, _| 1, vec![Surface { style: Style::Objects, ..surface(1, &[photo]) }])
 }
 
 #[test]
@@ -140,7 +157,7 @@ fn lake() -> Scene {
     scene(
         imagery,
         move |x, y| if is_land(x, y) { 1 } else { 2 },
-        vec![material(1, &[border]), material(2, &[])],
+        vec![surface(1, &[border]), surface(2, &[])],
     )
 }
 
@@ -164,7 +181,8 @@ fn styles_join_across_tiles() {
     let paved = paving(Style::Structured, Some(20.0), mottled(64, 64, [140.0; 3], 2.0), 5);
     for (name, scene) in [("structured", paved), ("objects", stones()), ("transition", lake())] {
         let engine = engine(scene);
-        let across = live::synthesize(&engine, &engine.parent_of(3, [128, 128])).pixels;
+        let across =
+            engine.below(engine.parent_of(3, [128, 128], &Job::new()).unwrap(), &Job::new()).unwrap().pixels;
         let apart = difference(&across, &frame(&engine, 3, Window::new(128, 128, 256, 256)).pixels);
         assert!(apart < 0.5, "{name} differs by {apart}");
     }

@@ -4,21 +4,22 @@
 //! the gradients of the two signed distances agree. Within a piece each pixel takes the photo's
 //! pixel at its own signed distance, so the layers come in order and bend with the curve.
 
+use std::sync::OnceLock;
+
 use multiversion::multiversion;
 
-use super::{Canvas, Lens, imagery_at, relight, relit};
+use super::canvas::{Canvas, relight, relit};
+use crate::Result;
 use crate::geo::Window;
 use crate::raster::colour::{Colour, luma, mean, mix, ramp, to_colour};
 use crate::raster::filter::{blur, distance, rim, signed_distance};
 use crate::raster::resample::bilinear;
 use crate::raster::{Plane, bands, hash};
-use crate::synth::chain::Chain;
-use crate::synth::engine::Engine;
-use crate::synth::frame::Origin;
-use crate::synth::live::keep_true;
-use crate::synth::pyramid::Pyramid;
-use crate::synth::scene::Role;
+use crate::synth::photos::{Chain, Lens, Role, Surface};
+use crate::synth::terrain::Terrain;
 
+/// A photo of a border gives at most this many octaves. The broader ones stay the imagery's.
+const OCTAVES: u32 = 3;
 /// The most imagery pixels to each side of a border that its photo covers.
 const WIDEST: f32 = 12.0;
 /// Both distances are smoothed over about this many imagery pixels, which takes the pixel grid
@@ -93,8 +94,12 @@ impl Field {
     }
 }
 
+/// One for each of a class's photos of a border; `None` if its sides are not marked.
+#[derive(Default)]
+pub struct Shores(OnceLock<Vec<Option<Shore>>>);
+
 /// One photo of a border. Its positions are in imagery pixels too.
-pub struct Shore {
+struct Shore {
     keyframe: usize,
     other: u8,
     has_holes: bool,
@@ -108,7 +113,7 @@ pub struct Shore {
 impl Shore {
     fn new(keyframe: usize, chain: &Chain) -> Option<Self> {
         let Role::Transition { other, own_side: Some(mask) } = &chain.sample.role else { return None };
-        let level = chain.level_for(FIELD_SIDE);
+        let level = chain.extent.level_for(FIELD_SIDE);
         let (image, spacing) = (chain.image(level), 0.5f32.powi(level as i32));
         let own = Plane::from_fn(image.width(), image.height(), |x, y| chain.mask_at(mask, level, x, y));
         let sigma = (SMOOTHING / spacing).min(image.width().min(image.height()) as f32 / 12.0);
@@ -191,9 +196,8 @@ impl Piece {
 }
 
 /// The signed distance between two classes over a window of the imagery; `None` if they do not meet there.
-fn ground_field(engine: &Engine, window: Window, class: u8, other: u8) -> Option<Field> {
-    let labels =
-        engine.scene.labels.window(window.x, window.y, window.width as usize, window.height as usize);
+fn ground_field(terrain: &Terrain, window: Window, class: u8, other: u8) -> Option<Field> {
+    let labels = terrain.classes(window);
     (labels.data().contains(&class) && labels.data().contains(&other)).then(|| {
         let [to_own, to_other] = [class, other].map(|id| distance(&labels.map(|label| label == id)));
         let signed = to_own.zip(&to_other, |own, other| {
@@ -204,12 +208,18 @@ fn ground_field(engine: &Engine, window: Window, class: u8, other: u8) -> Option
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn paint_shore(engine: &Engine, pyramid: &Pyramid, shore: &Shore, canvas: &mut Canvas) -> Option<()> {
-    let (class, width) = (pyramid.material.class, shore.width);
-    let chain = pyramid.chains[shore.keyframe].as_ref().filter(|chain| chain.deepest >= canvas.level)?;
-    let Role::Transition { own_side: Some(mask), .. } = &chain.sample.role else { return None };
+fn paint_shore(
+    terrain: &Terrain,
+    surface: &Surface,
+    chain: &Chain,
+    shore: &Shore,
+    canvas: &mut Canvas,
+) -> Result<()> {
+    let (class, width) = (surface.class, shore.width);
+    let Role::Transition { own_side: Some(mask), .. } = &chain.sample.role else { return Ok(()) };
     let window = canvas.ground().grown((5.0 * width + 3.0 * SMOOTHING) as i64 + 4);
-    let field = ground_field(engine, window, class, shore.other)?;
+    let Some(field) = ground_field(terrain, window, class, shore.other) else { return Ok(()) };
+    let colours = terrain.colours(window)?;
     let local = |[x, y]: [f64; 2]| [(x - window.x as f64) as f32, (y - window.y as f64) as f32];
     let cell_of = |point: [f64; 2]| point.map(|v| v / f64::from(width));
     let cells = Window::around([
@@ -222,10 +232,8 @@ fn paint_shore(engine: &Engine, pyramid: &Pyramid, shore: &Shore, canvas: &mut C
         let centre = Some(local(cell.map(|v| (v as f64 + 0.5) * f64::from(width))))
             .filter(|&centre| field.at(centre).abs() < 0.75 * width)?;
         let anchor = field.anchor(centre)?;
-        let seen = anchor.spots(width).map(|[x, y]| {
-            imagery_at(engine, [window.x as f64 + f64::from(x), window.y as f64 + f64::from(y)])
-        });
-        Piece::matched(shore, anchor, &seen, hash::at(engine.scene.seed, cell[0], cell[1]))
+        let seen = anchor.spots(width).map(|[x, y]| colours.clamped(x.floor() as isize, y.floor() as isize));
+        Piece::matched(shore, anchor, &seen, hash::at(terrain.seed, cell[0], cell[1]))
     });
     let (lens, step, photo_step) = (Lens::new(chain, canvas.level), canvas.step() as f32, chain.step(0));
     let (mut change, has_holes) = (canvas.blank(), shore.has_holes);
@@ -261,7 +269,7 @@ fn paint_shore(engine: &Engine, pyramid: &Pyramid, shore: &Shore, canvas: &mut C
         let Some(piece) = chosen[(x / 4, y / 4)] else { continue };
         let point = local(canvas.on_ground(x, y));
         let across = field.at(point);
-        let share = ramp(across.abs(), width, 0.55 * width) * pyramid.material.detail.min(1.0);
+        let share = ramp(across.abs(), width, 0.55 * width) * surface.detail.min(1.0);
         if share <= 0.0 {
             continue;
         }
@@ -294,33 +302,36 @@ fn paint_shore(engine: &Engine, pyramid: &Pyramid, shore: &Shore, canvas: &mut C
             }
             let is_own = mask[(u as usize, v as usize)];
             canvas.cover(&mut change, at, relit(lens.colour(source), factors[usize::from(is_own)]), share);
-            if share > 0.5 * pyramid.material.detail.min(1.0) {
+            if share > 0.5 * surface.detail.min(1.0) {
                 canvas.labels[at] = if is_own { class } else { shore.other };
-                canvas.set_origin(
-                    at,
-                    Origin::new(class, shore.keyframe, &chain.sample.pixels, source, piece.luck),
-                );
+                canvas.set_origin(at, chain.origin(class, shore.keyframe, source, piece.luck));
             }
         }
     }
-    keep_true(&mut change, canvas.level);
-    bands::add(&mut canvas.pixels, &change, 1);
-    Some(())
+    bands::keep_finest(&mut change, canvas.level.min(OCTAVES));
+    bands::add(canvas.pixels, &change, 1);
+    Ok(())
 }
 
-pub fn paint(engine: &Engine, pyramid: &Pyramid, canvas: &mut Canvas) {
-    let find = || {
-        pyramid
-            .chains
-            .iter()
-            .enumerate()
-            .filter_map(|(keyframe, chain)| Shore::new(keyframe, chain.as_ref()?))
-            .collect()
-    };
-    // A class that is kept as it is has no pyramid, and no photo is laid over it.
-    for shore in
-        pyramid.stylist.shores.get_or_init(find).iter().filter(|shore| engine.pyramid(shore.other).is_some())
-    {
-        paint_shore(engine, pyramid, shore, canvas);
+/// `chains` are the class's photos of borders, each with its position among the keyframes.
+/// `may_cover` says of another class whether a photo may be laid over it.
+pub fn paint(
+    terrain: &Terrain,
+    surface: &Surface,
+    chains: &[(usize, &Chain)],
+    shores: &Shores,
+    may_cover: &dyn Fn(u8) -> bool,
+    canvas: &mut Canvas,
+) -> Result<()> {
+    let shores = shores
+        .0
+        .get_or_init(|| chains.iter().map(|&(keyframe, chain)| Shore::new(keyframe, chain)).collect());
+    for (shore, (_, chain)) in shores.iter().zip(chains) {
+        if let Some(shore) =
+            shore.as_ref().filter(|shore| may_cover(shore.other) && chain.extent.deepest >= canvas.level)
+        {
+            paint_shore(terrain, surface, chain, shore, canvas)?;
+        }
     }
+    Ok(())
 }

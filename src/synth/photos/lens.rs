@@ -5,11 +5,11 @@ use std::sync::LazyLock;
 use bytemuck::cast;
 use wide::{i16x8, u8x16};
 
+use super::chain::Chain;
 use crate::raster::bands::{FRACTION, Fixed, UNIT};
 use crate::raster::colour::Colour;
 use crate::raster::resample::catmull_rom;
 use crate::raster::{Image, Rgba};
-use crate::synth::chain::Chain;
 
 /// Positions are rounded to this many steps of a pixel.
 const PHASES: usize = 32;
@@ -51,7 +51,7 @@ pub struct Lens<'a> {
 impl<'a> Lens<'a> {
     pub fn new(chain: &'a Chain, level: u32) -> Self {
         // Reading the next finer texture makes up for what interpolation loses.
-        let read = (level + 1).min(chain.deepest);
+        let read = (level + 1).min(chain.extent.deepest);
         Self {
             image: chain.image(read),
             scale: PHASES as f64 / chain.step(read),

@@ -1,0 +1,138 @@
+//! The project's keyframes as the synthesis takes them. Only their headers are read until a tile,
+//! or a person, asks for their pixels.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use super::document::Class;
+use super::{Project, files};
+use crate::error::lock;
+use crate::formats::{Photo, read_facts, read_photo};
+use crate::geo::Metres;
+use crate::keyframe::{Credit, Keyframe, Shows};
+use crate::raster::Image;
+use crate::raster::hash::fingerprint;
+use crate::synth::{LazySample, Role, Sample, Surface};
+use crate::{Error, Job, Result};
+
+/// A keyframe that could not be prepared.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub class: u8,
+    pub keyframe: usize,
+    pub error: Error,
+}
+
+#[derive(Default)]
+pub struct Samples {
+    /// By the key of their keyframe.
+    known: Mutex<BTreeMap<u64, Arc<LazySample>>>,
+    /// The folders that the project has been copied to. Its first may be gone when a photo is needed.
+    pub(super) copies: Arc<Mutex<Vec<PathBuf>>>,
+}
+
+/// Where a file that the project needs lies.
+pub(super) fn needed(root: &Path, file: &str) -> Result<PathBuf> {
+    let path = files::resolve(root, file)?;
+    if !path.exists() {
+        let cause = "the project needs this file, and it is missing";
+        return Err(Error::file(&path, cause, "Put it back, or relink it"));
+    }
+    Ok(path)
+}
+
+impl Keyframe {
+    /// Changes whenever the prepared pixels, their scale or their use would.
+    pub(crate) fn key(&self) -> u64 {
+        fingerprint(
+            &files::to_ron(&Self { name: String::new(), credit: Credit::default(), ..self.clone() }, 0).ok(),
+        )
+    }
+
+    pub(crate) fn sample(&self, photo: Image, job: &Job) -> Result<Sample> {
+        let prepared = self.prepare(photo, job)?;
+        let mask = if self.shows == Shows::Ground { None } else { self.marked(&prepared.pixels, job)? };
+        let role = match (self.shows, mask) {
+            (Shows::BorderWith(other), own_side) => Role::Transition { other, own_side },
+            (_, Some(mask)) => Role::Objects(mask),
+            (_, None) => Role::Ground,
+        };
+        Ok(Sample {
+            key: self.key(),
+            pixels: prepared.pixels,
+            scale: prepared.scale,
+            grain: self.grain,
+            role,
+        })
+    }
+}
+
+impl Class {
+    pub(crate) fn surface(&self, samples: Vec<Option<Arc<LazySample>>>) -> Surface {
+        Surface { class: self.id, style: self.style, detail: self.detail, direction: self.direction, samples }
+    }
+}
+
+impl Project {
+    pub(crate) fn read_photo(&self, file: &str, job: &Job) -> Result<Photo> {
+        read_photo(&needed(&self.root, file)?, job)
+    }
+
+    /// A keyframe's pixels as its settings make them, and their size on the ground.
+    pub fn prepared(&self, keyframe: &Keyframe, job: &Job) -> Result<(Image, Metres)> {
+        self.sample(keyframe, job).map(|sample| (sample.pixels.clone(), sample.scale))
+    }
+
+    pub(crate) fn sample(&self, keyframe: &Keyframe, job: &Job) -> Result<Arc<Sample>> {
+        self.lazy_sample(keyframe)?.get(job)
+    }
+
+    fn lazy_sample(&self, keyframe: &Keyframe) -> Result<Arc<LazySample>> {
+        let (samples, settings) = (&self.derived.samples, keyframe.key());
+        let known = lock(&samples.known).get(&settings).cloned();
+        if let Some(prepared) = known.clone().filter(|known| matches!(known.known(), Some(Ok(_)))) {
+            return Ok(prepared);
+        }
+        // A file that has been mended meanwhile gets another try.
+        let path = needed(&self.root, &keyframe.file)?;
+        let version = path.metadata().ok().map(|facts| (facts.len(), facts.modified().ok()));
+        let key = fingerprint(&(settings, version));
+        if let Some(known) = known.filter(|known| known.key == key) {
+            return Ok(known);
+        }
+        let (size, scale) = keyframe.outline(read_facts(&path)?.size).map_err(|error| error.about(&path))?;
+        let is_border = matches!(keyframe.shows, Shows::BorderWith(_));
+        let (keyframe, root, copies) = (keyframe.clone(), self.root.clone(), samples.copies.clone());
+        let recipe = move |job: &Job| {
+            let in_copy = || lock(&copies).iter().find_map(|copy| needed(copy, &keyframe.file).ok());
+            let path = needed(&root, &keyframe.file).or_else(|error| in_copy().ok_or(error))?;
+            keyframe.sample(read_photo(&path, job)?.pixels, job).map_err(|error| error.about(&path))
+        };
+        let made = Arc::new(LazySample::new(key, size, scale, is_border, Box::new(recipe)));
+        lock(&samples.known).insert(settings, made.clone());
+        Ok(made)
+    }
+
+    /// Every class's surface, and the keyframes that are known by now to be of no use.
+    pub(crate) fn surfaces(&self) -> (Vec<Surface>, Vec<Problem>) {
+        let (mut surfaces, mut problems) = (Vec::new(), Vec::new());
+        for class in &self.document.classes {
+            let usable = |(index, keyframe): (usize, &Keyframe)| {
+                let found = self.lazy_sample(keyframe);
+                let checked = found.and_then(|sample| sample.failure().cloned().map_or(Ok(sample), Err));
+                checked
+                    .map_err(|error| problems.push(Problem { class: class.id, keyframe: index, error }))
+                    .ok()
+            };
+            surfaces.push(class.surface(class.keyframes.iter().enumerate().map(usable).collect()));
+        }
+        let in_use: Vec<_> = self.keyframes().map(Keyframe::key).collect();
+        lock(&self.derived.samples.known).retain(|key, _| in_use.contains(key));
+        (surfaces, problems)
+    }
+
+    pub(super) fn keyframes(&self) -> impl Iterator<Item = &Keyframe> {
+        self.document.classes.iter().flat_map(|class| &class.keyframes)
+    }
+}

@@ -1,0 +1,213 @@
+//! A keyframe at the level where its patches are laid: what the search compares, and what it copies.
+//!
+//! Everything here is at the parent's resolution, one level above the first that the patches draw.
+
+use multiversion::multiversion;
+
+use super::pattern::{Pattern, Piece};
+use super::rare;
+use super::sight::Sight;
+use super::texel::{TOE, Texel, WHOLE, texel};
+use crate::raster::bands::{Field, fixed};
+use crate::raster::colour::{brightness, luma, to_colour};
+use crate::raster::filter::{blur, distance, rms};
+use crate::raster::hash::Random;
+use crate::raster::{Plane, Turn};
+use crate::synth::heading::Tensor;
+use crate::synth::photos::{Chain, Role};
+
+/// Patches are taken from a middle part of at most this side.
+const LARGEST_SIDE: usize = 320;
+/// A direction is judged from a middle part of at most this side.
+const HEADING_SIDE: usize = 192;
+/// From the first coherence on, a photo is not turned across itself, which would weave a plaid.
+/// From the second on, it is turned to follow the ground.
+const SLIGHTLY_ONE_WAY: f32 = 0.11;
+const ONE_WAY: f32 = 0.18;
+/// The most places that are listed. More would hardly match better.
+const MOST_PLACES: usize = 2048;
+/// Places fall into the quarters of the photo, so that neighbouring cells can choose from different ones.
+pub const SETS: usize = 4;
+
+/// Whether a pixel may be copied.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
+pub enum Use {
+    Free,
+    /// Only where the ground itself shows something like it.
+    Rare,
+    Never,
+}
+
+/// A place that a patch can be centred on.
+#[derive(Clone, Copy)]
+pub struct Place {
+    /// A pixel's top left corner, in the part that is used.
+    pub at: [u16; 2],
+    pub contrast: f32,
+    pub grit: f32,
+    pub tone: f32,
+    pub tint: [f32; 2],
+    /// The share of the pixels near it that are rare.
+    pub rarity: f32,
+}
+
+#[derive(Default)]
+pub struct Set {
+    pub patterns: Vec<Pattern>,
+    pub places: Vec<Place>,
+}
+
+pub struct Exemplar {
+    /// The top left corner of the part that is used, in the whole texture.
+    pub corner: [usize; 2],
+    /// The octaves that the parent lacks, or is to give up.
+    pub band: Plane<Texel>,
+    /// The root mean square of their brightness, as a ratio.
+    pub roughness: f32,
+    pub uses: Plane<Use>,
+    /// Each in a random order, so that any run of it is a fair choice.
+    pub sets: [Set; SETS],
+    /// The direction that it runs in, if it has one and may be turned.
+    pub heading: Option<f32>,
+    pub turns: Vec<Turn>,
+}
+
+/// The direction that a photo's ripples or furrows run in, at whichever of a level and the next two
+/// shows it best, and whether it is marked. `is_free` takes a pixel of the level above.
+fn heading(chain: &Chain, level: u32, is_free: impl Fn(usize, usize) -> bool) -> Option<(f32, bool)> {
+    let at_depth = |depth: u32| {
+        let image = chain.image(level + depth);
+        let size = image.size().map(|side| side.min(HEADING_SIDE));
+        let [left, top] = [0, 1].map(|axis| (image.size()[axis] - size[axis]) / 2);
+        let grey = blur(&image.crop(left, top, size[0], size[1]).map(brightness), 0.8);
+        let inner = (1..size[1] - 1).flat_map(|y| (1..size[0] - 1).map(move |x| (x, y)));
+        let free = inner.filter(|&(x, y)| is_free((left + x) >> (depth + 1), (top + y) >> (depth + 1)));
+        let tensor = Tensor::sum(free.map(|(x, y)| Tensor::at(&grey, x, y).levelled()));
+        // Few votes are lopsided by chance.
+        (tensor.coherence() - 2.0 / (tensor.0[0] + 1.0).sqrt(), tensor)
+    };
+    let clearest =
+        (0..=2.min(chain.extent.deepest - level)).map(at_depth).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    (clearest.0 > SLIGHTLY_ONE_WAY).then(|| (clearest.1.angle(), clearest.0 > ONE_WAY))
+}
+
+/// The turns that keep a direction: half round, and mirrored too if it is close to an axis.
+fn turns_keeping(heading: Option<f32>) -> Vec<Turn> {
+    match heading {
+        None => (0..8).map(Turn).collect(),
+        Some(angle) if (2.0 * angle).sin().abs() < 0.2 => (0..4).map(Turn).collect(),
+        Some(_) => vec![Turn(0), Turn(3)],
+    }
+}
+
+/// The corners that have `cell` pixels of usable photo all round, or failing that, some.
+fn roomy_corners(uses: &Plane<Use>, cell: usize) -> Vec<[u16; 2]> {
+    let [width, height] = uses.size();
+    let to_hole = distance(&uses.map(|own| own == Use::Never));
+    let with_room = |room: usize| {
+        let fits = |&(x, y): &(usize, usize)| {
+            x.min(y).min(width - x).min(height - y) >= room && to_hole[(x, y)] > room as f32
+        };
+        uses.positions().filter(fits).map(|(x, y)| [x as u16, y as u16]).collect::<Vec<_>>()
+    };
+    [cell, cell / 2]
+        .into_iter()
+        .map(with_room)
+        .find(|found| found.len() >= 16)
+        .unwrap_or_else(|| with_room(0))
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn list(seen: &Field, uses: &Plane<Use>, cell: usize) -> [Set; SETS] {
+    let (mut corners, mut random) = (roomy_corners(uses, cell), Random::new(0));
+    let mut sets: [Set; SETS] = Default::default();
+    for _ in 0..corners.len().min(MOST_PLACES) {
+        let at = corners.swap_remove(random.below(corners.len()));
+        let ([x, y], span) = (at.map(f32::from), cell as f32);
+        let piece = Piece::new(seen, at.map(usize::from), cell, 0.0, |_, _| true);
+        let is_rare = |i: &i32| {
+            let [dx, dy] = [i % 5 - 2, i / 5 - 2].map(|step| 0.3 * span * step as f32);
+            uses.clamped((x + dx) as isize, (y + dy) as isize) == Use::Rare
+        };
+        let rarity = (0..25).filter(is_rare).count() as f32 / 25.0;
+        let [column, row] = [0, 1].map(|axis| 2 * usize::from(at[axis]) / uses.size()[axis]);
+        let set = &mut sets[column + 2 * row];
+        set.patterns.push(piece.pattern);
+        set.places.push(Place {
+            at,
+            contrast: piece.contrast,
+            grit: piece.grit,
+            tone: piece.tone,
+            tint: piece.tint,
+            rarity,
+        });
+    }
+    sets
+}
+
+impl Exemplar {
+    /// For patches that first draw `level`. `background` leaves the photo's marked objects out.
+    pub fn new(chain: &Chain, level: u32, sight: Sight, background: bool) -> Self {
+        let whole = chain.image(level - 1);
+        let size = whole.size().map(|side| side.min(LARGEST_SIDE));
+        let corner = [0, 1].map(|axis| (whole.size()[axis] - size[axis]) / 2);
+        let image = whole.crop(corner[0], corner[1], size[0], size[1]);
+        let part = |level: u32, zoom: usize| {
+            let (finer, [left, top]) = (chain.image(level), corner.map(|v| zoom * v));
+            finer.crop(
+                left,
+                top,
+                (zoom * size[0]).min(finer.width() - left),
+                (zoom * size[1]).min(finer.height() - top),
+            )
+        };
+        // Thin lines show better further down, where a small photo can be searched for them.
+        let goes_deeper =
+            level < chain.extent.deepest && image.data().len() <= LARGEST_SIDE * LARGEST_SIDE / 4;
+        let rare =
+            if goes_deeper { rare::find(&part(level + 1, 4), 4) } else { rare::find(&part(level, 2), 2) };
+        let is_object = |x: usize, y: usize| match &chain.sample.role {
+            Role::Objects(mask) if background => chain.mask_at(mask, level - 1, corner[0] + x, corner[1] + y),
+            _ => false,
+        };
+        let has_ground = image.positions().any(|(x, y)| image[(x, y)][3] == 255 && !is_object(x, y));
+        let barred =
+            Plane::from_fn(size[0], size[1], |x, y| image[(x, y)][3] < 255 || has_ground && is_object(x, y));
+        // A patch's outline strays by up to a pixel as it is refined from level to level.
+        let to_barred = distance(&barred);
+        let uses = Plane::from_fn(size[0], size[1], |x, y| match to_barred[(x, y)] {
+            ..1.5 => Use::Never,
+            _ if rare[(x, y)] => Use::Rare,
+            _ => Use::Free,
+        });
+        let colours = image.map(to_colour);
+        let is_free = |x: usize, y: usize| {
+            uses.clamped(x as isize - corner[0] as isize, y as isize - corner[1] as isize) == Use::Free
+        };
+        let heading = if chain.sample.grain { None } else { heading(chain, level, is_free) };
+        // Imagery holds less of hue than of brightness, so more of that comes from the photo.
+        let under = blur(&colours, sight.split).zip(&blur(&colours, sight.hue_split), |light, hue| {
+            let scale = (luma(light) + TOE) / (luma(hue) + TOE);
+            hue.map(|channel| (channel + TOE) * scale - TOE)
+        });
+        let band = colours.zip(&under, texel);
+        let free = band.data().iter().zip(uses.data()).filter(|(_, own)| **own == Use::Free);
+        Self {
+            corner,
+            roughness: rms(free.map(|(texel, _)| f32::from(texel[3]) / WHOLE)),
+            band,
+            sets: list(
+                &blur(&colours, sight.blur).map(|[r, g, b]| [fixed(r), fixed(g), fixed(b), 0]),
+                &uses,
+                sight.cell,
+            ),
+            turns: if chain.sample.grain {
+                vec![Turn(0)]
+            } else {
+                turns_keeping(heading.map(|(angle, _)| angle))
+            },
+            uses,
+            heading: heading.and_then(|(angle, is_marked)| is_marked.then_some(angle)),
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! Laying whole patches on the parent: on the imagery at level 1, and deeper down wherever the photo
+//! that served the level above has been left behind.
+
+use std::sync::Arc;
+
+use multiversion::multiversion;
+
+use super::exemplar::Exemplar;
+use super::layout::USED;
+use super::lighting::{self, Lighting, Occasion};
+use super::mosaic::{Mosaic, Offer};
+use super::patch::{Owner, Patch};
+use super::search::{self, Match, Target};
+use super::sight::Sight;
+use super::state::{Parent, State};
+use super::supply::Supply;
+use super::texel::Gain;
+use super::{handover, relight};
+use crate::geo::Window;
+use crate::raster::colour::ramp;
+use crate::raster::{Plane, hash};
+use crate::synth::heading::Headings;
+use crate::synth::terrain::Terrain;
+use crate::{Job, Result};
+
+/// A patch's centre is moved from its cell's by up to this share of a cell, which hides the grid.
+const JITTER: f32 = 0.2;
+/// Imagery with less than these shares of the contrast that its sensor should have shown of a photo
+/// was softer or hazier than was thought, and hides more of the photo.
+const DULL: (f32, f32) = (0.4, 0.8);
+/// Under these roughnesses a photo's octaves are lost in any sensor's noise. They are left whole,
+/// since ripples that had to average out under each pixel would show its grid.
+const FAINT: (f32, f32) = (0.01, 0.03);
+
+/// The pixels of a class whose patch does not go on, if there are any above the drawn ones.
+#[inline(always)]
+fn vacant(state: &State, class: u8, goes_on: &[bool]) -> Option<Plane<bool>> {
+    let is_vacant =
+        |label: u8, owner: Owner| label == class && goes_on.get(usize::from(owner)) != Some(&true);
+    let in_row = |y: usize| {
+        let pixels = state.labels.row(y)[USED].iter().zip(&state.owners.row(y)[USED]);
+        pixels.fold(false, |any, (&label, &owner)| any | is_vacant(label, owner))
+    };
+    USED.into_iter().any(in_row).then(|| state.labels.zip(&state.owners, is_vacant))
+}
+
+/// What laying one class's patches goes by.
+struct Laying<'a> {
+    supply: &'a Supply<'a>,
+    sight: Sight,
+    exemplars: Vec<Arc<Exemplar>>,
+    /// Of the parent, in its level.
+    window: Window,
+    vacant: Plane<bool>,
+    seed: u64,
+}
+
+impl Laying<'_> {
+    /// The patch that adds nothing, for pixels where all the others have something rare or a hole.
+    fn bare(&self) -> Patch {
+        Patch {
+            id: self.seed,
+            class: self.supply.surface.class,
+            keyframe: self.supply.rung.keyframes[0] as u16,
+            texture_level: self.supply.rung.texture_level - 1,
+            centre: [0; 2],
+            anchor: [0; 2],
+            steps: [[0.0; 2]; 2],
+            lighting: Lighting::default(),
+        }
+    }
+
+    #[inline(always)]
+    fn place(&self, id: u64, centre: [i64; 2], found: &Match, mosaic: &mut Mosaic, patches: &mut Vec<Patch>) {
+        let (supply, exemplar) = (self.supply, &self.exemplars[found.exemplar]);
+        let lighting =
+            Lighting::new(found, exemplar.roughness, supply.occasion, supply.is_bridged(), self.sight.soft);
+        let patch = Patch {
+            id,
+            keyframe: supply.sources[found.exemplar].keyframe as u16,
+            centre,
+            anchor: [0, 1].map(|axis| exemplar.corner[axis] as i32 + i32::from(found.place.at[axis])),
+            steps: found.steps,
+            lighting,
+            ..self.bare()
+        };
+        // Sharp imagery has its own finest octaves. Soft imagery gets the photo's, and some over,
+        // since relighting takes a share of them.
+        let soft = self.sight.soft;
+        let strength = lighting.gain() * supply.surface.detail * (1.0 + 0.5 * soft);
+        mosaic.offer(&Offer {
+            owner: patches.len() as Owner,
+            patch: &patch,
+            exemplar,
+            gain: Gain::new(strength, lighting.colourfulness),
+            contrast: found.place.contrast,
+            may_be_rare: found.explains_rare,
+            shown: (1.0 - soft * ramp(lighting::rougher(found), DULL.1, DULL.0))
+                * ramp(exemplar.roughness, FAINT.0, FAINT.1),
+        });
+        patches.push(patch);
+    }
+
+    /// Gives each cell with vacant pixels a patch, and adds those to `patches`.
+    #[inline(always)]
+    fn mosaic(
+        &self,
+        target: &Target,
+        heading: impl Fn([i64; 2]) -> Option<f32>,
+        patches: &mut Vec<Patch>,
+    ) -> Mosaic {
+        let mut mosaic = Mosaic::new(
+            self.window,
+            self.sight.cell,
+            &self.vacant,
+            patches.len() as Owner,
+            self.supply.occasion == Occasion::First,
+        );
+        patches.push(self.bare());
+        let (cell, window, zone) = (self.sight.cell as i64, self.window, mosaic.zone);
+        let ground = Window::new(window.x + zone.x, window.y + zone.y, zone.width, zone.height);
+        for (column, row) in ground.grown(cell).coarser(cell).positions() {
+            let id = hash::at(self.seed, column, row);
+            let jitter = |bits: u64| (2.0 * JITTER * cell as f32 * (hash::unit(bits) - 0.5)).round() as i64;
+            let centre = [column * cell + cell / 2 + jitter(id), row * cell + cell / 2 + jitter(id << 24)];
+            let spot = Window::new(centre[0] - window.x, centre[1] - window.y, 0, 0);
+            // No pixel is further than this from the nearest centre.
+            let core = spot.grown((3 * cell + 3) / 4);
+            let has_vacant =
+                |y: i64| self.vacant.row(y as usize)[core.x as usize..core.right() as usize].contains(&true);
+            if spot.grown(cell).within(zone).is_empty() || !(core.y..core.bottom()).any(has_vacant) {
+                continue;
+            }
+            let set = (column.rem_euclid(2) + 2 * row.rem_euclid(2)) as usize;
+            let at = [spot.x as usize, spot.y as usize];
+            if let Some(found) = search::best(target, at, heading(centre), &self.exemplars, set, id) {
+                self.place(id, centre, &found, &mut mosaic, patches);
+            }
+        }
+        mosaic
+    }
+}
+
+/// Chooses patches for the pixels of a class that have none which goes on, if there are any. `goes_on` says that of each
+/// of the parent's patches.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn choose<'a>(
+    parent: &mut Parent,
+    supply: &'a Supply<'a>,
+    goes_on: &[bool],
+    terrain: &Terrain,
+    job: &Job,
+) -> Result<Option<Chosen<'a>>> {
+    let (class, level, state) = (supply.surface.class, parent.level, &mut parent.state);
+    let Some(vacant) = vacant(state, class, goes_on) else { return Ok(None) };
+    let sight = supply.sight(terrain.sensor.softness);
+    let laying = Laying {
+        supply,
+        sight,
+        exemplars: supply.exemplars(sight),
+        window: Parent::window(parent.origin),
+        vacant,
+        seed: hash::at(terrain.seed, level.into(), class.into()),
+    };
+    let (mut headings, mut own_heading) = (None, None);
+    if let Some(photo) = laying.exemplars.iter().find_map(|exemplar| exemplar.heading) {
+        headings = Some(Headings::of(terrain, laying.window.coarser(1 << (level - 1)), class)?);
+        own_heading = supply.own_heading(terrain.sensor.softness, job)?.or(Some(photo));
+    }
+    let given = supply.surface.direction.map(f32::to_radians);
+    let heading =
+        |centre: [i64; 2]| given.or(headings.as_ref()?.at(centre.map(|v| v >> (level - 1)))).or(own_heading);
+
+    let target = Target {
+        colours: &state.colours,
+        labels: &state.labels,
+        class,
+        cell: sight.cell,
+        effort: sight.effort,
+    };
+    let mosaic = laying.mosaic(&target, heading, &mut state.patches);
+    Ok(Some(Chosen { laying, mosaic }))
+}
+
+/// One class's new patches. All classes choose theirs before any is laid, and so see the same parent.
+pub struct Chosen<'a> {
+    laying: Laying<'a>,
+    mosaic: Mosaic,
+}
+
+impl Chosen<'_> {
+    pub fn lay(self, state: &mut State) {
+        let Laying { supply, sight, exemplars, vacant, .. } = self.laying;
+        let Mosaic { owners, factors, .. } = self.mosaic;
+        match supply.occasion {
+            Occasion::First => {
+                let roughness = exemplars.iter().map(|exemplar| exemplar.roughness).fold(0.0, f32::max);
+                relight::relight(state, &vacant, &factors, sight.relight, roughness);
+            }
+            Occasion::Handover => handover::take_over(state, &vacant, &factors, supply.is_bridged()),
+            Occasion::Grain => {}
+        }
+        for y in USED {
+            let pixels =
+                state.owners.row_mut(y)[USED].iter_mut().zip(&owners.row(y)[USED]).zip(&vacant.row(y)[USED]);
+            pixels.for_each(|((owner, &new), &vacant)| *owner = if vacant { new } else { *owner });
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! How strongly a piece of photo is laid on the ground that it was matched to.
+
+use super::search::Match;
+use crate::raster::colour::ramp;
+
+/// Below this tint a colour is grey, and has no hue to go by.
+const GREY: f32 = 0.07;
+/// Contrasts, as ratios, are not told apart below this.
+const FLAT: f32 = 0.01;
+/// A photo of less roughness is plain ground, which any cut suits.
+const RELIEF: f32 = 0.05;
+/// A grain is brought to this contrast, within [`GRAIN_STRENGTHS`].
+const GRAIN: f32 = 0.05;
+const GRAIN_STRENGTHS: (f32, f32) = (0.3, 2.0);
+/// At a borrowed scale, a photo's specks of colour would pile up level on level into confetti.
+const BORROWED_COLOUR: f32 = 0.3;
+
+/// Why patches are being laid.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Occasion {
+    /// On the imagery.
+    First,
+    /// In place of another photo's.
+    Handover,
+    /// Over the last photo's, which they leave as they are.
+    Grain,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Lighting {
+    /// Follows the ground's roughness part of the way, so that a path through rough ground stays smooth.
+    strength: f32,
+    /// Follows the ground's brightness part of the way: a dark photo's noise must not be brightened with it.
+    exposure: f32,
+    /// The share of the photo's changes of hue that is kept.
+    pub colourfulness: f32,
+    /// Whether the photo has things in it that a cut should go round.
+    pub has_relief: bool,
+}
+
+/// How many times the photo's contrast the ground has.
+pub fn rougher(found: &Match) -> f32 {
+    (found.ground.contrast + FLAT) / (found.place.contrast + FLAT)
+}
+
+impl Lighting {
+    /// `roughness` is that of the whole photo, and `soft` runs from 0 for sharp imagery to 1.
+    pub fn new(found: &Match, roughness: f32, occasion: Occasion, is_borrowed: bool, soft: f32) -> Self {
+        let strength = match occasion {
+            Occasion::First => {
+                // Only sharp imagery tells how rough the ground is at its finest. Cuts add a little grit.
+                let grittier = (found.ground.grit + 0.2 * FLAT) / (found.place.grit + 0.2 * FLAT);
+                let sharp = (0.92 * grittier).clamp(0.35, 1.1);
+                sharp + soft * (rougher(found).sqrt().sqrt().clamp(0.6, 1.3) - sharp)
+            }
+            // A close photo of even ground has hardly any contrast when shrunk, and would leave its
+            // first levels soft. A rough one would only be cut off at black and white.
+            Occasion::Handover => rougher(found).sqrt().clamp(0.8, 1.1 + 0.9 * ramp(roughness, 0.07, 0.02)),
+            Occasion::Grain => (GRAIN / roughness).clamp(GRAIN_STRENGTHS.0, GRAIN_STRENGTHS.1),
+        };
+        // What is grey in a vivid photo must stay about grey under dull imagery, not overshoot into blue.
+        let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1] + GREY * GREY;
+        let as_vivid = dot(found.ground.tint, found.place.tint) / dot(found.place.tint, found.place.tint);
+        Self {
+            strength,
+            has_relief: roughness > RELIEF,
+            exposure: ((found.place.tone + 24.0) / (found.ground.tone + 24.0)).min(1.25 + 0.5 * soft).sqrt(),
+            colourfulness: (1.3 * as_vivid).clamp(0.2, 1.0) * if is_borrowed { BORROWED_COLOUR } else { 1.0 },
+        }
+    }
+
+    /// One level down, where the ground says less of how rough it should be.
+    pub fn deeper(self) -> Self {
+        Self { strength: self.strength + 0.3 * (1.0 - self.strength), ..self }
+    }
+
+    pub fn gain(self) -> f32 {
+        self.strength * self.exposure
+    }
+}

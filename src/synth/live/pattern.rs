@@ -1,0 +1,239 @@
+//! A piece of ground or of a photo as the search compares it: 96 bytes of light, shade and hue.
+
+use std::sync::LazyLock;
+
+use wide::f32x4;
+
+use super::layout::LARGEST_SPAN;
+use super::texel::{TOE, log_ratio, nearest};
+use crate::raster::Turn;
+use crate::raster::bands::{Field, UNIT, floor};
+use crate::raster::colour::{Colour, luma};
+
+/// Samples each way. They span two cells.
+const SAMPLES: usize = 8;
+const LIGHTS: usize = SAMPLES * SAMPLES;
+/// Hue is compared at half that resolution, on two axes.
+const HUES: usize = LIGHTS / 4;
+const BYTES: usize = LIGHTS + 2 * HUES;
+/// The byte that stands for 0.
+const MIDDLE: u8 = 128;
+/// Steps of a byte: for light and shade of unit contrast, for a change of tint, and for the whole
+/// piece's contrast's root, tint and grey level.
+const SHAPE_WEIGHT: f32 = 40.0;
+const HUE_WEIGHT: f32 = 150.0;
+const CONTRAST_WEIGHT: f32 = 200.0;
+const TINT_WEIGHT: f32 = 120.0;
+const TONE_WEIGHT: f32 = 0.5;
+/// Shapes of less contrast than this ratio are rounding noise.
+const FAINT: f32 = 0.004;
+/// The corners of the grids weigh next to nothing, and hold figures on the whole piece instead.
+const FIGURES: [usize; 5] = [0, 7, 56, 63, LIGHTS];
+
+/// Each sample's weight, which falls off from the centre.
+static TAPER: LazyLock<[f32; LIGHTS]> = LazyLock::new(|| {
+    std::array::from_fn(|i| {
+        let [x, y] = offset(i);
+        (x.hypot(y) * 1.25).cos().max(0.0)
+    })
+});
+
+/// For each turn and byte, the byte of the turned pattern that it becomes.
+static TURNED: LazyLock<[[u8; BYTES]; 8]> = LazyLock::new(|| {
+    std::array::from_fn(|turn| {
+        std::array::from_fn(|byte| {
+            let (start, side) = if byte < LIGHTS { (0, SAMPLES) } else { (byte / HUES * HUES, SAMPLES / 2) };
+            let at = [(byte - start) % side, (byte - start) / side].map(|v| v as i32);
+            let [x, y] = Turn(turn as u8).undo(at, [side as i32; 2]);
+            (start + y as usize * side + x as usize) as u8
+        })
+    })
+});
+
+/// Where a sample lies from the centre, in cells.
+#[inline(always)]
+fn offset(sample: usize) -> [f32; 2] {
+    let along = |v: usize| (2 * v + 1) as i32 as f32 / SAMPLES as f32 - 1.0;
+    [along(sample % SAMPLES), along(sample / SAMPLES)]
+}
+
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub struct Pattern([u8; BYTES]);
+
+/// A piece's pattern, and what its relighting goes by.
+#[derive(Clone, Copy)]
+pub struct Piece {
+    pub pattern: Pattern,
+    /// 255 for each byte that counts, and 0 for those that lie in another class.
+    mask: Pattern,
+    /// The root mean square of its light and shade, as a ratio.
+    pub contrast: f32,
+    /// The same of its very finest octave alone, which a smooth streak or a shadow has little of.
+    pub grit: f32,
+    /// Its mean colour's brightness, and its chroma over that.
+    pub tone: f32,
+    pub tint: [f32; 2],
+}
+
+#[inline(always)]
+fn tint([r, g, b]: Colour) -> [f32; 2] {
+    let scale = 1.0 / (luma([r, g, b]) + TOE);
+    [0.866 * (r - g) * scale, (0.5 * (r + g) - b) * scale]
+}
+
+#[inline(always)]
+fn byte(value: f32) -> u8 {
+    nearest(value).cast_unsigned() ^ MIDDLE
+}
+
+impl Piece {
+    /// Around a pixel's top left corner, turned clockwise by `angle`. `counts` says that of a pixel.
+    #[inline(always)]
+    pub fn new(
+        colours: &Field,
+        centre: [usize; 2],
+        cell: usize,
+        angle: f32,
+        counts: impl Fn(usize, usize) -> bool,
+    ) -> Self {
+        let (taper, cell) = (&*TAPER, cell.min(LARGEST_SPAN));
+        let (sin, cos) = if angle == 0.0 { (0.0, 1.0) } else { angle.sin_cos() };
+        let (sin, cos) = (sin * cell as f32, cos * cell as f32);
+        // The nearest pixel will do for samples that lie on pixels, or far apart.
+        let is_coarse = cell > SAMPLES || (2 * cell == SAMPLES && angle == 0.0);
+        let [right, bottom] = colours.size().map(|side| side as i32 - 1);
+        let read = |x: i32, y: i32| {
+            let [r, g, b, _] = colours[(x.clamp(0, right) as usize, y.clamp(0, bottom) as usize)];
+            f32x4::from_i32x4([r.into(), g.into(), b.into(), UNIT as i32].into()) * (1.0 / UNIT)
+        };
+        let (mut lights, mut weights, mut blocks) = ([0.0; LIGHTS], [0.0; LIGHTS], [f32x4::splat(0.0); HUES]);
+        let mut mask = [255; BYTES];
+        for i in 0..LIGHTS {
+            let [u, v] = offset(i);
+            let (x, y) = (centre[0] as f32 + u * cos - v * sin, centre[1] as f32 + u * sin + v * cos);
+            let (column, row) = (floor(x), floor(y));
+            let colour = if is_coarse {
+                read(column, row)
+            } else {
+                let (left, top) = (floor(x - 0.5), floor(y - 0.5));
+                let (across, down) = (x - 0.5 - left as f32, y - 0.5 - top as f32);
+                let above = read(left, top) * (1.0 - across) + read(left + 1, top) * across;
+                let below = read(left, top + 1) * (1.0 - across) + read(left + 1, top + 1) * across;
+                above + (below - above) * down
+            };
+            let block = i / (2 * SAMPLES) * (SAMPLES / 2) + i % SAMPLES / 2;
+            let [r, g, b, _] = colour.to_array();
+            lights[i] = luma([r, g, b]);
+            if counts(column.clamp(0, right) as usize, row.clamp(0, bottom) as usize) {
+                weights[i] = taper[i];
+            } else {
+                (mask[i], mask[LIGHTS + block], mask[LIGHTS + HUES + block]) = (0, 0, 0);
+            }
+            blocks[block] += colour * (weights[i] + 1e-4);
+        }
+        let [r, g, b, total] = blocks.iter().fold(f32x4::splat(0.0), |sum, &block| sum + block).to_array();
+        let mean = [r / total, g / total, b / total];
+        let (tone, own_tint) = (luma(mean), tint(mean));
+        let (mut bytes, mut shades, mut squares) = ([MIDDLE; BYTES], [0.0; LIGHTS], [0.0; SAMPLES]);
+        for i in 0..LIGHTS {
+            shades[i] = log_ratio(lights[i], tone, TOE);
+        }
+        for row in 0..SAMPLES {
+            for (square, i) in squares.iter_mut().zip(row * SAMPLES..) {
+                *square += shades[i] * shades[i] * weights[i];
+            }
+        }
+        let contrast = (squares.iter().sum::<f32>() / total).sqrt();
+        // Differencing across and then down leaves nothing of an edge's smooth run.
+        let mut twists = [0.0; SAMPLES - 1];
+        for row in 0..SAMPLES - 1 {
+            for (sum, i) in twists.iter_mut().zip(row * SAMPLES..) {
+                let twist = shades[i] - shades[i + 1] - shades[i + SAMPLES] + shades[i + SAMPLES + 1];
+                *sum += twist * twist * (weights[i] * weights[i + SAMPLES + 1]).sqrt();
+            }
+        }
+        let grit = 0.5 * (twists.iter().sum::<f32>() / total).sqrt();
+        // Shapes are compared, not their strengths. Or else flat imagery would get the one flattest
+        // piece of a photo over and over.
+        let scale = SHAPE_WEIGHT / (contrast + FAINT);
+        for i in 0..LIGHTS {
+            bytes[i] = byte(scale * taper[i] * shades[i]);
+        }
+        for (i, block) in blocks.iter().enumerate() {
+            let [r, g, b, weight] = block.to_array();
+            let hue = tint([r / weight, g / weight, b / weight]);
+            for axis in 0..2 {
+                bytes[LIGHTS + axis * HUES + i] = byte(HUE_WEIGHT * weight * (hue[axis] - own_tint[axis]));
+            }
+        }
+        let figures = [
+            CONTRAST_WEIGHT * contrast.sqrt() - 127.0,
+            CONTRAST_WEIGHT * contrast.sqrt() - 127.0,
+            TINT_WEIGHT * own_tint[0],
+            TINT_WEIGHT * own_tint[1],
+            TONE_WEIGHT * (tone - 128.0),
+        ];
+        for (slot, figure) in FIGURES.into_iter().zip(figures) {
+            (bytes[slot], mask[slot]) = (byte(figure), 255);
+        }
+        Self { pattern: Pattern(bytes), mask: Pattern(mask), contrast, grit, tone, tint: own_tint }
+    }
+
+    /// Ready to be compared with a photo's patterns, for a photo that is read through this turn.
+    #[inline(always)]
+    pub fn query(&self, turn: Turn) -> Query {
+        let turned = |bytes: &[u8; BYTES]| {
+            let mut out = [0; 256];
+            TURNED[usize::from(turn.0)]
+                .iter()
+                .zip(bytes)
+                .for_each(|(&to, &byte)| out[usize::from(to)] = byte);
+            out.as_chunks::<BYTES>().0[0]
+        };
+        let mut mask = if self.mask.0 == [255; BYTES] { self.mask.0 } else { turned(&self.mask.0) };
+        let mut wanted = turned(&self.pattern.0);
+        wanted.iter_mut().zip(mask).for_each(|(byte, counts)| *byte &= counts);
+        // The figures stay where they are, and the corners that they would have gone to do not count.
+        for slot in FIGURES {
+            let moved = usize::from(TURNED[usize::from(turn.0)][slot]);
+            (wanted[moved], mask[moved]) = (0, 0);
+        }
+        for slot in FIGURES {
+            (wanted[slot], mask[slot]) = (self.pattern.0[slot], 255);
+        }
+        Query { wanted: Pattern(wanted), mask: Pattern(mask) }
+    }
+}
+
+pub struct Query {
+    wanted: Pattern,
+    mask: Pattern,
+}
+
+impl Query {
+    /// The sum of absolute differences.
+    #[inline(always)]
+    pub fn distance(&self, other: &Pattern) -> u32 {
+        #[cfg(target_arch = "x86_64")]
+        {
+            use safe_arch::{add_i64_m128i, m128i, sum_of_u8_abs_diff_m128i};
+            let [wanted, mask, other]: [[m128i; BYTES / 16]; 3] =
+                bytemuck::cast([self.wanted.0, self.mask.0, other.0]);
+            let part = |i: usize| sum_of_u8_abs_diff_m128i(wanted[i], other[i] & mask[i]);
+            let [low, high]: [u64; 2] = (1..wanted.len()).map(part).fold(part(0), add_i64_m128i).into();
+            (low + high) as u32
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        (0..BYTES).map(|i| u32::from(self.wanted.0[i].abs_diff(other.0[i] & self.mask.0[i]))).sum()
+    }
+
+    /// The share of the wanted light and shade that a pattern leaves unexplained.
+    pub fn unexplained(&self, other: &Pattern) -> f32 {
+        let counted = || (0..LIGHTS).filter(|i| self.mask.0[*i] != 0 && !FIGURES.contains(i));
+        let from = |value: &dyn Fn(usize) -> u8| {
+            counted().map(|i| f32::from(self.wanted.0[i].abs_diff(value(i))).powi(2)).sum::<f32>()
+        };
+        from(&|i| other.0[i]) / (from(&|_| MIDDLE) + 1.0)
+    }
+}

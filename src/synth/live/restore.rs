@@ -1,0 +1,157 @@
+//! Level 0 as the synthesis starts from it: clear of haze and noise, sharpened, and split into classes.
+
+use super::matte;
+use super::patch::NOBODY;
+use super::state::{State, Tile};
+use super::texel::TOE;
+use crate::Result;
+use crate::geo::Window;
+use crate::raster::bands::{self, Field};
+use crate::raster::colour::{Colour, luma, mix, ramp, to_byte, to_pixel};
+use crate::raster::filter::{Blend, blur};
+use crate::raster::{Image, Plane};
+use crate::synth::heading::Tensor;
+use crate::synth::terrain::Terrain;
+use crate::synth::tile::TILE;
+
+/// Imagery pixels round a tile that go into it.
+pub const REACH: usize = 28;
+/// No filter here is wider than for this softness, so that all of them together stay in reach.
+const SOFTEST: f32 = 1.4;
+
+/// Edges are blurred again by this much. A narrow one then loses much of its slope, a wide one little.
+const PROBE: f32 = 1.2;
+/// The squared breadth that a perfect edge is measured to have, from the pixels' own size.
+const PIXEL_VARIANCE: f32 = 0.45;
+/// An edge becomes sure between these coherences and these slopes, in grey levels a pixel. It becomes
+/// unsure again between these pixels of breadth beyond the sensor's.
+const COHERENT: (f32, f32) = (0.55, 0.85);
+const STEEP: (f32, f32) = (3.0, 8.0);
+const BROAD: (f32, f32) = (0.2, 0.8);
+/// Between these softnesses, sharpening rises from none to [`SHARPENING`].
+const SOFT: (f32, f32) = (0.2, 0.6);
+const SHARPENING: f32 = 0.8;
+const OVERSHOOT: f32 = 0.7;
+
+/// Blurs the hue alone, which is mostly noise at one pixel of compressed imagery.
+fn calm_hues(colours: &Plane<Colour>, sigma: f32) -> Plane<Colour> {
+    colours.zip(&blur(colours, sigma), |own, calm| {
+        let lift = luma(own) - luma(calm);
+        calm.map(|channel| channel + lift)
+    })
+}
+
+/// How surely a long edge or line runs through each pixel.
+fn real_edges(colours: &Plane<Colour>, softness: f32) -> Plane<f32> {
+    let (grey, [width, height]) = (colours.map(luma), colours.size());
+    let probed = blur(&grey, PROBE);
+    let mut votes = Plane::new(width, height, [0.0; 4]);
+    for y in 1..height - 1 {
+        for (x, vote) in (1..width - 1).zip(&mut votes.row_mut(y)[1..]) {
+            let ([all, straight, slanted], [left, ..]) =
+                (Tensor::at(&grey, x, y).0, Tensor::at(&probed, x, y).0);
+            *vote = [all, straight, slanted, left];
+        }
+    }
+    let tensors = blur(&votes, 2.0);
+    let narrowest = (softness * softness + PIXEL_VARIANCE).sqrt();
+    tensors.map(|[all, straight, slanted, left]| {
+        if all <= STEEP.0 * STEEP.0 {
+            return 0.0;
+        }
+        // A bank or a drift is wider than the sensor makes a true edge, and is left as it is.
+        let breadth = PROBE / ((all / (left + 1e-3)).powi(2) - 1.0).max(0.01).sqrt();
+        ramp(Tensor([all, straight, slanted]).coherence(), COHERENT.0, COHERENT.1)
+            * ramp(all.sqrt(), STEEP.0, STEEP.1)
+            * ramp(breadth - narrowest, BROAD.1, BROAD.0)
+    })
+}
+
+/// Gives back some of the contrast that the sensor took. Going past the lightest or darkest pixel
+/// around is damped.
+fn sharpen(colours: &Plane<Colour>, freedom: &Plane<f32>, softness: f32) -> Plane<Colour> {
+    let (grey, amount) = (colours.map(luma), SHARPENING * ramp(softness, SOFT.0, SOFT.1));
+    let soft = blur(&grey, (3.0 * softness).min(2.0));
+    Plane::from_fn(grey.width(), grey.height(), |x, y| {
+        let own = grey[(x, y)];
+        let around = (0..9).map(|i| grey.clamped((x + i % 3) as isize - 1, (y + i / 3) as isize - 1));
+        let (least, most) =
+            around.fold((own, own), |(least, most), value| (value.min(least), value.max(most)));
+        let wanted = own + amount * (own - soft[(x, y)]);
+        let held = wanted.clamp(least, most);
+        let gain = (held + OVERSHOOT * freedom[(x, y)] * (wanted - held) + TOE) / (own + TOE);
+        colours[(x, y)].map(|channel| (channel + TOE) * gain - TOE)
+    })
+}
+
+/// Puts back most of what the sensor would miss of the `observed` colours. Hue is put back by half:
+/// it is smeared wider than the sensor's blur, and would cross the borders again.
+fn reconcile(
+    colours: &Plane<Colour>,
+    observed: &Plane<Colour>,
+    freedom: &Plane<f32>,
+    softness: f32,
+) -> Plane<Colour> {
+    let seen = blur(colours, 0.9 * softness);
+    let missed = blur(&observed.zip(&seen, |observed, seen| observed.plus(seen, -1.0)), 0.5);
+    Plane::from_fn(colours.width(), colours.height(), |x, y| {
+        let missed = missed[(x, y)];
+        colours[(x, y)].plus(mix(missed, [luma(missed); 3], 0.5), 0.5 + 0.3 * freedom[(x, y)])
+    })
+}
+
+/// The tile of level 0 with this top left corner.
+pub fn restore(terrain: &Terrain, [left, top]: [i64; 2]) -> Result<Tile> {
+    let window = Window::new(left, top, TILE as i64, TILE as i64);
+    // Small imagery needs only part of a tile.
+    let inside = window.within(terrain.bounds());
+    let around = inside.grown(REACH as i64);
+    let (real, clearing) = (terrain.imagery.extended(around)?, terrain.sensor.clearing());
+    let softness = terrain.sensor.softness.min(SOFTEST);
+    let is_soft = softness > SOFT.0;
+    let mut colours = clearing.cleared(&real);
+    if is_soft {
+        colours = calm_hues(&colours, 1.1 * softness);
+    }
+    let sureness = real_edges(&colours, softness);
+    // How freely a pixel may be pushed past its neighbours. Near a real edge, that would be a halo.
+    let freedom = is_soft.then(|| blur(&sureness, 2.0).map(|near| ramp(near, 0.2, 0.06)));
+    let observed = is_soft.then(|| colours.clone());
+    if let Some(freedom) = &freedom {
+        colours = sharpen(&colours, freedom, softness);
+    }
+    let (labels, depths) = matte::split(&mut colours, &terrain.classes(around), softness);
+    if let Some((observed, freedom)) = observed.zip(freedom) {
+        colours = reconcile(&colours, &observed, &freedom, softness);
+    }
+    let (mut fixed, mut base) = (Field::new(TILE, TILE, [0; 4]), Image::new(TILE, TILE, [0; 4]));
+    for (x, y) in Window::whole(inside.size(), 0).positions() {
+        let (to, from) = ((x as usize, y as usize), (x as usize + REACH, y as usize + REACH));
+        let held = |c: usize| colours[from][c].clamp(0.0, 255.0);
+        let colour = [held(0), held(1), held(2)];
+        fixed[to] = [
+            bands::fixed(colour[0]),
+            bands::fixed(colour[1]),
+            bands::fixed(colour[2]),
+            bands::fixed(real[from][3].into()),
+        ];
+        base[to] = to_pixel(colour, to_byte(255.0 * sureness[from]));
+    }
+    let state = State {
+        colours: fixed,
+        base,
+        labels: cut(&labels),
+        depths: cut(&depths),
+        owners: Plane::new(TILE, TILE, NOBODY),
+        patches: Vec::new(),
+        debts: None,
+    };
+    // What level 0 shows is read from the imagery itself.
+    Ok(Tile { pixels: Image::new(0, 0, [0; 4]), state, styled: None })
+}
+
+fn cut<T: Copy>(plane: &Plane<T>) -> Plane<T> {
+    let mut tile = Plane::new(TILE, TILE, plane[(0, 0)]);
+    tile.paste(plane, -(REACH as i64), -(REACH as i64));
+    tile
+}

@@ -1,0 +1,112 @@
+//! Choosing the piece of a photo that best explains a cell of the parent.
+
+use std::sync::Arc;
+
+use multiversion::multiversion;
+
+use super::exemplar::{Exemplar, Place, SETS};
+use super::pattern::Piece;
+use super::sight::Effort;
+use crate::raster::bands::Field;
+use crate::raster::{Plane, Turn, hash};
+
+/// The most that luck raises a piece's cost.
+const LUCK: f32 = 0.15;
+/// A piece may bring what is rare in it if the ground has half its contrast, and it leaves less than
+/// this share of the ground unexplained.
+const UNEXPLAINED: f32 = 0.4;
+/// A photo is turned to follow a direction only if it is off by more than this many radians.
+const CLOSE_ENOUGH: f32 = 0.1;
+
+/// The parent, as the search sees it.
+pub struct Target<'a> {
+    pub colours: &'a Field,
+    pub labels: &'a Plane<u8>,
+    pub class: u8,
+    /// Pixels from one patch to the next.
+    pub cell: usize,
+    pub effort: Effort,
+}
+
+pub struct Match {
+    /// A position among the exemplars.
+    pub exemplar: usize,
+    pub place: Place,
+    /// How far one pixel to the right, and one down, move in the photo.
+    pub steps: [[f32; 2]; 2],
+    /// The ground that it was matched to.
+    pub ground: Piece,
+    /// Whether the ground shows what is rare in this piece.
+    pub explains_rare: bool,
+}
+
+/// The angle from a photo's direction to the ground's.
+fn rotation(exemplar: &Exemplar, heading: Option<f32>) -> f32 {
+    let angle = heading.zip(exemplar.heading).map_or(0.0, |(ground, photo)| ground - photo);
+    if angle.sin().abs() < CLOSE_ENOUGH { 0.0 } else { angle }
+}
+
+/// The best piece for a patch around a pixel's top left corner. Cells that differ in `set` get
+/// different pieces, so that no neighbours look the same.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn best(
+    target: &Target,
+    centre: [usize; 2],
+    heading: Option<f32>,
+    exemplars: &[Arc<Exemplar>],
+    set: usize,
+    luck: u64,
+) -> Option<Match> {
+    let (mut lowest, mut found) = (u32::MAX, None);
+    let mut seen: Option<(f32, Piece)> = None;
+    for (index, exemplar) in exemplars.iter().enumerate() {
+        let angle = rotation(exemplar, heading);
+        let ground = match seen {
+            Some((known, ground)) if known.to_bits() == angle.to_bits() => ground,
+            _ => Piece::new(target.colours, centre, target.cell, angle, |x, y| {
+                target.labels[(x, y)] == target.class
+            }),
+        };
+        seen = Some((angle, ground));
+        let turns = exemplar.turns.len().min(target.effort.turns);
+        let first_turn = (luck >> 8) as usize;
+        let mut winner = None;
+        for number in (0..turns).map(|next| (first_turn + next) % exemplar.turns.len()) {
+            let turn = exemplar.turns[number];
+            let sets = (0..SETS).map(|next| &exemplar.sets[(set + number + next) % SETS]);
+            let Some(choice) = sets.into_iter().find(|set| !set.places.is_empty()) else { continue };
+            let count = (target.effort.pieces / (exemplars.len() * turns)).clamp(1, choice.places.len());
+            let luck = hash::scramble(luck ^ (8 * index + number) as u64);
+            let (query, first) = (ground.query(turn), luck as usize % (choice.places.len() - count + 1));
+            for (at, pattern) in (first..).zip(&choice.patterns[first..first + count]) {
+                let distance = query.distance(pattern);
+                if distance < lowest {
+                    let handicap = LUCK * hash::unit(hash::scramble(luck ^ at as u64));
+                    let cost = (distance as f32 * (1.0 + handicap + choice.places[at].rarity)) as u32;
+                    if cost < lowest {
+                        (lowest, winner) = (cost, Some((turn, pattern, choice.places[at])));
+                    }
+                }
+            }
+        }
+        if let Some((turn, pattern, place)) = winner {
+            let (sin, cos) = angle.sin_cos();
+            found = Some(Match {
+                exemplar: index,
+                place,
+                steps: [turned(turn, [cos, -sin]), turned(turn, [sin, cos])],
+                explains_rare: place.rarity > 0.0
+                    && ground.contrast > 0.5 * place.contrast
+                    && ground.query(turn).unexplained(pattern) < UNEXPLAINED,
+                ground,
+            });
+        }
+    }
+    found
+}
+
+/// Where a step goes in a photo that is read through a turn.
+fn turned(turn: Turn, step: [f32; 2]) -> [f32; 2] {
+    let [right, down] = [[1, 0], [0, 1]].map(|unit| turn.undo(unit, [1, 1]));
+    [0, 1].map(|axis| step[0] * right[axis] as f32 + step[1] * down[axis] as f32)
+}

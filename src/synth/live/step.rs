@@ -1,0 +1,166 @@
+//! From one level to the next.
+
+use multiversion::multiversion;
+
+use super::borders::{self, Borders, Claimants};
+use super::kit::{Kit, Kits};
+use super::layout::HALO;
+use super::patch::{Patch, Reader};
+use super::state::{Parent, State, Tile};
+use super::supply::Supply;
+use super::{cuts, edges, handover, lay, octave, restore};
+use crate::raster::bands::{self, Field};
+use crate::raster::{Image, Plane, hash};
+use crate::synth::frame::Origin;
+use crate::synth::photos::Style;
+use crate::synth::sensor::Sensor;
+use crate::synth::styles::{self, Canvas};
+use crate::synth::terrain::Terrain;
+use crate::synth::tile::{MARGIN, TILE};
+use crate::{Job, Result};
+
+/// Imagery pixels beyond a tile's own whose labels can change it. The halos of all levels add up
+/// to twice the first one's.
+pub const LABEL_REACH: i64 = 2 * HALO as i64
+    + if styles::REACH > restore::REACH as i64 { styles::REACH } else { restore::REACH as i64 };
+
+/// How ragged the border of a structured class may get, where any other's gets 1.
+const TIDY: f32 = 0.3;
+
+fn supply_of<'a>(supplies: &'a [Supply<'a>], patch: &Patch) -> Option<&'a Supply<'a>> {
+    supplies.iter().find(|supply| supply.surface.class == patch.class)
+}
+
+/// The tile's pixels, under what is left of the haze.
+#[multiversion(targets("x86_64+avx2"))]
+fn show(colours: &Field, borders: &Borders, sensor: Sensor, level: u32, origin: [i64; 2]) -> Image {
+    let (clearing, share) = (sensor.clearing(), sensor.haze_left(level));
+    let veiled = (share > 0.0).then(|| {
+        colours.map(|[r, g, b, alpha]| {
+            let [r, g, b] = clearing.veil(bands::colour([r, g, b, alpha]), share);
+            [bands::fixed(r), bands::fixed(g), bands::fixed(b), alpha]
+        })
+    });
+    let colours = veiled.as_ref().unwrap_or(colours);
+    let mut pixels = bands::narrow_dithered(colours, MARGIN, origin);
+    borders.smooth(colours, &mut pixels);
+    if !pixels.is_solid() {
+        pixels.data_mut().iter_mut().for_each(|pixel| pixel[3] = if pixel[3] >= 128 { 255 } else { 0 });
+    }
+    pixels
+}
+
+/// A tile's pixels, and what else it would take to go on below it.
+pub struct Drawn {
+    pub pixels: Image,
+    colours: Field,
+    borders: Borders,
+    styled: Option<Plane<Option<Origin>>>,
+    /// The parent, and its base with its edges redrawn if it has any.
+    above: State,
+    redrawn: Option<edges::Redrawn>,
+}
+
+impl Drawn {
+    pub fn into_tile(self) -> Tile {
+        let Self { pixels, colours, borders, styled, above, redrawn } = self;
+        let base = if let Some(redrawn) = redrawn {
+            let mut base = borders.enlarge(&above.labels, &redrawn.base);
+            redrawn.calm(&mut base);
+            base
+        } else {
+            borders.enlarge(&above.labels, &bands::widen(&above.base))
+        };
+        let state = State {
+            colours: colours.crop(MARGIN, MARGIN, TILE, TILE),
+            base: bands::narrow(&base, MARGIN),
+            labels: borders.labels.crop(MARGIN, MARGIN, TILE, TILE),
+            depths: borders.depths.crop(MARGIN, MARGIN, TILE, TILE),
+            owners: borders.owners.crop(MARGIN, MARGIN, TILE, TILE),
+            debts: above.debts.as_ref().and_then(handover::enlarged),
+            patches: above.patches.into_iter().map(Patch::deeper).collect(),
+        };
+        Tile { pixels, state, styled }
+    }
+}
+
+/// The tile below a parent. `near` are the classes whose styles can reach it.
+pub fn synthesize(
+    mut parent: Parent,
+    terrain: &Terrain,
+    kits: &Kits,
+    near: &[&Kit],
+    job: &Job,
+) -> Result<Drawn> {
+    let (level, origin) = (parent.level, parent.origin);
+    let present = parent.classes().into_iter().filter_map(|class| kits[usize::from(class)].as_ref());
+    let supplies =
+        present.filter_map(|kit| kit.supply(level, job).transpose()).collect::<Result<Vec<_>>>()?;
+    let goes_on =
+        |patch: &Patch| supply_of(&supplies, patch).is_some_and(|supply| supply.continuing(patch).is_some());
+    let going_on: Vec<_> = parent.state.patches.iter().map(goes_on).collect();
+    handover::pay(&mut parent.state, &going_on);
+    let choose = |supply| lay::choose(&mut parent, supply, &going_on, terrain, job).transpose();
+    for chosen in supplies.iter().filter_map(choose).collect::<Result<Vec<_>>>()? {
+        chosen.lay(&mut parent.state);
+    }
+
+    let mut above = parent.state;
+    let corner = origin.map(|v| v - MARGIN as i64);
+    let reader = |patch: &Patch| {
+        let supply = supply_of(&supplies, patch)?;
+        let [own, coarser] = &supply.continuing(patch)?.octaves;
+        Some(Reader::new(&patch.deeper(), corner, [own, coarser], supply.surface.detail))
+    };
+    let mut claimants = Claimants {
+        readers: above.patches.iter().map(reader).collect(),
+        raggedness: [1.0; 256],
+        corner,
+        seed: hash::at(terrain.seed, level.into(), -1),
+    };
+    for kit in near.iter().filter(|kit| kit.surface.style == Style::Structured) {
+        claimants.raggedness[usize::from(kit.surface.class)] = TIDY;
+    }
+    let window = Parent::window(origin);
+    cuts::refine(&mut above, &claimants.readers, going_on.len(), [window.x, window.y]);
+    let mut borders = borders::double(&above, &claimants);
+    if level == 1 {
+        edges::assume(&mut above, |class| kits[usize::from(class)].as_ref().is_some_and(Kit::adds_detail));
+    }
+    let redrawn = edges::redraw(&mut above);
+    let mut colours = borders.enlarge(&above.labels, &above.colours);
+    redrawn.iter().for_each(|redrawn| redrawn.calm(&mut colours));
+    octave::add(&mut colours, &above.owners, &borders, &claimants.readers);
+
+    let mut canvas =
+        Canvas { level, corner, pixels: &mut colours, labels: &mut borders.labels, origins: None };
+    let painters: Vec<_> = near.iter().map(|kit| kit.painter()).collect();
+    styles::paint(terrain, &painters, &mut canvas, job)?;
+    let styled = canvas.origins;
+    let pixels = show(&colours, &borders, terrain.sensor, level, origin);
+    Ok(Drawn { pixels, colours, borders, styled, above, redrawn })
+}
+
+/// The origin of every pixel of a tile with this top left corner.
+pub fn origins(tile: &Tile, [left, top]: [i64; 2], kits: &Kits, job: &Job) -> Result<Plane<Option<Origin>>> {
+    let State { owners, patches, .. } = &tile.state;
+    let chain = |patch: &Patch| match &kits[usize::from(patch.class)] {
+        Some(kit) => kit.pyramid.load(patch.keyframe.into(), job),
+        None => Ok(None),
+    };
+    let chains = patches.iter().map(chain).collect::<Result<Vec<_>>>()?;
+    let steps: Vec<_> = chains
+        .iter()
+        .zip(patches)
+        .map(|(chain, patch)| chain.map_or(0.0, |chain| chain.step(patch.texture_level)))
+        .collect();
+    let of_patch = |x: usize, y: usize| {
+        let owner = usize::from(owners[(x, y)]);
+        let (patch, chain) = (patches.get(owner).filter(|patch| !patch.is_bare())?, chains[owner]?);
+        let position = patch.source([left + x as i64, top + y as i64]).map(|v| f64::from(v) * steps[owner]);
+        Some(chain.origin(patch.class, patch.keyframe.into(), position, patch.id))
+    };
+    Ok(Plane::from_fn(TILE, TILE, |x, y| {
+        tile.styled.as_ref().and_then(|styled| styled[(x, y)]).or_else(|| of_patch(x, y))
+    }))
+}

@@ -1,0 +1,15 @@
+//! A class's keyframes at every level: which of them serves it, and their pixels there.
+
+mod chain;
+mod lens;
+mod pyramid;
+mod sample;
+mod schedule;
+mod surface;
+
+pub use chain::Chain;
+pub use lens::Lens;
+pub use pyramid::Pyramid;
+pub use sample::{LazySample, Role, Sample};
+pub use schedule::{Rung, Service};
+pub use surface::{Style, Surface};

@@ -1,0 +1,104 @@
+//! A keyframe that is ready for use, and the promise of one that is prepared when first needed.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use crate::error::{guarded, lock};
+use crate::geo::Metres;
+use crate::raster::{Image, Plane};
+use crate::{Error, Job, Result};
+
+/// What a keyframe shows.
+#[derive(Clone, Debug)]
+pub enum Role {
+    Ground,
+    /// Ground with whole objects on it, where the mask is set.
+    Objects(Plane<bool>),
+    /// The border with another class; the mask, once it is marked, is set on this class's side.
+    Transition {
+        other: u8,
+        own_side: Option<Plane<bool>>,
+    },
+}
+
+/// A keyframe seen from straight above, at a known scale.
+#[derive(Debug)]
+pub struct Sample {
+    /// Changes whenever the keyframe's settings do.
+    pub key: u64,
+    /// Transparent pixels are never copied.
+    pub pixels: Image,
+    pub scale: Metres,
+    /// Whether it must not be turned or flipped.
+    pub grain: bool,
+    pub role: Role,
+}
+
+type Recipe = dyn Fn(&Job) -> Result<Sample> + Send + Sync + UnwindSafe + RefUnwindSafe;
+
+/// What can be told of a [`Sample`] from its file's header, and the way to the rest.
+pub struct LazySample {
+    /// Changes whenever the sample would.
+    pub key: u64,
+    pub size: [usize; 2],
+    pub scale: Metres,
+    /// Whether it shows a border instead of plain ground.
+    pub is_border: bool,
+    recipe: Box<Recipe>,
+    outcome: OnceLock<Result<Arc<Sample>>>,
+    /// Held while it is being prepared.
+    turn: Mutex<()>,
+    requested: AtomicBool,
+}
+
+impl LazySample {
+    pub fn new(key: u64, size: [usize; 2], scale: Metres, is_border: bool, recipe: Box<Recipe>) -> Self {
+        let (outcome, turn, requested) = Default::default();
+        Self { key, size, scale, is_border, recipe, outcome, turn, requested }
+    }
+
+    /// The sample or the reason why there is none, if that has been found out.
+    pub fn known(&self) -> Option<&Result<Arc<Sample>>> {
+        self.outcome.get()
+    }
+
+    pub fn failure(&self) -> Option<&Error> {
+        self.known()?.as_ref().err()
+    }
+
+    /// Prepares the sample unless that has been tried. A cancelled try does not count.
+    pub fn get(&self, job: &Job) -> Result<Arc<Sample>> {
+        if let Some(known) = self.known() {
+            return known.clone();
+        }
+        let _turn = lock(&self.turn);
+        if let Some(known) = self.known() {
+            return known.clone();
+        }
+        match on_own_threads(|| (self.recipe)(job)) {
+            Err(Error::Cancelled) => Err(Error::Cancelled),
+            outcome => self.outcome.get_or_init(|| outcome.map(Arc::new)).clone(),
+        }
+    }
+
+    /// Has the sample prepared in the background, once, and then calls `done`.
+    pub fn request(self: &Arc<Self>, done: impl FnOnce() + Send + 'static) {
+        if self.known().is_none() && !self.requested.swap(true, Relaxed) {
+            let this = self.clone();
+            std::thread::spawn(move || {
+                drop(this.get(&Job::new()));
+                done();
+            });
+        }
+    }
+}
+
+/// A pool's thread that waits for parallel work takes up other tasks meanwhile. One of those could
+/// be a tile that waits for this very sample, so the work gets a pool of its own.
+fn on_own_threads<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
+    let pool = pool.map_err(|error| Error::invalid(error, "Close other programs, or use fewer threads"))?;
+    std::thread::scope(|scope| scope.spawn(|| pool.install(|| guarded(work))).join())
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}

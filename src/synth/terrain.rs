@@ -1,0 +1,41 @@
+//! What is known of the ground before any photo is looked at.
+
+use std::sync::Arc;
+
+use super::imagery::ImagerySource;
+use super::sensor::Sensor;
+use crate::Result;
+use crate::geo::Window;
+use crate::raster::colour::Colour;
+use crate::raster::hash::fingerprint;
+use crate::raster::{LabelMap, Plane};
+
+#[derive(Clone)]
+pub struct Terrain {
+    pub imagery: Arc<dyn ImagerySource>,
+    pub sensor: Sensor,
+    pub labels: Arc<LabelMap>,
+    /// Chooses among equally good syntheses.
+    pub seed: u64,
+}
+
+impl Terrain {
+    /// Changes whenever the imagery does, or the way that it is seen.
+    pub(super) fn imagery_key(&self) -> u64 {
+        fingerprint(&(self.imagery.fingerprint(), self.sensor.bits()))
+    }
+
+    pub(super) fn bounds(&self) -> Window {
+        Window::whole(self.imagery.size(), 0)
+    }
+
+    /// The imagery's colours in any window, cleared of haze.
+    pub(super) fn colours(&self, window: Window) -> Result<Plane<Colour>> {
+        Ok(self.sensor.clearing().cleared(&self.imagery.extended(window)?))
+    }
+
+    pub(super) fn classes(&self, window: Window) -> Plane<u8> {
+        let [width, height] = window.size();
+        self.labels.window(window.x, window.y, width, height)
+    }
+}
