@@ -37,6 +37,12 @@ fn run(case: &str, file: &Path) -> Result<()> {
     if case == "keyframe" {
         demo.apply(Edit::AddKeyframe(1, demo.import_photo(file, Measure::Width(Metres(12.0)), &job)?))?;
         demo.engine(&job)?.picture(8, Window::new(322 << 8, 420 << 8, 1920, 1080), &job)?;
+    } else if case == "unused keyframes" {
+        for n in 1..=10 {
+            let width = Measure::Width(Metres(f64::from(n)));
+            demo.apply(Edit::AddKeyframe(1, demo.import_photo(file, width, &job)?))?;
+        }
+        demo.engine(&job)?.picture(0, Window::new(0, 0, 512, 512), &job)?;
     } else {
         let area = Area::new(6, Window::new(0, 0, 32_000, 32_000));
         Exporter::new(&demo, &job)?.export(&area, &scratch.path().join("out.tif"), &job)?;
@@ -65,6 +71,7 @@ fn main() -> Result<()> {
         ("imagery", [6325, 6325]),
         ("imagery", [30_000, 64]),
         ("keyframe", [8660, 5774]),
+        ("unused keyframes", [4000, 3000]),
     ];
     if arguments.iter().any(|argument| argument == "large") {
         cases.extend([("imagery", [20_000, 20_000]), ("export", [32_000, 32_000])]);
@@ -73,7 +80,9 @@ fn main() -> Result<()> {
         let scratch = tempfile::tempdir()?;
         let file = match case {
             "imagery" => common::mosaic("imagery/yellowstone.jpg", size, scratch.path(), "in.jpg")?,
-            "keyframe" => common::mosaic("keyframes/gravel.jpg", size, scratch.path(), "in.jpg")?,
+            "keyframe" | "unused keyframes" => {
+                common::mosaic("keyframes/gravel.jpg", size, scratch.path(), "in.jpg")?
+            }
             _ => scratch.path().to_owned(),
         };
         let output = Command::new(std::env::current_exe()?).args(["--case", case]).arg(file).output()?;

@@ -16,7 +16,7 @@ fn with_threads<T: Send>(count: usize, work: impl FnOnce() -> Result<T> + Send) 
     rayon::ThreadPoolBuilder::new().num_threads(count).build()?.install(work)
 }
 
-/// A project's engine with no tiles, indexes or pyramids yet.
+/// A project's engine with no tiles and no photos yet.
 fn cold(project: &Project) -> Result<Engine> {
     Ok(Project::open(project.folder())?.engine(&Job::new())?)
 }

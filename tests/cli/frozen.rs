@@ -55,3 +55,21 @@ fn a_library_and_a_pack_of_version_1_open() {
         assert_eq!((photo.width(), scale), (64, keyscale::Metres(0.125)));
     }
 }
+
+#[test]
+fn a_project_of_version_2_opens_and_goes_back_to_1_without_its_settings() {
+    let (scratch, job) = (thawed("2"), Job::new());
+    let project = Project::open(&scratch.path("project")).unwrap();
+    let imagery = &project.document().imagery;
+    assert_eq!((imagery.softness, imagery.haze), (Some(0.8), Some(25.0)));
+    assert_eq!(project.document().classes.len(), 3);
+    assert!(project.warnings(&job).unwrap().iter().all(|warning| warning.contains("imagery's scale")));
+    let engine = project.engine(&job).unwrap();
+    assert_eq!((engine.softness(), engine.haze()), (0.8, 25.0));
+    engine.picture(3, Window::new(0, 0, 512, 384), &job).unwrap();
+    let saved = scratch.read("project/project.ron");
+    project.save().unwrap();
+    assert_eq!(scratch.read("project/project.ron"), saved);
+    scratch.ok("set project --softness auto --haze auto");
+    assert_eq!(scratch.read("project/project.ron"), thawed("1").read("project/project.ron"));
+}

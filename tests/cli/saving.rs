@@ -84,3 +84,18 @@ fn a_missing_photo_is_reported_and_relinked() {
     assert_eq!(scratch.picture("before.png"), scratch.picture("after.png"));
     assert_ne!(scratch.picture("before.png"), scratch.picture("without.png"));
 }
+
+#[test]
+fn a_photo_that_is_cut_short_is_reported_once_a_level_needs_it() {
+    let scratch = Scratch::with_project();
+    let file = Project::open(&scratch.path("p")).unwrap().document().classes[0].keyframes[0].file.clone();
+    let whole = scratch.read(&format!("p/{file}"));
+    scratch.write(&format!("p/{file}"), &whole[..whole.len() / 2]);
+    let mentions = |level: u32| {
+        let line = format!("render p --level {level} --window 0,0,64,64 --out out.png");
+        let output = scratch.command(&line).output().unwrap();
+        assert!(output.status.success());
+        String::from_utf8_lossy(&output.stderr).matches(&file).count()
+    };
+    assert_eq!([mentions(0), mentions(3)], [0, 1]);
+}

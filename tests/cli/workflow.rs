@@ -114,3 +114,24 @@ fn without_a_display_the_window_says_what_to_do() {
 fn completions_name_the_commands() {
     assert!(Scratch::new().ok("completions bash").contains("keyframe"));
 }
+
+#[test]
+fn softness_and_haze_can_be_set_and_left_to_the_estimate_again() {
+    let scratch = Scratch::with_project();
+    let settings = || ["softness", "haze"].map(|key| scratch.info("p")[key].as_f64().unwrap());
+    let render = |level: u32| {
+        scratch.ok(&format!("render p --level {level} --window 0,0,64,64 --out out.png"));
+        scratch.picture("out.png")
+    };
+    let (estimated, real, deep) = (settings(), render(0), render(3));
+    scratch.ok("set p --softness 1.2 --haze 30");
+    assert_eq!(settings().to_vec(), [1.2, 30.0]);
+    assert_eq!(render(0), real);
+    assert_ne!(render(3), deep);
+    assert!(scratch.refused("set p --haze 400").contains("from 0 to 100 grey levels"));
+    assert!(scratch.refused("set p --softness -1").contains("from 0 to 3 pixels"));
+    assert!(scratch.refused("set p --softness nan").contains("out of range"));
+    scratch.ok("set p --softness auto --haze auto");
+    assert_eq!(settings().to_vec(), estimated);
+    assert_eq!(render(3), deep);
+}
