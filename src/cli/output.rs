@@ -16,7 +16,7 @@ use crate::synth::Method;
 /// A render visits each tile once, row by row, so its cache need hold only a few rows of tiles
 /// and a few tiles of each level. Memory that is used again is also faster than fresh memory.
 const RENDER_CACHE_PER_COLUMN: usize = 12_000;
-const RENDER_CACHE_PER_LEVEL: usize = 10_000_000;
+const RENDER_CACHE_PER_LEVEL: usize = 8_000_000;
 
 #[derive(Subcommand)]
 pub enum Command {

@@ -94,7 +94,7 @@ impl Exporter {
                     [GAP, top + 8],
                     15.0,
                     FAINT,
-                    "No keyframe serves this class: it is enlarged smoothly.",
+                    "No keyframe serves this class: it is only enlarged.",
                 );
                 continue;
             };

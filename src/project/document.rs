@@ -101,7 +101,7 @@ pub struct Class {
     /// Of a structured class's rows, in degrees clockwise from east; `None` follows the imagery.
     #[serde(default)]
     pub direction: Option<f32>,
-    /// Whether it is only ever enlarged, whatever keyframes it has.
+    /// Whether it is only ever enlarged, with clean edges, whatever keyframes it has.
     #[serde(default)]
     pub keep_as_is: bool,
     /// Its ground photos.

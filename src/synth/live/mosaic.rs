@@ -12,6 +12,7 @@ use crate::raster::bands::{self, Field};
 const SPARE: usize = 5;
 /// A pixel that is lighter by its piece's whole contrast counts as this much nearer, in squared cells.
 const RELIEF: f32 = 0.07;
+const MOST_RELIEF: f32 = 0.12;
 
 pub struct Mosaic {
     /// Of the parent, in its level.
@@ -80,12 +81,16 @@ impl Mosaic {
             for ((best, owner), factors) in pixels.zip(&mut self.factors.row_mut(y)[span]) {
                 along += 1.0;
                 let (u, v, dx) = (left_u + du * along, left_v + dv * along, left_dx + along);
+                let near = -(dx * dx + dy * dy) * nearness;
+                if near + MOST_RELIEF <= *best {
+                    continue;
+                }
                 let (column, row) = (bands::floor(u) as usize, bands::floor(v) as usize);
                 if column >= width || row >= height {
                     continue;
                 }
                 let from = row * width + column;
-                let claim = relief * f32::from(band[from][3]) - (dx * dx + dy * dy) * nearness;
+                let claim = near + (relief * f32::from(band[from][3])).min(MOST_RELIEF);
                 if claim > *best && uses[from] <= worst {
                     let texel = if is_square { band[from] } else { between(&exemplar.band, [u, v]) };
                     (*best, *owner, *factors) = (claim, offer.owner, offer.gain.factors(texel));

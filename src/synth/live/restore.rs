@@ -14,8 +14,9 @@ use crate::synth::heading::Tensor;
 use crate::synth::terrain::Terrain;
 use crate::synth::tile::TILE;
 
-/// Imagery pixels round a tile that go into it.
+/// Imagery pixels round a tile that go into it: of soft imagery, and of sharp.
 pub const REACH: usize = 28;
+const SHARP_REACH: usize = 12;
 /// No filter here is wider than for this softness, so that all of them together stay in reach.
 const SOFTEST: f32 = 1.4;
 
@@ -105,10 +106,11 @@ pub fn restore(terrain: &Terrain, [left, top]: [i64; 2]) -> Result<Tile> {
     let window = Window::new(left, top, TILE as i64, TILE as i64);
     // Small imagery needs only part of a tile.
     let inside = window.within(terrain.bounds());
-    let around = inside.grown(REACH as i64);
-    let (real, clearing) = (terrain.imagery.extended(around)?, terrain.sensor.clearing());
     let softness = terrain.sensor.softness.min(SOFTEST);
     let is_soft = softness > SOFT.0;
+    let reach = if is_soft { REACH } else { SHARP_REACH };
+    let around = inside.grown(reach as i64);
+    let (real, clearing) = (terrain.imagery.extended(around)?, terrain.sensor.clearing());
     let mut colours = clearing.cleared(&real);
     if is_soft {
         colours = calm_hues(&colours, 1.1 * softness);
@@ -126,7 +128,7 @@ pub fn restore(terrain: &Terrain, [left, top]: [i64; 2]) -> Result<Tile> {
     }
     let (mut fixed, mut base) = (Field::new(TILE, TILE, [0; 4]), Image::new(TILE, TILE, [0; 4]));
     for (x, y) in Window::whole(inside.size(), 0).positions() {
-        let (to, from) = ((x as usize, y as usize), (x as usize + REACH, y as usize + REACH));
+        let (to, from) = ((x as usize, y as usize), (x as usize + reach, y as usize + reach));
         let held = |c: usize| colours[from][c].clamp(0.0, 255.0);
         let colour = [held(0), held(1), held(2)];
         fixed[to] = [
@@ -140,8 +142,8 @@ pub fn restore(terrain: &Terrain, [left, top]: [i64; 2]) -> Result<Tile> {
     let state = State {
         colours: fixed,
         base,
-        labels: cut(&labels),
-        depths: cut(&depths),
+        labels: cut(&labels, reach),
+        depths: cut(&depths, reach),
         owners: Plane::new(TILE, TILE, NOBODY),
         patches: Vec::new(),
         debts: None,
@@ -150,8 +152,8 @@ pub fn restore(terrain: &Terrain, [left, top]: [i64; 2]) -> Result<Tile> {
     Ok(Tile { pixels: Image::new(0, 0, [0; 4]), state, styled: None })
 }
 
-fn cut<T: Copy>(plane: &Plane<T>) -> Plane<T> {
+fn cut<T: Copy>(plane: &Plane<T>, reach: usize) -> Plane<T> {
     let mut tile = Plane::new(TILE, TILE, plane[(0, 0)]);
-    tile.paste(plane, -(REACH as i64), -(REACH as i64));
+    tile.paste(plane, -(reach as i64), -(reach as i64));
     tile
 }

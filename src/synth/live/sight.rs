@@ -42,7 +42,7 @@ impl Sight {
         relight: 0.0,
         soft: 0.0,
         // What these are matched to is on its way out.
-        effort: Effort { pieces: 160, turns: 2 },
+        effort: Effort { pieces: 112, turns: 2 },
     };
 
     /// For patches on the imagery. The softer it is, the more of it a patch must cover to be told apart.
