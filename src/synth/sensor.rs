@@ -29,6 +29,8 @@ const FLAT: f32 = 0.3;
 const HAZE_SHARE: f32 = 0.55;
 /// Air scatters blue most. The darkest ground has a hue of its own, so the veil's is taken halfway to this.
 const AIR: Colour = [0.9, 1.0, 1.26];
+/// The brightest ground is raised no further than this, which leaves room for its detail.
+const BRIGHTEST: f32 = 235.0;
 /// Clear colours above this grey level are pressed together.
 const KNEE: f32 = 220.0;
 /// Levels over which the haze lifts, so that a dive shows no jump.
@@ -168,7 +170,7 @@ impl Sensor {
     /// Clear colours stay as bright on average as the imagery's, if its highlights allow.
     pub(super) fn clearing(self) -> Clearing {
         let restoring = |level: f32, to: f32| to / (level - self.haze).max(0.4 * level).max(1.0);
-        let gain = restoring(self.middle, self.middle).min(restoring(self.brightest, 250.0)).max(1.0);
+        let gain = restoring(self.middle, self.middle).min(restoring(self.brightest, BRIGHTEST)).max(1.0);
         let veil = self.tint.map(|part| part * self.haze);
         let shoulder = |veil: f32| ((255.0 - KNEE) / (255.0 - veil - KNEE / gain).max(1.0)).min(gain);
         Clearing { veil, gain, shoulders: veil.map(shoulder) }

@@ -14,6 +14,8 @@ const GRAIN: f32 = 0.05;
 const GRAIN_STRENGTHS: (f32, f32) = (0.3, 2.0);
 /// At a borrowed scale, a photo's specks of colour would pile up level on level into confetti.
 const BORROWED_COLOUR: f32 = 0.3;
+/// Its cracks and stones are the wrong size there too, so they are kept fainter.
+const BORROWED_STRENGTH: f32 = 0.75;
 
 /// Why patches are being laid.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,7 +64,11 @@ impl Lighting {
         let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1] + GREY * GREY;
         let as_vivid = dot(found.ground.tint, found.place.tint) / dot(found.place.tint, found.place.tint);
         Self {
-            strength,
+            strength: if is_borrowed && occasion != Occasion::Grain {
+                strength.sqrt() * BORROWED_STRENGTH
+            } else {
+                strength
+            },
             has_relief: roughness > RELIEF,
             exposure: ((found.place.tone + 24.0) / (found.ground.tone + 24.0)).min(1.25 + 0.5 * soft).sqrt(),
             colourfulness: (1.3 * as_vivid).clamp(0.2, 1.0) * if is_borrowed { BORROWED_COLOUR } else { 1.0 },

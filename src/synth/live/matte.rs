@@ -96,8 +96,13 @@ fn unmixed(colour: Colour, own: Side, other: Side, softness: f32) -> Colour {
     // Sharp imagery mixes only the pixels that touch the line. Any slope beyond those is the ground's.
     let spared = 0.12 * ramp(softness, 0.6, 0.0);
     let light_share = share_between(light, own_light, other_light) * ramp(other.share, spared, spared + 0.1);
-    let hue_share =
-        share_between(hue, own_hue, other_hue) * ramp(other.wide_share, spared / 2.0, spared / 2.0 + 0.04);
+    // A hue that is no mix of the two is a third thing's, such as a line of bricks.
+    let mixed_hue = share_between(hue, own_hue, other_hue);
+    let astray = squared_distance(hue, mix(own_hue, other_hue, mixed_hue))
+        / (squared_distance(own_hue, other_hue) + 4.0);
+    let hue_share = mixed_hue
+        * ramp(astray.sqrt(), 0.45, 0.2)
+        * ramp(other.wide_share, spared / 2.0, spared / 2.0 + 0.04);
     std::array::from_fn(|c| {
         colour[c] - light_share * (other_light[c] - own_light[c]) - hue_share * (other_hue[c] - own_hue[c])
     })
