@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 
-use super::cache::Cache;
+use super::cache::{Cache, Key};
 use super::frame::Frame;
 use super::imagery::ImagerySource;
 use super::live::{self, Drawn, Kit, Kits, LABEL_REACH, Parent, Tile};
@@ -33,6 +33,13 @@ pub enum Method {
     Live,
     /// Rother, Williams and Sapiro's, as published. Its pixels depend on the window.
     Paper,
+}
+
+/// What a tile is wanted for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Need {
+    Shown,
+    Parent,
 }
 
 /// A fingerprint of one block of labels, and the classes in it.
@@ -77,10 +84,21 @@ impl Engine {
     /// The pixels of a window of a level, by the `live` method.
     pub fn picture(&self, level: u32, window: Window, job: &Job) -> Result<Image> {
         self.check(level, window, MAX_FRAME_PIXELS * 4.0)?;
-        if level > 0 {
-            self.prepare(level as i32, window, job)?;
+        if level == 0 {
+            return job.check().and_then(|()| self.read(0, window, job));
         }
-        self.read(level as i32, window, job)
+        let mut picture = Image::new(window.width as usize, window.height as usize, [0; 4]);
+        for strip in self.strips(window) {
+            self.prepare(level as i32, strip, Need::Shown, job)?;
+            for id in TileId::covering(level as i32, strip) {
+                picture.paste(
+                    &self.tile(id, Need::Shown, job)?.pixels,
+                    id.window().x - window.x,
+                    id.window().y - window.y,
+                );
+            }
+        }
+        Ok(picture)
     }
 
     /// A window of a level, with the class and origin of each pixel.
@@ -90,10 +108,14 @@ impl Engine {
             let windows: Vec<_> = (0..=level).map(|above| window.coarser(1 << (level - above))).collect();
             return Ok(self.by_paper(&windows, job)?.swap_remove(level as usize));
         }
-        self.prepare(level as i32, window, job)?;
         let mut frame = Frame::blank(window.size());
-        for id in TileId::covering(level as i32, window) {
-            frame.paste(&self.tile_frame(id, job)?, id.window().x - window.x, id.window().y - window.y);
+        for strip in self.strips(window) {
+            if level > 0 {
+                self.prepare(level as i32, strip, Need::Shown, job)?;
+            }
+            for id in TileId::covering(level as i32, strip) {
+                frame.paste(&self.tile_frame(id, job)?, id.window().x - window.x, id.window().y - window.y);
+            }
         }
         Ok(frame)
     }
@@ -105,7 +127,7 @@ impl Engine {
             return self.picture(level, window, job);
         }
         self.check(level, window, MAX_FRAME_PIXELS)?;
-        self.prepare(level as i32 - 1, Parent::above(window), job)?;
+        self.prepare(level as i32 - 1, Parent::above(window), Need::Parent, job)?;
         let picture = Mutex::new(Image::new(window.width as usize, window.height as usize, [0; 4]));
         let tiles: Vec<_> = TileId::covering(level as i32, window).collect();
         tiles.par_iter().with_max_len(1).try_for_each(|id| {
@@ -255,9 +277,19 @@ impl Engine {
         fingerprint(&(terrain.imagery_key(), labels, photos))
     }
 
+    /// Few people go below the deepest level. There, a tile that is only to be shown is a leaf,
+    /// which takes a third of the memory.
+    fn is_leaf(&self, id: TileId, need: Need) -> bool {
+        need == Need::Shown && id.level >= self.deepest.max(1) as i32
+    }
+
+    fn key(&self, id: TileId, need: Need) -> Key {
+        (id, self.stamp(id) ^ u64::from(self.is_leaf(id, need)))
+    }
+
     /// A tile of level 0 or below. Its ancestors are made first if need be, on this thread.
-    fn tile(&self, id: TileId, job: &Job) -> Result<Arc<Tile>> {
-        let key = (id, self.stamp(id));
+    fn tile(&self, id: TileId, need: Need, job: &Job) -> Result<Arc<Tile>> {
+        let key = self.key(id, need);
         if let Some(tile) = self.cache.get(key) {
             return Ok(tile);
         }
@@ -266,14 +298,15 @@ impl Engine {
             return self.cache.get_or_make(key, || live::restore(&self.scene.terrain, id.corner()));
         }
         let parent = self.parent_of(id.level as u32, id.corner(), job)?;
-        self.cache.get_or_make(key, || Ok(self.below(parent, job)?.into_tile()))
+        let finish = if self.is_leaf(id, need) { Drawn::into_leaf } else { Drawn::into_tile };
+        self.cache.get_or_make(key, || self.below(parent, job).map(finish))
     }
 
     /// What the level above holds around a square whose top left corner is `origin`.
     pub(super) fn parent_of(&self, level: u32, origin: [i64; 2], job: &Job) -> Result<Parent> {
         let above = level as i32 - 1;
         let inside = Parent::window(origin).within(self.bounds(above));
-        let tiles = TileId::covering(above, inside).map(|id| Ok((id, self.tile(id, job)?)));
+        let tiles = TileId::covering(above, inside).map(|id| Ok((id, self.tile(id, Need::Parent, job)?)));
         Ok(Parent::new(level, origin, &tiles.collect::<Result<Vec<_>>>()?, inside))
     }
 
@@ -283,8 +316,8 @@ impl Engine {
         live::synthesize(parent, &self.scene.terrain, &self.kits, &near, job)
     }
 
-    /// Prepares, side by side, the photos of the classes right under a window, for levels that have
-    /// tiles to make. Left to those tiles, all threads would wait for one photo after another.
+    /// Prepares the photos of the classes right under a window, for levels that have
+    /// tiles to make.
     fn warm_up(&self, ground: Window, levels: impl Iterator<Item = u32>, job: &Job) -> Result<()> {
         const SPOTS: i64 = 8;
         let class_at = |(i, j): (i64, i64)| {
@@ -294,11 +327,11 @@ impl Engine {
         let classes: BTreeSet<_> = Window::new(0, 0, SPOTS, SPOTS).positions().map(class_at).collect();
         let kits = || classes.iter().filter_map(|&class| self.kit(class));
         let wanted: Vec<_> = levels.flat_map(|level| kits().map(move |kit| (kit, level))).collect();
-        wanted.par_iter().try_for_each(|&(kit, level)| kit.warm_up(level, job))
+        wanted.par_iter().try_for_each(|&(kit, level)| kit.warm_up(level, self.softness(), job))
     }
 
     /// Makes a window's tiles on all threads, level by level so that none waits for another.
-    pub(crate) fn prepare(&self, level: i32, window: Window, job: &Job) -> Result<()> {
+    fn prepare(&self, level: i32, window: Window, need: Need, job: &Job) -> Result<()> {
         let window = window.within(self.bounds(level));
         if level < 0 || window.is_empty() {
             return job.check();
@@ -307,12 +340,13 @@ impl Engine {
         let mut ground = window;
         for above in (0..level).rev() {
             ground = Parent::above(ground).within(self.bounds(above));
-            TileId::covering(above, ground).for_each(|id| drop(self.cache.get((id, self.stamp(id)))));
+            TileId::covering(above, ground).for_each(|id| drop(self.cache.get(self.key(id, Need::Parent))));
         }
+        let need_of = |id: TileId| if id.level == level { need } else { Need::Parent };
         let mut stages = Vec::new();
         let mut wanted: Vec<_> = TileId::covering(level, window).collect();
         while !wanted.is_empty() {
-            wanted.retain(|&id| self.cache.get((id, self.stamp(id))).is_none());
+            wanted.retain(|&id| self.cache.get(self.key(id, need_of(id))).is_none());
             let above = |id: &TileId| {
                 TileId::covering(id.level - 1, Parent::window(id.corner()).within(self.bounds(id.level - 1)))
             };
@@ -321,12 +355,26 @@ impl Engine {
         }
         let levels =
             stages.iter().filter_map(|stage| Some(stage.first()?.level as u32)).filter(|&level| level > 0);
-        self.warm_up(window.coarser(1 << level), levels, job)?;
         // Tiles that the cache cannot hold until they are read would be made twice.
-        for stage in stages.iter().rev().take_while(|stage| stage.len() <= self.cache.room()) {
-            stage.par_iter().with_max_len(1).try_for_each(|&id| self.tile(id, job).map(drop))?;
-        }
-        job.check()
+        let mut fitting = stages.iter().rev().take_while(|stage| stage.len() <= self.cache.room());
+        let make = |stage: &Vec<TileId>| {
+            stage.par_iter().with_max_len(1).try_for_each(|&id| self.tile(id, need_of(id), job).map(drop))
+        };
+        // The top levels have too few tiles for all threads, and the others get the deepest photos ready meanwhile.
+        let (made, warmed) = rayon::join(
+            || fitting.try_for_each(make),
+            || self.warm_up(window.coarser(1 << level), levels, job),
+        );
+        made.and(warmed).and(job.check())
+    }
+
+    /// A window cut into strips whose tiles fit the cache beside their ancestors.
+    fn strips(&self, window: Window) -> impl Iterator<Item = Window> {
+        let tiles = window.coarser(TILE as i64);
+        let rows = (self.cache.room() as i64 / tiles.width).max(1);
+        let strip =
+            move |row: i64| Window::new(tiles.x, row, tiles.width, rows).finer(TILE as i64).within(window);
+        (tiles.y..tiles.bottom()).step_by(rows as usize).map(strip)
     }
 
     /// The pixels of any window of any level, made on this thread. Outside the imagery they are transparent.
@@ -339,7 +387,7 @@ impl Engine {
                 let mut part = Image::new(inside.width as usize, inside.height as usize, [0; 4]);
                 for id in TileId::covering(level, inside) {
                     part.paste(
-                        &self.tile(id, job)?.pixels,
+                        &self.tile(id, Need::Shown, job)?.pixels,
                         id.window().x - inside.x,
                         id.window().y - inside.y,
                     );
@@ -365,7 +413,7 @@ impl Engine {
             });
             return Ok(Frame { pixels, labels, origins: Plane::new(TILE, TILE, None) });
         }
-        let tile = self.tile(id, job)?;
+        let tile = self.tile(id, Need::Shown, job)?;
         let origins = live::origins(&tile, id.corner(), &self.kits, job)?;
         Ok(Frame { pixels, labels: tile.state.labels.clone(), origins })
     }

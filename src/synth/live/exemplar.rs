@@ -24,7 +24,7 @@ const HEADING_SIDE: usize = 192;
 /// From the second on, it is turned to follow the ground.
 const SLIGHTLY_ONE_WAY: f32 = 0.11;
 const ONE_WAY: f32 = 0.18;
-/// The most places that are listed. More would hardly match better.
+/// The most places that are listed. More would hardly match better. Below level 1 a third will do.
 const MOST_PLACES: usize = 2048;
 /// Places fall into the quarters of the photo, so that neighbouring cells can choose from different ones.
 pub const SETS: usize = 4;
@@ -118,10 +118,11 @@ fn roomy_corners(uses: &Plane<Use>, cell: usize) -> Vec<[u16; 2]> {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn list(seen: &Field, uses: &Plane<Use>, cell: usize) -> [Set; SETS] {
+fn list(seen: &Field, uses: &Plane<Use>, sight: Sight) -> [Set; SETS] {
+    let (cell, most) = (sight.cell, if sight.relight > 0.0 { MOST_PLACES } else { MOST_PLACES / 3 });
     let (mut corners, mut random) = (roomy_corners(uses, cell), Random::new(0));
     let mut sets: [Set; SETS] = Default::default();
-    for _ in 0..corners.len().min(MOST_PLACES) {
+    for _ in 0..corners.len().min(most) {
         let at = corners.swap_remove(random.below(corners.len()));
         let ([x, y], span) = (at.map(f32::from), cell as f32);
         let piece = Piece::new(seen, at.map(usize::from), cell, 0.0, |_, _| true);
@@ -199,7 +200,7 @@ impl Exemplar {
             sets: list(
                 &blur(&colours, sight.blur).map(|[r, g, b]| [fixed(r), fixed(g), fixed(b), 0]),
                 &uses,
-                sight.cell,
+                sight,
             ),
             turns: if chain.sample.grain {
                 vec![Turn(0)]

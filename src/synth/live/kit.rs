@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::supply::{Supply, Textures};
 use crate::geo::Metres;
 use crate::raster::hash::fingerprint;
-use crate::synth::photos::{Pyramid, Surface};
+use crate::synth::photos::{Pyramid, Rung, Surface};
 use crate::synth::styles::{Painter, Stylist};
 use crate::synth::terrain::Terrain;
 use crate::{Job, Result};
@@ -59,8 +59,16 @@ impl Kit {
     }
 
     /// Prepares the photos and textures that a level needs.
-    pub fn warm_up(&self, level: u32, job: &Job) -> Result<()> {
-        self.supply(level, job).map(drop)
+    pub fn warm_up(&self, level: u32, softness: f32, job: &Job) -> Result<()> {
+        let Some(supply) = self.supply(level, job)? else { return Ok(()) };
+        let above = (level as usize).checked_sub(2).and_then(|index| self.pyramid.rungs().get(index));
+        let goes_on = |above: &Rung| {
+            above.keyframes == supply.rung.keyframes && above.texture_level + 1 == supply.rung.texture_level
+        };
+        if !above.is_some_and(goes_on) {
+            supply.exemplars(supply.sight(softness));
+        }
+        Ok(())
     }
 
     pub(super) fn painter(&self) -> Painter<'_> {

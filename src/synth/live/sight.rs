@@ -45,6 +45,9 @@ impl Sight {
         effort: Effort { pieces: 112, turns: 2 },
     };
 
+    /// For patches that only lend a grain. Any piece will do.
+    pub const GRAIN: Self = Self { effort: Effort { pieces: 1, turns: 1 }, ..Self::HANDOVER };
+
     /// For patches on the imagery. The softer it is, the more of it a patch must cover to be told apart.
     pub fn of_imagery(softness: f32) -> Self {
         let blur = softness.max(SHARPEST);

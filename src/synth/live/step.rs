@@ -62,6 +62,20 @@ pub struct Drawn {
 }
 
 impl Drawn {
+    /// With all that it takes to show and trace it, but no level can be made from it.
+    pub fn into_leaf(self) -> Tile {
+        let state = State {
+            colours: Field::new(0, 0, [0; 4]),
+            base: Image::new(0, 0, [0; 4]),
+            labels: self.borders.labels.crop(MARGIN, MARGIN, TILE, TILE),
+            depths: Plane::new(0, 0, 0),
+            owners: self.borders.owners.crop(MARGIN, MARGIN, TILE, TILE),
+            debts: None,
+            patches: self.above.patches.into_iter().map(Patch::deeper).collect(),
+        };
+        Tile { pixels: self.pixels, state, styled: self.styled }
+    }
+
     pub fn into_tile(self) -> Tile {
         let Self { pixels, colours, borders, styled, above, redrawn } = self;
         let base = if let Some(redrawn) = redrawn {

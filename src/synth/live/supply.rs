@@ -93,7 +93,11 @@ impl<'a> Supply<'a> {
     pub fn sight(&self, softness: f32) -> Sight {
         let narrowest =
             |source: &Source| source.chain.image(self.rung.texture_level - 1).size().into_iter().min();
-        let sight = if self.rung.level == 1 { Sight::of_imagery(softness) } else { Sight::HANDOVER };
+        let sight = match self.occasion {
+            Occasion::First => Sight::of_imagery(softness),
+            Occasion::Handover => Sight::HANDOVER,
+            Occasion::Grain => Sight::GRAIN,
+        };
         sight.fitted(self.sources.iter().filter_map(narrowest).min().unwrap_or(0))
     }
 

@@ -3,7 +3,7 @@
 use crate::geo::{Metres, deepest_level};
 
 /// Only a middle part of this side is used of a larger photo of plain ground. It has variety enough.
-pub const LARGEST_SIDE: usize = 4096;
+pub const LARGEST_SIDE: usize = 3072;
 /// The narrowest texture that still holds a few patches.
 const NARROWEST: f64 = 20.0;
 /// A photo this many pixels wide can serve level 1. Its own things at their true size beat any
