@@ -143,7 +143,9 @@ pub fn synthesize(
     }
     let redrawn = edges::redraw(&mut above);
     let mut colours = borders.enlarge(&above.labels, &above.colours);
-    redrawn.iter().for_each(|redrawn| redrawn.calm(&mut colours));
+    if let Some(redrawn) = &redrawn {
+        redrawn.calm(&mut colours);
+    }
     octave::add(&mut colours, &above.owners, &borders, &claimants.readers);
 
     let mut canvas =
