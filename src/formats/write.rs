@@ -47,7 +47,7 @@ impl<W: Write> Write for Chunks<'_, W> {
 }
 
 /// A PNG that is written a strip of rows at a time. It feeds the `png` crate's own fast compressor
-/// directly, which takes half the time of that crate's stream. Photographic noise gains little from
+/// directly, which spares the copies of that crate's stream. Photographic noise gains little from
 /// a slower one.
 pub struct PngStream<'a, W: Write> {
     compressor: fdeflate::Compressor<BufWriter<Chunks<'a, W>>>,

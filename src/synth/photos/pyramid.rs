@@ -89,11 +89,15 @@ impl Pyramid {
         self.load_all(self.entries(true), job)
     }
 
-    /// A level's rung with its keyframes loaded, and whether the level is quilted. A keyframe that
-    /// turns out unreadable is planned around.
-    pub(in crate::synth) fn serving(&self, level: u32, job: &Job) -> Result<Option<(Rung, bool)>> {
+    /// The rung that `plan` makes, with its keyframes loaded, and the photos that it was made from.
+    /// A keyframe that turns out unreadable is planned around.
+    fn readable(
+        &self,
+        plan: impl Fn(&[Entry]) -> Option<Rung>,
+        job: &Job,
+    ) -> Result<Option<(Rung, Vec<Entry>)>> {
         let mut photos = self.entries(false);
-        while let Some(rung) = schedule::plan(&photos, self.structured, level) {
+        while let Some(rung) = plan(&photos) {
             let count = photos.len();
             for &keyframe in &rung.keyframes {
                 if self.load(keyframe, job)?.is_none() {
@@ -101,23 +105,24 @@ impl Pyramid {
                 }
             }
             if photos.len() == count {
-                let reaches = schedule::widest(&photos).is_some_and(|entry| entry.1.deepest >= level);
-                return Ok(Some((rung, self.structured && reaches)));
+                return Ok(Some((rung, photos)));
             }
         }
         Ok(None)
     }
 
+    /// A level's rung with its keyframes loaded, and whether the level is quilted.
+    pub(in crate::synth) fn serving(&self, level: u32, job: &Job) -> Result<Option<(Rung, bool)>> {
+        let found = self.readable(|photos| schedule::plan(photos, self.structured, level), job)?;
+        Ok(found.map(|(rung, photos)| {
+            let reaches = schedule::widest(&photos).is_some_and(|entry| entry.1.deepest >= level);
+            (rung, self.structured && reaches)
+        }))
+    }
+
     /// The rung that lends a grain to a level past the class's deepest, with its keyframe loaded.
     pub(in crate::synth) fn grain(&self, level: u32, job: &Job) -> Result<Option<Rung>> {
-        let mut photos = self.entries(false);
-        while let Some(rung) = schedule::grain(&photos, level) {
-            if self.load(rung.keyframes[0], job)?.is_some() {
-                return Ok(Some(rung));
-            }
-            photos.retain(|entry| entry.0 != rung.keyframes[0]);
-        }
-        Ok(None)
+        Ok(self.readable(|photos| schedule::grain(photos, level), job)?.map(|(rung, _)| rung))
     }
 
     /// The training texture of a level's leading keyframe, if that can be read.
