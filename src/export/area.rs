@@ -8,7 +8,7 @@ use std::time::Instant;
 use super::Exporter;
 use crate::formats::{ending, write};
 use crate::geo::{Window, format_bytes};
-use crate::synth::TILE;
+use crate::synth::{TILE, whole_plates};
 use crate::{Error, Job, Result};
 
 /// The most that one run writes: some 250 GB, and hours of work.
@@ -102,19 +102,11 @@ impl Exporter {
         let Area { level, window, shard } = *area;
         self.engine.check(level, window, f64::MAX)?;
         // The first piece pays for ancestors and indexes; the second is what the rest will cost.
-        let side = 2 * TILE as i64;
-        let piece = |dx: i64| {
-            Window::new(
-                window.x + (window.width / 2 - side).max(0) + dx,
-                window.y + (window.height - side).max(0) / 2,
-                side,
-                side,
-            )
-        };
-        self.engine.picture(level, piece(0).within(window), job)?;
-        let second = Some(piece(side).within(window))
-            .filter(|second| !second.is_empty())
-            .unwrap_or(piece(0).within(window));
+        let (side, middle) = (2 * TILE as i64, window.moved(window.width / 2, window.height / 2));
+        let plate = whole_plates(Window::new(middle.x, middle.y, 1, 1));
+        let second = Window::new(plate.x, plate.y, side, side).within(window);
+        let first = Some(second.moved(-side, 0).within(window)).filter(|first| !first.is_empty());
+        self.engine.picture(level, first.unwrap_or(second), job)?;
         let (start, picture) = (Instant::now(), self.engine.picture(level, second, job)?);
         let bytes = write::png_bytes(&picture, "")?.len() as f64;
         let pixels = window.pixels() / f64::from(shard.count);

@@ -44,6 +44,15 @@ impl Writing<'_> {
                 self.job,
             )?;
         } else {
+            if overview == SHARED_OVERVIEW.min(self.levels.len() - 1) {
+                let Area { level, window, .. } = *self.area;
+                let square = Window::new(column as i64, row as i64, 1, 1).finer((TILE << overview) as i64);
+                self.exporter.engine.prepare(
+                    level,
+                    square.moved(window.x, window.y).within(window),
+                    self.job,
+                )?;
+            }
             let quarter = |i: usize| self.tile(overview - 1, 2 * column + i % 2, 2 * row + i / 2);
             let quarters: Result<Vec<_>> = if overview <= SHARED_OVERVIEW {
                 (0..4).into_par_iter().map(quarter).collect()

@@ -6,8 +6,7 @@ use super::Exporter;
 use crate::error::At;
 use crate::formats::{atomic, world_file, write};
 use crate::geo::Window;
-use crate::raster::Image;
-use crate::synth::{Method, TILE, TileId};
+use crate::synth::{Method, TileId};
 use crate::{Error, Job, Result};
 
 /// The longest side of a single picture; JPEG has no room for more, and few programs open more.
@@ -60,35 +59,12 @@ impl Exporter {
         Ok(false)
     }
 
-    /// One row of tiles at a time, compressing each while the next is made.
     fn stream_png(&self, level: u32, window: Window, out: &Path, job: &Job) -> Result<()> {
-        let rows = window.coarser(TILE as i64);
-        let strip = |row: i64| {
-            Window::new(window.x, (rows.y + row) * TILE as i64, window.width, TILE as i64).within(window)
-        };
-        let make = |row: i64| {
-            if row < rows.height {
-                self.engine.last_picture(level, strip(row), job)
-            } else {
-                Ok(Image::new(0, 0, [0; 4]))
-            }
-        };
+        let has_holes = self.has_holes(level, window)?;
         atomic::write_result(out, |file| {
-            write::stream_png(
-                (file, out),
-                window.size(),
-                self.has_holes(level, window)?,
-                &self.note(),
-                |png| {
-                    let mut ready = make(0)?;
-                    for row in 1..=rows.height {
-                        job.step(row as usize, rows.height as usize)?;
-                        let (written, next) = rayon::join(|| png.append(&ready).at(out), || make(row));
-                        ready = written.and(next)?;
-                    }
-                    Ok(())
-                },
-            )
+            write::stream_png((file, out), window.size(), has_holes, &self.note(), |png| {
+                self.engine.stream(level, window, job, |strip| png.append(strip).at(out))
+            })
         })
     }
 }

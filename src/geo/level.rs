@@ -91,6 +91,10 @@ impl Window {
         Self::new(self.x - margin, self.y - margin, self.width + 2 * margin, self.height + 2 * margin)
     }
 
+    pub(crate) fn moved(self, right: i64, down: i64) -> Self {
+        Self { x: self.x + right, y: self.y + down, ..self }
+    }
+
     pub(crate) fn within(self, other: Self) -> Self {
         let (x, y) = (self.x.max(other.x), self.y.max(other.y));
         let extent = |end: i64, start: i64| end.saturating_sub(start).max(0);

@@ -1,25 +1,23 @@
-//! Any window of any level, from tiles that are made on demand.
+//! Any window of any level, cut from plates that are made on demand.
 
-use std::collections::BTreeSet;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
 use super::cache::{Cache, Key};
 use super::frame::Frame;
 use super::imagery::ImagerySource;
-use super::live::{self, Drawn, Kit, Kits, LABEL_REACH, Parent, Tile};
-use super::paper;
 use super::photos::Pyramid;
+use super::plates::{Need, Plates};
 use super::scene::Scene;
-use super::tile::{TILE, TileId};
+use super::tile::{self, PlateId, TILE, TileId};
+use super::{live, paper};
 use crate::error::lock;
 use crate::geo::{MAX_LEVEL, Metres, Window};
-use crate::raster::hash::fingerprint;
-use crate::raster::{BLOCK, Block, Image, LabelMap, Plane};
+use crate::raster::{Image, LabelMap, Plane};
 use crate::{Error, Job, Result};
 
-/// Room for some 370 tiles: half a dozen full screens.
+/// Room for some 370 plates: half a dozen full screens.
 pub const DEFAULT_CACHE_BYTES: usize = 512_000_000;
 /// The most pixels in a [`Frame`], which takes 17 bytes for each.
 const MAX_FRAME_PIXELS: f64 = 1.4e8;
@@ -35,24 +33,10 @@ pub enum Method {
     Paper,
 }
 
-/// What a tile is wanted for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Need {
-    Shown,
-    Parent,
-}
-
-/// A fingerprint of one block of labels, and the classes in it.
-type Summary = (u64, Vec<u8>);
-
 /// Renders one state of a project. Clones are cheap and share their cache of tiles.
 #[derive(Clone)]
 pub struct Engine {
-    pub(super) scene: Arc<Scene>,
-    kits: Arc<Kits>,
-    deepest: u32,
-    summaries: Arc<Plane<OnceLock<Summary>>>,
-    pub(super) cache: Arc<Cache>,
+    pub(super) plates: Arc<Plates>,
 }
 
 impl Engine {
@@ -63,22 +47,22 @@ impl Engine {
 
     /// The deepest level at which any class still gets new detail.
     pub fn deepest_level(&self) -> u32 {
-        self.deepest
+        self.plates.kits.deepest
     }
 
     /// How far the imagery is taken to be blurred, as a standard deviation in its own pixels.
     pub fn softness(&self) -> f32 {
-        self.scene.terrain.sensor.softness
+        self.scene().terrain.sensor.softness
     }
 
     /// The grey levels of haze that are lifted from the imagery over the first three levels.
     pub fn haze(&self) -> f32 {
-        self.scene.terrain.sensor.haze
+        self.scene().terrain.sensor.haze
     }
 
     /// The bytes that cached tiles take now.
     pub fn cached_bytes(&self) -> usize {
-        self.cache.bytes()
+        self.plates.cache.bytes()
     }
 
     /// The pixels of a window of a level, by the `live` method.
@@ -89,14 +73,8 @@ impl Engine {
         }
         let mut picture = Image::new(window.width as usize, window.height as usize, [0; 4]);
         for strip in self.strips(window) {
-            self.prepare(level as i32, strip, Need::Shown, job)?;
-            for id in TileId::covering(level as i32, strip) {
-                picture.paste(
-                    &self.tile(id, Need::Shown, job)?.pixels,
-                    id.window().x - window.x,
-                    id.window().y - window.y,
-                );
-            }
+            self.prepare(level, strip, job)?;
+            self.paste(&mut picture, window, level, strip, job)?;
         }
         Ok(picture)
     }
@@ -110,29 +88,46 @@ impl Engine {
         }
         let mut frame = Frame::blank(window.size());
         for strip in self.strips(window) {
-            if level > 0 {
-                self.prepare(level as i32, strip, Need::Shown, job)?;
-            }
-            for id in TileId::covering(level as i32, strip) {
-                frame.paste(&self.tile_frame(id, job)?, id.window().x - window.x, id.window().y - window.y);
-            }
+            self.prepare(level, strip, job)?;
+            self.paste_frame(&mut frame, window, level as i32, strip, job)?;
         }
         Ok(frame)
     }
 
-    /// Like [`Self::picture`], for a window that nobody will ask for again or go below. Its own tiles
-    /// are not kept, which saves their memory and a part of their work.
-    pub(crate) fn last_picture(&self, level: u32, window: Window, job: &Job) -> Result<Image> {
-        if level == 0 {
-            return self.picture(level, window, job);
+    /// Hands a window to `take` in strips from the top down, each while the next is made. It is for a
+    /// window that nobody will ask for again: no plate is kept for longer than the next strips need it.
+    pub(crate) fn stream(
+        &self,
+        level: u32,
+        window: Window,
+        job: &Job,
+        mut take: impl FnMut(&Image) -> Result<()> + Send,
+    ) -> Result<()> {
+        let strips: Vec<_> = tile::strips(window, 1).collect();
+        let (mut held, mut ready) = (Vec::new(), None);
+        for (number, &strip) in strips.iter().enumerate() {
+            job.step(number, strips.len())?;
+            let (taken, next) = rayon::join(
+                || ready.as_ref().map_or(Ok(()), &mut take),
+                || self.passing_strip(level, strip, &mut held, job),
+            );
+            ready = Some(taken.and(next)?);
         }
-        self.check(level, window, MAX_FRAME_PIXELS)?;
-        self.prepare(level as i32 - 1, Parent::above(window), Need::Parent, job)?;
-        let picture = Mutex::new(Image::new(window.width as usize, window.height as usize, [0; 4]));
-        let tiles: Vec<_> = TileId::covering(level as i32, window).collect();
-        tiles.par_iter().with_max_len(1).try_for_each(|id| {
-            let drawn = self.below(self.parent_of(level, id.corner(), job)?, job)?;
-            lock(&picture).paste(&drawn.pixels, id.window().x - window.x, id.window().y - window.y);
+        ready.as_ref().map_or(Ok(()), take)
+    }
+
+    /// One strip of a stream. `held` are the plates that were made for the strips before it.
+    fn passing_strip(&self, level: u32, strip: Window, held: &mut Vec<Key>, job: &Job) -> Result<Image> {
+        let ancestry: Vec<_> = self.plates.ancestry(level, strip).collect();
+        let Some(&(above, ground)) = ancestry.first() else { return self.read(0, strip, job) };
+        let is_passed = |(id, _): &mut Key| id.window().bottom() <= ancestry[(above - id.level) as usize].1.y;
+        held.extract_if(.., is_passed).for_each(|key| self.plates.cache.forget(key));
+        held.extend(self.plates.prepare(above, ground, Need::Parent, job)?);
+        let picture = Mutex::new(Image::new(strip.width as usize, strip.height as usize, [0; 4]));
+        let plates: Vec<_> = PlateId::covering(level, strip).collect();
+        plates.par_iter().with_max_len(1).try_for_each(|&id| {
+            let drawn = self.plates.draw(id, job)?;
+            lock(&picture).paste(&drawn.pixels, id.corner[0] - strip.x, id.corner[1] - strip.y);
             job.check()
         })?;
         Ok(picture.into_inner().unwrap_or_else(PoisonError::into_inner))
@@ -156,7 +151,7 @@ impl Engine {
         for (level, window) in paper::windows(self.size(), windows).into_iter().enumerate().rev() {
             self.check(level as u32, window, paper::MAX_PIXELS)?;
         }
-        paper::render(&self.scene.terrain, &|class| self.pyramid(class), windows, job)
+        paper::render(&self.scene().terrain, &|class| self.pyramid(class), windows, job)
     }
 
     /// The deepest level at which the class at a point has detail, or else at which any has.
@@ -168,51 +163,32 @@ impl Engine {
     }
 
     pub(crate) fn new(scene: Scene, cache_bytes: usize) -> Self {
-        Self::build(scene, Arc::new(Cache::new(cache_bytes)), None)
+        Self { plates: Plates::new(scene, Cache::new(cache_bytes).into(), None).into() }
     }
 
-    /// An engine for a later state of the project. It keeps every texture and tile that still holds.
+    /// An engine for a later state of the project. It keeps every texture and plate that still holds.
     pub(crate) fn revised(&self, scene: Scene) -> Self {
-        Self::build(scene, self.cache.clone(), Some(self))
-    }
-
-    fn build(scene: Scene, cache: Arc<Cache>, earlier: Option<&Self>) -> Self {
-        let earlier = earlier.filter(|earlier| earlier.scene.scale == scene.scale);
-        let kit = |class: u8| {
-            let surface = scene.surfaces.iter().find(|surface| surface.class == class)?;
-            let old = earlier.and_then(|earlier| earlier.kit(class));
-            Some(Kit::new(surface.clone(), &scene.terrain, scene.scale, old))
-        };
-        let kits: Vec<_> = (0..=u8::MAX).map(kit).collect();
-        let deepest = kits.iter().flatten().map(|kit| kit.pyramid.rungs().len() as u32).max().unwrap_or(0);
-        let kits = kits.into_iter().map(|kit| Some(kit?.among(deepest))).collect();
-        let [across, down] = scene.terrain.labels.blocks().size();
-        let summaries = Arc::new(Plane::from_fn(across, down, |_, _| OnceLock::new()));
-        Self { scene: Arc::new(scene), kits, deepest, summaries, cache }
+        Self { plates: Plates::new(scene, self.plates.cache.clone(), Some(&self.plates)).into() }
     }
 
     pub(crate) fn scene(&self) -> &Scene {
-        &self.scene
+        &self.plates.scene
     }
 
     pub(crate) fn labels(&self) -> &LabelMap {
-        &self.scene.terrain.labels
+        &self.scene().terrain.labels
     }
 
     pub(crate) fn imagery(&self) -> &dyn ImagerySource {
-        &*self.scene.terrain.imagery
-    }
-
-    pub(super) fn kit(&self, class: u8) -> Option<&Kit> {
-        self.kits[usize::from(class)].as_ref()
+        &*self.scene().terrain.imagery
     }
 
     pub(crate) fn pyramid(&self, class: u8) -> Option<&Pyramid> {
-        Some(&self.kit(class)?.pyramid)
+        Some(&self.plates.kits.get(class)?.pyramid)
     }
 
     pub(crate) fn scale(&self, level: u32) -> Metres {
-        self.scene.scale.at_level(level)
+        self.scene().scale.at_level(level)
     }
 
     pub(crate) fn bounds(&self, level: i32) -> Window {
@@ -249,132 +225,28 @@ impl Engine {
         Ok(())
     }
 
-    /// The summaries of the labels that can change a window of a level.
-    fn summaries_near(&self, level: i32, window: Window) -> impl Iterator<Item = &Summary> {
-        let ground = if level >= 0 { window.coarser(1 << level) } else { window.finer(1 << -level) };
-        ground.grown(LABEL_REACH).within(self.bounds(0)).coarser(BLOCK as i64).positions().map(|(x, y)| {
-            let at = (x as usize, y as usize);
-            self.summaries[at].get_or_init(|| summarise(&self.labels().blocks()[at]))
-        })
-    }
-
-    /// The kits of the classes in and around a window of a level.
-    fn kits_near(&self, level: i32, window: Window) -> Vec<&Kit> {
-        let classes: BTreeSet<u8> =
-            self.summaries_near(level, window).flat_map(|(_, classes)| classes).copied().collect();
-        classes.into_iter().filter_map(|class| self.kit(class)).collect()
-    }
-
     /// Changes whenever an edit changes the tile's pixels or labels, and seldom otherwise.
     pub(crate) fn stamp(&self, id: TileId) -> u64 {
-        let terrain = &self.scene.terrain;
-        let labels: Vec<_> = self.summaries_near(id.level, id.window()).map(|(print, _)| print).collect();
-        // Level 0 owes nothing to the photos.
-        let photos = (id.level > 0).then(|| {
-            let kits: Vec<_> = self.kits_near(id.level, id.window()).iter().map(|kit| kit.key).collect();
-            (kits, self.deepest.min(id.level as u32), terrain.seed, self.scene.scale.0.to_bits())
-        });
-        fingerprint(&(terrain.imagery_key(), labels, photos))
+        self.plates.stamp(id.level, id.window())
     }
 
-    /// Few people go below the deepest level. There, a tile that is only to be shown is a leaf,
-    /// which takes a third of the memory.
-    fn is_leaf(&self, id: TileId, need: Need) -> bool {
-        need == Need::Shown && id.level >= self.deepest.max(1) as i32
+    /// Makes what a window of a level is cut from, on all threads.
+    pub(crate) fn prepare(&self, level: u32, window: Window, job: &Job) -> Result<()> {
+        if level == 0 { job.check() } else { self.plates.prepare(level, window, Need::Shown, job).map(drop) }
     }
 
-    fn key(&self, id: TileId, need: Need) -> Key {
-        (id, self.stamp(id) ^ u64::from(self.is_leaf(id, need)))
-    }
-
-    /// A tile of level 0 or below. Its ancestors are made first if need be, on this thread.
-    fn tile(&self, id: TileId, need: Need, job: &Job) -> Result<Arc<Tile>> {
-        let key = self.key(id, need);
-        if let Some(tile) = self.cache.get(key) {
-            return Ok(tile);
-        }
-        job.check()?;
-        if id.level == 0 {
-            return self.cache.get_or_make(key, || live::restore(&self.scene.terrain, id.corner()));
-        }
-        let parent = self.parent_of(id.level as u32, id.corner(), job)?;
-        let finish = if self.is_leaf(id, need) { Drawn::into_leaf } else { Drawn::into_tile };
-        self.cache.get_or_make(key, || self.below(parent, job).map(finish))
-    }
-
-    /// What the level above holds around a square whose top left corner is `origin`.
-    pub(super) fn parent_of(&self, level: u32, origin: [i64; 2], job: &Job) -> Result<Parent> {
-        let above = level as i32 - 1;
-        let inside = Parent::window(origin).within(self.bounds(above));
-        let tiles = TileId::covering(above, inside).map(|id| Ok((id, self.tile(id, Need::Parent, job)?)));
-        Ok(Parent::new(level, origin, &tiles.collect::<Result<Vec<_>>>()?, inside))
-    }
-
-    pub(super) fn below(&self, parent: Parent, job: &Job) -> Result<Drawn> {
-        let window = Window::new(parent.origin[0], parent.origin[1], TILE as i64, TILE as i64);
-        let near = self.kits_near(parent.level as i32, window);
-        live::synthesize(parent, &self.scene.terrain, &self.kits, &near, job)
-    }
-
-    /// Prepares the photos of the classes right under a window, for levels that have
-    /// tiles to make.
-    fn warm_up(&self, ground: Window, levels: impl Iterator<Item = u32>, job: &Job) -> Result<()> {
-        const SPOTS: i64 = 8;
-        let class_at = |(i, j): (i64, i64)| {
-            let [x, y] = [ground.x + i * ground.width / SPOTS, ground.y + j * ground.height / SPOTS];
-            self.labels().get(x as usize, y as usize)
-        };
-        let classes: BTreeSet<_> = Window::new(0, 0, SPOTS, SPOTS).positions().map(class_at).collect();
-        let kits = || classes.iter().filter_map(|&class| self.kit(class));
-        let wanted: Vec<_> = levels.flat_map(|level| kits().map(move |kit| (kit, level))).collect();
-        wanted.par_iter().try_for_each(|&(kit, level)| kit.warm_up(level, self.softness(), job))
-    }
-
-    /// Makes a window's tiles on all threads, level by level so that none waits for another.
-    fn prepare(&self, level: i32, window: Window, need: Need, job: &Job) -> Result<()> {
-        let window = window.within(self.bounds(level));
-        if level < 0 || window.is_empty() {
-            return job.check();
-        }
-        // A tile far above is seldom read, but costs most to make again. This keeps those in the cache.
-        let mut ground = window;
-        for above in (0..level).rev() {
-            ground = Parent::above(ground).within(self.bounds(above));
-            TileId::covering(above, ground).for_each(|id| drop(self.cache.get(self.key(id, Need::Parent))));
-        }
-        let need_of = |id: TileId| if id.level == level { need } else { Need::Parent };
-        let mut stages = Vec::new();
-        let mut wanted: Vec<_> = TileId::covering(level, window).collect();
-        while !wanted.is_empty() {
-            wanted.retain(|&id| self.cache.get(self.key(id, need_of(id))).is_none());
-            let above = |id: &TileId| {
-                TileId::covering(id.level - 1, Parent::window(id.corner()).within(self.bounds(id.level - 1)))
-            };
-            let parents: BTreeSet<_> = wanted.iter().filter(|id| id.level > 0).flat_map(above).collect();
-            stages.push(std::mem::replace(&mut wanted, parents.into_iter().collect()));
-        }
-        let levels =
-            stages.iter().filter_map(|stage| Some(stage.first()?.level as u32)).filter(|&level| level > 0);
-        // Tiles that the cache cannot hold until they are read would be made twice.
-        let mut fitting = stages.iter().rev().take_while(|stage| stage.len() <= self.cache.room());
-        let make = |stage: &Vec<TileId>| {
-            stage.par_iter().with_max_len(1).try_for_each(|&id| self.tile(id, need_of(id), job).map(drop))
-        };
-        // The top levels have too few tiles for all threads, and the others get the deepest photos ready meanwhile.
-        let (made, warmed) = rayon::join(
-            || fitting.try_for_each(make),
-            || self.warm_up(window.coarser(1 << level), levels, job),
-        );
-        made.and(warmed).and(job.check())
-    }
-
-    /// A window cut into strips whose tiles fit the cache beside their ancestors.
+    /// A window cut into strips whose plates fit the cache beside their ancestors.
     fn strips(&self, window: Window) -> impl Iterator<Item = Window> {
-        let tiles = window.coarser(TILE as i64);
-        let rows = (self.cache.room() as i64 / tiles.width).max(1);
-        let strip =
-            move |row: i64| Window::new(tiles.x, row, tiles.width, rows).finer(TILE as i64).within(window);
-        (tiles.y..tiles.bottom()).step_by(rows as usize).map(strip)
+        let across = tile::whole_plates(window).width as usize / TILE;
+        tile::strips(window, (self.plates.cache.room() / across).max(1))
+    }
+
+    /// Pastes a `part` of a level below 0 into the picture of a window.
+    fn paste(&self, picture: &mut Image, window: Window, level: u32, part: Window, job: &Job) -> Result<()> {
+        for (id, plate) in self.plates.under(level, part, Need::Shown, job)? {
+            picture.paste(&plate.pixels, id.corner[0] - window.x, id.corner[1] - window.y);
+        }
+        Ok(())
     }
 
     /// The pixels of any window of any level, made on this thread. Outside the imagery they are transparent.
@@ -385,13 +257,7 @@ impl Engine {
             ..=0 => self.imagery().read(level, inside)?,
             1.. => {
                 let mut part = Image::new(inside.width as usize, inside.height as usize, [0; 4]);
-                for id in TileId::covering(level, inside) {
-                    part.paste(
-                        &self.tile(id, Need::Shown, job)?.pixels,
-                        id.window().x - inside.x,
-                        id.window().y - inside.y,
-                    );
-                }
+                self.paste(&mut part, inside, level as u32, inside, job)?;
                 part
             }
         };
@@ -403,28 +269,36 @@ impl Engine {
         Ok(image)
     }
 
-    /// One whole tile of any level as a frame.
-    pub(crate) fn tile_frame(&self, id: TileId, job: &Job) -> Result<Frame> {
-        let (window, pixels) = (id.window(), self.read(id.level, id.window(), job)?);
-        if id.level <= 0 {
-            let ground = |start: i64, offset: usize| ((2 * (start as usize + offset) + 1) << -id.level) / 2;
-            let labels = Plane::from_fn(TILE, TILE, |x, y| {
-                self.labels().get(ground(window.x, x), ground(window.y, y))
-            });
-            return Ok(Frame { pixels, labels, origins: Plane::new(TILE, TILE, None) });
+    /// Pastes a `part` of any level into the frame of a window.
+    fn paste_frame(
+        &self,
+        frame: &mut Frame,
+        window: Window,
+        level: i32,
+        part: Window,
+        job: &Job,
+    ) -> Result<()> {
+        let (left, top) = (part.x - window.x, part.y - window.y);
+        frame.pixels.paste(&self.read(level, part, job)?, left, top);
+        if level <= 0 {
+            let ground = |start: i64, offset: usize| ((2 * (start as usize + offset) + 1) << -level) / 2;
+            let class = |x: usize, y: usize| self.labels().get(ground(part.x, x), ground(part.y, y));
+            frame.labels.paste(&Plane::from_fn(part.width as usize, part.height as usize, class), left, top);
+            return Ok(());
         }
-        let tile = self.tile(id, Need::Shown, job)?;
-        let origins = live::origins(&tile, id.corner(), &self.kits, job)?;
-        Ok(Frame { pixels, labels: tile.state.labels.clone(), origins })
+        for (id, plate) in self.plates.under(level as u32, part, Need::Shown, job)? {
+            let shared = id.window().within(part).within(self.bounds(level));
+            let origins = live::origins(&plate, id, shared, &self.plates.kits, job)?;
+            frame.origins.paste(&origins, shared.x - window.x, shared.y - window.y);
+            frame.labels.paste(&plate.state.labels, id.corner[0] - window.x, id.corner[1] - window.y);
+        }
+        Ok(())
     }
-}
 
-fn summarise(block: &Block) -> Summary {
-    let classes = match block {
-        Block::Uniform(id) => vec![*id],
-        Block::Mixed(ids) => {
-            ids.chunk_by(|a, b| a == b).map(|run| run[0]).collect::<BTreeSet<_>>().into_iter().collect()
-        }
-    };
-    (fingerprint(block), classes)
+    /// One whole tile of any level as a frame, made on this thread.
+    pub(crate) fn tile_frame(&self, id: TileId, job: &Job) -> Result<Frame> {
+        let mut frame = Frame::blank([TILE; 2]);
+        self.paste_frame(&mut frame, id.window(), id.level, id.window(), job)?;
+        Ok(frame)
+    }
 }

@@ -1,7 +1,7 @@
-//! Parent level + labels + texture pyramids -> child level; tiles and their cache.
+//! Parent level + labels + texture pyramids -> child level; plates and their cache.
 //!
 //! Imports run one way. From the bottom: `tile`, `frame`, `imagery`, `sensor`, `terrain`, `heading`,
-//! `photos`, `styles`, the two methods `live` and `paper`, `cache`, `engine`, `survey`.
+//! `photos`, `scene`, `styles`, the two methods `live` and `paper`, `cache`, `plates`, `engine`, `survey`.
 
 mod cache;
 mod engine;
@@ -13,6 +13,7 @@ mod look;
 mod memo;
 mod paper;
 mod photos;
+mod plates;
 mod scene;
 mod sensor;
 mod styles;
@@ -31,4 +32,4 @@ pub use scene::Scene;
 pub use sensor::Sensor;
 pub use survey::{Survey, Trace};
 pub use terrain::Terrain;
-pub use tile::{TILE, TileId};
+pub use tile::{TILE, TileId, whole_plates};

@@ -63,7 +63,7 @@ impl Engine {
             patches: patches.len(),
             patch_size,
             drift,
-            seconds_per_tile: self.cache.seconds_per_tile(),
+            seconds_per_tile: self.plates.cache.seconds_per_plate(),
             ..survey
         })
     }

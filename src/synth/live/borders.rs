@@ -183,7 +183,7 @@ impl Borders {
         child
     }
 
-    /// Mixes the tile's pixels that a border runs through with the other side's colour.
+    /// Mixes the plate's pixels that a border runs through with the other side's colour.
     pub fn smooth(&self, colours: &Field, pixels: &mut Image) {
         for &(x, y) in &self.near {
             let covered = 0.6 - f32::from(self.depths[(x, y)]) / DEPTH_UNIT;

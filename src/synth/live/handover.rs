@@ -140,7 +140,7 @@ pub fn pay(state: &mut State, goes_on: &[bool]) {
     }
 }
 
-/// The debts of the tile below, if any are left.
+/// The debts of the plate below, if any are left.
 pub fn enlarged(debts: &Image) -> Option<Image> {
     let mut below = bands::narrow(&bands::enlarge(&bands::widen(debts), DRAWN_FROM), MARGIN);
     let mut any = false;

@@ -3,23 +3,18 @@
 use std::sync::Arc;
 
 use super::supply::{Supply, Textures};
-use crate::geo::Metres;
 use crate::raster::hash::fingerprint;
-use crate::synth::photos::{Pyramid, Rung, Surface};
+use crate::synth::photos::{Pyramid, Surface};
+use crate::synth::scene::Scene;
 use crate::synth::styles::{Painter, Stylist};
 use crate::synth::terrain::Terrain;
 use crate::{Job, Result};
-
-/// By class id; `None` for a class that is kept as it is.
-pub type Kits = [Option<Kit>];
 
 pub struct Kit {
     pub surface: Surface,
     /// Changes whenever the class's pixels would.
     pub key: u64,
     pub pyramid: Pyramid,
-    /// The deepest level of any class. Down to there, one that ends sooner would be a blur beside it.
-    deepest_around: u32,
     /// Changes whenever the two below no longer hold.
     workings_key: u64,
     textures: Arc<Textures>,
@@ -27,48 +22,21 @@ pub struct Kit {
 }
 
 impl Kit {
-    /// It keeps what still holds of an `earlier` kit for imagery of the same scale.
-    pub fn new(surface: Surface, terrain: &Terrain, scale: Metres, earlier: Option<&Self>) -> Self {
-        let workings_key = fingerprint(&(surface.pyramid_key(), terrain.imagery_key()));
+    fn new(surface: &Surface, scene: &Scene, earlier: Option<&Self>) -> Self {
+        let workings_key = fingerprint(&(surface.pyramid_key(), scene.terrain.imagery_key()));
         let kept = earlier.filter(|earlier| earlier.workings_key == workings_key);
         Self {
+            surface: surface.clone(),
             key: surface.key(),
-            pyramid: Pyramid::new(&surface, scale, earlier.map(|earlier| &earlier.pyramid)),
+            pyramid: Pyramid::new(surface, scene.scale, earlier.map(|earlier| &earlier.pyramid)),
             textures: kept.map(|kept| kept.textures.clone()).unwrap_or_default(),
             stylist: kept.map(|kept| kept.stylist.clone()).unwrap_or_default(),
             workings_key,
-            deepest_around: 0,
-            surface,
         }
-    }
-
-    /// Among classes of which the deepest reaches this level.
-    pub fn among(self, deepest: u32) -> Self {
-        Self { deepest_around: deepest, ..self }
     }
 
     pub(super) fn adds_detail(&self) -> bool {
         self.surface.detail > 0.0 && !self.pyramid.rungs().is_empty()
-    }
-
-    pub(super) fn supply(&self, level: u32, job: &Job) -> Result<Option<Supply<'_>>> {
-        if !self.adds_detail() {
-            return Ok(None);
-        }
-        Supply::new(&self.surface, &self.pyramid, &self.textures, level, level <= self.deepest_around, job)
-    }
-
-    /// Prepares the photos and textures that a level needs.
-    pub fn warm_up(&self, level: u32, softness: f32, job: &Job) -> Result<()> {
-        let Some(supply) = self.supply(level, job)? else { return Ok(()) };
-        let above = (level as usize).checked_sub(2).and_then(|index| self.pyramid.rungs().get(index));
-        let goes_on = |above: &Rung| {
-            above.keyframes == supply.rung.keyframes && above.texture_level + 1 == supply.rung.texture_level
-        };
-        if !above.is_some_and(goes_on) {
-            supply.exemplars(supply.sight(softness));
-        }
-        Ok(())
     }
 
     pub(super) fn painter(&self) -> Painter<'_> {
@@ -78,5 +46,43 @@ impl Kit {
     #[cfg(test)]
     pub fn shares_textures_with(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.textures, &other.textures)
+    }
+}
+
+/// The kits of all classes but those that are kept as they are.
+pub struct Kits {
+    by_class: Vec<Option<Kit>>,
+    /// The deepest level of any class.
+    pub deepest: u32,
+}
+
+impl Kits {
+    /// They keep what still holds of `earlier` kits for imagery of the same scale.
+    pub fn new(scene: &Scene, earlier: Option<&Self>) -> Self {
+        let kit = |class: u8| {
+            let surface = scene.surfaces.iter().find(|surface| surface.class == class)?;
+            Some(Kit::new(surface, scene, earlier.and_then(|earlier| earlier.get(class))))
+        };
+        let by_class: Vec<_> = (0..=u8::MAX).map(kit).collect();
+        let deepest = by_class.iter().flatten().map(|kit| kit.pyramid.rungs().len() as u32).max();
+        Self { by_class, deepest: deepest.unwrap_or(0) }
+    }
+
+    pub fn get(&self, class: u8) -> Option<&Kit> {
+        self.by_class[usize::from(class)].as_ref()
+    }
+
+    pub(super) fn supply(&self, class: u8, level: u32, job: &Job) -> Result<Option<Supply<'_>>> {
+        let Some(kit) = self.get(class).filter(|kit| kit.adds_detail()) else { return Ok(None) };
+        // Without a grain, a class that ends sooner than another would be a blur beside it.
+        Supply::new(&kit.surface, &kit.pyramid, &kit.textures, level, level <= self.deepest, job)
+    }
+
+    /// Prepares the photos and textures that a class needs at a level.
+    pub fn warm_up(&self, class: u8, level: u32, terrain: &Terrain, job: &Job) -> Result<()> {
+        if let Some(supply) = self.supply(class, level, job)?.filter(Supply::starts_afresh) {
+            supply.exemplars(supply.sight(terrain.sensor.softness));
+        }
+        Ok(())
     }
 }

@@ -151,14 +151,14 @@ pub fn choose<'a>(
     terrain: &Terrain,
     job: &Job,
 ) -> Result<Option<Chosen<'a>>> {
-    let (class, level, state) = (supply.surface.class, parent.level, &mut parent.state);
+    let (class, level, state) = (supply.surface.class, parent.child.level, &mut parent.state);
     let Some(vacant) = vacant(state, class, goes_on) else { return Ok(None) };
     let sight = supply.sight(terrain.sensor.softness);
     let laying = Laying {
         supply,
         sight,
         exemplars: supply.exemplars(sight),
-        window: Parent::window(parent.origin),
+        window: parent.child.above(),
         vacant,
         seed: hash::at(terrain.seed, level.into(), class.into()),
     };

@@ -1,13 +1,10 @@
-//! The squares that a tile is made from, and drawn in.
+//! The squares that a plate is made from, and drawn in.
 
 use std::ops::Range;
 
-use crate::synth::tile::{MARGIN, TILE};
+use crate::synth::tile::{HALO, MARGIN, TILE};
 
-/// Parent pixels round a tile that go into it. A patch that touches the drawn pixels has its
-/// centre up to a cell beyond them, and was matched to the parent a further span out.
-pub const HALO: usize = 32;
-/// Parent pixels a side of what a tile is made from.
+/// Parent pixels a side of what a plate is made from.
 pub const SIDE: usize = TILE / 2 + 2 * HALO;
 /// Child pixels a side of what is drawn.
 pub const DRAWN: usize = TILE + 2 * MARGIN;

@@ -1,4 +1,4 @@
-//! The `live` method: one tile as a plain function of the level above it, the terrain and the classes' photos.
+//! The `live` method: one plate as a plain function of the level above it, the terrain and the classes' photos.
 //!
 //! 0. [`restore`] and [`matte`]: level 0 is cleared of haze, sharpened and split into classes.
 //! 1. [`lay`]: where the parent has no patch that goes on, whole pieces of photo are matched to it,
@@ -8,7 +8,7 @@
 //! 3. [`octave`]: the parent is enlarged, and each patch multiplies in its photo's next octave.
 //! 4. Class styles paint over that.
 //!
-//! Each step reaches a fixed distance, so a tile needs only a fixed halo of its parent.
+//! Each step reaches a fixed distance, so a plate needs only a fixed halo of its parent.
 
 mod borders;
 mod cuts;
@@ -36,5 +36,5 @@ mod texel;
 
 pub use kit::{Kit, Kits};
 pub use restore::restore;
-pub use state::{Parent, Tile};
+pub use state::{Parent, Plate};
 pub use step::{Drawn, LABEL_REACH, origins, synthesize};

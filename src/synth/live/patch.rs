@@ -16,7 +16,7 @@ pub const NOBODY: Owner = Owner::MAX;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Patch {
-    /// Unique to it, and the same in every tile and level that it reaches.
+    /// Unique to it, and the same in every plate and level that it reaches.
     pub id: u64,
     pub class: u8,
     pub keyframe: u16,

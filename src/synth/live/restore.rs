@@ -2,7 +2,7 @@
 
 use super::matte;
 use super::patch::NOBODY;
-use super::state::{State, Tile};
+use super::state::{Plate, State};
 use super::texel::TOE;
 use crate::Result;
 use crate::geo::Window;
@@ -14,7 +14,7 @@ use crate::synth::heading::Tensor;
 use crate::synth::terrain::Terrain;
 use crate::synth::tile::TILE;
 
-/// Imagery pixels round a tile that go into it: of soft imagery, and of sharp.
+/// Imagery pixels round a plate that go into it: of soft imagery, and of sharp.
 pub const REACH: usize = 28;
 const SHARP_REACH: usize = 12;
 /// No filter here is wider than for this softness, so that all of them together stay in reach.
@@ -101,10 +101,9 @@ fn reconcile(
     })
 }
 
-/// The tile of level 0 with this top left corner.
-pub fn restore(terrain: &Terrain, [left, top]: [i64; 2]) -> Result<Tile> {
-    let window = Window::new(left, top, TILE as i64, TILE as i64);
-    // Small imagery needs only part of a tile.
+/// The plate of level 0 in this window.
+pub fn restore(terrain: &Terrain, window: Window) -> Result<Plate> {
+    // The imagery may fill only a part of it.
     let inside = window.within(terrain.bounds());
     let softness = terrain.sensor.softness.min(SOFTEST);
     let is_soft = softness > SOFT.0;
@@ -127,8 +126,8 @@ pub fn restore(terrain: &Terrain, [left, top]: [i64; 2]) -> Result<Tile> {
         colours = reconcile(&colours, &observed, &freedom, softness);
     }
     let (mut fixed, mut base) = (Field::new(TILE, TILE, [0; 4]), Image::new(TILE, TILE, [0; 4]));
-    for (x, y) in Window::whole(inside.size(), 0).positions() {
-        let (to, from) = ((x as usize, y as usize), (x as usize + reach, y as usize + reach));
+    for (x, y) in inside.positions() {
+        let [to, from] = [window, around].map(|frame| ((x - frame.x) as usize, (y - frame.y) as usize));
         let held = |c: usize| colours[from][c].clamp(0.0, 255.0);
         let colour = [held(0), held(1), held(2)];
         fixed[to] = [
@@ -139,21 +138,20 @@ pub fn restore(terrain: &Terrain, [left, top]: [i64; 2]) -> Result<Tile> {
         ];
         base[to] = to_pixel(colour, to_byte(255.0 * sureness[from]));
     }
+    let cut = |plane: &Plane<u8>| {
+        let mut part = Plane::new(TILE, TILE, 0);
+        part.paste(plane, around.x - window.x, around.y - window.y);
+        part
+    };
     let state = State {
         colours: fixed,
         base,
-        labels: cut(&labels, reach),
-        depths: cut(&depths, reach),
+        labels: cut(&labels),
+        depths: cut(&depths),
         owners: Plane::new(TILE, TILE, NOBODY),
         patches: Vec::new(),
         debts: None,
     };
     // What level 0 shows is read from the imagery itself.
-    Ok(Tile { pixels: Image::new(0, 0, [0; 4]), state, styled: None })
-}
-
-fn cut<T: Copy>(plane: &Plane<T>, reach: usize) -> Plane<T> {
-    let mut tile = Plane::new(TILE, TILE, plane[(0, 0)]);
-    tile.paste(plane, -(reach as i64), -(reach as i64));
-    tile
+    Ok(Plate { pixels: Image::new(0, 0, [0; 4]), state, styled: None })
 }

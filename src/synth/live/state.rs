@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::layout::{HALO, SIDE, USED};
+use super::layout::{SIDE, USED};
 use super::patch::{NOBODY, Owner, Patch};
 use crate::geo::Window;
 use crate::raster::bands::Field;
 use crate::raster::{Image, Plane, Rgba};
 use crate::synth::frame::Origin;
-use crate::synth::tile::{TILE, TileId};
+use crate::synth::tile::{PlateId, TILE};
 
 /// Steps of a depth to one pixel.
 pub const DEPTH_UNIT: f32 = 64.0;
@@ -36,14 +36,14 @@ pub struct State {
 }
 
 /// One finished square.
-pub struct Tile {
+pub struct Plate {
     pub pixels: Image,
     pub state: State,
     /// The origins of pixels that a class style laid over the patches.
     pub styled: Option<Plane<Option<Origin>>>,
 }
 
-impl Tile {
+impl Plate {
     /// About what one takes.
     pub const BYTES: usize = 21 * TILE * TILE;
 
@@ -61,28 +61,17 @@ impl Tile {
     }
 }
 
-/// The part of the level above that one tile is made from.
+/// The part of the level above that one plate is made from.
 pub struct Parent {
-    /// The level being made.
-    pub level: u32,
-    /// The tile's top left corner in that level.
-    pub origin: [i64; 2],
+    /// The plate being made.
+    pub child: PlateId,
     pub state: State,
 }
 
 impl Parent {
-    /// The ground that a tile with this top left corner needs, in its parent's pixels.
-    pub fn window(origin: [i64; 2]) -> Window {
-        Window::new(origin[0] / 2, origin[1] / 2, TILE as i64 / 2, TILE as i64 / 2).grown(HALO as i64)
-    }
-
-    /// The ground that the tiles of a window need, in their parents' pixels.
-    pub fn above(window: Window) -> Window {
-        window.coarser(TILE as i64).finer(TILE as i64 / 2).grown(HALO as i64)
-    }
-
-    /// From the tiles above, which cover `inside` of the window. The imagery's edges repeat over the rest.
-    pub fn new(level: u32, origin: [i64; 2], tiles: &[(TileId, Arc<Tile>)], inside: Window) -> Self {
+    /// From the plates above, which cover `inside` of what the child needs. The imagery's edges repeat
+    /// over the rest.
+    pub fn new(child: PlateId, plates: &[(PlateId, Arc<Plate>)], inside: Window) -> Self {
         let mut state = State {
             colours: Field::new(SIDE, SIDE, [0; 4]),
             base: Image::new(SIDE, SIDE, [0; 4]),
@@ -92,10 +81,10 @@ impl Parent {
             patches: Vec::new(),
             debts: None,
         };
-        let window = Self::window(origin);
+        let window = child.above();
         let mut known = HashMap::new();
-        for (id, tile) in tiles {
-            let above = &tile.state;
+        for (id, plate) in plates {
+            let above = &plate.state;
             let (x, y) = (id.window().x - window.x, id.window().y - window.y);
             state.colours.paste(&above.colours, x, y);
             state.base.paste(&above.base, x, y);
@@ -105,7 +94,7 @@ impl Parent {
             if let Some(debts) = &above.debts {
                 state.debts.get_or_insert_with(|| Image::new(SIDE, SIDE, NO_DEBT)).paste(debts, x, y);
             }
-            // Each tile numbers its patches in its own way.
+            // Each plate numbers its patches in its own way.
             let mut numbers = vec![NOBODY; above.patches.len()];
             let part = Window::new(x, y, TILE as i64, TILE as i64).within(Window::whole([SIDE; 2], 0));
             for row in part.y..part.bottom() {
@@ -130,7 +119,7 @@ impl Parent {
         state.labels.extend_edges(x, y, width, height);
         state.depths.extend_edges(x, y, width, height);
         state.owners.extend_edges(x, y, width, height);
-        Self { level, origin, state }
+        Self { child, state }
     }
 
     /// The class ids that occur above the drawn pixels, in order.

@@ -4,11 +4,11 @@ use multiversion::multiversion;
 
 use super::borders::{self, Borders, Claimants};
 use super::kit::{Kit, Kits};
-use super::layout::HALO;
 use super::patch::{Patch, Reader};
-use super::state::{Parent, State, Tile};
+use super::state::{Parent, Plate, State};
 use super::supply::Supply;
 use super::{cuts, edges, handover, lay, octave, restore};
+use crate::geo::Window;
 use crate::raster::bands::{self, Field};
 use crate::raster::{Image, Plane, hash};
 use crate::synth::frame::Origin;
@@ -16,10 +16,10 @@ use crate::synth::photos::Style;
 use crate::synth::sensor::Sensor;
 use crate::synth::styles::{self, Canvas};
 use crate::synth::terrain::Terrain;
-use crate::synth::tile::{MARGIN, TILE};
+use crate::synth::tile::{HALO, MARGIN, PlateId, TILE};
 use crate::{Job, Result};
 
-/// Imagery pixels beyond a tile's own whose labels can change it. The halos of all levels add up
+/// Imagery pixels beyond a plate's own whose labels can change it. The halos of all levels add up
 /// to twice the first one's.
 pub const LABEL_REACH: i64 = 2 * HALO as i64
     + if styles::REACH > restore::REACH as i64 { styles::REACH } else { restore::REACH as i64 };
@@ -31,7 +31,7 @@ fn supply_of<'a>(supplies: &'a [Supply<'a>], patch: &Patch) -> Option<&'a Supply
     supplies.iter().find(|supply| supply.surface.class == patch.class)
 }
 
-/// The tile's pixels, under what is left of the haze.
+/// The plate's pixels, under what is left of the haze.
 #[multiversion(targets("x86_64+avx2"))]
 fn show(colours: &Field, borders: &Borders, sensor: Sensor, level: u32, origin: [i64; 2]) -> Image {
     let (clearing, share) = (sensor.clearing(), sensor.haze_left(level));
@@ -50,7 +50,7 @@ fn show(colours: &Field, borders: &Borders, sensor: Sensor, level: u32, origin: 
     pixels
 }
 
-/// A tile's pixels, and what else it would take to go on below it.
+/// A plate's pixels, and what else it would take to go on below it.
 pub struct Drawn {
     pub pixels: Image,
     colours: Field,
@@ -63,7 +63,7 @@ pub struct Drawn {
 
 impl Drawn {
     /// With all that it takes to show and trace it, but no level can be made from it.
-    pub fn into_leaf(self) -> Tile {
+    pub fn into_leaf(self) -> Plate {
         let state = State {
             colours: Field::new(0, 0, [0; 4]),
             base: Image::new(0, 0, [0; 4]),
@@ -73,10 +73,10 @@ impl Drawn {
             debts: None,
             patches: self.above.patches.into_iter().map(Patch::deeper).collect(),
         };
-        Tile { pixels: self.pixels, state, styled: self.styled }
+        Plate { pixels: self.pixels, state, styled: self.styled }
     }
 
-    pub fn into_tile(self) -> Tile {
+    pub fn into_plate(self) -> Plate {
         let Self { pixels, colours, borders, styled, above, redrawn } = self;
         let base = if let Some(redrawn) = redrawn {
             let mut base = borders.enlarge(&above.labels, &redrawn.base);
@@ -94,11 +94,11 @@ impl Drawn {
             debts: above.debts.as_ref().and_then(handover::enlarged),
             patches: above.patches.into_iter().map(Patch::deeper).collect(),
         };
-        Tile { pixels, state, styled }
+        Plate { pixels, state, styled }
     }
 }
 
-/// The tile below a parent. `near` are the classes whose styles can reach it.
+/// The plate below a parent. `near` are the classes whose styles can reach it.
 pub fn synthesize(
     mut parent: Parent,
     terrain: &Terrain,
@@ -106,10 +106,10 @@ pub fn synthesize(
     near: &[&Kit],
     job: &Job,
 ) -> Result<Drawn> {
-    let (level, origin) = (parent.level, parent.origin);
-    let present = parent.classes().into_iter().filter_map(|class| kits[usize::from(class)].as_ref());
+    let PlateId { level, corner: origin } = parent.child;
     let supplies =
-        present.filter_map(|kit| kit.supply(level, job).transpose()).collect::<Result<Vec<_>>>()?;
+        parent.classes().into_iter().filter_map(|class| kits.supply(class, level, job).transpose());
+    let supplies = supplies.collect::<Result<Vec<_>>>()?;
     let goes_on =
         |patch: &Patch| supply_of(&supplies, patch).is_some_and(|supply| supply.continuing(patch).is_some());
     let going_on: Vec<_> = parent.state.patches.iter().map(goes_on).collect();
@@ -135,11 +135,11 @@ pub fn synthesize(
     for kit in near.iter().filter(|kit| kit.surface.style == Style::Structured) {
         claimants.raggedness[usize::from(kit.surface.class)] = TIDY;
     }
-    let window = Parent::window(origin);
+    let window = parent.child.above();
     cuts::refine(&mut above, &claimants.readers, going_on.len(), [window.x, window.y]);
     let mut borders = borders::double(&above, &claimants);
     if level == 1 {
-        edges::assume(&mut above, |class| kits[usize::from(class)].as_ref().is_some_and(Kit::adds_detail));
+        edges::assume(&mut above, |class| kits.get(class).is_some_and(Kit::adds_detail));
     }
     let redrawn = edges::redraw(&mut above);
     let mut colours = borders.enlarge(&above.labels, &above.colours);
@@ -157,10 +157,17 @@ pub fn synthesize(
     Ok(Drawn { pixels, colours, borders, styled, above, redrawn })
 }
 
-/// The origin of every pixel of a tile with this top left corner.
-pub fn origins(tile: &Tile, [left, top]: [i64; 2], kits: &Kits, job: &Job) -> Result<Plane<Option<Origin>>> {
-    let State { owners, patches, .. } = &tile.state;
-    let chain = |patch: &Patch| match &kits[usize::from(patch.class)] {
+/// The origins of the pixels in a `part` of a plate.
+pub fn origins(
+    plate: &Plate,
+    id: PlateId,
+    part: Window,
+    kits: &Kits,
+    job: &Job,
+) -> Result<Plane<Option<Origin>>> {
+    let State { owners, patches, .. } = &plate.state;
+    let [left, top] = id.corner;
+    let chain = |patch: &Patch| match kits.get(patch.class) {
         Some(kit) => kit.pyramid.load(patch.keyframe.into(), job),
         None => Ok(None),
     };
@@ -176,7 +183,8 @@ pub fn origins(tile: &Tile, [left, top]: [i64; 2], kits: &Kits, job: &Job) -> Re
         let position = patch.source([left + x as i64, top + y as i64]).map(|v| f64::from(v) * steps[owner]);
         Some(chain.origin(patch.class, patch.keyframe.into(), position, patch.id))
     };
-    Ok(Plane::from_fn(TILE, TILE, |x, y| {
-        tile.styled.as_ref().and_then(|styled| styled[(x, y)]).or_else(|| of_patch(x, y))
+    Ok(Plane::from_fn(part.width as usize, part.height as usize, |x, y| {
+        let (x, y) = (x + (part.x - left) as usize, y + (part.y - top) as usize);
+        plate.styled.as_ref().and_then(|styled| styled[(x, y)]).or_else(|| of_patch(x, y))
     }))
 }

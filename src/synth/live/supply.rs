@@ -85,6 +85,15 @@ impl<'a> Supply<'a> {
         (patch.texture_level + 1 == self.rung.texture_level).then_some(source)
     }
 
+    /// Whether no patch of the level above goes on.
+    pub fn starts_afresh(&self) -> bool {
+        let above =
+            (self.rung.level as usize).checked_sub(2).and_then(|index| self.pyramid.rungs().get(index));
+        !above.is_some_and(|above| {
+            above.keyframes == self.rung.keyframes && above.texture_level + 1 == self.rung.texture_level
+        })
+    }
+
     pub fn is_bridged(&self) -> bool {
         self.rung.service == Service::Bridged
     }

@@ -9,17 +9,17 @@ use crate::raster::colour::Colour;
 use crate::synth::frame::Origin;
 use crate::synth::tile::{MARGIN, TILE};
 
-/// Imagery pixels round a tile whose labels a style may look at.
+/// Imagery pixels round a plate whose labels a style may look at.
 pub const REACH: i64 = 100;
 
-/// A tile with its margin, while it is being made.
+/// A plate with its margin, while it is being made.
 pub struct Canvas<'a> {
     pub level: u32,
     /// The top left pixel's position in its level.
     pub corner: [i64; 2],
     pub pixels: &'a mut Field,
     pub labels: &'a mut Plane<u8>,
-    /// Of the tile alone, without the margin.
+    /// Of the plate alone, without the margin.
     pub origins: Option<Plane<Option<Origin>>>,
 }
 

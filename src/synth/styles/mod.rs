@@ -1,7 +1,7 @@
-//! Class styles and transition keyframes, which paint over the natural patches of a tile.
+//! Class styles and transition keyframes, which paint over the natural patches of a plate.
 //!
 //! Each lays its photo out on the ground once, from the imagery and its labels alone, so every
-//! level shows the same courses, objects and shoreline, whatever the tile.
+//! level shows the same courses, objects and shoreline, whatever the plate.
 
 mod blobs;
 mod canvas;

@@ -40,7 +40,7 @@ fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
 /// Choices that are remembered.
 const REMEMBERED: usize = 1 << 18;
 
-/// The block chosen for each seed, direction, quilt and cell, shared by the tiles of all levels.
+/// The block chosen for each seed, direction, quilt and cell, shared by the plates of all levels.
 type Choices = Memo<(u64, u64, bool, [i64; 2]), usize, REMEMBERED>;
 
 /// A class's quilts: one whose rows line up by themselves, and one whose rows the imagery places.

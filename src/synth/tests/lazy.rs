@@ -58,7 +58,7 @@ fn the_detail_slider_keeps_the_textures() {
     scene.surfaces[0].detail = 2.0;
     let after = before.revised(scene);
     assert_ne!(picture(&after, 4, window), plain);
-    assert!(after.kit(1).unwrap().shares_textures_with(before.kit(1).unwrap()));
+    assert!(after.plates.kits.get(1).unwrap().shares_textures_with(before.plates.kits.get(1).unwrap()));
     let [old, new] = [&before, &after].map(|engine| {
         let pyramid = engine.pyramid(1).unwrap();
         pyramid.texture(&pyramid.rungs()[3], &Job::new()).unwrap().unwrap()
@@ -103,8 +103,14 @@ fn imagery_is_read_by_window_and_its_failures_come_through() {
 }
 
 #[test]
-fn a_last_picture_has_the_same_pixels_and_keeps_no_tile_of_its_level() {
-    let (kept, streamed, window) = (engine(beach()), engine(beach()), around([48, 32], 4, 600));
-    assert_eq!(streamed.last_picture(4, window, &Job::new()).unwrap(), picture(&kept, 4, window));
-    assert!(streamed.cached_bytes() < kept.cached_bytes() * 2 / 3);
+fn a_stream_has_the_same_pixels_and_lets_go_of_what_it_has_passed() {
+    let (kept, streamed, window) = (engine(beach()), engine(beach()), Window::new(1400, 0, 300, 2048));
+    let mut rows = Vec::new();
+    let take = |strip: &Image| {
+        rows.extend_from_slice(strip.data());
+        Ok(())
+    };
+    streamed.stream(5, window, &Job::new(), take).unwrap();
+    assert_eq!(Image::from_vec(300, 2048, rows), picture(&kept, 5, window));
+    assert!(streamed.cached_bytes() < kept.cached_bytes() / 2);
 }

@@ -50,17 +50,19 @@ proptest! {
 }
 
 #[test]
-fn tiles_join_without_seams() {
+fn plates_join_without_seams() {
     let engine = engine(beach());
     for level in [2, 3, 4, 5] {
-        // A tile made across the corner of four real ones sees no edge where they do.
-        let origin = [48i64, 32].map(|v| ((v << level) & !255).max(256) - 128);
-        let window = Window::new(origin[0], origin[1], 256, 256).within(engine.bounds(level));
-        let across = engine
-            .below(engine.parent_of(level as u32, origin, &Job::new()).unwrap(), &Job::new())
-            .unwrap()
-            .pixels
-            .crop(0, 0, window.size()[0], window.size()[1]);
+        // A plate made across the corner of four real ones sees no edge where they do.
+        let corner = [48i64, 32].map(|v| ((v << level) & !255).max(256) - 192);
+        let id = tile::PlateId { level: level as u32, corner };
+        let window = id.window().within(engine.bounds(level));
+        let across = engine.plates.draw(id, &Job::new()).unwrap().pixels.crop(
+            0,
+            0,
+            window.size()[0],
+            window.size()[1],
+        );
         let apart = difference(&across, &picture(&engine, level as u32, window));
         assert!(apart < 0.3, "level {level} differs by {apart}");
     }
@@ -182,7 +184,7 @@ fn the_deepest_corner_of_a_long_strip_needs_64_bits_and_few_tiles() {
     ));
     let corner = Window::new((30_000 << 20) - 64, (8 << 20) - 64, 64, 64);
     assert!(corner.x > i64::from(u32::MAX) && fine_contrast(&picture(&engine, 20, corner)) > 5.0);
-    assert!(engine.cached_bytes() < 21 * 4 * live::Tile::BYTES);
+    assert!(engine.cached_bytes() < 21 * 4 * live::Plate::BYTES);
 }
 
 #[test]
@@ -222,6 +224,15 @@ fn an_edit_redoes_only_the_tiles_that_it_can_change() {
     assert_eq!((picture(&after, 3, far), after.cached_bytes()), (old[0].clone(), cached));
     assert_ne!(picture(&after, 3, near), old[1]);
     assert_eq!(picture(&after, 3, near), picture(&engine(edited), 3, near));
+}
+
+#[test]
+fn a_small_view_needs_four_plates_of_each_level_at_most() {
+    for x in (300..700).step_by(67) {
+        let engine = engine(scene(mottled(1024, 1024, [120.0; 3], 5.0), |_, _| 0, vec![]));
+        picture(&engine, 5, around([x, 1000 - x], 5, 256));
+        assert!(engine.cached_bytes() < 6 * 4 * live::Plate::BYTES, "at {x}");
+    }
 }
 
 #[test]
