@@ -125,6 +125,9 @@ pub fn distance(targets: &Plane<bool>) -> Plane<f32> {
     const FAR: f32 = 1e9;
     let least = |a: f32, b: f32| if b < a { b } else { a };
     let mut field = targets.map(|hit| if hit { 0.0 } else { FAR });
+    if !targets.data().contains(&true) {
+        return field;
+    }
     // The second sweep runs over the reversed plane, which is the plane turned half round.
     for _ in 0..2 {
         let mut above = vec![FAR; targets.width() + 2];

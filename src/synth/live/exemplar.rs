@@ -4,7 +4,7 @@
 
 use multiversion::multiversion;
 
-use super::pattern::{Pattern, Piece};
+use super::pattern::{Pattern, Piece, Stencil};
 use super::rare;
 use super::sight::Sight;
 use super::texel::{TOE, Texel, WHOLE, texel};
@@ -24,14 +24,15 @@ const HEADING_SIDE: usize = 192;
 /// From the second on, it is turned to follow the ground.
 const SLIGHTLY_ONE_WAY: f32 = 0.11;
 const ONE_WAY: f32 = 0.18;
-/// The most places that are listed. More would hardly match better. Below level 1 a third will do.
-const MOST_PLACES: usize = 2048;
 /// Places fall into the quarters of the photo, so that neighbouring cells can choose from different ones.
 pub const SETS: usize = 4;
 
+/// No texel is this low.
+pub const BARRED: i8 = i8::MIN;
+
 /// Whether a pixel may be copied.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
-pub enum Use {
+enum Use {
     Free,
     /// Only where the ground itself shows something like it.
     Rare,
@@ -64,7 +65,8 @@ pub struct Exemplar {
     pub band: Plane<Texel>,
     /// The root mean square of their brightness, as a ratio.
     pub roughness: f32,
-    pub uses: Plane<Use>,
+    /// Their brightness where they may be copied, and elsewhere [`BARRED`]: without what is rare, and with it.
+    pub heights: [Plane<i8>; 2],
     /// Each in a random order, so that any run of it is a fair choice.
     pub sets: [Set; SETS],
     /// The direction that it runs in, if it has one and may be turned.
@@ -105,10 +107,13 @@ fn roomy_corners(uses: &Plane<Use>, cell: usize) -> Vec<[u16; 2]> {
     let [width, height] = uses.size();
     let to_hole = distance(&uses.map(|own| own == Use::Never));
     let with_room = |room: usize| {
-        let fits = |&(x, y): &(usize, usize)| {
-            x.min(y).min(width - x).min(height - y) >= room && to_hole[(x, y)] > room as f32
-        };
-        uses.positions().filter(fits).map(|(x, y)| [x as u16, y as u16]).collect::<Vec<_>>()
+        let span = |side: usize| room..(side + 1).saturating_sub(room.max(1));
+        let mut found = Vec::new();
+        for y in span(height) {
+            found
+                .extend(span(width).filter(|&x| to_hole[(x, y)] > room as f32).map(|x| [x as u16, y as u16]));
+        }
+        found
     };
     [cell, cell / 2]
         .into_iter()
@@ -119,18 +124,19 @@ fn roomy_corners(uses: &Plane<Use>, cell: usize) -> Vec<[u16; 2]> {
 
 #[multiversion(targets("x86_64+avx2"))]
 fn list(seen: &Field, uses: &Plane<Use>, sight: Sight) -> [Set; SETS] {
-    let (cell, most) = (sight.cell, if sight.relight > 0.0 { MOST_PLACES } else { MOST_PLACES / 3 });
+    let (cell, stencil) = (sight.cell, Stencil::new(sight.cell, 0.0));
+    let has_rare = uses.data().contains(&Use::Rare);
     let (mut corners, mut random) = (roomy_corners(uses, cell), Random::new(0));
     let mut sets: [Set; SETS] = Default::default();
-    for _ in 0..corners.len().min(most) {
+    for _ in 0..corners.len().min(sight.effort.places) {
         let at = corners.swap_remove(random.below(corners.len()));
         let ([x, y], span) = (at.map(f32::from), cell as f32);
-        let piece = Piece::new(seen, at.map(usize::from), cell, 0.0, |_, _| true);
+        let piece = Piece::new(seen, at.map(usize::from), &stencil, |_, _| true);
         let is_rare = |i: &i32| {
             let [dx, dy] = [i % 5 - 2, i / 5 - 2].map(|step| 0.3 * span * step as f32);
             uses.clamped((x + dx) as isize, (y + dy) as isize) == Use::Rare
         };
-        let rarity = (0..25).filter(is_rare).count() as f32 / 25.0;
+        let rarity = if has_rare { (0..25).filter(is_rare).count() as f32 / 25.0 } else { 0.0 };
         let [column, row] = [0, 1].map(|axis| 2 * usize::from(at[axis]) / uses.size()[axis]);
         let set = &mut sets[column + 2 * row];
         set.patterns.push(piece.pattern);
@@ -196,6 +202,8 @@ impl Exemplar {
         Self {
             corner,
             roughness: rms(free.map(|(texel, _)| f32::from(texel[3]) / WHOLE)),
+            heights: [Use::Free, Use::Rare]
+                .map(|worst| band.zip(&uses, |texel, own| if own <= worst { texel[3] } else { BARRED })),
             band,
             sets: list(
                 &blur(&colours, sight.blur).map(|[r, g, b]| [fixed(r), fixed(g), fixed(b), 0]),
@@ -207,7 +215,6 @@ impl Exemplar {
             } else {
                 turns_keeping(heading.map(|(angle, _)| angle))
             },
-            uses,
             heading: heading.and_then(|(angle, is_marked)| is_marked.then_some(angle)),
         }
     }

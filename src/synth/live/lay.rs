@@ -10,6 +10,7 @@ use super::layout::USED;
 use super::lighting::{self, Lighting, Occasion};
 use super::mosaic::{Mosaic, Offer};
 use super::patch::{Owner, Patch};
+use super::pattern::Stencil;
 use super::search::{self, Match, Target};
 use super::sight::Sight;
 use super::state::{Parent, State};
@@ -17,6 +18,7 @@ use super::supply::Supply;
 use super::texel::Gain;
 use super::{handover, relight};
 use crate::geo::Window;
+use crate::raster::bands::Field;
 use crate::raster::colour::ramp;
 use crate::raster::{Plane, hash};
 use crate::synth::heading::Headings;
@@ -48,14 +50,14 @@ fn vacant(state: &State, class: u8, goes_on: &[bool]) -> Option<Plane<bool>> {
 struct Laying<'a> {
     supply: &'a Supply<'a>,
     sight: Sight,
-    exemplars: Vec<Arc<Exemplar>>,
+    exemplars: &'a [Arc<Exemplar>],
     /// Of the parent, in its level.
     window: Window,
     vacant: Plane<bool>,
     seed: u64,
 }
 
-impl Laying<'_> {
+impl<'a> Laying<'a> {
     /// The patch that adds nothing, for pixels where all the others have something rare or a hole.
     fn bare(&self) -> Patch {
         Patch {
@@ -71,7 +73,14 @@ impl Laying<'_> {
     }
 
     #[inline(always)]
-    fn place(&self, id: u64, centre: [i64; 2], found: &Match, mosaic: &mut Mosaic, patches: &mut Vec<Patch>) {
+    fn place(
+        &self,
+        id: u64,
+        centre: [i64; 2],
+        found: &Match,
+        mosaic: &mut Mosaic<'a>,
+        patches: &mut Vec<Patch>,
+    ) {
         let (supply, exemplar) = (self.supply, &self.exemplars[found.exemplar]);
         let lighting =
             Lighting::new(found, exemplar.roughness, supply.occasion, supply.is_bridged(), self.sight.soft);
@@ -88,16 +97,17 @@ impl Laying<'_> {
         // since relighting takes a share of them.
         let soft = self.sight.soft;
         let strength = lighting.gain() * supply.surface.detail * (1.0 + 0.5 * soft);
-        mosaic.offer(&Offer {
-            owner: patches.len() as Owner,
-            patch: &patch,
-            exemplar,
-            gain: Gain::new(strength, lighting.colourfulness),
-            contrast: found.place.contrast,
-            may_be_rare: found.explains_rare,
-            shown: (1.0 - soft * ramp(lighting::rougher(found), DULL.1, DULL.0))
-                * ramp(exemplar.roughness, FAINT.0, FAINT.1),
-        });
+        mosaic.offer(
+            &patch,
+            Offer {
+                exemplar,
+                gain: Gain::new(strength, lighting.colourfulness),
+                contrast: found.place.contrast,
+                may_be_rare: found.explains_rare,
+                shown: (1.0 - soft * ramp(lighting::rougher(found), DULL.1, DULL.0))
+                    * ramp(exemplar.roughness, FAINT.0, FAINT.1),
+            },
+        );
         patches.push(patch);
     }
 
@@ -105,10 +115,10 @@ impl Laying<'_> {
     #[inline(always)]
     fn mosaic(
         &self,
-        target: &Target,
+        target: &mut Target,
         heading: impl Fn([i64; 2]) -> Option<f32>,
         patches: &mut Vec<Patch>,
-    ) -> Mosaic {
+    ) -> Mosaic<'a> {
         let mut mosaic = Mosaic::new(
             self.window,
             self.sight.cell,
@@ -154,10 +164,11 @@ pub fn choose<'a>(
     let (class, level, state) = (supply.surface.class, parent.child.level, &mut parent.state);
     let Some(vacant) = vacant(state, class, goes_on) else { return Ok(None) };
     let sight = supply.sight(terrain.sensor.softness);
+    let exemplars = supply.exemplars(sight);
     let laying = Laying {
         supply,
         sight,
-        exemplars: supply.exemplars(sight),
+        exemplars: &exemplars,
         window: parent.child.above(),
         vacant,
         seed: hash::at(terrain.seed, level.into(), class.into()),
@@ -171,34 +182,43 @@ pub fn choose<'a>(
     let heading =
         |centre: [i64; 2]| given.or(headings.as_ref()?.at(centre.map(|v| v >> (level - 1)))).or(own_heading);
 
-    let target = Target {
+    let mut target = Target {
         colours: &state.colours,
         labels: &state.labels,
         class,
         cell: sight.cell,
         effort: sight.effort,
+        stencil: Stencil::new(sight.cell, 0.0),
     };
-    let mosaic = laying.mosaic(&target, heading, &mut state.patches);
-    Ok(Some(Chosen { laying, mosaic }))
+    let mosaic = laying.mosaic(&mut target, heading, &mut state.patches);
+    Ok(Some(Chosen {
+        supply,
+        relight: sight.relight,
+        roughness: exemplars.iter().map(|exemplar| exemplar.roughness).fold(0.0, f32::max),
+        factors: if supply.occasion == Occasion::Grain { None } else { Some(mosaic.factors()) },
+        owners: mosaic.owners,
+        vacant: laying.vacant,
+    }))
 }
 
 /// One class's new patches. All classes choose theirs before any is laid, and so see the same parent.
 pub struct Chosen<'a> {
-    laying: Laying<'a>,
-    mosaic: Mosaic,
+    supply: &'a Supply<'a>,
+    relight: f32,
+    roughness: f32,
+    vacant: Plane<bool>,
+    owners: Plane<Owner>,
+    /// `None` for a grain, which leaves the parent as it is.
+    factors: Option<Field>,
 }
 
 impl Chosen<'_> {
     pub fn lay(self, state: &mut State) {
-        let Laying { supply, sight, exemplars, vacant, .. } = self.laying;
-        let Mosaic { owners, factors, .. } = self.mosaic;
-        match supply.occasion {
-            Occasion::First => {
-                let roughness = exemplars.iter().map(|exemplar| exemplar.roughness).fold(0.0, f32::max);
-                relight::relight(state, &vacant, &factors, sight.relight, roughness);
-            }
-            Occasion::Handover => handover::take_over(state, &vacant, &factors, supply.is_bridged()),
-            Occasion::Grain => {}
+        let Self { supply, relight, roughness, vacant, owners, factors } = self;
+        match (&factors, supply.occasion) {
+            (Some(factors), Occasion::First) => relight::relight(state, &vacant, factors, relight, roughness),
+            (Some(factors), _) => handover::take_over(state, &vacant, factors, supply.is_bridged()),
+            (None, _) => {}
         }
         for y in USED {
             let pixels =

@@ -1,35 +1,43 @@
 //! New patches of one class, competing for its vacant pixels.
 
-use super::exemplar::{Exemplar, Use};
-use super::layout::{SIDE, USED};
-use super::patch::{Owner, Patch, between};
+use super::exemplar::{BARRED, Exemplar};
+use super::layout::{LARGEST_CELL, SIDE, USED};
+use super::patch::{Owner, Patch, Placement};
 use super::texel::{Gain, WHOLE};
 use crate::geo::Window;
 use crate::raster::Plane;
-use crate::raster::bands::{self, Field};
+use crate::raster::bands::Field;
 
 /// Parent pixels round the used ones that get patches, for the relighting to blur over.
 const SPARE: usize = 5;
+/// Steps of a claim to one squared cell of distance.
+const CLAIM_UNIT: f32 = 8192.0;
 /// A pixel that is lighter by its piece's whole contrast counts as this much nearer, in squared cells.
 const RELIEF: f32 = 0.07;
-const MOST_RELIEF: f32 = 0.12;
+const MOST_RELIEF: i16 = (0.12 * CLAIM_UNIT) as i16;
+/// A patch reaches over a disc, to a little more than a cell from its centre.
+const FARTHEST: i16 = (-1.25 * CLAIM_UNIT) as i16;
+/// A patch's row is settled in one go, as this many pixels.
+const LANES: usize = (2 * LARGEST_CELL).next_multiple_of(16);
 
-pub struct Mosaic {
+pub struct Mosaic<'a> {
     /// Of the parent, in its level.
     window: Window,
     /// Pixels from one patch to the next, which is also how far each reaches.
     cell: usize,
+    /// What a claim loses by each column, or row, from a patch's first on.
+    farness: [i16; 2 * LANES],
     /// The parent pixels that get patches.
     pub zone: Window,
-    claims: Plane<f32>,
+    /// These two are [`LANES`] wider than the parent.
+    claims: Plane<i16>,
     pub owners: Plane<Owner>,
-    /// The octaves that the patches bring to the parent. In place of alpha: their [`Offer::shown`].
-    pub factors: Field,
+    /// The owner of the pixels that no patch takes. Those of the offers follow it.
+    bare: Owner,
+    offers: Vec<(Placement, Offer<'a>)>,
 }
 
 pub struct Offer<'a> {
-    pub owner: Owner,
-    pub patch: &'a Patch,
     pub exemplar: &'a Exemplar,
     pub gain: Gain,
     /// Of its piece of the photo.
@@ -39,64 +47,75 @@ pub struct Offer<'a> {
     pub shown: f32,
 }
 
-impl Mosaic {
-    /// `bare` owns the pixels that no patch takes.
+impl<'a> Mosaic<'a> {
     pub fn new(window: Window, cell: usize, vacant: &Plane<bool>, bare: Owner, is_relit: bool) -> Self {
-        Self {
-            window,
-            cell,
-            zone: Window::whole([SIDE; 2], 0)
-                .grown(if is_relit { SPARE as i64 } else { 0 } - USED.start as i64),
-            claims: vacant.map(|vacant| if vacant { f32::MIN } else { f32::MAX }),
-            owners: Plane::new(SIDE, SIDE, bare),
-            factors: Field::new(SIDE, SIDE, [0; 4]),
+        let zone =
+            Window::whole([SIDE; 2], 0).grown(if is_relit { SPARE as i64 } else { 0 } - USED.start as i64);
+        let (mut claims, span) =
+            (Plane::new(SIDE + LANES, SIDE, i16::MAX), zone.x as usize..zone.right() as usize);
+        for y in span.clone() {
+            for (claim, &vacant) in
+                claims.row_mut(y)[span.clone()].iter_mut().zip(&vacant.row(y)[span.clone()])
+            {
+                *claim = if vacant { i16::MIN } else { i16::MAX };
+            }
         }
+        let farness =
+            std::array::from_fn(|i| (-CLAIM_UNIT * ((i as f32 + 0.5) / cell as f32 - 1.0).powi(2)) as i16);
+        let owners = Plane::new(SIDE + LANES, SIDE, bare);
+        Self { window, cell, farness, zone, claims, owners, bare, offers: Vec::new() }
     }
 
     /// A patch takes the pixels where it is nearer or lighter than the others. Lighter things are
     /// mostly higher, so a crown or a stone stays whole and the cut runs through the gaps between.
     #[inline(always)]
-    pub fn offer(&mut self, offer: &Offer) {
-        let (Offer { patch, exemplar, .. }, window) = (offer, self.window);
-        let centre = [patch.centre[0] - window.x, patch.centre[1] - window.y];
-        let reach = Window::new(centre[0], centre[1], 0, 0).grown(self.cell as i64).within(self.zone);
-        let (relief, nearness) =
-            (RELIEF / (WHOLE * (offer.contrast + 0.02)), 1.0 / (self.cell * self.cell) as f32);
-        let (worst, shown) =
-            (if offer.may_be_rare { Use::Rare } else { Use::Free }, (WHOLE * offer.shown) as i16);
-        let ([width, height], [du, dv]) = (exemplar.uses.size(), patch.steps[0]);
-        let (band, uses, is_square) = (exemplar.band.data(), exemplar.uses.data(), patch.is_square());
-        for y in reach.y..reach.bottom() {
-            // It reaches over a disc.
-            let dy = (y - centre[1]) as f32 + 0.5;
-            let half = (1.1 / nearness - dy * dy).sqrt() as i64 + 1;
-            let (left, right) = (reach.x.max(centre[0] - half), reach.right().min(centre[0] + half));
-            let [u, v] = patch.source([window.x + left, window.y + y]);
-            let (left_u, left_v) = (u - exemplar.corner[0] as f32, v - exemplar.corner[1] as f32);
-            let (left_dx, mut along) = ((left - centre[0]) as f32 + 0.5, -1.0);
-            let (span, y) = (left as usize..right.max(left) as usize, y as usize);
-            let pixels = self.claims.row_mut(y)[span.clone()]
-                .iter_mut()
-                .zip(&mut self.owners.row_mut(y)[span.clone()]);
-            for ((best, owner), factors) in pixels.zip(&mut self.factors.row_mut(y)[span]) {
-                along += 1.0;
-                let (u, v, dx) = (left_u + du * along, left_v + dv * along, left_dx + along);
-                let near = -(dx * dx + dy * dy) * nearness;
-                if near + MOST_RELIEF <= *best {
-                    continue;
-                }
-                let (column, row) = (bands::floor(u) as usize, bands::floor(v) as usize);
-                if column >= width || row >= height {
-                    continue;
-                }
-                let from = row * width + column;
-                let claim = near + (relief * f32::from(band[from][3])).min(MOST_RELIEF);
-                if claim > *best && uses[from] <= worst {
-                    let texel = if is_square { band[from] } else { between(&exemplar.band, [u, v]) };
-                    (*best, *owner, *factors) = (claim, offer.owner, offer.gain.factors(texel));
-                    factors[3] = shown;
-                }
+    pub fn offer(&mut self, patch: &Patch, offer: Offer<'a>) {
+        let (window, corner) = (self.window, offer.exemplar.corner);
+        let placement = Placement::new(patch, [window.x, window.y], corner.map(|v| v as i32));
+        let square =
+            Window::new(patch.centre[0] - window.x, patch.centre[1] - window.y, 0, 0).grown(self.cell as i64);
+        let (reach, heights) =
+            (square.within(self.zone), &offer.exemplar.heights[usize::from(offer.may_be_rare)]);
+        let relief = (CLAIM_UNIT * RELIEF / (WHOLE * (offer.contrast + 0.02)) + 0.5) as i16;
+        let owner = self.bare + 1 + self.offers.len() as Owner;
+        let across = &self.farness[(reach.x - square.x) as usize..][..LANES];
+        // All rows are read before any is used, so that none waits for the memory of the one before.
+        let mut rows = [[BARRED; LANES]; LANES];
+        for (y, row) in (reach.y..reach.bottom()).zip(&mut rows) {
+            placement.read_row(heights, [reach.x, y], &mut row[..reach.width as usize], BARRED);
+        }
+        for (y, row) in (reach.y..reach.bottom()).zip(&rows) {
+            let down = self.farness[(y - square.y) as usize];
+            let claims = &mut self.claims.row_mut(y as usize)[reach.x as usize..][..LANES];
+            let owners = &mut self.owners.row_mut(y as usize)[reach.x as usize..][..LANES];
+            for i in 0..LANES {
+                let near = across[i].saturating_add(down);
+                let claim = near.saturating_add(relief.wrapping_mul(row[i].into()).min(MOST_RELIEF));
+                let wins = (claim > claims[i]) & (near > FARTHEST) & (row[i] != BARRED);
+                claims[i] = std::hint::select_unpredictable(wins, claim, claims[i]);
+                owners[i] = std::hint::select_unpredictable(wins, owner, owners[i]);
             }
         }
+        self.offers.push((placement, offer));
+    }
+
+    /// The octaves that the patches bring to the parent. In place of alpha: their [`Offer::shown`].
+    #[inline(always)]
+    pub fn factors(&self) -> Field {
+        let mut factors = Field::new(SIDE, SIDE, [0; 4]);
+        let span = self.zone.x as usize..self.zone.right() as usize;
+        for y in span.clone() {
+            let pixels = factors.row_mut(y)[span.clone()].iter_mut().zip(&self.owners.row(y)[span.clone()]);
+            for (x, (factors, owner)) in (self.zone.x..).zip(pixels) {
+                let Some((placement, offer)) =
+                    self.offers.get(usize::from(owner - self.bare).wrapping_sub(1))
+                else {
+                    continue;
+                };
+                *factors = offer.gain.factors(placement.texel(&offer.exemplar.band, x, y as i64));
+                factors[3] = (WHOLE * offer.shown) as i16;
+            }
+        }
+        factors
     }
 }

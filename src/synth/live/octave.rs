@@ -16,19 +16,34 @@ pub fn add(colours: &mut Field, owners: &Plane<Owner>, borders: &Borders, reader
     let mut factors = [[0; 4]; 2 * DRAWN];
     let mut evens = [true; DRAWN / 2];
     let mut strays = borders.strays.iter().peekable();
+    let runs_in = |y: usize| {
+        let row = &owners.row(ABOVE.start + y)[ABOVE];
+        // Listed without a branch, which would mostly be guessed wrong.
+        let (mut starts, mut count) = ([0; DRAWN / 2 + 1], 1);
+        for x in 1..row.len() {
+            starts[count] = x as u8;
+            count += usize::from(row[x] != row[x - 1]);
+        }
+        starts[count] = row.len() as u8;
+        (0..count)
+            .map(move |i| (reader(row[usize::from(starts[i])]), usize::from(starts[i])..starts[i + 1].into()))
+    };
+    let mut next = runs_in(0);
     for (y, rows) in colours.data_mut().chunks_mut(2 * DRAWN).enumerate() {
+        let runs = std::mem::replace(&mut next, runs_in(y + 1));
+        for (reader, run) in next.clone() {
+            reader.inspect(|reader| reader.prefetch(2 * run.start, 2 * y + 2, run.len()));
+        }
         let (top, bottom) = factors.as_chunks_mut::<2>().0.split_at_mut(DRAWN / 2);
-        let mut x = 0;
-        for run in owners.row(ABOVE.start + y)[ABOVE].chunk_by(|a, b| a == b) {
-            let (top, bottom) = (&mut top[x..x + run.len()], &mut bottom[x..x + run.len()]);
-            if let Some(reader) = reader(run[0]) {
-                reader.read(2 * x, 2 * y, top, bottom);
+        for (reader, run) in runs {
+            let (top, bottom) = (&mut top[run.clone()], &mut bottom[run.clone()]);
+            if let Some(reader) = reader {
+                reader.read(2 * run.start, 2 * y, top, bottom);
             } else {
                 top.fill([[0; 4]; 2]);
                 bottom.fill([[0; 4]; 2]);
             }
-            evens[x..x + run.len()].fill(reader(run[0]).is_none_or(Reader::is_square));
-            x += run.len();
+            evens[run].fill(reader.is_none_or(Reader::is_square));
         }
         while let Some(&(x, row)) = strays.next_if(|at| at.1 / 2 == y) {
             factors[row % 2 * DRAWN + x] =

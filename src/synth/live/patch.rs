@@ -62,17 +62,82 @@ impl Patch {
     }
 }
 
-/// Fractional bits of a position in a texture, as a reader keeps it.
+/// Fractional bits of a position in a texture.
 const POSITION_BITS: u32 = 16;
+
+/// Where the pixels of a square of ground lie in a patch's texture.
+#[derive(Clone, Copy)]
+pub struct Placement {
+    /// Where the first pixel's centre lies, and how far one pixel to the right and one down move there.
+    start: [i64; 2],
+    steps: [[i64; 2]; 2],
+    is_square: bool,
+}
+
+impl Placement {
+    /// For the square with this top left pixel in the patch's level, and the part of the texture with that one.
+    pub fn new(patch: &Patch, ground: [i64; 2], texture: [i32; 2]) -> Self {
+        let fixed = |step: f32| (step * (1 << POSITION_BITS) as f32).round() as i64;
+        let steps = patch.steps.map(|step| step.map(fixed));
+        // In half pixels, from the patch's centre.
+        let [right, down] = [0, 1].map(|axis| 2 * (ground[axis] - patch.centre[axis]) + 1);
+        let start = |axis: usize| {
+            (i64::from(patch.anchor[axis] - texture[axis]) << POSITION_BITS)
+                + ((right * steps[0][axis] + down * steps[1][axis]) >> 1)
+        };
+        Self { start: [start(0), start(1)], steps, is_square: patch.is_square() }
+    }
+
+    #[inline(always)]
+    fn position(&self, x: i64, y: i64) -> [i64; 2] {
+        let along = |axis: usize| self.start[axis] + x * self.steps[0][axis] + y * self.steps[1][axis];
+        [along(0), along(1)]
+    }
+
+    #[inline(always)]
+    pub fn texel(&self, texels: &Plane<Texel>, x: i64, y: i64) -> Texel {
+        let position = self.position(x, y);
+        if self.is_square {
+            let (u, v) = whole(position);
+            return texels.clamped(u, v);
+        }
+        let unit = 1.0 / (1 << POSITION_BITS) as f32;
+        between(texels, [position[0] as f32 * unit, position[1] as f32 * unit])
+    }
+
+    /// The nearest values under a row of pixels from one on.
+    #[inline(always)]
+    pub fn read_row<T: Copy>(&self, plane: &Plane<T>, [x, y]: [i64; 2], row: &mut [T], outside: T) {
+        let (first, last) = (whole(self.position(x, y)), whole(self.position(x + row.len() as i64 - 1, y)));
+        if self.is_square && plane.contains(first.0, first.1) && plane.contains(last.0, last.1) {
+            let (start, step) = (index(plane, first), index(plane, whole(self.steps[0])));
+            for (i, value) in row.iter_mut().enumerate() {
+                *value = plane.data()[start.wrapping_add(step.wrapping_mul(i))];
+            }
+        } else {
+            for (x, value) in (x..).zip(row) {
+                let (u, v) = whole(self.position(x, y));
+                *value = if plane.contains(u, v) { plane[(u as usize, v as usize)] } else { outside };
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn whole([u, v]: [i64; 2]) -> (isize, isize) {
+    ((u >> POSITION_BITS) as isize, (v >> POSITION_BITS) as isize)
+}
+
+/// Of a position or a step, in a plane's data. A step backward wraps round.
+#[inline(always)]
+fn index<T>(plane: &Plane<T>, (u, v): (isize, isize)) -> usize {
+    (v * plane.width() as isize + u) as usize
+}
 
 /// A patch, ready to be read at the drawn pixels.
 pub struct Reader<'a> {
     id: u64,
-    /// Where the first drawn pixel's centre lies in the texture, and how far one pixel to the right
-    /// and one down move there.
-    start: [i64; 2],
-    steps: [[i64; 2]; 2],
-    is_square: bool,
+    placement: Placement,
     has_relief: bool,
     /// The patch's own octave, and the one above it. `None` for a bare patch.
     octaves: Option<[&'a Plane<Texel>; 2]>,
@@ -82,19 +147,9 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// `corner` is the first drawn pixel's position in its level.
     pub fn new(patch: &Patch, corner: [i64; 2], octaves: [&'a Plane<Texel>; 2], detail: f32) -> Self {
-        let fixed = |step: f32| (step * (1 << POSITION_BITS) as f32).round() as i64;
-        let steps = patch.steps.map(|step| step.map(fixed));
-        // In half pixels, from the patch's centre.
-        let [right, down] = [0, 1].map(|axis| 2 * (corner[axis] - patch.centre[axis]) + 1);
-        let start = |axis: usize| {
-            (i64::from(patch.anchor[axis]) << POSITION_BITS)
-                + ((right * steps[0][axis] + down * steps[1][axis]) >> 1)
-        };
         Self {
             id: patch.id,
-            start: [start(0), start(1)],
-            steps,
-            is_square: patch.is_square(),
+            placement: Placement::new(patch, corner, [0; 2]),
             has_relief: patch.lighting.has_relief,
             octaves: (!patch.is_bare()).then_some(octaves),
             gain: Gain::new(patch.lighting.gain() * detail, patch.lighting.colourfulness),
@@ -102,24 +157,18 @@ impl<'a> Reader<'a> {
     }
 
     pub fn is_square(&self) -> bool {
-        self.is_square
+        self.placement.is_square
     }
 
     pub fn id(&self) -> u64 {
         self.id
     }
 
-    #[inline(always)]
-    fn position(&self, x: i64, y: i64) -> [i64; 2] {
-        let along = |axis: usize| self.start[axis] + x * self.steps[0][axis] + y * self.steps[1][axis];
-        [along(0), along(1)]
-    }
-
     /// The brightness of the texel under a drawn pixel, `up` levels above.
     #[inline(always)]
     fn light(&self, x: i64, y: i64, up: usize) -> f32 {
         let Some(octaves) = self.octaves else { return 0.0 };
-        let ([u, v], bits) = (self.position(x, y), POSITION_BITS + up as u32);
+        let ([u, v], bits) = (self.placement.position(x, y), POSITION_BITS + up as u32);
         octaves[up].clamped((u >> bits) as isize, (v >> bits) as isize)[3].into()
     }
 
@@ -139,12 +188,7 @@ impl<'a> Reader<'a> {
     #[inline(always)]
     fn texel(&self, x: usize, y: usize) -> Texel {
         let Some([octave, _]) = self.octaves else { return [0; 4] };
-        let [u, v] = self.position(x as i64, y as i64);
-        if self.is_square {
-            return octave.clamped((u >> POSITION_BITS) as isize, (v >> POSITION_BITS) as isize);
-        }
-        let unit = 1.0 / (1 << POSITION_BITS) as f32;
-        between(octave, [u as f32 * unit, v as f32 * unit])
+        self.placement.texel(octave, x as i64, y as i64)
     }
 
     /// Of one drawn pixel.
@@ -153,28 +197,43 @@ impl<'a> Reader<'a> {
         self.gain.factors(self.texel(x, y))
     }
 
+    /// Starts fetching what [`Self::read`] will need for so many pairs.
+    #[inline(always)]
+    pub fn prefetch(&self, x: usize, y: usize, pairs: usize) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some([octave, _]) = self.octaves {
+            let placement = &self.placement;
+            let [right, down] = placement.steps.map(|step| index(octave, whole(step)));
+            let start = index(octave, whole(placement.position(x as i64, y as i64)));
+            let fetch = |at: usize| octave.data().get(at).into_iter().for_each(safe_arch::prefetch_t0);
+            if placement.steps[0][1] == 0 {
+                // A line of the cache holds 16 texels.
+                for column in (0..2 * pairs).step_by(16).chain([2 * pairs - 1]) {
+                    let at = start.wrapping_add(right.wrapping_mul(column));
+                    [at, at.wrapping_add(down)].into_iter().for_each(fetch);
+                }
+            } else if placement.is_square {
+                (0..2 * pairs).for_each(|column| fetch(start.wrapping_add(right.wrapping_mul(column))));
+            }
+        }
+    }
+
     /// The factors of two rows of drawn pixels from `(x, y)` on, in pairs.
     #[inline(always)]
     pub fn read(&self, x: usize, y: usize, top: &mut [[Fixed; 2]], bottom: &mut [[Fixed; 2]]) {
-        let whole = |[u, v]: [i64; 2]| ((u >> POSITION_BITS) as isize, (v >> POSITION_BITS) as isize);
-        let first = whole(self.position(x as i64, y as i64));
-        let last = whole(self.position((x + 2 * top.len() - 1) as i64, y as i64 + 1));
+        let placement = &self.placement;
+        let first = whole(placement.position(x as i64, y as i64));
+        let last = whole(placement.position((x + 2 * top.len() - 1) as i64, y as i64 + 1));
         let blocks = top.iter_mut().zip(bottom);
         match self.octaves {
             Some([octave, _])
-                if self.is_square && octave.contains(first.0, first.1) && octave.contains(last.0, last.1) =>
+                if placement.is_square
+                    && octave.contains(first.0, first.1)
+                    && octave.contains(last.0, last.1) =>
             {
-                let index = |(u, v): (isize, isize)| (v * octave.width() as isize + u) as usize;
-                let (mut at, right, down) =
-                    (index(first), index(whole(self.steps[0])), index(whole(self.steps[1])));
+                let [right, down] = placement.steps.map(|step| index(octave, whole(step)));
+                let mut at = index(octave, first);
                 let pair = |at: usize| [octave.data()[at], octave.data()[at.wrapping_add(right)]];
-                // The next two rows would each wait for memory.
-                #[cfg(target_arch = "x86_64")]
-                for (rows, columns) in [(2, 0), (3, 0), (2, 16), (3, 16)] {
-                    let ahead =
-                        at.wrapping_add(down.wrapping_mul(rows)).wrapping_add(right.wrapping_mul(columns));
-                    octave.data().get(ahead).into_iter().for_each(safe_arch::prefetch_t0);
-                }
                 for (top, bottom) in blocks {
                     [*top, *bottom] = self.gain.block_factors([pair(at), pair(at.wrapping_add(down))]);
                     at = at.wrapping_add(right).wrapping_add(right);
@@ -195,7 +254,7 @@ impl<'a> Reader<'a> {
 
 /// Catmull-Rom interpolation, for patches that are turned by an odd angle.
 #[inline(always)]
-pub fn between(texels: &Plane<Texel>, [u, v]: [f32; 2]) -> Texel {
+fn between(texels: &Plane<Texel>, [u, v]: [f32; 2]) -> Texel {
     let (left, top) = (bands::floor(u - 0.5) as isize, bands::floor(v - 0.5) as isize);
     let (across, down) = (catmull_rom(u - 0.5 - left as f32), catmull_rom(v - 0.5 - top as f32));
     let is_inside = texels.contains(left - 1, top - 1) && texels.contains(left + 2, top + 2);

@@ -87,50 +87,93 @@ fn byte(value: f32) -> u8 {
     nearest(value).cast_unsigned() ^ MIDDLE
 }
 
+/// Where a piece's samples lie, from its centre.
+pub struct Stencil {
+    pub angle: f32,
+    /// The pixel that each lies in.
+    nearest: [[i32; 2]; LIGHTS],
+    /// The top left one of the four pixels around each, and their weights.
+    corners: [[i32; 2]; LIGHTS],
+    shares: [[f32; 4]; LIGHTS],
+    /// Whether the nearest pixel will do: the samples lie on pixels, or far apart.
+    is_coarse: bool,
+}
+
+impl Stencil {
+    /// For a piece that is turned clockwise by `angle`.
+    pub fn new(cell: usize, angle: f32) -> Self {
+        let cell = cell.min(LARGEST_SPAN);
+        let (sin, cos) = angle.sin_cos();
+        let spots: [[f32; 2]; LIGHTS] = std::array::from_fn(|i| {
+            let [u, v] = offset(i).map(|along| along * cell as f32);
+            [u * cos - v * sin, u * sin + v * cos]
+        });
+        let shares = |spot: [f32; 2]| {
+            let [across, down] = spot.map(|v| v - 0.5 - floor(v - 0.5) as f32);
+            [(1.0 - across) * (1.0 - down), across * (1.0 - down), (1.0 - across) * down, across * down]
+        };
+        Self {
+            angle,
+            nearest: spots.map(|spot| spot.map(floor)),
+            corners: spots.map(|spot| spot.map(|v| floor(v - 0.5))),
+            shares: spots.map(shares),
+            is_coarse: cell > SAMPLES || (2 * cell == SAMPLES && angle == 0.0),
+        }
+    }
+}
+
 impl Piece {
-    /// Around a pixel's top left corner, turned clockwise by `angle`. `counts` says that of a pixel.
+    /// Around a pixel's top left corner. `counts` says that of a pixel.
     #[inline(always)]
     pub fn new(
         colours: &Field,
         centre: [usize; 2],
-        cell: usize,
-        angle: f32,
+        stencil: &Stencil,
         counts: impl Fn(usize, usize) -> bool,
     ) -> Self {
-        let (taper, cell) = (&*TAPER, cell.min(LARGEST_SPAN));
-        let (sin, cos) = if angle == 0.0 { (0.0, 1.0) } else { angle.sin_cos() };
-        let (sin, cos) = (sin * cell as f32, cos * cell as f32);
-        // The nearest pixel will do for samples that lie on pixels, or far apart.
-        let is_coarse = cell > SAMPLES || (2 * cell == SAMPLES && angle == 0.0);
-        let [right, bottom] = colours.size().map(|side| side as i32 - 1);
-        let read = |x: i32, y: i32| {
-            let [r, g, b, _] = colours[(x.clamp(0, right) as usize, y.clamp(0, bottom) as usize)];
-            f32x4::from_i32x4([r.into(), g.into(), b.into(), UNIT as i32].into()) * (1.0 / UNIT)
-        };
-        let (mut lights, mut weights, mut blocks) = ([0.0; LIGHTS], [0.0; LIGHTS], [f32x4::splat(0.0); HUES]);
-        let mut mask = [255; BYTES];
-        for i in 0..LIGHTS {
-            let [u, v] = offset(i);
-            let (x, y) = (centre[0] as f32 + u * cos - v * sin, centre[1] as f32 + u * sin + v * cos);
-            let (column, row) = (floor(x), floor(y));
-            let colour = if is_coarse {
-                read(column, row)
-            } else {
-                let (left, top) = (floor(x - 0.5), floor(y - 0.5));
-                let (across, down) = (x - 0.5 - left as f32, y - 0.5 - top as f32);
-                let above = read(left, top) * (1.0 - across) + read(left + 1, top) * across;
-                let below = read(left, top + 1) * (1.0 - across) + read(left + 1, top + 1) * across;
-                above + (below - above) * down
-            };
-            let block = i / (2 * SAMPLES) * (SAMPLES / 2) + i % SAMPLES / 2;
-            let [r, g, b, _] = colour.to_array();
-            lights[i] = luma([r, g, b]);
-            if counts(column.clamp(0, right) as usize, row.clamp(0, bottom) as usize) {
-                weights[i] = taper[i];
-            } else {
-                (mask[i], mask[LIGHTS + block], mask[LIGHTS + HUES + block]) = (0, 0, 0);
+        let (taper, [width, height]) = (&*TAPER, colours.size());
+        // Near an edge, samples are moved in until so many pixels each way fit.
+        let placed = |offsets: &[[i32; 2]; LIGHTS], side: usize| {
+            let (mut columns, mut rows) = ([0; LIGHTS], [0; LIGHTS]);
+            let [right, bottom] = [width as i32 - side as i32, height as i32 - side as i32];
+            for (i, [x, y]) in offsets.iter().enumerate() {
+                columns[i] = (centre[0] as i32 + x).min(right).max(0) as u32;
+                rows[i] = (centre[1] as i32 + y).min(bottom).max(0) as u32;
             }
-            blocks[block] += colour * (weights[i] + 1e-4);
+            (columns, rows)
+        };
+        let read = |x: u32, y: u32| {
+            let [r, g, b, alpha] = colours[(x as usize, y as usize)];
+            f32x4::from_i32x4([r.into(), g.into(), b.into(), alpha.into()].into())
+        };
+        let (columns, rows) = placed(&stencil.nearest, 1);
+        let mut samples = [f32x4::splat(0.0); LIGHTS];
+        if stencil.is_coarse || width.min(height) < 2 {
+            (0..LIGHTS).for_each(|i| samples[i] = read(columns[i], rows[i]));
+        } else {
+            let (lefts, tops) = placed(&stencil.corners, 2);
+            for (i, [a, b, c, d]) in stencil.shares.into_iter().enumerate() {
+                let (x, y) = (lefts[i], tops[i]);
+                samples[i] =
+                    (read(x, y) * a + read(x + 1, y) * b) + (read(x, y + 1) * c + read(x + 1, y + 1) * d);
+            }
+        }
+        let (mut lights, mut weights, mut blocks) = ([0.0; LIGHTS], *taper, [f32x4::splat(0.0); HUES]);
+        let mut mask = [255; BYTES];
+        let block_of = |i: usize| i / (2 * SAMPLES) * (SAMPLES / 2) + i % SAMPLES / 2;
+        for i in (0..LIGHTS).filter(|&i| !counts(columns[i] as usize, rows[i] as usize)) {
+            weights[i] = 0.0;
+            (mask[i], mask[LIGHTS + block_of(i)], mask[LIGHTS + HUES + block_of(i)]) = (0, 0, 0);
+        }
+        for (light, sample) in lights.iter_mut().zip(&samples) {
+            let [r, g, b, _] = sample.to_array();
+            *light = luma([r, g, b]) / UNIT;
+        }
+        // The fourth lane of a block sums its weights.
+        let (unit, one) =
+            (f32x4::from([1.0 / UNIT, 1.0 / UNIT, 1.0 / UNIT, 0.0]), f32x4::from([0.0, 0.0, 0.0, 1.0]));
+        for i in 0..LIGHTS {
+            blocks[block_of(i)] += (samples[i] * unit + one) * (weights[i] + 1e-4);
         }
         let [r, g, b, total] = blocks.iter().fold(f32x4::splat(0.0), |sum, &block| sum + block).to_array();
         let mean = [r / total, g / total, b / total];

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use multiversion::multiversion;
 
 use super::exemplar::{Exemplar, Place, SETS};
-use super::pattern::Piece;
+use super::pattern::{Piece, Stencil};
 use super::sight::Effort;
 use crate::raster::bands::Field;
 use crate::raster::{Plane, Turn, hash};
@@ -26,6 +26,8 @@ pub struct Target<'a> {
     /// Pixels from one patch to the next.
     pub cell: usize,
     pub effort: Effort,
+    /// The one that was used last. Neighbouring cells mostly share it.
+    pub stencil: Stencil,
 }
 
 pub struct Match {
@@ -50,7 +52,7 @@ fn rotation(exemplar: &Exemplar, heading: Option<f32>) -> f32 {
 /// different pieces, so that no neighbours look the same.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn best(
-    target: &Target,
+    target: &mut Target,
     centre: [usize; 2],
     heading: Option<f32>,
     exemplars: &[Arc<Exemplar>],
@@ -61,9 +63,12 @@ pub fn best(
     let mut seen: Option<(f32, Piece)> = None;
     for (index, exemplar) in exemplars.iter().enumerate() {
         let angle = rotation(exemplar, heading);
+        if target.stencil.angle.to_bits() != angle.to_bits() {
+            target.stencil = Stencil::new(target.cell, angle);
+        }
         let ground = match seen {
             Some((known, ground)) if known.to_bits() == angle.to_bits() => ground,
-            _ => Piece::new(target.colours, centre, target.cell, angle, |x, y| {
+            _ => Piece::new(target.colours, centre, &target.stencil, |x, y| {
                 target.labels[(x, y)] == target.class
             }),
         };

@@ -13,6 +13,8 @@ const CELLS_ACROSS: f32 = 3.5;
 pub struct Effort {
     pub pieces: usize,
     pub turns: usize,
+    /// The most pieces that are listed to choose from. More would hardly match better.
+    pub places: usize,
 }
 
 /// All lengths are in parent pixels, and blurs are standard deviations.
@@ -42,11 +44,12 @@ impl Sight {
         relight: 0.0,
         soft: 0.0,
         // What these are matched to is on its way out.
-        effort: Effort { pieces: 112, turns: 2 },
+        effort: Effort { pieces: 112, turns: 2, places: 682 },
     };
 
     /// For patches that only lend a grain. Any piece will do.
-    pub const GRAIN: Self = Self { effort: Effort { pieces: 1, turns: 1 }, ..Self::HANDOVER };
+    pub const GRAIN: Self =
+        Self { effort: Effort { pieces: 1, turns: 1, ..Self::HANDOVER.effort }, ..Self::HANDOVER };
 
     /// For patches on the imagery. The softer it is, the more of it a patch must cover to be told apart.
     pub fn of_imagery(softness: f32) -> Self {
@@ -61,7 +64,7 @@ impl Sight {
             // Any wider, it would reach past the halo.
             relight: blur.min(1.2),
             soft: ramp(softness, SHARPEST, 0.55),
-            effort: Effort { pieces: 16 * cell * cell + 112, turns: 8 },
+            effort: Effort { pieces: 16 * cell * cell + 112, turns: 8, places: 2048 },
         }
     }
 
