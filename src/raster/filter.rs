@@ -60,38 +60,46 @@ pub fn blur<T: Blend>(plane: &Plane<T>, sigma: f32) -> Plane<T> {
     let total: f32 = bell.iter().sum();
     let weights: Vec<f32> = bell.iter().map(|weight| weight / total).collect();
     let ([width, height], pad) = (plane.size(), radius as usize);
-    let mut out = Plane::new(width, height, T::ZERO);
-    let mut line = vec![T::ZERO; width + 2 * pad];
-    let mut rows = Vec::new();
+    let mut out = Vec::with_capacity(width * height);
+    let (mut line, mut blurred) = (vec![T::ZERO; width + 2 * pad], vec![T::ZERO; width]);
+    let channels = T::flat(&[T::ZERO]).len();
+    let shifts: Vec<_> = (0..=2 * pad).map(|tap| tap * channels).collect();
+    let mut rows = shifts.clone();
     for y in 0..height {
-        rows.clear();
-        rows.extend((y..=y + 2 * pad).map(|y| T::flat(plane.row(y.saturating_sub(pad).min(height - 1)))));
-        weigh(T::flat_mut(&mut line[pad..pad + width]), &rows, &weights);
+        for (tap, row) in rows.iter_mut().enumerate() {
+            *row = (y + tap).saturating_sub(pad).min(height - 1) * width * channels;
+        }
+        weigh(T::flat_mut(&mut line[pad..pad + width]), T::flat(plane.data()), &rows, &weights);
         let (first, last) = (line[pad], line[pad + width - 1]);
         line[..pad].fill(first);
         line[pad + width..].fill(last);
-        let shifted: Vec<_> = (0..weights.len()).map(|tap| T::flat(&line[tap..])).collect();
-        weigh(T::flat_mut(out.row_mut(y)), &shifted, &weights);
+        weigh(T::flat_mut(&mut blurred), T::flat(&line), &shifts, &weights);
+        out.extend_from_slice(&blurred);
     }
-    out
+    Plane::from_vec(width, height, out)
 }
 
-/// The weighted sum of some lines, a register's worth at a time.
+/// The weighted sum of the lines that begin at some `starts`, a register's worth at a time.
 #[multiversion(targets("x86_64+avx2"))]
-fn weigh(sums: &mut [f32], lines: &[&[f32]], weights: &[f32]) {
-    const RUN: usize = 32;
-    if sums.len() < RUN {
-        for (i, sum) in sums.iter_mut().enumerate() {
-            *sum = lines.iter().zip(weights).fold(0.0, |sum, (line, weight)| sum + line[i] * weight);
-        }
-        return;
+fn weigh(sums: &mut [f32], values: &[f32], starts: &[usize], weights: &[f32]) {
+    // Eight registers hide the time that an addition takes.
+    match sums.len() {
+        64.. => weigh_runs::<64>(sums, values, starts, weights),
+        8.. => weigh_runs::<8>(sums, values, starts, weights),
+        _ => weigh_runs::<1>(sums, values, starts, weights),
     }
+}
+
+#[inline(always)]
+fn weigh_runs<const RUN: usize>(sums: &mut [f32], values: &[f32], starts: &[usize], weights: &[f32]) {
     // The last run overlaps the one before it.
-    let last = sums.len() - RUN;
+    let Some(last) = sums.len().checked_sub(RUN) else { return };
     for start in (0..last).step_by(RUN).chain([last]) {
         let mut run = [0.0; RUN];
-        for (line, weight) in lines.iter().zip(weights) {
-            run.iter_mut().zip(&line[start..start + RUN]).for_each(|(sum, value)| *sum += value * weight);
+        for (line, weight) in starts.iter().zip(weights) {
+            run.iter_mut()
+                .zip(&values[line + start..][..RUN])
+                .for_each(|(sum, value)| *sum += value * weight);
         }
         sums[start..start + RUN].copy_from_slice(&run);
     }

@@ -38,15 +38,11 @@ fn nearest((x, y): At) -> [At; 4] {
 /// Each value of the parent, for its four children.
 #[inline(always)]
 fn doubled<T: Copy>(parent: &Plane<T>) -> Plane<T> {
-    let mut child = Plane::new(DRAWN, DRAWN, parent[(0, 0)]);
+    let mut pairs = Vec::with_capacity(DRAWN * DRAWN / 2);
     for y in 0..DRAWN {
-        let pairs = child.row_mut(y).as_chunks_mut().0;
-        pairs
-            .iter_mut()
-            .zip(&parent.row(DRAWN_FROM + y / 2)[ABOVE])
-            .for_each(|(pair, &value)| *pair = [value; 2]);
+        pairs.extend(parent.row(DRAWN_FROM + y / 2)[ABOVE].iter().map(|&value| [value; 2]));
     }
-    child
+    Plane::from_vec(DRAWN, DRAWN, pairs.into_flattened())
 }
 
 /// Of the drawn pixels.

@@ -2,6 +2,7 @@
 
 use multiversion::multiversion;
 
+use super::flags::raised;
 use super::layout::{ABOVE, SIDE};
 use super::patch::{NOBODY, Owner, Reader};
 use super::state::State;
@@ -31,17 +32,17 @@ pub fn refine(state: &mut State, readers: &[Option<Reader>], settled: usize, cor
     let before: Plane<Owner> = state.owners.clone();
     let reader = |owner: Owner| readers[..settled].get(usize::from(owner))?.as_ref();
     let span = ABOVE.start - 1..ABOVE.end + 1;
-    let mut contested = [0; SIDE];
+    let mut contested = [0; SIDE + 8];
     for y in span.clone() {
         // The parent's owners come in blocks of 2x2, so a pixel can border on another only outward.
         let (row, beyond) = (before.row(y), before.row(y + 2 * (y % 2) - 1));
-        let mut count = 0;
-        for x in span.clone() {
-            // Listed without a branch, which would mostly be guessed wrong.
-            contested[count] = x;
-            count += usize::from((row[x] ^ row[x + 2 * (x % 2) - 1]) | (row[x] ^ beyond[x]) != 0);
+        let ([left, own, right], mut flags) =
+            ([0, 1, 2].map(|dx| &row[span.start - 1 + dx..][..span.len()]), [0u8; SIDE]);
+        for (i, (flag, beyond)) in flags.iter_mut().zip(&beyond[span.clone()]).enumerate() {
+            let beside = if (span.start + i) % 2 == 0 { left[i] } else { right[i] };
+            *flag = u8::from((own[i] != beside) | (own[i] != *beyond));
         }
-        for &x in &contested[..count] {
+        for x in raised(&flags, &mut contested).iter().map(|&i| span.start + usize::from(i)) {
             let (own, across) = (row[x], (x + 2 * (x % 2) - 1, y));
             let from = if own == beyond[x] { across } else { (x, y + 2 * (y % 2) - 1) };
             let (Some(holder), Some(rival)) = (reader(own), reader(before[from])) else { continue };

@@ -3,12 +3,13 @@
 use multiversion::multiversion;
 use wide::f32x4;
 
-use super::layout::{ABOVE, USED};
+use super::flags::raised;
+use super::layout::{ABOVE, SIDE, USED};
 use super::state::{INLAND, State};
-use crate::raster::Plane;
 use crate::raster::bands::{self, FRACTION, Field, Fixed, UNIT};
 use crate::raster::colour::{brightness, luma, ramp};
 use crate::raster::filter::{Blend, blur};
+use crate::raster::{Plane, Rgba};
 use crate::synth::heading::Tensor;
 
 /// Parent pixels round the used ones that are smoothed along their edge, and that a direction is judged from.
@@ -136,12 +137,16 @@ impl Edge {
 #[inline(always)]
 fn find(state: &State) -> Vec<Edge> {
     let span = USED.start - SMOOTHED..USED.end + SMOOTHED;
-    let has_edge = |&y: &usize| {
-        state.base.row(y)[span.clone()].iter().fold(0, |most, pixel| pixel[3].max(most)) >= FAINTEST
-    };
+    let is_edge = |pixel: Rgba| u32::from_le_bytes(pixel) >> 24 >= FAINTEST.into();
+    let has_edge =
+        |&y: &usize| state.base.row(y)[span.clone()].iter().fold(false, |any, &pixel| any | is_edge(pixel));
     let mut edges = Vec::new();
     for y in span.clone().filter(has_edge) {
-        edges.extend(span.clone().map(|x| (x, y)).filter(|&at| state.base[at][3] >= FAINTEST));
+        let (mut flags, mut list) = ([0; SIDE], [0; SIDE + 8]);
+        for (flag, &pixel) in flags[span.clone()].iter_mut().zip(&state.base.row(y)[span.clone()]) {
+            *flag = u8::from(is_edge(pixel));
+        }
+        edges.extend(raised(&flags, &mut list).iter().map(|&x| (usize::from(x), y)));
     }
     let Some(&(_, first_row)) = edges.first() else { return Vec::new() };
     let (least, most) =

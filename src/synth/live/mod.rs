@@ -14,6 +14,7 @@ mod borders;
 mod cuts;
 mod edges;
 mod exemplar;
+mod flags;
 mod handover;
 mod kit;
 mod lay;

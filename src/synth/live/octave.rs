@@ -3,7 +3,8 @@
 use multiversion::multiversion;
 
 use super::borders::Borders;
-use super::layout::{ABOVE, DRAWN};
+use super::flags::raised;
+use super::layout::{ABOVE, DRAWN, SIDE};
 use super::patch::{Owner, Reader};
 use super::texel;
 use crate::raster::Plane;
@@ -18,13 +19,12 @@ pub fn add(colours: &mut Field, owners: &Plane<Owner>, borders: &Borders, reader
     let mut strays = borders.strays.iter().peekable();
     let runs_in = |y: usize| {
         let row = &owners.row(ABOVE.start + y)[ABOVE];
-        // Listed without a branch, which would mostly be guessed wrong.
-        let (mut starts, mut count) = ([0; DRAWN / 2 + 1], 1);
-        for x in 1..row.len() {
-            starts[count] = x as u8;
-            count += usize::from(row[x] != row[x - 1]);
+        let (mut flags, mut starts) = ([0; SIDE], [0; SIDE + 8]);
+        for (flag, (own, before)) in flags[1..].iter_mut().zip(row[1..].iter().zip(row)) {
+            *flag = u8::from(own != before);
         }
-        starts[count] = row.len() as u8;
+        (flags[0], flags[row.len()]) = (1, 1);
+        let count = raised(&flags, &mut starts).len() - 1;
         (0..count)
             .map(move |i| (reader(row[usize::from(starts[i])]), usize::from(starts[i])..starts[i + 1].into()))
     };

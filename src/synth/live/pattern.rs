@@ -227,6 +227,9 @@ impl Piece {
     #[inline(always)]
     pub fn query(&self, turn: Turn) -> Query {
         let turned = |bytes: &[u8; BYTES]| {
+            if turn.0 == 0 {
+                return *bytes;
+            }
             let mut out = [0; 256];
             TURNED[usize::from(turn.0)]
                 .iter()

@@ -18,6 +18,9 @@ const UNEXPLAINED: f32 = 0.4;
 /// A photo is turned to follow a direction only if it is off by more than this many radians.
 const CLOSE_ENOUGH: f32 = 0.1;
 
+/// Pieces that are compared before any is judged, which saves a branch for each.
+const BATCH: usize = 64;
+
 /// The parent, as the search sees it.
 pub struct Target<'a> {
     pub colours: &'a Field,
@@ -59,7 +62,7 @@ pub fn best(
     set: usize,
     luck: u64,
 ) -> Option<Match> {
-    let (mut lowest, mut found) = (u32::MAX, None);
+    let (mut lowest, mut found) = (u32::MAX / BATCH as u32, None);
     let mut seen: Option<(f32, Piece)> = None;
     for (index, exemplar) in exemplars.iter().enumerate() {
         let angle = rotation(exemplar, heading);
@@ -83,13 +86,28 @@ pub fn best(
             let count = (target.effort.pieces / (exemplars.len() * turns)).clamp(1, choice.places.len());
             let luck = hash::scramble(luck ^ (8 * index + number) as u64);
             let (query, first) = (ground.query(turn), luck as usize % (choice.places.len() - count + 1));
-            for (at, pattern) in (first..).zip(&choice.patterns[first..first + count]) {
-                let distance = query.distance(pattern);
-                if distance < lowest {
-                    let handicap = LUCK * hash::unit(hash::scramble(luck ^ at as u64));
-                    let cost = (distance as f32 * (1.0 + handicap + choice.places[at].rarity)) as u32;
+            let cost = |at: usize, distance: u32| {
+                let handicap = LUCK * hash::unit(hash::scramble(luck ^ at as u64));
+                (distance as f32 * (1.0 + handicap + choice.places[at].rarity)) as u32
+            };
+            for (start, patterns) in
+                (first..).step_by(BATCH).zip(choice.patterns[first..first + count].chunks(BATCH))
+            {
+                // Each has its position in its lowest bits. The nearest one's cost rules out most others.
+                let mut distances = [u32::MAX; BATCH];
+                for (i, (distance, pattern)) in distances.iter_mut().zip(patterns).enumerate() {
+                    *distance = query.distance(pattern) * BATCH as u32 + i as u32;
+                }
+                loop {
+                    let nearest = distances.iter().fold(u32::MAX, |least, &own| least.min(own));
+                    let (distance, i) = (nearest / BATCH as u32, nearest as usize % BATCH);
+                    if distance >= lowest {
+                        break;
+                    }
+                    distances[i] = u32::MAX;
+                    let (at, cost) = (start + i, cost(start + i, distance));
                     if cost < lowest {
-                        (lowest, winner) = (cost, Some((turn, pattern, choice.places[at])));
+                        (lowest, winner) = (cost, Some((turn, &choice.patterns[at], choice.places[at])));
                     }
                 }
             }

@@ -68,32 +68,47 @@ pub struct Parent {
     pub state: State,
 }
 
+/// One plane of a parent, from those of some plates. Each comes with its corner, from left to right.
+fn joined<T: Copy>(
+    states: &[([i64; 2], &State)],
+    blank: T,
+    plane: impl Fn(&State) -> Option<&Plane<T>>,
+) -> Plane<T> {
+    let mut data = Vec::with_capacity(SIDE * SIDE);
+    for y in 0..SIDE {
+        for &([left, top], state) in states {
+            let row = (y as i64 - top) as usize;
+            let Some(plane) = plane(state).filter(|_| row < TILE) else { continue };
+            let [start, end] = [left.max(0), (left + TILE as i64).min(SIDE as i64)];
+            data.resize(y * SIDE + start as usize, blank);
+            data.extend_from_slice(&plane.row(row)[(start - left) as usize..(end - left) as usize]);
+        }
+        data.resize((y + 1) * SIDE, blank);
+    }
+    Plane::from_vec(SIDE, SIDE, data)
+}
+
 impl Parent {
     /// From the plates above, which cover `inside` of what the child needs. The imagery's edges repeat
     /// over the rest.
     pub fn new(child: PlateId, plates: &[(PlateId, Arc<Plate>)], inside: Window) -> Self {
+        let window = child.above();
+        let corner = |id: &PlateId| [id.corner[0] - window.x, id.corner[1] - window.y];
+        let states: Vec<_> = plates.iter().map(|(id, plate)| (corner(id), &plate.state)).collect();
         let mut state = State {
-            colours: Field::new(SIDE, SIDE, [0; 4]),
-            base: Image::new(SIDE, SIDE, [0; 4]),
-            labels: Plane::new(SIDE, SIDE, 0),
-            depths: Plane::new(SIDE, SIDE, INLAND),
-            owners: Plane::new(SIDE, SIDE, NOBODY),
+            colours: joined(&states, [0; 4], |state| Some(&state.colours)),
+            base: joined(&states, [0; 4], |state| Some(&state.base)),
+            labels: joined(&states, 0, |state| Some(&state.labels)),
+            depths: joined(&states, INLAND, |state| Some(&state.depths)),
+            owners: joined(&states, NOBODY, |state| Some(&state.owners)),
             patches: Vec::new(),
             debts: None,
         };
-        let window = child.above();
+        if states.iter().any(|(_, above)| above.debts.is_some()) {
+            state.debts = Some(joined(&states, NO_DEBT, |state| state.debts.as_ref()));
+        }
         let mut known = HashMap::new();
-        for (id, plate) in plates {
-            let above = &plate.state;
-            let (x, y) = (id.window().x - window.x, id.window().y - window.y);
-            state.colours.paste(&above.colours, x, y);
-            state.base.paste(&above.base, x, y);
-            state.labels.paste(&above.labels, x, y);
-            state.depths.paste(&above.depths, x, y);
-            state.owners.paste(&above.owners, x, y);
-            if let Some(debts) = &above.debts {
-                state.debts.get_or_insert_with(|| Image::new(SIDE, SIDE, NO_DEBT)).paste(debts, x, y);
-            }
+        for &([x, y], above) in &states {
             // Each plate numbers its patches in its own way.
             let mut numbers = vec![NOBODY; above.patches.len()];
             let part = Window::new(x, y, TILE as i64, TILE as i64).within(Window::whole([SIDE; 2], 0));
