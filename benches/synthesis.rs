@@ -131,14 +131,13 @@ fn foreign(image: &Image) -> Result<DynamicImage> {
     Ok(DynamicImage::ImageRgba8(pixels.context("the sizes differ")?))
 }
 
-/// One job for all: 128x128 pixels of imagery to 1024x1024, from one 512x512 photo.
+/// One job for all: 128x128 pixels of imagery to 1024x1024, from one 512x512 photo, on one thread.
 fn peers(folder: &Path, job: &Job) -> Result<()> {
     let project = single(folder, 128, job)?;
     let time = |method, runs| {
-        let engines = (0..runs).map(|_| cold(&project)).collect::<Result<Vec<_>>>()?;
-        common::median(runs, |run| Ok(engines[run].frame(3, Window::new(0, 0, 1024, 1024), method, job)?))
+        common::median(runs, |_| Ok(cold(&project)?.frame(3, Window::new(0, 0, 1024, 1024), method, job)?))
     };
-    let (live, paper) = (time(Method::Live, 9)?, time(Method::Paper, 3)?);
+    let (live, paper) = with_threads(1, || Ok((time(Method::Live, 9)?, time(Method::Paper, 3)?)))?;
     let photo = foreign(&project.prepared(&project.document().class(1)?.keyframes[0], job)?.0)?;
     let imagery = foreign(&project.engine(job)?.picture(0, Window::new(0, 0, 128, 128), job)?)?;
     let guide = photo.resize_exact(64, 64, FilterType::Triangle).resize_exact(512, 512, FilterType::Triangle);
@@ -146,11 +145,11 @@ fn peers(folder: &Path, job: &Job) -> Result<()> {
         let session = texture_synthesis::Session::builder()
             .add_example(texture_synthesis::Example::builder(photo.clone()).with_guide(guide.clone()))
             .load_target_guide(imagery.resize_exact(1024, 1024, FilterType::Triangle))
+            .max_thread_count(1)
             .output_size(texture_synthesis::Dims::square(1024));
         Ok(session.build()?.run(None))
     })?;
-    println!("128 to 1024: live {live:.3} s, paper {paper:.2} s ({:.0}x)", paper / live);
-    println!("128 to 1024: texture-synthesis, guided, {peer:.1} s ({:.0}x)", peer / live);
+    println!("128 to 1024: live {live:.3} s, paper {paper:.2} s, texture-synthesis, guided, {peer:.1} s");
     Ok(())
 }
 

@@ -2,6 +2,8 @@
 
 use std::net::{IpAddr, SocketAddr};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
@@ -110,7 +112,7 @@ pub struct Source {
 }
 
 impl Source {
-    /// Opens the project for some work. A keyframe that turns out unreadable on the way is named after it.
+    /// Opens the project for some work. A keyframe that turns out unreadable on the way is named then.
     fn with(
         &self,
         cache_bytes: Option<usize>,
@@ -126,11 +128,24 @@ impl Source {
             .into_iter()
             .for_each(|bytes| project.set_cache_budget(bytes));
         let exporter = Exporter::new(&project, job)?;
-        let said = project.known_warnings();
-        said.iter().for_each(warn);
-        let outcome = work(&project, &exporter);
-        project.known_warnings().iter().filter(|warning| !said.contains(warning)).for_each(warn);
-        outcome
+        let mut said = Vec::new();
+        let mut warn_of_news = || {
+            let known = project.known_warnings();
+            known.iter().filter(|warning| !said.contains(*warning)).for_each(warn);
+            said = known;
+        };
+        warn_of_news();
+        let (working, finished) = mpsc::channel::<()>();
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                while finished.recv_timeout(Duration::from_secs(1)) == Err(RecvTimeoutError::Timeout) {
+                    warn_of_news();
+                }
+                warn_of_news();
+            });
+            let _working = working;
+            work(&project, &exporter)
+        })
     }
 }
 

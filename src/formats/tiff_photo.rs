@@ -9,6 +9,7 @@ use super::photo::{Facts, Stored};
 use super::samples::Stretch;
 use super::tiff_file::{TiffFile, unsupported};
 use super::{Camera, camera, colour_profile};
+use crate::raster::bands::nearest;
 use crate::raster::{Image, Rgba};
 use crate::{Job, Result};
 
@@ -93,6 +94,10 @@ impl Meaning {
         Ok(meaning)
     }
 
+    fn is_plain_rgb(&self) -> bool {
+        self.colours == 3 && self.photometric != YCBCR && self.alpha.is_none() && self.no_data.is_none()
+    }
+
     #[inline]
     fn alpha(&self, samples: &[f32]) -> u8 {
         let colours = &samples[..self.colours];
@@ -153,7 +158,14 @@ fn each_pixel(
 fn read_pixels(path: &Path, file: &mut TiffFile, from_sensor: bool, job: &Job) -> Result<Image> {
     let meaning = Meaning::of(file, from_sensor)?;
     let mut image = Image::new(file.size[0], file.size[1], [0; 4]);
-    each_pixel(file, &mut image, job, |pixel, samples| *pixel = meaning.pixel(samples))?;
+    if file.bits == 8 && meaning.is_plain_rgb() {
+        let byte = |sample: f32| nearest(sample.max(0.0)) as u8;
+        each_pixel(file, &mut image, job, |pixel, samples| {
+            *pixel = [byte(samples[0]), byte(samples[1]), byte(samples[2]), 255]
+        })?;
+    } else {
+        each_pixel(file, &mut image, job, |pixel, samples| *pixel = meaning.pixel(samples))?;
+    }
     let profile = colour_profile::parse(file.bytes(Tag::IccProfile).as_deref());
     if meaning.colours == 4 {
         colour_profile::inks_to_srgb(&mut image, profile.as_ref());

@@ -70,10 +70,14 @@ impl Keyframe {
         Ok(Prepared { pixels, scale })
     }
 
-    /// The objects or the own side that the strokes mark on the prepared pixels; `None` until
-    /// there are strokes of both kinds.
+    /// Whether it has strokes of both kinds.
+    pub(crate) fn is_marked(&self) -> bool {
+        !self.inside.is_empty() && !self.outside.is_empty()
+    }
+
+    /// The objects or the own side that the strokes mark on the prepared pixels, once it is marked.
     pub(crate) fn marked(&self, pixels: &Image, job: &Job) -> Result<Option<Plane<bool>>> {
-        if self.inside.is_empty() || self.outside.is_empty() {
+        if !self.is_marked() {
             return Ok(None);
         }
         let mut strokes = LabelMap::new(pixels.size(), 0);

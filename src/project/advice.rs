@@ -76,9 +76,7 @@ impl Class {
                 round_span(finest.0 * 100.0)
             )));
         }
-        let is_marked = |keyframe: &Keyframe| {
-            keyframe.shows == Shows::Objects && !keyframe.inside.is_empty() && !keyframe.outside.is_empty()
-        };
+        let is_marked = |keyframe: &Keyframe| keyframe.shows == Shows::Objects && keyframe.is_marked();
         if self.style == Style::Objects && !self.keyframes.iter().any(is_marked) {
             advice.push(plain(
                 "No objects are marked yet. Mark some, and the ground between them, on a keyframe.",
@@ -92,7 +90,8 @@ impl Project {
     /// What stands between the project and a good zoom: files that cannot be read, and scales in doubt.
     pub fn warnings(&self, job: &Job) -> Result<Vec<String>> {
         // A keyframe that fails is remembered, and reported below.
-        self.keyframes().par_bridge().for_each(|keyframe| drop(self.sample(keyframe, job)));
+        let samples = self.surfaces().0.into_iter().flat_map(|surface| surface.samples).flatten();
+        samples.par_bridge().for_each(|sample| drop(sample.get(job)));
         job.check()?;
         Ok(self.known_warnings())
     }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::cache::{Cache, Key};
 use super::frame::Frame;
 use super::imagery::ImagerySource;
-use super::photos::Pyramid;
+use super::photos::{GRAIN_LEVELS, Pyramid};
 use super::plates::{Need, Plates};
 use super::scene::Scene;
 use super::tile::{self, PlateId, TILE, TileId};
@@ -160,6 +160,11 @@ impl Engine {
             .pyramid(self.labels().get(x as usize, y as usize))
             .map(|pyramid| pyramid.rungs().len() as u32);
         own.filter(|&depth| depth > 0).unwrap_or_else(|| self.deepest_level())
+    }
+
+    /// Whether a level at a point is the one above and no more: past the class's photos, and its grain.
+    pub(crate) fn is_only_enlarged(&self, point: [f64; 2], level: u32) -> bool {
+        level > (self.depth_at(point) + GRAIN_LEVELS).min(self.deepest_level())
     }
 
     pub(crate) fn new(scene: Scene, cache_bytes: usize) -> Self {

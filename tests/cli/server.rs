@@ -60,3 +60,22 @@ fn it_serves_the_exported_tiles_and_nothing_else() {
         assert!((400..500).contains(&served.get(path).0), "{path}");
     }
 }
+
+#[test]
+fn a_photo_that_turns_out_damaged_is_named_while_it_serves() {
+    let scratch = Scratch::with_project();
+    scratch.ok("export p --level 2 --out tiles");
+    let (photo, bytes) = scratch.tree("p/keyframes").pop_first().unwrap();
+    std::fs::write(scratch.path("p/keyframes").join(&photo), &bytes[..bytes.len() / 2]).unwrap();
+    let mut served = Served::start(&scratch);
+    let (tile, _) =
+        scratch.tree("tiles").into_iter().rfind(|(path, _)| path.components().count() == 3).unwrap();
+    assert_eq!(served.get(&format!("/tiles/{}", tile.to_string_lossy().replace('\\', "/"))).0, 200);
+
+    let (errors, (sender, lines)) = (served.0.stderr.take().unwrap(), std::sync::mpsc::channel());
+    std::thread::spawn(move || {
+        BufReader::new(errors).lines().try_for_each(|line| sender.send(line.unwrap()))
+    });
+    let mut said = std::iter::from_fn(|| lines.recv_timeout(std::time::Duration::from_secs(60)).ok());
+    assert!(said.any(|line| line.contains(photo.to_str().unwrap())));
+}

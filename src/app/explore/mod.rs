@@ -163,7 +163,7 @@ impl Explore {
             self.inspector.follow(ui, &canvas, map, view, level.max(0) as u32);
         }
         let lacking = lack(session, engine, camera.centre, level);
-        let has_detail = level <= engine.depth_at(camera.centre) as i32;
+        let has_detail = !engine.is_only_enlarged(camera.centre, level.max(0) as u32);
         let state = if level_at(camera.zoom).0 <= 0 {
             "Real imagery"
         } else if has_detail {

@@ -22,8 +22,10 @@ const LUCKY_SIDE: u64 = 3;
 #[multiversion(targets("x86_64+avx2"))]
 pub fn refine(state: &mut State, readers: &[Option<Reader>], settled: usize, corner: [i64; 2]) {
     if readers.iter().any(Option::is_none) {
+        let kept = |(owner, reader): (Owner, &Option<Reader>)| if reader.is_some() { owner } else { NOBODY };
+        let kept: Vec<_> = (0..).zip(readers).map(kept).chain([NOBODY]).collect();
         for owner in state.owners.data_mut() {
-            *owner = if matches!(readers.get(usize::from(*owner)), Some(Some(_))) { *owner } else { NOBODY };
+            *owner = kept[usize::from(*owner).min(readers.len())];
         }
     }
     if settled == 0 {
@@ -32,17 +34,17 @@ pub fn refine(state: &mut State, readers: &[Option<Reader>], settled: usize, cor
     let before: Plane<Owner> = state.owners.clone();
     let reader = |owner: Owner| readers[..settled].get(usize::from(owner))?.as_ref();
     let span = ABOVE.start - 1..ABOVE.end + 1;
+    let evens: [Owner; SIDE] = std::array::from_fn(|x| if x % 2 == 0 { Owner::MAX } else { 0 });
     let mut contested = [0; SIDE + 8];
     for y in span.clone() {
         // The parent's owners come in blocks of 2x2, so a pixel can border on another only outward.
-        let (row, beyond) = (before.row(y), before.row(y + 2 * (y % 2) - 1));
-        let ([left, own, right], mut flags) =
-            ([0, 1, 2].map(|dx| &row[span.start - 1 + dx..][..span.len()]), [0u8; SIDE]);
-        for (i, (flag, beyond)) in flags.iter_mut().zip(&beyond[span.clone()]).enumerate() {
-            let beside = if (span.start + i) % 2 == 0 { left[i] } else { right[i] };
-            *flag = u8::from((own[i] != beside) | (own[i] != *beyond));
+        let (row, beyond) = (&before.row(y)[..SIDE], &before.row(y + 2 * (y % 2) - 1)[..SIDE]);
+        let mut flags = [0u8; SIDE];
+        for i in span.clone() {
+            let beside = (row[i - 1] & evens[i]) | (row[i + 1] & !evens[i]);
+            flags[i] = u8::from((row[i] ^ beside) | (row[i] ^ beyond[i]) != 0);
         }
-        for x in raised(&flags, &mut contested).iter().map(|&i| span.start + usize::from(i)) {
+        for x in raised(&flags, &mut contested).iter().map(|&x| usize::from(x)) {
             let (own, across) = (row[x], (x + 2 * (x % 2) - 1, y));
             let from = if own == beyond[x] { across } else { (x, y + 2 * (y % 2) - 1) };
             let (Some(holder), Some(rival)) = (reader(own), reader(before[from])) else { continue };

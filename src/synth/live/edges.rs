@@ -1,5 +1,7 @@
 //! Keeping the imagery's real edges straight and narrow as it is enlarged.
 
+use std::hint::select_unpredictable;
+
 use multiversion::multiversion;
 use wide::f32x4;
 
@@ -24,6 +26,8 @@ const STAIRS: f32 = 0.15;
 /// Pixels to each side at which an edge is compared, and the gain on its curvature there.
 const ACROSS: f32 = 1.3;
 const STEEPNESS: f32 = 2.0;
+/// Between these grey levels a step stops being noise, which steepening would turn into blocks.
+const NOISE: (f32, f32) = (3.0, 16.0);
 /// An edge is wide enough to steepen if it rises by these shares again beyond [`ACROSS`].
 const WIDE: (f32, f32) = (0.15, 0.6);
 /// The share of an edge's sureness that is left a level down: of a faint one's, and of a sure one's.
@@ -31,13 +35,12 @@ const FADING: (f32, f32) = (0.55, 0.95);
 /// An edge of less sureness, in 255ths, would hardly change.
 const FAINTEST: u8 = 48;
 /// The least sureness, in 255ths, in a class that gets no detail.
-const ASSUMED: u8 = 110;
+const ASSUMED: u8 = 150;
 
 type At = (usize, usize);
 
 #[inline(always)]
-fn lanes(field: &Field, at: At) -> f32x4 {
-    let [r, g, b, sureness] = field[at];
+fn widened([r, g, b, sureness]: Fixed) -> f32x4 {
     f32x4::from_i32x4([r.into(), g.into(), b.into(), sureness.into()].into())
 }
 
@@ -46,9 +49,13 @@ fn lanes(field: &Field, at: At) -> f32x4 {
 fn beside(field: &Field, labels: &Plane<u8>, at: At, [dx, dy]: [f32; 2]) -> f32x4 {
     let (x, y) = (at.0 as f32 + dx, at.1 as f32 + dy);
     let (left, top) = (bands::floor(x) as usize, bands::floor(y) as usize);
-    let own = |from: At| if labels[from] == labels[at] { from } else { at };
-    let (a, b) = (lanes(field, own((left, top))), lanes(field, own((left + 1, top))));
-    let (c, d) = (lanes(field, own((left, top + 1))), lanes(field, own((left + 1, top + 1))));
+    let pair = |y: usize| y * labels.width() + left..y * labels.width() + left + 2;
+    let row = |y: usize| {
+        let (values, classes) = (&field.data()[pair(y)], &labels.data()[pair(y)]);
+        let own = |i: usize| widened(select_unpredictable(classes[i] == labels[at], values[i], field[at]));
+        (own(0), own(1))
+    };
+    let ((a, b), (c, d)) = (row(top), row(top + 1));
     let (above, below) = (a + (b - a) * (x - left as f32), c + (d - c) * (x - left as f32));
     above + (below - above) * (y - top as f32)
 }
@@ -60,7 +67,7 @@ fn roughly_beside(field: &Field, labels: &Plane<u8>, at: At, [dx, dy]: [f32; 2])
         at.0.wrapping_add_signed(bands::nearest(dx).into()),
         at.1.wrapping_add_signed(bands::nearest(dy).into()),
     );
-    lanes(field, if labels[from] == labels[at] { from } else { at })
+    widened(field[if labels[from] == labels[at] { from } else { at }])
 }
 
 #[inline(always)]
@@ -100,7 +107,7 @@ impl Edge {
         if share <= 0.0 || most < 0.5 * UNIT {
             return None;
         }
-        let (own, [dx, dy]) = (lanes(base, self.at), self.direction);
+        let (own, [dx, dy]) = (widened(base[self.at]), self.direction);
         let mut pull = f32x4::splat(0.0);
         for (step, weight) in ALONG {
             pull += (beside(base, labels, self.at, [step * dx, step * dy]) - own) * weight;
@@ -110,23 +117,23 @@ impl Edge {
 
     /// The pixel moved toward whichever side it is nearer to.
     #[inline(always)]
-    fn steepened(&self, base: &Field, labels: &Plane<u8>) -> f32x4 {
-        let own = lanes(base, self.at);
+    fn steepened(&self, base: &Field, labels: &Plane<u8>, steepness: f32) -> f32x4 {
+        let own = widened(base[self.at]);
         let before = beside(base, labels, self.at, self.across(ACROSS));
         let after = beside(base, labels, self.at, self.across(-ACROSS));
         let (to_before, to_after) = (light(before - own), light(after - own));
+        let step = (to_before - to_after).abs();
         // The middle of a line has no side to go to.
-        if to_before * to_after >= 0.0 {
+        if to_before * to_after >= 0.0 || step <= NOISE.0 * UNIT {
             return own;
         }
         // An edge that is narrow already is left so. Any narrower, it would snap to the pixel grid.
         let beyond = |near: f32x4, distance: f32| {
             light(roughly_beside(base, labels, self.at, self.across(distance)) - near).abs()
         };
-        let width = (beyond(before, 2.0 * ACROSS) + beyond(after, -2.0 * ACROSS))
-            / ((to_before - to_after).abs() + UNIT);
-        let wanted =
-            0.5 * (to_before + to_after).abs() * STEEPNESS * self.sureness * ramp(width, WIDE.0, WIDE.1);
+        let width = (beyond(before, 2.0 * ACROSS) + beyond(after, -2.0 * ACROSS)) / (step + UNIT);
+        let share = self.sureness * ramp(width, WIDE.0, WIDE.1) * ramp(step / UNIT, NOISE.0, NOISE.1);
+        let wanted = 0.5 * (to_before + to_after).abs() * steepness * share;
         let (side, room) =
             if to_before.abs() < to_after.abs() { (before, to_before) } else { (after, to_after) };
         // It nears that side gently: a hard limit would leave flat bands.
@@ -173,7 +180,8 @@ fn find(state: &State) -> Vec<Edge> {
 }
 
 /// Treats all of a class that gets no detail as edges, if unsure ones. Nothing else hides its blur.
-pub fn assume(state: &mut State, gets_detail: impl Fn(u8) -> bool) {
+#[inline(always)]
+fn assume(state: &mut State, gets_detail: impl Fn(u8) -> bool) {
     let plain: [bool; 256] = std::array::from_fn(|class| !gets_detail(class as u8));
     for (pixel, &class) in state.base.data_mut().iter_mut().zip(state.labels.data()) {
         pixel[3] = if plain[usize::from(class)] { pixel[3].max(ASSUMED) } else { pixel[3] };
@@ -217,7 +225,12 @@ fn overshoot(line: [Fixed; 5]) -> Fixed {
 /// No pixel goes past those to either side, so there is no halo. An edge is less sure with each
 /// level, so that it ends up as soft as a shadow's and not as a cartoon's outline.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn redraw(state: &mut State) -> Option<Redrawn> {
+pub fn redraw(state: &mut State, level: u32, gets_detail: &dyn Fn(u8) -> bool) -> Option<Redrawn> {
+    // On the imagery's own pixels, steepening would bring their grid out. Most of it waits for a level.
+    let steepness = if level == 1 { STEEPNESS / 4.0 } else { STEEPNESS };
+    if level == 2 {
+        assume(state, gets_detail);
+    }
     let edges = find(state);
     if edges.is_empty() {
         return None;
@@ -229,7 +242,7 @@ pub fn redraw(state: &mut State) -> Option<Redrawn> {
     }
     changes.drain(..).for_each(|(at, value)| base[at] = stored(value));
     for edge in edges.iter().filter(|edge| USED.contains(&edge.at.0) && USED.contains(&edge.at.1)) {
-        let [r, g, b, _] = edge.steepened(&base, labels).to_array();
+        let [r, g, b, _] = edge.steepened(&base, labels, steepness).to_array();
         let left = edge.sureness * (FADING.0 + (FADING.1 - FADING.0) * edge.sureness);
         changes.push((edge.at, f32x4::from([r, g, b, 255.0 * UNIT * left])));
     }

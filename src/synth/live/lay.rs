@@ -96,7 +96,7 @@ impl<'a> Laying<'a> {
         // Sharp imagery has its own finest octaves. Soft imagery gets the photo's, and some over,
         // since relighting takes a share of them.
         let soft = self.sight.soft;
-        let strength = lighting.gain() * supply.surface.detail * (1.0 + 0.5 * soft);
+        let strength = lighting.gain() * supply.surface.detail * (1.0 + 0.45 * soft);
         mosaic.offer(
             &patch,
             Offer {

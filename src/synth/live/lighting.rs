@@ -61,6 +61,7 @@ impl Lighting {
             Occasion::Grain => (GRAIN / roughness).clamp(GRAIN_STRENGTHS.0, GRAIN_STRENGTHS.1),
         };
         // What is grey in a vivid photo must stay about grey under dull imagery, not overshoot into blue.
+        // Their hues differ too, and what overshoots to one side shows as violet: so the share is squared.
         let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1] + GREY * GREY;
         let as_vivid = dot(found.ground.tint, found.place.tint) / dot(found.place.tint, found.place.tint);
         Self {
@@ -71,7 +72,8 @@ impl Lighting {
             },
             has_relief: roughness > RELIEF,
             exposure: ((found.place.tone + 24.0) / (found.ground.tone + 24.0)).min(1.25 + 0.5 * soft).sqrt(),
-            colourfulness: (1.3 * as_vivid).clamp(0.2, 1.0) * if is_borrowed { BORROWED_COLOUR } else { 1.0 },
+            colourfulness: (1.4 * as_vivid).clamp(0.3, 1.0).powi(2)
+                * if is_borrowed { BORROWED_COLOUR } else { 1.0 },
         }
     }
 

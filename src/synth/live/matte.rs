@@ -3,8 +3,10 @@
 //! A pixel on a border is a mix of both sides. Its share of each says where the line runs far
 //! better than the labels' stairs do, and left in, the other side's share would be a halo.
 
+use super::lines::Run;
 use super::state::{DEPTH_UNIT, INLAND};
 use crate::raster::Plane;
+use crate::raster::bands::floor;
 use crate::raster::colour::{Colour, luma, mix, ramp, squared_distance};
 use crate::raster::filter::{Blend, blur};
 
@@ -23,6 +25,11 @@ const DISTINCT: (f32, f32) = (15.0, 50.0);
 const CRISP: (f32, f32) = (0.45, 0.85);
 /// A class that nowhere near a pixel has this share of the blur is a thin line, which is left in place.
 const THIN: f32 = 0.55;
+
+/// The most pixels by which a border is moved to straighten it.
+const WOBBLE: f32 = 0.8;
+/// A depth at which both measures of it have levelled off.
+const FAR: f32 = 1.3;
 
 type At = (usize, usize);
 
@@ -108,8 +115,30 @@ fn unmixed(colour: Colour, own: Side, other: Side, softness: f32) -> Colour {
     })
 }
 
+/// Moves a border toward its mean along each straight run of the imagery, so that a kerb does not
+/// follow the wobbles of its labels.
+fn straighten(inside: &mut Plane<f32>, labels: &Plane<u8>, runs: &[Run]) {
+    let moved = |run: &Run| {
+        let signed = |x: f32, y: f32| {
+            let (left, top) = (floor(x - 0.5) as isize, floor(y - 0.5) as isize);
+            let depth =
+                |x, y| inside.clamped(x, y) * if labels.clamped(x, y) == labels[run.at] { 1.0 } else { -1.0 };
+            let row = |y| depth(left, y) + (depth(left + 1, y) - depth(left, y)) * (x - 0.5 - left as f32);
+            row(top) + (row(top + 1) - row(top)) * (y - 0.5 - top as f32)
+        };
+        (run.at, inside[run.at] + run.straightness * run.pull(signed).clamp(-WOBBLE, WOBBLE))
+    };
+    let changes: Vec<_> = runs.iter().filter(|run| inside[run.at] < FAR).map(moved).collect();
+    changes.into_iter().for_each(|(at, depth)| inside[at] = depth);
+}
+
 /// The labels, moved by up to a pixel to where the colours change, and each pixel's depth in its class.
-pub fn split(colours: &mut Plane<Colour>, labels: &Plane<u8>, softness: f32) -> (Plane<u8>, Plane<u8>) {
+pub fn split(
+    colours: &mut Plane<Colour>,
+    labels: &Plane<u8>,
+    runs: &[Run],
+    softness: f32,
+) -> (Plane<u8>, Plane<u8>) {
     let [width, height] = labels.size();
     let (mut moved, mut depths) = (labels.clone(), Plane::new(width, height, INLAND));
     if labels.data().iter().all(|&class| class == labels[(0, 0)]) {
@@ -124,6 +153,8 @@ pub fn split(colours: &mut Plane<Colour>, labels: &Plane<u8>, softness: f32) -> 
     };
     let slopes = Plane::from_fn(width - 1, height - 1, |x, y| squared_slope((x, y)));
     let inner = (2..height - 3).flat_map(|y| (2..width - 3).map(move |x| (x, y)));
+    // Each pixel's depth in the class that it is labelled with, and how crisp the border is there.
+    let (mut inside, mut near) = (Plane::new(width, height, FAR), Vec::new());
     for at in inner.filter(|&at| sides[at][1].wide_share > 0.002) {
         let [own, other] = sides[at];
         let foreign = share_between(colours[at], own.colour, other.colour);
@@ -145,6 +176,12 @@ pub fn split(colours: &mut Plane<Colour>, labels: &Plane<u8>, softness: f32) -> 
         {
             depth = depth.max(0.4);
         }
+        inside[at] = if other.share > 0.004 { depth.min(FAR) } else { FAR };
+        near.push((at, crispness));
+    }
+    straighten(&mut inside, labels, runs);
+    for (at, crispness) in near {
+        let ([own, other], depth) = (sides[at], inside[at]);
         let [own, other] = if depth >= 0.0 { [own, other] } else { [other, own] };
         (moved[at], colours[at]) =
             (own.class, mix(colours[at], unmixed(colours[at], own, other, softness), crispness));

@@ -20,6 +20,7 @@ mod kit;
 mod lay;
 mod layout;
 mod lighting;
+mod lines;
 mod matte;
 mod mosaic;
 mod octave;

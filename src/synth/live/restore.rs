@@ -1,5 +1,6 @@
-//! Level 0 as the synthesis starts from it: clear of haze and noise, sharpened, and split into classes.
+//! Level 0 as the synthesis starts from it: clear of haze and noise, straightened, sharpened, and split into classes.
 
+use super::lines::Lines;
 use super::matte;
 use super::patch::NOBODY;
 use super::state::{Plate, State};
@@ -10,61 +11,36 @@ use crate::raster::bands::{self, Field};
 use crate::raster::colour::{Colour, luma, mix, ramp, to_byte, to_pixel};
 use crate::raster::filter::{Blend, blur};
 use crate::raster::{Image, Plane};
-use crate::synth::heading::Tensor;
 use crate::synth::terrain::Terrain;
 use crate::synth::tile::TILE;
 
 /// Imagery pixels round a plate that go into it: of soft imagery, and of sharp.
 pub const REACH: usize = 28;
-const SHARP_REACH: usize = 12;
+const SHARP_REACH: usize = 18;
 /// No filter here is wider than for this softness, so that all of them together stay in reach.
 const SOFTEST: f32 = 1.4;
 
-/// Edges are blurred again by this much. A narrow one then loses much of its slope, a wide one little.
-const PROBE: f32 = 1.2;
-/// The squared breadth that a perfect edge is measured to have, from the pixels' own size.
-const PIXEL_VARIANCE: f32 = 0.45;
-/// An edge becomes sure between these coherences and these slopes, in grey levels a pixel. It becomes
-/// unsure again between these pixels of breadth beyond the sensor's.
-const COHERENT: (f32, f32) = (0.55, 0.85);
-const STEEP: (f32, f32) = (3.0, 8.0);
-const BROAD: (f32, f32) = (0.2, 0.8);
 /// Between these softnesses, sharpening rises from none to [`SHARPENING`].
 const SOFT: (f32, f32) = (0.2, 0.6);
 const SHARPENING: f32 = 0.8;
 const OVERSHOOT: f32 = 0.7;
+/// Fine detail of this many grey levels is taken to be half noise.
+const NOISE: f32 = 2.5;
+
+/// Damps faint fine detail, which in compressed imagery is mostly ringing and blocks.
+fn calm_noise(colours: &Plane<Colour>, noise: f32) -> Plane<Colour> {
+    let grey = colours.map(luma);
+    let band = grey.zip(&blur(&grey, 1.5), |own, around| own - around);
+    let energy = blur(&band.map(|value| value * value), 1.2);
+    let excess = band.zip(&energy, |band, energy| band * noise * noise / (energy + noise * noise + 1e-6));
+    colours.zip(&excess, |colour, excess| colour.map(|channel| channel - excess))
+}
 
 /// Blurs the hue alone, which is mostly noise at one pixel of compressed imagery.
 fn calm_hues(colours: &Plane<Colour>, sigma: f32) -> Plane<Colour> {
     colours.zip(&blur(colours, sigma), |own, calm| {
         let lift = luma(own) - luma(calm);
         calm.map(|channel| channel + lift)
-    })
-}
-
-/// How surely a long edge or line runs through each pixel.
-fn real_edges(colours: &Plane<Colour>, softness: f32) -> Plane<f32> {
-    let (grey, [width, height]) = (colours.map(luma), colours.size());
-    let probed = blur(&grey, PROBE);
-    let mut votes = Plane::new(width, height, [0.0; 4]);
-    for y in 1..height - 1 {
-        for (x, vote) in (1..width - 1).zip(&mut votes.row_mut(y)[1..]) {
-            let ([all, straight, slanted], [left, ..]) =
-                (Tensor::at(&grey, x, y).0, Tensor::at(&probed, x, y).0);
-            *vote = [all, straight, slanted, left];
-        }
-    }
-    let tensors = blur(&votes, 2.0);
-    let narrowest = (softness * softness + PIXEL_VARIANCE).sqrt();
-    tensors.map(|[all, straight, slanted, left]| {
-        if all <= STEEP.0 * STEEP.0 {
-            return 0.0;
-        }
-        // A bank or a drift is wider than the sensor makes a true edge, and is left as it is.
-        let breadth = PROBE / ((all / (left + 1e-3)).powi(2) - 1.0).max(0.01).sqrt();
-        ramp(Tensor([all, straight, slanted]).coherence(), COHERENT.0, COHERENT.1)
-            * ramp(all.sqrt(), STEEP.0, STEEP.1)
-            * ramp(breadth - narrowest, BROAD.1, BROAD.0)
     })
 }
 
@@ -112,16 +88,18 @@ pub fn restore(terrain: &Terrain, window: Window) -> Result<Plate> {
     let (real, clearing) = (terrain.imagery.extended(around)?, terrain.sensor.clearing());
     let mut colours = clearing.cleared(&real);
     if is_soft {
-        colours = calm_hues(&colours, 1.1 * softness);
+        colours = calm_hues(&calm_noise(&colours, NOISE * ramp(softness, SOFT.0, SOFT.1)), 1.1 * softness);
     }
-    let sureness = real_edges(&colours, softness);
+    let lines = Lines::of(&colours, softness);
+    lines.straighten(&mut colours);
+    let Lines { sureness, runs } = lines;
     // How freely a pixel may be pushed past its neighbours. Near a real edge, that would be a halo.
     let freedom = is_soft.then(|| blur(&sureness, 2.0).map(|near| ramp(near, 0.2, 0.06)));
     let observed = is_soft.then(|| colours.clone());
     if let Some(freedom) = &freedom {
         colours = sharpen(&colours, freedom, softness);
     }
-    let (labels, depths) = matte::split(&mut colours, &terrain.classes(around), softness);
+    let (labels, depths) = matte::split(&mut colours, &terrain.classes(around), &runs, softness);
     if let Some((observed, freedom)) = observed.zip(freedom) {
         colours = reconcile(&colours, &observed, &freedom, softness);
     }

@@ -62,7 +62,7 @@ impl Sight {
             split: 0.85 + 1.5 * softness,
             hue_split: (4.0 * softness).max(0.8),
             // Any wider, it would reach past the halo.
-            relight: blur.min(1.2),
+            relight: (0.85 * softness).clamp(SHARPEST, 1.2),
             soft: ramp(softness, SHARPEST, 0.55),
             effort: Effort { pieces: 16 * cell * cell + 112, turns: 8, places: 2048 },
         }

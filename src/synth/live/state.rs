@@ -107,11 +107,11 @@ impl Parent {
         if states.iter().any(|(_, above)| above.debts.is_some()) {
             state.debts = Some(joined(&states, NO_DEBT, |state| state.debts.as_ref()));
         }
-        let mut known = HashMap::new();
+        let (inside, mut known) = (inside.moved(-window.x, -window.y), HashMap::new());
         for &([x, y], above) in &states {
             // Each plate numbers its patches in its own way.
             let mut numbers = vec![NOBODY; above.patches.len()];
-            let part = Window::new(x, y, TILE as i64, TILE as i64).within(Window::whole([SIDE; 2], 0));
+            let part = Window::new(x, y, TILE as i64, TILE as i64).within(inside);
             for row in part.y..part.bottom() {
                 let owners = &mut state.owners.row_mut(row as usize)[part.x as usize..part.right() as usize];
                 for owner in owners.iter_mut() {
@@ -127,8 +127,7 @@ impl Parent {
                 }
             }
         }
-        let (x, y, [width, height]) =
-            ((inside.x - window.x) as usize, (inside.y - window.y) as usize, inside.size());
+        let (x, y, [width, height]) = (inside.x as usize, inside.y as usize, inside.size());
         state.colours.extend_edges(x, y, width, height);
         state.base.extend_edges(x, y, width, height);
         state.labels.extend_edges(x, y, width, height);

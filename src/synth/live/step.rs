@@ -138,10 +138,7 @@ pub fn synthesize(
     let window = parent.child.above();
     cuts::refine(&mut above, &claimants.readers, going_on.len(), [window.x, window.y]);
     let mut borders = borders::double(&above, &claimants);
-    if level == 1 {
-        edges::assume(&mut above, |class| kits.get(class).is_some_and(Kit::adds_detail));
-    }
-    let redrawn = edges::redraw(&mut above);
+    let redrawn = edges::redraw(&mut above, level, &|class| kits.get(class).is_some_and(Kit::adds_detail));
     let mut colours = borders.enlarge(&above.labels, &above.colours);
     if let Some(redrawn) = &redrawn {
         redrawn.calm(&mut colours);

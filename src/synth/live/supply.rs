@@ -21,6 +21,7 @@ const KEPT: usize = 256;
 pub struct Textures {
     octaves: Memo<(usize, u32), Shared<Plane<Texel>>, KEPT>,
     exemplars: Memo<(usize, u32, (usize, u32)), Shared<Exemplar>, KEPT>,
+    heading: Memo<(), Option<f32>, 1>,
 }
 
 impl Textures {
@@ -122,8 +123,10 @@ impl<'a> Supply<'a> {
 
     /// The direction that the class keeps where the imagery shows none: that of its photos at level 1.
     pub fn own_heading(&self, softness: f32, job: &Job) -> Result<Option<f32>> {
-        let first = Self::new(self.surface, self.pyramid, self.textures, 1, false, job)?;
-        let exemplars = first.map(|first| first.exemplars(first.sight(softness))).unwrap_or_default();
-        Ok(exemplars.iter().find_map(|exemplar| exemplar.heading))
+        self.textures.heading.try_get((), || {
+            let first = Self::new(self.surface, self.pyramid, self.textures, 1, false, job)?;
+            let exemplars = first.map(|first| first.exemplars(first.sight(softness))).unwrap_or_default();
+            Ok(exemplars.iter().find_map(|exemplar| exemplar.heading))
+        })
     }
 }

@@ -64,7 +64,7 @@ fn plates_join_without_seams() {
             window.size()[1],
         );
         let apart = difference(&across, &picture(&engine, level as u32, window));
-        assert!(apart < 0.3, "level {level} differs by {apart}");
+        assert!(apart < 0.01, "level {level} differs by {apart}");
     }
 }
 
@@ -92,6 +92,7 @@ fn a_class_that_ends_early_keeps_a_grain_beside_a_deeper_one() {
     let contrast = |land: &[_]| {
         let surfaces = vec![surface(1, land), surface(2, &[wide()])];
         let engine = engine(scene(shore(), |x, _| if x < 48 { 1 } else { 2 }, surfaces));
+        assert_eq!(engine.is_only_enlarged([70.0, 30.0], 5), land.is_empty());
         fine_contrast(&picture(&engine, 5, around([70, 30], 5, 128)))
     };
     let (alone, beside) = (contrast(&[]), contrast(&[sample(gravel(), 6, Role::Ground)]));

@@ -167,6 +167,61 @@ fn each_side_keeps_its_colour_up_to_a_straight_border() {
 }
 
 #[test]
+fn a_kerb_does_not_follow_the_wobbles_of_its_labels() {
+    let (grass, road) = ([70.0, 120.0, 50.0], [170.0, 170.0, 175.0]);
+    let (imagery, depth) = kerb(grass, road);
+    let class = move |x: usize, y: usize| {
+        let wobble = 7.0 * (x as f32 * 0.8).sin();
+        if depth(8.0 * x as f32 + 4.0, 8.0 * y as f32 + 4.0) < wobble { 1 } else { 2 }
+    };
+    let engine = engine(seen_through(scene(imagery, class, vec![]), SOFTNESS, 0.0));
+    let labels = frame(&engine, LEVEL, engine.bounds(LEVEL as i32), Method::Live).labels;
+    let line = |x: usize| (0..384).take_while(|&y| labels[(x, y)] == 1).count();
+    // The labels are 5.5 off.
+    let off = rms((64..320).map(|x| depth(x as f32 + 0.5, line(x) as f32)));
+    assert!(off < 0.6, "{off}");
+}
+
+#[test]
+fn a_sharp_edge_on_a_shallow_slope_loses_its_stairs() {
+    let depth = |x: f32, y: f32| y - 12.0 - x / 8.0;
+    let imagery = Image::from_fn(64, 32, |x, y| {
+        to_pixel([if depth(x as f32 + 0.5, y as f32 + 0.5) < 0.0 { 60.0 } else { 180.0 }; 3], 255)
+    });
+    let made = whole(scene(imagery, |_, _| 0, vec![]), LEVEL).map(brightness);
+    let line = |x: usize| (0..256).filter(|&y| made[(x, y)] < 120.0).count() as f32;
+    // The stairs are 2.3 off.
+    let off = rms((96..416).map(|x| 8.0 * depth((x as f32 + 0.5) / 8.0, line(x) / 8.0)));
+    assert!(off < 0.9, "{off}");
+}
+
+#[test]
+fn faint_noise_in_soft_imagery_is_not_sharpened() {
+    let noise = |x: usize, y: usize| 3.0 * hash::noise(3, x as i64, y as i64, 2);
+    let imagery = Image::from_fn(64, 64, |x, y| to_pixel([150.0 + noise(x, y); 3], 255));
+    let made = whole(seen_through(scene(imagery.clone(), |_, _| 0, vec![]), SOFTNESS, 0.0), LEVEL);
+    let (ours, real) = (fine_contrast(&sensed(&made, 0.0, 0.0)), fine_contrast(&imagery));
+    assert!(ours < 0.8 * real, "{ours} against {real}");
+}
+
+#[test]
+fn grey_stones_in_a_vivid_photo_do_not_turn_violet_on_dull_ground() {
+    let is_stone = |x: usize, y: usize| hash::noise(2, x as i64, y as i64, 5) > 0.4;
+    let photo =
+        Image::from_fn(
+            384,
+            384,
+            |x, y| if is_stone(x, y) { [125, 125, 125, 255] } else { [115, 105, 35, 255] },
+        );
+    let made = whole(
+        scene(mottled(48, 48, [125.0, 115.0, 105.0], 3.0), |_, _| 1, vec![from_photo(1, photo)]),
+        LEVEL,
+    );
+    let violet = made.data().iter().filter(|[_, g, b, _]| i32::from(*b) > i32::from(*g) + 3).count();
+    assert!(violet < made.data().len() / 200, "{violet} of {}", made.data().len());
+}
+
+#[test]
 fn an_edge_in_a_class_without_photos_comes_out_straight_and_narrow() {
     let (imagery, depth) = kerb([60.0; 3], [180.0; 3]);
     let made = whole(seen_through(scene(imagery, |_, _| 0, vec![]), SOFTNESS, 0.0), LEVEL).map(brightness);
@@ -212,7 +267,7 @@ fn ripples(side: usize, degrees: f32, length: f32) -> Image {
 #[test]
 fn ripples_keep_one_direction_and_follow_the_imagerys() {
     let run = |ground: Image| {
-        let scene = scene(sensed(&ground, 0.0, 0.0), |_, _| 1, vec![from_photo(1, ripples(384, 20.0, 12.0))]);
+        let scene = scene(sensed(&ground, 0.0, 0.0), |_, _| 1, vec![from_photo(1, ripples(384, 20.0, 20.0))]);
         let grey = whole(scene, LEVEL).map(brightness);
         let fine: Plane<f32> = grey.zip(&blur(&grey, 2.0), |a, b| a - b);
         let tensor = Tensor::sum(
@@ -223,8 +278,8 @@ fn ripples_keep_one_direction_and_follow_the_imagerys() {
         tensor.angle().to_degrees()
     };
     let (own, followed) = (run(mottled(512, 512, [150.0; 3], 2.0)), run(ripples(512, -50.0, 48.0)));
-    assert!((own - 20.0).abs() < 10.0, "{own}");
-    assert!((followed + 50.0).abs() < 10.0, "{followed}");
+    assert!((own - 20.0).abs() < 5.0, "{own}");
+    assert!((followed + 50.0).abs() < 5.0, "{followed}");
 }
 
 #[test]
