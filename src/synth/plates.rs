@@ -1,5 +1,6 @@
 //! Making plates: each from its parents, once, and kept for as long as nothing that it shows changes.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
@@ -141,18 +142,18 @@ impl Plates {
         })
     }
 
-    /// Prepares the photos of the classes right under a window, for some levels.
-    fn warm_up(&self, ground: Window, levels: impl Iterator<Item = u32>, job: &Job) -> Result<()> {
+    /// Prepares the photos of the classes that some plates are seen to have, the deepest first.
+    fn warm_up<'a>(&self, plates: impl Iterator<Item = &'a PlateId>, job: &Job) -> Result<()> {
         const SPOTS: i64 = 8;
-        let terrain = &self.scene.terrain;
-        let class_at = |(i, j): (i64, i64)| {
-            let [x, y] = [ground.x + i * ground.width / SPOTS, ground.y + j * ground.height / SPOTS];
-            terrain.labels.get(x as usize, y as usize)
-        };
-        let classes: BTreeSet<_> = Window::new(0, 0, SPOTS, SPOTS).positions().map(class_at).collect();
-        let wanted: Vec<_> =
-            levels.flat_map(|level| classes.iter().map(move |&class| (class, level))).collect();
-        wanted.par_iter().try_for_each(|&(class, level)| self.kits.warm_up(class, level, terrain, job))
+        let (terrain, mut wanted) = (&self.scene.terrain, BTreeSet::new());
+        for &id in plates.filter(|id| id.level > 0) {
+            let ground = id.window().coarser(1 << id.level).within(self.bounds(0));
+            for (i, j) in Window::new(0, 0, SPOTS, SPOTS).positions() {
+                let [x, y] = [ground.x + i * ground.width / SPOTS, ground.y + j * ground.height / SPOTS];
+                wanted.insert((Reverse(id.level), terrain.labels.get(x as usize, y as usize)));
+            }
+        }
+        wanted.into_par_iter().try_for_each(|(level, class)| self.kits.warm_up(class, level.0, terrain, job))
     }
 
     /// Makes a window's plates on all threads, level by level so that none waits for another.
@@ -174,17 +175,15 @@ impl Plates {
             let parents: BTreeSet<_> = wanted.iter().filter(|id| id.level > 0).flat_map(above).collect();
             stages.push(std::mem::replace(&mut wanted, parents.into_iter().collect()));
         }
-        let levels = stages.iter().filter_map(|stage| Some(stage.first()?.level)).filter(|&level| level > 0);
         // Plates that the cache cannot hold until they are read would be made twice.
         let mut fitting = stages.iter().rev().take_while(|stage| stage.len() <= self.cache.room());
         let make = |stage: &Vec<PlateId>| {
             stage.par_iter().with_max_len(1).try_for_each(|&id| self.get(id, need_of(id), job).map(drop))
         };
-        // The top levels have too few plates for all threads, and the others get the deepest photos ready meanwhile.
-        let (made, warmed) = rayon::join(
-            || fitting.try_for_each(make),
-            || self.warm_up(window.coarser(1 << level), levels, job),
-        );
+        // The plates of a top level would all wait for the same photos. So one thread starts on those
+        // plates, and the others get photos ready from the far end.
+        let (made, warmed) =
+            rayon::join(|| fitting.try_for_each(make), || self.warm_up(stages.iter().flatten(), job));
         made.and(warmed).and(job.check())?;
         Ok(stages.into_iter().flatten().map(key).collect())
     }

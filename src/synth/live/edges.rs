@@ -49,13 +49,10 @@ fn widened([r, g, b, sureness]: Fixed) -> f32x4 {
 fn beside(field: &Field, labels: &Plane<u8>, at: At, [dx, dy]: [f32; 2]) -> f32x4 {
     let (x, y) = (at.0 as f32 + dx, at.1 as f32 + dy);
     let (left, top) = (bands::floor(x) as usize, bands::floor(y) as usize);
-    let pair = |y: usize| y * labels.width() + left..y * labels.width() + left + 2;
-    let row = |y: usize| {
-        let (values, classes) = (&field.data()[pair(y)], &labels.data()[pair(y)]);
-        let own = |i: usize| widened(select_unpredictable(classes[i] == labels[at], values[i], field[at]));
-        (own(0), own(1))
-    };
-    let ((a, b), (c, d)) = (row(top), row(top + 1));
+    let (class, own) = (labels[at], field[at]);
+    let read = |from: At| select_unpredictable(labels[from] == class, field[from], own);
+    let (a, b) = (widened(read((left, top))), widened(read((left + 1, top))));
+    let (c, d) = (widened(read((left, top + 1))), widened(read((left + 1, top + 1))));
     let (above, below) = (a + (b - a) * (x - left as f32), c + (d - c) * (x - left as f32));
     above + (below - above) * (y - top as f32)
 }

@@ -269,7 +269,8 @@ fn ripples_keep_one_direction_and_follow_the_imagerys() {
     let run = |ground: Image| {
         let scene = scene(sensed(&ground, 0.0, 0.0), |_, _| 1, vec![from_photo(1, ripples(384, 20.0, 20.0))]);
         let grey = whole(scene, LEVEL).map(brightness);
-        let fine: Plane<f32> = grey.zip(&blur(&grey, 2.0), |a, b| a - b);
+        // Of this band, the photo's ripples have far more than the imagery's or the noise.
+        let fine: Plane<f32> = blur(&grey, 1.2).zip(&blur(&grey, 2.0), |a, b| a - b);
         let tensor = Tensor::sum(
             (1..511).flat_map(|y| (1..511).map(move |x| (x, y))).map(|(x, y)| Tensor::at(&fine, x, y)),
         );
