@@ -18,8 +18,10 @@ const BROAD: (f32, f32) = (0.2, 0.8);
 /// A run becomes straight between these coherences and these squared slopes.
 const STRAIGHT: (f32, f32) = (0.65, 0.85);
 const VISIBLE: (f32, f32) = (2.0, 6.0);
-/// The most that straightening changes a pixel, as a share of the slope across its run.
-const STAIRS: f32 = 0.6;
+/// The most that straightening changes a pixel, as a share of the step across its run.
+const STAIRS: f32 = 0.3;
+/// That step is the lesser of those to these many pixels each way. A thin line has none.
+const ACROSS: [f32; 2] = [1.5, 2.5];
 /// Where samples are taken along a straight run, in pixels each way, and their weights.
 const ALONG: [(f32, f32); 3] = [(1.8, 0.18), (3.7, 0.14), (5.6, 0.08)];
 
@@ -30,8 +32,6 @@ pub struct Run {
     direction: [f32; 2],
     /// From 0 to 1.
     pub straightness: f32,
-    /// The usual slope across it, in grey levels a pixel.
-    slope: f32,
 }
 
 impl Run {
@@ -88,20 +88,22 @@ impl Lines {
                     let straightness = ramp(tensor.coherence(), STRAIGHT.0, STRAIGHT.1)
                         * ramp(all, VISIBLE.0, VISIBLE.1)
                         * narrowness(sums);
-                    let slope = tensors[(x, y)][0].sqrt();
-                    runs.push(Run { at: (x, y), direction: tensor.direction(), straightness, slope });
+                    runs.push(Run { at: (x, y), direction: tensor.direction(), straightness });
                 }
             }
         }
         Self { sureness, runs }
     }
 
-    /// Moves each pixel on a straight run toward its mean along it. Stairs are a small part of the step
-    /// across an edge; the end of a lane mark is not, and stays.
+    /// Moves each pixel on a straight run toward its mean along it. Only where the two sides differ: the
+    /// dashes of a lane mark would run together.
     pub fn straighten(&self, colours: &mut Plane<Colour>) {
         let moved = |run: &Run| {
             let pull = run.pull(|x, y| bilinear(colours, x, y));
-            let share = (STAIRS * run.slope / (luma(pull).abs() + 0.1)).min(1.0);
+            let ((x, y), [dx, dy]) = (run.at, run.direction);
+            let light = |by: f32| luma(bilinear(colours, x as f32 + 0.5 + by * dy, y as f32 + 0.5 - by * dx));
+            let [near, far] = ACROSS.map(|by| (light(by) - light(-by)).abs());
+            let share = (STAIRS * near.min(far) / (luma(pull).abs() + 0.1)).min(1.0);
             colours[run.at].plus(pull, run.straightness * share)
         };
         let changes: Vec<_> = self.runs.iter().map(moved).collect();

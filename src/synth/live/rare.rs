@@ -11,14 +11,14 @@ use crate::raster::{Image, Plane};
 /// Pixels a side of the squares whose strongest features are compared.
 const SQUARE: usize = 12;
 /// A rare thing stands out this many times as much as the strongest in one of the calmer squares.
-const OUTSTANDING: f32 = 3.5;
+const OUTSTANDING: f32 = 3.2;
 /// Nothing that differs from its surroundings by fewer grey levels catches the eye.
-const FAINTEST: f32 = 10.0;
+const FAINTEST: f32 = 8.0;
 
 /// By how much each pixel, a little blurred, differs from the dozen around it in any channel.
 #[multiversion(targets("x86_64+avx2"))]
 fn strengths(image: &Image) -> Plane<i16> {
-    let quarter = blur(&halve(&halve(image)).map(to_colour), 0.65);
+    let quarter = blur(&halve(&halve(image)).map(to_colour), 0.75);
     let around = bands::enlarge(&quarter.map(|[r, g, b]| [fixed(r), fixed(g), fixed(b), 0]), 0);
     let [width, height] = image.size();
     let (mut line, mut apart) = (vec![[0i16; 4]; width + 2], vec![[0i16; 4]; width.next_multiple_of(2)]);

@@ -196,6 +196,17 @@ fn a_sharp_edge_on_a_shallow_slope_loses_its_stairs() {
 }
 
 #[test]
+fn the_dashes_of_a_lane_mark_stay_apart() {
+    let is_dash = |x: usize, y: usize| y == 16 && x % 12 < 7;
+    let imagery =
+        Image::from_fn(64, 32, |x, y| to_pixel([if is_dash(x, y) { 180.0 } else { 100.0 }; 3], 255));
+    let made = whole(scene(imagery, |_, _| 0, vec![]), LEVEL).map(brightness);
+    let (dash, gap) = (made[(8 * 27 + 4, 132)], made[(8 * 33 + 4, 132)]);
+    assert!(dash > 172.0, "{dash}");
+    assert!(gap < 106.0, "{gap}");
+}
+
+#[test]
 fn faint_noise_in_soft_imagery_is_not_sharpened() {
     let noise = |x: usize, y: usize| 3.0 * hash::noise(3, x as i64, y as i64, 2);
     let imagery = Image::from_fn(64, 64, |x, y| to_pixel([150.0 + noise(x, y); 3], 255));
