@@ -161,7 +161,7 @@ fn read_pixels(path: &Path, file: &mut TiffFile, from_sensor: bool, job: &Job) -
     if file.bits == 8 && meaning.is_plain_rgb() {
         let byte = |sample: f32| nearest(sample.max(0.0)) as u8;
         each_pixel(file, &mut image, job, |pixel, samples| {
-            *pixel = [byte(samples[0]), byte(samples[1]), byte(samples[2]), 255]
+            *pixel = [byte(samples[0]), byte(samples[1]), byte(samples[2]), 255];
         })?;
     } else {
         each_pixel(file, &mut image, job, |pixel, samples| *pixel = meaning.pixel(samples))?;

@@ -76,6 +76,6 @@ fn a_photo_that_turns_out_damaged_is_named_while_it_serves() {
     std::thread::spawn(move || {
         BufReader::new(errors).lines().try_for_each(|line| sender.send(line.unwrap()))
     });
-    let mut said = std::iter::from_fn(|| lines.recv_timeout(std::time::Duration::from_secs(60)).ok());
+    let mut said = std::iter::from_fn(|| lines.recv_timeout(std::time::Duration::from_mins(1)).ok());
     assert!(said.any(|line| line.contains(photo.to_str().unwrap())));
 }

@@ -143,7 +143,7 @@ impl<'a> Laying<'a> {
             }
             let set = (column.rem_euclid(2) + 2 * row.rem_euclid(2)) as usize;
             let at = [spot.x as usize, spot.y as usize];
-            if let Some(found) = search::best(target, at, heading(centre), &self.exemplars, set, id) {
+            if let Some(found) = search::best(target, at, heading(centre), self.exemplars, set, id) {
                 self.place(id, centre, &found, &mut mosaic, patches);
             }
         }

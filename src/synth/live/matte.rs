@@ -129,7 +129,9 @@ fn straighten(inside: &mut Plane<f32>, labels: &Plane<u8>, runs: &[Run]) {
         (run.at, inside[run.at] + run.straightness * run.pull(signed).clamp(-WOBBLE, WOBBLE))
     };
     let changes: Vec<_> = runs.iter().filter(|run| inside[run.at] < FAR).map(moved).collect();
-    changes.into_iter().for_each(|(at, depth)| inside[at] = depth);
+    for (at, depth) in changes {
+        inside[at] = depth;
+    }
 }
 
 /// The labels, moved by up to a pixel to where the colours change, and each pixel's depth in its class.

@@ -91,6 +91,10 @@ impl<'a> Mosaic<'a> {
             for i in 0..LANES {
                 let near = across[i].saturating_add(down);
                 let claim = near.saturating_add(relief.wrapping_mul(row[i].into()).min(MOST_RELIEF));
+                #[expect(
+                    clippy::needless_bitwise_bool,
+                    reason = "a branch would keep the row out of vectors"
+                )]
                 let wins = (claim > claims[i]) & (near > FARTHEST) & (row[i] != BARRED);
                 claims[i] = std::hint::select_unpredictable(wins, claim, claims[i]);
                 owners[i] = std::hint::select_unpredictable(wins, owner, owners[i]);
