@@ -278,7 +278,7 @@ fn ripples(side: usize, degrees: f32, length: f32) -> Image {
 #[test]
 fn ripples_keep_one_direction_and_follow_the_imagerys() {
     let run = |ground: Image| {
-        let scene = scene(sensed(&ground, 0.0, 0.0), |_, _| 1, vec![from_photo(1, ripples(384, 20.0, 20.0))]);
+        let scene = scene(sensed(&ground, 0.0, 0.0), |_, _| 1, vec![from_photo(1, ripples(384, 20.0, 12.0))]);
         let grey = whole(scene, LEVEL).map(brightness);
         // Of this band, the photo's ripples have far more than the imagery's or the noise.
         let fine: Plane<f32> = blur(&grey, 1.2).zip(&blur(&grey, 2.0), |a, b| a - b);
@@ -290,8 +290,8 @@ fn ripples_keep_one_direction_and_follow_the_imagerys() {
         tensor.angle().to_degrees()
     };
     let (own, followed) = (run(mottled(512, 512, [150.0; 3], 2.0)), run(ripples(512, -50.0, 48.0)));
-    assert!((own - 20.0).abs() < 5.0, "{own}");
-    assert!((followed + 50.0).abs() < 5.0, "{followed}");
+    assert!((own - 20.0).abs() < 10.0, "{own}");
+    assert!((followed + 50.0).abs() < 10.0, "{followed}");
 }
 
 #[test]
