@@ -97,7 +97,7 @@ impl Engine {
     pub(crate) fn trace(&self, level: u32, [x, y]: [i64; 2], job: &Job) -> Result<Trace> {
         let pixel = Window::new(x, y, 1, 1);
         self.check(level, pixel, 1.0)?;
-        let window = pixel.grown(TILE as i64).within(self.bounds(level as i32));
+        let window = pixel.grown(2 * TILE as i64).within(self.bounds(level as i32));
         let (frame, at) = (
             self.frame(level, window, Method::Live, job)?,
             ((x - window.x) as usize, (y - window.y) as usize),

@@ -79,8 +79,8 @@ fn probe(
     let trace = view.engine.trace(level, pixel, job)?;
     let picture = trace.origin.and_then(|origin| {
         let sample = view.outline(origin.class, origin.keyframe.into())?.known()?.as_ref().ok()?;
-        let rung = view.engine.pyramid(origin.class)?.rungs().get(level as usize - 1);
-        let pixel_size = view.engine.scale(rung.map_or(level, |rung| rung.texture_level)).0 / sample.scale.0;
+        let texture_level = view.engine.pyramid(origin.class)?.texture_level(level);
+        let pixel_size = view.engine.scale(texture_level).0 / sample.scale.0;
         Some(widgets::texture(context, &close_up(sample, &trace.patch, pixel_size)))
     });
     Ok(Probe { trace, level, close_up: picture })
@@ -110,6 +110,9 @@ impl Inspector {
             .hover_pos()
             .map(|point| map.camera.to_spot(point))
             .filter(|&spot| map.camera.contains(spot));
+        // A pixel of another level would say nothing of what is shown now.
+        let has_left = self.pixel.is_some_and(|(own, _)| own != level);
+        let spot = spot.or(Some(map.camera.centre).filter(|&centre| has_left && map.camera.contains(centre)));
         self.pixel =
             spot.map(|spot| (level, spot.map(|v| (v * f64::from(level).exp2()) as i64))).or(self.pixel);
         if let Some((level, pixel)) = self.pixel {

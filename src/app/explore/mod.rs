@@ -88,7 +88,7 @@ fn lack(session: &Session, engine: &Engine, [x, y]: map::Spot, level: i32) -> Op
             class.name
         ),
         Ok(class) => {
-            format!("“{}” has no detail past level {depth}. A closer photo would go deeper.", class.name)
+            format!("“{}” has photos only down to level {depth}. A closer one would go deeper.", class.name)
         }
     })
 }
