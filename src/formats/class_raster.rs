@@ -74,23 +74,34 @@ impl ClassRaster {
         }
     }
 
-    fn put_row(&mut self, x: usize, y: usize, values: impl Iterator<Item = Option<Value>>) -> Result<()> {
-        let mut last = (None, 0);
-        for (target, value) in self.indices.row_mut(y)[x..].iter_mut().zip(values) {
-            if let Some(new) = value.filter(|_| value != last.0) {
-                if !self.known.contains_key(&new) {
-                    self.values.push(new);
-                    let too_many = |_| {
-                        Error::invalid(
-                            "it has over 255 different values, so it is no class map",
-                            "Use one flat value for each class",
-                        )
-                    };
-                    self.known.insert(new, self.values.len().try_into().map_err(too_many)?);
-                }
-                last = (value, self.known[&new]);
-            }
-            *target = if value.is_some() { last.1 } else { 0 };
+    /// What stands for a value in `indices`.
+    fn index(&mut self, value: Option<Value>) -> Result<u8> {
+        let Some(value) = value else { return Ok(0) };
+        if !self.known.contains_key(&value) {
+            self.values.push(value);
+            let too_many = |_| {
+                Error::invalid(
+                    "it has over 255 different values, so it is no class map",
+                    "Use one flat value for each class",
+                )
+            };
+            self.known.insert(value, self.values.len().try_into().map_err(too_many)?);
+        }
+        Ok(self.known[&value])
+    }
+
+    /// Of a row's `pixels`, each run of equal ones is looked up once.
+    fn put_row<T: PartialEq>(
+        &mut self,
+        mut x: usize,
+        y: usize,
+        pixels: &[T],
+        value: impl Fn(&T) -> Option<Value>,
+    ) -> Result<()> {
+        for run in pixels.chunk_by(T::eq) {
+            let index = self.index(value(&run[0]))?;
+            self.indices.row_mut(y)[x..][..run.len()].fill(index);
+            x += run.len();
         }
         Ok(())
     }
@@ -110,13 +121,12 @@ impl ClassRaster {
         let number = |value: u16| Some(Value::Number(value.into()));
         for (y, row) in bytes.chunks(stride).take(size[1]).enumerate() {
             match bits {
-                16 => raster.put_row(
-                    0,
-                    y,
-                    row.as_chunks().0.iter().map(|&pair| number(u16::from_be_bytes(pair))),
-                )?,
-                8 => raster.put_row(0, y, row.iter().map(|&value| number(value.into())))?,
-                _ => raster.put_row(0, y, unpack(row, bits).map(|value| number(value.into())))?,
+                16 => raster.put_row(0, y, row.as_chunks().0, |&pair| number(u16::from_be_bytes(pair)))?,
+                8 => raster.put_row(0, y, row, |&value| number(value.into()))?,
+                _ => {
+                    let values: Vec<_> = unpack(row, bits).take(size[0]).collect();
+                    raster.put_row(0, y, &values, |&value| number(value.into()))?;
+                }
             }
         }
         Ok(Some(raster))
@@ -129,7 +139,7 @@ impl ClassRaster {
         }
         let (mut raster, no_data) =
             (Self::empty(file.size, file.palette(), file.georeference()), file.no_data());
-        let value = |pixel: &[f32]| {
+        let value = |pixel: &&[f32]| {
             (pixel[0].is_finite() && Some(pixel[0]) != no_data)
                 .then(|| Value::Number(pixel[0].round() as i64))
         };
@@ -137,7 +147,7 @@ impl ClassRaster {
             job.step(index, file.chunk_count())?;
             let Some(chunk) = file.chunk(index)? else { continue };
             for (y, row) in (chunk.y..).zip(chunk.samples.chunks(chunk.width * file.bands)) {
-                raster.put_row(chunk.x, y, row.chunks(file.bands).map(value))?;
+                raster.put_row(chunk.x, y, &row.chunks(file.bands).collect::<Vec<_>>(), value)?;
             }
         }
         Ok(Some(raster))
@@ -158,7 +168,7 @@ impl ClassRaster {
             })
         };
         for y in 0..photo.pixels.height() {
-            raster.put_row(0, y, photo.pixels.row(y).iter().map(value))?;
+            raster.put_row(0, y, photo.pixels.row(y), value)?;
         }
         Ok(raster)
     }

@@ -84,10 +84,13 @@ impl LabelMap {
 
     pub(crate) fn from_fn(size: [usize; 2], id: impl Fn(usize, usize) -> u8 + Sync) -> Self {
         Self::from_blocks(size, |column, row| {
-            let at = |i: usize| {
-                id((column * BLOCK + i % BLOCK).min(size[0] - 1), (row * BLOCK + i / BLOCK).min(size[1] - 1))
-            };
-            Block::from_ids(&std::array::from_fn(at))
+            let mut ids = [0; BLOCK * BLOCK];
+            for (y, ids) in (row * BLOCK..).zip(ids.as_chunks_mut::<BLOCK>().0) {
+                for (x, own) in (column * BLOCK..).zip(ids) {
+                    *own = id(x.min(size[0] - 1), y.min(size[1] - 1));
+                }
+            }
+            Block::from_ids(&ids)
         })
     }
 

@@ -40,22 +40,21 @@ pub fn shrink_part(image: &Image, corner: [usize; 2], size: [usize; 2], step: f6
 
 /// Resamples a rectangle that lies inside a picture to a size. Alpha is filtered like any channel.
 fn lanczos(image: &Image, [left, top, across, down]: [f64; 4], [width, height]: [usize; 2]) -> Image {
-    let mut out = Image::new(width, height, [0; 4]);
-    let options = ResizeOptions::new().use_alpha(false).crop(left, top, across, down);
-    let from = ImageRef::new(
-        image.width() as u32,
-        image.height() as u32,
-        image.data().as_flattened(),
-        PixelType::U8x4,
-    );
-    let to = Target::from_slice_u8(
-        width as u32,
-        height as u32,
-        out.data_mut().as_flattened_mut(),
-        PixelType::U8x4,
-    );
-    let done = from.ok().zip(to.ok()).map(|(from, mut to)| Resizer::new().resize(&from, &mut to, &options));
-    assert!(matches!(done, Some(Ok(()))), "the sizes fit their buffers: {done:?}");
+    // The resizer keeps a half-done copy of its rectangle, which for a strip stays in the cache.
+    const STRIP: usize = 128;
+    let (mut out, mut resizer) = (Image::new(width, height, [0; 4]), Resizer::new());
+    let [columns, rows] = image.size().map(|side| side as u32);
+    for (first, strip) in (0..).step_by(STRIP).zip(out.data_mut().chunks_mut(STRIP * width.max(1))) {
+        let count = strip.len() / width;
+        let [start, end] = [first, first + count].map(|y| top + down * (y as f64 / height as f64));
+        // Rounding must not take the last strip past the picture.
+        let span = (end.min(rows.into()) - start).min((f64::from(rows) - start).next_down());
+        let options = ResizeOptions::new().use_alpha(false).crop(left, start, across, span);
+        let from = ImageRef::new(columns, rows, image.data().as_flattened(), PixelType::U8x4);
+        let to = Target::from_slice_u8(width as u32, count as u32, strip.as_flattened_mut(), PixelType::U8x4);
+        let done = from.ok().zip(to.ok()).map(|(from, mut to)| resizer.resize(&from, &mut to, &options));
+        assert!(matches!(done, Some(Ok(()))), "the sizes fit their buffers: {done:?}");
+    }
     out
 }
 
@@ -151,23 +150,24 @@ fn split(position: f32) -> (isize, f32) {
     (whole, shifted - whole as f32)
 }
 
+/// Bilinear interpolation of the values that `read` gives for whole pixels.
 #[inline]
-fn bilinear_by<T: Copy, V: Blend>(plane: &Plane<T>, x: f32, y: f32, read: impl Fn(T) -> V) -> V {
+pub fn bilinear_by<V: Blend>(x: f32, y: f32, read: impl Fn(isize, isize) -> V) -> V {
     let ((x, fx), (y, fy)) = (split(x), split(y));
-    let along = |y| V::ZERO.plus(read(plane.clamped(x, y)), 1.0 - fx).plus(read(plane.clamped(x + 1, y)), fx);
+    let along = |y| V::ZERO.plus(read(x, y), 1.0 - fx).plus(read(x + 1, y), fx);
     V::ZERO.plus(along(y), 1.0 - fy).plus(along(y + 1), fy)
 }
 
 /// Bilinear interpolation; edges repeat outward.
 #[inline]
 pub fn bilinear<T: Blend>(plane: &Plane<T>, x: f32, y: f32) -> T {
-    bilinear_by(plane, x, y, |value| value)
+    bilinear_by(x, y, |x, y| plane.clamped(x, y))
 }
 
 /// Bilinear interpolation of a picture.
 #[inline]
 pub fn sample(image: &Image, x: f32, y: f32) -> [f32; 4] {
-    bilinear_by(image, x, y, |pixel| pixel.map(f32::from))
+    bilinear_by(x, y, |x, y| image.clamped(x, y).map(f32::from))
 }
 
 /// The weights of four pixels, at `t` of the way from the second to the third.
@@ -204,6 +204,16 @@ mod tests {
         let stripes =
             Image::from_fn(90, 9, |x, _| if x % 2 == 0 { [0, 0, 0, 255] } else { [200, 200, 200, 255] });
         assert!(resize(&stripes, 30, 3).row(1)[3..27].iter().all(|p| p[0].abs_diff(100) <= 2 && p[3] == 255));
+    }
+
+    #[test]
+    fn a_slope_is_resized_without_seams() {
+        for (from, to) in [(1000, 333), (777, 776), (255, 1021), (129, 129)] {
+            let slope = Image::from_fn(3, from, |_, y| [to_byte(255.0 * (y as f32 + 0.5) / from as f32); 4]);
+            let resized = resize(&slope, 3, to);
+            let off = |y: usize| f32::from(resized[(1, y)][0]) - 255.0 * (y as f32 + 0.5) / to as f32;
+            assert!((0..to).all(|y| off(y).abs() < 1.2), "{from} to {to}");
+        }
     }
 
     #[test]
