@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::cache::{Cache, Key};
 use super::frame::Frame;
 use super::imagery::ImagerySource;
-use super::photos::{GRAIN_LEVELS, Pyramid};
+use super::photos::Pyramid;
 use super::plates::{Need, Plates};
 use super::scene::Scene;
 use super::tile::{self, PlateId, TILE, TileId};
@@ -162,9 +162,10 @@ impl Engine {
         own.filter(|&depth| depth > 0).unwrap_or_else(|| self.deepest_level())
     }
 
-    /// Whether a level at a point is the one above and no more: past the class's photos, and its grain.
-    pub(crate) fn is_only_enlarged(&self, point: [f64; 2], level: u32) -> bool {
-        level > (self.depth_at(point) + GRAIN_LEVELS).min(self.deepest_level())
+    /// Whether a level at a point gets nothing from a photo: neither detail nor a grain.
+    pub(crate) fn is_only_enlarged(&self, [x, y]: [f64; 2], level: u32) -> bool {
+        let pyramid = self.pyramid(self.labels().get(x as usize, y as usize));
+        level > self.deepest_level() || pyramid.and_then(|pyramid| pyramid.texture_level(level)).is_none()
     }
 
     pub(crate) fn new(scene: Scene, cache_bytes: usize) -> Self {
@@ -284,8 +285,8 @@ impl Engine {
         job: &Job,
     ) -> Result<()> {
         let (left, top) = (part.x - window.x, part.y - window.y);
-        frame.pixels.paste(&self.read(level, part, job)?, left, top);
         if level <= 0 {
+            frame.pixels.paste(&self.read(level, part, job)?, left, top);
             let ground = |start: i64, offset: usize| ((2 * (start as usize + offset) + 1) << -level) / 2;
             let class = |x: usize, y: usize| self.labels().get(ground(part.x, x), ground(part.y, y));
             frame.labels.paste(&Plane::from_fn(part.width as usize, part.height as usize, class), left, top);
@@ -294,6 +295,10 @@ impl Engine {
         for (id, plate) in self.plates.under(level as u32, part, Need::Shown, job)? {
             let shared = id.window().within(part).within(self.bounds(level));
             let origins = live::origins(&plate, id, shared, &self.plates.kits, job)?;
+            let ([x, y], [width, height]) =
+                ([shared.x - id.corner[0], shared.y - id.corner[1]], shared.size());
+            let pixels = plate.pixels.crop(x as usize, y as usize, width, height);
+            frame.pixels.paste(&pixels, shared.x - window.x, shared.y - window.y);
             frame.origins.paste(&origins, shared.x - window.x, shared.y - window.y);
             frame.labels.paste(&plate.state.labels, id.corner[0] - window.x, id.corner[1] - window.y);
         }

@@ -42,7 +42,7 @@ impl Plates {
     }
 
     fn bounds(&self, level: u32) -> Window {
-        self.scene.terrain.bounds().finer(1 << level)
+        Window::whole(self.scene.terrain.imagery.size(), level as i32)
     }
 
     /// The summaries of the labels that can change a window of a level.
@@ -84,8 +84,7 @@ impl Plates {
     }
 
     /// Its ancestors are made first if need be, on this thread.
-    fn get(&self, id: PlateId, need: Need, job: &Job) -> Result<Arc<Plate>> {
-        let key = self.key(id, need);
+    fn get(&self, key @ (id, _): Key, need: Need, job: &Job) -> Result<Arc<Plate>> {
         if let Some(plate) = self.cache.get(key) {
             return Ok(plate);
         }
@@ -107,13 +106,15 @@ impl Plates {
         need: Need,
         job: &Job,
     ) -> Result<Vec<(PlateId, Arc<Plate>)>> {
-        let mut wanted: Vec<_> = PlateId::covering(level, window.within(self.bounds(level))).collect();
+        let mut wanted: Vec<_> = PlateId::covering(level, window.within(self.bounds(level)))
+            .map(|id| self.key(id, need))
+            .collect();
         let mut found = Vec::new();
         while !wanted.is_empty() {
             // One that another thread is making is waited for only when there is nothing else to do.
-            let free = wanted.iter().position(|&id| !self.cache.is_being_made(self.key(id, need)));
-            let id = wanted.remove(free.unwrap_or(0));
-            found.push((id, self.get(id, need, job)?));
+            let free = wanted.iter().position(|&key| !self.cache.is_being_made(key));
+            let key = wanted.remove(free.unwrap_or(0));
+            found.push((key.0, self.get(key, need, job)?));
         }
         found.sort_by_key(|(id, _)| *id);
         Ok(found)
@@ -178,7 +179,7 @@ impl Plates {
         // Plates that the cache cannot hold until they are read would be made twice.
         let mut fitting = stages.iter().rev().take_while(|stage| stage.len() <= self.cache.room());
         let make = |stage: &Vec<PlateId>| {
-            stage.par_iter().with_max_len(1).try_for_each(|&id| self.get(id, need_of(id), job).map(drop))
+            stage.par_iter().with_max_len(1).try_for_each(|&id| self.get(key(id), need_of(id), job).map(drop))
         };
         // The plates of a top level would all wait for the same photos. So one thread starts on those
         // plates, and the others get photos ready from the far end.

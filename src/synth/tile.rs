@@ -52,12 +52,10 @@ impl PlateId {
 
     /// The plates that a window of a level touches.
     pub fn covering(level: u32, window: Window) -> impl Iterator<Item = Self> {
-        let corner = |(x, y): (i64, i64)| [x, y].map(|v| v * TILE as i64 - SHIFT);
-        window
-            .moved(SHIFT, SHIFT)
-            .coarser(TILE as i64)
-            .positions()
-            .map(move |at| Self { level, corner: corner(at) })
+        let plates = whole_plates(window);
+        let starts = |from: i64, to: i64| (from..to).step_by(TILE);
+        let row = move |y| starts(plates.x, plates.right()).map(move |x| Self { level, corner: [x, y] });
+        starts(plates.y, plates.bottom()).flat_map(row)
     }
 }
 

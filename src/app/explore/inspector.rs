@@ -79,7 +79,7 @@ fn probe(
     let trace = view.engine.trace(level, pixel, job)?;
     let picture = trace.origin.and_then(|origin| {
         let sample = view.outline(origin.class, origin.keyframe.into())?.known()?.as_ref().ok()?;
-        let texture_level = view.engine.pyramid(origin.class)?.texture_level(level);
+        let texture_level = view.engine.pyramid(origin.class)?.texture_level(level).unwrap_or(level);
         let pixel_size = view.engine.scale(texture_level).0 / sample.scale.0;
         Some(widgets::texture(context, &close_up(sample, &trace.patch, pixel_size)))
     });

@@ -62,6 +62,17 @@ fn the_demo_dives_within_two_clicks() {
 }
 
 #[test]
+fn inspect_follows_the_level_without_the_pointer() {
+    let mut window = Driver::start(1.0);
+    window.click("Try the demo");
+    window.click("Inspect");
+    window.hover(window.workspace().map.camera.centre);
+    window.wait_for("This pixel is real");
+    window.click("Play the dive");
+    window.wait_for("From “");
+}
+
+#[test]
 fn softness_and_haze_are_shown_and_can_be_overridden() {
     let mut window = Driver::start(1.0);
     window.click("Try the demo");

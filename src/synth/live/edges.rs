@@ -177,9 +177,7 @@ fn find(state: &State) -> Vec<Edge> {
 }
 
 /// Treats all of a class that gets no detail as edges, if unsure ones. Nothing else hides its blur.
-#[inline(always)]
-fn assume(state: &mut State, gets_detail: impl Fn(u8) -> bool) {
-    let plain: [bool; 256] = std::array::from_fn(|class| !gets_detail(class as u8));
+pub fn assume(state: &mut State, plain: &[bool; 256]) {
     for (pixel, &class) in state.base.data_mut().iter_mut().zip(state.labels.data()) {
         pixel[3] = if plain[usize::from(class)] { pixel[3].max(ASSUMED) } else { pixel[3] };
     }
@@ -222,12 +220,9 @@ fn overshoot(line: [Fixed; 5]) -> Fixed {
 /// No pixel goes past those to either side, so there is no halo. An edge is less sure with each
 /// level, so that it ends up as soft as a shadow's and not as a cartoon's outline.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn redraw(state: &mut State, level: u32, gets_detail: &dyn Fn(u8) -> bool) -> Option<Redrawn> {
+pub fn redraw(state: &mut State, level: u32) -> Option<Redrawn> {
     // On the imagery's own pixels, steepening would bring their grid out. Most of it waits for a level.
     let steepness = if level == 1 { STEEPNESS / 4.0 } else { STEEPNESS };
-    if level == 2 {
-        assume(state, gets_detail);
-    }
     let edges = find(state);
     if edges.is_empty() {
         return None;

@@ -31,10 +31,10 @@ pub const SETS: usize = 4;
 pub const BARRED: i8 = i8::MIN;
 
 /// Whether a pixel may be copied.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Use {
     Free,
-    /// Only where the ground itself shows something like it.
+    /// Never either, but a patch may lie around it.
     Rare,
     Never,
 }
@@ -65,8 +65,8 @@ pub struct Exemplar {
     pub band: Plane<Texel>,
     /// The root mean square of their brightness, as a ratio.
     pub roughness: f32,
-    /// Their brightness where they may be copied, and elsewhere [`BARRED`]: without what is rare, and with it.
-    pub heights: [Plane<i8>; 2],
+    /// Their brightness where they may be copied, and elsewhere [`BARRED`].
+    pub heights: Plane<i8>,
     /// Each in a random order, so that any run of it is a fair choice.
     pub sets: [Set; SETS],
     /// The direction that it runs in, if it has one and may be turned.
@@ -202,8 +202,7 @@ impl Exemplar {
         Self {
             corner,
             roughness: rms(free.map(|(texel, _)| f32::from(texel[3]) / WHOLE)),
-            heights: [Use::Free, Use::Rare]
-                .map(|worst| band.zip(&uses, |texel, own| if own <= worst { texel[3] } else { BARRED })),
+            heights: band.zip(&uses, |texel, own| if own == Use::Free { texel[3] } else { BARRED }),
             band,
             sets: list(
                 &blur(&colours, sight.blur).map(|[r, g, b]| [fixed(r), fixed(g), fixed(b), 0]),

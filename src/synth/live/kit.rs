@@ -35,7 +35,7 @@ impl Kit {
         }
     }
 
-    pub(super) fn adds_detail(&self) -> bool {
+    fn adds_detail(&self) -> bool {
         self.surface.detail > 0.0 && !self.pyramid.rungs().is_empty()
     }
 
@@ -54,6 +54,8 @@ pub struct Kits {
     by_class: Vec<Option<Kit>>,
     /// The deepest level of any class.
     pub deepest: u32,
+    /// By class id: whether it gets no detail from any photo.
+    pub(super) plain: [bool; 256],
 }
 
 impl Kits {
@@ -65,7 +67,8 @@ impl Kits {
         };
         let by_class: Vec<_> = (0..=u8::MAX).map(kit).collect();
         let deepest = by_class.iter().flatten().map(|kit| kit.pyramid.rungs().len() as u32).max();
-        Self { by_class, deepest: deepest.unwrap_or(0) }
+        let plain = std::array::from_fn(|class| !by_class[class].as_ref().is_some_and(Kit::adds_detail));
+        Self { by_class, deepest: deepest.unwrap_or(0), plain }
     }
 
     pub fn get(&self, class: u8) -> Option<&Kit> {

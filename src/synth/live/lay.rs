@@ -103,7 +103,6 @@ impl<'a> Laying<'a> {
                 exemplar,
                 gain: Gain::new(strength, lighting.colourfulness),
                 contrast: found.place.contrast,
-                may_be_rare: found.explains_rare,
                 shown: (1.0 - soft * ramp(lighting::rougher(found), DULL.1, DULL.0))
                     * ramp(exemplar.roughness, FAINT.0, FAINT.1),
             },

@@ -9,6 +9,8 @@ const GREY: f32 = 0.07;
 const FLAT: f32 = 0.01;
 /// A photo of less roughness is plain ground, which any cut suits.
 const RELIEF: f32 = 0.05;
+/// Ground that has between these times the photo's contrast starts to show through it as a blur.
+const SMOOTHER: (f32, f32) = (1.1, 1.8);
 /// A grain is brought to this contrast, within [`GRAIN_STRENGTHS`].
 const GRAIN: f32 = 0.05;
 const GRAIN_STRENGTHS: (f32, f32) = (0.3, 2.0);
@@ -38,6 +40,8 @@ pub struct Lighting {
     pub colourfulness: f32,
     /// Whether the photo has things in it that a cut should go round.
     pub has_relief: bool,
+    /// How far it frays the imagery's slopes, from 0 to 1. A photo as rough as the ground hides them anyway.
+    pub fraying: f32,
 }
 
 /// How many times the photo's contrast the ground has.
@@ -70,6 +74,7 @@ impl Lighting {
             } else {
                 strength
             },
+            fraying: ramp(rougher(found), SMOOTHER.0, SMOOTHER.1),
             has_relief: roughness > RELIEF,
             exposure: ((found.place.tone + 24.0) / (found.ground.tone + 24.0)).min(1.25 + 0.5 * soft).sqrt(),
             colourfulness: (1.4 * as_vivid).clamp(0.3, 1.0).powi(2)

@@ -6,6 +6,8 @@ use crate::raster::filter::{Blend, blur};
 use crate::raster::resample::bilinear;
 use crate::synth::heading::Tensor;
 
+/// Pixels each way that go into one.
+pub const REACH: usize = 16;
 /// Edges are blurred again by this much. A narrow one then loses much of its slope, a wide one little.
 const PROBE: f32 = 1.2;
 /// The squared breadth that a perfect edge is measured to have, from the pixels' own size.

@@ -6,9 +6,9 @@
 use super::lines::Run;
 use super::state::{DEPTH_UNIT, INLAND};
 use crate::raster::Plane;
-use crate::raster::bands::floor;
 use crate::raster::colour::{Colour, luma, mix, ramp, squared_distance};
 use crate::raster::filter::{Blend, blur};
+use crate::raster::resample::bilinear_by;
 
 /// The blur that takes the stairs out of the labels.
 const SMOOTHING: f32 = 1.0;
@@ -119,13 +119,9 @@ fn unmixed(colour: Colour, own: Side, other: Side, softness: f32) -> Colour {
 /// follow the wobbles of its labels.
 fn straighten(inside: &mut Plane<f32>, labels: &Plane<u8>, runs: &[Run]) {
     let moved = |run: &Run| {
-        let signed = |x: f32, y: f32| {
-            let (left, top) = (floor(x - 0.5) as isize, floor(y - 0.5) as isize);
-            let depth =
-                |x, y| inside.clamped(x, y) * if labels.clamped(x, y) == labels[run.at] { 1.0 } else { -1.0 };
-            let row = |y| depth(left, y) + (depth(left + 1, y) - depth(left, y)) * (x - 0.5 - left as f32);
-            row(top) + (row(top + 1) - row(top)) * (y - 0.5 - top as f32)
-        };
+        let depth =
+            |x, y| inside.clamped(x, y) * if labels.clamped(x, y) == labels[run.at] { 1.0 } else { -1.0 };
+        let signed = |x, y| bilinear_by(x, y, depth);
         (run.at, inside[run.at] + run.straightness * run.pull(signed).clamp(-WOBBLE, WOBBLE))
     };
     let changes: Vec<_> = runs.iter().filter(|run| inside[run.at] < FAR).map(moved).collect();

@@ -5,16 +5,20 @@
 //!    and blended in by [`relight`] or [`handover`].
 //! 2. [`cuts`], [`borders`] and [`edges`]: the patches' outlines, class borders and real edges are
 //!    redrawn finer.
-//! 3. [`octave`]: the parent is enlarged, and each patch multiplies in its photo's next octave.
-//! 4. Class styles paint over that.
+//! 3. [`octave`]: the parent is enlarged, and each patch multiplies in its photo's next octave, by
+//!    which [`fray`] also gives soft blotches an outline.
+//! 4. [`deblur`]: a class with no photo gets its first two levels from a small network instead.
+//! 5. Class styles paint over that.
 //!
 //! Each step reaches a fixed distance, so a plate needs only a fixed halo of its parent.
 
 mod borders;
 mod cuts;
+mod deblur;
 mod edges;
 mod exemplar;
 mod flags;
+mod fray;
 mod handover;
 mod kit;
 mod lay;

@@ -42,7 +42,6 @@ pub struct Offer<'a> {
     pub gain: Gain,
     /// Of its piece of the photo.
     pub contrast: f32,
-    pub may_be_rare: bool,
     /// The share of its octaves that the sensor would have shown.
     pub shown: f32,
 }
@@ -74,8 +73,7 @@ impl<'a> Mosaic<'a> {
         let placement = Placement::new(patch, [window.x, window.y], corner.map(|v| v as i32));
         let square =
             Window::new(patch.centre[0] - window.x, patch.centre[1] - window.y, 0, 0).grown(self.cell as i64);
-        let (reach, heights) =
-            (square.within(self.zone), &offer.exemplar.heights[usize::from(offer.may_be_rare)]);
+        let (reach, heights) = (square.within(self.zone), &offer.exemplar.heights);
         let relief = (CLAIM_UNIT * RELIEF / (WHOLE * (offer.contrast + 0.02)) + 0.5) as i16;
         let owner = self.bare + 1 + self.offers.len() as Owner;
         let across = &self.farness[(reach.x - square.x) as usize..][..LANES];

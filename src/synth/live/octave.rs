@@ -4,21 +4,28 @@ use multiversion::multiversion;
 
 use super::borders::Borders;
 use super::flags::raised;
+use super::fray::Fray;
 use super::layout::{ABOVE, DRAWN, SIDE};
 use super::patch::{Owner, Reader};
+use super::state::State;
 use super::texel;
-use crate::raster::Plane;
 use crate::raster::bands::Field;
 
-/// `owners` are the parent's. Its children follow it, but for those that a border has moved to another class.
+/// A parent pixel's children have its patch, but for those that a border has moved to another class.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn add(colours: &mut Field, owners: &Plane<Owner>, borders: &Borders, readers: &[Option<Reader>]) {
+pub fn add(
+    colours: &mut Field,
+    parent: &State,
+    borders: &Borders,
+    readers: &[Option<Reader>],
+    fray: Option<Fray>,
+) {
     let reader = |owner: Owner| readers.get(usize::from(owner))?.as_ref();
     let mut factors = [[0; 4]; 2 * DRAWN];
     let mut evens = [true; DRAWN / 2];
     let mut strays = borders.strays.iter().peekable();
     let runs_in = |y: usize| {
-        let row = &owners.row(ABOVE.start + y)[ABOVE];
+        let row = &parent.owners.row(ABOVE.start + y)[ABOVE];
         let (mut flags, mut starts) = ([0; SIDE], [0; SIDE + 8]);
         for (flag, (own, before)) in flags[1..].iter_mut().zip(row[1..].iter().zip(row)) {
             *flag = u8::from(own != before);
@@ -48,6 +55,9 @@ pub fn add(colours: &mut Field, owners: &Plane<Owner>, borders: &Borders, reader
         while let Some(&(x, row)) = strays.next_if(|at| at.1 / 2 == y) {
             factors[row % 2 * DRAWN + x] =
                 reader(borders.owners[(x, row)]).map_or([0; 4], |reader| reader.factors(x, row));
+        }
+        if let Some(fray) = fray {
+            fray.apply(parent, ABOVE.start + y, rows, &mut factors);
         }
         texel::apply_evenly(rows, &mut factors, &evens);
     }

@@ -5,7 +5,7 @@ use wide::f32x4;
 
 use super::layout::DRAWN_FROM;
 use super::lighting::Lighting;
-use super::texel::{Gain, Texel, nearest};
+use super::texel::{Gain, Octave, Texel, nearest};
 use crate::raster::Plane;
 use crate::raster::bands::{self, Fixed};
 use crate::raster::resample::catmull_rom;
@@ -145,14 +145,19 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    /// `corner` is the first drawn pixel's position in its level.
-    pub fn new(patch: &Patch, corner: [i64; 2], octaves: [&'a Plane<Texel>; 2], detail: f32) -> Self {
+    /// `corner` is the first drawn pixel's position in its level. If it `frays`, its factors hold heights too.
+    pub fn new(patch: &Patch, corner: [i64; 2], octaves: [&'a Octave; 2], detail: f32, frays: bool) -> Self {
+        let gain = Gain::new(patch.lighting.gain() * detail, patch.lighting.colourfulness);
         Self {
             id: patch.id,
             placement: Placement::new(patch, corner, [0; 2]),
             has_relief: patch.lighting.has_relief,
-            octaves: (!patch.is_bare()).then_some(octaves),
-            gain: Gain::new(patch.lighting.gain() * detail, patch.lighting.colourfulness),
+            octaves: (!patch.is_bare()).then_some(octaves.map(|octave| &octave.texels)),
+            gain: if frays {
+                gain.with_heights(octaves[0].contrast, patch.lighting.fraying * detail)
+            } else {
+                gain
+            },
         }
     }
 
@@ -200,12 +205,11 @@ impl<'a> Reader<'a> {
     /// Starts fetching what [`Self::read`] will need for so many pairs.
     #[inline(always)]
     pub fn prefetch(&self, x: usize, y: usize, pairs: usize) {
-        #[cfg(target_arch = "x86_64")]
         if let Some([octave, _]) = self.octaves {
             let placement = &self.placement;
             let [right, down] = placement.steps.map(|step| index(octave, whole(step)));
             let start = index(octave, whole(placement.position(x as i64, y as i64)));
-            let fetch = |at: usize| octave.data().get(at).into_iter().for_each(safe_arch::prefetch_t0);
+            let fetch = |at: usize| octave.data().get(at).into_iter().for_each(prefetch);
             if placement.steps[0][1] == 0 {
                 // A line of the cache holds 16 texels.
                 for column in (0..2 * pairs).step_by(16).chain([2 * pairs - 1]) {
@@ -251,6 +255,11 @@ impl<'a> Reader<'a> {
         }
     }
 }
+
+#[cfg(target_arch = "x86_64")]
+use safe_arch::prefetch_t0 as prefetch;
+#[cfg(not(target_arch = "x86_64"))]
+fn prefetch(_: &Texel) {}
 
 /// Catmull-Rom interpolation, for patches that are turned by an odd angle.
 #[inline(always)]

@@ -273,13 +273,4 @@ impl Query {
         #[cfg(not(target_arch = "x86_64"))]
         (0..BYTES).map(|i| u32::from(self.wanted.0[i].abs_diff(other.0[i] & self.mask.0[i]))).sum()
     }
-
-    /// The share of the wanted light and shade that a pattern leaves unexplained.
-    pub fn unexplained(&self, other: &Pattern) -> f32 {
-        let counted = || (0..LIGHTS).filter(|i| self.mask.0[*i] != 0 && !FIGURES.contains(i));
-        let from = |value: &dyn Fn(usize) -> u8| {
-            counted().map(|i| f32::from(self.wanted.0[i].abs_diff(value(i))).powi(2)).sum::<f32>()
-        };
-        from(&|i| other.0[i]) / (from(&|_| MIDDLE) + 1.0)
-    }
 }

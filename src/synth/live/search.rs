@@ -12,9 +12,6 @@ use crate::raster::{Plane, Turn, hash};
 
 /// The most that luck raises a piece's cost.
 const LUCK: f32 = 0.15;
-/// A piece may bring what is rare in it if the ground has half its contrast, and it leaves less than
-/// this share of the ground unexplained.
-const UNEXPLAINED: f32 = 0.4;
 /// A photo is turned to follow a direction only if it is off by more than this many radians.
 const CLOSE_ENOUGH: f32 = 0.1;
 
@@ -41,8 +38,6 @@ pub struct Match {
     pub steps: [[f32; 2]; 2],
     /// The ground that it was matched to.
     pub ground: Piece,
-    /// Whether the ground shows what is rare in this piece.
-    pub explains_rare: bool,
 }
 
 /// The angle from a photo's direction to the ground's.
@@ -107,20 +102,17 @@ pub fn best(
                     distances[i] = u32::MAX;
                     let (at, cost) = (start + i, cost(start + i, distance));
                     if cost < lowest {
-                        (lowest, winner) = (cost, Some((turn, &choice.patterns[at], choice.places[at])));
+                        (lowest, winner) = (cost, Some((turn, choice.places[at])));
                     }
                 }
             }
         }
-        if let Some((turn, pattern, place)) = winner {
+        if let Some((turn, place)) = winner {
             let (sin, cos) = angle.sin_cos();
             found = Some(Match {
                 exemplar: index,
                 place,
                 steps: [turned(turn, [cos, -sin]), turned(turn, [sin, cos])],
-                explains_rare: place.rarity > 0.0
-                    && ground.contrast > 0.5 * place.contrast
-                    && ground.query(turn).unexplained(pattern) < UNEXPLAINED,
                 ground,
             });
         }

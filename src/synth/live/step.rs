@@ -3,6 +3,8 @@
 use multiversion::multiversion;
 
 use super::borders::{self, Borders, Claimants};
+use super::deblur::{self, Deblurred};
+use super::fray::Fray;
 use super::kit::{Kit, Kits};
 use super::patch::{Patch, Reader};
 use super::state::{Parent, Plate, State};
@@ -59,6 +61,7 @@ pub struct Drawn {
     /// The parent, and its base with its edges redrawn if it has any.
     above: State,
     redrawn: Option<edges::Redrawn>,
+    deblurred: Option<Deblurred>,
 }
 
 impl Drawn {
@@ -77,14 +80,15 @@ impl Drawn {
     }
 
     pub fn into_plate(self) -> Plate {
-        let Self { pixels, colours, borders, styled, above, redrawn } = self;
-        let base = if let Some(redrawn) = redrawn {
+        let Self { pixels, colours, borders, styled, above, redrawn, deblurred } = self;
+        let mut base = if let Some(redrawn) = redrawn {
             let mut base = borders.enlarge(&above.labels, &redrawn.base);
             redrawn.calm(&mut base);
             base
         } else {
             borders.enlarge(&above.labels, &bands::widen(&above.base))
         };
+        deblurred.inspect(|deblurred| deblurred.lay(&mut base));
         let state = State {
             colours: colours.crop(MARGIN, MARGIN, TILE, TILE),
             base: bands::narrow(&base, MARGIN),
@@ -121,10 +125,11 @@ pub fn synthesize(
 
     let mut above = parent.state;
     let corner = origin.map(|v| v - MARGIN as i64);
+    let fray = Fray::at(level);
     let reader = |patch: &Patch| {
         let supply = supply_of(&supplies, patch)?;
         let [own, coarser] = &supply.continuing(patch)?.octaves;
-        Some(Reader::new(&patch.deeper(), corner, [own, coarser], supply.surface.detail))
+        Some(Reader::new(&patch.deeper(), corner, [own, coarser], supply.surface.detail, fray.is_some()))
     };
     let mut claimants = Claimants {
         readers: above.patches.iter().map(reader).collect(),
@@ -138,12 +143,20 @@ pub fn synthesize(
     let window = parent.child.above();
     cuts::refine(&mut above, &claimants.readers, going_on.len(), [window.x, window.y]);
     let mut borders = borders::double(&above, &claimants);
-    let redrawn = edges::redraw(&mut above, level, &|class| kits.get(class).is_some_and(Kit::adds_detail));
+    if level == deblur::LEVELS + 1 {
+        edges::assume(&mut above, &kits.plain);
+    }
+    let redrawn = edges::redraw(&mut above, level);
     let mut colours = borders.enlarge(&above.labels, &above.colours);
     if let Some(redrawn) = &redrawn {
         redrawn.calm(&mut colours);
     }
-    octave::add(&mut colours, &above.owners, &borders, &claimants.readers);
+    octave::add(&mut colours, &above, &borders, &claimants.readers, fray);
+    let mut deblurred = None;
+    if level <= deblur::LEVELS {
+        deblurred = Deblurred::new(terrain, level, corner, &borders.labels, &kits.plain)?;
+    }
+    deblurred.as_ref().inspect(|deblurred| deblurred.lay(&mut colours));
 
     let mut canvas =
         Canvas { level, corner, pixels: &mut colours, labels: &mut borders.labels, origins: None };
@@ -151,7 +164,7 @@ pub fn synthesize(
     styles::paint(terrain, &painters, &mut canvas, job)?;
     let styled = canvas.origins;
     let pixels = show(&colours, &borders, terrain.sensor, level, origin);
-    Ok(Drawn { pixels, colours, borders, styled, above, redrawn })
+    Ok(Drawn { pixels, colours, borders, styled, above, redrawn, deblurred })
 }
 
 /// The origins of the pixels in a `part` of a plate.

@@ -6,7 +6,7 @@ use super::exemplar::Exemplar;
 use super::lighting::Occasion;
 use super::patch::Patch;
 use super::sight::Sight;
-use super::texel::{self, Texel};
+use super::texel::{self, Octave};
 use crate::raster::Plane;
 use crate::synth::memo::Memo;
 use crate::synth::photos::{Chain, Pyramid, Rung, Service, Style, Surface};
@@ -19,18 +19,21 @@ const KEPT: usize = 256;
 /// What has been worked out from one class's keyframes, by keyframe and level.
 #[derive(Default)]
 pub struct Textures {
-    octaves: Memo<(usize, u32), Shared<Plane<Texel>>, KEPT>,
+    octaves: Memo<(usize, u32), Shared<Octave>, KEPT>,
     exemplars: Memo<(usize, u32, (usize, u32)), Shared<Exemplar>, KEPT>,
     heading: Memo<(), Option<f32>, 1>,
 }
 
 impl Textures {
-    fn octave(&self, keyframe: usize, chain: &Chain, level: u32) -> Arc<Plane<Texel>> {
+    fn octave(&self, keyframe: usize, chain: &Chain, level: u32) -> Arc<Octave> {
         let make = || match level {
             0 => Plane::new(1, 1, [0; 4]),
             _ => texel::octave(chain.image(level), chain.image(level - 1)),
         };
-        self.octaves.get((keyframe, level), Arc::default).get_or_init(|| Arc::new(make())).clone()
+        self.octaves
+            .get((keyframe, level), Arc::default)
+            .get_or_init(|| Arc::new(Octave::new(make())))
+            .clone()
     }
 }
 
@@ -39,7 +42,7 @@ pub struct Source<'a> {
     pub keyframe: usize,
     pub chain: &'a Chain,
     /// The level's own octave, and the one above it.
-    pub octaves: [Arc<Plane<Texel>>; 2],
+    pub octaves: [Arc<Octave>; 2],
 }
 
 /// The photos that give a class its patches at one level.
@@ -82,17 +85,22 @@ impl<'a> Supply<'a> {
 
     /// The photo with which a patch of the level above goes on, if it does.
     pub fn continuing(&self, patch: &Patch) -> Option<&Source<'a>> {
-        let source = self.sources.iter().find(|source| source.keyframe == usize::from(patch.keyframe))?;
-        (patch.texture_level + 1 == self.rung.texture_level).then_some(source)
+        self.following(patch.keyframe.into(), patch.texture_level)
     }
 
-    /// Whether no patch of the level above goes on.
+    fn following(&self, keyframe: usize, texture_level: u32) -> Option<&Source<'a>> {
+        let source = self.sources.iter().find(|source| source.keyframe == keyframe)?;
+        (texture_level + 1 == self.rung.texture_level).then_some(source)
+    }
+
+    /// Whether any patches of the level above end here, or it has none.
     pub fn starts_afresh(&self) -> bool {
         let above =
             (self.rung.level as usize).checked_sub(2).and_then(|index| self.pyramid.rungs().get(index));
-        !above.is_some_and(|above| {
-            above.keyframes == self.rung.keyframes && above.texture_level + 1 == self.rung.texture_level
-        })
+        let ends = |above: &Rung| {
+            above.keyframes.iter().any(|&own| self.following(own, above.texture_level).is_none())
+        };
+        above.is_none_or(ends)
     }
 
     pub fn is_bridged(&self) -> bool {

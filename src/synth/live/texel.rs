@@ -10,6 +10,7 @@ use wide::{i16x8, u8x16, u32x4};
 
 use crate::raster::bands::{self, FRACTION, Fixed, UNIT};
 use crate::raster::colour::{Colour, luma};
+use crate::raster::filter::rms;
 use crate::raster::{Image, Plane};
 
 const RATIO_BITS: u32 = 7;
@@ -75,6 +76,23 @@ pub fn octave(image: &Image, parent: &Image) -> Plane<Texel> {
     texels
 }
 
+/// One octave of a photo.
+pub struct Octave {
+    pub texels: Plane<Texel>,
+    /// The root mean square of their brightness.
+    pub contrast: f32,
+}
+
+impl Octave {
+    pub fn new(texels: Plane<Texel>) -> Self {
+        let some = texels.data().iter().step_by((texels.data().len() / 2048) | 1);
+        Self { contrast: rms(some.map(|texel| f32::from(texel[3]))), texels }
+    }
+}
+
+/// The height of a texel that is as light as its octave's contrast.
+pub const ORDINARY_HEIGHT: i16 = 256;
+
 /// How strongly a texel's brightness and its changes of hue are applied.
 #[derive(Clone, Copy, Default)]
 pub struct Gain {
@@ -91,6 +109,12 @@ impl Gain {
             [factor, factor, factor, 0]
         };
         Self { own: lanes(colourfulness), shared: lanes(1.0 - colourfulness) }
+    }
+
+    /// One that gives a texel's height too, as a fourth factor: `share` of it, in an octave of this `contrast`.
+    pub fn with_heights(mut self, contrast: f32, share: f32) -> Self {
+        self.own[3] = (share * f32::from(ORDINARY_HEIGHT) / contrast.max(0.01)).min(255.0) as i16;
+        self
     }
 
     /// The logarithm of the factor on each channel.
@@ -120,7 +144,7 @@ pub const WHOLE_FACTOR: f32 = (1 << (RATIO_BITS + GAIN_BITS)) as f32;
 const WHITE: i16 = 255 << FRACTION;
 
 #[inline(always)]
-fn high_half(a: i16, b: i16) -> i16 {
+pub fn high_half(a: i16, b: i16) -> i16 {
     ((i32::from(a) * i32::from(b)) >> 16) as i16
 }
 

@@ -58,10 +58,10 @@ impl Pyramid {
         &self.rungs
     }
 
-    /// The level whose textures a level below 0 shows: another if it is bridged, or has only a grain.
-    pub fn texture_level(&self, level: u32) -> u32 {
-        let own = self.rungs.get(level as usize - 1).cloned();
-        own.or_else(|| schedule::grain(&self.entries(false), level)).map_or(level, |rung| rung.texture_level)
+    /// The level whose textures a level shows, if any: another if it is bridged, or has only a grain.
+    pub fn texture_level(&self, level: u32) -> Option<u32> {
+        let own = self.rungs.get((level as usize).checked_sub(1)?).cloned();
+        own.or_else(|| schedule::grain(&self.entries(false), level)).map(|rung| rung.texture_level)
     }
 
     /// A keyframe's textures, prepared if need be; `None` if it cannot be read.

@@ -19,7 +19,7 @@ const AMPLE_SIDE: f64 = 100.0;
 /// Photos whose widths differ by fewer octaves serve side by side.
 const ALIKE: f64 = 1.3;
 /// Levels past its last photo that a class can keep a grain for.
-pub const GRAIN_LEVELS: u32 = 4;
+const GRAIN_LEVELS: u32 = 4;
 
 /// How a level gets its detail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

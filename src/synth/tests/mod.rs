@@ -1,4 +1,5 @@
 mod lazy;
+mod plain;
 mod soft;
 
 use std::sync::LazyLock;

@@ -12,13 +12,13 @@ use crate::synth::heading::Tensor;
 use crate::synth::{InMemory, Method, Role, Scene, Sensor, Surface};
 use crate::testing::*;
 
-const LEVEL: u32 = 3;
+pub const LEVEL: u32 = 3;
 const ZOOM: usize = 1 << LEVEL;
-const SOFTNESS: f32 = 0.8;
+pub const SOFTNESS: f32 = 0.8;
 const HAZE: f32 = 40.0;
 
 /// What a sensor makes of ground that is `ZOOM` times as fine as its pixels.
-fn sensed(ground: &Image, softness: f32, haze: f32) -> Image {
+pub fn sensed(ground: &Image, softness: f32, haze: f32) -> Image {
     veiled(&block_means(ground, ZOOM, [0, 0], ground.size().map(|side| side / ZOOM)), softness, haze)
 }
 
@@ -51,7 +51,7 @@ fn crowns(side: usize, seed: u64) -> Image {
     })
 }
 
-fn seen_through(mut scene: Scene, softness: f32, haze: f32) -> Scene {
+pub fn seen_through(mut scene: Scene, softness: f32, haze: f32) -> Scene {
     scene.terrain.sensor = scene.terrain.sensor.overridden(Some(softness), Some(haze));
     scene
 }
@@ -65,7 +65,7 @@ fn forest(softness: f32, haze: f32) -> Scene {
     seen_through(scene(imagery, |_, _| 1, vec![from_photo(1, crowns(512, 7))]), softness, haze)
 }
 
-fn whole(scene: Scene, level: u32) -> Image {
+pub fn whole(scene: Scene, level: u32) -> Image {
     let engine = engine(scene);
     picture(&engine, level, engine.bounds(level as i32))
 }
@@ -139,7 +139,7 @@ fn haze_lifts_in_even_steps_and_not_at_all_when_set_to_none() {
 }
 
 /// Ground in two colours that meet on a shallow slope, and how far a fine pixel lies below that line.
-fn kerb(above: Colour, below: Colour) -> (Image, impl Fn(f32, f32) -> f32 + Copy + Sync) {
+pub fn kerb(above: Colour, below: Colour) -> (Image, impl Fn(f32, f32) -> f32 + Copy + Sync) {
     let depth = |x: f32, y: f32| y - 150.0 - 0.15 * x;
     let side = |x: usize, y: usize| if depth(x as f32 + 0.5, y as f32 + 0.5) < 0.0 { above } else { below };
     (sensed(&Image::from_fn(384, 384, |x, y| to_pixel(side(x, y), 255)), SOFTNESS, 0.0), depth)
@@ -183,36 +183,15 @@ fn a_kerb_does_not_follow_the_wobbles_of_its_labels() {
 }
 
 #[test]
-fn a_sharp_edge_on_a_shallow_slope_loses_its_stairs() {
-    let depth = |x: f32, y: f32| y - 12.0 - x / 8.0;
-    let imagery = Image::from_fn(64, 32, |x, y| {
-        to_pixel([if depth(x as f32 + 0.5, y as f32 + 0.5) < 0.0 { 60.0 } else { 180.0 }; 3], 255)
-    });
-    let made = whole(scene(imagery, |_, _| 0, vec![]), LEVEL).map(brightness);
-    let line = |x: usize| (0..256).filter(|&y| made[(x, y)] < 120.0).count() as f32;
-    // The stairs are 2.3 off.
-    let off = rms((96..416).map(|x| 8.0 * depth((x as f32 + 0.5) / 8.0, line(x) / 8.0)));
-    assert!(off < 0.9, "{off}");
-}
-
-#[test]
-fn the_dashes_of_a_lane_mark_stay_apart() {
-    let is_dash = |x: usize, y: usize| y == 16 && x % 12 < 7;
-    let imagery =
-        Image::from_fn(64, 32, |x, y| to_pixel([if is_dash(x, y) { 180.0 } else { 100.0 }; 3], 255));
-    let made = whole(scene(imagery, |_, _| 0, vec![]), LEVEL).map(brightness);
-    let (dash, gap) = (made[(8 * 27 + 4, 132)], made[(8 * 33 + 4, 132)]);
-    assert!(dash > 172.0, "{dash}");
-    assert!(gap < 106.0, "{gap}");
-}
-
-#[test]
 fn faint_noise_in_soft_imagery_is_not_sharpened() {
     let noise = |x: usize, y: usize| 3.0 * hash::noise(3, x as i64, y as i64, 2);
     let imagery = Image::from_fn(64, 64, |x, y| to_pixel([150.0 + noise(x, y); 3], 255));
-    let made = whole(seen_through(scene(imagery.clone(), |_, _| 0, vec![]), SOFTNESS, 0.0), LEVEL);
-    let (ours, real) = (fine_contrast(&sensed(&made, 0.0, 0.0)), fine_contrast(&imagery));
-    assert!(ours < 0.8 * real, "{ours} against {real}");
+    // Without a photo it is all the texture there is, and stays.
+    for (surfaces, most) in [(vec![from_photo(1, Image::new(256, 256, [255; 4]))], 0.8), (vec![], 1.1)] {
+        let made = whole(seen_through(scene(imagery.clone(), |_, _| 1, surfaces), SOFTNESS, 0.0), LEVEL);
+        let (ours, real) = (fine_contrast(&sensed(&made, 0.0, 0.0)), fine_contrast(&imagery));
+        assert!(ours < most * real, "{ours} against {real}");
+    }
 }
 
 #[test]
@@ -233,34 +212,32 @@ fn grey_stones_in_a_vivid_photo_do_not_turn_violet_on_dull_ground() {
 }
 
 #[test]
-fn an_edge_in_a_class_without_photos_comes_out_straight_and_narrow() {
-    let (imagery, depth) = kerb([60.0; 3], [180.0; 3]);
-    let made = whole(seen_through(scene(imagery, |_, _| 0, vec![]), SOFTNESS, 0.0), LEVEL).map(brightness);
-    let below = |x: usize, level: f32| (0..384).filter(|&y| made[(x, y)] < level).count() as f32;
-    let off = rms((32..352).map(|x| depth(x as f32 + 0.5, below(x, 120.0))));
-    assert!(off < 1.0, "{off}");
-    // Plain enlargement takes 17 pixels to rise this far.
-    let [width] = mean((32..352).map(|x| [below(x, 168.0) - below(x, 72.0)]));
-    assert!(width < 7.0, "{width}");
-    let halo = made
-        .crop(32, 0, 320, 384)
-        .data()
-        .iter()
-        .map(|light| (light - 120.0).abs() - 60.0)
-        .fold(0.0, f32::max);
-    assert!(halo < 9.0, "{halo}");
-}
-
-#[test]
 fn a_painted_line_in_a_photo_is_not_scattered() {
     let asphalt = mottled(384, 384, [110.0; 3], 2.0);
     let photo =
         Image::from_fn(384, 384, |x, y| if x % 128 < 3 { [230, 230, 230, 255] } else { asphalt[(x, y)] });
-    let imagery = sensed(&mottled(512, 512, [110.0; 3], 3.0), SOFTNESS, 0.0);
+    // A pale joint in the road looks just like the line, from above.
+    let road = mottled(512, 512, [110.0; 3], 3.0);
+    let road =
+        Image::from_fn(512, 512, |x, y| if x % 128 / 8 == 8 { [140, 140, 140, 255] } else { road[(x, y)] });
+    let imagery = sensed(&road, SOFTNESS, 0.0);
     let made =
         whole(seen_through(scene(imagery, |_, _| 1, vec![from_photo(1, photo)]), SOFTNESS, 0.0), LEVEL);
-    assert_eq!(made.data().iter().filter(|pixel| pixel[0] > 150).count(), 0);
+    assert_eq!(made.data().iter().filter(|pixel| pixel[0] > 160).count(), 0);
     assert!(fine_contrast(&made) > 0.7 * fine_contrast(&asphalt));
+}
+
+#[test]
+fn soft_blotches_get_outlines_from_a_smoother_photo() {
+    let blotches = |x: usize, y: usize| 30.0 * hash::noise(4, x as i64, y as i64, 4) * f32::from(x < 32);
+    let imagery = Image::from_fn(64, 64, |x, y| to_pixel([110.0 + blotches(x, y); 3], 255));
+    let surfaces = vec![from_photo(1, mottled(384, 384, [110.0; 3], 1.0))];
+    let grey = whole(seen_through(scene(imagery, |_, _| 1, surfaces), 0.0, 0.0), LEVEL).map(brightness);
+    // Twice high-passed, nothing is left of the blotches themselves.
+    let finer = |grey: &Plane<f32>| grey.zip(&blur(grey, 1.5), |own, around| own - around);
+    let [sloping, flat] =
+        [16, 296].map(|x| rms(finer(&finer(&grey)).crop(x, 16, 200, 480).data().iter().copied()));
+    assert!(sloping > 1.8 * flat, "{sloping} against {flat}");
 }
 
 /// Waves of this length in pixels that run at an angle, with some noise on them.
