@@ -136,7 +136,7 @@ pub fn pay(state: &mut State, goes_on: &[bool]) {
                 (*factor, *byte) = (paid * (WHOLE_FACTOR / WHOLE) as i16, (i16::from(*byte) - paid) as u8);
             }
         }
-        texel::apply(state.colours.row_mut(y), &factors);
+        texel::apply(state.colours.row_mut(y), &mut factors);
     }
 }
 

@@ -43,6 +43,6 @@ pub fn relight(state: &mut State, vacant: &Plane<bool>, factors: &Field, sigma: 
                 row[x][c] = bands::nearest((share * unseen).clamp(-WHOLE_FACTOR, WHOLE_FACTOR));
             }
         }
-        texel::apply(&mut state.colours.row_mut(y)[USED], &row[USED]);
+        texel::apply(&mut state.colours.row_mut(y)[USED], &mut row[USED]);
     }
 }

@@ -157,23 +157,39 @@ fn share_of(factor: i16) -> i16 {
     x.wrapping_add(half_square).wrapping_add(high_half(half_square << 1, x << 1))
 }
 
-/// By how much a factor changes a channel.
+/// Turns each colour's [`Gain::factors`] into the change that they make to it.
 #[inline(always)]
-fn change(value: i16, factor: i16) -> i16 {
+fn to_changes(factors: &mut [Fixed], colours: &[Fixed]) {
     // With one spare bit for rounding, the high half of the product is in a colour's own unit.
     const SHIFT: u32 = 16 + 1 - RATIO_BITS - GAIN_BITS;
-    let held = value.clamp(0, WHITE);
-    let room = ((CEILING * UNIT) as i16).wrapping_sub(held).wrapping_mul(HEADROOM);
-    let amplitude = held.wrapping_add((TOE * UNIT) as i16).min(room) << SHIFT;
-    high_half(amplitude, share_of(factor)).wrapping_add(1) >> 1
+    let (colours, rest) = colours.as_flattened().as_chunks::<16>();
+    debug_assert!(rest.is_empty(), "rows come in whole registers");
+    for (factors, values) in factors.as_flattened_mut().as_chunks_mut::<16>().0.iter_mut().zip(colours) {
+        let mut held = *values;
+        held.iter_mut().for_each(|value| *value = (*value).clamp(0, WHITE));
+        let mut changes = *factors;
+        for (i, change) in changes.iter_mut().enumerate() {
+            // Green's headroom serves all channels. With its own for each, pale green would get pink lights.
+            let room = ((CEILING * UNIT) as i16).wrapping_sub(held[i & !3 | 1]).wrapping_mul(HEADROOM);
+            let amplitude = held[i].wrapping_add((TOE * UNIT) as i16).min(room) << SHIFT;
+            *change = high_half(amplitude, share_of(*change)).wrapping_add(1) >> 1;
+        }
+        *factors = changes;
+    }
 }
 
-/// Changes each colour by its [`Gain::factors`].
 #[inline(always)]
-pub fn apply(colours: &mut [Fixed], factors: &[Fixed]) {
-    for (value, &factor) in colours.as_flattened_mut().iter_mut().zip(factors.as_flattened()) {
-        *value = value.wrapping_add(change(*value, factor)).clamp(0, WHITE);
+fn add_changes(colours: &mut [Fixed], changes: &[Fixed]) {
+    for (value, &change) in colours.as_flattened_mut().iter_mut().zip(changes.as_flattened()) {
+        *value = value.wrapping_add(change).clamp(0, WHITE);
     }
+}
+
+/// Changes each colour of a row by its [`Gain::factors`], which are used up.
+#[inline(always)]
+pub fn apply(colours: &mut [Fixed], factors: &mut [Fixed]) {
+    to_changes(factors, colours);
+    add_changes(colours, factors);
 }
 
 /// Like [`apply`] for two rows, but each 2x2 block that `evens` names keeps its mean. A patch on ground that is just
@@ -181,9 +197,7 @@ pub fn apply(colours: &mut [Fixed], factors: &[Fixed]) {
 /// A patch that is turned by an odd angle has other blocks, and would get a moiré from it.
 #[inline(always)]
 pub fn apply_evenly(rows: &mut [Fixed], factors: &mut [Fixed], evens: &[bool]) {
-    for (factor, &value) in factors.as_flattened_mut().iter_mut().zip(rows.as_flattened()) {
-        *factor = change(value, *factor);
-    }
+    to_changes(factors, rows);
     let (top, bottom) = factors.as_chunks_mut::<2>().0.split_at_mut(rows.len() / 4);
     for ((top, bottom), _) in top.iter_mut().zip(bottom).zip(evens).filter(|(_, even)| **even) {
         let (upper, lower): (i16x8, i16x8) = (cast(*top), cast(*bottom));
@@ -191,7 +205,5 @@ pub fn apply_evenly(rows: &mut [Fixed], factors: &mut [Fixed], evens: &[bool]) {
         let mean = (upper + lower + cast::<_, i16x8>([right, left]) + i16x8::splat(2)) >> 2;
         (*top, *bottom) = (cast(upper - mean), cast(lower - mean));
     }
-    for (value, &change) in rows.as_flattened_mut().iter_mut().zip(factors.as_flattened()) {
-        *value = value.wrapping_add(change).clamp(0, WHITE);
-    }
+    add_changes(rows, factors);
 }
