@@ -21,9 +21,9 @@ fn cold(project: &Project) -> Result<Engine> {
     Ok(Project::open(project.folder())?.engine(&Job::new())?)
 }
 
-/// Milliseconds a tile for all of level 3, once level 2 is there: for each project, on so many threads.
+/// Milliseconds a tile for all of a level, once the one above is there: for each project, on so many threads.
 /// The cases take turns, so that a busy spell of the machine hits them alike.
-fn tile_costs<const N: usize>(cases: [(&Project, usize); N]) -> Result<[f64; N]> {
+fn tile_costs<const N: usize>(level: u32, cases: [(&Project, usize); N]) -> Result<[f64; N]> {
     let mut costs = [f64::MAX; N];
     for _ in 0..7 {
         for ((project, threads), cost) in cases.into_iter().zip(&mut costs) {
@@ -32,9 +32,9 @@ fn tile_costs<const N: usize>(cases: [(&Project, usize); N]) -> Result<[f64; N]>
             let whole = |level: u32| {
                 Ok(engine.picture(level, Window::new(0, 0, width << level, height << level), &job)?)
             };
-            whole(2)?;
-            let seconds = with_threads(threads, || common::median(1, |_| whole(3)))?;
-            *cost = cost.min(seconds * 1e3 / ((width * height * 64) as f64 / 65_536.0));
+            whole(level - 1)?;
+            let seconds = with_threads(threads, || common::median(1, |_| whole(level)))?;
+            *cost = cost.min(seconds * 1e3 / (((width * height) << (2 * level)) as f64 / 65_536.0));
         }
     }
     Ok(costs)
@@ -42,8 +42,13 @@ fn tile_costs<const N: usize>(cases: [(&Project, usize); N]) -> Result<[f64; N]>
 
 fn demo(folder: &Path, job: &Job) -> Result<()> {
     let project = Project::create_demo(folder)?;
-    let [one, two] = tile_costs([(&project, 1), (&project, 2)])?;
+    let [one, two] = tile_costs(3, [(&project, 1), (&project, 2)])?;
     println!("a tile of the demo: {one:.1} ms on one thread, {two:.1} ms on two ({:.2}x)", one / two);
+
+    let imagery = project.folder().join("imagery/yellowstone.jpg");
+    let unlabelled = Project::create(&folder.with_extension("unlabelled"), &imagery, None, job)?;
+    let [deblurred] = tile_costs(2, [(&unlabelled, 1)])?;
+    println!("a tile of level 2 with no keyframe: {deblurred:.1} ms on one thread");
 
     let screen = |n: i64| Window::new((20 + n * 97 % 500) << 8, (20 + n * 211 % 560) << 8, 1920, 1080);
     let engines = (0..9).map(|_| cold(&project)).collect::<Result<Vec<_>>>()?;
@@ -116,7 +121,8 @@ fn styles(folder: &Path, job: &Job) -> Result<()> {
         ("objects", &project, objects),
         ("transition", &striped, bordered),
     ] {
-        let [natural, styled] = tile_costs([(plain, 1), (&variant(plain, name, Edit::SetClass(class))?, 1)])?;
+        let [natural, styled] =
+            tile_costs(3, [(plain, 1), (&variant(plain, name, Edit::SetClass(class))?, 1)])?;
         println!("{name}: {styled:.1} ms a tile, {:.1}x natural's {natural:.1}", styled / natural);
     }
     Ok(())

@@ -34,7 +34,7 @@ pub const BARRED: i8 = i8::MIN;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Use {
     Free,
-    /// Never either, but a patch may lie around it.
+    /// Not either, though a patch may lie around it.
     Rare,
     Never,
 }

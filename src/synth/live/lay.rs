@@ -82,8 +82,8 @@ impl<'a> Laying<'a> {
         patches: &mut Vec<Patch>,
     ) {
         let (supply, exemplar) = (self.supply, &self.exemplars[found.exemplar]);
-        let lighting =
-            Lighting::new(found, exemplar.roughness, supply.occasion, supply.is_bridged(), self.sight.soft);
+        let oversize = supply.rung.texture_level as i32 - supply.rung.level as i32;
+        let lighting = Lighting::new(found, exemplar.roughness, supply.occasion, oversize, self.sight.soft);
         let patch = Patch {
             id,
             keyframe: supply.sources[found.exemplar].keyframe as u16,

@@ -16,8 +16,10 @@ const GRAIN: f32 = 0.05;
 const GRAIN_STRENGTHS: (f32, f32) = (0.3, 2.0);
 /// At a borrowed scale, a photo's specks of colour would pile up level on level into confetti.
 const BORROWED_COLOUR: f32 = 0.3;
-/// Its cracks and stones are the wrong size there too, so they are kept fainter.
-const BORROWED_STRENGTH: f32 = 0.75;
+/// Its cracks and stones are the wrong size there too, so they are kept fainter: the more so, between
+/// these octaves too large.
+const BORROWED_STRENGTHS: (f32, f32) = (0.75, 0.45);
+const OVERSIZE: (f32, f32) = (2.0, 4.0);
 
 /// Why patches are being laid.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,7 +53,9 @@ pub fn rougher(found: &Match) -> f32 {
 
 impl Lighting {
     /// `roughness` is that of the whole photo, and `soft` runs from 0 for sharp imagery to 1.
-    pub fn new(found: &Match, roughness: f32, occasion: Occasion, is_borrowed: bool, soft: f32) -> Self {
+    /// Its things are `oversize` octaves larger than they should be.
+    pub fn new(found: &Match, roughness: f32, occasion: Occasion, oversize: i32, soft: f32) -> Self {
+        let is_borrowed = oversize != 0;
         let strength = match occasion {
             Occasion::First => {
                 // Only sharp imagery tells how rough the ground is at its finest. Cuts add a little grit.
@@ -70,7 +74,8 @@ impl Lighting {
         let as_vivid = dot(found.ground.tint, found.place.tint) / dot(found.place.tint, found.place.tint);
         Self {
             strength: if is_borrowed && occasion != Occasion::Grain {
-                strength.sqrt() * BORROWED_STRENGTH
+                let (most, least) = BORROWED_STRENGTHS;
+                strength.sqrt() * (most + (least - most) * ramp(oversize as f32, OVERSIZE.0, OVERSIZE.1))
             } else {
                 strength
             },

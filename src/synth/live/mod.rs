@@ -7,7 +7,7 @@
 //!    redrawn finer.
 //! 3. [`octave`]: the parent is enlarged, and each patch multiplies in its photo's next octave, by
 //!    which [`fray`] also gives soft blotches an outline.
-//! 4. [`deblur`]: a class with no photo gets its first two levels from a small network instead.
+//! 4. [`deblur`]: a class with no photo gets level 2 from a small network instead.
 //! 5. Class styles paint over that.
 //!
 //! Each step reaches a fixed distance, so a plate needs only a fixed halo of its parent.

@@ -143,7 +143,7 @@ pub fn synthesize(
     let window = parent.child.above();
     cuts::refine(&mut above, &claimants.readers, going_on.len(), [window.x, window.y]);
     let mut borders = borders::double(&above, &claimants);
-    if level == deblur::LEVELS + 1 {
+    if level == deblur::LEVEL + 1 {
         edges::assume(&mut above, &kits.plain);
     }
     let redrawn = edges::redraw(&mut above, level);
@@ -153,8 +153,8 @@ pub fn synthesize(
     }
     octave::add(&mut colours, &above, &borders, &claimants.readers, fray);
     let mut deblurred = None;
-    if level <= deblur::LEVELS {
-        deblurred = Deblurred::new(terrain, level, corner, &borders.labels, &kits.plain)?;
+    if level == deblur::LEVEL {
+        deblurred = Deblurred::new(terrain, corner, &borders.labels, &kits.plain)?;
     }
     deblurred.as_ref().inspect(|deblurred| deblurred.lay(&mut colours));
 

@@ -166,7 +166,9 @@ fn to_changes(factors: &mut [Fixed], colours: &[Fixed]) {
     debug_assert!(rest.is_empty(), "rows come in whole registers");
     for (factors, values) in factors.as_flattened_mut().as_chunks_mut::<16>().0.iter_mut().zip(colours) {
         let mut held = *values;
-        held.iter_mut().for_each(|value| *value = (*value).clamp(0, WHITE));
+        for value in &mut held {
+            *value = (*value).clamp(0, WHITE);
+        }
         let mut changes = *factors;
         for (i, change) in changes.iter_mut().enumerate() {
             // Green's headroom serves all channels. With its own for each, pale green would get pink lights.
@@ -206,4 +208,17 @@ pub fn apply_evenly(rows: &mut [Fixed], factors: &mut [Fixed], evens: &[bool]) {
         (*top, *bottom) = (cast(upper - mean), cast(lower - mean));
     }
     add_changes(rows, factors);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn grey_detail_leaves_pale_ground_its_hue() {
+        let mut row = [[215, 235, 205, 255].map(|level| level << FRACTION); 4];
+        apply(&mut row, &mut [-40, -10, 5, 10].map(|ratio| Gain::new(1.0, 1.0).factors([ratio; 4])));
+        assert!(row.is_sorted_by(|darker, lighter| darker[1] < lighter[1]), "{row:?}");
+        assert!(row.iter().all(|[r, g, ..]| g - r == 20 << FRACTION), "{row:?}");
+    }
 }

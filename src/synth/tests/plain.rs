@@ -75,7 +75,7 @@ fn plates_meet_without_a_seam() {
     const PERIOD: usize = 20;
     let ground = mottled(PERIOD, PERIOD, [120.0; 3], 12.0);
     let imagery = Image::from_fn(160, 2 * PERIOD, |x, y| ground[(x % PERIOD, y % PERIOD)]);
-    for (softness, level) in [(0.0, 1), (0.0, 2), (SOFTNESS, 1), (SOFTNESS, 2)] {
+    for (softness, level) in [(0.0, 2), (SOFTNESS, 2)] {
         let made = whole(seen_through(scene(imagery.clone(), |_, _| 0, vec![]), softness, 0.0), level);
         let [one, next] =
             [2, 3].map(|from| made.crop((from * PERIOD) << level, 0, (3 * PERIOD) << level, made.height()));

@@ -1,4 +1,4 @@
-//! The first two levels of *plain* classes, which get no detail from a photo, drawn from the imagery alone.
+//! Level 2 of *plain* classes, which get no detail from a photo, drawn from the imagery alone.
 
 mod network;
 
@@ -16,8 +16,8 @@ use crate::raster::filter::{Blend, blur};
 use crate::raster::resample::bilinear;
 use crate::synth::terrain::Terrain;
 
-/// The deepest level that the network draws.
-pub const LEVELS: u32 = ZOOM.ilog2();
+/// The level that the network draws. The one above has little to gain, and would take three times as long.
+pub const LEVEL: u32 = ZOOM.ilog2();
 /// From the first softness on, imagery counts as wholly soft. The network has seen none past the second.
 const SOFT: f32 = 0.5;
 const SOFTEST: f32 = 1.2;
@@ -44,7 +44,7 @@ fn straightened(terrain: &Terrain, ground: Window, softness: f32) -> Result<Plan
     Ok(colours.crop(lines::REACH, lines::REACH, width, height))
 }
 
-/// A window of the imagery at the deepest of the [`LEVELS`].
+/// A window of the imagery at [`LEVEL`].
 fn enlarged(terrain: &Terrain, ground: Window) -> Result<Field> {
     let softness = terrain.sensor.softness.min(SOFTEST);
     let rim = ENLARGING + (2.5 * softness).ceil() as usize;
@@ -81,10 +81,9 @@ pub struct Deblurred {
 }
 
 impl Deblurred {
-    /// For the drawn pixels that have these `labels`, and this top left `corner` in their level.
+    /// For the drawn pixels that have these `labels`, and this top left `corner` at [`LEVEL`].
     pub fn new(
         terrain: &Terrain,
-        level: u32,
         corner: [i64; 2],
         labels: &Plane<u8>,
         is_plain: &[bool; 256],
@@ -100,9 +99,9 @@ impl Deblurred {
             return Ok(None);
         };
         let part = Window::new(corner[0] + left, corner[1] + top, right - left, bottom - top);
-        let (zoom, [width, height]) = (1 << level, part.size());
+        let (zoom, [width, height]) = (ZOOM as i64, part.size());
         let ground = part.coarser(zoom);
-        let colours = (level..LEVELS).fold(enlarged(terrain, ground)?, |fine, _| bands::shrink(&fine));
+        let colours = enlarged(terrain, ground)?;
         let [dx, dy] = [part.x - zoom * ground.x, part.y - zoom * ground.y].map(|v| v as usize);
 
         let classes = terrain.classes(ground.grown(ENLARGING as i64));
