@@ -29,6 +29,8 @@ const FLAT: f32 = 0.3;
 const HAZE_SHARE: f32 = 0.55;
 /// Air scatters blue most. The darkest ground has a hue of its own, so the veil's is taken halfway to this.
 const AIR: Colour = [0.9, 1.0, 1.26];
+/// Only so many grey levels of a veil have its tint. A thicker one is of droplets and dust, which are white.
+const TINTED: f32 = 20.0;
 /// The brightest ground is raised no further than this, which leaves room for its detail.
 const BRIGHTEST: f32 = 235.0;
 /// Clear colours above this grey level are pressed together.
@@ -171,7 +173,7 @@ impl Sensor {
     pub(super) fn clearing(self) -> Clearing {
         let restoring = |level: f32, to: f32| to / (level - self.haze).max(0.4 * level).max(1.0);
         let gain = restoring(self.middle, self.middle).min(restoring(self.brightest, BRIGHTEST)).max(1.0);
-        let veil = self.tint.map(|part| part * self.haze);
+        let veil = self.tint.map(|part| self.haze + (part - 1.0) * self.haze.min(TINTED));
         let shoulder = |veil: f32| ((255.0 - KNEE) / (255.0 - veil - KNEE / gain).max(1.0)).min(gain);
         Clearing { veil, gain, shoulders: veil.map(shoulder) }
     }
