@@ -148,6 +148,14 @@ pub fn double(parent: &State, claimants: &Claimants) -> Borders {
             }
         }
     }
+    // A leaf can leap into ground that lay deep. Taken for inland, that would ring with its colour a level down.
+    for &at in &borders.near {
+        let differs =
+            |dx, dy| borders.labels.clamped(at.0 as isize + dx, at.1 as isize + dy) != borders.labels[at];
+        if borders.depths[at] == INLAND && [1, -1].into_iter().any(|by| differs(by, 0) || differs(0, by)) {
+            borders.depths[at] = INLAND - 1;
+        }
+    }
     borders.strays.sort_unstable_by_key(|at| at.1);
     borders
 }

@@ -55,6 +55,8 @@ pub fn add(
         while let Some(&(x, row)) = strays.next_if(|at| at.1 / 2 == y) {
             factors[row % 2 * DRAWN + x] =
                 reader(borders.owners[(x, row)]).map_or([0; 4], |reader| reader.factors(x, row));
+            // To keep its mean, a block on a border would put specks of one side's detail on the other.
+            evens[x / 2] = false;
         }
         if let Some(fray) = fray {
             fray.apply(parent, ABOVE.start + y, rows, &mut factors);

@@ -1,10 +1,12 @@
 //! Ground that gets no detail from any photo.
 
-use super::soft::{LEVEL, SOFTNESS, kerb, seen_through, sensed, whole};
+use super::frame;
+use super::soft::{LEVEL, SOFTNESS, crowns, from_photo, kerb, seen_through, sensed, whole};
 use crate::raster::Image;
 use crate::raster::colour::{brightness, mean, to_pixel};
 use crate::raster::filter::rms;
 use crate::raster::resample::resize;
+use crate::synth::Method;
 use crate::testing::*;
 
 #[test]
@@ -83,4 +85,20 @@ fn plates_meet_without_a_seam() {
         let apart = one.zip(&next, |a, b| a[1].abs_diff(b[1]));
         assert_eq!(apart.data().iter().max(), Some(&1), "level {level} at {softness}");
     }
+}
+
+#[test]
+fn leaves_that_overhang_a_yard_put_no_specks_on_it() {
+    let (imagery, class) = (
+        Image::from_fn(48, 48, |x, y| if x + y / 3 < 30 { [40, 60, 30, 255] } else { [190, 190, 190, 255] }),
+        |x: usize, y: usize| u8::from(x + y / 3 < 30),
+    );
+    let engine = engine(scene(imagery, class, vec![from_photo(1, crowns(512, 7))]));
+    let made = frame(&engine, LEVEL, engine.bounds(LEVEL as i32), Method::Live);
+    // The pixels that touch a leaf are mixed with it.
+    let is_clear = |&(x, y): &(usize, usize)| {
+        (0..9).all(|i| made.labels.clamped((x + i % 3) as isize - 1, (y + i / 3) as isize - 1) == 0)
+    };
+    let worst = made.labels.positions().filter(is_clear).map(|at| made.pixels[at][1].abs_diff(190)).max();
+    assert!(worst.is_some_and(|worst| worst <= 12), "{worst:?}");
 }

@@ -29,7 +29,7 @@ fn veiled(sharp: &Image, softness: f32, haze: f32) -> Image {
 }
 
 /// Pale, leafy crowns about three imagery pixels wide, with black gaps between them.
-fn crowns(side: usize, seed: u64) -> Image {
+pub fn crowns(side: usize, seed: u64) -> Image {
     const APART: i64 = 24;
     Image::from_fn(side, side, |x, y| {
         let (x, y) = (x as i64, y as i64);
@@ -56,7 +56,7 @@ pub fn seen_through(mut scene: Scene, softness: f32, haze: f32) -> Scene {
     scene
 }
 
-fn from_photo(class: u8, photo: Image) -> Surface {
+pub fn from_photo(class: u8, photo: Image) -> Surface {
     surface(class, &[sample(photo, LEVEL as i32, Role::Ground)])
 }
 
