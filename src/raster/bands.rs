@@ -43,6 +43,12 @@ pub fn fixed(level: f32) -> i16 {
     nearest(level * UNIT)
 }
 
+/// A colour in fixed point, with an alpha of 0.
+#[inline(always)]
+pub fn from_colour([r, g, b]: [f32; 3]) -> Fixed {
+    [fixed(r), fixed(g), fixed(b), 0]
+}
+
 #[multiversion(targets("x86_64+avx2"))]
 pub fn widen(image: &Image) -> Field {
     let mut out = Field::new(image.width(), image.height(), [0; 4]);

@@ -48,7 +48,7 @@ fn lanczos(image: &Image, [left, top, across, down]: [f64; 4], [width, height]: 
         let count = strip.len() / width;
         let [start, end] = [first, first + count].map(|y| top + down * (y as f64 / height as f64));
         // Rounding must not take the last strip past the picture.
-        let span = (end.min(rows.into()) - start).min((f64::from(rows) - start).next_down());
+        let span = (end - start).min((f64::from(rows) - start).next_down());
         let options = ResizeOptions::new().use_alpha(false).crop(left, start, across, span);
         let from = ImageRef::new(columns, rows, image.data().as_flattened(), PixelType::U8x4);
         let to = Target::from_slice_u8(width as u32, count as u32, strip.as_flattened_mut(), PixelType::U8x4);

@@ -8,7 +8,7 @@ use super::pattern::{Pattern, Piece, Stencil};
 use super::rare;
 use super::sight::Sight;
 use super::texel::{TOE, Texel, WHOLE, texel};
-use crate::raster::bands::{Field, fixed};
+use crate::raster::bands::{Field, from_colour};
 use crate::raster::colour::{brightness, luma, to_colour};
 use crate::raster::filter::{blur, distance, rms};
 use crate::raster::hash::Random;
@@ -204,11 +204,7 @@ impl Exemplar {
             roughness: rms(free.map(|(texel, _)| f32::from(texel[3]) / WHOLE)),
             heights: band.zip(&uses, |texel, own| if own == Use::Free { texel[3] } else { BARRED }),
             band,
-            sets: list(
-                &blur(&colours, sight.blur).map(|[r, g, b]| [fixed(r), fixed(g), fixed(b), 0]),
-                &uses,
-                sight,
-            ),
+            sets: list(&blur(&colours, sight.blur).map(from_colour), &uses, sight),
             turns: if chain.sample.grain {
                 vec![Turn(0)]
             } else {

@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 
-use crate::raster::bands::{self, UNIT, fixed};
+use crate::raster::bands::{self, UNIT, from_colour};
 use crate::raster::colour::to_colour;
 use crate::raster::filter::blur;
 use crate::raster::resample::halve;
@@ -19,7 +19,7 @@ const FAINTEST: f32 = 8.0;
 #[multiversion(targets("x86_64+avx2"))]
 fn strengths(image: &Image) -> Plane<i16> {
     let quarter = blur(&halve(&halve(image)).map(to_colour), 0.75);
-    let around = bands::enlarge(&quarter.map(|[r, g, b]| [fixed(r), fixed(g), fixed(b), 0]), 0);
+    let around = bands::enlarge(&quarter.map(from_colour), 0);
     let [width, height] = image.size();
     let (mut line, mut apart) = (vec![[0i16; 4]; width + 2], vec![[0i16; 4]; width.next_multiple_of(2)]);
     let mut strengths = Vec::with_capacity(width * height);

@@ -152,10 +152,10 @@ pub fn synthesize(
         redrawn.calm(&mut colours);
     }
     octave::add(&mut colours, &above, &borders, &claimants.readers, fray);
-    let mut deblurred = None;
-    if level == deblur::LEVEL {
-        deblurred = Deblurred::new(terrain, corner, &borders.labels, &kits.plain)?;
-    }
+    let deblurred = match level {
+        deblur::LEVEL => Deblurred::new(terrain, corner, &borders.labels, &kits.plain)?,
+        _ => None,
+    };
     deblurred.as_ref().inspect(|deblurred| deblurred.lay(&mut colours));
 
     let mut canvas =

@@ -10,7 +10,7 @@ use super::lines::{self, Lines};
 use crate::Result;
 use crate::geo::Window;
 use crate::raster::Plane;
-use crate::raster::bands::{self, Field, Fixed, fixed};
+use crate::raster::bands::{self, Field, from_colour};
 use crate::raster::colour::{Colour, from_yiq, luma, mix, ramp, to_yiq};
 use crate::raster::filter::{Blend, blur};
 use crate::raster::resample::bilinear;
@@ -33,10 +33,6 @@ const FEATHER: f32 = 0.8;
 static LAYERS: LazyLock<Vec<Layer>> =
     LazyLock::new(|| network::layers(include_bytes!("../../../../assets/deblur.bin")));
 
-fn stored([r, g, b]: Colour) -> Fixed {
-    [fixed(r), fixed(g), fixed(b), 0]
-}
-
 /// The imagery's colours. Noise and coarse resampling bend an edge over a longer run than the network sees.
 fn straightened(terrain: &Terrain, ground: Window, softness: f32) -> Result<Plane<Colour>> {
     let ([width, height], mut colours) = (ground.size(), terrain.colours(ground.grown(lines::REACH as i64))?);
@@ -55,7 +51,7 @@ fn enlarged(terrain: &Terrain, ground: Window) -> Result<Field> {
     for y in 0..fine.height() {
         for (at, pixels) in (y / ZOOM * real.width()..).zip(fine.row_mut(y).as_chunks_mut::<ZOOM>().0) {
             let [light, i, q] = [0, 1, 2].map(|c| blocks[c][at].as_chunks::<ZOOM>().0[y % ZOOM]);
-            *pixels = std::array::from_fn(|x| stored(from_yiq([light[x], i[x], q[x]])));
+            *pixels = std::array::from_fn(|x| from_colour(from_yiq([light[x], i[x], q[x]])));
         }
     }
     // The network takes faint texture for noise. What the sensor would miss is put back.
@@ -63,7 +59,7 @@ fn enlarged(terrain: &Terrain, ground: Window) -> Result<Field> {
     let soft = ramp(softness, 0.0, SOFT);
     let missed = real.crop(REACH, REACH, width, height).zip(&seen, |real, seen| {
         let missed = real.plus(seen, -1.0);
-        stored(Colour::ZERO.plus(mix(missed, [luma(missed); 3], soft), 1.0 - NOISE * soft))
+        from_colour(Colour::ZERO.plus(mix(missed, [luma(missed); 3], soft), 1.0 - NOISE * soft))
     });
     let [across, down] = ground.finer(ZOOM as i64).size();
     let mut inner = fine.crop(ZOOM * rim, ZOOM * rim, across, down);
