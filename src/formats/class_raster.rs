@@ -42,6 +42,20 @@ pub struct ClassRaster {
     known: HashMap<Value, u8>,
 }
 
+/// The values that a PNG's `tRNS` chunk makes wholly transparent. Half-transparent ones are an overlay's classes.
+fn transparent_values(info: &png::Info) -> Vec<u16> {
+    let chunk = info.trns.as_deref().unwrap_or_default();
+    match (info.color_type, chunk) {
+        (png::ColorType::Indexed, _) => {
+            (0..=255).zip(chunk).filter(|(_, alpha)| **alpha == 0).map(|(index, _)| index).collect()
+        }
+        // The decoder keeps only the low byte of a value of up to 8 bits.
+        (_, &[value]) => vec![value.into()],
+        (_, &[high, low]) => vec![u16::from_be_bytes([high, low])],
+        _ => Vec::new(),
+    }
+}
+
 impl ClassRaster {
     pub fn read(path: &Path, job: &Job) -> Result<Self> {
         let mut raster = decoding(path, || {
@@ -116,9 +130,10 @@ impl ClassRaster {
         let (size, bits) = (check_size(info.width as usize, info.height as usize)?, info.bit_depth as usize);
         let mut raster =
             Self::empty(size, info.palette.as_deref().unwrap_or_default().as_chunks().0.to_vec(), None);
+        let transparent = transparent_values(info);
         let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];
         let stride = reader.next_frame(&mut bytes).map_err(damaged)?.line_size;
-        let number = |value: u16| Some(Value::Number(value.into()));
+        let number = |value: u16| (!transparent.contains(&value)).then_some(Value::Number(value.into()));
         for (y, row) in bytes.chunks(stride).take(size[1]).enumerate() {
             match bits {
                 16 => raster.put_row(0, y, row.as_chunks().0, |&pair| number(u16::from_be_bytes(pair)))?,

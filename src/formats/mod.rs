@@ -20,6 +20,7 @@ mod tiff_file;
 mod tiff_photo;
 pub mod world_file;
 pub mod write;
+mod xmp;
 
 pub use camera::Camera;
 pub use photo::{Facts, MAX_PIXELS, Photo, check_size, is_image, read_facts, read_photo};

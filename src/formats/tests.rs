@@ -92,12 +92,9 @@ fn all_eight_orientations_come_upright() {
             &camera_jpeg(&[(exif::Tag::Orientation, exif::Value::Short(vec![orientation]))]),
         );
         let size = if orientation < 5 { [48, 32] } else { [32, 48] };
-        assert!(
-            read(&path)[corner][0] > 200
-                && read(&path).size() == size
-                && read_facts(&path).unwrap().size == size,
-            "orientation {orientation}"
-        );
+        assert!(read(&path)[corner][0] > 200, "orientation {orientation}");
+        assert!(read(&path).size() == size, "orientation {orientation}");
+        assert!(read_facts(&path).unwrap().size == size, "orientation {orientation}");
     }
 }
 
@@ -161,7 +158,7 @@ fn sensor_values_are_stretched_and_no_data_is_left_out() {
 }
 
 #[test]
-fn avif_is_decoded() {
+fn avif_is_decoded_with_its_xmp() {
     use gamut_core::EncodeImage;
     let (folder, image) = (tempfile::tempdir().unwrap(), mottled(32, 24, [180.0, 90.0, 40.0], 5.0));
     let source = gamut_core::ImageRef::<gamut_core::Rgba8>::new(
@@ -172,6 +169,23 @@ fn avif_is_decoded() {
     let mut bytes = Vec::new();
     gamut_avif::AvifEncoder::new().encode_image(source, &mut bytes).unwrap();
     assert!(difference(&read(&file(folder.path(), &bytes)), &image) < 3.0);
+
+    // HEIC has the same container.
+    let mut container = gamut_isobmff::read(&bytes).unwrap();
+    container.items.push(gamut_isobmff::Item {
+        id: 99,
+        item_type: *b"mime",
+        content_type: Some("application/rdf+xml".into()),
+        properties: Vec::new(),
+        references: vec![gamut_isobmff::ItemReference {
+            reference_type: *b"cdsc",
+            to_item_ids: vec![container.primary_item_id],
+        }],
+        payload: br#"<d RelativeAltitude="40"/>"#.to_vec(),
+        ..container.items[0].clone()
+    });
+    let facts = read_facts(&file(folder.path(), &gamut_isobmff::write(&container).unwrap())).unwrap();
+    assert_eq!(facts.camera.altitude, Some(crate::Metres(40.0)));
 }
 
 #[test]
@@ -180,10 +194,9 @@ fn a_size_past_the_limits_is_refused_from_the_header() {
     let message = read_facts(&file(folder.path(), &tiff::<u8>(300_000, 1, 1, &[&[0]], &[], "")))
         .unwrap_err()
         .to_string();
-    assert!(
-        message.contains("picture.dat") && message.contains("300000x1") && message.contains("Crop it"),
-        "{message}"
-    );
+    assert!(message.contains("picture.dat"), "{message}");
+    assert!(message.contains("300000x1"), "{message}");
+    assert!(message.contains("Crop it"), "{message}");
 }
 
 #[test]
@@ -193,6 +206,7 @@ fn a_file_that_is_cut_short_is_refused_by_name() {
         let whole = std::fs::read(saved(folder.path(), name, &mottled(200, 200, [120.0; 3], 20.0))).unwrap();
         let message =
             read_photo(&file(folder.path(), &whole[..whole.len() / 2]), &Job::new()).unwrap_err().to_string();
-        assert!(message.contains("picture.dat") && message.contains("cut short"), "{message}");
+        assert!(message.contains("picture.dat"), "{message}");
+        assert!(message.contains("cut short"), "{message}");
     }
 }
