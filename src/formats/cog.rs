@@ -23,6 +23,13 @@ pub const TILE: usize = 256;
 /// Classic TIFF addresses 4 GiB; this leaves room for the directories.
 const CLASSIC_LIMIT: u64 = 4_000_000_000;
 
+/// Tells GDAL, straight after the header, that the file is laid out as its own are. The last byte is
+/// room for a program that breaks the layout to write YES.
+const STRUCTURE: &str = "LAYOUT=IFDS_BEFORE_DATA\nBLOCK_ORDER=ROW_MAJOR\nBLOCK_LEADER=SIZE_AS_UINT4\n\
+                         BLOCK_TRAILER=LAST_4_BYTES_REPEATED\nKNOWN_INCOMPATIBLE_EDITION=NO\n ";
+/// Bytes before each tile, and as many after it.
+const LEADER: u64 = 4;
+
 /// What the file holds.
 pub struct Layout<'a> {
     pub size: [usize; 2],
@@ -51,7 +58,7 @@ type Field = (Tag, Type, usize, Vec<u8>);
 pub struct CogWriter<'a> {
     path: &'a Path,
     layout: Layout<'a>,
-    /// The waiting file, and where each tile lies in it.
+    /// The waiting file, and where each tile lies in it, with its leader and trailer.
     spool: Mutex<(File, BTreeMap<Slot, Extent>)>,
 }
 
@@ -71,6 +78,9 @@ impl<'a> CogWriter<'a> {
         }
         let mut deflate = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(2));
         let bytes = deflate.write_all(&samples).and_then(|()| deflate.finish()).at(self.path)?;
+        let bytes =
+            [&(bytes.len() as u32).to_le_bytes(), &bytes[..], &bytes[bytes.len() - LEADER as usize..]]
+                .concat();
         let (file, index) = &mut *lock(&self.spool);
         index.insert(
             (std::cmp::Reverse(overview), row, column),
@@ -133,8 +143,10 @@ impl<'a> CogWriter<'a> {
         let placed = index.iter().scan(start, |next, (slot, &(_, length))| {
             Some((slot.0.0, std::mem::replace(next, *next + length), length))
         });
-        let (starts, lengths) =
-            placed.filter(|tile| tile.0 == overview).map(|(_, start, length)| (start, length)).unzip();
+        let (starts, lengths) = placed
+            .filter(|tile| tile.0 == overview)
+            .map(|(_, start, length)| (start + LEADER, length - 2 * LEADER))
+            .unzip();
         let Layout { bands, palette, .. } = self.layout;
         let [width, height] = self.layout.levels()[overview];
         let mut fields = vec![
@@ -192,7 +204,7 @@ fn head<K: TiffKind>(directories: &[Vec<Field>], word: usize) -> tiff::TiffResul
     let write = |values_start: usize| -> tiff::TiffResult<(Vec<u8>, Vec<u8>)> {
         let (mut out, mut values) = (Cursor::new(Vec::new()), Vec::new());
         let mut encoder = TiffEncoder::<_, K>::new_generic(&mut out)?;
-        for fields in directories {
+        for (number, fields) in directories.iter().enumerate() {
             let mut directory = Directory::empty();
             for (tag, kind, count, bytes) in fields {
                 let mut inline = bytes.clone();
@@ -210,6 +222,12 @@ fn head<K: TiffKind>(directories: &[Vec<Field>], word: usize) -> tiff::TiffResul
                 directory.extend([(*tag, Entry::new_u64(*kind, *count as u64, inline))]);
             }
             let mut writer = encoder.image_directory()?;
+            if number == 0 {
+                let note = format!("GDAL_STRUCTURAL_METADATA_SIZE={:06} bytes\n{STRUCTURE}", STRUCTURE.len());
+                writer.write_data(note.as_bytes())?;
+                // A directory starts at an even byte.
+                writer.write_data(&[0u8][..note.len() % 2])?;
+            }
             writer.extend_from(&directory);
             writer.finish()?;
         }
@@ -246,7 +264,20 @@ mod tests {
             }
             writer.finish_as(Some(big), &Job::new()).unwrap();
             let photo = read_photo(&path, &Job::new()).unwrap();
-            assert_eq!(std::fs::read(&path).unwrap()[2..4].contains(&43), big);
+            let bytes = std::fs::read(&path).unwrap();
+            assert_eq!(bytes[2..4].contains(&43), big);
+            assert!(
+                bytes[if big { 16 } else { 8 }..]
+                    .starts_with(b"GDAL_STRUCTURAL_METADATA_SIZE=000140 bytes\nLAYOUT=IFDS")
+            );
+            let mut decoder = tiff::decoder::Decoder::new(Cursor::new(&bytes)).unwrap();
+            let [starts, lengths] =
+                [Tag::TileOffsets, Tag::TileByteCounts].map(|tag| decoder.get_tag_u32_vec(tag).unwrap());
+            for (start, length) in starts.into_iter().zip(lengths) {
+                let (start, end) = (start as usize, (start + length) as usize);
+                assert_eq!(bytes[start - 4..start], length.to_le_bytes());
+                assert_eq!(bytes[end..end + 4], bytes[end - 4..end]);
+            }
             assert_eq!(
                 (photo.pixels[(290, 7)], photo.facts.georeference.as_ref()),
                 ([34, 7, 1, 255], Some(&place))
