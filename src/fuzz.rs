@@ -97,7 +97,9 @@ fn fuzz_file(name: &str, path: &Path, corpus: Vec<Vec<u8>>, mut read: impl FnMut
 
 #[test]
 fn typed_values() {
-    let corpus = ["1.5 mm", "0,5 m", "6ft/px", "2/3", "12/34/56.png", "#a0b1c2"].map(Vec::from).to_vec();
+    let corpus = ["1.5 mm", "0,5 m", "6ft/px", "2/3", "12/34/56.png", "#a0b1c2", "https://example.org/a?b"]
+        .map(Vec::from)
+        .to_vec();
     fuzz("typed values", corpus, |bytes| {
         let text = String::from_utf8_lossy(bytes);
         let length = text.parse::<Metres>().map(|length| length.to_string());
@@ -105,6 +107,7 @@ fn typed_values() {
             length.is_ok(),
             text.parse::<Shard>().is_ok(),
             crate::export::tile_address(&text).is_some(),
+            crate::export::pattern_at(&text).is_ok(),
             class_table::parse_colour(&text).is_some(),
         ]
         .contains(&true)

@@ -1,24 +1,29 @@
 // @ts-check
 // The map page of `keyscale serve`. The address keeps the view as #zoom/latitude/longitude.
 
+/** @typedef {[number, number, number, number]} Box West, south, east, north. */
+
 /**
  * @typedef {object} TileJson
  * @property {string} name Plain text.
  * @property {string} attribution Already escaped for HTML.
  * @property {number} minzoom
  * @property {number} maxzoom
- * @property {[number, number, number, number]} bounds West, south, east, north.
- * @property {{ georeferenced: boolean, last_real_zoom: number }} keyscale
+ * @property {Box} bounds All longitudes, where `extent` crosses the antimeridian.
+ * @property {{ georeferenced: boolean, last_real_zoom: number, extent: Box }} keyscale
  */
+
+/** @param {Box} box */
+function toBounds([west, south, east, north]) {
+  return L.latLngBounds([south, west], [north, east]);
+}
 
 /** @param {TileJson} info @param {HTMLElement} state */
 function show(info, state) {
   document.title = `${info.name} - Keyscale`;
-  const [west, south, east, north] = info.bounds;
-  const bounds = L.latLngBounds([south, west], [north, east]);
   const map = L.map("map", { minZoom: info.minzoom, maxZoom: info.maxzoom + 1 });
   L.tileLayer("tiles/{z}/{x}/{y}.png", {
-    bounds,
+    bounds: toBounds(info.bounds),
     maxZoom: info.maxzoom + 1,
     maxNativeZoom: info.maxzoom,
     attribution: info.attribution,
@@ -36,7 +41,7 @@ function show(info, state) {
   if (Number.isFinite(zoom + latitude + longitude)) {
     map.setView([latitude, longitude], zoom);
   } else {
-    map.fitBounds(bounds);
+    map.fitBounds(toBounds(info.keyscale.extent));
   }
 }
 

@@ -77,6 +77,9 @@ pub enum Command {
         /// Write only this part of a folder, counting from 1
         #[arg(long, value_name = "I/N")]
         shard: Option<Shard>,
+        /// The web address that a folder will be served from, for its tiles.json
+        #[arg(long, value_name = "ADDRESS", value_parser = |text: &str| crate::export::pattern_at(text))]
+        url: Option<String>,
         /// Only print the size and time that it would take
         #[arg(long)]
         estimate: bool,
@@ -219,7 +222,20 @@ fn trace(project: &Project, exporter: &Exporter, level: u32, [x, y]: [i64; 2], j
     Ok(())
 }
 
-fn export(exporter: &Exporter, area: &Area, out: &Path, only_estimate: bool, job: &Job) -> Result<()> {
+fn export(
+    exporter: &Exporter,
+    area: &Area,
+    out: &Path,
+    url: Option<&str>,
+    only_estimate: bool,
+    job: &Job,
+) -> Result<()> {
+    let is_folder = !["tif", "tiff", "pmtiles"].contains(&crate::formats::ending(out).as_str());
+    anyhow::ensure!(
+        is_folder || url.is_none(),
+        "{}: --url is for a folder of tiles. Leave it out.",
+        out.display()
+    );
     let figures = exporter.estimate(area, job)?;
     if only_estimate {
         say(figures);
@@ -229,7 +245,17 @@ fn export(exporter: &Exporter, area: &Area, out: &Path, only_estimate: bool, job
         warn(PLAIN_PYRAMID);
     }
     eprintln!("Exporting {figures}.");
-    Ok(exporter.export(area, out, job)?)
+    let is_new = !out.exists();
+    match url {
+        Some(url) => exporter.clone().served_from(url)?.export(area, out, job)?,
+        None => exporter.export(area, out, job)?,
+    }
+    if is_folder && is_new && url.is_none() {
+        eprintln!(
+            "Map clients want the tiles' whole address in tiles.json. Run this again with --url to add it."
+        );
+    }
+    Ok(())
 }
 
 fn serve(exporter: &Exporter, address: SocketAddr, cors: bool, job: &Job) -> Result<()> {
@@ -269,11 +295,13 @@ impl Command {
             Self::Trace { source, level, pixel } => {
                 source.with(None, job, |project, exporter| trace(project, exporter, level, pixel, job))
             }
-            Self::Export { source, part, out, shard, estimate } => source.with(None, job, |_, exporter| {
-                let mut area = Area::new(part.level, part.window(exporter));
-                area.shard = shard.unwrap_or(area.shard);
-                export(exporter, &area, &out, estimate, job)
-            }),
+            Self::Export { source, part, out, shard, url, estimate } => {
+                source.with(None, job, |_, exporter| {
+                    let mut area = Area::new(part.level, part.window(exporter));
+                    area.shard = shard.unwrap_or(area.shard);
+                    export(exporter, &area, &out, url.as_deref(), estimate, job)
+                })
+            }
             Self::Serve { source, port, host, cors } => {
                 source.with(None, job, |_, exporter| serve(exporter, SocketAddr::new(host, port), cors, job))
             }

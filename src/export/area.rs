@@ -123,7 +123,7 @@ impl Exporter {
 
     /// Whether web tiles will be a plain pixel pyramid, because the imagery has no place on the Earth.
     pub fn is_plain(&self) -> bool {
-        super::web_map::Grid::on_earth(self).is_none()
+        self.grid().is_none()
     }
 
     /// Writes an area by the ending of `out`: a cloud-optimized GeoTIFF for `.tif`, Web Mercator

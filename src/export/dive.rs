@@ -2,12 +2,12 @@
 
 use std::io::Write;
 use std::path::Path;
-use std::process::{Command, Stdio};
 
 use rayon::prelude::*;
 
 use super::Exporter;
 use super::lettering::{self, PAPER};
+use super::video::{Video, has_ffmpeg};
 use crate::error::At;
 use crate::formats::{atomic, ending, write};
 use crate::geo::{MAX_LEVEL, Window, level_at};
@@ -19,6 +19,8 @@ use crate::{Error, Job, Result};
 
 /// Seconds that the dive rests at each end.
 const REST: f64 = 0.8;
+/// Frames a second. Browsers stretch any delay under two hundredths to ten.
+const FASTEST_GIF: u16 = 50;
 
 /// A zoom sequence at one point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,11 +43,18 @@ impl Dive {
     pub fn at(at: [f64; 2]) -> Self {
         Self { at, depth: None, method: Method::Live, size: [640, 400], frames_per_level: 20 }
     }
-}
 
-/// Whether MP4 can be written.
-pub fn has_ffmpeg() -> bool {
-    Command::new("ffmpeg").arg("-version").stdout(Stdio::null()).stderr(Stdio::null()).status().is_ok()
+    fn checked(&self) -> Result<&Self> {
+        if self.size.iter().any(|side| !(16..=3840).contains(side))
+            || !(1..=120).contains(&self.frames_per_level)
+        {
+            return Err(Error::invalid(
+                "the animation's size or speed is out of range",
+                "Use 16 to 3840 pixels a side, and 1 to 120 frames a level",
+            ));
+        }
+        Ok(self)
+    }
 }
 
 /// The part of every level that a dive shows.
@@ -121,7 +130,10 @@ impl Reel<'_> {
 
     fn write_gif(&self, out: &Path, job: &Job) -> Result<()> {
         let [width, height] = self.dive.size;
-        let delay = (100 / self.dive.frames_per_level).max(2);
+        // Delays are whole hundredths of a second, so each makes up for the rounding of those before it.
+        let hundredths =
+            |beats: u32| (f64::from(beats) * 100.0 / f64::from(self.dive.frames_per_level)).round() as u16;
+        let mut beats = 0;
         atomic::write_result(out, |file| {
             let failed = |error| Error::io(out, &std::io::Error::other::<gif::EncodingError>(error));
             let mut gif = gif::Encoder::new(file, width, height, &[]).map_err(failed)?;
@@ -132,7 +144,9 @@ impl Reel<'_> {
                 gif::Frame::from_rgba_speed(width, height, frame.data_mut().as_flattened_mut(), 12)
             };
             self.play(job, quantise, |number, frame| {
-                gif.write_frame(&gif::Frame { delay: delay * self.beats(number), ..frame }).map_err(failed)
+                let start = hundredths(beats);
+                beats += u32::from(self.beats(number));
+                gif.write_frame(&gif::Frame { delay: hundredths(beats) - start, ..frame }).map_err(failed)
             })
         })
     }
@@ -151,52 +165,13 @@ impl Reel<'_> {
     }
 
     fn write_mp4(&self, out: &Path, job: &Job) -> Result<()> {
-        let draft =
-            tempfile::Builder::new().prefix(atomic::UNFINISHED).tempdir_in(atomic::folder_of(out)).at(out)?;
-        let [width, height] = self.dive.size;
-        let mut ffmpeg = Command::new("ffmpeg");
-        ffmpeg.current_dir(draft.path()).args([
-            "-loglevel",
-            "quiet",
-            "-f",
-            "rawvideo",
-            "-pixel_format",
-            "rgba",
-            "-video_size",
-            &format!("{width}x{height}"),
-        ]);
-        ffmpeg.args([
-            "-framerate",
-            &self.dive.frames_per_level.to_string(),
-            "-i",
-            "-",
-            "-vf",
-            "pad=ceil(iw/2)*2:ceil(ih/2)*2",
-        ]);
-        ffmpeg.args([
-            "-pix_fmt",
-            "yuv420p",
-            "-crf",
-            "18",
-            "-metadata",
-            &format!("comment={}", self.exporter.note()),
-            "dive.mp4",
-        ]);
-        let failed = || {
-            Error::file(out, "ffmpeg could not write the video", "Check that ffmpeg works, or write a .gif")
-        };
-        let mut child = ffmpeg.stdin(Stdio::piped()).stdout(Stdio::null()).spawn().map_err(|_| failed())?;
-        let mut pipe = child.stdin.take().ok_or_else(failed)?;
-        let send = |number, frame: Image| {
-            (0..self.beats(number))
-                .try_for_each(|_| pipe.write_all(frame.data().as_flattened()))
-                .map_err(|_| failed())
-        };
-        let sent = self.play(job, |frame| frame, send);
-        drop(pipe);
-        let finished = child.wait().is_ok_and(|status| status.success());
-        sent?;
-        if finished { std::fs::rename(draft.path().join("dive.mp4"), out).at(out) } else { Err(failed()) }
+        let mut video = Video::start(out, self.dive.size, self.dive.frames_per_level, &self.exporter.note())?;
+        self.play(
+            job,
+            |frame| frame,
+            |number, frame| (0..self.beats(number)).try_for_each(|_| video.show(&frame)),
+        )?;
+        video.finish()
     }
 }
 
@@ -222,8 +197,15 @@ impl Exporter {
         let is_sheet = write::is_jpeg(out).is_ok();
         match ending(out).as_str() {
             _ if is_sheet => {}
-            "gif" => self.reel(dive, job)?.write_gif(out, job)?,
-            "mp4" if has_ffmpeg() => self.reel(dive, job)?.write_mp4(out, job)?,
+            "gif" => {
+                let frames_per_level = dive.checked()?.frames_per_level.min(FASTEST_GIF);
+                self.reel(&Dive { frames_per_level, ..*dive }, job)?.write_gif(out, job)?;
+            }
+            "mp4" if has_ffmpeg() => {
+                // Video keeps its colour for blocks of 2x2 pixels.
+                let size = dive.checked()?.size.map(|side| side.next_multiple_of(2));
+                self.reel(&Dive { size, ..*dive }, job)?.write_mp4(out, job)?;
+            }
             "mp4" => {
                 return Err(Error::file(
                     out,
@@ -231,7 +213,7 @@ impl Exporter {
                     "Install ffmpeg, or write a .gif",
                 ));
             }
-            "" => self.reel(dive, job)?.write_frames(out, job)?,
+            "" => self.reel(dive.checked()?, job)?.write_frames(out, job)?,
             _ => {
                 return Err(Error::file(
                     out,
@@ -250,14 +232,6 @@ impl Exporter {
     }
 
     fn reel(&self, dive: &Dive, job: &Job) -> Result<Reel<'_>> {
-        if dive.size.iter().any(|side| !(16..=3840).contains(side))
-            || !(1..=120).contains(&dive.frames_per_level)
-        {
-            return Err(Error::invalid(
-                "the animation's size or speed is out of range",
-                "Use 16 to 3840 pixels a side, and 1 to 120 frames a level",
-            ));
-        }
         // A level first shows at 0.6 of its size.
         let reach = dive.size.map(|side| 0.85 * f64::from(side) + 3.0);
         let window = |level: u32| {

@@ -3,21 +3,25 @@
 mod area;
 mod dive;
 mod geotiff;
+mod grid;
 mod lettering;
 mod picture;
 mod server;
 mod sheets;
 mod tile_sets;
+mod video;
 mod web_map;
 
 use std::collections::BTreeSet;
 
 pub use area::{Area, Estimate, Shard};
-pub use dive::{Dive, has_ffmpeg};
+pub use dive::Dive;
 pub use lettering::caption;
 pub use server::Server;
 #[cfg(test)]
 pub use server::tile_address;
+pub use tile_sets::pattern_at;
+pub use video::has_ffmpeg;
 
 use crate::geo::Georeference;
 use crate::project::Project;
@@ -37,18 +41,30 @@ pub struct Exporter {
     project: Project,
     engine: Engine,
     place: Option<Georeference>,
+    /// The pattern of an exported folder's tile addresses.
+    address: Option<String>,
 }
 
 impl Exporter {
     /// Reads the project's images, and segments it if need be.
     pub fn new(project: &Project, job: &Job) -> Result<Self> {
         let engine = project.engine(job)?;
-        Ok(Self { place: project.ground(job)?.georeference.clone(), project: project.clone(), engine })
+        Ok(Self {
+            place: project.ground(job)?.georeference.clone(),
+            project: project.clone(),
+            engine,
+            address: None,
+        })
     }
 
     /// The engine that makes the pixels.
     pub fn engine(&self) -> &Engine {
         &self.engine
+    }
+
+    /// `None` if the imagery has no known place on the Earth.
+    fn grid(&self) -> Option<grid::Grid> {
+        grid::Grid::on_earth(self.place.as_ref(), self.engine.size())
     }
 
     fn name(&self) -> String {

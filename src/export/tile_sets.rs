@@ -15,6 +15,7 @@ use crate::{Error, Job, Result};
 /// Tiles are made in squares of 2^3 a side, which share their parents.
 const SQUARE: u32 = 3;
 const MANIFEST: &str = "tiles.json";
+const TILE_PATH: &str = "{z}/{x}/{y}.png";
 
 type Address = (u32, i64, i64);
 
@@ -32,39 +33,59 @@ fn each_square(
 ) -> Result<()> {
     let mut squares = Vec::new();
     for zoom in map.zooms.clone() {
-        let mut of_zoom: Vec<_> =
-            map.tiles(zoom).coarser(1 << SQUARE).positions().map(|(x, y)| (zoom, x, y)).collect();
+        let blocks = map.tiles(zoom).into_iter();
+        let mut of_zoom: Vec<_> = blocks
+            .flat_map(|block| block.coarser(1 << SQUARE).positions())
+            .map(|(x, y)| (zoom, x, y))
+            .collect();
         of_zoom.sort_by_cached_key(|&(zoom, x, y)| order(&(zoom.saturating_sub(SQUARE), x, y)));
+        of_zoom.dedup();
         squares.extend_from_slice(area.shard.of(&of_zoom));
     }
     for (done, &(zoom, x, y)) in squares.iter().enumerate() {
         job.step(done, squares.len())?;
-        let mut tiles: Vec<_> = Window::new(x, y, 1, 1)
-            .finer(1 << SQUARE)
-            .within(map.tiles(zoom))
-            .positions()
-            .map(|(x, y)| (zoom, x, y))
-            .collect();
+        let square = Window::new(x, y, 1, 1).finer(1 << SQUARE);
+        let mut tiles: Vec<_> = square.positions().map(|(x, y)| (zoom, x, y)).collect();
+        tiles.retain(|&(zoom, x, y)| map.has_tile(zoom, x, y));
         tiles.sort_by_cached_key(order);
         write(&tiles)?;
     }
     Ok(())
 }
 
+/// The address pattern of the tiles in a folder that is served from `address`.
+pub fn pattern_at(address: &str) -> Result<String> {
+    let address = address.trim();
+    let (place, query) = address.split_at(address.find('?').unwrap_or(address.len()));
+    let folder = place.trim_end_matches(TILE_PATH).trim_end_matches(MANIFEST).trim_end_matches('/');
+    let is_absolute = |uri: hyper::Uri| {
+        matches!(uri.scheme_str(), Some("http" | "https")) && uri.host().is_some_and(|host| !host.is_empty())
+    };
+    if address.contains('#') || !format!("{folder}/{query}").parse().is_ok_and(is_absolute) {
+        let fix = "Write it like https://example.org/tiles, with %20 for a space";
+        return Err(Error::invalid(format!("{address:?} is not the web address of a folder"), fix));
+    }
+    Ok(format!("{folder}/{TILE_PATH}{query}"))
+}
+
 impl Exporter {
+    /// Says where an exported folder of tiles will be served from, such as `https://example.org/tiles`.
+    /// Without that, its `tiles.json` can give only a relative address, which few map clients take.
+    pub fn served_from(self, address: &str) -> Result<Self> {
+        Ok(Self { address: Some(pattern_at(address)?), ..self })
+    }
+
     pub(super) fn write_archive(&self, area: &Area, out: &Path, job: &Job) -> Result<()> {
         let map = WebMap::new(self, area)?;
         let ([west, south, east, north], first) = (map.bounds(), *map.zooms.start() as u8);
+        let [longitude, latitude] = map.centre();
         let mut metadata = map.describe("");
         metadata.as_object_mut().map(|keys| keys.remove("tiles"));
         let header = PmTilesWriter::new(TileType::Png)
             .min_zoom(first)
             .max_zoom(*map.zooms.end() as u8)
             .bounds(west, south, east, north);
-        let header = header
-            .center(f64::midpoint(west, east), f64::midpoint(south, north))
-            .center_zoom(first)
-            .metadata(metadata.to_string());
+        let header = header.center(longitude, latitude).center_zoom(first).metadata(metadata.to_string());
         let failed = |error| match error {
             pmtiles::PmtError::Reading(error) => Error::io(out, &error),
             other => Error::file(out, other, "Export to a folder instead"),
@@ -72,8 +93,10 @@ impl Exporter {
         atomic::write_result(out, |file| {
             let mut archive = header.create(file).map_err(failed)?;
             each_square(&map, area, job, |tiles| {
-                let pictures =
-                    tiles.par_iter().map(|&(zoom, x, y)| map.png(zoom, x, y)).collect::<Result<Vec<_>>>()?;
+                let pictures = tiles
+                    .par_iter()
+                    .map(|&(zoom, x, y)| map.png(zoom, x, y, job))
+                    .collect::<Result<Vec<_>>>()?;
                 let add = |(&(zoom, x, y), bytes): (&Address, Vec<u8>)| {
                     archive.add_tile(TileCoord::new(zoom as u8, x as u32, y as u32)?, &bytes)
                 };
@@ -85,7 +108,7 @@ impl Exporter {
 
     pub(super) fn write_folder(&self, area: &Area, folder: &Path, job: &Job) -> Result<()> {
         let map = WebMap::new(self, area)?;
-        let mut manifest = map.describe("{z}/{x}/{y}.png");
+        let mut manifest = map.describe(self.address.as_deref().unwrap_or(TILE_PATH));
         // Tells a run that resumes this one from a run that would mix other pixels into it.
         let Window { x, y, width, height } = area.window;
         manifest["keyscale"]["window"] = vec![x, y, width, height].into();
@@ -98,12 +121,16 @@ impl Exporter {
             |entry: std::fs::DirEntry| entry.file_name().to_string_lossy().parse::<u32>().is_ok();
         let has_tiles =
             || std::fs::read_dir(folder).into_iter().flatten().flatten().any(is_numbered) && !path.exists();
-        if earlier.map_or_else(has_tiles, |earlier| earlier["keyscale"] != manifest["keyscale"]) {
+        if earlier.as_ref().map_or_else(has_tiles, |earlier| earlier["keyscale"] != manifest["keyscale"]) {
             return Err(Error::file(
                 folder,
                 "this folder holds tiles of another area, level or state of the project",
                 "Export to an empty folder",
             ));
+        }
+        if let Some(earlier) = earlier.filter(|earlier| self.address.is_none() && earlier["tiles"].is_array())
+        {
+            manifest["tiles"] = earlier["tiles"].clone();
         }
         std::fs::create_dir_all(folder).at(folder)?;
         atomic::write(&path, format!("{manifest:#}\n").as_bytes())?;
@@ -113,7 +140,7 @@ impl Exporter {
                 if path.metadata().is_ok_and(|facts| facts.len() > 0) {
                     return Ok(());
                 }
-                let bytes = map.png(zoom, x, y)?;
+                let bytes = map.png(zoom, x, y, job)?;
                 std::fs::create_dir_all(atomic::folder_of(&path)).at(&path)?;
                 // With a fixed name, what a killed run left behind is replaced by the run that resumes it.
                 let unfinished = path.with_extension("part");

@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use super::grid::{Grid, SIDE};
 use super::{Area, Exporter};
 use crate::formats::write;
 use crate::geo::{Window, mercator};
@@ -10,59 +11,25 @@ use crate::raster::resample::sample_sharp;
 use crate::raster::{Image, Plane};
 use crate::{Error, Job, Result};
 
-/// Pixels a side of a web tile.
-const SIDE: usize = 256;
 /// Positions are projected this many pixels apart, and interpolated in between.
 const MESH: usize = 32;
 /// The deepest zoom that tile addresses have room for.
 const MAX_ZOOM: u32 = 30;
-
-type Convert = Box<dyn Fn([f64; 2]) -> Option<[f64; 2]> + Send + Sync>;
-
-/// Between imagery pixels and the world of a web map, which is the unit square.
-pub(super) struct Grid {
-    to_world: Convert,
-    to_imagery: Convert,
-    /// The zoom at which a tile's pixels are as large as the imagery's.
-    native: f64,
-}
-
-impl Grid {
-    pub fn on_earth(exporter: &Exporter) -> Option<Self> {
-        let (place, world) =
-            (exporter.place.as_ref().filter(|place| place.crs.is_some())?, mercator::world(1.0));
-        let (to_world, to_imagery) = (place.pixels_to(&world)?, world.pixels_to(place)?);
-        let [x, y] = exporter.engine.size().map(|side| side as f64 / 2.0);
-        let (here, right, below) = (to_world([x, y])?, to_world([x + 1.0, y])?, to_world([x, y + 1.0])?);
-        let area =
-            ((right[0] - here[0]) * (below[1] - here[1]) - (right[1] - here[1]) * (below[0] - here[0])).abs();
-        let native = Some(-(area.sqrt() * SIDE as f64).log2()).filter(|zoom| zoom.is_finite())?;
-        Some(Self { to_world: Box::new(to_world), to_imagery: Box::new(to_imagery), native })
-    }
-
-    fn plain(size: [usize; 2]) -> Self {
-        let world = size[0].max(size[1]).next_power_of_two().max(SIDE) as f64;
-        let scaled = |factor: f64| -> Convert { Box::new(move |point| Some(point.map(|v| v * factor))) };
-        Self {
-            to_world: scaled(1.0 / world),
-            to_imagery: scaled(world),
-            native: (world / SIDE as f64).log2(),
-        }
-    }
-}
+/// An edge this near the antimeridian lies on it: 0.4 mm, as a share of the equator.
+const ROUNDING: f64 = 1e-11;
 
 pub(super) struct WebMap {
     exporter: Exporter,
     area: Area,
     grid: Grid,
-    /// The area's top left and bottom right in the world.
+    /// The area's top left and bottom right in the world. Across the antimeridian, x runs past 0 or 1.
     extent: [[f64; 2]; 2],
     pub zooms: std::ops::RangeInclusive<u32>,
 }
 
 impl WebMap {
     pub fn new(exporter: &Exporter, area: &Area) -> Result<Self> {
-        let grid = Grid::on_earth(exporter).unwrap_or_else(|| Grid::plain(exporter.engine.size()));
+        let grid = exporter.grid().unwrap_or_else(|| Grid::plain(exporter.engine.size()));
         let (Window { x, y, width, height }, factor) = (area.window, f64::from(area.level).exp2());
         // A straight edge bends in another projection, so points all over the area are taken.
         let spot = |i: usize| {
@@ -74,7 +41,9 @@ impl WebMap {
         let points: Vec<_> = (0..17 * 17).filter_map(|i| (grid.to_world)(spot(i))).collect();
         let end = |pick: fn(f64, f64) -> f64| {
             [0, 1].map(|axis| {
-                points.iter().map(|point| point[axis]).reduce(pick).unwrap_or(0.0).clamp(0.0, 1.0)
+                let end = points.iter().map(|point| point[axis]).reduce(pick).unwrap_or(0.0);
+                let inside = end.clamp(0.0, 1.0);
+                if axis == 0 && (end - inside).abs() > ROUNDING { end } else { inside }
             })
         };
         let extent = [end(f64::min), end(f64::max)];
@@ -92,24 +61,66 @@ impl WebMap {
 
     /// The deepest level that a web map has a zoom for.
     pub fn deepest_level(exporter: &Exporter) -> u32 {
-        Grid::on_earth(exporter)
-            .map_or(MAX_ZOOM / 2, |grid| (f64::from(MAX_ZOOM) - grid.native.round()) as u32)
+        exporter.grid().map_or(MAX_ZOOM / 2, |grid| (f64::from(MAX_ZOOM) - grid.native.round()) as u32)
     }
 
-    /// The columns and rows of a zoom's tiles.
-    pub fn tiles(&self, zoom: u32) -> Window {
-        let world = Window::new(0, 0, 1 << zoom, 1 << zoom);
-        Window::around(self.extent.map(|corner| corner.map(|v| v * world.width as f64))).within(world)
+    /// The columns and rows that the area covers, counted on past the antimeridian.
+    fn unwrapped_tiles(&self, zoom: u32) -> Window {
+        let side = 1 << zoom;
+        let tiles = Window::around(self.extent.map(|corner| corner.map(|v| v * side as f64)));
+        tiles.within(Window::new(-side, 0, 3 * side, side))
     }
 
-    /// West, south, east and north, in degrees.
-    pub fn bounds(&self) -> [f64; 4] {
-        let [[west, north], [east, south]] = self.extent.map(mercator::to_degrees);
+    /// Those of [`Self::unwrapped_tiles`] that are column `x` of the world.
+    fn columns(&self, zoom: u32, x: i64) -> Vec<i64> {
+        let tiles = self.unwrapped_tiles(zoom);
+        [-1, 0, 1]
+            .into_iter()
+            .map(|turns| x + (turns << zoom))
+            .filter(|x| (tiles.x..tiles.right()).contains(x))
+            .collect()
+    }
+
+    /// The columns and rows of a zoom's tiles: one block, or one on each side of the antimeridian.
+    pub fn tiles(&self, zoom: u32) -> Vec<Window> {
+        let (tiles, side) = (self.unwrapped_tiles(zoom), 1 << zoom);
+        if tiles.width >= side {
+            return vec![Window::new(0, tiles.y, side, tiles.height)];
+        }
+        let blocks =
+            [-1, 0, 1].map(|turns| tiles.moved(turns * side, 0).within(Window::new(0, 0, side, side)));
+        blocks.into_iter().filter(|block| !block.is_empty()).collect()
+    }
+
+    pub fn has_tile(&self, zoom: u32, x: i64, y: i64) -> bool {
+        self.zooms.contains(&zoom)
+            && self.tiles(zoom).into_iter().any(|block| !Window::new(x, y, 1, 1).within(block).is_empty())
+    }
+
+    /// West, south, east and north, in degrees. Across the antimeridian, east is over 180.
+    fn degrees(&self) -> [f64; 4] {
+        let turns = self.extent[0][0].floor();
+        let [[west, north], [east, south]] = self.extent.map(|[x, y]| mercator::to_degrees([x - turns, y]));
         [west, south, east, north]
     }
 
+    /// West, south, east and north as TileJSON wants them, which must not wrap round the antimeridian.
+    pub fn bounds(&self) -> [f64; 4] {
+        match self.degrees() {
+            [_, south, east, north] if east > 180.0 => [-180.0, south, 180.0, north],
+            bounds => bounds,
+        }
+    }
+
+    /// Longitude and latitude.
+    pub fn centre(&self) -> [f64; 2] {
+        let [west, south, east, north] = self.degrees();
+        let longitude = f64::midpoint(west, east);
+        [if longitude > 180.0 { longitude - 360.0 } else { longitude }, f64::midpoint(south, north)]
+    }
+
     /// A tile's pixels, taken from the level whose pixels are nearest its own in size.
-    pub fn pixels(&self, zoom: u32, x: i64, y: i64) -> Result<Image> {
+    fn pixels(&self, zoom: u32, x: i64, y: i64, job: &Job) -> Result<Image> {
         let level = ((f64::from(zoom) - self.grid.native).round() as i32).clamp(-16, self.area.level as i32);
         let project = |i: usize, j: usize| {
             let world = [(x, i), (y, j)].map(|(tile, step)| {
@@ -128,7 +139,7 @@ impl WebMap {
         if source.is_empty() || source.pixels() > 1e8 {
             return Ok(Image::new(SIDE, SIDE, [0; 4]));
         }
-        let picture = self.exporter.engine.read(level, source, &Job::new())?;
+        let picture = self.exporter.engine.read(level, source, job)?;
         let pixel = |x: usize, y: usize| {
             let ([i, j], [s, t]) =
                 ([x, y].map(|v| v / MESH), [x, y].map(|v| ((v % MESH) as f64 + 0.5) / MESH as f64));
@@ -146,8 +157,15 @@ impl WebMap {
         Ok(Image::from_fn(SIDE, SIDE, |x, y| pixel(x, y).unwrap_or_default()))
     }
 
-    pub fn png(&self, zoom: u32, x: i64, y: i64) -> Result<Vec<u8>> {
-        write::png_bytes(&self.pixels(zoom, x, y)?, "")
+    pub fn png(&self, zoom: u32, x: i64, y: i64, job: &Job) -> Result<Vec<u8>> {
+        let mut columns = self.columns(zoom, x).into_iter();
+        let mut tile = self.pixels(zoom, columns.next().unwrap_or(x), y, job)?;
+        // Imagery of nearly the whole Earth can end in the tile that it starts in.
+        for column in columns {
+            let more = self.pixels(zoom, column, y, job)?;
+            tile = tile.zip(&more, |a, b| if a[3] == 0 { b } else { a });
+        }
+        write::png_bytes(&tile, "")
     }
 
     /// TileJSON for tiles at this address pattern.
@@ -157,6 +175,7 @@ impl WebMap {
         let attribution = format!("Synthetic detail by Keyscale. {}", self.exporter.credits());
         let attribution =
             entities.iter().fold(attribution, |text, (plain, entity)| text.replace(plain, entity));
+        let [longitude, latitude] = self.centre();
         json!({
             "tilejson": "3.0.0",
             "name": self.exporter.name(),
@@ -166,10 +185,12 @@ impl WebMap {
             "minzoom": self.zooms.start(),
             "maxzoom": self.zooms.end(),
             "bounds": self.bounds(),
+            "center": [longitude, latitude, self.zooms.start()],
             "keyscale": {
                 "georeferenced": !self.exporter.is_plain(),
                 "last_real_zoom": self.grid.native.round(),
                 "level": self.area.level,
+                "extent": self.degrees(),
             },
         })
     }

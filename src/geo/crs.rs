@@ -89,6 +89,14 @@ impl Crs {
         self.0.code(if self.is_geographic() { GEOGRAPHIC_CODE } else { PROJECTED_CODE })
     }
 
+    /// The map units once round the Earth, where x is in step with longitude and so may run past 180 degrees.
+    pub fn turn(&self) -> Option<f64> {
+        let projector = self.projector().filter(|projector| projector.map_unit().is_none())?;
+        let x = |longitude: f64| Some(projector.to_map([longitude, 0.0])?[0]);
+        // Of two steps along the equator, at most one crosses the map's edge.
+        Some(360.0 * (x(11.0)? - x(10.0)?).abs().min((x(21.0)? - x(20.0)?).abs()))
+    }
+
     /// Metres in one map unit, if the keys say so themselves.
     pub fn stated_unit(&self) -> Option<f64> {
         match self.0.short(LINEAR_UNIT)? {

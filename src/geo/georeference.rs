@@ -32,6 +32,12 @@ impl Affine {
     }
 }
 
+/// An x or a longitude, moved by whole turns round the Earth to lie nearest `expected`. One that is
+/// half a turn away, as the edges of a map of the world are, stays on its side.
+pub fn nearest_turn(value: f64, expected: f64, turn: f64) -> f64 {
+    value + ((expected - value) / turn * (1.0 - 1e-9)).round() * turn
+}
+
 /// A raster's place on a map. A world file gives one without a CRS.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Georeference {
@@ -153,6 +159,7 @@ mod tests {
         let utm = Georeference::coordinates(32631).unwrap();
         let [lon, lat] =
             utm.pixels_to(&Georeference::coordinates(4326).unwrap()).unwrap()([500_000.0, 0.0]).unwrap();
-        assert!((lon - 3.0).abs() < 1e-9 && lat.abs() < 1e-9);
+        assert!((lon - 3.0).abs() < 1e-9);
+        assert!(lat.abs() < 1e-9);
     }
 }

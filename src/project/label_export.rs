@@ -1,5 +1,6 @@
 //! The label map as a palette PNG with a legend, a GeoTIFF, or GeoJSON polygons.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::Project;
@@ -10,6 +11,7 @@ use crate::formats::class_table::{self, Row};
 use crate::formats::cog::{self, CogWriter, Layout};
 use crate::formats::polygons::{self, Polygon};
 use crate::formats::{atomic, ending, world_file, write};
+use crate::geo::nearest_turn;
 use crate::raster::{LabelMap, Plane, outline};
 use crate::{Error, Job, Result};
 
@@ -80,20 +82,53 @@ impl Project {
     }
 
     fn polygons(&self, job: &Job) -> Result<Vec<Polygon>> {
-        let convert =
-            self.georeference()?.and_then(|place| place.pixels_to(&polygon_coordinates(&place, None)?));
-        let point = |pixel: [f32; 2]| {
-            let pixel = pixel.map(f64::from);
-            // Nine decimals of a degree are a tenth of a millimetre.
-            Some(
-                convert
-                    .as_ref()
-                    .map_or(Some(pixel), |convert| convert(pixel))?
-                    .map(|v| (v * 1e9).round() / 1e9),
-            )
+        let labels = self.labels(job)?;
+        let place = self.georeference()?;
+        let coordinates = place.as_ref().and_then(|place| polygon_coordinates(place, None));
+        let Some(convert) = place.zip(coordinates.as_ref()).and_then(|(place, to)| place.pixels_to(to))
+        else {
+            return self.outlines(&labels, Some, job);
         };
+        let centre = convert(labels.size().map(|side| side as f64 / 2.0));
+        let Some([centre, _]) = centre.filter(|_| coordinates.is_some_and(|degrees| degrees.crs.is_some()))
+        else {
+            return self.outlines(&labels, convert, job);
+        };
+        // GeoJSON wants what crosses the antimeridian cut there. The cut follows the pixels' edges.
+        let unbroken = |pixel| convert(pixel).map(|[x, y]| [nearest_turn(x, centre, 360.0), y]);
+        let turn_at = |x: usize, y: usize| {
+            unbroken([x as f64 + 0.5, y as f64 + 0.5])
+                .map_or(0, |[longitude, _]| (longitude / 360.0).round() as i32)
+        };
+        let [right, bottom] = labels.size().map(|side| side - 1);
+        let turns =
+            BTreeSet::from([turn_at(0, 0), turn_at(right, 0), turn_at(0, bottom), turn_at(right, bottom)]);
         let mut polygons = Vec::new();
-        for region in outline::regions(&*self.labels(job)?) {
+        for &turn in &turns {
+            let part =
+                match turns.len() {
+                    1 => labels.clone(),
+                    _ => LabelMap::from_fn(labels.size(), |x, y| {
+                        if turn_at(x, y) == turn { labels.get(x, y) } else { 0 }
+                    })
+                    .into(),
+                };
+            let point = |pixel| unbroken(pixel).map(|[x, y]| [x - 360.0 * f64::from(turn), y]);
+            polygons.extend(self.outlines(&part, point, job)?);
+        }
+        Ok(polygons)
+    }
+
+    fn outlines(
+        &self,
+        labels: &LabelMap,
+        convert: impl Fn([f64; 2]) -> Option<[f64; 2]>,
+        job: &Job,
+    ) -> Result<Vec<Polygon>> {
+        // Nine decimals of a degree are a tenth of a millimetre.
+        let point = |pixel: [f32; 2]| Some(convert(pixel.map(f64::from))?.map(|v| (v * 1e9).round() / 1e9));
+        let mut polygons = Vec::new();
+        for region in outline::regions(labels) {
             job.check()?;
             let Ok(class) = self.document.class(region.class) else { continue };
             let rings =

@@ -181,23 +181,28 @@ impl Project {
             .map(|place| polygon_coordinates(place, epsg).ok_or_else(unconvertible))
             .transpose()?;
         let to_pixels = from
-            .zip(place)
-            .map(|(from, place)| from.pixels_to(&place).ok_or_else(unconvertible))
+            .zip(place.as_ref())
+            .map(|(from, place)| from.pixels_to(place).ok_or_else(unconvertible))
             .transpose()?;
-        let pixel = |point: &[f64; 2]| {
-            Some(
-                to_pixels
-                    .as_ref()
-                    .map_or(Some(*point), |convert| convert(*point))?
-                    .map(|v| v.clamp(-1e8, 1e8) as f32),
-            )
-        };
+        let pixel = |point: &[f64; 2]| to_pixels.as_ref().map_or(Some(*point), |convert| convert(*point));
+        // Imagery whose x runs on past the antimeridian also takes what lies a turn of the Earth away.
+        let mut shifts = vec![[0.0; 2]];
+        if let Some((place, turn)) =
+            place.as_ref().and_then(|place| Some((place, place.crs.as_ref()?.turn()?)))
+        {
+            let [a, _, _, d, ..] = place.transform.inverse().0;
+            shifts.extend([turn, -turn].map(|turn| [a * turn, d * turn]));
+        }
         let mut labels = LabelMap::new(self.document.imagery.size, 0);
         for polygon in polygons {
             let class = legend.class_of(polygon.value.map(Value::Number), polygon.name.as_deref(), None)?;
             let rings: Vec<Vec<_>> =
                 polygon.rings.iter().map(|ring| ring.iter().filter_map(pixel).collect()).collect();
-            shapes::polygon(&rings, labels.size(), |y, run| labels.fill(y, run, class));
+            for [dx, dy] in &shifts {
+                let moved = |[x, y]: &[f64; 2]| [x + dx, y + dy].map(|v| v.clamp(-1e8, 1e8) as f32);
+                let rings: Vec<Vec<_>> = rings.iter().map(|ring| ring.iter().map(moved).collect()).collect();
+                shapes::polygon(&rings, labels.size(), |y, run| labels.fill(y, run, class));
+            }
         }
         Ok(labels)
     }

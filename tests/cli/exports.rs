@@ -47,7 +47,101 @@ fn every_export_says_that_its_detail_is_synthetic() {
     scratch.ok("render p --level 1 --out out.jpg");
     for name in ["out.tif", "tiles/tiles.json", "out.png", "out.jpg"] {
         let text = String::from_utf8_lossy(&scratch.read(name)).to_lowercase();
-        assert!(text.contains("synthe") && text.contains("surveyors"), "{name}");
+        assert!(text.contains("synthe"), "{name}");
+        assert!(text.contains("surveyors"), "{name}");
     }
     assert_eq!(scratch.info("out.tif")["width"], 192);
+}
+
+fn manifest(scratch: &Scratch, folder: &str) -> serde_json::Value {
+    serde_json::from_slice(&scratch.read(&format!("{folder}/tiles.json"))).unwrap()
+}
+
+#[test]
+fn a_folder_is_told_the_address_that_it_will_be_served_from() {
+    let scratch = Scratch::with_project();
+    scratch.ok("export p --level 0 --out tiles");
+    scratch.ok("export p --level 0 --out tiles --url https://example.org/park/?key=1");
+    scratch.ok("export p --level 0 --out tiles");
+    assert_eq!(manifest(&scratch, "tiles")["tiles"][0], "https://example.org/park/{z}/{x}/{y}.png?key=1");
+    assert!(scratch.refused("export p --level 0 --out tiles --url example.org/park").contains("https://"));
+    assert!(scratch.refused("export p --level 0 --out a.tif --url https://example.org").contains("a.tif"));
+}
+
+#[test]
+fn an_export_across_the_antimeridian_has_all_its_pixels_once_on_both_sides() {
+    let places = [
+        (32760, "1\n0\n0\n-1\n819760\n8140180\n"),
+        (4326, "0.00001\n0\n0\n-0.00001\n179.9997\n-16.8\n"),
+        (4326, "0.00001\n0\n0\n-0.00001\n-180.0003\n-16.8\n"),
+        (3857, "1\n0\n0\n-1\n20037480\n-1900000\n"),
+    ];
+    for (epsg, world_file) in places {
+        let scratch = Scratch::new();
+        scratch.write("scene.pgw", world_file);
+        scratch.write("scene.prj", format!(r#"PROJCS["",AUTHORITY["EPSG","{epsg}"]]"#));
+        scratch.ok("new p --image scene.png");
+        // A runaway would be millions of tiles, so a sliver is looked at first.
+        scratch.ok("export p --level 1 --out first --shard 1/10000");
+        let described = manifest(&scratch, "first");
+        let zoom = described["maxzoom"].as_u64().unwrap();
+        assert!(zoom - described["minzoom"].as_u64().unwrap() < 3, "{described}");
+        assert_eq!([&described["bounds"][0], &described["bounds"][2]], [-180.0, 180.0]);
+        assert!(described["center"][0].as_f64().unwrap().abs() > 179.99);
+
+        scratch.ok("export p --level 1 --out tiles");
+        let mut sides = [0.0; 2];
+        for (path, bytes) in scratch.tree(&format!("tiles/{zoom}")) {
+            let column: u64 = path.parent().unwrap().to_str().unwrap().parse().unwrap();
+            let tile = image::load_from_memory(&bytes).unwrap().into_rgba8();
+            sides[(column >> (zoom - 1)) as usize] +=
+                tile.pixels().filter(|pixel| pixel[3] > 0).count() as f64;
+        }
+        let tile_pixel = 40_075_016.7 * 16.8f64.to_radians().cos() / f64::from(256 << zoom);
+        let ground = 96.0 * 64.0 * scratch.info("p")["meters_per_pixel"].as_f64().unwrap().powi(2);
+        assert!(
+            ((sides[0] + sides[1]) * tile_pixel.powi(2) / ground - 1.0).abs() < 0.03,
+            "{world_file}: {sides:?}"
+        );
+        assert!(sides[0].min(sides[1]) > 1000.0, "{world_file}: {sides:?}");
+    }
+}
+
+#[test]
+fn a_gif_plays_one_level_a_second_at_any_frame_rate() {
+    let scratch = Scratch::with_project();
+    for frames in [15, 30, 40, 120] {
+        scratch.ok(&format!("zoom p --at 20,20 --level 2 --size 16,16 --frames {frames} --out dive.gif"));
+        let file = std::fs::File::open(scratch.path("dive.gif")).unwrap();
+        let delays: Vec<_> =
+            gif::Decoder::new(file).unwrap().into_iter().map(|frame| frame.unwrap().delay).collect();
+        let moving = &delays[1..delays.len() - 1];
+        let first_step = 100.0 / (moving.len() + 1) as f64 * 2.0;
+        assert!(
+            (f64::from(moving.iter().sum::<u16>()) + first_step - 200.0).abs() <= 1.0,
+            "{frames}: {delays:?}"
+        );
+        assert!(delays.iter().all(|&delay| delay >= 2), "browsers slow down anything faster");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_video_of_odd_size_is_drawn_even_and_names_its_codec() {
+    use std::os::unix::fs::PermissionsExt;
+    let scratch = Scratch::with_project();
+    // Stands in for ffmpeg: its "video" is its arguments.
+    scratch.write("ffmpeg", "#!/bin/sh\n[ $# = 1 ] && exit\n/bin/cat >/dev/null\necho \"$@\" >dive.mp4\n");
+    std::fs::set_permissions(scratch.path("ffmpeg"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    let zoom = || {
+        let mut command = scratch.command("zoom p --at 20,20 --level 1 --size 33,17 --out out.mp4");
+        command.env("PATH", scratch.path(""));
+        command
+    };
+    crate::scratch::succeeded(&mut zoom());
+    let arguments = String::from_utf8(scratch.read("out.mp4")).unwrap();
+    assert!(arguments.contains("-video_size 34x18"), "{arguments}");
+    assert!(arguments.contains("-c:v libx264"), "{arguments}");
+    scratch.write("ffmpeg", "#!/bin/sh\necho Unknown encoder >&2\nexit 1\n");
+    assert!(crate::scratch::refused(&mut zoom()).contains("Unknown encoder"));
 }

@@ -8,23 +8,26 @@ use crate::app::session::Session;
 use crate::app::shell::Shell;
 use crate::app::worker::Latest;
 use crate::app::{icons, widgets};
-use crate::export::{Area, Estimate, Exporter, PLAIN_PYRAMID};
+use crate::export::{Area, Estimate, Exporter, PLAIN_PYRAMID, pattern_at};
 use crate::geo::Window;
 use crate::synth::Method;
 
+const FOLDER: &str = "-tiles";
 /// Each by the ending of its file.
 const FORMATS: [(&str, &str); 5] = [
     (".tif", "GeoTIFF (cloud-optimized)"),
     (".png", "PNG with a world file"),
     (".jpg", "JPEG with a world file"),
     (".pmtiles", "Web tiles in one PMTiles file"),
-    ("-tiles", "Web tiles in an XYZ folder"),
+    (FOLDER, "Web tiles in an XYZ folder"),
 ];
 
 pub struct ExportDialog {
     whole: bool,
     level: u32,
     ending: &'static str,
+    /// Where a folder will be served from, if that is known.
+    address: String,
     /// With whether web tiles would be a plain pyramid.
     estimate: Latest<Area, (Estimate, bool)>,
 }
@@ -36,12 +39,31 @@ impl ExportDialog {
             whole: false,
             level: (super::shown_level(camera.zoom).max(2) as u32).min(deepest),
             ending: FORMATS[0].0,
+            address: String::new(),
             estimate: Latest::default(),
         }
     }
 
+    fn address(&self) -> Option<&str> {
+        Some(self.address.trim()).filter(|address| self.ending == FOLDER && !address.is_empty())
+    }
+
+    /// Returns whether what is typed can be used.
+    fn ask_for_address(&mut self, ui: &mut Ui) -> bool {
+        if self.ending == FOLDER {
+            let field = widgets::text_edit(&mut self.address, "https://example.org/tiles");
+            widgets::row(ui, "Served from", |ui| {
+                ui.add(field.desired_width(f32::INFINITY)).accessible_name("Served from")
+            })
+            .on_hover_text("Map clients want the tiles' whole address in tiles.json");
+        }
+        let fault = self.address().and_then(|address| pattern_at(address).err());
+        fault.map(|error| widgets::warning(ui, error.sentence())).is_none()
+    }
+
     fn start(&self, shell: &mut Shell, session: &Session, area: Area) {
         let (project, is_picture) = (session.project.clone(), [".png", ".jpg"].contains(&self.ending));
+        let address = self.address().map(str::to_owned);
         shell.pick(
             Wanted::New(
                 "Export",
@@ -49,7 +71,10 @@ impl ExportDialog {
             ),
             move |app, path| {
                 app.shell.run_saving("Exporting", path, move |path, job| {
-                    let exporter = Exporter::new(&project, job)?;
+                    let mut exporter = Exporter::new(&project, job)?;
+                    if let Some(address) = &address {
+                        exporter = exporter.served_from(address)?;
+                    }
                     if is_picture {
                         exporter.render(area.level, area.window, Method::Live, path, None, job)
                     } else {
@@ -79,6 +104,7 @@ impl ExportDialog {
             self.ending =
                 widgets::row(ui, "Format", |ui| widgets::choice(ui, "Format", self.ending, &FORMATS))
                     .unwrap_or(self.ending);
+            let has_address = self.ask_for_address(ui);
             let window = if self.whole {
                 Window::whole(camera.size(), self.level as i32)
             } else {
@@ -116,6 +142,7 @@ impl ExportDialog {
             } else {
                 "Choose a smaller area or a shallower level"
             });
+            let obstacle = obstacle.or((!has_address).then_some("Correct the address, or leave it empty"));
             widgets::actions(ui, |ui| {
                 started =
                     widgets::unless(ui, obstacle, |ui| widgets::primary(ui, icons::EXPORT, "Export to…"))

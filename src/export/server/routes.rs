@@ -1,0 +1,108 @@
+//! What each address answers. All of it is built in or made from the engine; no request ever names a file.
+
+use std::net::{IpAddr, SocketAddr};
+
+use http_body_util::Full;
+use hyper::body::Bytes;
+use hyper::header::{self, HeaderValue};
+use hyper::http::request::Parts;
+use hyper::{Method, Response, StatusCode};
+
+use super::orders::Orders;
+use crate::export::web_map::WebMap;
+
+const PAGES: [(&str, &str, &[u8]); 4] = [
+    ("/", "text/html; charset=utf-8", include_bytes!("../../../assets/map/index.html")),
+    ("/map.js", "text/javascript", include_bytes!("../../../assets/map/map.js")),
+    ("/leaflet.js", "text/javascript", include_bytes!("../../../assets/map/leaflet.js")),
+    ("/leaflet.css", "text/css", include_bytes!("../../../assets/map/leaflet.css")),
+];
+const POLICY: &str = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'";
+
+pub struct Site {
+    pub address: SocketAddr,
+    pub map: WebMap,
+    pub any_origin: bool,
+}
+
+struct Answer(StatusCode, &'static str, Bytes);
+
+fn refusal(status: StatusCode, why: &str) -> Answer {
+    Answer(status, "text/plain; charset=utf-8", format!("{why}\n").into())
+}
+
+/// The zoom, column and row in `z/x/y.png`.
+pub fn tile_address(path: &str) -> Option<[u32; 3]> {
+    let number = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit()).then(|| part.parse().ok())?;
+    path.strip_suffix(".png")?.split('/').map(number).collect::<Option<Vec<_>>>()?.try_into().ok()
+}
+
+impl Site {
+    pub async fn respond(&self, request: &Parts, orders: &Orders) -> Response<Full<Bytes>> {
+        let Answer(status, kind, body) = self.answer(request, orders).await;
+        let always = [
+            (header::CONTENT_TYPE, kind),
+            (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+            (header::CONTENT_SECURITY_POLICY, POLICY),
+        ];
+        let headers = always
+            .into_iter()
+            .chain(self.any_origin.then_some((header::ACCESS_CONTROL_ALLOW_ORIGIN, "*")))
+            .chain((status == StatusCode::METHOD_NOT_ALLOWED).then_some((header::ALLOW, "GET, HEAD")));
+        let mut response = Response::new(Full::new(body));
+        *response.status_mut() = status;
+        response.headers_mut().extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
+        response
+    }
+
+    async fn answer(&self, request: &Parts, orders: &Orders) -> Answer {
+        if !matches!(request.method, Method::GET | Method::HEAD) {
+            return refusal(StatusCode::METHOD_NOT_ALLOWED, "Only GET and HEAD are answered.");
+        }
+        let host = match request.headers.get(header::HOST) {
+            Some(host) => String::from_utf8_lossy(host.as_bytes()).into_owned(),
+            None => self.address.to_string(),
+        };
+        if !self.answers_to(&host) {
+            return refusal(StatusCode::FORBIDDEN, "This server answers only to its own address.");
+        }
+        let path = request.uri.path();
+        if let Some(tile) = path.strip_prefix("/tiles/") {
+            return self.tile(tile, orders).await;
+        }
+        match PAGES.iter().find(|(name, ..)| *name == path) {
+            Some((_, kind, bytes)) => Answer(StatusCode::OK, kind, Bytes::from_static(bytes)),
+            None if path == "/tiles.json" => {
+                let description = self.map.describe(&format!("http://{host}/tiles/{{z}}/{{x}}/{{y}}.png"));
+                Answer(StatusCode::OK, "application/json", description.to_string().into())
+            }
+            None => refusal(StatusCode::NOT_FOUND, "There is no such page."),
+        }
+    }
+
+    async fn tile(&self, path: &str, orders: &Orders) -> Answer {
+        let Some(address @ [zoom, x, y]) = tile_address(path) else {
+            return refusal(StatusCode::BAD_REQUEST, "Tiles are at /tiles/{z}/{x}/{y}.png.");
+        };
+        if !self.map.has_tile(zoom, x.into(), y.into()) {
+            return refusal(StatusCode::NOT_FOUND, "There is no such tile; /tiles.json gives the range.");
+        }
+        match orders.tile(address).await {
+            Ok(png) => Answer(StatusCode::OK, "image/png", png),
+            Err(error) => refusal(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
+        }
+    }
+
+    /// On the loopback address, a foreign name means that some site has pointed its own name here.
+    fn answers_to(&self, host: &str) -> bool {
+        let name = host
+            .rsplit_once(':')
+            .filter(|(_, port)| port.parse::<u16>().is_ok())
+            .map_or(host, |(name, _)| name);
+        let is_local = name == "localhost"
+            || name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok_and(|address| address.is_loopback());
+        is_local
+            || (!self.address.ip().is_loopback()
+                && host.chars().all(|c| c.is_ascii_alphanumeric() || "-_.:[]".contains(c)))
+    }
+}
