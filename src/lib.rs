@@ -46,7 +46,9 @@ pub use export::{Area, Dive, Estimate, Exporter, Server, Shard};
 pub use geo::{Metres, Window};
 pub use job::Job;
 pub use keyframe::{Credit, Framing, Keyframe, Measure, Rectangle, Scale, ScaleSource, Shows};
-pub use project::{Bookmark, Class, Document, Edit, Imagery, Layer, Library, Mark, Material, Project};
+pub use project::{
+    Bookmark, Class, Document, Edit, Imagery, Layer, Library, Mark, Material, Project, Unsaved,
+};
 pub use raster::{Image, LabelMap, Plane};
 pub use segment::Shape;
 pub use synth::{Engine, Frame, Method, Origin, Style};

@@ -3,14 +3,26 @@
 use eframe::egui::{self, RichText, Ui};
 
 use super::commands::{GESTURES, TABLE};
+use super::saving::Save;
 use super::shell::Next;
-use super::{App, widgets};
-use crate::project::{Edit, Project};
+use super::{App, widgets, workspace};
+use crate::project::Unsaved;
 
 pub enum Dialog {
     /// With what was asked for, which follows once the work is saved or given up.
     Unsaved(Next),
-    Recover(Box<Edit>),
+    /// With the work that is still to be asked about.
+    Recover {
+        work: Unsaved,
+        as_copy: bool,
+        others: Vec<Unsaved>,
+    },
+    /// A save, and what was to follow it, has found this file gone.
+    Lost {
+        file: String,
+        how: Save,
+        then: Next,
+    },
     Conflict,
     /// Quitting while the task of this title runs.
     Busy(String),
@@ -19,10 +31,20 @@ pub enum Dialog {
 
 impl Dialog {
     /// The title, the text, and the buttons with the safest first.
-    fn words(&self) -> (&str, String, &[&str]) {
+    pub fn words(&self) -> (&str, String, &[&str]) {
         match self {
             Self::Unsaved(_) => ("Save your work?", "This project has changes that are not saved.".into(), &["Save", "Don't save", "Cancel"]),
-            Self::Recover(_) => ("Recover unsaved work?", "Keyscale stopped before the last changes to this project were saved.".into(), &["Recover", "Discard"]),
+            Self::Recover { as_copy: false, .. } => ("Recover unsaved work?", "Keyscale stopped before the last changes to this project were saved.".into(), &["Recover", "Discard", "Later"]),
+            Self::Recover { as_copy: true, .. } => (
+                "Recover unsaved work?",
+                "A window stopped before its changes were saved, and the project has changed since. To keep both, recover that work as a project of its own.".into(),
+                &["Recover as a copy…", "Discard", "Later"],
+            ),
+            Self::Lost { file, .. } => (
+                "A file of the project has gone",
+                format!("The project needs {file}, which is no longer in its folder. Nothing has been saved yet."),
+                &["Relink…", "Save without it", "Cancel"],
+            ),
             Self::Conflict => (
                 "The project changed on disk",
                 "Another program saved this project while it was open here. Nothing has been overwritten. If you load its version, Undo brings yours back.".into(),
@@ -81,19 +103,32 @@ impl App {
     fn answer(&mut self, dialog: Dialog, choice: usize) {
         let session = self.workspace.as_mut().map(|workspace| &mut workspace.session);
         match (dialog, choice, session) {
-            (Dialog::Unsaved(then), 0, _) => self.save_project(then),
-            (Dialog::Unsaved(then), 1, _) => then(self),
-            (Dialog::Recover(edit), _, Some(session)) => {
-                session.keeps_recovery = false;
-                if choice == 0 {
-                    session.edit(&mut self.shell, *edit);
-                } else {
-                    session.project.discard_recovery();
-                }
+            (Dialog::Unsaved(then), 0, _) => {
+                // Whatever is done while the save runs gets the question again.
+                self.save_project(Save::InPlace, Box::new(|app| app.leave(then)));
             }
-            (Dialog::Conflict, 0, _) => self.save_as(|_| {}),
+            (Dialog::Unsaved(then), 1, _) => then(self),
+            (Dialog::Recover { work, as_copy: true, .. }, 0, _) => self.recover_as_copy(work),
+            (Dialog::Recover { work, others, .. }, 0, Some(session)) => {
+                if self.shell.check(session.project.apply(work.edit())).is_some() {
+                    session.autosaver.take_over(work);
+                }
+                self.offer(others);
+            }
+            (Dialog::Recover { work, others, .. }, 1, _) => {
+                work.discard();
+                self.offer(others);
+            }
+            (Dialog::Lost { file, .. }, 0, Some(session)) => {
+                workspace::relink(&mut self.shell, &session.project, file);
+            }
+            (Dialog::Lost { how, then, .. }, 1, Some(session)) => {
+                session.project.accept_missing_files();
+                self.save_project(how, then);
+            }
+            (Dialog::Conflict, 0, _) => self.save_project(Save::As, Box::new(|_| {})),
             (Dialog::Conflict, 1, Some(session)) => drop(self.shell.check(session.project.reload())),
-            (Dialog::Conflict, 2, _) => self.write(Project::overwrite, |_| {}),
+            (Dialog::Conflict, 2, _) => self.save_project(Save::Over, Box::new(|_| {})),
             (Dialog::Busy(_), 1, _) => {
                 self.shell.stop_tasks();
                 self.quit();

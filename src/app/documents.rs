@@ -1,107 +1,118 @@
-//! Opening, saving and closing projects, so that no way out loses work.
+//! Opening, recovering and closing projects, so that no way out loses work.
 //!
 //! An image or the demo opens as a draft: a real project in the data folder, which is autosaved
 //! like any other, and moves to a folder of the user's on the first save.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use eframe::egui::{Ui, ViewportCommand};
 
 use super::App;
 use super::browser::Wanted;
 use super::dialogs::Dialog;
+use super::drafts::{self, Draft};
 use super::session::{Session, Step};
 use super::workspace::Workspace;
 use crate::error::At;
-use crate::project::{self, Project};
-use crate::{Error, Job, Result};
+use crate::project::{self, Project, Unsaved};
+use crate::{Job, Result};
 
 const RECENT: usize = 8;
 
-fn drafts(data: &Path) -> PathBuf {
-    data.join("drafts")
-}
-
-/// Drafts that hold unsaved work.
-pub fn leftovers(data: &Path) -> Vec<PathBuf> {
-    let holders = std::fs::read_dir(drafts(data)).into_iter().flatten().flatten();
-    let projects =
-        holders.filter_map(|holder| Some(std::fs::read_dir(holder.path()).ok()?.next()?.ok()?.path()));
-    projects
-        .filter(|folder| Project::open(folder).is_ok_and(|project| project.recovery().is_some()))
-        .collect()
-}
-
-/// Makes a draft called `name` in a folder of its own.
-fn draft(drafts: &Path, name: &str, create: impl FnOnce(&Path) -> Result<Project>) -> Result<Project> {
-    std::fs::create_dir_all(drafts).at(drafts)?;
-    let holder = tempfile::Builder::new().prefix("draft-").tempdir_in(drafts).at(drafts)?;
-    let project = create(
-        &holder
-            .path()
-            .join(Some(name.trim_matches('.')).filter(|name| !name.is_empty()).unwrap_or("project")),
-    )?;
-    let _ = holder.keep();
-    Ok(project)
-}
-
-fn remove_draft(project: &Project) {
-    // A draft that stays behind only takes room.
-    let _ = project.folder().parent().map(std::fs::remove_dir_all);
-}
+type Opened = (Project, Option<Draft>);
 
 /// Reads the imagery, and does what the first stroke would otherwise wait for. Imagery that
 /// cannot be read does not stop the project from opening; the window offers to relink it.
-fn warmed_up(project: Project, job: &Job) -> Result<Project> {
-    project.ground(job).into_iter().for_each(|ground| ground.segmenter.warm_up());
-    job.check().map(|()| project)
+fn warmed_up(opened: Opened, job: &Job) -> Result<Opened> {
+    opened.0.ground(job).into_iter().for_each(|ground| ground.segmenter.warm_up());
+    job.check().map(|()| opened)
 }
 
 impl App {
     /// Opens a project, or starts one from an image.
     pub(super) fn open(&mut self, path: PathBuf) {
-        let drafts = drafts(&self.data);
         let title = format!("Opening {}", path.file_name().unwrap_or_default().to_string_lossy());
-        let read = move |job: &Job| {
-            let from_image =
-                || draft(&drafts, &project::stem(&path), |folder| Project::create(folder, &path, None, job));
-            warmed_up(
-                if Project::is_named_by(&path) {
-                    Project::open(&std::path::absolute(&path).at(&path)?)?
-                } else {
-                    from_image()?
-                },
-                job,
-            )
-        };
-        self.leave(move |app| app.shell.run(&title, read, Self::begin));
+        self.open_with(title, move |data, job| {
+            if !Project::is_named_by(&path) {
+                return Draft::create(data, &project::stem(&path), |folder| {
+                    Project::create(folder, &path, None, job)
+                });
+            }
+            let project = Project::open(&std::path::absolute(&path).at(&path)?)?;
+            Draft::of(data, &project).map(|draft| (project, draft))
+        });
     }
 
     pub(super) fn open_demo(&mut self) {
-        let drafts = drafts(&self.data);
-        self.shell.run(
-            "Opening the demo",
-            move |job| warmed_up(draft(&drafts, "Yellowstone demo", Project::create_demo)?, job),
-            Self::begin,
-        );
+        self.open_with("Opening the demo".into(), |data, _| {
+            Draft::create(data, "Yellowstone demo", Project::create_demo)
+        });
     }
 
-    fn begin(&mut self, project: Project) {
+    fn open_with(
+        &mut self,
+        title: String,
+        read: impl FnOnce(&Path, &Job) -> Result<Opened> + Send + 'static,
+    ) {
+        let revision = |app: &Self| app.session().map(|session| session.project.revision().clone());
+        self.leave(move |app| {
+            let (data, left) = (app.data.clone(), revision(app));
+            let work = move |job: &Job| warmed_up(read(&data, job)?, job);
+            app.shell.run(&title, work, move |app, opened| {
+                // The question about unsaved work did not cover what was done while this was read.
+                if left.zip(revision(app)).is_some_and(|(left, now)| Arc::ptr_eq(&left, &now)) {
+                    app.begin(opened);
+                } else {
+                    app.leave(|app| app.begin(opened));
+                }
+            });
+        });
+    }
+
+    fn begin(&mut self, (mut project, mut draft): Opened) {
         self.close();
-        let is_draft = project.folder().starts_with(drafts(&self.data));
-        if !is_draft {
-            self.remember(project.folder());
+        if project.changed_on_disk() {
+            self.shell.check(project.reload());
         }
-        self.dialog = project.recovery().map(|edit| Dialog::Recover(Box::new(edit)));
+        let unsaved = project.unsaved();
+        match &mut draft {
+            Some(draft) => draft.is_unused = false,
+            None => self.remember(project.folder()),
+        }
         let has_detail = project.document().classes.iter().any(|class| !class.keyframes.is_empty());
-        self.workspace = Some(Workspace::new(Session::new(
-            project,
-            is_draft,
-            if has_detail { Step::Explore } else { Step::Label },
-        )));
+        let session = Session::new(project, draft, if has_detail { Step::Explore } else { Step::Label });
+        self.workspace = Some(Workspace::new(session));
+        let readable = unsaved.into_iter().filter_map(|work| self.shell.check(work)).collect();
+        self.offer(readable);
     }
 
-    fn remember(&mut self, folder: &Path) {
+    /// Asks about the first piece of unsaved work. An offer that is put off comes again next time.
+    pub(super) fn offer(&mut self, unsaved: Vec<Unsaved>) {
+        let is_modified = self.session().is_some_and(|session| session.project.is_modified());
+        let mut others = unsaved.into_iter();
+        self.dialog = others.next().map(|work| Dialog::Recover {
+            as_copy: is_modified || work.is_outdated(),
+            work,
+            others: others.collect(),
+        });
+    }
+
+    pub(super) fn recover_as_copy(&mut self, work: Unsaved) {
+        let Some(project) = self.session().map(|session| session.project.clone()) else { return };
+        let name = format!("{} recovered", project.name());
+        self.shell.pick(Wanted::New("Save the recovered work as a new folder", name), |app, folder| {
+            let copy = move |job: &Job| project.recover_as(&work, &folder, job);
+            app.shell.run("Recovering", copy, |app, copy| {
+                app.remember(copy.folder());
+                app.shell
+                    .note(format!("Both are kept. The recovered work is in {}", copy.folder().display()));
+                app.open(copy.folder().to_owned());
+            });
+        });
+    }
+
+    pub(super) fn remember(&mut self, folder: &Path) {
         self.recent.retain(|other| other != folder);
         self.recent.insert(0, folder.to_owned());
         self.recent.truncate(RECENT);
@@ -109,7 +120,7 @@ impl App {
 
     /// Does `then` at once, or after asking what is to become of unsaved work.
     pub(super) fn leave(&mut self, then: impl FnOnce(&mut Self) + Send + 'static) {
-        if self.workspace.as_ref().is_some_and(|workspace| workspace.session.has_unsaved_work()) {
+        if self.session().is_some_and(Session::has_unsaved_work) {
             self.dialog = Some(Dialog::Unsaved(Box::new(then)));
         } else {
             then(self);
@@ -118,16 +129,10 @@ impl App {
 
     /// Closes the project, and drops what was not saved.
     pub(super) fn close(&mut self) {
-        if let Some(mut workspace) = self.workspace.take() {
-            let session = &mut workspace.session;
-            session.finish_autosave();
-            // An offer of recovery that was put off stays for next time.
-            if !session.keeps_recovery {
-                session.project.discard_recovery();
-                session.is_draft.then(|| remove_draft(&session.project));
-            }
+        if let Some(workspace) = self.workspace.take() {
+            workspace.session.close();
         }
-        self.leftovers = leftovers(&self.data);
+        self.leftovers = drafts::leftovers(&self.data);
     }
 
     pub(super) fn quit(&mut self) {
@@ -139,70 +144,6 @@ impl App {
                 app.shell.context.send_viewport_cmd(ViewportCommand::Close);
             }),
         }
-    }
-
-    pub(super) fn save_project(&mut self, then: impl FnOnce(&mut Self) + Send + 'static) {
-        self.write(Project::save, then);
-    }
-
-    pub(super) fn write(
-        &mut self,
-        save: fn(&Project) -> Result<()>,
-        then: impl FnOnce(&mut Self) + Send + 'static,
-    ) {
-        let Some(session) = self.workspace.as_ref().map(|workspace| &workspace.session) else { return };
-        if session.is_draft {
-            return self.save_as(then);
-        }
-        let project = session.project.clone();
-        self.shell.run(
-            "Saving",
-            move |_| Ok(save(&project)),
-            |app, outcome| match outcome {
-                Ok(()) => {
-                    app.workspace.iter_mut().for_each(|workspace| workspace.session.autosave_again());
-                    then(app);
-                }
-                Err(Error::Conflict(_)) => app.dialog = Some(Dialog::Conflict),
-                Err(error) => app.shell.fail(&error),
-            },
-        );
-    }
-
-    pub(super) fn save_as(&mut self, then: impl FnOnce(&mut Self) + Send + 'static) {
-        let Some(name) = self.workspace.as_ref().map(|workspace| workspace.session.name.clone()) else {
-            return;
-        };
-        self.shell.pick(Wanted::New("Save the project as a new folder", name), |app, folder| {
-            let Some(project) = app.workspace.as_ref().map(|workspace| workspace.session.project.clone())
-            else {
-                return;
-            };
-            app.shell.run(
-                "Saving",
-                move |job| Ok((project.save_as(&folder, job)?, project)),
-                |app, (copy, old)| {
-                    app.remember(copy.folder());
-                    app.shell.note(format!("Saved {}", copy.folder().display()));
-                    let Some(session) = app
-                        .workspace
-                        .as_mut()
-                        .map(|workspace| &mut workspace.session)
-                        .filter(|session| session.project.folder() == old.folder())
-                    else {
-                        return;
-                    };
-                    session.finish_autosave();
-                    old.discard_recovery();
-                    // What was done while the copy was being written comes along, with its files.
-                    let Some(()) = app.shell.check(session.project.move_to(&copy)) else { return };
-                    std::mem::take(&mut session.is_draft).then(|| remove_draft(&old));
-                    session.name = copy.name();
-                    session.autosave_again();
-                    then(app);
-                },
-            );
-        });
     }
 
     /// Reacts to the window itself: its close button, its title, and files dropped on it.

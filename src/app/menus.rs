@@ -5,6 +5,7 @@ use eframe::egui::{self, Button, RichText, Ui};
 use super::browser::Wanted;
 use super::commands::Command;
 use super::dialogs::Dialog;
+use super::saving::Save;
 use super::session::{Session, Step};
 use super::shell::Shell;
 use super::{App, theme, widgets};
@@ -118,12 +119,15 @@ impl App {
         match command {
             Command::OpenImage => self.shell.pick(Wanted::File("Open an aerial image"), Self::open),
             Command::OpenProject => self.shell.pick(Wanted::Folder("Open a project's folder"), Self::open),
-            Command::Demo => self.leave(Self::open_demo),
-            Command::Save => self.save_project(|_| {}),
-            Command::SaveAs => self.save_as(|_| {}),
+            Command::Demo => self.open_demo(),
+            Command::Save => self.save_project(Save::InPlace, Box::new(|_| {})),
+            Command::SaveAs => self.save_project(Save::As, Box::new(|_| {})),
             Command::Close => self.leave(Self::close),
             Command::Quit => self.quit(),
-            Command::Library => self.library.is_open = true,
+            Command::Library => {
+                self.library.is_open = true;
+                super::library::load(&mut self.shell, self.data.join("library"));
+            }
             Command::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
             _ => self.workspace.iter_mut().for_each(|workspace| workspace.obey(command, &mut self.shell)),
         }

@@ -1,10 +1,12 @@
 //! The window. Views draw the session and emit edits; all long work runs on workers.
 
+mod autosaver;
 mod browser;
 mod classes;
 mod commands;
 mod dialogs;
 mod documents;
+mod drafts;
 mod explore;
 mod gesture;
 mod icons;
@@ -15,6 +17,7 @@ mod map;
 mod menus;
 mod pyramid;
 mod refresh;
+mod saving;
 mod session;
 mod shell;
 mod start;
@@ -30,9 +33,11 @@ use std::path::PathBuf;
 
 use eframe::egui::{self, Ui};
 
+use crate::Project;
 use crate::error::contain;
 use dialogs::Dialog;
 use library::LibraryView;
+use session::Session;
 use shell::Shell;
 use workspace::Workspace;
 
@@ -64,7 +69,7 @@ impl App {
                 .storage
                 .and_then(|storage| eframe::get_value(storage, RECENT_KEY))
                 .unwrap_or_default(),
-            leftovers: documents::leftovers(&data),
+            leftovers: drafts::leftovers(&data),
             data,
             may_quit: false,
         };
@@ -73,6 +78,15 @@ impl App {
             app.open(path);
         }
         app
+    }
+
+    fn session(&self) -> Option<&Session> {
+        self.workspace.as_ref().map(|workspace| &workspace.session)
+    }
+
+    /// The workspace, unless the project of this earlier state has been closed.
+    fn workspace_of(&mut self, earlier: &Project) -> Option<&mut Workspace> {
+        self.workspace.as_mut().filter(|workspace| workspace.session.project.is_state_of(earlier))
     }
 }
 

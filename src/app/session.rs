@@ -1,17 +1,15 @@
 //! The open project, and the one place where the window edits it.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use eframe::egui::{self, Ui};
 
+use super::autosaver::Autosaver;
+use super::drafts::Draft;
 use super::refresh::Refresh;
 use super::shell::Shell;
-use super::worker::Task;
+use crate::Result;
 use crate::project::{Class, Document, Edit, Project};
-
-/// Changes are autosaved this long after the first that is not.
-const AUTOSAVE_SECONDS: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
@@ -35,42 +33,33 @@ enum Gesture {
     Aborted,
 }
 
-#[derive(Default)]
-struct Autosave {
-    done: Option<Arc<Document>>,
-    due: Option<f64>,
-    task: Option<Task<()>>,
-}
-
 pub struct Session {
     pub project: Project,
     pub name: String,
-    /// Whether it has never been saved to a folder of the user's.
-    pub is_draft: bool,
-    /// Whether recovered work is still on offer, and must not be cleared away.
-    pub keeps_recovery: bool,
+    /// While it has never been saved to a folder of the user's.
+    pub draft: Option<Draft>,
+    /// Whether it is a draft whose work was saved where it lies, as `keyscale recover` does.
+    is_stranded: bool,
     pub step: Step,
     /// The id of the current class.
     pub class: u8,
     pub derived: Refresh,
+    pub autosaver: Autosaver,
     gesture: Gesture,
-    autosave: Autosave,
 }
 
 impl Session {
-    pub fn new(project: Project, is_draft: bool, step: Step) -> Self {
-        let autosave = Autosave { done: Some(project.revision().clone()), ..Autosave::default() };
-        let (name, keeps_recovery) = (project.name(), project.recovery().is_some());
+    pub fn new(project: Project, draft: Option<Draft>, step: Step) -> Self {
         Self {
+            name: project.name(),
+            is_stranded: draft.is_some() && project.has_been_saved_again(),
+            autosaver: Autosaver::new(&project),
             project,
-            name,
-            is_draft,
-            keeps_recovery,
+            draft,
             step,
             class: 0,
             derived: Refresh::default(),
             gesture: Gesture::None,
-            autosave,
         }
     }
 
@@ -83,7 +72,7 @@ impl Session {
     }
 
     pub fn has_unsaved_work(&self) -> bool {
-        self.project.is_modified()
+        self.is_stranded || self.project.is_modified()
     }
 
     pub fn edit(&mut self, shell: &mut Shell, edit: Edit) {
@@ -94,7 +83,6 @@ impl Session {
             Gesture::Aborted => Ok(()),
         });
         if !Arc::ptr_eq(&before, self.project.revision()) {
-            self.keeps_recovery = false;
             shell.context.request_repaint();
             if shell.context.input(|input| input.pointer.primary_down()) {
                 self.gesture = Gesture::Open;
@@ -146,38 +134,28 @@ impl Session {
         // Preparing a photo anew for each frame of a drag would only be thrown away.
         let may_start = !(self.is_dragging() && self.step == Step::Keyframes);
         self.derived.follow(ui.ctx(), &self.project, may_start);
-        self.tick_autosave(ui, shell);
+        shell.check(self.autosaver.follow(ui.ctx(), &self.project));
     }
 
-    fn tick_autosave(&mut self, ui: &Ui, shell: &mut Shell) {
-        if let Some(outcome) = self.autosave.task.as_ref().and_then(Task::poll) {
-            self.autosave.task = None;
-            shell.check(outcome);
+    /// Drops what was not saved.
+    pub fn close(mut self) {
+        self.autosaver.clear();
+        if let Some(draft) = self.draft {
+            draft.give_up(&self.project);
         }
-        if self.autosave.task.is_some()
-            || self.autosave.done.as_ref().is_some_and(|done| Arc::ptr_eq(done, self.project.revision()))
-        {
-            return;
-        }
-        let now = ui.input(|input| input.time);
-        let due = *self.autosave.due.get_or_insert(now + AUTOSAVE_SECONDS);
-        if now < due {
-            return ui.ctx().request_repaint_after(Duration::from_secs_f64(due - now));
-        }
-        let project = self.project.clone();
-        self.autosave = Autosave {
-            done: Some(project.revision().clone()),
-            due: None,
-            task: Some(Task::spawn(ui.ctx(), move |_| project.autosave())),
-        };
     }
 
-    /// After a save: brings the autosave in line at once, which mostly removes it.
-    pub fn autosave_again(&mut self) {
-        (self.autosave.done, self.autosave.due, self.keeps_recovery) = (None, Some(0.0), false);
-    }
-
-    pub fn finish_autosave(&mut self) {
-        self.autosave.task.take().into_iter().for_each(Task::wait);
+    /// Goes on in a copy that was saved a moment ago. What was done meanwhile comes along.
+    pub fn move_to(&mut self, copy: &Project) -> Result<()> {
+        let old = self.project.clone();
+        self.project.move_to(copy)?;
+        std::mem::replace(&mut self.autosaver, Autosaver::new(copy)).clear();
+        self.autosaver.hurry();
+        if let Some(draft) = self.draft.take() {
+            draft.give_up(&old);
+        }
+        self.name = copy.name();
+        self.is_stranded = false;
+        Ok(())
     }
 }

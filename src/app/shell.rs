@@ -9,8 +9,9 @@ use eframe::egui::{self, Context, Ui};
 use super::browser::{Browser, Wanted};
 use super::commands::Command;
 use super::worker::Task;
+use super::workspace::Workspace;
 use super::{App, icons, theme, widgets};
-use crate::project::Edit;
+use crate::project::{Edit, Project};
 use crate::{Error, Job, Result};
 
 /// What to do once this frame's views are done, or some work is.
@@ -85,25 +86,37 @@ impl Shell {
     /// Runs work that ends in an edit of the open project.
     pub fn run_edit(
         &mut self,
-        title: &str,
-        project: &crate::Project,
-        work: impl FnOnce(&crate::Project, &Job) -> Result<Edit> + Send + 'static,
+        title: &'static str,
+        project: &Project,
+        work: impl Fn(&Project, &Job) -> Result<Edit> + Send + 'static,
     ) {
-        let (project, folder) = (project.clone(), project.folder().to_owned());
-        self.run(
-            title,
-            move |job| work(&project, job),
-            move |app, edit| match app
-                .workspace
-                .as_mut()
-                .filter(|workspace| workspace.session.project.folder() == folder)
-            {
-                Some(workspace) => workspace.session.edit(&mut app.shell, edit),
-                None => app
-                    .shell
-                    .note("That change was for a project that is no longer open, so it was not made."),
-            },
-        );
+        self.run_edit_and(title, project, work, |_| {});
+    }
+
+    /// Like [`Self::run_edit`], with something to do once the edit is made.
+    pub fn run_edit_and(
+        &mut self,
+        title: &'static str,
+        project: &Project,
+        work: impl Fn(&Project, &Job) -> Result<Edit> + Send + 'static,
+        then: fn(&mut Workspace),
+    ) {
+        let earlier = project.clone();
+        let run = move |job: &Job| Ok((work(&earlier, job)?, work, earlier));
+        self.run(title, run, move |app, (edit, work, earlier)| {
+            let is_open = |workspace: &&mut Workspace| workspace.session.project.is_state_of(&earlier);
+            let Some(workspace) = app.workspace.as_mut().filter(is_open) else {
+                let cause = format!("“{title}” ended after its project was closed, so nothing was changed");
+                return app.shell.fail(&Error::invalid(cause, "Open the project and do it again"));
+            };
+            let now = &workspace.session.project;
+            // The edit would put back the classes that it started from, or name files in the old folder.
+            if now.document().classes != earlier.document().classes || now.folder() != earlier.folder() {
+                return app.shell.run_edit_and(title, now, work, then);
+            }
+            workspace.session.edit(&mut app.shell, edit);
+            then(workspace);
+        });
     }
 
     /// Runs work that ends in a file, and says where that is.
@@ -184,7 +197,11 @@ impl Shell {
         self.frames.iter().copied().max().unwrap_or_default()
     }
 
+    /// Results wait for the end of a gesture, which would take their edits for its own.
     pub fn collect_tasks(&mut self, ui: &Ui) {
+        if ui.input(|input| input.pointer.primary_down()) {
+            return;
+        }
         for (title, start, task) in std::mem::take(&mut self.tasks) {
             match task.poll() {
                 Some(outcome) => self.check(outcome).into_iter().for_each(|next| self.next.push(next)),

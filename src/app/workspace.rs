@@ -34,21 +34,20 @@ pub fn relink_button(ui: &mut Ui, shell: &mut Shell, project: &Project, file: &s
         .on_hover_text(format!("Choose a file in place of {file}"))
         .clicked()
     {
-        let (project, file) = (project.clone(), file.to_owned());
-        shell.pick(Wanted::File("Find the file"), move |app, path| {
-            app.shell.run(
-                "Copying the file",
-                move |job| project.relink(&file, &path, job),
-                |app, edit| {
-                    let Some(workspace) = &mut app.workspace else { return };
-                    workspace.session.edit(&mut app.shell, edit);
-                    // The same file may have come back under its old name, which changes no setting.
-                    workspace.session.derived.restart();
-                    workspace.keyframes.workshop.forget_photo();
-                },
-            );
-        });
+        relink(shell, project, file.to_owned());
     }
+}
+
+pub fn relink(shell: &mut Shell, project: &Project, file: String) {
+    let project = project.clone();
+    shell.pick(Wanted::File("Find the file"), move |app, path| {
+        let copy = move |project: &Project, job: &_| project.relink(&file, &path, job);
+        app.shell.run_edit_and("Copying the file", &project, copy, |workspace| {
+            // The same file may have come back under its old name, which changes no setting.
+            workspace.session.derived.restart();
+            workspace.keyframes.workshop.forget_photo();
+        });
+    });
 }
 
 impl Workspace {

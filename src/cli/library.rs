@@ -124,8 +124,7 @@ fn list(materials: &[&Material], as_json: bool) {
 }
 
 impl Command {
-    pub fn run(self, job: &Job) -> Result<()> {
-        let mut library = Library::of_user()?;
+    pub fn run(self, mut library: Library, job: &Job) -> Result<()> {
         match self {
             Self::List { words, project, class, json } => {
                 let mut materials: Vec<_> = library.materials().iter().collect();
@@ -165,9 +164,11 @@ impl Command {
                     "{name:?} has {count} photos. Count them from 1."
                 );
                 let chosen = photo.map_or(0..count, |number| number - 1..number);
+                // A change reads the library afresh, after which `chosen` may be other photos.
                 settings
                     .scale
                     .measure()
+                    .filter(|_| !drop)
                     .map_or(Ok(()), |measure| library.rescale(&name, chosen.clone(), measure))?;
                 let mut material = library.material(&name)?.clone();
                 material.keyframes.drain(if drop { chosen } else { 0..0 });

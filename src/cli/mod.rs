@@ -7,6 +7,7 @@ mod library;
 mod output;
 mod progress;
 mod project;
+mod recover;
 mod values;
 
 use std::io::Write;
@@ -17,7 +18,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::guarded;
-use crate::project::{Edit, Project};
+use crate::project::{Edit, Library, Project};
 use crate::{Error, Job};
 
 /// Keeps a map sharp far past its real imagery, with detail synthesized from ground photos.
@@ -55,12 +56,21 @@ enum Command {
 
 /// Prints a result. A reader that has gone away, as `head` does, is no failure.
 fn say(line: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stdout(), "{line}");
+    print(std::io::stdout(), line);
 }
 
 fn warn(warning: impl std::fmt::Display) {
     progress::clear();
-    let _ = writeln!(std::io::stderr(), "warning: {warning}");
+    print(std::io::stderr(), format_args!("warning: {warning}"));
+}
+
+fn print(mut stream: impl Write, line: impl std::fmt::Display) {
+    // The test harness holds back only what `println!` prints.
+    if cfg!(test) {
+        println!("{line}");
+    } else {
+        let _ = writeln!(stream, "{line}");
+    }
 }
 
 /// Opens a project, applies the edit that `make` works out for it, and saves it.
@@ -68,7 +78,27 @@ fn change(folder: &Path, make: impl FnOnce(&Project) -> crate::Result<Edit>) -> 
     let mut project = Project::open(folder)?;
     project.apply(make(&project)?)?;
     project.save()?;
+    warn_of_missing_files(&project);
     Ok(project)
+}
+
+fn warn_of_missing_files(project: &Project) {
+    for file in project.missing_files() {
+        let path = project.folder().join(file);
+        warn(format!(
+            "{}: the project was saved without this file. Put it back, or relink it.",
+            path.display()
+        ));
+    }
+}
+
+/// Runs a command in this process, with the library of a data folder.
+#[cfg(test)]
+pub fn run_words(data: &Path, words: &[&str]) -> Result<()> {
+    match Arguments::try_parse_from(["keyscale"].iter().chain(words))?.command.unwrap() {
+        Command::Library(command) => command.run(Library::open(&data.join("library"))?, &Job::new()),
+        other => dispatch(other, &Job::new()),
+    }
 }
 
 fn dispatch(command: Command, job: &Job) -> Result<()> {
@@ -77,7 +107,7 @@ fn dispatch(command: Command, job: &Job) -> Result<()> {
         Command::Class(command) => command.run(),
         Command::Labels(command) => command.run(job),
         Command::Keyframe(command) => command.run(job),
-        Command::Library(command) => command.run(job),
+        Command::Library(command) => command.run(Library::of_user()?, job),
         Command::Output(command) => command.run(job),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -7,13 +7,13 @@ use clap::Subcommand;
 use serde_json::json;
 
 use super::values::{self, CreditArguments, ScaleArguments, Setting};
-use super::{change, say, warn};
+use super::{change, recover, say, warn};
+use crate::Job;
 use crate::formats::class_raster::Value;
 use crate::formats::read_facts;
 use crate::geo::{Metres, format_area};
 use crate::keyframe::Scale;
 use crate::project::{Bookmark, Class, Edit, Project};
-use crate::{Error, Job};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -74,6 +74,9 @@ pub enum Command {
         /// Forget that work instead
         #[arg(long)]
         discard: bool,
+        /// Leave the project as it is, and save that work as a project in this new or empty folder
+        #[arg(long, value_name = "DIR", conflicts_with = "discard")]
+        copy: Option<PathBuf>,
     },
 }
 
@@ -127,17 +130,7 @@ impl Command {
             Self::Relink { dir, file, replacement } => {
                 drop(change(&dir, |project| project.relink(&file, &replacement, job))?);
             }
-            Self::Recover { dir, discard: true } => Project::open(&dir)?.discard_recovery(),
-            Self::Recover { dir, discard: false } => {
-                let nothing = || {
-                    Error::file(
-                        &dir,
-                        "there is no unsaved work to bring back",
-                        "The saved project is the latest",
-                    )
-                };
-                change(&dir, |project| project.recovery().ok_or_else(nothing))?.discard_recovery();
-            }
+            Self::Recover { dir, discard, copy } => recover::run(&dir, discard, copy, job)?,
         }
         Ok(())
     }
@@ -183,10 +176,11 @@ fn hundredths(value: f32) -> f64 {
 fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
     let document = project.document();
     project.warnings(job)?.iter().for_each(warn);
-    if project.recovery().is_some() {
-        warn(
-            "A window has unsaved work on this project. If it crashed, `keyscale recover` brings that back.",
-        );
+    if !project.unsaved().is_empty() {
+        warn("A window crashed with unsaved work on this project. `keyscale recover` brings that back.");
+    }
+    if project.is_being_edited() {
+        warn("An open window has unsaved work on this project, which is not described here.");
     }
     // What the document says is worth printing even if its imagery is missing.
     let engine = project.engine(job).map_err(warn).ok();

@@ -1,13 +1,11 @@
-//! Files inside a project or library: safe names, locks, and RON.
+//! Files inside a project or library: safe names and RON.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use etcetera::BaseStrategy;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::error::At;
 use crate::formats::text;
 use crate::{Error, Result};
 
@@ -75,15 +73,6 @@ pub fn portable_name(path: &Path, tag: &str) -> String {
 /// The start of a content hash: enough to tell the files of one folder apart.
 pub fn short_hash(hash: &blake3::Hash) -> String {
     hash.to_hex()[..12].to_owned()
-}
-
-/// Keeps other writers of a folder waiting until it is dropped, or its process dies.
-pub fn lock_folder(root: &Path) -> Result<File> {
-    let path = resolve(root, ".lock")?;
-    let file = File::options().create(true).append(true).open(&path).at(root)?;
-    // Some network file systems have no locks; comparing contents still catches nearly every clash.
-    let _ = file.lock();
-    Ok(file)
 }
 
 /// Readable RON, with everything deeper than `depth` on one line.

@@ -9,11 +9,13 @@ mod files;
 mod label_export;
 mod label_import;
 mod library;
+mod locks;
 mod photos;
 mod samples;
 mod store;
 #[cfg(test)]
 mod tests;
+mod unsaved;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -22,7 +24,9 @@ pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark};
 pub use edit::Edit;
 pub use files::{data_folder, stem};
 pub use library::{Library, Material, class_colour};
+pub use locks::Lock;
 pub use samples::Problem;
+pub use unsaved::{Autosave, Unsaved};
 
 use crate::Result;
 use crate::error::lock;
@@ -114,6 +118,11 @@ impl Project {
     /// The document as a pointer that changes with every edit.
     pub(crate) fn revision(&self) -> &Arc<Document> {
         &self.document
+    }
+
+    /// Whether the two are states of one open project, wherever it has been saved meanwhile.
+    pub(crate) fn is_state_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.derived, &other.derived)
     }
 
     /// Whether there are changes that are not saved.

@@ -1,9 +1,11 @@
 //! Creating, opening and saving a project, so that no crash or second writer loses work.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use super::document::{Document, Imagery, VERSION};
+use super::locks::{self, Lock};
 use super::{Edit, Project, built_in, files};
 use crate::error::{At, lock};
 use crate::formats::{atomic, read_photo, text, world_file};
@@ -12,19 +14,21 @@ use crate::keyframe::{Credit, Measure, Scale};
 use crate::{Error, Job, Result};
 
 pub const FILE: &str = "project.ron";
-const AUTOSAVE: &str = ".autosave.ron";
-const IGNORED_BY_GIT: &str = ".autosave.ron\n.lock\n.keyscale-part-*\n";
+const IGNORED_BY_GIT: &str = ".lock\n.keyscale-part-*\n";
 
 /// What is on disk, as far as this program knows.
 pub struct Saved {
     pub document: Arc<Document>,
-    hash: blake3::Hash,
+    pub hash: blake3::Hash,
+    /// Files that the project was opened without, or has been allowed to do without.
+    missing: BTreeSet<String>,
+    /// The autosave that [`Project::recovery`] last read.
+    pub offered: Option<PathBuf>,
 }
 
-fn parse(bytes: &[u8], path: &Path) -> Result<Document> {
-    let document = files::from_ron::<Document>(bytes, VERSION)
-        .and_then(|document| document.validate().map(|()| Document { version: VERSION, ..document }));
-    document.map_err(|error| error.about(path))
+/// A document as it was read, made fit for use.
+pub fn checked(document: Document) -> Result<Document> {
+    document.validate().map(|()| Document { version: VERSION, ..document })
 }
 
 /// The document as RON, with each mark on one line so that changes read well in a diff.
@@ -126,12 +130,43 @@ impl Project {
             ));
         }
         let bytes = std::fs::metadata(&root).at(&root).and_then(|_| text::read_bytes(&file))?;
-        let document = Arc::new(parse(&bytes, &file)?);
-        let saved = Arc::new(Mutex::new(Saved { document: document.clone(), hash: blake3::hash(&bytes) }));
-        Ok(Self { root, document, undo: Vec::new(), redo: Vec::new(), saved, derived: Arc::default() })
+        let document =
+            files::from_ron(&bytes, VERSION).and_then(checked).map_err(|error| error.about(&file))?;
+        let document = Arc::new(document);
+        let hash = blake3::hash(&bytes);
+        let saved = Saved { document: document.clone(), hash, missing: BTreeSet::new(), offered: None };
+        let saved = Arc::new(Mutex::new(saved));
+        let project =
+            Self { root, document, undo: Vec::new(), redo: Vec::new(), saved, derived: Arc::default() };
+        project.accept_missing_files();
+        Ok(project)
     }
 
-    /// Saves atomically. Fails with [`Error::Conflict`] if another program has saved meanwhile.
+    /// The files that the document names and the folder lacks.
+    pub(crate) fn missing_files(&self) -> BTreeSet<&String> {
+        self.document.files().filter(|file| !self.root.join(file).exists()).collect()
+    }
+
+    /// A file that has gone since the project was opened.
+    pub(crate) fn lost_file(&self) -> Option<&String> {
+        self.missing_files().into_iter().find(|file| !lock(&self.saved).missing.contains(*file))
+    }
+
+    /// Lets the project be saved without the files that are missing now. They can be relinked later.
+    pub fn accept_missing_files(&self) {
+        let missing = self.missing_files();
+        lock(&self.saved).missing.extend(missing.into_iter().cloned());
+    }
+
+    fn check_files(&self) -> Result<()> {
+        self.lost_file().map_or(Ok(()), |file| {
+            let cause = "the project needs this file and it has gone, so nothing was saved";
+            Err(Error::file(&self.root.join(file), cause, "Put it back, or relink it"))
+        })
+    }
+
+    /// Saves atomically. Fails with [`Error::Conflict`] if another program has saved meanwhile, and
+    /// with [`Error::File`] if a file that the project names has gone since it was opened.
     pub fn save(&self) -> Result<()> {
         self.write(false)
     }
@@ -143,13 +178,21 @@ impl Project {
 
     fn write(&self, regardless: bool) -> Result<()> {
         let (path, text) = (self.root.join(FILE), to_text(&self.document)?);
-        let _lock = files::lock_folder(&self.root)?;
+        let _lock = Lock::folder(&self.root)?;
         if !regardless && self.changed_on_disk() {
             return Err(Error::Conflict(path));
         }
+        self.check_files()?;
         atomic::write(&path, text.as_bytes())?;
-        *lock(&self.saved) = Saved { document: self.document.clone(), hash: blake3::hash(text.as_bytes()) };
+        let mut saved = lock(&self.saved);
+        saved.document = self.document.clone();
+        saved.hash = blake3::hash(text.as_bytes());
         Ok(())
+    }
+
+    /// Whether any program has saved the project since it was made.
+    pub(crate) fn has_been_saved_again(&self) -> bool {
+        self.root.join(locks::FILE).exists()
     }
 
     /// Whether another program has saved since this one opened or saved the project.
@@ -164,17 +207,22 @@ impl Project {
         self.apply(Edit::Replace(Box::new(Document::clone(&theirs.document))))
     }
 
+    /// By the document, or by any state that undo or redo can reach.
+    fn files_ever_named(&self) -> BTreeSet<&String> {
+        let documents = self.undo.iter().chain(&self.redo).chain([&self.document]);
+        documents.flat_map(|document| document.files()).collect()
+    }
+
     /// Saves a whole copy in a new or empty folder, and returns that copy with this one's history.
     pub fn save_as(&self, folder: &Path, job: &Job) -> Result<Self> {
-        let documents = self.undo.iter().chain(&self.redo).chain([&self.document]);
-        let needed: std::collections::BTreeSet<_> = documents.flat_map(|document| document.files()).collect();
         let copy = build(folder, || {
-            for file in needed {
-                // A photo that is missing here stays missing there, and can be relinked in either.
+            for file in self.files_ever_named() {
+                // A file that the project does without stays missing, and can be relinked in either.
                 if let Some(from) = self.path_of(file).ok().filter(|from| from.exists()) {
                     copy_image(&from, &folder.join(file), job)?;
                 }
             }
+            self.check_files()?;
             to_text(&self.document).map(String::into_bytes)
         })?;
         lock(&self.derived.samples.copies).push(copy.root.clone());
@@ -183,36 +231,15 @@ impl Project {
 
     /// Goes on in the folder of a copy that [`Self::save_as`] made a moment ago.
     pub(crate) fn move_to(&mut self, copy: &Self) -> Result<()> {
-        for (from, to) in self.document.files().map(|file| (self.root.join(file), copy.root.join(file))) {
+        for (from, to) in
+            self.files_ever_named().into_iter().map(|file| (self.root.join(file), copy.root.join(file)))
+        {
             if from.exists() && !to.exists() {
                 copy_image(&from, &to, &Job::new())?;
             }
         }
         (self.root, self.saved) = (copy.root.clone(), copy.saved.clone());
         Ok(())
-    }
-
-    /// Keeps unsaved changes beside the project, for [`Self::recovery`] to find after a crash.
-    pub(crate) fn autosave(&self) -> Result<()> {
-        if self.is_modified() {
-            atomic::write(&self.root.join(AUTOSAVE), to_text(&self.document)?.as_bytes())
-        } else {
-            self.discard_recovery();
-            Ok(())
-        }
-    }
-
-    /// The edit that brings back work which a window had not saved when it crashed.
-    pub fn recovery(&self) -> Option<Edit> {
-        let path = self.root.join(AUTOSAVE);
-        let document = parse(&text::read_bytes(&path).ok()?, &path).ok()?;
-        (document != *self.document).then(|| Edit::Replace(Box::new(document)))
-    }
-
-    /// Forgets the work that [`Self::recovery`] would bring back.
-    pub fn discard_recovery(&self) {
-        // If it cannot be removed, the worst that follows is one needless offer.
-        let _ = std::fs::remove_file(self.root.join(AUTOSAVE));
     }
 
     /// The same on every machine for projects, and releases, that give the same pixels.

@@ -78,7 +78,8 @@ fn a_missing_photo_is_reported_and_relinked() {
     let file = Project::open(&scratch.path("p")).unwrap().document().classes[0].keyframes[0].file.clone();
     std::fs::remove_file(scratch.path("p").join(&file)).unwrap();
     let output = scratch.command(&format!("{render} without.png")).output().unwrap();
-    assert!(output.status.success() && String::from_utf8_lossy(&output.stderr).contains(&file));
+    assert!(output.status.success());
+    assert!(String::from_utf8_lossy(&output.stderr).contains(&file));
     scratch.ok(&format!("relink p {file} grass.png"));
     scratch.ok(&format!("{render} after.png"));
     assert_eq!(scratch.picture("before.png"), scratch.picture("after.png"));
@@ -98,4 +99,63 @@ fn a_photo_that_is_cut_short_is_reported_once_a_level_needs_it() {
         String::from_utf8_lossy(&output.stderr).matches(&file).count()
     };
     assert_eq!([mentions(0), mentions(3)], [0, 1]);
+}
+
+#[test]
+fn writers_of_a_library_at_once_all_keep_their_photos() {
+    let scratch = Scratch::new();
+    let grass = scratch.picture("grass.png");
+    for n in 0..16 {
+        image::imageops::crop_imm(&grass, n, 0, 64, 64)
+            .to_image()
+            .save(scratch.path(&format!("{n}.png")))
+            .unwrap();
+    }
+    // Half of them share a material, and the first to come makes the library.
+    let add = |n: u32| {
+        scratch
+            .command(&format!("library add m{} {n}.png --width 2m --tags t{n}", n % 2 * n))
+            .spawn()
+            .unwrap()
+    };
+    for writer in (0..16).map(add).collect::<Vec<_>>() {
+        assert!(writer.wait_with_output().unwrap().status.success());
+    }
+    let library = keyscale::Library::open(&scratch.path("data/library")).unwrap();
+    let added = library.materials().iter().filter(|material| material.name.starts_with('m'));
+    let photos = added.flat_map(|material| &material.keyframes);
+    assert_eq!(photos.filter(|photo| scratch.path("data/library").join(&photo.file).exists()).count(), 16);
+}
+
+#[test]
+fn recovering_work_that_is_older_than_the_save_keeps_both_and_says_so() {
+    let scratch = Scratch::with_project();
+    let unsaved = String::from_utf8(scratch.read("p/project.ron")).unwrap().replace("water", "lake");
+    let crash = || {
+        scratch.write("p/.autosave.ron", &unsaved);
+        std::fs::File::options().write(true).open(scratch.path("p/.autosave.ron")).unwrap()
+    };
+    crash().set_modified(std::time::SystemTime::now() - Duration::from_mins(1)).unwrap();
+    scratch.ok("class add p sand");
+    let output = scratch.command("recover p").output().unwrap();
+    assert_eq!(class_names(&scratch), ["grass", "water", "sand"]);
+    assert!(String::from_utf8_lossy(&output.stderr).contains("both are kept"));
+    assert_eq!(scratch.info("p-recovered")["classes"][1]["name"], "lake");
+    assert!(scratch.refused("recover p").contains("no unsaved work"));
+
+    crash();
+    scratch.ok("recover p --copy aside");
+    assert_eq!(scratch.read("aside/project.ron"), unsaved.as_bytes());
+    crash();
+    scratch.ok("recover p");
+    assert_eq!(class_names(&scratch), ["grass", "lake"]);
+}
+
+#[test]
+fn a_save_says_which_files_are_missing() {
+    let scratch = Scratch::with_project();
+    std::fs::remove_dir_all(scratch.path("p/imagery")).unwrap();
+    let output = scratch.command("class add p sand").output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("scene.png"));
+    assert_eq!(class_names(&scratch).len(), 3);
 }

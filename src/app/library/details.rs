@@ -5,6 +5,7 @@ use std::sync::Arc;
 use eframe::egui::{self, Rect, RichText, Ui, vec2};
 
 use super::{LibraryView, add, change, give};
+use crate::Result;
 use crate::app::browser::Wanted;
 use crate::app::session::Session;
 use crate::app::shell::Shell;
@@ -37,12 +38,29 @@ fn actions(ui: &mut Ui, shell: &mut Shell, name: &str) {
     }
 }
 
-/// Sets the width on the ground of some of a material's photos.
-fn set_width(shell: &mut Shell, name: &str, photos: std::ops::Range<usize>, typed: &str) {
-    let (name, Some(width)) = (name.to_owned(), shell.check(typed.parse())) else { return };
+/// Changes a material as it is shown, so that only what was typed is laid over others' changes.
+fn revise(
+    shell: &mut Shell,
+    shown: &Arc<Library>,
+    work: impl FnOnce(&mut Library) -> Result<()> + Send + 'static,
+) {
+    let shown = shown.clone();
     change(shell, "Saving the library", move |library, _| {
-        library.rescale(&name, photos, Measure::Width(width)).map(|()| Vec::new())
+        library.clone_from(&shown);
+        work(library).map(|()| Vec::new())
     });
+}
+
+/// Sets the width on the ground of some of a material's photos.
+fn set_width(
+    shell: &mut Shell,
+    library: &Arc<Library>,
+    name: &str,
+    photos: std::ops::Range<usize>,
+    typed: &str,
+) {
+    let (name, Some(width)) = (name.to_owned(), shell.check(typed.parse())) else { return };
+    revise(shell, library, move |library| library.rescale(&name, photos, Measure::Width(width)));
 }
 
 impl LibraryView {
@@ -104,7 +122,7 @@ impl LibraryView {
                     widgets::text_field(ui, "Width of all photos", "", "this wide, such as 1.5 m")
                 });
                 if let Some(typed) = typed {
-                    set_width(shell, &saved.name, 0..saved.keyframes.len(), &typed);
+                    set_width(shell, library, &saved.name, 0..saved.keyframes.len(), &typed);
                 }
             }
             for index in 0..saved.keyframes.len() {
@@ -121,9 +139,7 @@ impl LibraryView {
         });
         if material != *saved {
             let name = saved.name.clone();
-            change(shell, "Saving the library", move |library, _| {
-                library.update(&name, material).map(|()| Vec::new())
-            });
+            revise(shell, library, move |library| library.update(&name, material));
         }
     }
 
@@ -180,7 +196,7 @@ impl LibraryView {
             })
             .inner;
         if let Some(typed) = typed {
-            set_width(shell, &material.name, index..index + 1, &typed);
+            set_width(shell, library, &material.name, index..index + 1, &typed);
         }
         let remove =
             |ui: &mut Ui| widgets::icon_tip_button(ui, icons::TRASH, &format!("Take out {}", keyframe.name));

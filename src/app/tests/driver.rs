@@ -1,6 +1,7 @@
 //! A window for tests, which waits for its workers after every action.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use eframe::egui::{Event, Key, Modifiers, PointerButton, Pos2};
 use egui_kittest::Harness;
@@ -10,16 +11,48 @@ use crate::app::App;
 use crate::app::map::{Camera, Spot};
 use crate::app::session::Step;
 use crate::app::workspace::Workspace;
-use crate::{Document, Edit, Job};
+use crate::{Document, Edit, Job, Project};
 
 pub struct Driver {
     pub harness: Harness<'static, App>,
-    folder: tempfile::TempDir,
+    pub folder: Arc<tempfile::TempDir>,
 }
 
 impl Driver {
     pub fn start(display_scale: f32) -> Self {
-        let folder = tempfile::tempdir().unwrap();
+        Self::start_in(tempfile::tempdir().unwrap().into(), display_scale)
+    }
+
+    /// Another window of the same user.
+    pub fn beside(&self) -> Self {
+        Self::start_in(self.folder.clone(), 1.0)
+    }
+
+    /// Ends without closing anything, and starts again.
+    pub fn crash(mut self) -> Self {
+        self.wait_for_autosave();
+        let folder = self.folder.clone();
+        drop(self);
+        Self::start_in(folder, 1.0)
+    }
+
+    pub fn wait_for_autosave(&mut self) {
+        self.wait_until(|driver| {
+            driver.harness.state().session().is_none_or(|open| open.autosaver.is_current(&open.project))
+        });
+    }
+
+    /// Makes an edit as a view would.
+    pub fn edit(&mut self, edit: Edit) {
+        let app = self.harness.state_mut();
+        app.workspace.as_mut().unwrap().session.edit(&mut app.shell, edit);
+    }
+
+    pub fn project(&self) -> &Project {
+        &self.workspace().session.project
+    }
+
+    fn start_in(folder: Arc<tempfile::TempDir>, display_scale: f32) -> Self {
         let (data, builder) = (
             folder.path().join("data"),
             Harness::builder().with_size([1280.0, 720.0]).with_pixels_per_point(display_scale),
@@ -126,11 +159,16 @@ impl Driver {
     }
 
     pub fn click(&mut self, name: &str) {
+        self.press(name);
+        self.settle();
+    }
+
+    /// Clicks without waiting for the work that follows.
+    pub fn press(&mut self, name: &str) {
         self.wait_until(|driver| {
             driver.harness.query_all(Self::control(name)).any(|node| !node.accesskit_node().is_disabled())
         });
         self.harness.query_all(Self::control(name)).last().unwrap().click();
-        self.settle();
     }
 
     pub fn key(&mut self, key: Key) {

@@ -1,6 +1,8 @@
 //! The window, driven by pointer and keys without a display.
 
 mod driver;
+mod keeping;
+mod model;
 mod tools;
 
 use driver::Driver;
@@ -9,7 +11,7 @@ use eframe::egui::{Key, Modifiers};
 use super::session::Step;
 use crate::synth::Look;
 use crate::testing::{demo_photo, fine_contrast, saved, shore};
-use crate::{Edit, Framing, Job, Project, ScaleSource, Window};
+use crate::{Framing, Job, Project, ScaleSource, Window};
 
 #[test]
 fn the_whole_loop_from_an_image_to_a_saved_dive() {
@@ -44,12 +46,15 @@ fn the_whole_loop_from_an_image_to_a_saved_dive() {
     window.click("Inspect");
     window.hover(window.workspace().map.camera.centre);
     window.wait_for("From “gravel”");
+    let shown = engine.picture(6, Window::new(999, 999, 64, 64), &Job::new()).unwrap();
 
     window.shortcut(Modifiers::COMMAND, Key::S);
     window.answer_with(&window.folder().join("my shore"));
     let saved = Project::open(&window.folder().join("my shore")).unwrap();
     assert_eq!((saved.document(), saved.document().classes[1].name.as_str()), (window.document(), "water"));
     assert_eq!(std::fs::read_dir(window.folder().join("data/drafts")).unwrap().count(), 0);
+    let again = saved.engine(&Job::new()).unwrap().picture(6, Window::new(999, 999, 64, 64), &Job::new());
+    assert!(again.unwrap() == shown, "the saved project, with its draft gone, gives the dive that was shown");
 }
 
 #[test]
@@ -89,34 +94,6 @@ fn softness_and_haze_are_shown_and_can_be_overridden() {
 }
 
 #[test]
-fn closing_asks_about_unsaved_work_and_a_clash_overwrites_nothing() {
-    let mut window = Driver::on_shore(1.0);
-    let mut other = Project::open(window.workspace().session.project.folder()).unwrap();
-    window.drag(&[[20.0, 10.0], [20.0, 50.0]]);
-    other.apply(Edit::SetSeed(7)).and_then(|()| other.save()).unwrap();
-    window.shortcut(Modifiers::COMMAND, Key::W);
-    window.click("Save");
-    assert!(window.shows("The project changed on disk") && !other.changed_on_disk());
-    window.click("Load its version");
-    assert_eq!((window.document().seed, window.document().marks.len()), (7, 0));
-    window.shortcut(Modifiers::COMMAND, Key::Z);
-    assert_eq!(window.document().marks.len(), 1);
-}
-
-#[test]
-fn work_is_offered_again_after_a_crash() {
-    let mut window = Driver::on_shore(1.0);
-    window.drag(&[[20.0, 10.0], [20.0, 50.0]]);
-    window.wait_until(|window| {
-        Project::open(window.workspace().session.project.folder()).unwrap().recovery().is_some()
-    });
-    let mut next = Driver::start(1.0);
-    next.open(window.workspace().session.project.folder());
-    next.click("Recover");
-    assert_eq!(next.document(), window.document());
-}
-
-#[test]
 fn the_workshop_measures_crops_paints_out_and_rectifies() {
     let mut window = Driver::on_shore(1.0);
     window.click("Keyframes");
@@ -126,10 +103,8 @@ fn the_workshop_measures_crops_paints_out_and_rectifies() {
     window.click("Ruler");
     window.drag(&[[100.0, 200.0], [300.0, 200.0]]);
     window.type_line("50 cm");
-    assert!(
-        keyframe(&window).scale.source == ScaleSource::Ruler
-            && (keyframe(&window).scale.meters_per_pixel.0 - 0.0025).abs() < 1e-5
-    );
+    assert!(keyframe(&window).scale.source == ScaleSource::Ruler);
+    assert!((keyframe(&window).scale.meters_per_pixel.0 - 0.0025).abs() < 1e-5);
     window.click("Crop");
     window.drag(&[[100.0, 100.0], [200.0, 150.0], [400.0, 300.0]]);
     assert_eq!(keyframe(&window).framing, Framing::Crop { rect: [100.0, 100.0, 300.0, 200.0], degrees: 0.0 });

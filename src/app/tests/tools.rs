@@ -45,7 +45,8 @@ fn a_fast_stroke_leaves_no_gap_moves_no_camera_and_is_one_step() {
     assert!((2..=90).all(|x| window.strokes().get(x, 30) == 1));
     assert_eq!((window.camera().centre, window.camera().zoom), view);
     window.shortcut(Modifiers::COMMAND, Key::Z);
-    assert!(window.document().marks.is_empty() && !window.workspace().session.project.can_undo());
+    assert!(window.document().marks.is_empty());
+    assert!(!window.workspace().session.project.can_undo());
 }
 
 #[test]
@@ -56,7 +57,8 @@ fn escape_drops_a_stroke_and_space_pans_instead_of_painting() {
     window.release();
     window.harness.key_down(Key::Space);
     window.drag(&[[40.0, 30.0], [45.0, 30.0], [50.0, 30.0]]);
-    assert!(window.document().marks.is_empty() && window.camera().centre[0] < 44.0);
+    assert!(window.document().marks.is_empty());
+    assert!(window.camera().centre[0] < 44.0);
 }
 
 #[test]
@@ -66,10 +68,8 @@ fn the_wheel_zooms_about_the_pointer() {
     window.hover([70.0, 20.0]);
     window.harness.event(Event::Zoom(2.0));
     window.settle();
-    assert!(
-        (window.camera().zoom - zoom - 1.0).abs() < 1e-6
-            && window.camera().to_screen([70.0, 20.0]).distance(pointer) < 0.01
-    );
+    assert!((window.camera().zoom - zoom - 1.0).abs() < 1e-6);
+    assert!(window.camera().to_screen([70.0, 20.0]).distance(pointer) < 0.01);
 }
 
 #[test]
@@ -109,7 +109,8 @@ fn the_ruler_sets_the_scale() {
     window.drag(&[[10.0, 10.0], [40.0, 50.0]]);
     window.type_line("25 m");
     let scale = window.document().imagery.scale.unwrap();
-    assert!(scale.source == ScaleSource::Ruler && (scale.meters_per_pixel.0 - 0.5).abs() < 1e-3);
+    assert!(scale.source == ScaleSource::Ruler);
+    assert!((scale.meters_per_pixel.0 - 0.5).abs() < 1e-3);
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! The library of materials, which lives in the user's data folder and serves all projects.
 
+mod catalogue;
+mod intake;
+mod merge;
 mod pack;
 mod suggest;
 #[cfg(test)]
@@ -8,117 +11,36 @@ mod tests;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
+pub use catalogue::Material;
 pub use suggest::class_colour;
 
 use super::document::{check_name, free_name, same_name};
+use super::locks::Lock;
 use super::{Edit, Project, built_in, files, photos};
 use crate::error::At;
-use crate::formats::{atomic, is_image, read_photo, text, write};
-use crate::keyframe::{Credit, Keyframe, Measure, Shows};
-use crate::raster::{Image, colour, resample};
-use crate::synth::Style;
+use crate::formats::{atomic, is_image, read_photo, text};
+use crate::keyframe::{Keyframe, Measure, Shows};
+use crate::raster::{Image, resample};
 use crate::{Error, Job, Result};
+use catalogue::{Catalogue, content_of};
+use intake::{Intake, THUMBNAIL_SIDE, thumbnail_path};
 
 const FILE: &str = "library.ron";
-/// The format of `library.ron` and of a pack's manifest.
-const VERSION: u32 = 1;
 /// Removed materials that can still be restored.
 const REMOVED_KEPT: usize = 20;
-const THUMBNAIL_SIDE: usize = 160;
 
-/// A named set of keyframes.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Material {
-    /// Unique in the library.
-    pub name: String,
-    /// Words to find it by.
-    pub tags: Vec<String>,
-    /// For the keyframes that have no credit of their own.
-    pub credit: Credit,
-    /// The style that it gives a class.
-    pub style: Style,
-    /// Its photos.
-    pub keyframes: Vec<Keyframe>,
-    /// The mean colour of its first photo, for suggesting it.
-    colour: [u8; 3],
-}
-
-impl Material {
-    /// Whether every word of `query` is in its name, tags or credit.
-    pub fn matches(&self, query: &str) -> bool {
-        let text = format!("{} {} {}", self.name, self.tags.join(" "), self.credit).to_lowercase();
-        query.to_lowercase().split_whitespace().all(|word| text.contains(word))
-    }
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Catalogue {
-    version: u32,
-    materials: Vec<Material>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    removed: Vec<Material>,
-}
-
-impl Catalogue {
-    fn parse(bytes: &[u8]) -> Result<Self> {
-        let catalogue: Self = files::from_ron(bytes, VERSION)?;
-        catalogue.validate().map(|()| catalogue)
-    }
-
-    fn validate(&self) -> Result<()> {
-        let mut names = BTreeSet::new();
-        for material in &self.materials {
-            let is_new = names.insert(material.name.trim().to_lowercase());
-            check_name(
-                "material",
-                &material.name,
-                std::iter::repeat_n(&material.name, if is_new { 1 } else { 2 }),
-            )?;
-            if let Some(fault) = material.keyframes.iter().find_map(Keyframe::fault) {
-                return Err(Error::invalid(
-                    format!("material {:?} has a keyframe with {fault}", material.name),
-                    "Correct the figure",
-                ));
-            }
+/// The built-in materials, with their photos waiting in `intake`.
+fn starter(intake: &Intake) -> Result<Catalogue> {
+    let job = Job::new();
+    let mut starter = Catalogue::parse(built_in::STARTER)?;
+    for material in &mut starter.materials {
+        for keyframe in material.keyframes.iter_mut().rev() {
+            let photo = intake.spill(built_in::starter_photo(&keyframe.file).unwrap_or_default(), "jpg")?;
+            (keyframe.file, material.colour) =
+                intake.store(&photo, &read_photo(&photo, &job)?.pixels, &job)?;
         }
-        self.files().into_iter().try_for_each(|file| files::check_relative(&file))
     }
-
-    fn files(&self) -> BTreeSet<String> {
-        self.materials
-            .iter()
-            .chain(&self.removed)
-            .flat_map(|material| &material.keyframes)
-            .map(|keyframe| keyframe.file.clone())
-            .collect()
-    }
-
-    fn position(&self, name: &str) -> Result<usize> {
-        let found = self.materials.iter().position(|material| same_name(&material.name, name));
-        found.ok_or_else(|| {
-            Error::invalid(
-                format!("the library has no material called {name:?}"),
-                "List the library to see its names",
-            )
-        })
-    }
-
-    /// Adds a material under its name, or the first free one like it.
-    fn add(&mut self, mut material: Material) -> String {
-        material.name = free_name(&material.name, |name| self.position(name).is_ok());
-        self.materials.push(material.clone());
-        material.name
-    }
-}
-
-/// A photo's name up to its ending is a hash of its pixels, so it tells duplicates in any format.
-fn content_of(file: &str) -> &str {
-    file.rsplit('/').next().unwrap_or(file).split('.').next().unwrap_or(file)
+    Ok(starter)
 }
 
 /// A library of materials. Every change is saved at once, on top of whatever other programs saved.
@@ -148,40 +70,42 @@ impl Library {
 
     fn read(&self) -> Result<Catalogue> {
         let path = self.root.join(FILE);
-        if path.exists() {
-            return Catalogue::parse(&text::read_bytes(&path)?).map_err(|error| error.about(&path));
-        }
-        let mut starter = Catalogue::parse(built_in::STARTER)?;
-        for material in &mut starter.materials {
-            for keyframe in material.keyframes.iter_mut().rev() {
-                let mut copy =
-                    tempfile::Builder::new().suffix(".jpg").tempfile_in(&self.root).at(&self.root)?;
-                std::io::Write::write_all(
-                    &mut copy,
-                    built_in::starter_photo(&keyframe.file).unwrap_or_default(),
-                )
-                .at(&self.root)?;
-                (keyframe.file, material.colour) =
-                    self.store(copy.path(), &read_photo(copy.path(), &Job::new())?.pixels, &Job::new())?;
-            }
-        }
-        Ok(starter)
+        Catalogue::parse(&text::read_bytes(&path)?).map_err(|error| error.about(&path))
     }
 
-    /// Reads the catalogue afresh, changes it and saves it, while other writers wait.
     fn change<T>(&mut self, change: impl FnOnce(&mut Catalogue) -> Result<T>) -> Result<T> {
-        let _lock = files::lock_folder(&self.root)?;
-        let mut catalogue = self.read()?;
+        self.change_with(&Intake::new(&self.root)?, change)
+    }
+
+    /// Reads the catalogue afresh, changes it and saves it, while other writers wait. Photos come
+    /// into the library and leave it only here.
+    fn change_with<T>(
+        &mut self,
+        intake: &Intake,
+        change: impl FnOnce(&mut Catalogue) -> Result<T>,
+    ) -> Result<T> {
+        let _lock = Lock::folder(&self.root)?;
+        let path = self.root.join(FILE);
+        let mut catalogue = if path.exists() { self.read()? } else { starter(intake)? };
         let before = catalogue.files();
         let result = change(&mut catalogue)?;
         catalogue.validate()?;
-        atomic::write(&self.root.join(FILE), files::to_ron(&catalogue, 5)?.as_bytes())?;
-        for unused in before.difference(&catalogue.files()) {
+        let after = catalogue.files();
+        for file in &after {
+            if intake.holds(file) {
+                intake.deliver(&self.root, file)?;
+            } else if !before.contains(file) && !self.path_of(file)?.exists() {
+                let cause = "the library does not hold this photo, so nothing was changed";
+                return Err(Error::file(&self.root.join(file), cause, "Add it again"));
+            }
+        }
+        atomic::write(&path, files::to_ron(&catalogue, 5)?.as_bytes())?;
+        for unused in before.difference(&after) {
             // A file that stays behind only takes room.
-            let _ = (
-                self.path_of(unused).map(std::fs::remove_file),
-                std::fs::remove_file(self.thumbnail_path(unused)),
-            );
+            let _ = self.path_of(unused).map(std::fs::remove_file);
+            if !after.iter().any(|other| content_of(other) == content_of(unused)) {
+                let _ = std::fs::remove_file(thumbnail_path(&self.root, unused));
+            }
         }
         self.catalogue = catalogue;
         Ok(result)
@@ -214,35 +138,11 @@ impl Library {
         free_name(stem, |name| self.material(name).is_ok())
     }
 
-    fn thumbnail_path(&self, file: &str) -> PathBuf {
-        self.root.join("thumbnails").join(format!("{}.jpg", content_of(file)))
-    }
-
     pub(crate) fn thumbnail(&self, file: &str) -> Result<Image> {
         let job = Job::new();
         let from_photo =
             |_| Ok(resample::fit(&read_photo(&self.path_of(file)?, &job)?.pixels, THUMBNAIL_SIDE));
-        read_photo(&self.thumbnail_path(file), &job).map(|small| small.pixels).or_else(from_photo)
-    }
-
-    /// Copies a photo in, with a thumbnail, and returns its file and mean colour.
-    fn store(&self, photo: &Path, pixels: &Image, job: &Job) -> Result<(String, [u8; 3])> {
-        let hash = blake3::Hasher::new()
-            .update(&(pixels.width() as u64).to_le_bytes())
-            .update(pixels.data().as_flattened())
-            .finalize();
-        let file = format!(
-            "photos/{}",
-            files::portable_name(
-                &photo.with_file_name(files::short_hash(&hash)).with_extension(crate::formats::ending(photo)),
-                ""
-            )
-        );
-        let small = resample::fit(pixels, THUMBNAIL_SIDE);
-        std::fs::create_dir_all(self.root.join("thumbnails")).at(&self.root)?;
-        write::save(&self.thumbnail_path(&file), &small, "")?;
-        atomic::copy(photo, &self.path_of(&file)?, job)?;
-        Ok((file, colour::mean_colour(&small).map(colour::to_byte)))
+        read_photo(&thumbnail_path(&self.root, file), &job).map(|small| small.pixels).or_else(from_photo)
     }
 
     /// Adds photos, and the photos in folders, to a material, which is made if it is new.
@@ -258,12 +158,13 @@ impl Library {
                 candidates.push(path.clone());
             }
         }
+        let intake = Intake::new(&self.root)?;
         let (mut stored, mut notes) = (Vec::new(), Vec::new());
         for (index, path) in candidates.iter().enumerate() {
             job.step(index, candidates.len())?;
             match photos::inspect(path, measure, &Job::new()) {
                 Ok((photo, scale)) => {
-                    let (file, colour) = self.store(path, &photo.pixels, &Job::new())?;
+                    let (file, colour) = intake.store(path, &photo.pixels, &Job::new())?;
                     stored.push((Keyframe::new(files::stem(path), file, scale), colour, path));
                 }
                 Err(error) if candidates.len() == 1 => return Err(error),
@@ -277,8 +178,7 @@ impl Library {
             );
             return Err(Error::invalid(cause, "Choose photos, or a folder that holds some"));
         }
-        let copies: Vec<String> = stored.iter().map(|(keyframe, ..)| keyframe.file.clone()).collect();
-        self.change(|catalogue| {
+        self.change_with(&intake, |catalogue| {
             for (keyframe, colour, path) in stored {
                 let holds = |material: &&Material| {
                     material
@@ -305,30 +205,19 @@ impl Library {
             }
             Ok(())
         })?;
-        self.discard_unused(&copies);
         Ok(notes)
-    }
-
-    /// Removes those of some newly stored files that the catalogue has no use for.
-    fn discard_unused(&self, copies: &[String]) {
-        let used = self.catalogue.files();
-        for file in copies.iter().filter(|file| !used.contains(*file)) {
-            let _ = self.path_of(file).map(std::fs::remove_file);
-            if !used.iter().any(|other| content_of(other) == content_of(file)) {
-                let _ = std::fs::remove_file(self.thumbnail_path(file));
-            }
-        }
     }
 
     /// Keeps a class's keyframes, with their settings, as a new material, and returns its name.
     pub fn add_class(&mut self, project: &Project, class: u8, job: &Job) -> Result<String> {
         let class = project.document().class(class)?;
         let mut material = Material { name: class.name.clone(), style: class.style, ..Material::default() };
+        let intake = Intake::new(&self.root)?;
         // A border names another class, which means nothing outside its project.
         for keyframe in
             class.keyframes.iter().rev().filter(|keyframe| !matches!(keyframe.shows, Shows::BorderWith(_)))
         {
-            let (file, colour) = self.store(
+            let (file, colour) = intake.store(
                 &project.path_of(&keyframe.file)?,
                 &project.read_photo(&keyframe.file, job)?.pixels,
                 job,
@@ -342,15 +231,18 @@ impl Library {
                 "Add a photo to it first",
             ));
         }
-        self.change(|catalogue| Ok(catalogue.add(material)))
+        self.change_with(&intake, |catalogue| Ok(catalogue.add(material)))
     }
 
-    /// Replaces the material called `name` with a changed copy of it.
+    /// Gives the material called `name` the changes that were made to a copy of it. What other
+    /// programs have changed since this library was last read, such as photos that they added, stays.
     pub fn update(&mut self, name: &str, mut material: Material) -> Result<()> {
         material.name = material.name.trim().into();
+        let seen = self.material(name).cloned().unwrap_or_default();
         self.change(|catalogue| {
             let position = catalogue.position(name)?;
-            catalogue.materials[position] = material;
+            let now = &mut catalogue.materials[position];
+            *now = merge::material(seen, material, now.clone())?;
             Ok(())
         })
     }

@@ -7,7 +7,9 @@ use std::path::Path;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use super::{Catalogue, Library, Material, VERSION, content_of};
+use super::Library;
+use super::catalogue::{Catalogue, Material, VERSION, content_of};
+use super::intake::Intake;
 use crate::error::At;
 use crate::formats::{atomic, read_facts, read_photo, write};
 use crate::keyframe::Shows;
@@ -80,37 +82,27 @@ impl Library {
     /// Adds a pack's materials, all or none, and returns their names here. One that the library
     /// has already is not added twice.
     pub fn unpack(&mut self, pack: &Path, job: &Job) -> Result<Vec<String>> {
-        let mut copies = Vec::new();
-        let result = self.unpack_photos(pack, &mut copies, job).map_err(|error| error.about(pack)).and_then(
-            |materials| {
-                self.change(|catalogue| {
-                    let contents = |material: &Material| {
-                        material
-                            .keyframes
-                            .iter()
-                            .map(|keyframe| content_of(&keyframe.file).to_owned())
-                            .collect::<Vec<_>>()
-                    };
-                    let add = |material: Material| {
-                        let twin = catalogue.materials.iter().find(|known| {
-                            known.name.starts_with(&material.name) && contents(known) == contents(&material)
-                        });
-                        match twin {
-                            Some(twin) => twin.name.clone(),
-                            None => catalogue.add(material),
-                        }
-                    };
-                    Ok(materials.into_iter().map(add).collect())
-                })
-            },
-        );
-        self.catalogue = self.read()?;
-        self.discard_unused(&copies);
-        result
+        let intake = Intake::new(&self.root)?;
+        let materials = Self::unpack_photos(pack, &intake, job).map_err(|error| error.about(pack))?;
+        let contents = |material: &Material| -> Vec<String> {
+            material.keyframes.iter().map(|keyframe| content_of(&keyframe.file).to_owned()).collect()
+        };
+        self.change_with(&intake, |catalogue| {
+            let add = |material: Material| {
+                let is_twin = |known: &&Material| {
+                    known.name.starts_with(&material.name) && contents(known) == contents(&material)
+                };
+                match catalogue.materials.iter().find(is_twin) {
+                    Some(twin) => twin.name.clone(),
+                    None => catalogue.add(material),
+                }
+            };
+            Ok(materials.into_iter().map(add).collect())
+        })
     }
 
     /// Names in the pack only find its entries; each file is stored under the hash of its pixels.
-    fn unpack_photos(&self, pack: &Path, copies: &mut Vec<String>, job: &Job) -> Result<Vec<Material>> {
+    fn unpack_photos(pack: &Path, intake: &Intake, job: &Job) -> Result<Vec<Material>> {
         let mut archive = ZipArchive::new(File::open(pack).at(pack)?).map_err(bad_pack)?;
         let mut manifest = Catalogue::parse(&entry(&mut archive, MANIFEST, MAX_MANIFEST_BYTES)?)?;
         manifest.removed.clear();
@@ -123,23 +115,16 @@ impl Library {
             job.step(index, names.len())?;
             let bytes = entry(&mut archive, name, MAX_PHOTO_BYTES.min(room))?;
             room -= bytes.len() as u64;
-            let mut copy = tempfile::Builder::new()
-                .prefix(atomic::UNFINISHED)
-                .suffix(".png")
-                .tempfile_in(&self.root)
-                .at(&self.root)?;
-            copy.write_all(&bytes).at(&self.root)?;
+            let copy = intake.spill(&bytes, "png")?;
             let unreadable = |_| bad_pack(format!("{name} is not a readable picture"));
-            if read_facts(copy.path()).map_err(unreadable)?.size.iter().product::<usize>() > MAX_PHOTO_PIXELS
-            {
+            if read_facts(&copy).map_err(unreadable)?.size.iter().product::<usize>() > MAX_PHOTO_PIXELS {
                 return Err(bad_pack(format!("{name} has over 120 megapixels")));
             }
-            let (file, _) = self.store(
-                copy.path(),
-                &read_photo(copy.path(), &Job::new()).map_err(unreadable)?.pixels,
+            let (file, _) = intake.store(
+                &copy,
+                &read_photo(&copy, &Job::new()).map_err(unreadable)?.pixels,
                 &Job::new(),
             )?;
-            copies.push(file.clone());
             stored.insert(name, file);
         }
         for material in &mut manifest.materials {

@@ -3,6 +3,7 @@ use std::io::Write;
 use super::*;
 use crate::Metres;
 use crate::formats::tests::camera_jpeg;
+use crate::formats::write;
 use crate::testing::{mottled, project, saved};
 
 const WIDTH: Measure = Measure::Width(Metres(2.0));
@@ -22,7 +23,8 @@ fn a_folder_becomes_a_material_without_its_duplicates() {
     saved(photos.path(), "b.jpg", &mottled(50, 40, [190.0, 170.0, 130.0], 5.0));
     std::fs::write(photos.path().join("notes.txt"), "no photo").unwrap();
     let notes = library.add("Dune", &[photos.path().to_owned()], WIDTH, &job).unwrap();
-    assert!(notes.len() == 1 && notes[0].contains("same pixels.png"), "{notes:?}");
+    assert!(notes.len() == 1, "{notes:?}");
+    assert!(notes[0].contains("same pixels.png"), "{notes:?}");
     assert_eq!(library.material("dune").unwrap().keyframes.len(), 2);
     assert_eq!(library.ranked("beach", Some([205.0, 190.0, 160.0]))[0].name, "Dune");
     assert_eq!(library.ranked("main road", Some([205.0, 190.0, 160.0]))[0].name, "Asphalt");
@@ -31,24 +33,69 @@ fn a_folder_becomes_a_material_without_its_duplicates() {
     project.apply(Edit::AddClass("beach".into())).unwrap();
     project.apply(library.give("Dune", &project, 1, &job).unwrap()).unwrap();
     library.remove("Dune").unwrap();
-    assert!(
-        !names(&library).contains(&"Dune")
-            && library.restore("Dune").is_ok()
-            && library.material("Dune").is_ok()
-    );
+    assert!(!names(&library).contains(&"Dune"));
+    assert!(library.restore("Dune").is_ok());
+    assert!(library.material("Dune").is_ok());
     std::fs::remove_dir_all(folder.path().join("library")).unwrap();
     assert!(project.engine(&job).unwrap().deepest_level() > 0, "the project keeps its own copy");
+}
+
+/// Adds a photo like no other to the material Dune.
+fn add_photo(library: &mut Library, folder: &Path, number: usize) {
+    let photo = saved(folder, &format!("{number}.png"), &mottled(32 + number, 32, [200.0; 3], 5.0));
+    library.add("Dune", &[photo], WIDTH, &Job::new()).unwrap();
+}
+
+/// The names of Dune's photos, each of which must be there.
+fn photos(root: &Path) -> Vec<String> {
+    let library = Library::open(root).unwrap();
+    let name = |keyframe: &Keyframe| {
+        assert!(root.join(&keyframe.file).exists(), "{}", keyframe.name);
+        keyframe.name.clone()
+    };
+    library.material("Dune").unwrap().keyframes.iter().map(name).collect()
 }
 
 #[test]
 fn two_writers_both_keep_their_changes() {
     let folder = tempfile::tempdir().unwrap();
-    let [mut first, mut second] = [(); 2].map(|()| Library::open(folder.path()).unwrap());
-    first.remove("Lawn").and_then(|()| second.remove("Gravel")).unwrap();
-    let both = Library::open(folder.path()).unwrap();
-    assert!(
-        both.material("Lawn").is_err() && both.material("Gravel").is_err() && both.material("Meadow").is_ok()
-    );
+    let root = folder.path().join("library");
+    let mut first = Library::open(&root).unwrap();
+    (0..3).for_each(|number| add_photo(&mut first, folder.path(), number));
+    let mut second = Library::open(&root).unwrap();
+    let mut stale = second.material("Dune").unwrap().clone();
+
+    let mut fresh = stale.clone();
+    fresh.keyframes.remove(0);
+    fresh.credit.author = "A survey".into();
+    first.update("Dune", fresh).unwrap();
+    add_photo(&mut first, folder.path(), 3);
+
+    let mut of_a_photo_that_has_gone = stale.clone();
+    of_a_photo_that_has_gone.keyframes[0].grain = true;
+    assert!(second.update("Dune", of_a_photo_that_has_gone).unwrap_err().to_string().contains("taken"));
+    stale.keyframes.remove(1);
+    stale.tags = vec!["dry".into()];
+    second.update("Dune", stale).unwrap();
+    assert_eq!(photos(&root), ["2", "3"]);
+    assert_eq!(second.material("Dune").unwrap().tags, ["dry"]);
+    assert_eq!(second.material("Dune").unwrap().credit.author, "A survey");
+}
+
+#[test]
+fn a_photo_on_its_way_in_outlasts_another_writers_clearing_up() {
+    let folder = tempfile::tempdir().unwrap();
+    let root = folder.path().join("library");
+    let mut library = Library::open(&root).unwrap();
+    (0..2).for_each(|number| add_photo(&mut library, folder.path(), number));
+    let whole = library.material("Dune").unwrap().clone();
+    let (intake, photo) = (Intake::new(&root).unwrap(), folder.path().join("1.png"));
+    intake.store(&photo, &read_photo(&photo, &Job::new()).unwrap().pixels, &Job::new()).unwrap();
+    library.update("Dune", Material { keyframes: whole.keyframes[..1].to_vec(), ..whole.clone() }).unwrap();
+    assert!(library.update("Dune", whole.clone()).unwrap_err().to_string().contains("does not hold"));
+    library.remove("Dune").unwrap();
+    library.change_with(&intake, |catalogue| Ok(catalogue.add(whole))).unwrap();
+    assert_eq!(photos(&root), ["0", "1"]);
 }
 
 #[test]
@@ -66,7 +113,9 @@ fn a_pack_carries_pixels_and_settings_but_no_personal_metadata() {
     let pack = folder.path().join("yard.zip");
     mine.pack(&["Yard".into()], &pack, &job).unwrap();
     let bytes = String::from_utf8_lossy(&std::fs::read(&pack).unwrap()).into_owned();
-    assert!(bytes.contains("Yard") && !bytes.contains("back-garden") && !bytes.contains("serial-1234"));
+    assert!(bytes.contains("Yard"));
+    assert!(!bytes.contains("back-garden"));
+    assert!(!bytes.contains("serial-1234"));
     assert_eq!(
         [theirs.unpack(&pack, &job).unwrap(), theirs.unpack(&pack, &job).unwrap()],
         [["Yard"], ["Yard"]]
@@ -110,9 +159,8 @@ fn a_bad_pack_changes_nothing() {
         }
         zip.finish().unwrap();
         let message = library.unpack(&pack, &job).unwrap_err().to_string();
-        assert!(
-            message.contains(cause) && state(&library) == before && !folder.path().join("b.png").exists(),
-            "{message}"
-        );
+        assert!(message.contains(cause), "{message}");
+        assert!(state(&library) == before, "{message}");
+        assert!(!folder.path().join("b.png").exists(), "{message}");
     }
 }

@@ -1,3 +1,5 @@
+mod keeping;
+
 use proptest::prelude::*;
 
 use super::*;
@@ -5,7 +7,7 @@ use crate::formats::world_file;
 use crate::geo::{Affine, Crs, Georeference};
 use crate::raster::{Image, LabelMap};
 use crate::testing::{demo_photo, project, saved, seeded, shore};
-use crate::{Error, Job, Measure, Metres, Shape, Window};
+use crate::{Job, Measure, Metres, Shape, Window};
 
 fn stroke(class: u8, x: f32) -> Edit {
     Edit::Mark(Mark::Paint(class, Shape::Stroke { radius: 2.0, points: vec![[x, 10.0], [x, 50.0]] }))
@@ -73,40 +75,16 @@ proptest! {
         project.save().unwrap();
         prop_assert_eq!(Project::open(project.folder()).unwrap().document().clone(), project.document().clone());
         for state in states.iter().rev().skip(1) {
-            prop_assert!(project.undo() && project.document() == state);
+            prop_assert!(project.undo());
+prop_assert!(project.document() == state);
         }
         prop_assert!(!project.undo());
         for state in &states[1..] {
-            prop_assert!(project.redo() && project.document() == state);
+            prop_assert!(project.redo());
+prop_assert!(project.document() == state);
         }
         prop_assert!(!project.is_modified());
     }
-}
-
-#[test]
-fn a_second_writer_never_overwrites_the_first() {
-    let folder = tempfile::tempdir().unwrap();
-    let mut first = project(folder.path());
-    let mut second = Project::open(first.folder()).unwrap();
-    first.apply(Edit::SetSeed(1)).and_then(|()| first.save()).unwrap();
-    assert!(matches!(second.apply(Edit::SetSeed(2)).and_then(|()| second.save()), Err(Error::Conflict(_))));
-    second.reload().unwrap();
-    assert_eq!(second.document().seed, 1);
-    assert!(
-        second.undo() && second.save().is_ok() && Project::open(first.folder()).unwrap().document().seed == 2
-    );
-}
-
-#[test]
-fn unsaved_work_is_recovered_after_a_crash() {
-    let folder = tempfile::tempdir().unwrap();
-    let mut crashed = project(folder.path());
-    label(&mut crashed);
-    crashed.autosave().unwrap();
-    let mut next = Project::open(crashed.folder()).unwrap();
-    assert!(next.document().classes.is_empty());
-    next.apply(next.recovery().unwrap()).unwrap();
-    assert_eq!(next.document(), crashed.document());
 }
 
 #[test]
@@ -131,7 +109,8 @@ fn edited_project_files_read_the_same_or_fail_untouched_with_the_cause() {
     for (old, new, cause) in faults {
         std::fs::write(&path, text.replacen(old, new, 1)).unwrap();
         let message = Project::open(&path).err().unwrap().to_string();
-        assert!(message.contains(cause) && message.contains("project.ron"), "{message}");
+        assert!(message.contains(cause), "{message}");
+        assert!(message.contains("project.ron"), "{message}");
         assert_eq!(std::fs::read_to_string(&path).unwrap(), text.replacen(old, new, 1));
     }
 }
@@ -167,7 +146,8 @@ fn a_moved_project_with_a_missing_photo_opens_and_can_be_relinked() {
     std::fs::rename(original.folder(), &moved).unwrap();
     std::fs::remove_file(moved.join(&keyframe.file)).unwrap();
     let mut project = Project::open(&moved).unwrap();
-    assert!(project.warnings(&job).unwrap()[0].contains("relink") && render(&project) != before);
+    assert!(project.warnings(&job).unwrap()[0].contains("relink"));
+    assert!(render(&project) != before);
     project.apply(project.relink(&keyframe.file, &photo, &job).unwrap()).unwrap();
     assert_eq!(render(&project), before);
 }
@@ -195,7 +175,8 @@ fn merging_hands_over_ground_and_filling_gives_a_whole_region() {
     assert_eq!(labels(&project).areas()[1..3], [3072, 3072]);
     project.apply(project.fill([60, 5], 1, &Job::new()).unwrap()).unwrap();
     assert_eq!(labels(&project).areas()[1], 6144);
-    assert!(project.undo() && project.apply(Edit::MergeClass(1, 2)).is_ok());
+    assert!(project.undo());
+    assert!(project.apply(Edit::MergeClass(1, 2)).is_ok());
     assert_eq!((labels(&project).areas()[2], project.document().classes.len()), (6144, 1));
 }
 
@@ -234,6 +215,69 @@ fn ids_survive_a_round_trip_through_each_label_format() {
 }
 
 #[test]
+fn polygons_are_cut_at_the_antimeridian_and_come_back_whole() {
+    let places = [
+        (4326, [1e-5, 0.0, 179.9997, 0.0, -1e-5, -16.8]),
+        (32760, [1.0, 0.0, 819_760.0, 0.0, -1.0, 8_140_180.0]),
+    ];
+    for (epsg, transform) in places {
+        let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+        let image = saved(folder.path(), "fiji.png", &shore());
+        world_file::write_beside(
+            &image,
+            &Georeference { transform: Affine(transform), crs: Crs::from_epsg(epsg) },
+        )
+        .unwrap();
+        let mut project = Project::create(&folder.path().join("fiji"), &image, None, &job).unwrap();
+        label(&mut project);
+        let (before, path) = (labels(&project), folder.path().join("l.geojson"));
+        project.export_labels(&path, &job).unwrap();
+        let mut sides = std::collections::BTreeSet::new();
+        for polygon in crate::formats::polygons::read(&path).unwrap().0 {
+            let side = polygon.rings[0][0][0].signum();
+            assert!(
+                polygon.rings[0].iter().all(|point| (179.99..180.00002).contains(&(side * point[0]))),
+                "{polygon:?}"
+            );
+            sides.insert(side as i32);
+        }
+        assert_eq!(sides.len(), 2, "EPSG:{epsg}");
+        project
+            .apply(Edit::Batch(vec![Edit::ClearMarks, project.import_labels(&path, None, &job).unwrap()]))
+            .unwrap();
+        assert!(labels(&project) == before, "EPSG:{epsg}");
+    }
+}
+
+#[test]
+fn a_label_pngs_transparent_value_is_no_class() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let (project, path) = (project(folder.path()), folder.path().join("l.png"));
+    let palette_alphas = [vec![255, 128], vec![255; 253], vec![0]].concat();
+    for (kind, depth, transparent, [class, hole]) in [
+        (png::ColorType::Grayscale, png::BitDepth::Eight, vec![0, 255], [vec![1], vec![255]]),
+        (png::ColorType::Grayscale, png::BitDepth::Sixteen, vec![255, 254], [vec![0, 1], vec![255, 254]]),
+        (png::ColorType::Indexed, png::BitDepth::Eight, palette_alphas, [vec![1], vec![255]]),
+    ] {
+        let mut encoder = png::Encoder::new(std::fs::File::create(&path).unwrap(), 96, 64);
+        encoder.set_color(kind);
+        encoder.set_depth(depth);
+        encoder.set_trns(transparent);
+        if kind == png::ColorType::Indexed {
+            encoder.set_palette(vec![9; 768]);
+        }
+        encoder
+            .write_header()
+            .unwrap()
+            .write_image_data(&[class.repeat(96 * 16), hole.repeat(96 * 48)].concat())
+            .unwrap();
+        let mut project = project.clone();
+        project.apply(project.import_labels(&path, None, &job).unwrap()).unwrap();
+        assert_eq!(labels(&project).areas()[..2], [96 * 48, 96 * 16], "{kind:?} {depth:?}");
+    }
+}
+
+#[test]
 fn a_coarse_colour_mask_is_laid_in_place_by_its_table() {
     let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
     let mut project = placed(folder.path());
@@ -244,7 +288,8 @@ fn a_coarse_colour_mask_is_laid_in_place_by_its_table() {
         &Image::from_fn(8, 8, |x, _| if x < 4 { [255, 0, 0, 255] } else { [0, 0, 255, 255] }),
     );
     let refusal = project.import_labels(&mask, None, &job).unwrap_err().to_string();
-    assert!(refusal.contains("8x8") && refusal.contains("96x64"), "{refusal}");
+    assert!(refusal.contains("8x8"), "{refusal}");
+    assert!(refusal.contains("96x64"), "{refusal}");
     world_file::write_beside(&mask, &utm(4.0, 10.0)).unwrap();
     std::fs::write(folder.path().join("t.csv"), "#ff0000;Grass\n#0000ff;reeds\n").unwrap();
     project.apply(project.import_labels(&mask, Some(&folder.path().join("t.csv")), &job).unwrap()).unwrap();
@@ -260,13 +305,8 @@ fn the_demo_is_whole_and_deep() {
     let demo = Project::create_demo(folder.path()).unwrap();
     let engine = demo.engine(&job).unwrap();
     assert_eq!(demo.warnings(&job).unwrap(), Vec::<String>::new());
-    assert!(
-        demo.document().classes.len() >= 3
-            && demo
-                .document()
-                .classes
-                .iter()
-                .all(|class| engine.pyramid(class.id).unwrap().rungs().len() >= 7)
-    );
-    assert!(Project::create_demo(folder.path()).is_err() && Project::open(folder.path()).is_ok());
+    assert!(demo.document().classes.len() >= 3);
+    assert!(demo.document().classes.iter().all(|class| engine.pyramid(class.id).unwrap().rungs().len() >= 7));
+    assert!(Project::create_demo(folder.path()).is_err());
+    assert!(Project::open(folder.path()).is_ok());
 }

@@ -1,5 +1,8 @@
 //! Tiles on the screen: made on workers, nearest the pointer first, and faded in over their parents.
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
