@@ -24,8 +24,10 @@ fn a_project_of_version_1_opens() {
     let [grass, paving, water] = &document.classes[..] else { panic!("three classes") };
     assert_eq!((document.seed, document.marks.len(), &*document.bookmarks[0].name), (7, 4, "Corner"));
     assert_eq!((paving.style, paving.direction, water.keep_as_is), (Style::Structured, Some(30.0), true));
-    assert!(matches!(grass.keyframes[0].framing, Framing::Crop { .. }) && grass.keyframes[0].even_light);
-    assert!(matches!(paving.keyframes[0].framing, Framing::Rectified(_)) && paving.keyframes[0].grain);
+    assert!(matches!(grass.keyframes[0].framing, Framing::Crop { .. }));
+    assert!(grass.keyframes[0].even_light);
+    assert!(matches!(paving.keyframes[0].framing, Framing::Rectified(_)));
+    assert!(paving.keyframes[0].grain);
     assert_eq!((grass.keyframes[1].shows, grass.keyframes[0].grown), (Shows::BorderWith(3), Some([96, 96])));
     assert!(document.imported.is_some());
     for keyframe in document.classes.iter().flat_map(|class| &class.keyframes) {

@@ -4,6 +4,7 @@
 
 mod exports;
 mod frozen;
+mod released;
 mod saving;
 mod scratch;
 mod server;

@@ -4,13 +4,14 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::process::Child;
 
+use crate::released::{assert_has_keys, tile_json};
 use crate::scratch::{Scratch, succeeded};
 
 struct Served(Child, String);
 
 impl Served {
-    fn start(scratch: &Scratch) -> Self {
-        let mut child = scratch.command("serve p --port 0").spawn().unwrap();
+    fn start(scratch: &Scratch, flags: &str) -> Self {
+        let mut child = scratch.command(&format!("serve p --port 0 {flags}")).spawn().unwrap();
         let line = BufReader::new(child.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
         let address = line.split("http://").nth(1).unwrap().split(['/', ' ']).next().unwrap().to_owned();
         Self(child, address)
@@ -37,7 +38,7 @@ fn it_serves_the_exported_tiles_and_nothing_else() {
     let scratch = Scratch::with_project();
     succeeded(scratch.command("set p --author").arg("<script>alert(1)</script>"));
     scratch.ok("export p --level 2 --out tiles");
-    let served = Served::start(&scratch);
+    let served = Served::start(&scratch, "");
     assert!(served.1.starts_with("127.0.0.1:"));
 
     let (path, bytes) =
@@ -48,7 +49,10 @@ fn it_serves_the_exported_tiles_and_nothing_else() {
 
     let description: serde_json::Value = serde_json::from_slice(&served.get("/tiles.json").1).unwrap();
     assert!(description["attribution"].as_str().unwrap().contains("&lt;script&gt;"));
-    assert_eq!(served.get("/").0, 200);
+    assert_has_keys(&description, &tile_json());
+    for page in ["/", "/map.js", "/leaflet.js", "/leaflet.css"] {
+        assert_eq!(served.get(page).0, 200, "{page}");
+    }
     for path in [
         "/project.ron",
         "/../p/project.ron",
@@ -62,12 +66,31 @@ fn it_serves_the_exported_tiles_and_nothing_else() {
 }
 
 #[test]
+fn connections_that_a_browser_opens_ahead_are_all_answered() {
+    let scratch = Scratch::with_project();
+    for flags in ["", "--cors --host 127.0.0.1 --seed 1 --threads 1 --cache 64"].repeat(3) {
+        let served = Served::start(&scratch, flags);
+        let streams = [(); 6].map(|()| TcpStream::connect(&served.1).unwrap());
+        for mut stream in &streams {
+            write!(stream, "HEAD /tiles.json HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
+            stream.set_read_timeout(Some(std::time::Duration::from_secs(20))).unwrap();
+            let head: Vec<_> = BufReader::new(stream)
+                .lines()
+                .map(Result::unwrap)
+                .take_while(|line| !line.is_empty())
+                .collect();
+            assert_eq!(head.contains(&"Access-Control-Allow-Origin: *".into()), !flags.is_empty());
+        }
+    }
+}
+
+#[test]
 fn a_photo_that_turns_out_damaged_is_named_while_it_serves() {
     let scratch = Scratch::with_project();
     scratch.ok("export p --level 2 --out tiles");
     let (photo, bytes) = scratch.tree("p/keyframes").pop_first().unwrap();
     std::fs::write(scratch.path("p/keyframes").join(&photo), &bytes[..bytes.len() / 2]).unwrap();
-    let mut served = Served::start(&scratch);
+    let mut served = Served::start(&scratch, "");
     let (tile, _) =
         scratch.tree("tiles").into_iter().rfind(|(path, _)| path.components().count() == 3).unwrap();
     assert_eq!(served.get(&format!("/tiles/{}", tile.to_string_lossy().replace('\\', "/"))).0, 200);

@@ -32,7 +32,8 @@ fn the_demo_is_deep_and_draws_its_sheets() {
     assert!(info["deepest_level"].as_u64().unwrap() >= 7);
     scratch.ok("pyramid d --out pyramid.png");
     scratch.ok("zoom d --at 322,420 --out sheet.png");
-    assert!(scratch.picture("pyramid.png").width() > 500 && scratch.picture("sheet.png").width() > 500);
+    assert!(scratch.picture("pyramid.png").width() > 500);
+    assert!(scratch.picture("sheet.png").width() > 500);
 }
 
 #[test]

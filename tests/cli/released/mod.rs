@@ -1,0 +1,6 @@
+//! What has been released keeps working: the library's items, and the program's flags and JSON keys.
+
+mod api;
+mod program;
+
+pub use program::{assert_has_keys, tile_json};
