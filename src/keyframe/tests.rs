@@ -113,12 +113,8 @@ fn filling_restores_the_far_parts_finest_octave_and_leaves_real_ones() {
         fine_contrast(&image.crop(0, 0, 512, 128)) / fine_contrast(&gravel().crop(0, 0, 512, 128))
     };
     println!("far part: {} plain, {} filled", far(&blurred), far(&filled));
-    assert!(
-        far(&blurred) < 0.7 && (0.7..1.3).contains(&far(&filled)),
-        "{} plain, {} filled",
-        far(&blurred),
-        far(&filled)
-    );
+    assert!(far(&blurred) < 0.7, "{} plain, {} filled", far(&blurred), far(&filled));
+    assert!((0.7..1.3).contains(&far(&filled)), "{} plain, {} filled", far(&blurred), far(&filled));
     let coarse = |image: &Image| block_means(image, 4, [0, 0], [128, 128]);
     assert!(difference(&coarse(&blurred), &coarse(&filled)) < 0.6);
     assert!(difference(&blurred.crop(200, 480, 100, 32), &filled.crop(200, 480, 100, 32)) < 0.1);
@@ -180,7 +176,8 @@ fn evening_the_light_takes_out_vignetting_and_keeps_the_grain() {
     let falloff = |image: &Image| {
         mean_colour(&image.crop(0, 0, 64, 64))[1] / mean_colour(&image.crop(224, 224, 64, 64))[1]
     };
-    assert!(falloff(&dimmed) < 0.7 && (falloff(&made) - 1.0).abs() < 0.08);
+    assert!(falloff(&dimmed) < 0.7);
+    assert!((falloff(&made) - 1.0).abs() < 0.08);
     assert!(fine_contrast(&made) > 0.95 * fine_contrast(&dimmed));
 }
 

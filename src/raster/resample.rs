@@ -203,7 +203,10 @@ mod tests {
     fn shrinking_removes_stripes_too_fine_to_show() {
         let stripes =
             Image::from_fn(90, 9, |x, _| if x % 2 == 0 { [0, 0, 0, 255] } else { [200, 200, 200, 255] });
-        assert!(resize(&stripes, 30, 3).row(1)[3..27].iter().all(|p| p[0].abs_diff(100) <= 2 && p[3] == 255));
+        for pixel in &resize(&stripes, 30, 3).row(1)[3..27] {
+            assert!(pixel[0].abs_diff(100) <= 2);
+            assert_eq!(pixel[3], 255);
+        }
     }
 
     #[test]

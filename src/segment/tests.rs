@@ -84,11 +84,9 @@ fn unlike_ground_can_stay_unlabelled() {
     assert!(share(&segment(imagery(), &only_grass), ROOF, GRASS) > 0.99);
     only_grass.leave_unlike = true;
     let labels = segment(imagery(), &only_grass);
-    assert!(
-        share(&labels, ROOF, 0) > 0.95
-            && share(&labels, WATER, 0) > 0.95
-            && share(&labels, GRASS, GRASS) > 0.9
-    );
+    assert!(share(&labels, ROOF, 0) > 0.95);
+    assert!(share(&labels, WATER, 0) > 0.95);
+    assert!(share(&labels, GRASS, GRASS) > 0.9);
 }
 
 #[test]
@@ -115,7 +113,8 @@ fn the_next_stroke_is_asked_for_between_rival_strokes_on_like_ground() {
     let result = Segmenter::new(Arc::new(imagery())).segment(&rivals, &Job::new()).unwrap();
     let ([x, y], _) = result.most_doubtful().unwrap();
     let doubt = |x: f64, y: f64| result.doubt[(x as usize / result.cell, y as usize / result.cell)];
-    assert!(doubt(x, y) > 110 && doubt(20.0, 480.0) < 60);
+    assert!(doubt(x, y) > 110);
+    assert!(doubt(20.0, 480.0) < 60);
 }
 
 #[test]

@@ -127,10 +127,8 @@ fn each_blob_gets_one_whole_object() {
             "a stone is cut"
         );
         let centre = mean(stone.iter().map(|&(x, y)| [x as f32 / 8.0, y as f32 / 8.0]));
-        assert!(
-            STONES.iter().any(|[x, y]| (x - centre[0]).hypot(y - centre[1]) < 0.6)
-                && (1300..2500).contains(&stone.len())
-        );
+        assert!(STONES.iter().any(|[x, y]| (x - centre[0]).hypot(y - centre[1]) < 0.6));
+        assert!((1300..2500).contains(&stone.len()));
     }
 }
 
@@ -169,10 +167,9 @@ fn a_shores_layers_come_in_order_and_bend_with_it() {
             |radius: usize| ((512.0 + radius as f32 * cos) as usize, (512.0 + radius as f32 * sin) as usize);
         let shore = (260..380).find(|&radius| made.labels[at(radius)] == 1).unwrap();
         let foam = (shore - 40..shore - 6).max_by_key(|&radius| made.pixels[at(radius)][2]).unwrap();
-        assert!(
-            (13..=21).contains(&(shore - foam)) && made.pixels[at(foam)][2] > 150 && shore.abs_diff(320) < 10,
-            "shore {shore}, foam {foam}"
-        );
+        assert!((13..=21).contains(&(shore - foam)), "shore {shore}, foam {foam}");
+        assert!(made.pixels[at(foam)][2] > 150, "shore {shore}, foam {foam}");
+        assert!(shore.abs_diff(320) < 10, "shore {shore}, foam {foam}");
     }
 }
 

@@ -119,7 +119,8 @@ fn detail_stays_on_its_side_of_a_ragged_border() {
         fine_contrast(&border.pixels.crop(0, 0, 128, 512)),
         fine_contrast(&border.pixels.crop(384, 0, 128, 512)),
     );
-    assert!(land > 8.0 && water < 0.7, "land {land}, water {water}");
+    assert!(land > 8.0, "land {land}, water {water}");
+    assert!(water < 0.7, "land {land}, water {water}");
     let coast: Vec<_> =
         (0..512).map(|y| border.labels.row(y).iter().take_while(|&&class| class == 1).count()).collect();
     assert!(coast.iter().max().unwrap() - coast.iter().min().unwrap() > 12, "the border is straight");
@@ -185,7 +186,8 @@ fn the_deepest_corner_of_a_long_strip_needs_64_bits_and_few_tiles() {
         vec![surface(1, &[sample(gravel(), 20, Role::Ground)])],
     ));
     let corner = Window::new((30_000 << 20) - 64, (8 << 20) - 64, 64, 64);
-    assert!(corner.x > i64::from(u32::MAX) && fine_contrast(&picture(&engine, 20, corner)) > 5.0);
+    assert!(corner.x > i64::from(u32::MAX));
+    assert!(fine_contrast(&picture(&engine, 20, corner)) > 5.0);
     assert!(engine.cached_bytes() < 21 * 4 * live::Plate::BYTES);
 }
 
@@ -207,9 +209,9 @@ fn detail_strength_and_seed_change_the_result() {
         scene.surfaces[0].detail = detail;
         fine_contrast(&picture(&engine(scene), 4, around([20, 30], 4, 128)))
     };
-    assert!(
-        contrast(0.0) < 1.0 && contrast(0.5) < 0.8 * contrast(1.0) && contrast(1.0) < 0.8 * contrast(2.0)
-    );
+    assert!(contrast(0.0) < 1.0);
+    assert!(contrast(0.5) < 0.8 * contrast(1.0));
+    assert!(contrast(1.0) < 0.8 * contrast(2.0));
     let (window, mut reseeded) = (around([20, 30], 4, 128), beach());
     reseeded.terrain.seed = 1;
     assert!(difference(&picture(&engine(beach()), 4, window), &picture(&engine(reseeded), 4, window)) > 5.0);
@@ -259,14 +261,11 @@ fn the_papers_patches_grow_within_a_keyframe_and_restart_at_the_next() {
     };
     let sizes: Vec<_> =
         engine.descent(&windows, Method::Paper, &Job::new()).unwrap().iter().map(mean_patch).collect();
-    assert!(
-        sizes[1] < sizes[2]
-            && sizes[2] < sizes[3]
-            && sizes[4] < sizes[3]
-            && sizes[4] < sizes[5]
-            && sizes[5] < sizes[6],
-        "{sizes:?}"
-    );
+    assert!(sizes[1] < sizes[2], "{sizes:?}");
+    assert!(sizes[2] < sizes[3], "{sizes:?}");
+    assert!(sizes[4] < sizes[3], "{sizes:?}");
+    assert!(sizes[4] < sizes[5], "{sizes:?}");
+    assert!(sizes[5] < sizes[6], "{sizes:?}");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::geo::Window;
 use crate::raster::colour::{Colour, brightness, mean, mean_colour, to_colour, to_pixel};
 use crate::raster::filter::{blur, rms};
 use crate::raster::resample::block_means;
-use crate::raster::{Image, Plane, hash};
+use crate::raster::{Image, Plane, Rgba, hash};
 use crate::synth::heading::Tensor;
 use crate::synth::{InMemory, Method, Role, Scene, Sensor, Surface};
 use crate::testing::*;
@@ -93,21 +93,45 @@ fn pale_ground_without_shadows_is_not_taken_for_haze() {
     assert!(beach.haze < 0.5, "{beach:?}");
 }
 
+/// How far what a sensor saw is from the imagery, exposure aside, as a share of the imagery's contrast.
+fn untruth(seen: &[Rgba], imagery: &[Rgba]) -> f32 {
+    let [ours, real] = [seen, imagery].map(|pixels| {
+        let [middle] = mean(pixels.iter().map(|&pixel| [brightness(pixel)]));
+        pixels.iter().map(|&pixel| brightness(pixel) - middle).collect::<Vec<_>>()
+    });
+    let [own, imagerys] = [&ours, &real].map(|lights| rms(lights.iter().copied()));
+    // Exposure may raise the contrast a little.
+    assert!((0.95..1.3).contains(&(own / imagerys)), "{own} against {imagerys}");
+    rms(ours.iter().zip(&real).map(|(ours, real)| ours / own - real / imagerys))
+}
+
 #[test]
 fn the_sensor_would_see_the_imagery() {
     let imagery = sensed(&crowns(512, 1), SOFTNESS, 0.0);
     let scene = forest(SOFTNESS, 0.0);
     assert_eq!(whole(scene.clone(), 0), imagery);
-    let [ours, real] = [sensed(&whole(scene, LEVEL), SOFTNESS, 0.0), imagery].map(|image| {
-        let ([middle], grey) =
-            (mean(image.data().iter().map(|&pixel| [brightness(pixel)])), image.map(brightness));
-        grey.map(|light| light - middle)
-    });
-    let [own, imagerys] = [&ours, &real].map(|plane| rms(plane.data().iter().copied()));
-    // Exposure aside, which may raise the contrast a little.
-    assert!((0.95..1.3).contains(&(own / imagerys)), "{own} against {imagerys}");
-    let apart = rms(ours.data().iter().zip(real.data()).map(|(ours, real)| ours * imagerys / own - real));
-    assert!(apart < 0.35 * imagerys, "{apart} of {imagerys}");
+    let apart = untruth(sensed(&whole(scene, LEVEL), SOFTNESS, 0.0).data(), imagery.data());
+    assert!(apart < 0.35, "{apart}");
+}
+
+#[test]
+fn the_sensor_would_see_the_demos_imagery_at_every_level() {
+    let folder = tempfile::tempdir().unwrap();
+    let engine = crate::Project::create_demo(folder.path()).unwrap().engine(&Job::new()).unwrap();
+    assert_eq!((engine.softness(), engine.haze()), (0.0, 0.0), "so its sensor only averages");
+    for level in 1..=engine.deepest_level() {
+        let (mut seen, mut real) = (Vec::new(), Vec::new());
+        let side = (512 >> level).clamp(3, 32);
+        for (column, row) in Window::new(0, 0, 4, 4).positions() {
+            let ground = Window::new(60 + 140 * column, 60 + 150 * row, side, side);
+            let deep = picture(&engine, level, ground.finer(1 << level));
+            seen.extend(block_means(&deep, 1 << level, [0, 0], ground.size()).data());
+            real.extend(picture(&engine, 0, ground).data());
+        }
+        let apart = untruth(&seen, &real);
+        println!("level {level}: {apart}");
+        assert!(apart < 0.25, "level {level}: {apart}");
+    }
 }
 
 #[test]
