@@ -27,9 +27,12 @@ jobs:
       - run: rustup update stable
       - run: cargo build --release --locked
       - run: cargo test --release --locked
+      - run: bash .ci/notices > target/release/NOTICES.txt
+        shell: bash
       - uses: actions/upload-artifact@v4
         with:
           name: keyscale-${{ matrix.os }}
           path: |
             target/release/keyscale
             target/release/keyscale.exe
+            target/release/NOTICES.txt
