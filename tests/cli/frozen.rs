@@ -75,3 +75,15 @@ fn a_project_of_version_2_opens_and_goes_back_to_1_without_its_settings() {
     scratch.ok("set project --softness auto --haze auto");
     assert_eq!(scratch.read("project/project.ron"), thawed("1").read("project/project.ron"));
 }
+
+#[test]
+fn an_autosave_of_version_2_is_recovered() {
+    let scratch = thawed("2");
+    let saved = Project::open(&scratch.path("project")).unwrap().document().clone();
+    std::fs::create_dir(scratch.path("project/.unsaved")).unwrap();
+    scratch.write("project/.unsaved/a.ron", scratch.read("autosave.ron"));
+    scratch.ok("recover project");
+    let mut recovered = Project::open(&scratch.path("project")).unwrap().document().clone();
+    assert_eq!(recovered.classes.pop().unwrap().name, "Class 4");
+    assert_eq!(recovered, saved);
+}
