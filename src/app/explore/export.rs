@@ -52,8 +52,8 @@ impl ExportDialog {
     fn ask_for_address(&mut self, ui: &mut Ui) -> bool {
         if self.ending == FOLDER {
             let field = widgets::text_edit(&mut self.address, "https://example.org/tiles");
-            widgets::row(ui, "Served from", |ui| {
-                ui.add(field.desired_width(f32::INFINITY)).accessible_name("Served from")
+            widgets::row(ui, "Served at", |ui| {
+                ui.add(field.desired_width(f32::INFINITY)).accessible_name("Served at")
             })
             .on_hover_text("Map clients want the tiles' whole address in tiles.json");
         }
