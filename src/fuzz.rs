@@ -8,10 +8,10 @@ use std::time::Instant;
 
 use crate::error::contain;
 use crate::formats::class_raster::ClassRaster;
-use crate::formats::{self, class_table, polygons, world_file};
+use crate::formats::{self, class_table, polygons};
 use crate::geo::{Affine, Crs, GeoKeys, Georeference};
 use crate::raster::hash::Random;
-use crate::testing::{mottled, project, saved};
+use crate::testing::{mottled, project, sample_file, saved};
 use crate::{Edit, Job, Library, Mark, Metres, Project, Scale, Shape, Shard};
 
 const CASES: usize = 600;
@@ -117,6 +117,7 @@ fn typed_values() {
 #[test]
 fn world_files() {
     let folder = tempfile::tempdir().unwrap();
+    let image = saved(folder.path(), "a.png", &mottled(4, 4, [90.0; 3], 1.0));
     let sound = |crs: &str| format!("0.5\r\n0\r\n0\r\n-0,5\r\n500000\r\n5000000\r\n|{crs}").into_bytes();
     let corpus = [
         r#"PROJCS["WGS_1984_UTM_Zone_33S",UNIT["Meter",1.0]]"#,
@@ -129,9 +130,26 @@ fn world_files() {
             .iter()
             .zip(bytes.splitn(2, |&byte| byte == b'|'))
             .for_each(|(name, part)| std::fs::write(folder.path().join(name), part).unwrap());
-        world_file::read_beside(&folder.path().join("a.png"))
-            .map(|place| place?.ground_scale([100, 100]))
-            .is_ok()
+        let place = formats::read_facts(&image).map(|facts| facts.georeference);
+        place.map(|place| place.map(|place| (place.ground_scale([100, 100]), place.doubt()))).is_ok()
+    });
+}
+
+#[test]
+fn crs_texts_and_notes() {
+    let folder = tempfile::tempdir().unwrap();
+    let image = saved(folder.path(), "a.png", &mottled(4, 4, [90.0; 3], 1.0));
+    let notes = |line: &str| {
+        let crs = line.split_once(' ').unwrap().1;
+        format!(
+            "<P><SRS>{crs}</SRS><GeoTransform>5e5,1,0,2e5,0,-1</GeoTransform><NoDataValue>0</NoDataValue></P>"
+        )
+        .into_bytes()
+    };
+    let corpus = std::fs::read_to_string(sample_file("wkt.txt")).unwrap().lines().map(notes).collect();
+    fuzz_file("CRS texts and notes", &folder.path().join("a.png.aux.xml"), corpus, || {
+        let place = formats::read_photo(&image, &Job::new()).ok().and_then(|photo| photo.facts.georeference);
+        place.is_some_and(|place| (place.ground_scale([4, 4]), place.doubt(), place.is_on_earth()).2)
     });
 }
 
@@ -182,6 +200,17 @@ fn images() {
     let xmp = b"http://ns.adobe.com/xap/1.0/\0<d RelativeAltitude=\"399/10\" GimbalPitchDegree=\"-90\"/>";
     drop(drone.splice(2..2, [0xff, 0xe1, 0, xmp.len() as u8 + 2].into_iter().chain(*xmp)));
     corpus.extend([drone, std::fs::read(saved(folder.path(), "a.png", &small)).unwrap()]);
+    let delivered = [
+        "geo.jp2",
+        "gml.jp2",
+        "lerc.tif",
+        "twelve-bits.tif",
+        "five-bands.tif",
+        "points.tif",
+        "hole-mask.jpg",
+        "tiles.mbtiles",
+    ];
+    corpus.extend(delivered.map(|name| std::fs::read(sample_file(name)).unwrap()));
     fuzz_file("images", &path, corpus, || {
         let is_small = formats::read_facts(&path)
             .is_ok_and(|facts| (Scale::from_file(&facts), facts.size[0] * facts.size[1]).1 < 1 << 16);

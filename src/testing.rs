@@ -32,6 +32,11 @@ pub fn demo_photo(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("projects/yellowstone").join(name)
 }
 
+/// A file as another program wrote it.
+pub fn sample_file(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(name)
+}
+
 pub fn gravel() -> Image {
     read_photo(&demo_photo("keyframes/gravel.jpg"), &Job::new()).unwrap().pixels
 }

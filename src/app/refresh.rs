@@ -9,7 +9,7 @@ use eframe::egui::Context;
 
 use super::worker::Task;
 use crate::error::lock;
-use crate::project::{Document, Problem, Project, class_colour};
+use crate::project::{Document, Ground, Problem, Project, class_colour};
 use crate::raster::LabelMap;
 use crate::raster::colour::Colour;
 use crate::segment::Segmentation;
@@ -36,6 +36,7 @@ pub struct View {
     pub labels: Arc<Labels>,
     /// The imagery's softness and haze, whatever has been set in their place.
     pub estimate: Sensor,
+    pub ground: Arc<Ground>,
     surfaces: Vec<Surface>,
     problems: Vec<Problem>,
 }
@@ -88,7 +89,15 @@ fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Re
         let (surfaces, problems) = (surfaces.clone(), problems.clone());
         let engine = project.engine_with(labels.segmentation.labels.clone(), surfaces.clone(), job)?;
         version += 1;
-        deliver(View { version, engine, labels, estimate: ground.sensor()?, surfaces, problems });
+        deliver(View {
+            version,
+            engine,
+            labels,
+            estimate: ground.sensor()?,
+            ground: ground.clone(),
+            surfaces,
+            problems,
+        });
         Ok(())
     };
     let described = |segmentation: Arc<Segmentation>| {

@@ -7,7 +7,7 @@ use clap::{Args, Subcommand};
 
 use super::values::{self, CreditArguments, Line, ScaleArguments};
 use super::{change, say, warn};
-use crate::formats::{read_photo, write};
+use crate::formats::{read_photo, refuse_raw, write};
 use crate::geo::Metres;
 use crate::keyframe::{self, Framing, Keyframe, Mapping, Measure, Rectangle, Shows};
 use crate::project::{Class, Edit, Project};
@@ -235,6 +235,7 @@ fn rectify(
     job: &Job,
 ) -> crate::Result<()> {
     write::is_jpeg(out)?;
+    refuse_raw(photo)?;
     let pixels = read_photo(photo, job)?.pixels;
     let rectified = keyframe::rectify(&pixels, rectangle, job).map_err(|error| error.about(photo))?;
     write::save(out, &rectified.pixels, &format!("Rectified by Keyscale to {} per pixel.", rectified.scale))?;
@@ -289,6 +290,7 @@ impl Command {
             }
             Self::Grow { photo, pixels, grain, out } => {
                 write::is_jpeg(&out)?;
+                refuse_raw(&photo)?;
                 let grown = keyframe::grow::grow(&read_photo(&photo, job)?.pixels, pixels, grain, job)
                     .map_err(|error| error.about(&photo))?;
                 write::save(

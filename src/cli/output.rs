@@ -244,6 +244,7 @@ fn export(
     if exporter.is_plain() && !crate::formats::ending(out).starts_with("tif") {
         warn(PLAIN_PYRAMID);
     }
+    exporter.doubt().filter(|_| !crate::formats::ending(out).starts_with("tif")).into_iter().for_each(warn);
     eprintln!("Exporting {figures}.");
     let is_new = !out.exists();
     match url {
@@ -261,6 +262,7 @@ fn export(
 fn serve(exporter: &Exporter, address: SocketAddr, cors: bool, job: &Job) -> Result<()> {
     let server = exporter.listen(address, cors)?;
     exporter.is_plain().then_some(PLAIN_PYRAMID).into_iter().for_each(warn);
+    exporter.doubt().into_iter().for_each(warn);
     say(format!("http://{}/", server.address()));
     eprintln!(
         "Tiles are at /tiles/{{z}}/{{x}}/{{y}}.png and TileJSON at /tiles.json. Ctrl+C stops the server."

@@ -6,14 +6,14 @@ use anyhow::Result;
 use clap::Subcommand;
 use serde_json::json;
 
-use super::values::{self, CreditArguments, ScaleArguments, Setting};
+use super::values::{self, Bands, CreditArguments, ScaleArguments, Setting};
 use super::{change, recover, say, warn};
 use crate::Job;
 use crate::formats::class_raster::Value;
-use crate::formats::read_facts;
+use crate::formats::{read_facts, refuse_raw};
 use crate::geo::{Metres, format_area};
 use crate::keyframe::Scale;
-use crate::project::{Bookmark, Class, Edit, Project};
+use crate::project::{Bookmark, Class, Edit, Project, check_bands};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -32,6 +32,12 @@ pub enum Command {
         /// Metres per pixel: supplies the scale, or overrides the file's
         #[arg(long, value_name = "M")]
         mpp: Option<Metres>,
+        /// The bands to show as red, green and blue, counting from 1; by default their tags say
+        #[arg(long, value_name = "R,G,B", value_parser = values::bands)]
+        bands: Option<[u8; 3]>,
+        /// Take a black or white border for no-data
+        #[arg(long)]
+        collar: bool,
     },
     /// Describe an image or a project
     Info {
@@ -40,7 +46,7 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Change the imagery's scale, softness, haze or credit, or the seed
+    /// Change the imagery's scale, softness, haze, bands, collar or credit, or the seed
     Set {
         dir: PathBuf,
         #[command(flatten)]
@@ -56,6 +62,12 @@ pub enum Command {
         /// How much haze to lift from it, from 0 to 100 grey levels
         #[arg(long, value_name = "LEVEL|auto", allow_negative_numbers = true)]
         haze: Option<Setting>,
+        /// The bands to show as red, green and blue, counting from 1
+        #[arg(long, value_name = "R,G,B|auto", value_parser = values::bands_or_auto)]
+        bands: Option<Bands>,
+        /// Take a black or white border for no-data
+        #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+        collar: Option<bool>,
     },
     /// Save and remove spots
     #[command(subcommand)]
@@ -101,26 +113,39 @@ impl Command {
     pub fn run(self, job: &Job) -> Result<()> {
         match self {
             Self::Demo { dir } => drop(Project::create_demo(&dir)?),
-            Self::New { dir, image, mpp } => {
-                Project::create(&dir, &image, mpp, job)?.warnings(job)?.iter().for_each(warn);
+            Self::New { dir, image, mpp, bands, collar } => {
+                bands.map_or(Ok(()), |bands| check_bands(&image, bands))?;
+                let mut project = Project::create(&dir, &image, mpp, job)?;
+                project.apply(Edit::Batch(vec![Edit::SetBands(bands), Edit::DropCollar(collar)]))?;
+                if project.is_modified() {
+                    project.save()?;
+                }
+                project.warnings(job)?.iter().for_each(warn);
             }
             Self::Info { path, json } if Project::is_named_by(&path) => {
                 describe_project(&Project::open(&path)?, json, job)?;
             }
             Self::Info { path, json } => describe_image(&path, json)?,
-            Self::Set { dir, scale, credit, seed, softness, haze } => drop(change(&dir, |project| {
-                let imagery = &project.document().imagery;
-                let scale =
-                    scale.measure().map(|measure| project.measure(&imagery.file, measure)).transpose()?;
-                let edits = [
-                    Some(Edit::SetCredit(credit.over(imagery.credit.clone()))),
-                    scale.map(Edit::SetScale),
-                    seed.map(Edit::SetSeed),
-                    softness.map(|Setting(softness)| Edit::SetSoftness(softness)),
-                    haze.map(|Setting(haze)| Edit::SetHaze(haze)),
-                ];
-                Ok(Edit::Batch(edits.into_iter().flatten().collect()))
-            })?),
+            Self::Set { dir, scale, credit, seed, softness, haze, bands, collar } => {
+                drop(change(&dir, |project| {
+                    let imagery = &project.document().imagery;
+                    let scale =
+                        scale.measure().map(|measure| project.measure(&imagery.file, measure)).transpose()?;
+                    let choose = |Bands(bands)| {
+                        bands.map_or(Ok(Edit::SetBands(None)), |bands| project.choose_bands(bands))
+                    };
+                    let edits = [
+                        bands.map(choose).transpose()?,
+                        collar.map(Edit::DropCollar),
+                        Some(Edit::SetCredit(credit.over(imagery.credit.clone()))),
+                        scale.map(Edit::SetScale),
+                        seed.map(Edit::SetSeed),
+                        softness.map(|Setting(softness)| Edit::SetSoftness(softness)),
+                        haze.map(|Setting(haze)| Edit::SetHaze(haze)),
+                    ];
+                    Ok(Edit::Batch(edits.into_iter().flatten().collect()))
+                })?)
+            }
             Self::Bookmark(BookmarkCommand::Add { dir, name, at, level }) => {
                 drop(change(&dir, |_| Ok(Edit::SetBookmark(Bookmark { name, at, level })))?);
             }
@@ -157,10 +182,18 @@ fn basics([width, height]: [usize; 2], scale: Option<Scale>) -> (serde_json::Val
 }
 
 fn describe_image(path: &Path, as_json: bool) -> Result<()> {
+    refuse_raw(path)?;
     let facts = read_facts(path)?;
-    let (mut json, text) = basics(facts.size, Scale::from_file(&facts));
+    facts.doubt().into_iter().for_each(warn);
+    let (mut json, mut text) = basics(facts.size, Scale::from_file(&facts));
     let epsg = facts.georeference.and_then(|place| place.crs?.epsg());
     json["epsg"] = epsg.into();
+    json["bands"] = json!(facts.bands);
+    let named =
+        (1..).zip(&facts.bands).map(|(number, name)| format!("{number} {name}").trim_end().to_owned());
+    if facts.bands.len() > 3 {
+        text = format!("{text}\nbands   {}", named.collect::<Vec<_>>().join(", "));
+    }
     say(if as_json {
         format!("{json:#}")
     } else {

@@ -150,3 +150,18 @@ impl std::str::FromStr for Setting {
         }
     }
 }
+
+/// Three bands, or `None` for those that the file's tags name.
+#[derive(Clone, Copy)]
+pub struct Bands(pub Option<[u8; 3]>);
+
+pub fn bands(text: &str) -> Result<[u8; 3], String> {
+    let numbers: Option<Vec<u8>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+    numbers
+        .and_then(|numbers| numbers.try_into().ok())
+        .ok_or_else(|| "give three band numbers, like 3,2,1".into())
+}
+
+pub fn bands_or_auto(text: &str) -> Result<Bands, String> {
+    (!text.eq_ignore_ascii_case("auto")).then(|| bands(text)).transpose().map(Bands)
+}

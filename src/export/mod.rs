@@ -62,6 +62,11 @@ impl Exporter {
         &self.engine
     }
 
+    /// Why web tiles may lie in the wrong place.
+    pub(crate) fn doubt(&self) -> Option<String> {
+        self.project.ground(&Job::new()).ok()?.doubt.clone()
+    }
+
     /// `None` if the imagery has no known place on the Earth.
     fn grid(&self) -> Option<grid::Grid> {
         grid::Grid::on_earth(self.place.as_ref(), self.engine.size())

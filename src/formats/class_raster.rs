@@ -9,7 +9,7 @@ use std::path::Path;
 use super::photo::{Kind, check_size, damaged, decoding, kind};
 use super::samples::unpack;
 use super::tiff_file::TiffFile;
-use super::{read_photo, world_file};
+use super::{read_facts, read_photo};
 use crate::error::At;
 use crate::geo::Georeference;
 use crate::raster::Plane;
@@ -62,7 +62,7 @@ impl ClassRaster {
             let numbered = match kind(path)? {
                 Kind::Png => Self::numbered_png(path)?,
                 Kind::Tiff => Self::numbered_tiff(path, job)?,
-                Kind::WebP => None,
+                Kind::WebP | Kind::Bmp | Kind::Tga => None,
                 _ => {
                     return Err(Error::invalid(
                         "this format blurs class values together",
@@ -72,18 +72,16 @@ impl ClassRaster {
             };
             numbered.map_or_else(|| Self::coloured(path, job), Ok)
         })?;
-        if raster.georeference.is_none() {
-            raster.georeference = world_file::read_beside(path)?;
-        }
+        raster.georeference = read_facts(path)?.georeference;
         Ok(raster)
     }
 
-    fn empty([width, height]: [usize; 2], palette: Vec<[u8; 3]>, georeference: Option<Georeference>) -> Self {
+    fn empty([width, height]: [usize; 2], palette: Vec<[u8; 3]>) -> Self {
         Self {
             indices: Plane::new(width, height, 0),
             values: Vec::new(),
             palette,
-            georeference,
+            georeference: None,
             known: HashMap::new(),
         }
     }
@@ -129,7 +127,7 @@ impl ClassRaster {
         }
         let (size, bits) = (check_size(info.width as usize, info.height as usize)?, info.bit_depth as usize);
         let mut raster =
-            Self::empty(size, info.palette.as_deref().unwrap_or_default().as_chunks().0.to_vec(), None);
+            Self::empty(size, info.palette.as_deref().unwrap_or_default().as_chunks().0.to_vec());
         let transparent = transparent_values(info);
         let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];
         let stride = reader.next_frame(&mut bytes).map_err(damaged)?.line_size;
@@ -152,8 +150,7 @@ impl ClassRaster {
         if file.bands >= 3 {
             return Ok(None);
         }
-        let (mut raster, no_data) =
-            (Self::empty(file.size, file.palette(), file.georeference()), file.no_data());
+        let (mut raster, no_data) = (Self::empty(file.size, file.palette()), file.no_data());
         let value = |pixel: &&[f32]| {
             (pixel[0].is_finite() && Some(pixel[0]) != no_data)
                 .then(|| Value::Number(pixel[0].round() as i64))
@@ -170,7 +167,7 @@ impl ClassRaster {
 
     fn coloured(path: &Path, job: &Job) -> Result<Self> {
         let photo = read_photo(path, job)?;
-        let mut raster = Self::empty(photo.facts.size, Vec::new(), photo.facts.georeference);
+        let mut raster = Self::empty(photo.facts.size, Vec::new());
         // Editors often save a grey map as RGB.
         let grey = photo.pixels.data().iter().all(|pixel| pixel[0] == pixel[1] && pixel[1] == pixel[2]);
         let value = |&pixel: &[u8; 4]| {

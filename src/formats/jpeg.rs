@@ -1,17 +1,39 @@
 //! JPEG, baseline or progressive, in grey, colour or inks. Only the first picture is read.
 
+use std::io::Read;
+
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::photo::{Facts, Stored, check_size, damaged};
-use super::{Camera, camera, colour_profile, samples};
+use super::photo::{Stored, check_size, damaged};
+use super::{camera, colour_profile, samples};
 use crate::Result;
 use crate::raster::Image;
 use crate::raster::colour::to_pixel;
 
+/// GDAL appends a mask as one packed bit a pixel, followed by the length of the JPEG itself.
+fn split_mask(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (rest, length) = bytes.split_last_chunk()?;
+    let (picture, mask) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
+    (picture.ends_with(&[0xff, 0xd9]) && mask.first() == Some(&0x78)).then_some((picture, mask))
+}
+
 pub fn read(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
+    let Some((picture, mask)) = split_mask(bytes) else { return read_picture(bytes, with_pixels) };
+    let mut stored = read_picture(picture, with_pixels)?;
+    if let Some(image) = &mut stored.pixels {
+        let mut bits = vec![0; image.data().len().div_ceil(8)];
+        flate2::read::ZlibDecoder::new(mask).read_exact(&mut bits).map_err(damaged)?;
+        for (index, pixel) in image.data_mut().iter_mut().enumerate() {
+            pixel[3] *= (bits[index / 8] >> (index % 8)) & 1;
+        }
+    }
+    Ok(stored)
+}
+
+fn read_picture(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
     // Strict decoding notices a file that is cut short. Cameras also write whole files with
     // stray bytes in them, and those deserve a second, lenient try.
     let ends_properly =
@@ -30,8 +52,7 @@ fn decode(bytes: &[u8], with_pixels: bool, strict: bool) -> Result<Stored> {
     let (width, height) = decoder.dimensions().unwrap_or_default();
     let size = check_size(width, height)?;
     let exif = decoder.exif().and_then(|block| camera::parse_exif(block));
-    let (camera, orientation) = Camera::read(exif.as_ref(), decoder.xmp().map(Vec::as_slice), size);
-    let mut stored = Stored { facts: Facts { size, georeference: None, camera }, pixels: None, orientation };
+    let mut stored = Stored::of_camera(size, exif.as_ref(), decoder.xmp().map(Vec::as_slice));
     if !with_pixels {
         return Ok(stored);
     }

@@ -1,29 +1,43 @@
 //! Reading and writing files. One reader serves imagery and keyframes, and goes by content.
 
 pub mod atomic;
+mod bands;
+mod boxes;
 mod camera;
 pub mod class_raster;
 pub mod class_table;
 pub mod cog;
 mod colour_profile;
 pub mod fonts;
+mod geotiff_tags;
+mod hdr;
 mod heif;
 mod jpeg;
+mod jpeg2000;
+pub mod no_data;
 mod photo;
+mod placement;
 pub mod polygons;
 mod samples;
+pub mod sidecars;
 mod simple;
 #[cfg(test)]
 pub mod tests;
 pub mod text;
+mod tiff_codecs;
 mod tiff_file;
 mod tiff_photo;
+mod tile_store;
 pub mod world_file;
 pub mod write;
 mod xmp;
 
+pub use bands::usual_bands;
 pub use camera::Camera;
-pub use photo::{Facts, MAX_PIXELS, Photo, check_size, is_image, read_facts, read_photo};
+pub use photo::{
+    Facts, MAX_PIXELS, Photo, Reading, check_size, is_image, read_facts, read_photo, read_photo_as,
+    refuse_raw,
+};
 
 /// A path's ending in lower case, which chooses the format of a file to be written.
 pub fn ending(path: &std::path::Path) -> String {

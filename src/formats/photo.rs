@@ -4,7 +4,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::{Camera, heif, jpeg, simple, tiff_photo, world_file};
+use super::placement::Placement;
+use super::sidecars::{self, Notes};
+use super::{Camera, heif, jpeg, jpeg2000, no_data, simple, tiff_photo, tile_store};
 use crate::error::{At, contain};
 use crate::geo::Georeference;
 use crate::raster::Image;
@@ -15,13 +17,49 @@ const MAX_SIDE: usize = 250_000;
 /// The most pixels in an image; they take 4 GB.
 pub const MAX_PIXELS: usize = 1_000_000_000;
 
+/// Control points that are picked by eye are this many pixels off anyway.
+const MOST_MISFIT: f64 = 2.0;
+
 /// What a file says about its picture.
 #[derive(Clone, Debug, Default)]
 pub struct Facts {
     /// Upright width and height.
     pub size: [usize; 2],
     pub georeference: Option<Georeference>,
+    /// How many pixels the georeference is off at the worst of the control points that it was fitted to.
+    pub misfit: f64,
     pub camera: Camera,
+    /// Where any three bands can be shown as colour: each one's name, if it has one.
+    pub bands: Vec<String>,
+    /// Whether [`Reading::as_format_1`] would give another picture.
+    pub is_reframed: bool,
+}
+
+impl Facts {
+    /// Why the picture may be put in the wrong place, and by how much.
+    pub fn doubt(&self) -> Option<String> {
+        let is_warped = self.misfit > MOST_MISFIT;
+        let warped = || {
+            format!(
+                "Its control points are up to {:.0} pixels off a flat fit, so it may lie that far off. Warp it first, as gdalwarp does.",
+                self.misfit
+            )
+        };
+        is_warped.then(warped).or_else(|| self.georeference.as_ref()?.doubt())
+    }
+}
+
+/// Choices that a file leaves open.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Reading {
+    /// The bands for red, green and blue, counted from 1.
+    pub bands: Option<[u8; 3]>,
+    /// Whether a black or white border is no-data.
+    pub drop_collar: bool,
+    /// Whether a HEIC stays uncropped, and mirrored the other way, as projects of format 1 were painted on it.
+    pub as_format_1: bool,
+    /// A value for no data that overrules the file's.
+    pub no_data: Option<f32>,
 }
 
 /// A decoded picture with its facts.
@@ -39,6 +77,20 @@ pub(super) struct Stored {
     pub pixels: Option<Image>,
     /// EXIF orientation still to be applied; 0 or 1 is upright.
     pub orientation: u32,
+    pub placement: Placement,
+}
+
+impl Stored {
+    pub fn of_size(size: [usize; 2]) -> Self {
+        Self { facts: Facts { size, ..Facts::default() }, ..Self::default() }
+    }
+
+    /// With what its EXIF and XMP say.
+    pub fn of_camera(size: [usize; 2], exif: Option<&exif::Exif>, xmp: Option<&[u8]>) -> Self {
+        let mut stored = Self::of_size(size);
+        (stored.facts.camera, stored.orientation) = Camera::read(exif, xmp, size);
+        stored
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,6 +101,10 @@ pub(super) enum Kind {
     WebP,
     Heic,
     Avif,
+    Jpeg2000,
+    TileStore,
+    Bmp,
+    Tga,
 }
 
 pub(super) fn kind(path: &Path) -> Result<Kind> {
@@ -69,9 +125,14 @@ pub(super) fn kind(path: &Path) -> Result<Kind> {
         {
             Kind::Heic
         }
+        [_, _, _, _, b'j', b'P', b' ', b' ', ..] | [0xff, 0x4f, 0xff, 0x51, ..] => Kind::Jpeg2000,
+        start if start.starts_with(b"SQLite format 3") => Kind::TileStore,
+        [b'B', b'M', _, _, _, _, _, _, _, _, _, _, _, _, 12..=124, 0, 0, 0, ..] => Kind::Bmp,
+        // Nothing in a TGA file says what it is.
+        [_, 0 | 1, 1..=3 | 9..=11, ..] if super::ending(path) == "tga" => Kind::Tga,
         [] => return Err(Error::file(path, "the file is empty", "Copy or download it again")),
         _ => {
-            let fix = "Convert it to PNG, JPEG, TIFF, WebP, HEIC or AVIF";
+            let fix = "Convert it to GeoTIFF, PNG or JPEG";
             return Err(Error::file(path, "this is not an image in a format that Keyscale reads", fix));
         }
     })
@@ -100,25 +161,64 @@ pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::invalid(cause, "Copy it again, or export it again from the program that made it")
 }
 
+pub(super) fn unsupported(what: impl std::fmt::Display) -> Error {
+    let fix = "Convert it, for example with: gdal_translate -co COMPRESS=DEFLATE in.tif out.tif";
+    Error::invalid(format!("this kind of TIFF cannot be read ({what})"), fix)
+}
+
+/// Refuses a camera's raw file, of which a reader of TIFF gets only the preview. Projects that hold one still open.
+pub fn refuse_raw(path: &Path) -> Result<()> {
+    if kind(path)? == Kind::Tiff && contain(|| tiff_photo::is_raw(path)) == Ok(true) {
+        return Err(Error::file(
+            path,
+            "this is a camera's raw file",
+            "Develop it, and export it as JPEG or TIFF",
+        ));
+    }
+    Ok(())
+}
+
 /// Runs a decoder; its errors name the file, and a panic on hostile data counts as damage.
 pub(super) fn decoding<T>(path: &Path, decode: impl FnOnce() -> Result<T>) -> Result<T> {
     contain(decode).unwrap_or_else(|fault| Err(damaged(fault))).map_err(|error| error.about(path))
 }
 
 /// Reads the pixels too if there is a job.
-fn read(path: &Path, job: Option<&Job>) -> Result<Stored> {
+fn read(path: &Path, mut reading: Reading, job: Option<&Job>) -> Result<Stored> {
     let bytes = || std::fs::read(path).at(path);
-    let mut stored = decoding(path, || match kind(path)? {
-        Kind::Tiff => tiff_photo::read(path, job),
+    let (kind, notes) = (kind(path)?, Notes::of(path)?);
+    reading.no_data = reading.no_data.or(notes.no_data.first().copied());
+    let decoded = decoding(path, || match kind {
+        Kind::Tiff => tiff_photo::read(path, &reading, job),
         Kind::Jpeg => jpeg::read(&bytes()?, job.is_some()),
-        Kind::Heic => heif::read_heic(&bytes()?, job.is_some()),
+        Kind::Jpeg2000 => jpeg2000::read(&bytes()?, &reading, job),
+        Kind::TileStore => tile_store::read(path, job),
+        Kind::Heic => heif::read_heic(&bytes()?, &reading, job.is_some()),
         Kind::Avif => heif::read_avif(&bytes()?, job.is_some()),
         Kind::Png => simple::read(path, image::ImageFormat::Png, job),
         Kind::WebP => simple::read(path, image::ImageFormat::WebP, job),
-    })?;
-    if stored.facts.georeference.is_none() {
-        stored.facts.georeference = world_file::read_beside(path)?;
+        Kind::Bmp => simple::read(path, image::ImageFormat::Bmp, job),
+        Kind::Tga => simple::read(path, image::ImageFormat::Tga, job),
+    });
+    let mut stored = job.map_or(Ok(()), Job::check).and(decoded)?;
+    if let Some((image, job)) = stored.pixels.as_mut().zip(job) {
+        let colour = match notes.no_data[..] {
+            [r, g, b, ..] => Some([r, g, b]),
+            [grey, ..] => Some([grey; 3]),
+            [] => None,
+        };
+        match (kind, colour.and_then(no_data::as_colour)) {
+            (Kind::Tiff | Kind::Jpeg2000, _) | (_, None) => {}
+            (Kind::Jpeg | Kind::WebP, Some(colour)) => no_data::clear_lossy(image, colour),
+            (_, Some(colour)) => no_data::clear_exact(image, colour),
+        }
+        if let Some(mask) = sidecars::mask_file(path) {
+            decoding(&mask, || tiff_photo::apply_mask_file(&mask, image, job))?;
+        }
     }
+    let placement = notes.place(path, std::mem::take(&mut stored.placement))?;
+    stored.facts.misfit = placement.misfit;
+    stored.facts.georeference = placement.georeference();
     // A georeference describes the pixels as stored, so it overrules the camera's orientation.
     if stored.facts.georeference.is_none() && (2..=8).contains(&stored.orientation) {
         if stored.orientation >= 5 {
@@ -131,17 +231,27 @@ fn read(path: &Path, job: Option<&Job>) -> Result<Stored> {
 
 /// Reads a file's header only.
 pub fn read_facts(path: &Path) -> Result<Facts> {
-    Ok(read(path, None)?.facts)
+    Ok(read(path, Reading::default(), None)?.facts)
 }
 
 pub fn read_photo(path: &Path, job: &Job) -> Result<Photo> {
-    let Stored { mut facts, pixels, .. } = read(path, Some(job))?;
-    let pixels = pixels.ok_or_else(|| damaged("it has no pixels").about(path))?;
+    read_photo_as(path, Reading::default(), job)
+}
+
+pub fn read_photo_as(path: &Path, reading: Reading, job: &Job) -> Result<Photo> {
+    let Stored { mut facts, pixels, .. } = read(path, reading, Some(job))?;
+    let mut pixels = pixels.ok_or_else(|| damaged("it has no pixels").about(path))?;
+    if reading.bands.is_some() && facts.bands.is_empty() {
+        return Err(Error::file(path, "it has no bands to choose from", "Leave the bands as they are"));
+    }
+    if reading.drop_collar {
+        no_data::clear_collar(&mut pixels);
+    }
     facts.size = pixels.size();
     Ok(Photo { pixels, facts })
 }
 
-fn upright(image: &Image, orientation: u32) -> Image {
+pub(super) fn upright(image: &Image, orientation: u32) -> Image {
     let [w, h] = image.size();
     let (width, height) = if orientation >= 5 { (h, w) } else { (w, h) };
     Image::from_fn(width, height, |x, y| {

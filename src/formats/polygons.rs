@@ -18,11 +18,11 @@ pub struct Polygon {
 }
 
 /// The polygons of a file, and the EPSG code that it names for them, if any.
-pub fn read(path: &Path) -> Result<(Vec<Polygon>, Option<u16>)> {
+pub fn read(path: &Path) -> Result<(Vec<Polygon>, Option<u32>)> {
     parse(&text::read(path)?).map_err(|error| error.about(path))
 }
 
-fn parse(text: &str) -> Result<(Vec<Polygon>, Option<u16>)> {
+fn parse(text: &str) -> Result<(Vec<Polygon>, Option<u32>)> {
     let wrong = |cause: String| {
         Error::invalid(format!("this is not valid GeoJSON: {cause}"), "Correct it or export it again")
     };

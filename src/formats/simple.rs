@@ -1,4 +1,4 @@
-//! PNG and WebP, through the `image` crate.
+//! PNG, WebP, BMP and TGA, through the `image` crate.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
@@ -6,9 +6,9 @@ use std::path::Path;
 
 use image::{ImageDecoder, ImageFormat, ImageReader};
 
-use super::photo::{Facts, Stored, check_size, damaged};
+use super::photo::{Stored, check_size, damaged};
 use super::samples::{self, Stretch};
-use super::{Camera, camera, colour_profile};
+use super::{camera, colour_profile};
 use crate::error::At;
 use crate::raster::Image;
 use crate::{Job, Result};
@@ -39,22 +39,20 @@ pub fn read(path: &Path, format: ImageFormat, job: Option<&Job>) -> Result<Store
     let file = File::open(path).at(path)?;
     let watched =
         Watched { length: file.metadata().at(path)?.len(), file, job: job.cloned().unwrap_or_default() };
-    let stored = decode(BufReader::with_capacity(1 << 18, watched), format, job.is_some());
-    job.map_or(Ok(()), Job::check).and(stored)
+    decode(BufReader::with_capacity(1 << 18, watched), format, job.is_some())
 }
 
 fn decode(file: impl BufRead + Seek, format: ImageFormat, with_pixels: bool) -> Result<Stored> {
     let mut decoder = ImageReader::with_format(file, format).into_decoder().map_err(damaged)?;
     let size = check_size(decoder.dimensions().0 as usize, decoder.dimensions().1 as usize)?;
     let exif = decoder.exif_metadata().ok().flatten().and_then(|block| camera::parse_exif(&block));
-    let (camera, orientation) =
-        Camera::read(exif.as_ref(), decoder.xmp_metadata().ok().flatten().as_deref(), size);
+    let stored = Stored::of_camera(size, exif.as_ref(), decoder.xmp_metadata().ok().flatten().as_deref());
     let profile = colour_profile::parse(decoder.icc_profile().ok().flatten().as_deref());
     let mut pixels = with_pixels.then(|| read_pixels(decoder, size)).transpose()?;
     if let Some(image) = &mut pixels {
         colour_profile::to_srgb(image, profile.as_ref());
     }
-    Ok(Stored { facts: Facts { size, georeference: None, camera }, pixels, orientation })
+    Ok(Stored { pixels, ..stored })
 }
 
 fn read_pixels(decoder: impl ImageDecoder, [width, height]: [usize; 2]) -> Result<Image> {

@@ -4,19 +4,24 @@ use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use tiff::decoder::{Decoder, DecodingResult, Limits};
+use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::{ByteOrder, Tag};
 
-use super::photo::{check_size, damaged};
+use super::geotiff_tags;
+use super::photo::{check_size, damaged, unsupported};
+use super::placement::Placement;
 use super::samples::unpack;
+use super::tiff_codecs::{self, Coding};
 use crate::error::At;
-use crate::geo::{Affine, Crs, GeoKeys, Georeference};
 use crate::{Error, Result};
 
 /// More bands than any multispectral camera has.
 const MAX_BANDS: usize = 64;
 /// The decoder allocates a whole strip or tile at once.
 const MAX_CHUNK_BYTES: usize = 1 << 31;
+
+const GDAL_METADATA: Tag = Tag::Unknown(42112);
+const LERC_PARAMETERS: Tag = Tag::Unknown(50674);
 
 /// A file in which two bytes read differently. The `tiff` crate refuses palettes and drops
 /// extra bands; told that every picture is plain grey bands, it hands all samples over as stored.
@@ -58,6 +63,8 @@ pub struct TiffFile {
     pub photometric: u16,
     planes: usize,
     stored_bytes: Vec<u64>,
+    offsets: Vec<u64>,
+    coding: Coding,
 }
 
 /// A strip or tile: its place, and its samples pixel by pixel.
@@ -73,11 +80,6 @@ fn failed(error: tiff::TiffError) -> Error {
         tiff::TiffError::UnsupportedError(what) => unsupported(what),
         other => damaged(other),
     }
-}
-
-pub fn unsupported(what: impl std::fmt::Display) -> Error {
-    let fix = "Convert it, for example with: gdal_translate -co COMPRESS=DEFLATE in.tif out.tif";
-    Error::invalid(format!("this kind of TIFF cannot be read ({what})"), fix)
 }
 
 impl TiffFile {
@@ -100,9 +102,11 @@ impl TiffFile {
             Tag::SamplesPerPixel,
             Tag::BitsPerSample,
             Tag::PlanarConfiguration,
+            Tag::Compression,
         ];
-        let [photometric, bands, bits, planar] = tags.map(|tag| usize::from(short(tag).unwrap_or(1)));
-        if !(1..=MAX_BANDS).contains(&bands) || !bits.is_power_of_two() {
+        let [photometric, bands, bits, planar, compression] =
+            tags.map(|tag| usize::from(short(tag).unwrap_or(1)));
+        if !(1..=MAX_BANDS).contains(&bands) || !(bits.is_power_of_two() || (3..16).contains(&bits)) {
             return Err(unsupported(format!("{bands} bands of {bits} bits")));
         }
         decoder.inner().patch = Self::grey_patch(&mut decoder);
@@ -111,7 +115,39 @@ impl TiffFile {
         let counts = decoder
             .get_tag_u64_vec(Tag::TileByteCounts)
             .or_else(|_| decoder.get_tag_u64_vec(Tag::StripByteCounts));
+        let offsets =
+            decoder.get_tag_u64_vec(Tag::TileOffsets).or_else(|_| decoder.get_tag_u64_vec(Tag::StripOffsets));
+        let (chunk_width, chunk_height) = decoder.chunk_dimensions();
+        let coding = Coding {
+            compression: compression as u16,
+            bits,
+            depth: if planar == 2 { 1 } else { bands },
+            // One strip may claim any number of rows.
+            size: [
+                chunk_width,
+                if decoder.get_chunk_type() == ChunkType::Strip {
+                    chunk_height.min(height)
+                } else {
+                    chunk_height
+                },
+            ]
+            .map(|side| side as usize),
+            jpeg_tables: decoder.get_tag_u8_vec(Tag::JPEGTables).unwrap_or_default(),
+            lerc_packing: decoder
+                .get_tag_u32_vec(LERC_PARAMETERS)
+                .unwrap_or_default()
+                .get(1)
+                .copied()
+                .unwrap_or(0),
+        };
+        if coding.is_special()
+            && (coding.size[0] * coding.size[1]).saturating_mul(4 * bands) > MAX_CHUNK_BYTES
+        {
+            return Err(unsupported("strips or tiles this large"));
+        }
         Ok(Self {
+            coding,
+            offsets: offsets.map_err(failed)?,
             size: check_size(width as usize, height as usize)?,
             bands,
             bits,
@@ -153,29 +189,30 @@ impl TiffFile {
         (0..count).map(|i| [0, 1, 2].map(|channel| (map[channel * count + i] >> shift) as u8)).collect()
     }
 
-    pub fn georeference(&mut self) -> Option<Georeference> {
-        let mut doubles = |tag| self.decoder.get_tag_f64_vec(tag).unwrap_or_default();
-        let tags = [
-            Tag::ModelTransformationTag,
-            Tag::ModelPixelScaleTag,
-            Tag::ModelTiepointTag,
-            Tag::GeoDoubleParamsTag,
-        ];
-        let [matrix, scale, tie, doubles] = tags.map(&mut doubles);
-        let mut transform = match (matrix.as_slice(), scale.as_slice(), tie.as_slice()) {
-            (&[a, b, _, c, d, e, _, f, ..], _, _) => Affine([a, b, c, d, e, f]),
-            (_, &[sx, sy, ..], &[i, j, _, x, y, ..]) => Affine([sx, 0.0, x - i * sx, 0.0, -sy, y + j * sy]),
-            (_, &[sx, sy, ..], _) => Affine([sx, 0.0, 0.0, 0.0, -sy, 0.0]),
-            _ => return None,
+    pub fn placement(&mut self) -> Placement {
+        geotiff_tags::placement(&mut self.decoder)
+    }
+
+    /// Each band's colour tag, or else its description, in lower case.
+    pub fn band_names(&mut self) -> Vec<String> {
+        let xml = self.decoder.get_tag_ascii_string(GDAL_METADATA).unwrap_or_default();
+        let document = roxmltree::Document::parse(&xml).ok();
+        let said = |band: usize, role: &str| {
+            let is_it = |item: &roxmltree::Node| {
+                item.attribute("role") == Some(role) && item.attribute("sample") == Some(&band.to_string())
+            };
+            Some(document.as_ref()?.descendants().find(is_it)?.text()?.trim().to_lowercase())
         };
-        let text = self.decoder.get_tag_ascii_string(Tag::GeoAsciiParamsTag).unwrap_or_default();
-        let mut keys = GeoKeys { directory: self.shorts(Tag::GeoKeyDirectoryTag), doubles, text };
-        if keys.take_pixel_is_point() {
-            transform = transform.rebased([-0.5, -0.5], 1.0);
-        }
-        transform
-            .is_usable()
-            .then(|| Georeference { transform, crs: (keys.directory.len() > 4).then_some(Crs(keys)) })
+        let name = |band| {
+            said(band, "colorinterp")
+                .filter(|tag| !["gray", "undefined"].contains(&tag.as_str()))
+                .or_else(|| said(band, "description"))
+        };
+        (0..self.bands).map(|band| name(band).unwrap_or_default()).collect()
+    }
+
+    pub fn is_lossy(&self) -> bool {
+        [tiff_codecs::JPEG, tiff_codecs::WEBP].contains(&self.coding.compression)
     }
 
     pub fn chunk_count(&self) -> usize {
@@ -195,9 +232,13 @@ impl TiffFile {
         let per_row = width * self.bands / self.planes;
         let mut planes = Vec::new();
         for plane in 0..self.planes {
-            let stored =
-                self.decoder.read_chunk((plane * self.chunk_count() + index) as u32).map_err(failed)?;
-            let mut values = self.to_floats(stored, per_row);
+            let number = plane * self.chunk_count() + index;
+            let mut values = if self.coding.is_special() {
+                self.special_chunk(number, per_row, height)?
+            } else {
+                let stored = self.decoder.read_chunk(number as u32).map_err(failed)?;
+                self.to_floats(stored, per_row)
+            };
             values.resize(per_row * height, 0.0);
             planes.push(values);
         }
@@ -206,6 +247,24 @@ impl TiffFile {
             bands => (0..width * height * bands).map(|i| planes[i % bands][i / bands]).collect(),
         };
         Ok(Some(Chunk { x, y, width, samples }))
+    }
+
+    /// Without a tile's padding.
+    fn special_chunk(&mut self, number: usize, per_row: usize, height: usize) -> Result<Vec<f32>> {
+        let (start, length) =
+            (self.offsets.get(number).copied().unwrap_or_default(), self.stored_bytes[number]);
+        let (file, mut bytes) = (self.decoder.inner(), Vec::new());
+        file.seek(SeekFrom::Start(start))
+            .and_then(|_| file.take(length).read_to_end(&mut bytes))
+            .map_err(damaged)?;
+        if (bytes.len() as u64) < length {
+            return Err(damaged("a strip or tile lies past its end"));
+        }
+        let (samples, stride) = (self.coding.decode(&bytes)?, self.coding.size[0] * self.coding.depth);
+        if samples.len() < stride * height {
+            return Err(damaged("a strip or tile has too few pixels"));
+        }
+        Ok(samples.chunks(stride).take(height).flat_map(|row| &row[..per_row]).copied().collect())
     }
 
     fn to_floats(&self, stored: DecodingResult, per_row: usize) -> Vec<f32> {

@@ -1,127 +1,78 @@
-//! What a TIFF's bands mean: which are colour, which one is transparency, and how bright is white.
+//! A TIFF as a picture.
 
+use std::io::Read;
 use std::path::Path;
 
 use tiff::tags::Tag;
 
-use super::jpeg::from_ycbcr;
-use super::photo::{Facts, Stored};
-use super::samples::Stretch;
-use super::tiff_file::{TiffFile, unsupported};
-use super::{Camera, camera, colour_profile};
+use super::bands::{Bands, Model};
+use super::photo::{Reading, Stored, unsupported};
+use super::tiff_codecs::JPEG;
+use super::tiff_file::TiffFile;
+use super::{camera, colour_profile, no_data};
 use crate::raster::bands::nearest;
 use crate::raster::{Image, Rgba};
-use crate::{Job, Result};
+use crate::{Error, Job, Result};
 
 const WHITE_IS_ZERO: u16 = 0;
 const PALETTE: u16 = 3;
 const MASK: u16 = 4;
 const INKS: u16 = 5;
 const YCBCR: u16 = 6;
-const JPEG_COMPRESSION: u16 = 7;
+const SUB_PICTURES: u16 = 330;
+const DNG_VERSION: u16 = 50706;
 
 /// Strips or tiles that are looked at to judge the whole file.
 const SURVEYED_CHUNKS: usize = 48;
 /// EXIF is read from a copy of the whole file, so only from files of a camera's size.
 const MAX_CAMERA_FILE: u64 = 200_000_000;
 
-pub fn read(path: &Path, job: Option<&Job>) -> Result<Stored> {
+/// Whether it is a DNG, or another raw file whose first picture is only a preview.
+pub fn is_raw(path: &Path) -> bool {
+    let Ok(mut file) = std::fs::File::open(path) else { return false };
+    let mut start = [0; 10];
+    let is_canons = file.read_exact(&mut start).is_ok() && start.ends_with(b"CR");
+    let has_marks = |directory: exif::Exif| {
+        let field = |tag| directory.get_field(exif::Tag(exif::Context::Tiff, tag), exif::In::PRIMARY);
+        let is_preview =
+            field(Tag::NewSubfileType.to_u16()).and_then(|kind| kind.value.get_uint(0)) == Some(1);
+        field(DNG_VERSION).is_some() || (is_preview && field(SUB_PICTURES).is_some())
+    };
+    // The directories of raw files come first.
+    let mut head = start.to_vec();
+    is_canons
+        || (file.take(1 << 20).read_to_end(&mut head).is_ok()
+            && camera::parse_exif(&head).is_some_and(has_marks))
+}
+
+pub fn read(path: &Path, reading: &Reading, job: Option<&Job>) -> Result<Stored> {
     let mut file = TiffFile::open(path, 0)?;
-    let georeference = file.georeference();
-    let from_camera =
-        georeference.is_none() && path.metadata().is_ok_and(|facts| facts.len() < MAX_CAMERA_FILE);
+    let placement = file.placement();
+    let on_map = placement.transform.is_some();
+    let from_camera = !on_map && path.metadata().is_ok_and(|facts| facts.len() < MAX_CAMERA_FILE);
     let exif = from_camera.then(|| camera::parse_exif(&std::fs::read(path).ok()?)).flatten();
-    let (camera, orientation) =
-        Camera::read(exif.as_ref(), file.bytes(Tag::Unknown(700)).as_deref(), file.size);
-    let pixels = job.map(|job| read_pixels(path, &mut file, georeference.is_some(), job)).transpose()?;
-    Ok(Stored { facts: Facts { size: file.size, georeference, camera }, pixels, orientation })
+    let mut stored = Stored::of_camera(file.size, exif.as_ref(), file.bytes(Tag::Unknown(700)).as_deref());
+    if model(&mut file).is_ok_and(|model| model == Model::Rgb) {
+        stored.facts.bands = file.band_names();
+    }
+    let pixels = job.map(|job| read_pixels(path, &mut file, on_map, reading, job)).transpose()?;
+    Ok(Stored { pixels, placement, ..stored })
 }
 
-/// How to turn one pixel's samples into RGBA.
-struct Meaning {
-    photometric: u16,
-    /// 1 for grey or palette, 3 for colour, 4 for inks.
-    colours: usize,
-    /// The band that is transparency, and its value for opaque.
-    alpha: Option<(usize, f32)>,
-    no_data: Option<f32>,
-    palette: Vec<[u8; 3]>,
-    stretch: Stretch,
-}
-
-impl Meaning {
-    fn of(file: &mut TiffFile, from_sensor: bool) -> Result<Self> {
-        let colours = match (file.photometric, file.bands) {
-            (INKS, 4..) => 4,
-            (PALETTE, _) | (0 | 1, 1 | 2) => 1,
-            // Three or more bands tagged as grey are colour that a GIS program did not name.
-            (0..=2 | YCBCR, 3..) => 3,
-            (other, bands) => return Err(unsupported(format!("colour model {other} with {bands} bands"))),
-        };
-        let is_jpeg = file.shorts(Tag::Compression) == [JPEG_COMPRESSION];
-        if file.photometric == YCBCR && !is_jpeg && file.shorts(Tag::ChromaSubsampling) != [1, 1] {
-            return Err(unsupported("subsampled YCbCr without JPEG"));
-        }
-        let is_float = file.shorts(Tag::SampleFormat).first() == Some(&3);
-        let full = if is_float { 1.0 } else { 2f32.powi(file.bits as i32) - 1.0 };
-        let mut meaning = Self {
-            photometric: file.photometric,
-            colours,
-            alpha: None,
-            no_data: file.no_data(),
-            palette: file.palette(),
-            stretch: Stretch::between(0.0, full),
-        };
-        if file.bits <= 8 && file.bands == colours {
-            return Ok(meaning);
-        }
-        let survey = survey(file)?;
-        let pixels = || survey.chunks(file.bands);
-        if file.bands > colours && colours < 4 {
-            // Transparency is all or nothing nearly everywhere; infrared, even tagged as alpha, is not.
-            let band = file.bands - 1;
-            let opaque = pixels().map(|pixel| pixel[band]).fold(0.0, f32::max);
-            let decided = pixels().filter(|pixel| pixel[band] <= 0.0 || pixel[band] >= opaque).count();
-            let shown = pixels().filter(|pixel| pixel[band] > 0.0).count();
-            let partial = pixels().count() - decided;
-            meaning.alpha = (opaque > 0.0 && partial * 2 < shown).then_some((band, opaque));
-        }
-        if file.bits > 8 {
-            let values =
-                pixels().filter(|pixel| meaning.alpha(pixel) > 0).flat_map(|pixel| &pixel[..colours]);
-            meaning.stretch = Stretch::fitting(values.copied().collect(), full, from_sensor);
-        }
-        Ok(meaning)
-    }
-
-    fn is_plain_rgb(&self) -> bool {
-        self.colours == 3 && self.photometric != YCBCR && self.alpha.is_none() && self.no_data.is_none()
-    }
-
-    #[inline]
-    fn alpha(&self, samples: &[f32]) -> u8 {
-        let colours = &samples[..self.colours];
-        let is_no_data =
-            self.no_data.is_some_and(|none| colours.iter().all(|value| value.to_bits() == none.to_bits()));
-        if is_no_data || !colours[0].is_finite() {
-            return 0;
-        }
-        self.alpha.map_or(255, |(band, opaque)| (samples[band] / opaque * 255.0) as u8)
-    }
-
-    #[inline]
-    fn pixel(&self, samples: &[f32]) -> Rgba {
-        let (byte, alpha) = (|band: usize| self.stretch.apply(samples[band]), self.alpha(samples));
-        let [r, g, b] = match (self.photometric, self.colours) {
-            (_, 4) => return [byte(0), byte(1), byte(2), byte(3)],
-            (YCBCR, _) => return from_ycbcr([byte(0), byte(1), byte(2), alpha]),
-            (PALETTE, _) => self.palette.get(samples[0] as usize).copied().unwrap_or_default(),
-            (WHITE_IS_ZERO, 1) => [255 - byte(0); 3],
-            (_, 1) => [byte(0); 3],
-            _ => [byte(0), byte(1), byte(2)],
-        };
-        [r, g, b, alpha]
-    }
+fn model(file: &mut TiffFile) -> Result<Model> {
+    let is_subsampled =
+        file.shorts(Tag::Compression) != [JPEG] && file.shorts(Tag::ChromaSubsampling) != [1, 1];
+    Ok(match (file.photometric, file.bands) {
+        (INKS, 4..) => Model::Inks,
+        (PALETTE, _) => Model::Palette,
+        (WHITE_IS_ZERO, 1 | 2) => Model::Negative,
+        (1, 1 | 2) => Model::Grey,
+        // Three or more bands tagged as grey are colour that a GIS program did not name.
+        (0..=2, 3..) => Model::Rgb,
+        (YCBCR, 3..) if is_subsampled => return Err(unsupported("subsampled YCbCr without JPEG")),
+        (YCBCR, 3..) => Model::YCbCr,
+        (other, bands) => return Err(unsupported(format!("colour model {other} with {bands} bands"))),
+    })
 }
 
 /// The samples of some pixels from all over the file.
@@ -155,8 +106,25 @@ fn each_pixel(
     Ok(())
 }
 
-fn read_pixels(path: &Path, file: &mut TiffFile, from_sensor: bool, job: &Job) -> Result<Image> {
-    let meaning = Meaning::of(file, from_sensor)?;
+fn read_pixels(
+    path: &Path,
+    file: &mut TiffFile,
+    from_sensor: bool,
+    reading: &Reading,
+    job: &Job,
+) -> Result<Image> {
+    let is_float = file.shorts(Tag::SampleFormat).first() == Some(&3);
+    let no_data = reading.no_data.or(file.no_data());
+    let bands = Bands {
+        model: model(file)?,
+        bits: file.bits,
+        full: if is_float { 1.0 } else { 2f32.powi(file.bits as i32) - 1.0 },
+        names: file.band_names(),
+        no_data: no_data.filter(|_| !file.is_lossy()),
+        palette: file.palette(),
+        from_sensor,
+    };
+    let meaning = bands.meaning(reading.bands, || survey(file))?;
     let mut image = Image::new(file.size[0], file.size[1], [0; 4]);
     if file.bits == 8 && meaning.is_plain_rgb() {
         let byte = |sample: f32| nearest(sample.max(0.0)) as u8;
@@ -166,8 +134,12 @@ fn read_pixels(path: &Path, file: &mut TiffFile, from_sensor: bool, job: &Job) -
     } else {
         each_pixel(file, &mut image, job, |pixel, samples| *pixel = meaning.pixel(samples))?;
     }
+    if let Some(colour) = no_data.filter(|_| file.is_lossy()).and_then(|value| no_data::as_colour([value; 3]))
+    {
+        no_data::clear_lossy(&mut image, colour);
+    }
     let profile = colour_profile::parse(file.bytes(Tag::IccProfile).as_deref());
-    if meaning.colours == 4 {
+    if meaning.model == Model::Inks {
         colour_profile::inks_to_srgb(&mut image, profile.as_ref());
     } else {
         colour_profile::to_srgb(&mut image, profile.as_ref());
@@ -175,7 +147,22 @@ fn read_pixels(path: &Path, file: &mut TiffFile, from_sensor: bool, job: &Job) -
     // JPEG has no alpha, so GIS programs keep no-data in a one-bit picture of its own.
     let mut others = (1..32).map_while(|index| TiffFile::open(path, index).ok());
     if let Some(mut mask) = others.find(|other| other.photometric == MASK && other.size == file.size) {
-        each_pixel(&mut mask, &mut image, job, |pixel, samples| pixel[3] *= u8::from(samples[0] > 0.0))?;
+        apply_mask(&mut mask, &mut image, job)?;
     }
     Ok(image)
+}
+
+fn apply_mask(mask: &mut TiffFile, image: &mut Image, job: &Job) -> Result<()> {
+    each_pixel(mask, image, job, |pixel, samples| {
+        pixel[3] *= u8::from(samples.iter().any(|&value| value > 0.0))
+    })
+}
+
+/// Applies the `.msk` that GDAL writes beside an image of any format.
+pub fn apply_mask_file(path: &Path, image: &mut Image, job: &Job) -> Result<()> {
+    let mut mask = TiffFile::open(path, 0)?;
+    if mask.size != image.size() {
+        return Err(Error::invalid("this mask is not the size of its image", "Make it again, or remove it"));
+    }
+    apply_mask(&mut mask, image, job)
 }

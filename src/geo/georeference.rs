@@ -1,5 +1,6 @@
 //! Where a raster's pixels lie on a map, and how much ground each covers.
 
+use super::crs::{Doubt, Projector};
 use super::{Crs, Metres, Window};
 
 /// `[x, y] = [a * column + b * row + c, d * column + e * row + f]`, for pixel corners.
@@ -7,6 +8,33 @@ use super::{Crs, Metres, Window};
 pub struct Affine(pub [f64; 6]);
 
 impl Affine {
+    const IDENTITY: Self = Self([1.0, 0.0, 0.0, 0.0, 1.0, 0.0]);
+
+    /// The best fit to pairs of a pixel and its place. Two can give only a scale and an offset.
+    pub fn fitted(points: &[[[f64; 2]; 2]]) -> Option<Self> {
+        if let &[[[i, j], [x, y]], [[k, l], [u, v]]] = points {
+            let [a, e] = [(u - x) / (k - i), (v - y) / (l - j)];
+            return Some(Self([a, 0.0, x - a * i, 0.0, e, y - e * j]));
+        }
+        let value = |point: &[[f64; 2]; 2], of: usize| point.as_flattened()[of];
+        let means = [0, 1, 2, 3]
+            .map(|of| points.iter().map(|point| value(point, of)).sum::<f64>() / points.len() as f64);
+        let moment = |a: usize, b: usize| {
+            points
+                .iter()
+                .map(|point| (value(point, a) - means[a]) * (value(point, b) - means[b]))
+                .sum::<f64>()
+        };
+        let spread = Self([moment(0, 0), moment(0, 1), 0.0, moment(0, 1), moment(1, 1), 0.0]);
+        let row = |of: usize| {
+            let [a, b] = spread.inverse().apply([moment(0, of), moment(1, of)]);
+            [a, b, means[of] - a * means[0] - b * means[1]]
+        };
+        let ([a, b, c], [d, e, f]) = (row(2), row(3));
+        // Points on one line say nothing of the way across it.
+        (spread.determinant() > 1e-6 * moment(0, 0) * moment(1, 1)).then_some(Self([a, b, c, d, e, f]))
+    }
+
     pub fn apply(self, [x, y]: [f64; 2]) -> [f64; 2] {
         let [a, b, c, d, e, f] = self.0;
         [a * x + b * y + c, d * x + e * y + f]
@@ -46,6 +74,48 @@ pub struct Georeference {
 }
 
 impl Georeference {
+    /// For the ground around this raster, or around the other if this is only a system of coordinates.
+    fn projector(&self, other: &Self) -> Option<Projector> {
+        let (crs, corner) = (self.crs.as_ref()?, self.transform.apply([0.0; 2]));
+        let anywhere = crs.projector(corner)?;
+        if self.transform != Affine::IDENTITY || other.transform == Affine::IDENTITY {
+            return Some(anywhere);
+        }
+        let theirs =
+            other.projector(other).and_then(|theirs| theirs.to_degrees(other.transform.apply([0.0; 2])));
+        theirs.and_then(|degrees| crs.projector(anywhere.to_map(degrees)?)).or(Some(anywhere))
+    }
+
+    /// Whether positions on its map can be turned into longitude and latitude.
+    pub fn is_on_earth(&self) -> bool {
+        self.projector(self).is_some()
+    }
+
+    /// Why a raster that names a CRS may be put in the wrong place on the Earth, and by how much.
+    pub fn doubt(&self) -> Option<String> {
+        const FIX: &str = "If that matters, reproject it to WGS84 or UTM first";
+        let name =
+            self.crs.as_ref()?.epsg().map_or_else(|| "its CRS".to_owned(), |code| format!("EPSG:{code}"));
+        let Some(projector) = self.projector(self) else {
+            return Some(format!(
+                "Keyscale cannot compute {name}, so web tiles and labels in other systems cannot be placed. {FIX}."
+            ));
+        };
+        let (cause, error) = match projector.doubt? {
+            Doubt::NoGrid(metres) => {
+                ("needs a grid that Keyscale lacks", format!("about {}", Metres(metres)))
+            }
+            Doubt::OtherRegion => ("is known only for other regions", "some hundred metres".into()),
+            Doubt::NoShift => ("is not known", "some hundred metres".into()),
+            Doubt::NoSmallShift => {
+                ("is not known", "a metre or two, if the datum is as modern as it looks".into())
+            }
+        };
+        Some(format!(
+            "The shift from {name} to WGS84 {cause}, so web tiles and GeoJSON may be off by {error}. {FIX}."
+        ))
+    }
+
     /// The place of a window of a level.
     pub fn of_window(&self, level: u32, window: Window) -> Self {
         let step = 0.5f64.powi(level as i32);
@@ -58,7 +128,7 @@ impl Georeference {
     pub fn ground_scale(&self, size: [usize; 2]) -> Option<(Metres, Option<&'static str>)> {
         let units = self.transform.determinant().abs().sqrt();
         let centre = self.transform.apply(size.map(|v| v as f64 / 2.0));
-        let projector = self.crs.as_ref().and_then(Crs::projector);
+        let projector = self.projector(self);
         let (metres, guess) = if let Some(projector) = projector {
             match projector.map_unit() {
                 Some(unit) => (units * unit, None),
@@ -103,7 +173,7 @@ impl Georeference {
     ) -> Option<impl Fn([f64; 2]) -> Option<[f64; 2]> + Send + Sync + use<>> {
         let projectors = match (&self.crs, &other.crs) {
             (Some(a), Some(b)) if a != b && (a.epsg().is_none() || a.epsg() != b.epsg()) => {
-                Some((a.projector()?, b.projector()?))
+                Some((self.projector(other)?, other.projector(self)?))
             }
             _ => None,
         };
@@ -118,8 +188,8 @@ impl Georeference {
     }
 
     /// The georeference whose pixel positions are the coordinates of an EPSG system themselves.
-    pub fn coordinates(epsg: u16) -> Option<Self> {
-        Some(Self { transform: Affine([1.0, 0.0, 0.0, 0.0, 1.0, 0.0]), crs: Some(Crs::from_epsg(epsg)?) })
+    pub fn coordinates(epsg: u32) -> Option<Self> {
+        Some(Self { transform: Affine::IDENTITY, crs: Some(Crs::from_epsg(epsg)?) })
     }
 }
 
@@ -127,7 +197,7 @@ impl Georeference {
 mod tests {
     use super::*;
 
-    fn scale(epsg: Option<u16>, transform: [f64; 6]) -> (f64, Option<&'static str>) {
+    fn scale(epsg: Option<u32>, transform: [f64; 6]) -> (f64, Option<&'static str>) {
         let place = Georeference { transform: Affine(transform), crs: epsg.and_then(Crs::from_epsg) };
         place
             .ground_scale([2, 2])

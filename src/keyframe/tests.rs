@@ -130,7 +130,7 @@ fn crossed_corners_are_refused() {
 #[test]
 fn scale_comes_four_ways_and_says_which() {
     let camera = Camera { focal_pixels: Some(2000.0), altitude: Some(Metres(40.0)), subject_distance: None };
-    let facts = Facts { size: [4000, 3000], georeference: None, camera };
+    let facts = Facts { size: [4000, 3000], camera, ..Facts::default() };
     let measures = [
         Measure::Width(Metres(2.0)),
         Measure::Ruler(100.0, Metres(0.3)),

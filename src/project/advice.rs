@@ -92,8 +92,14 @@ impl Project {
         // A keyframe that fails is remembered, and reported below.
         let samples = self.surfaces().0.into_iter().flat_map(|surface| surface.samples).flatten();
         samples.par_bridge().for_each(|sample| drop(sample.get(job)));
-        job.check()?;
-        Ok(self.known_warnings())
+        let mut warnings = self.known_warnings();
+        if let Ok(ground) = self.ground(job) {
+            warnings
+                .extend(ground.doubt.iter().map(|doubt| format!("{}: {doubt}", self.document.imagery.file)));
+            let collar = "The imagery has a black or white border. `keyscale set --collar` leaves it out.";
+            warnings.extend(ground.has_collar.then(|| collar.to_owned()));
+        }
+        job.check().map(|()| warnings)
     }
 
     /// Like [`Self::warnings`], but it prepares no keyframe: of those not yet used, it goes by the header.

@@ -4,11 +4,11 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::Project;
-use super::document::{Document, Layer, Mark};
-use super::samples::Samples;
+use super::document::{Document, Imagery, Layer, Mark};
+use super::samples::{Samples, needed};
 use crate::error::lock;
-use crate::formats::Photo;
 use crate::formats::class_raster::{ClassRaster, Value};
+use crate::formats::{Photo, no_data, read_photo_as};
 use crate::geo::{Georeference, Metres};
 use crate::raster::{Image, LabelMap};
 use crate::segment::{Evidence, Segmentation, Segmenter};
@@ -20,9 +20,15 @@ pub struct Ground {
     pub pixels: Arc<Image>,
     pub georeference: Option<Georeference>,
     pub segmenter: Segmenter,
+    /// The names of the bands, where any three can be shown.
+    pub bands: Vec<String>,
+    /// Whether a black or white border is to be seen.
+    pub has_collar: bool,
+    /// Why the imagery may lie in the wrong place.
+    pub doubt: Option<String>,
     source: Arc<dyn ImagerySource>,
     sensor: OnceLock<Sensor>,
-    file: String,
+    made_for: Imagery,
 }
 
 impl Ground {
@@ -52,21 +58,25 @@ impl Document {
         let same_marks = self.marks.len() == other.marks.len()
             && self.marks.iter().zip(&other.marks).all(|(a, b)| Arc::ptr_eq(a, b) || a == b);
         same_marks
-            && (&self.imported, self.leave_unlike_unlabelled, &self.imagery.file)
-                == (&other.imported, other.leave_unlike_unlabelled, &other.imagery.file)
+            && self.imagery.looks_like(&other.imagery)
+            && (&self.imported, self.leave_unlike_unlabelled)
+                == (&other.imported, other.leave_unlike_unlabelled)
     }
 }
 
 impl Project {
     pub(super) fn adopt_imagery(&self, photo: Photo) -> Arc<Ground> {
-        let (pixels, file) = (Arc::new(photo.pixels), self.document.imagery.file.clone());
+        let pixels = Arc::new(photo.pixels);
         let ground = Arc::new(Ground {
             segmenter: Segmenter::new(pixels.clone()),
             source: Arc::new(InMemory::new(pixels.clone())),
             sensor: OnceLock::new(),
+            has_collar: no_data::has_collar(&pixels),
             pixels,
+            doubt: photo.facts.doubt(),
             georeference: photo.facts.georeference,
-            file,
+            bands: photo.facts.bands,
+            made_for: self.document.imagery.clone(),
         });
         *lock(&self.derived.ground) = Some(ground.clone());
         ground
@@ -74,11 +84,12 @@ impl Project {
 
     pub(crate) fn ground(&self, job: &Job) -> Result<Arc<Ground>> {
         let imagery = &self.document.imagery;
-        if let Some(ground) = lock(&self.derived.ground).clone().filter(|ground| ground.file == imagery.file)
+        if let Some(ground) =
+            lock(&self.derived.ground).clone().filter(|ground| ground.made_for.looks_like(imagery))
         {
             return Ok(ground);
         }
-        let photo = self.read_photo(&imagery.file, job)?;
+        let photo = read_photo_as(&needed(&self.root, &imagery.file)?, imagery.reading(), job)?;
         self.check_fits(photo.facts.size).map_err(|error| error.about(&self.root.join(&imagery.file)))?;
         Ok(self.adopt_imagery(photo))
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::files;
+use crate::formats::Reading;
 use crate::geo::Metres;
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
 use crate::segment::Shape;
@@ -79,6 +80,32 @@ pub struct Imagery {
     /// How many grey levels of haze veil it, from 0 to 100; `None` estimates that.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub haze: Option<f32>,
+    /// The bands that are shown as red, green and blue, counted from 1; `None` goes by their tags.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bands: Option<[u8; 3]>,
+    /// Whether a black or white border around it is taken for no-data.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub drop_collar: bool,
+    /// Whether a HEIC's mirroring and cropping are applied as the standard says. Format 1 did neither,
+    /// and its strokes must stay on their ground.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) reframed: bool,
+}
+
+impl Imagery {
+    pub(crate) fn reading(&self) -> Reading {
+        Reading {
+            bands: self.bands,
+            drop_collar: self.drop_collar,
+            as_format_1: !self.reframed,
+            ..Reading::default()
+        }
+    }
+
+    /// Whether two give the same pixels.
+    pub(crate) fn looks_like(&self, other: &Self) -> bool {
+        self.file == other.file && self.reading() == other.reading()
+    }
 }
 
 /// A kind of ground.
@@ -244,7 +271,8 @@ impl Document {
 
     /// The oldest format that holds all of it.
     pub(super) fn oldest_version(&self) -> u32 {
-        if self.imagery.softness.is_some() || self.imagery.haze.is_some() { 2 } else { 1 }
+        let Imagery { softness, haze, bands, drop_collar, reframed, .. } = self.imagery;
+        if softness.is_some() || haze.is_some() || bands.is_some() || drop_collar || reframed { 2 } else { 1 }
     }
 
     /// The class with this id.

@@ -53,6 +53,10 @@ pub enum Edit {
     SetSoftness(Option<f32>),
     /// Sets the imagery's haze, in grey levels; `None` goes back to the estimate.
     SetHaze(Option<f32>),
+    /// Sets the bands for red, green and blue. [`Project::choose_bands`](crate::Project::choose_bands) checks them first.
+    SetBands(Option<[u8; 3]>),
+    /// Whether a black or white border around the imagery is taken for no-data.
+    DropCollar(bool),
 }
 
 impl Edit {
@@ -84,6 +88,8 @@ impl Edit {
             Self::SetCredit(credit) => document.imagery.credit = credit,
             Self::SetSoftness(softness) => document.imagery.softness = softness,
             Self::SetHaze(haze) => document.imagery.haze = haze,
+            Self::SetBands(bands) => document.imagery.bands = bands,
+            Self::DropCollar(drop) => document.imagery.drop_collar = drop,
             Self::SetSeed(seed) => document.seed = seed,
             Self::SetBookmark(bookmark) => {
                 match document.bookmarks.iter_mut().find(|old| same_name(&old.name, &bookmark.name)) {

@@ -210,9 +210,9 @@ impl Project {
 
 /// What GeoJSON coordinates mean for imagery in this place: those of `epsg` or else WGS84, or
 /// the imagery's own map coordinates if its CRS is not known.
-pub(super) fn polygon_coordinates(place: &Georeference, epsg: Option<u16>) -> Option<Georeference> {
+pub(super) fn polygon_coordinates(place: &Georeference, epsg: Option<u32>) -> Option<Georeference> {
     let degrees = Georeference::coordinates(epsg.unwrap_or(4326))?;
-    let is_known = place.crs.as_ref().is_some_and(|crs| crs.projector().is_some());
+    let is_known = place.is_on_earth();
     Some(if is_known { degrees } else { Georeference { crs: None, ..degrees } })
 }
 

@@ -20,11 +20,13 @@ mod unsaved;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+pub use derived::Ground;
 pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark};
 pub use edit::Edit;
 pub use files::{data_folder, stem};
 pub use library::{Library, Material, class_colour};
 pub use locks::Lock;
+pub use photos::check_bands;
 pub use samples::Problem;
 pub use unsaved::{Autosave, Unsaved};
 

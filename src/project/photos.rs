@@ -6,7 +6,7 @@ use super::document::Mark;
 use super::store::copy_image;
 use super::{Edit, Project, files};
 use crate::error::At;
-use crate::formats::{read_facts, read_photo};
+use crate::formats::{read_facts, read_photo, read_photo_as, refuse_raw};
 use crate::keyframe::{Keyframe, MIN_SIDE, Measure, Scale};
 use crate::raster::outline;
 use crate::segment::Shape;
@@ -18,6 +18,7 @@ pub(super) fn measure(photo: &Path, measure: Measure) -> Result<Scale> {
 
 /// Reads a photo that is to become a keyframe, to be sure that it can.
 pub(super) fn inspect(photo: &Path, measure: Measure, job: &Job) -> Result<(crate::formats::Photo, Scale)> {
+    refuse_raw(photo)?;
     let scale = self::measure(photo, measure)?;
     let read = read_photo(photo, job)?;
     let [width, height] = read.facts.size;
@@ -26,6 +27,16 @@ pub(super) fn inspect(photo: &Path, measure: Measure, job: &Job) -> Result<(crat
         return Err(Error::file(photo, format!("{width}x{height} pixels is too small for a keyframe"), fix));
     }
     Ok((read, scale))
+}
+
+pub fn check_bands(image: &Path, bands: [u8; 3]) -> Result<()> {
+    match read_facts(image)?.bands.len() {
+        0 => Err(Error::file(image, "it has no bands to choose from", "Leave the bands as they are")),
+        count if bands.iter().all(|&band| (1..=count).contains(&band.into())) => Ok(()),
+        count => {
+            Err(Error::file(image, format!("it has {count} bands"), format!("Choose among 1 to {count}")))
+        }
+    }
 }
 
 impl Project {
@@ -50,6 +61,12 @@ impl Project {
         self::measure(&self.path_of(file)?, measure)
     }
 
+    /// The edit that shows these bands of the imagery, counted from 1, as red, green and blue.
+    pub fn choose_bands(&self, bands: [u8; 3]) -> Result<Edit> {
+        let path = self.path_of(&self.document.imagery.file)?;
+        check_bands(&path, bands).map(|()| Edit::SetBands(Some(bands)))
+    }
+
     /// Copies `replacement` into the project. The edit puts it in place of the missing or damaged `file`.
     pub fn relink(&self, file: &str, replacement: &Path, job: &Job) -> Result<Edit> {
         if !self.document.files().any(|known| known == file) {
@@ -59,7 +76,8 @@ impl Project {
                 format!("Name one of: {}", known.join(", ")),
             ));
         }
-        let size = read_photo(replacement, job)?.facts.size;
+        let reading = Some(self.document.imagery.reading()).filter(|_| file == self.document.imagery.file);
+        let size = read_photo_as(replacement, reading.unwrap_or_default(), job)?.facts.size;
         if file == self.document.imagery.file || self.document.layers().any(|layer| layer.file == file) {
             self.check_fits(size).map_err(|error| error.about(replacement))?;
         }

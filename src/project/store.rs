@@ -8,7 +8,7 @@ use super::document::{Document, Imagery, VERSION};
 use super::locks::{self, Lock};
 use super::{Edit, Project, built_in, files};
 use crate::error::{At, lock};
-use crate::formats::{atomic, read_photo, text, world_file};
+use crate::formats::{atomic, read_photo, refuse_raw, sidecars, text};
 use crate::geo::Metres;
 use crate::keyframe::{Credit, Measure, Scale};
 use crate::{Error, Job, Result};
@@ -68,10 +68,10 @@ fn build(folder: &Path, fill: impl FnOnce() -> Result<Vec<u8>>) -> Result<Projec
     built.and_then(|()| Project::open(folder))
 }
 
-/// Copies an image with its world file and CRS, which take the copy's name.
+/// Copies an image with its sidecar files, which take the copy's name.
 pub(super) fn copy_image(from: &Path, to: &Path, job: &Job) -> Result<()> {
     let stem_length = |path: &Path| path.file_stem().map_or(0, |stem| stem.to_string_lossy().len());
-    for sidecar in world_file::sidecars(from) {
+    for sidecar in sidecars::all(from) {
         let name = sidecar.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let ending = name.get(stem_length(from) + 1..).unwrap_or("wld").to_lowercase();
         atomic::copy(&sidecar, &to.with_extension(ending), job)?;
@@ -83,6 +83,7 @@ impl Project {
     /// Makes a project in a new or empty folder, with a copy of `image` as its imagery.
     /// `scale` supplies the metres per pixel, or overrides the file's.
     pub fn create(folder: &Path, image: &Path, scale: Option<Metres>, job: &Job) -> Result<Self> {
+        refuse_raw(image)?;
         let photo = read_photo(image, job)?;
         let typed = scale.map(|scale| Scale::measure(Measure::PerPixel(scale), &photo.facts)).transpose()?;
         let file = format!("imagery/{}", files::portable_name(image, ""));
@@ -93,6 +94,9 @@ impl Project {
             credit: Credit::default(),
             softness: None,
             haze: None,
+            bands: None,
+            drop_collar: false,
+            reframed: photo.facts.is_reframed,
         };
         let project = build(folder, || {
             copy_image(image, &folder.join(&imagery.file), job)?;

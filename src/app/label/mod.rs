@@ -1,5 +1,6 @@
 //! The Label step: strokes on the imagery, and the overlay that they spread into.
 
+mod imagery;
 mod overlay;
 mod sidebar;
 mod tools;

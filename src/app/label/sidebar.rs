@@ -4,13 +4,11 @@ use std::path::PathBuf;
 
 use eframe::egui::Ui;
 
-use super::tools::set_scale;
 use crate::app::browser::Wanted;
 use crate::app::commands::Command;
 use crate::app::session::Session;
 use crate::app::shell::Shell;
 use crate::app::widgets;
-use crate::keyframe::Measure;
 use crate::project::{Edit, Project};
 use crate::{Job, Result};
 
@@ -88,34 +86,7 @@ pub fn sidebar(ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
         Command::NextStroke.button(ui, shell)
     });
 
-    widgets::section(ui, "Imagery");
-    if let Some(scale) =
-        widgets::length_field(ui, "Per pixel", document.scale(), "0.4 m").and_then(|typed| shell.check(typed))
-    {
-        set_scale(shell, session, Measure::PerPixel(scale));
-    }
-    match document.imagery.scale {
-        None => {
-            widgets::warning(ui, "The file gives no scale. Type it, or drag the ruler over a known length.");
-        }
-        Some(scale) if scale.is_guess() => {
-            widgets::warning(ui, format!("The scale is {}. Correct it if that is wrong.", scale.source));
-        }
-        Some(scale) => widgets::hint(
-            ui,
-            format!(
-                "{} × {} pixels; the scale is {}.",
-                document.imagery.size[0], document.imagery.size[1], scale.source
-            ),
-        ),
-    }
-    ui.collapsing("Credit", |ui| {
-        let mut credit = document.imagery.credit.clone();
-        widgets::credit_fields(ui, &mut credit);
-        if credit != document.imagery.credit {
-            session.edit(shell, Edit::SetCredit(credit));
-        }
-    });
+    super::imagery::section(ui, shell, session);
     widgets::section(ui, "Label files");
     ui.horizontal(|ui| files(ui, shell, session));
 }

@@ -1,3 +1,5 @@
+mod delivered;
+
 use std::path::{Path, PathBuf};
 
 use image::ImageEncoder;

@@ -1,0 +1,80 @@
+//! The sidebar's section on the imagery: its scale and place, how it is read, and its credit.
+
+use eframe::egui::Ui;
+
+use super::tools::set_scale;
+use crate::app::session::Session;
+use crate::app::shell::Shell;
+use crate::app::widgets;
+use crate::formats::usual_bands;
+use crate::keyframe::Measure;
+use crate::project::{Edit, Ground, Imagery};
+
+fn scale(ui: &mut Ui, shell: &mut Shell, session: &mut Session, imagery: &Imagery) {
+    let known = imagery.scale.map(|scale| scale.meters_per_pixel);
+    if let Some(scale) =
+        widgets::length_field(ui, "Per pixel", known, "0.4 m").and_then(|typed| shell.check(typed))
+    {
+        set_scale(shell, session, Measure::PerPixel(scale));
+    }
+    let [width, height] = imagery.size;
+    match imagery.scale {
+        None => {
+            widgets::warning(ui, "The file gives no scale. Type it, or drag the ruler over a known length.");
+        }
+        Some(scale) if scale.is_guess() => {
+            widgets::warning(ui, format!("The scale is {}. Correct it if that is wrong.", scale.source));
+        }
+        Some(scale) => {
+            widgets::hint(ui, format!("{width} × {height} pixels; the scale is {}.", scale.source))
+        }
+    }
+}
+
+fn collar(ui: &mut Ui, imagery: &Imagery, ground: &Ground) -> Option<Edit> {
+    let mut drop = imagery.drop_collar;
+    if ground.has_collar && !drop {
+        widgets::warning(ui, "A black or white border runs along the edge.");
+    }
+    let is_changed = (ground.has_collar || drop)
+        && ui
+            .checkbox(&mut drop, "Leave the border out")
+            .on_hover_text("It is neither labelled nor synthesized")
+            .changed();
+    is_changed.then_some(Edit::DropCollar(drop))
+}
+
+fn bands(ui: &mut Ui, imagery: &Imagery, names: &[String]) -> Option<Edit> {
+    let usual = usual_bands(names).map(|band| band as u8 + 1);
+    let named =
+        |(number, name): (u8, &String)| (number, format!("Band {number}  {name}").trim_end().to_owned());
+    let choices: Vec<_> = (1..=u8::MAX).zip(names).map(named).collect();
+    let before = imagery.bands.unwrap_or(usual);
+    let mut bands = before;
+    for (band, colour) in bands.iter_mut().zip(["Red", "Green", "Blue"]) {
+        *band = widgets::row(ui, colour, |ui| widgets::choice(ui, colour, *band, &choices)).unwrap_or(*band);
+    }
+    (bands != before).then(|| Edit::SetBands(Some(bands).filter(|&bands| bands != usual)))
+}
+
+pub fn section(ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
+    let imagery = session.document().imagery.clone();
+    widgets::section(ui, "Imagery");
+    scale(ui, shell, session, &imagery);
+    let mut edits = Vec::new();
+    if let Some(ground) = session.derived.view.as_ref().map(|view| &view.ground) {
+        ground.doubt.iter().for_each(|doubt| widgets::warning(ui, doubt));
+        edits.extend(collar(ui, &imagery, ground));
+        if ground.bands.len() > 3 || imagery.bands.is_some() {
+            ui.collapsing("Bands", |ui| edits.extend(bands(ui, &imagery, &ground.bands)));
+        }
+    }
+    ui.collapsing("Credit", |ui| {
+        let mut credit = imagery.credit.clone();
+        widgets::credit_fields(ui, &mut credit);
+        edits.extend((credit != imagery.credit).then_some(Edit::SetCredit(credit)));
+    });
+    for edit in edits {
+        session.edit(shell, edit);
+    }
+}

@@ -1,0 +1,101 @@
+//! No-data that is known only by its colour: a value under lossy compression, or an unmarked collar.
+
+use crate::raster::{Image, Plane, Rgba};
+
+/// How far compression moves a flat colour.
+const FLAT: u8 = 4;
+/// How far it moves one beside an edge, in brightness.
+const RINGING: u8 = 28;
+/// That ringing stays within JPEG's block.
+const REACH: usize = 8;
+/// A collar takes at least this share of the picture's edge.
+const LEAST_OF_EDGE: f32 = 0.1;
+
+type Spot = (usize, usize);
+
+/// No-data values as the colour of an 8-bit picture, if they can be one.
+pub fn as_colour(values: [f32; 3]) -> Option<[u8; 3]> {
+    values.iter().all(|value| (0.0..=255.0).contains(value)).then(|| values.map(|value| value as u8))
+}
+
+fn is_flat(pixel: Rgba, colour: [u8; 3]) -> bool {
+    (0..3).all(|channel| pixel[channel].abs_diff(colour[channel]) <= FLAT)
+}
+
+fn around((x, y): Spot, [width, height]: [usize; 2]) -> impl Iterator<Item = Spot> {
+    let span = |v: usize, side: usize| v.saturating_sub(1)..side.min(v + 2);
+    span(y, height).flat_map(move |y| span(x, width).map(move |x| (x, y)))
+}
+
+/// Adds the neighbours of `front` that `joins` takes, and returns them.
+fn spread(gone: &mut Plane<bool>, front: &[Spot], joins: impl Fn(Spot) -> bool) -> Vec<Spot> {
+    let size = gone.size();
+    let neighbours = front.iter().flat_map(|&spot| around(spot, size));
+    neighbours.filter(|&spot| joins(spot) && !std::mem::replace(&mut gone[spot], true)).collect()
+}
+
+/// Makes `gone` transparent, with the ringing beside it and the line of pixels that are mixed with it.
+fn clear_with_fringe(image: &mut Image, mut gone: Plane<bool>, colour: [u8; 3]) {
+    let size = image.size();
+    let mut rim: Vec<_> =
+        gone.positions().filter(|&spot| gone[spot] && around(spot, size).any(|other| !gone[other])).collect();
+    let rings = |spot: Spot| {
+        let off = |channel: usize| u32::from(image[spot][channel].abs_diff(colour[channel]));
+        (off(0) + 2 * off(1) + off(2)) / 4 <= RINGING.into()
+    };
+    let mut front = rim.clone();
+    for _ in 0..REACH {
+        front = spread(&mut gone, &front, rings);
+        rim.extend(&front);
+    }
+    spread(&mut gone, &rim, |_| true);
+    image
+        .data_mut()
+        .iter_mut()
+        .zip(gone.data())
+        .filter(|(_, gone)| **gone)
+        .for_each(|(pixel, _)| pixel[3] = 0);
+}
+
+/// For a file that was compressed after its no-data was filled with `colour`. Single pixels of that
+/// colour are then real shadow or glare, and the fill's edge is no longer exact.
+pub fn clear_lossy(image: &mut Image, colour: [u8; 3]) {
+    let size = image.size();
+    let is_core = |spot: Spot| {
+        around(spot, size).flat_map(|near| around(near, size)).all(|near| is_flat(image[near], colour))
+    };
+    let gone = Plane::from_fn(size[0], size[1], |x, y| is_core((x, y)));
+    clear_with_fringe(image, gone, colour);
+}
+
+pub fn clear_exact(image: &mut Image, colour: [u8; 3]) {
+    image.data_mut().iter_mut().filter(|pixel| pixel[..3] == colour).for_each(|pixel| pixel[3] = 0);
+}
+
+/// The pixels on the picture's edge that show `colour`, if they are enough for a collar.
+fn collar_edge(image: &Image, colour: [u8; 3]) -> Option<Vec<Spot>> {
+    let [width, height] = image.size();
+    let rows = (0..width).flat_map(|x| [(x, 0), (x, height - 1)]);
+    let edge = rows.chain((0..height).flat_map(|y| [(0, y), (width - 1, y)]));
+    let found: Vec<_> = edge.filter(|&spot| image[spot][3] > 0 && is_flat(image[spot], colour)).collect();
+    (found.len() as f32 >= LEAST_OF_EDGE * 2.0 * (width + height) as f32).then_some(found)
+}
+
+const COLLARS: [[u8; 3]; 2] = [[0; 3], [255; 3]];
+
+/// Whether a black or white border lies along the edge, unmarked.
+pub fn has_collar(image: &Image) -> bool {
+    COLLARS.into_iter().any(|colour| collar_edge(image, colour).is_some())
+}
+
+/// Black or white that the edge does not reach is real ground, and stays.
+pub fn clear_collar(image: &mut Image) {
+    for colour in COLLARS {
+        let Some(mut front) = collar_edge(image, colour) else { continue };
+        let mut gone = image.map(|_| false);
+        while !front.is_empty() {
+            front = spread(&mut gone, &front, |spot| is_flat(image[spot], colour));
+        }
+        clear_with_fringe(image, gone, colour);
+    }
+}
