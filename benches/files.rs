@@ -50,20 +50,13 @@ fn run(case: &str, file: &Path) -> Result<()> {
     Ok(())
 }
 
-/// As Linux reports it.
-fn peak_megabytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes: u64 = status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse().ok()?;
-    Some(kibibytes * 1024 / 1_000_000)
-}
-
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().collect();
     if let [_, flag, case, file] = &arguments[..]
         && flag == "--case"
     {
         let seconds = common::median(1, |_| run(case, Path::new(file)))?;
-        println!("{seconds:.1} s{}", peak_megabytes().map_or(String::new(), |peak| format!(", {peak} MB")));
+        println!("{seconds:.1} s{}", common::peak_memory());
         return Ok(());
     }
     let mut cases = vec![

@@ -1,6 +1,5 @@
 //! The tile server, as clients on the same machine see it.
 
-#[allow(dead_code, reason = "it needs no made-up imagery")]
 mod common;
 
 use std::io::{BufRead, BufReader, Read, Write};

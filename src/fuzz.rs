@@ -154,6 +154,26 @@ fn crs_texts_and_notes() {
 }
 
 #[test]
+fn mosaics() {
+    let folder = tempfile::tempdir().unwrap();
+    saved(folder.path(), "a.png", &mottled(12, 9, [90.0; 3], 1.0));
+    let rectangle = r#"xOff="2" yOff="1" xSize="8" ySize="7""#;
+    let source = format!(
+        "<ComplexSource><SourceFilename>a.png</SourceFilename><SrcRect {rectangle}/><DstRect {rectangle}/><NODATA>0</NODATA></ComplexSource>"
+    );
+    let vrt = format!(r#"<V rasterXSize="20" rasterYSize="9"><VRTRasterBand>{source}</VRTRasterBand></V>"#);
+    let (path, out) = (folder.path().join("a.vrt"), folder.path().join("out.tif"));
+    fuzz_file("mosaics", &path, vec![vrt.into_bytes()], || {
+        let mosaic = formats::mosaic::Mosaic::of_vrt(&path)
+            .ok()
+            .filter(|mosaic| mosaic.facts.size.iter().all(|&side| side < 999));
+        mosaic.is_some_and(|mosaic| {
+            formats::convert::join(&mosaic, formats::Reading::default(), &out, &Job::new()).is_ok()
+        })
+    });
+}
+
+#[test]
 fn class_tables_and_polygons() {
     let folder = tempfile::tempdir().unwrap();
     let polygon = r#"{"type":"Feature","crs":{"properties":{"name":"EPSG:4326"}},"properties":{"class":"a","class_id":2},"geometry":{"type":"Polygon","coordinates":[[[0,0],[9,0],[9,9],[0,0]]]}}"#;

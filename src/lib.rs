@@ -47,7 +47,7 @@ pub use geo::{Metres, Window};
 pub use job::Job;
 pub use keyframe::{Credit, Framing, Keyframe, Measure, Rectangle, Scale, ScaleSource, Shows};
 pub use project::{
-    Bookmark, Class, Document, Edit, Imagery, Layer, Library, Mark, Material, Project, Unsaved,
+    Bookmark, Class, Delivery, Document, Edit, Imagery, Layer, Library, Mark, Material, Project, Unsaved,
 };
 pub use raster::{Image, LabelMap, Plane};
 pub use segment::Shape;

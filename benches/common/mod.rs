@@ -1,5 +1,7 @@
 //! Timing, and the inputs that the benchmarks share.
 
+#![allow(dead_code, reason = "no benchmark needs all of them")]
+
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -26,4 +28,12 @@ pub fn mosaic(picture: &str, size: [u32; 2], folder: &Path, name: &str) -> Resul
     let pixel = |x, y| picture[(mirror(x, picture.width()), mirror(y, picture.height()))];
     RgbImage::from_fn(size[0], size[1], pixel).save(folder.join(name))?;
     Ok(folder.join(name))
+}
+
+/// This process's, as Linux reports it, to follow a time.
+pub fn peak_memory() -> String {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kibibytes =
+        status.split("VmHWM:").nth(1).and_then(|rest| rest.split_whitespace().next()?.parse::<u64>().ok());
+    kibibytes.map_or(String::new(), |peak| format!(", {} MB", peak * 1024 / 1_000_000))
 }

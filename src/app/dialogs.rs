@@ -24,6 +24,8 @@ pub enum Dialog {
         then: Next,
     },
     Conflict,
+    /// A project is to be made from this large file.
+    Large(std::path::PathBuf),
     /// Quitting while the task of this title runs.
     Busy(String),
     Shortcuts,
@@ -49,6 +51,15 @@ impl Dialog {
                 "The project changed on disk",
                 "Another program saved this project while it was open here. Nothing has been overwritten. If you load its version, Undo brings yours back.".into(),
                 &["Save a copy…", "Load its version", "Overwrite it", "Cancel"],
+            ),
+            Self::Large(image) => (
+                "Copy this large file?",
+                format!(
+                    "{} takes {}. The project can refer to it where it lies, or keep a copy and so be moved on its own.",
+                    image.file_name().unwrap_or_default().to_string_lossy(),
+                    crate::geo::format_bytes(image.metadata().map_or(0, |facts| facts.len()) as f64)
+                ),
+                &["Leave it where it is", "Copy it", "Cancel"],
             ),
             Self::Busy(title) => ("Quit while work is running?", format!("This is not finished: {title}."), &["Keep working", "Stop it and quit"]),
             Self::Shortcuts => ("Keyboard shortcuts", String::new(), &[]),
@@ -129,6 +140,7 @@ impl App {
             (Dialog::Conflict, 0, _) => self.save_project(Save::As, Box::new(|_| {})),
             (Dialog::Conflict, 1, Some(session)) => drop(self.shell.check(session.project.reload())),
             (Dialog::Conflict, 2, _) => self.save_project(Save::Over, Box::new(|_| {})),
+            (Dialog::Large(image), 0 | 1, _) => self.start_from(vec![image], choice == 0),
             (Dialog::Busy(_), 1, _) => {
                 self.shell.stop_tasks();
                 self.quit();

@@ -15,10 +15,12 @@ use super::drafts::{self, Draft};
 use super::session::{Session, Step};
 use super::workspace::Workspace;
 use crate::error::At;
-use crate::project::{self, Project, Unsaved};
+use crate::project::{self, Delivery, Project, Unsaved};
 use crate::{Job, Result};
 
 const RECENT: usize = 8;
+/// For a file of more bytes, the window asks before it makes a copy.
+const LARGE_FILE: u64 = 200_000_000;
 
 type Opened = (Project, Option<Draft>);
 
@@ -29,18 +31,37 @@ fn warmed_up(opened: Opened, job: &Job) -> Result<Opened> {
     job.check().map(|()| opened)
 }
 
+fn title_for(path: &Path) -> String {
+    format!("Opening {}", path.file_name().unwrap_or_default().to_string_lossy())
+}
+
 impl App {
-    /// Opens a project, or starts one from an image.
+    /// Opens a project, or starts one from an image or a folder of tiles.
     pub(super) fn open(&mut self, path: PathBuf) {
-        let title = format!("Opening {}", path.file_name().unwrap_or_default().to_string_lossy());
-        self.open_with(title, move |data, job| {
-            if !Project::is_named_by(&path) {
-                return Draft::create(data, &project::stem(&path), |folder| {
-                    Project::create(folder, &path, None, job)
-                });
-            }
+        if !Project::is_named_by(&path) {
+            return self.open_images(vec![path]);
+        }
+        self.open_with(title_for(&path), move |data, _| {
             let project = Project::open(&std::path::absolute(&path).at(&path)?)?;
             Draft::of(data, &project).map(|draft| (project, draft))
+        });
+    }
+
+    /// Starts a project from an image or from tiles. A large file may be left where it is.
+    pub(super) fn open_images(&mut self, images: Vec<PathBuf>) {
+        match &images[..] {
+            [image] if image.metadata().is_ok_and(|facts| facts.len() > LARGE_FILE) => {
+                self.dialog = Some(Dialog::Large(image.clone()));
+            }
+            _ => self.start_from(images, false),
+        }
+    }
+
+    pub(super) fn start_from(&mut self, images: Vec<PathBuf>, link: bool) {
+        let (title, name) = (title_for(&images[0]), project::stem(&images[0]));
+        let delivery = Delivery { images, link, ..Delivery::default() };
+        self.open_with(title, move |data, job| {
+            Draft::create(data, &name, |folder| Project::create_from(folder, &delivery, job))
         });
     }
 
@@ -173,7 +194,8 @@ impl App {
             Some(session) if session.step == Step::Keyframes && !Project::is_named_by(&first) => {
                 super::keyframes::import(&mut self.shell, session, dropped);
             }
-            _ => self.open(first),
+            _ if Project::is_named_by(&first) => self.open(first),
+            _ => self.open_images(dropped),
         }
     }
 }

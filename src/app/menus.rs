@@ -117,7 +117,9 @@ pub fn bar(ui: &mut Ui, shell: &mut Shell, session: Option<&Session>) {
 impl App {
     pub(super) fn obey(&mut self, command: Command) {
         match command {
-            Command::OpenImage => self.shell.pick(Wanted::File("Open an aerial image"), Self::open),
+            Command::OpenImage => {
+                self.shell.pick_many(Wanted::Files("Open an aerial image, or its tiles"), Self::open_images)
+            }
             Command::OpenProject => self.shell.pick(Wanted::Folder("Open a project's folder"), Self::open),
             Command::Demo => self.open_demo(),
             Command::Save => self.save_project(Save::InPlace, Box::new(|_| {})),

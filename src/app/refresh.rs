@@ -9,7 +9,7 @@ use eframe::egui::Context;
 
 use super::worker::Task;
 use crate::error::lock;
-use crate::project::{Document, Ground, Problem, Project, class_colour};
+use crate::project::{Document, Ground, Problem, Project};
 use crate::raster::LabelMap;
 use crate::raster::colour::Colour;
 use crate::segment::Segmentation;
@@ -101,9 +101,10 @@ fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Re
         Ok(())
     };
     let described = |segmentation: Arc<Segmentation>| {
-        let colours = document.classes.iter().filter_map(|class| {
-            Some((class.id, class_colour(&ground.pixels, &segmentation.labels, class.id)?))
-        });
+        let colours = document
+            .classes
+            .iter()
+            .filter_map(|class| Some((class.id, ground.colour_of(&segmentation.labels, class.id)?)));
         let (colours, areas) = (colours.collect(), segmentation.labels.areas());
         Arc::new(Labels {
             areas,

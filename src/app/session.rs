@@ -154,6 +154,7 @@ impl Session {
         if let Some(draft) = self.draft.take() {
             draft.give_up(&old);
         }
+        self.derived.restart();
         self.name = copy.name();
         self.is_stranded = false;
         Ok(())

@@ -143,7 +143,7 @@ impl Workspace {
 /// In place of the view, when the imagery or a label file cannot be read.
 fn unreadable(ui: &mut Ui, shell: &mut Shell, session: &mut Session, error: &Error) {
     widgets::empty_view(ui, "The project cannot be shown", &error.sentence(), |ui| {
-        let is_at_fault = |file: &&String| matches!(error, Error::File { path, .. } if path.ends_with(file));
+        let is_at_fault = |file: &&String| matches!(error, Error::File { path, .. } if session.project.path_of(file).is_ok_and(|own| own == *path) || path.ends_with(file));
         session
             .document()
             .files()

@@ -10,10 +10,10 @@ use super::values::{self, Bands, CreditArguments, ScaleArguments, Setting};
 use super::{change, recover, say, warn};
 use crate::Job;
 use crate::formats::class_raster::Value;
-use crate::formats::{read_facts, refuse_raw};
+use crate::formats::refuse_raw;
 use crate::geo::{Metres, format_area};
 use crate::keyframe::Scale;
-use crate::project::{Bookmark, Class, Edit, Project, check_bands};
+use crate::project::{Bookmark, Class, Delivery, Edit, Project, facts_of};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -26,9 +26,12 @@ pub enum Command {
     New {
         /// A new or empty folder
         dir: PathBuf,
-        /// The imagery, which is copied into the project
-        #[arg(long, value_name = "FILE")]
-        image: PathBuf,
+        /// The imagery, which is copied into the project. Several tiles, a folder of them or a VRT are joined into one
+        #[arg(long = "image", value_name = "FILE", required = true)]
+        images: Vec<PathBuf>,
+        /// Refer to the image or VRT where it lies, instead of copying it
+        #[arg(long)]
+        link: bool,
         /// Metres per pixel: supplies the scale, or overrides the file's
         #[arg(long, value_name = "M")]
         mpp: Option<Metres>,
@@ -113,16 +116,11 @@ impl Command {
     pub fn run(self, job: &Job) -> Result<()> {
         match self {
             Self::Demo { dir } => drop(Project::create_demo(&dir)?),
-            Self::New { dir, image, mpp, bands, collar } => {
-                bands.map_or(Ok(()), |bands| check_bands(&image, bands))?;
-                let mut project = Project::create(&dir, &image, mpp, job)?;
-                project.apply(Edit::Batch(vec![Edit::SetBands(bands), Edit::DropCollar(collar)]))?;
-                if project.is_modified() {
-                    project.save()?;
-                }
-                project.warnings(job)?.iter().for_each(warn);
+            Self::New { dir, images, mpp, link, bands, collar } => {
+                let delivery = Delivery { images, scale: mpp, link, bands, drop_collar: collar };
+                Project::create_from(&dir, &delivery, job)?.warnings(job)?.iter().for_each(warn);
             }
-            Self::Info { path, json } if Project::is_named_by(&path) => {
+            Self::Info { path, json } if path.is_dir() || Project::is_named_by(&path) => {
                 describe_project(&Project::open(&path)?, json, job)?;
             }
             Self::Info { path, json } => describe_image(&path, json)?,
@@ -183,7 +181,7 @@ fn basics([width, height]: [usize; 2], scale: Option<Scale>) -> (serde_json::Val
 
 fn describe_image(path: &Path, as_json: bool) -> Result<()> {
     refuse_raw(path)?;
-    let facts = read_facts(path)?;
+    let facts = facts_of(path)?;
     facts.doubt().into_iter().for_each(warn);
     let (mut json, mut text) = basics(facts.size, Scale::from_file(&facts));
     let epsg = facts.georeference.and_then(|place| place.crs?.epsg());

@@ -1,6 +1,7 @@
 //! What a raster's bands mean: which are colour, which one is transparency, and how bright is white.
 
 use super::jpeg::from_ycbcr;
+use super::photo::Reading;
 use super::samples::Stretch;
 use crate::raster::Rgba;
 use crate::{Error, Result};
@@ -28,6 +29,8 @@ pub struct Bands {
     pub palette: Vec<[u8; 3]>,
     /// Whether it has a place on a map, and so holds a sensor's values rather than a finished picture.
     pub from_sensor: bool,
+    /// Whether its fourth band is known to be alpha, whatever it holds.
+    pub has_alpha: bool,
 }
 
 /// How to turn one pixel's samples into RGBA.
@@ -39,7 +42,7 @@ pub struct Meaning {
     alpha: Option<(usize, f32)>,
     no_data: Option<f32>,
     palette: Vec<[u8; 3]>,
-    stretch: Stretch,
+    pub stretch: Stretch,
 }
 
 /// The bands that are named red, green and blue, or else the first three.
@@ -70,14 +73,9 @@ impl Bands {
         })
     }
 
-    /// `chosen` are the bands for red, green and blue, counted from 1. `survey` gives the samples
-    /// of some pixels from all over the raster.
-    pub fn meaning(
-        self,
-        chosen: Option<[u8; 3]>,
-        survey: impl FnOnce() -> Result<Vec<f32>>,
-    ) -> Result<Meaning> {
-        let (colours, count) = (self.colours(chosen)?, self.names.len());
+    /// `survey` gives the samples of some pixels from all over the raster.
+    pub fn meaning(self, reading: &Reading, survey: impl FnOnce() -> Result<Vec<f32>>) -> Result<Meaning> {
+        let (colours, count) = (self.colours(reading.bands)?, self.names.len());
         let last = Some(count - 1)
             .filter(|last| count > colours.len() && !colours.contains(last) && self.model != Model::Inks);
         let stretch = Stretch::between(0.0, self.full);
@@ -89,7 +87,8 @@ impl Bands {
             palette: self.palette,
             stretch,
         };
-        if self.bits <= 8 && last.is_none() {
+        meaning.alpha = last.filter(|_| self.has_alpha).map(|band| (band, self.full));
+        if self.bits <= 8 && (last.is_none() || self.has_alpha) {
             return Ok(meaning);
         }
         let survey = survey()?;
@@ -105,18 +104,24 @@ impl Bands {
         if self.bits > 8 {
             let shown = pixels().filter(|pixel| meaning.alpha(pixel) > 0);
             let values = shown.flat_map(|pixel| meaning.colours.iter().map(|&band| pixel[band])).collect();
-            meaning.stretch = Stretch::fitting(values, self.full, self.from_sensor);
+            meaning.stretch =
+                reading.stretch.unwrap_or_else(|| Stretch::fitting(values, self.full, self.from_sensor));
         }
         Ok(meaning)
     }
 }
 
 impl Meaning {
+    /// Whether samples of 8 bits are red, green, blue and perhaps alpha just as they come.
     pub fn is_plain_rgb(&self) -> bool {
         self.model == Model::Rgb
             && self.colours == [0, 1, 2]
-            && self.alpha.is_none()
+            && self.alpha.is_none_or(|alpha| alpha == (3, 255.0))
             && self.no_data.is_none()
+    }
+
+    pub fn has_alpha(&self) -> bool {
+        self.alpha.is_some()
     }
 
     #[inline]

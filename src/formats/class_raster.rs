@@ -150,7 +150,8 @@ impl ClassRaster {
         if file.bands >= 3 {
             return Ok(None);
         }
-        let (mut raster, no_data) = (Self::empty(file.size, file.palette()), file.no_data());
+        let (mut raster, no_data) =
+            (Self::empty(check_size(file.size[0], file.size[1])?, file.palette()), file.no_data());
         let value = |pixel: &&[f32]| {
             (pixel[0].is_finite() && Some(pixel[0]) != no_data)
                 .then(|| Value::Number(pixel[0].round() as i64))

@@ -6,6 +6,9 @@ use rayon::prelude::*;
 use super::samples::from_cmyk;
 use crate::raster::Image;
 
+/// A picture of fewer chunks stays on its thread, which may be making a plate and must not wait for others.
+const SHARED_CHUNKS: usize = 64;
+
 /// A profile that cannot be read is passed over, as viewers do.
 pub fn parse(icc: Option<&[u8]>) -> Option<ColorProfile> {
     ColorProfile::new_from_slice(icc?).ok()
@@ -42,7 +45,7 @@ fn convert(image: &mut Image, profile: &ColorProfile, from: Layout, to: Layout) 
     let transform = profile
         .create_transform_8bit(from, &ColorProfile::new_srgb(), to, TransformOptions::default())
         .ok()?;
-    image.data_mut().par_chunks_mut(1 << 16).for_each(|pixels| {
+    image.data_mut().par_chunks_mut(1 << 16).with_min_len(SHARED_CHUNKS).for_each(|pixels| {
         let source: Vec<u8> = match from {
             Layout::GrayAlpha => pixels.iter().flat_map(|pixel| [pixel[0], pixel[3]]).collect(),
             _ => pixels.as_flattened().to_vec(),

@@ -97,15 +97,15 @@ pub fn read(bytes: &[u8], reading: &Reading, job: Option<&Job>) -> Result<Stored
         names: vec![String::new(); planes.len()],
         no_data: reading.no_data,
         palette: Vec::new(),
+        has_alpha: false,
         from_sensor: stored.placement.transform.is_some(),
     };
     // Lossy samples come with fractions, and a little past their range.
     let full = bands.full;
     let samples = |pixel: usize| planes.iter().map(move |plane| plane[pixel].round().clamp(0.0, full));
     let pixels = size[0] * size[1];
-    let meaning = bands.meaning(reading.bands, || {
-        Ok((0..pixels).step_by((pixels / 200_000) | 1).flat_map(samples).collect())
-    })?;
+    let meaning = bands
+        .meaning(reading, || Ok((0..pixels).step_by((pixels / 200_000) | 1).flat_map(samples).collect()))?;
     let (mut image, mut own) = (Image::new(size[0], size[1], [0; 4]), Vec::new());
     for (index, pixel) in image.data_mut().iter_mut().enumerate() {
         own.clear();
@@ -119,6 +119,7 @@ pub fn read(bytes: &[u8], reading: &Reading, job: Option<&Job>) -> Result<Stored
         }
         _ => {}
     }
+    stored.facts.stretch = (bits > 8).then_some(meaning.stretch);
     stored.pixels = Some(image);
     Ok(stored)
 }

@@ -8,12 +8,14 @@ pub mod class_raster;
 pub mod class_table;
 pub mod cog;
 mod colour_profile;
+pub mod convert;
 pub mod fonts;
 mod geotiff_tags;
 mod hdr;
 mod heif;
 mod jpeg;
 mod jpeg2000;
+pub mod mosaic;
 pub mod no_data;
 mod photo;
 mod placement;
@@ -27,6 +29,7 @@ pub mod text;
 mod tiff_codecs;
 mod tiff_file;
 mod tiff_photo;
+mod tiff_windows;
 mod tile_store;
 pub mod world_file;
 pub mod write;
@@ -35,9 +38,10 @@ mod xmp;
 pub use bands::usual_bands;
 pub use camera::Camera;
 pub use photo::{
-    Facts, MAX_PIXELS, Photo, Reading, check_size, is_image, read_facts, read_photo, read_photo_as,
-    refuse_raw,
+    Facts, MAX_PIXELS, Photo, Reading, check_extent, is_image, is_tiff, read_facts, read_photo,
+    read_photo_as, refuse_raw,
 };
+pub use tiff_windows::TiffWindows;
 
 /// A path's ending in lower case, which chooses the format of a file to be written.
 pub fn ending(path: &std::path::Path) -> String {

@@ -72,13 +72,20 @@ pub fn clear_exact(image: &mut Image, colour: [u8; 3]) {
     image.data_mut().iter_mut().filter(|pixel| pixel[..3] == colour).for_each(|pixel| pixel[3] = 0);
 }
 
-/// The pixels on the picture's edge that show `colour`, if they are enough for a collar.
-fn collar_edge(image: &Image, colour: [u8; 3]) -> Option<Vec<Spot>> {
+/// The pixels that show `colour` on the left and right edges, and on the top and bottom if `ends` say so.
+fn on_edge(image: &Image, colour: [u8; 3], ends: [bool; 2]) -> Vec<Spot> {
     let [width, height] = image.size();
-    let rows = (0..width).flat_map(|x| [(x, 0), (x, height - 1)]);
-    let edge = rows.chain((0..height).flat_map(|y| [(0, y), (width - 1, y)]));
-    let found: Vec<_> = edge.filter(|&spot| image[spot][3] > 0 && is_flat(image[spot], colour)).collect();
-    (found.len() as f32 >= LEAST_OF_EDGE * 2.0 * (width + height) as f32).then_some(found)
+    let rows = [0, height - 1].into_iter().zip(ends).filter(|(_, is_end)| *is_end);
+    let edge = rows
+        .flat_map(|(y, _)| (0..width).map(move |x| (x, y)))
+        .chain((0..height).flat_map(|y| [(0, y), (width - 1, y)]));
+    edge.filter(|&spot| image[spot][3] > 0 && is_flat(image[spot], colour)).collect()
+}
+
+/// Those all round the picture, if they are enough for a collar.
+fn collar_edge(image: &Image, colour: [u8; 3]) -> Option<Vec<Spot>> {
+    let least = LEAST_OF_EDGE * 2.0 * (image.width() + image.height()) as f32;
+    Some(on_edge(image, colour, [true; 2])).filter(|found| found.len() as f32 >= least)
 }
 
 const COLLARS: [[u8; 3]; 2] = [[0; 3], [255; 3]];
@@ -88,14 +95,28 @@ pub fn has_collar(image: &Image) -> bool {
     COLLARS.into_iter().any(|colour| collar_edge(image, colour).is_some())
 }
 
+fn flood(image: &mut Image, mut front: Vec<Spot>, colour: [u8; 3]) {
+    if front.is_empty() {
+        return;
+    }
+    let mut gone = image.map(|_| false);
+    while !front.is_empty() {
+        front = spread(&mut gone, &front, |spot| is_flat(image[spot], colour));
+    }
+    clear_with_fringe(image, gone, colour);
+}
+
 /// Black or white that the edge does not reach is real ground, and stays.
 pub fn clear_collar(image: &mut Image) {
     for colour in COLLARS {
-        let Some(mut front) = collar_edge(image, colour) else { continue };
-        let mut gone = image.map(|_| false);
-        while !front.is_empty() {
-            front = spread(&mut gone, &front, |spot| is_flat(image[spot], colour));
-        }
-        clear_with_fringe(image, gone, colour);
+        flood(image, collar_edge(image, colour).unwrap_or_default(), colour);
+    }
+}
+
+/// For some whole rows of a large picture; `ends` say whether they are its first and its last. A bay
+/// in the collar that opens only upward or downward stays.
+pub fn clear_collar_of_band(image: &mut Image, ends: [bool; 2]) {
+    for colour in COLLARS {
+        flood(image, on_edge(image, colour, ends), colour);
     }
 }

@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::placement::Placement;
+use super::samples::Stretch;
 use super::sidecars::{self, Notes};
 use super::{Camera, heif, jpeg, jpeg2000, no_data, simple, tiff_photo, tile_store};
 use crate::error::{At, contain};
@@ -14,7 +15,9 @@ use crate::{Error, Job, Result};
 
 /// The longest side of an image, in pixels.
 const MAX_SIDE: usize = 250_000;
-/// The most pixels in an image; they take 4 GB.
+/// The most pixels in an image that is read by window. What is kept for each block of labels then takes 200 MB.
+const MAX_EXTENT: usize = 10_000_000_000;
+/// The most pixels in an image that is decoded whole; they take 4 GB.
 pub const MAX_PIXELS: usize = 1_000_000_000;
 
 /// Control points that are picked by eye are this many pixels off anyway.
@@ -33,6 +36,10 @@ pub struct Facts {
     pub bands: Vec<String>,
     /// Whether [`Reading::as_format_1`] would give another picture.
     pub is_reframed: bool,
+    /// Whether the picture is shown as it is stored, rather than turned upright.
+    pub is_as_stored: bool,
+    /// Once the pixels are read: how samples of over 8 bits were fitted into 8.
+    pub stretch: Option<Stretch>,
 }
 
 impl Facts {
@@ -60,6 +67,8 @@ pub struct Reading {
     pub as_format_1: bool,
     /// A value for no data that overrules the file's.
     pub no_data: Option<f32>,
+    /// For samples of over 8 bits, in place of their own range.
+    pub stretch: Option<Stretch>,
 }
 
 /// A decoded picture with its facts.
@@ -142,15 +151,31 @@ pub fn is_image(path: &Path) -> bool {
     path.is_file() && kind(path).is_ok()
 }
 
-/// Refuses a size past the limits, before anything is allocated for it.
-pub fn check_size(width: usize, height: usize) -> Result<[usize; 2]> {
+pub fn is_tiff(path: &Path) -> bool {
+    kind(path).is_ok_and(|kind| kind == Kind::Tiff)
+}
+
+/// Refuses a size that no imagery may have.
+pub fn check_extent(width: usize, height: usize) -> Result<[usize; 2]> {
     if width == 0 || height == 0 {
         return Err(damaged("it has no pixels"));
     }
-    if width.max(height) > MAX_SIDE || width * height > MAX_PIXELS {
-        let cause =
-            format!("{width}x{height} pixels is past the limit of {MAX_SIDE} a side and a gigapixel in all");
+    if width.max(height) > MAX_SIDE || width * height > MAX_EXTENT {
+        let cause = format!(
+            "{width}x{height} pixels is past the limit of {MAX_SIDE} a side and 10 gigapixels in all"
+        );
         return Err(Error::invalid(cause, "Crop it or shrink it first"));
+    }
+    Ok([width, height])
+}
+
+/// Refuses a picture that is too large to decode whole, before anything is allocated for it.
+pub fn check_size(width: usize, height: usize) -> Result<[usize; 2]> {
+    if check_extent(width, height)?.iter().product::<usize>() > MAX_PIXELS {
+        let cause = format!(
+            "{width}x{height} pixels is past the limit of a gigapixel, which only imagery in TIFF or in tiles may pass"
+        );
+        return Err(Error::invalid(cause, "Crop it, or convert it to GeoTIFF"));
     }
     Ok([width, height])
 }
@@ -168,7 +193,7 @@ pub(super) fn unsupported(what: impl std::fmt::Display) -> Error {
 
 /// Refuses a camera's raw file, of which a reader of TIFF gets only the preview. Projects that hold one still open.
 pub fn refuse_raw(path: &Path) -> Result<()> {
-    if kind(path)? == Kind::Tiff && contain(|| tiff_photo::is_raw(path)) == Ok(true) {
+    if is_tiff(path) && contain(|| tiff_photo::is_raw(path)) == Ok(true) {
         return Err(Error::file(
             path,
             "this is a camera's raw file",
@@ -220,7 +245,8 @@ fn read(path: &Path, mut reading: Reading, job: Option<&Job>) -> Result<Stored> 
     stored.facts.misfit = placement.misfit;
     stored.facts.georeference = placement.georeference();
     // A georeference describes the pixels as stored, so it overrules the camera's orientation.
-    if stored.facts.georeference.is_none() && (2..=8).contains(&stored.orientation) {
+    stored.facts.is_as_stored = stored.facts.georeference.is_some() || !(2..=8).contains(&stored.orientation);
+    if !stored.facts.is_as_stored {
         if stored.orientation >= 5 {
             stored.facts.size.reverse();
         }

@@ -37,7 +37,7 @@ pub fn unpack(bytes: &[u8], bits: usize) -> impl Iterator<Item = u8> {
 }
 
 /// The range of raw values that is shown from black to white. All bands share it, so hues stay.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stretch {
     black: f32,
     scale: f32,

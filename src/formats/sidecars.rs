@@ -27,6 +27,10 @@ pub fn mask_file(image: &Path) -> Option<PathBuf> {
     beside(image, ".msk")
 }
 
+pub fn overview_file(image: &Path) -> Option<PathBuf> {
+    beside(image, ".ovr")
+}
+
 fn prj_file(image: &Path) -> Option<PathBuf> {
     world_file::beside(image, &["prj".into()])
 }
@@ -43,10 +47,17 @@ fn esri_file(image: &Path) -> Option<(PathBuf, Crs)> {
 /// The files that must travel with an image for it to stay what it is.
 pub fn all(image: &Path) -> Vec<PathBuf> {
     let esri = esri_file(image).map(|(path, _)| path);
-    [world_file::find(image), prj_file(image), notes_file(image), mask_file(image), esri]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        world_file::find(image),
+        prj_file(image),
+        notes_file(image),
+        mask_file(image),
+        overview_file(image),
+        esri,
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 fn named<'a>(parent: Node<'a, 'a>, name: &'static str) -> impl Iterator<Item = Node<'a, 'a>> {
@@ -68,20 +79,25 @@ pub struct Notes {
     pub no_data: Vec<f32>,
 }
 
+fn numbers(text: &str) -> Option<Vec<f64>> {
+    text.split([',', ' '])
+        .map(str::trim)
+        .filter(|part| !part.is_empty())
+        .map(|part| part.parse().ok())
+        .collect()
+}
+
+/// Six figures in GDAL's order.
+pub(super) fn gdal_transform(text: &str) -> Option<Affine> {
+    let [c, a, b, f, d, e] = numbers(text)?.try_into().ok()?;
+    Some(Affine([a, b, c, d, e, f]))
+}
+
 fn parse_notes(xml: &str) -> Option<Notes> {
     let document = Document::parse(xml).ok()?;
     let root = document.root_element();
     let own = |name: &str| root.children().find(|node| node.has_tag_name(name));
-    let numbers = |text: &str| {
-        text.split([',', ' '])
-            .filter(|part| !part.trim().is_empty())
-            .map(|part| part.trim().parse().ok())
-            .collect::<Option<Vec<f64>>>()
-    };
-    let transform = own("GeoTransform").and_then(|node| {
-        let [c, a, b, f, d, e] = numbers(node.text()?)?.try_into().ok()?;
-        Some(Affine([a, b, c, d, e, f]))
-    });
+    let transform = own("GeoTransform").and_then(|node| gdal_transform(node.text()?));
     // Esri's programs put it among their own notes.
     let crs = own("SRS").or_else(|| named(root, "WKT").next()).and_then(|node| Crs::from_text(node.text()?));
     let control = own("GCPList").map(|list| {

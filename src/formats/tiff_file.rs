@@ -8,11 +8,12 @@ use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::{ByteOrder, Tag};
 
 use super::geotiff_tags;
-use super::photo::{check_size, damaged, unsupported};
+use super::photo::{check_extent, damaged, unsupported};
 use super::placement::Placement;
 use super::samples::unpack;
 use super::tiff_codecs::{self, Coding};
 use crate::error::At;
+use crate::raster::{Image, Rgba};
 use crate::{Error, Result};
 
 /// More bands than any multispectral camera has.
@@ -72,7 +73,25 @@ pub struct Chunk {
     pub x: usize,
     pub y: usize,
     pub width: usize,
+    pub bands: usize,
     pub samples: Vec<f32>,
+}
+
+impl Chunk {
+    /// Calls `put` with each pixel that it shares with an image whose top left is `corner`, and its samples.
+    pub fn each_pixel(&self, image: &mut Image, corner: [i64; 2], put: impl Fn(&mut Rgba, &[f32])) {
+        let [left, top] = [self.x as i64 - corner[0], self.y as i64 - corner[1]];
+        let (start, height) = ((left.max(0) as usize).min(image.width()), image.height() as i64);
+        for (y, row) in
+            (top..height).zip(self.samples.chunks(self.width * self.bands)).filter(|(y, _)| *y >= 0)
+        {
+            let samples = row.chunks_exact(self.bands).skip((-left).max(0) as usize);
+            image.row_mut(y as usize)[start..]
+                .iter_mut()
+                .zip(samples)
+                .for_each(|(pixel, samples)| put(pixel, samples));
+        }
+    }
 }
 
 fn failed(error: tiff::TiffError) -> Error {
@@ -148,7 +167,7 @@ impl TiffFile {
         Ok(Self {
             coding,
             offsets: offsets.map_err(failed)?,
-            size: check_size(width as usize, height as usize)?,
+            size: check_extent(width as usize, height as usize)?,
             bands,
             bits,
             photometric: photometric as u16,
@@ -215,6 +234,15 @@ impl TiffFile {
         [tiff_codecs::JPEG, tiff_codecs::WEBP].contains(&self.coding.compression)
     }
 
+    /// Whether this program wrote it.
+    pub fn is_ours(&mut self) -> bool {
+        self.decoder.get_tag_ascii_string(Tag::Software).is_ok_and(|name| name == "Keyscale")
+    }
+
+    pub fn chunk_size(&self) -> [usize; 2] {
+        self.coding.size
+    }
+
     pub fn chunk_count(&self) -> usize {
         self.stored_bytes.len() / self.planes
     }
@@ -246,7 +274,7 @@ impl TiffFile {
             1 => planes.swap_remove(0),
             bands => (0..width * height * bands).map(|i| planes[i % bands][i / bands]).collect(),
         };
-        Ok(Some(Chunk { x, y, width, samples }))
+        Ok(Some(Chunk { x, y, width, bands: self.bands, samples }))
     }
 
     /// Without a tile's padding.

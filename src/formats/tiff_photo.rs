@@ -3,20 +3,22 @@
 use std::io::Read;
 use std::path::Path;
 
+use moxcms::ColorProfile;
 use tiff::tags::Tag;
 
-use super::bands::{Bands, Model};
-use super::photo::{Reading, Stored, unsupported};
+use super::bands::{Bands, Meaning, Model};
+use super::photo::{Reading, Stored, check_size, unsupported};
+use super::samples::Stretch;
 use super::tiff_codecs::JPEG;
-use super::tiff_file::TiffFile;
+use super::tiff_file::{Chunk, TiffFile};
 use super::{camera, colour_profile, no_data};
+use crate::raster::Image;
 use crate::raster::bands::nearest;
-use crate::raster::{Image, Rgba};
 use crate::{Error, Job, Result};
 
 const WHITE_IS_ZERO: u16 = 0;
 const PALETTE: u16 = 3;
-const MASK: u16 = 4;
+pub const MASK: u16 = 4;
 const INKS: u16 = 5;
 const YCBCR: u16 = 6;
 const SUB_PICTURES: u16 = 330;
@@ -55,8 +57,13 @@ pub fn read(path: &Path, reading: &Reading, job: Option<&Job>) -> Result<Stored>
     if model(&mut file).is_ok_and(|model| model == Model::Rgb) {
         stored.facts.bands = file.band_names();
     }
-    let pixels = job.map(|job| read_pixels(path, &mut file, on_map, reading, job)).transpose()?;
-    Ok(Stored { pixels, placement, ..stored })
+    if let Some(job) = job {
+        check_size(file.size[0], file.size[1])?;
+        let painter = Painter::of(&mut file, reading)?;
+        stored.facts.stretch = painter.stretch();
+        stored.pixels = Some(read_pixels(path, &mut file, &painter, job)?);
+    }
+    Ok(Stored { placement, ..stored })
 }
 
 fn model(file: &mut TiffFile) -> Result<Model> {
@@ -87,75 +94,88 @@ fn survey(file: &mut TiffFile) -> Result<Vec<f32>> {
     Ok(samples)
 }
 
-/// Calls `put` with every pixel of `image` and the file's samples for it.
-fn each_pixel(
-    file: &mut TiffFile,
-    image: &mut Image,
-    job: &Job,
-    put: impl Fn(&mut Rgba, &[f32]),
-) -> Result<()> {
+/// Turns a file's strips or tiles into sRGB pixels.
+pub struct Painter {
+    meaning: Meaning,
+    bits: usize,
+    profile: Option<ColorProfile>,
+    /// The colour that no-data was filled with before lossy compression.
+    pub lossy_fill: Option<[u8; 3]>,
+}
+
+impl Painter {
+    pub fn of(file: &mut TiffFile, reading: &Reading) -> Result<Self> {
+        let is_float = file.shorts(Tag::SampleFormat).first() == Some(&3);
+        let no_data = reading.no_data.or(file.no_data());
+        let bands = Bands {
+            model: model(file)?,
+            bits: file.bits,
+            full: if is_float { 1.0 } else { 2f32.powi(file.bits as i32) - 1.0 },
+            names: file.band_names(),
+            no_data: no_data.filter(|_| !file.is_lossy()),
+            palette: file.palette(),
+            from_sensor: file.placement().transform.is_some(),
+            has_alpha: file.is_ours(),
+        };
+        Ok(Self {
+            meaning: bands.meaning(reading, || survey(file))?,
+            bits: file.bits,
+            profile: colour_profile::parse(file.bytes(Tag::IccProfile).as_deref()),
+            lossy_fill: no_data.filter(|_| file.is_lossy()).and_then(|value| no_data::as_colour([value; 3])),
+        })
+    }
+
+    pub fn stretch(&self) -> Option<Stretch> {
+        (self.bits > 8).then_some(self.meaning.stretch)
+    }
+
+    /// Paints a chunk into an image whose top left is `corner`. [`Self::finish`] must follow.
+    pub fn put(&self, chunk: &Chunk, image: &mut Image, corner: [i64; 2]) {
+        let byte = |sample: f32| nearest(sample.max(0.0)) as u8;
+        match (self.bits == 8 && self.meaning.is_plain_rgb(), self.meaning.has_alpha()) {
+            (true, false) => chunk.each_pixel(image, corner, |pixel, own| {
+                *pixel = [byte(own[0]), byte(own[1]), byte(own[2]), 255]
+            }),
+            (true, true) => chunk
+                .each_pixel(image, corner, |pixel, own| *pixel = [own[0], own[1], own[2], own[3]].map(byte)),
+            (false, _) => chunk.each_pixel(image, corner, |pixel, own| *pixel = self.meaning.pixel(own)),
+        }
+    }
+
+    pub fn finish(&self, image: &mut Image) {
+        if self.meaning.model == Model::Inks {
+            colour_profile::inks_to_srgb(image, self.profile.as_ref());
+        } else {
+            colour_profile::to_srgb(image, self.profile.as_ref());
+        }
+    }
+}
+
+pub fn put_mask(chunk: &Chunk, image: &mut Image, corner: [i64; 2]) {
+    chunk.each_pixel(image, corner, |pixel, samples| {
+        pixel[3] *= u8::from(samples.iter().any(|&value| value > 0.0))
+    });
+}
+
+fn each_chunk(file: &mut TiffFile, job: &Job, mut put: impl FnMut(&Chunk)) -> Result<()> {
     for index in 0..file.chunk_count() {
         job.step(index, file.chunk_count())?;
-        let Some(chunk) = file.chunk(index)? else { continue };
-        for (y, row) in (chunk.y..).zip(chunk.samples.chunks(chunk.width * file.bands)) {
-            for (pixel, samples) in image.row_mut(y)[chunk.x..].iter_mut().zip(row.chunks_exact(file.bands)) {
-                put(pixel, samples);
-            }
-        }
+        file.chunk(index)?.iter().for_each(&mut put);
     }
     Ok(())
 }
 
-fn read_pixels(
-    path: &Path,
-    file: &mut TiffFile,
-    from_sensor: bool,
-    reading: &Reading,
-    job: &Job,
-) -> Result<Image> {
-    let is_float = file.shorts(Tag::SampleFormat).first() == Some(&3);
-    let no_data = reading.no_data.or(file.no_data());
-    let bands = Bands {
-        model: model(file)?,
-        bits: file.bits,
-        full: if is_float { 1.0 } else { 2f32.powi(file.bits as i32) - 1.0 },
-        names: file.band_names(),
-        no_data: no_data.filter(|_| !file.is_lossy()),
-        palette: file.palette(),
-        from_sensor,
-    };
-    let meaning = bands.meaning(reading.bands, || survey(file))?;
+fn read_pixels(path: &Path, file: &mut TiffFile, painter: &Painter, job: &Job) -> Result<Image> {
     let mut image = Image::new(file.size[0], file.size[1], [0; 4]);
-    if file.bits == 8 && meaning.is_plain_rgb() {
-        let byte = |sample: f32| nearest(sample.max(0.0)) as u8;
-        each_pixel(file, &mut image, job, |pixel, samples| {
-            *pixel = [byte(samples[0]), byte(samples[1]), byte(samples[2]), 255];
-        })?;
-    } else {
-        each_pixel(file, &mut image, job, |pixel, samples| *pixel = meaning.pixel(samples))?;
-    }
-    if let Some(colour) = no_data.filter(|_| file.is_lossy()).and_then(|value| no_data::as_colour([value; 3]))
-    {
-        no_data::clear_lossy(&mut image, colour);
-    }
-    let profile = colour_profile::parse(file.bytes(Tag::IccProfile).as_deref());
-    if meaning.model == Model::Inks {
-        colour_profile::inks_to_srgb(&mut image, profile.as_ref());
-    } else {
-        colour_profile::to_srgb(&mut image, profile.as_ref());
-    }
+    each_chunk(file, job, |chunk| painter.put(chunk, &mut image, [0; 2]))?;
+    painter.lossy_fill.into_iter().for_each(|colour| no_data::clear_lossy(&mut image, colour));
+    painter.finish(&mut image);
     // JPEG has no alpha, so GIS programs keep no-data in a one-bit picture of its own.
     let mut others = (1..32).map_while(|index| TiffFile::open(path, index).ok());
     if let Some(mut mask) = others.find(|other| other.photometric == MASK && other.size == file.size) {
-        apply_mask(&mut mask, &mut image, job)?;
+        each_chunk(&mut mask, job, |chunk| put_mask(chunk, &mut image, [0; 2]))?;
     }
     Ok(image)
-}
-
-fn apply_mask(mask: &mut TiffFile, image: &mut Image, job: &Job) -> Result<()> {
-    each_pixel(mask, image, job, |pixel, samples| {
-        pixel[3] *= u8::from(samples.iter().any(|&value| value > 0.0))
-    })
 }
 
 /// Applies the `.msk` that GDAL writes beside an image of any format.
@@ -164,5 +184,5 @@ pub fn apply_mask_file(path: &Path, image: &mut Image, job: &Job) -> Result<()> 
     if mask.size != image.size() {
         return Err(Error::invalid("this mask is not the size of its image", "Make it again, or remove it"));
     }
-    apply_mask(&mut mask, image, job)
+    each_chunk(&mut mask, job, |chunk| put_mask(chunk, image, [0; 2]))
 }

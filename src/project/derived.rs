@@ -1,46 +1,20 @@
 //! What follows from the document: decoded imagery, labels and the engine.
 //! Each is kept until the part of the document that it depends on changes.
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
 
 use super::Project;
-use super::document::{Document, Imagery, Layer, Mark};
-use super::samples::{Samples, needed};
+use super::document::{Document, Layer, Mark};
+use super::ground::{Ground, is_held_whole};
+use super::samples::{Samples, present};
 use crate::error::lock;
 use crate::formats::class_raster::{ClassRaster, Value};
-use crate::formats::{Photo, no_data, read_photo_as};
-use crate::geo::{Georeference, Metres};
-use crate::raster::{Image, LabelMap};
-use crate::segment::{Evidence, Segmentation, Segmenter};
-use crate::synth::{DEFAULT_CACHE_BYTES, Engine, ImagerySource, InMemory, Scene, Sensor, Surface, Terrain};
+use crate::geo::Metres;
+use crate::raster::LabelMap;
+use crate::segment::{Evidence, Segmentation};
+use crate::synth::{DEFAULT_CACHE_BYTES, Engine, Scene, Surface, Terrain};
 use crate::{Error, Job, Result};
-
-/// The decoded imagery.
-pub struct Ground {
-    pub pixels: Arc<Image>,
-    pub georeference: Option<Georeference>,
-    pub segmenter: Segmenter,
-    /// The names of the bands, where any three can be shown.
-    pub bands: Vec<String>,
-    /// Whether a black or white border is to be seen.
-    pub has_collar: bool,
-    /// Why the imagery may lie in the wrong place.
-    pub doubt: Option<String>,
-    source: Arc<dyn ImagerySource>,
-    sensor: OnceLock<Sensor>,
-    made_for: Imagery,
-}
-
-impl Ground {
-    /// The softness and haze that the imagery seems to have.
-    pub fn sensor(&self) -> Result<Sensor> {
-        if let Some(known) = self.sensor.get() {
-            return Ok(*known);
-        }
-        let estimate = Sensor::estimate(&*self.source)?;
-        Ok(*self.sensor.get_or_init(|| estimate))
-    }
-}
 
 #[derive(Default)]
 pub struct Derived {
@@ -65,21 +39,8 @@ impl Document {
 }
 
 impl Project {
-    pub(super) fn adopt_imagery(&self, photo: Photo) -> Arc<Ground> {
-        let pixels = Arc::new(photo.pixels);
-        let ground = Arc::new(Ground {
-            segmenter: Segmenter::new(pixels.clone()),
-            source: Arc::new(InMemory::new(pixels.clone())),
-            sensor: OnceLock::new(),
-            has_collar: no_data::has_collar(&pixels),
-            pixels,
-            doubt: photo.facts.doubt(),
-            georeference: photo.facts.georeference,
-            bands: photo.facts.bands,
-            made_for: self.document.imagery.clone(),
-        });
-        *lock(&self.derived.ground) = Some(ground.clone());
-        ground
+    pub(super) fn adopt_ground(&self, ground: Ground) -> Arc<Ground> {
+        lock(&self.derived.ground).insert(Arc::new(ground)).clone()
     }
 
     pub(crate) fn ground(&self, job: &Job) -> Result<Arc<Ground>> {
@@ -89,9 +50,22 @@ impl Project {
         {
             return Ok(ground);
         }
-        let photo = read_photo_as(&needed(&self.root, &imagery.file)?, imagery.reading(), job)?;
-        self.check_fits(photo.facts.size).map_err(|error| error.about(&self.root.join(&imagery.file)))?;
-        Ok(self.adopt_imagery(photo))
+        let path = self.imagery_path()?;
+        let ground = Ground::open(&self.root, &path, imagery, job)?;
+        self.check_fits(ground.source.size()).map_err(|error| error.about(&path))?;
+        Ok(self.adopt_ground(ground))
+    }
+
+    /// Imagery that is read by window must be opened again once the project has moved.
+    pub(super) fn forget_ground_on_disk(&self) {
+        if !is_held_whole(self.document.imagery.size) || self.document.imagery.link.is_some() {
+            *lock(&self.derived.ground) = None;
+            *lock(&self.derived.labels) = None;
+        }
+    }
+
+    fn imagery_path(&self) -> Result<PathBuf> {
+        present(self.path_of(&self.document.imagery.file)?)
     }
 
     pub(super) fn check_fits(&self, [width, height]: [usize; 2]) -> Result<()> {

@@ -1,11 +1,12 @@
 //! What `project.ron` holds. Rasters are derived from it, never stored in it.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::files;
-use crate::formats::Reading;
+use crate::formats::{MAX_PIXELS, Reading};
 use crate::geo::Metres;
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
 use crate::segment::Shape;
@@ -67,6 +68,10 @@ pub struct Document {
 pub struct Imagery {
     /// Relative to the project.
     pub file: String,
+    /// Where the file lies instead, if it was linked rather than copied. `file` is then only its name.
+    /// A relative path counts from the project's folder.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub link: Option<PathBuf>,
     /// Upright width and height in pixels.
     pub size: [usize; 2],
     /// `None` until it is known.
@@ -104,7 +109,7 @@ impl Imagery {
 
     /// Whether two give the same pixels.
     pub(crate) fn looks_like(&self, other: &Self) -> bool {
-        self.file == other.file && self.reading() == other.reading()
+        (&self.file, &self.link) == (&other.file, &other.link) && self.reading() == other.reading()
     }
 }
 
@@ -272,7 +277,15 @@ impl Document {
     /// The oldest format that holds all of it.
     pub(super) fn oldest_version(&self) -> u32 {
         let Imagery { softness, haze, bands, drop_collar, reframed, .. } = self.imagery;
-        if softness.is_some() || haze.is_some() || bands.is_some() || drop_collar || reframed { 2 } else { 1 }
+        let is_set = [
+            softness.is_some(),
+            haze.is_some(),
+            bands.is_some(),
+            drop_collar,
+            reframed,
+            self.imagery.link.is_some(),
+        ];
+        if is_set.contains(&true) || self.imagery.size.iter().product::<usize>() > MAX_PIXELS { 2 } else { 1 }
     }
 
     /// The class with this id.
@@ -344,7 +357,7 @@ impl Document {
 
     pub(crate) fn validate(&self) -> Result<()> {
         self.files().try_for_each(|file| files::check_relative(file))?;
-        crate::formats::check_size(self.imagery.size[0], self.imagery.size[1])?;
+        crate::formats::check_extent(self.imagery.size[0], self.imagery.size[1])?;
         if self.scale().is_some_and(|scale| !scale.is_usable()) {
             return Err(Error::invalid(
                 "the imagery's scale is out of range",

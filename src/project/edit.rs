@@ -1,5 +1,6 @@
 //! Every change that can be made to a document. Front ends emit these; one place applies them.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::document::{Bookmark, Class, Document, Layer, Mark, same_name};
@@ -57,6 +58,8 @@ pub enum Edit {
     SetBands(Option<[u8; 3]>),
     /// Whether a black or white border around the imagery is taken for no-data.
     DropCollar(bool),
+    /// Refers to the imagery at this absolute path, instead of in the project.
+    LinkImagery(PathBuf),
 }
 
 impl Edit {
@@ -90,6 +93,7 @@ impl Edit {
             Self::SetHaze(haze) => document.imagery.haze = haze,
             Self::SetBands(bands) => document.imagery.bands = bands,
             Self::DropCollar(drop) => document.imagery.drop_collar = drop,
+            Self::LinkImagery(path) => document.imagery.link = Some(path),
             Self::SetSeed(seed) => document.seed = seed,
             Self::SetBookmark(bookmark) => {
                 match document.bookmarks.iter_mut().find(|old| same_name(&old.name, &bookmark.name)) {
@@ -105,7 +109,9 @@ impl Edit {
             }
             Self::Relink(old, new) => {
                 let relink = |file: &mut String| (*file == old).then(|| file.clone_from(&new));
-                relink(&mut document.imagery.file);
+                if relink(&mut document.imagery.file).is_some() {
+                    document.imagery.link = None;
+                }
                 document
                     .classes
                     .iter_mut()

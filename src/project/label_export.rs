@@ -70,7 +70,8 @@ impl Project {
             for (column, row) in tiles.positions() {
                 job.step(row, tiles.height())?;
                 let id = |i: usize| {
-                    labels.get(
+                    labels.seen_at(
+                        -(overview as i32),
                         (column * cog::TILE + i % cog::TILE) << overview,
                         (row * cog::TILE + i / cog::TILE) << overview,
                     )

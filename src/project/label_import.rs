@@ -4,11 +4,12 @@ use std::io::Read;
 use std::path::Path;
 
 use super::document::{Class, Document, Layer, Mark};
+use super::ground::facts_of;
 use super::{Edit, Project, files};
 use crate::error::At;
 use crate::formats::class_raster::{ClassRaster, Value};
 use crate::formats::class_table::{self, Row};
-use crate::formats::{atomic, polygons, read_facts, write};
+use crate::formats::{MAX_PIXELS, atomic, polygons, write};
 use crate::geo::Georeference;
 use crate::raster::{BLOCK, Block, LabelMap, shapes};
 use crate::{Error, Job, Result};
@@ -98,6 +99,13 @@ impl Project {
         job: &Job,
         edit: fn(Layer) -> Edit,
     ) -> Result<Edit> {
+        if self.document.imagery.size.iter().product::<usize>() > MAX_PIXELS {
+            return Err(Error::file(
+                path,
+                "labels can be imported only over imagery of up to a gigapixel",
+                "Paint them instead",
+            ));
+        }
         // An exported PNG's legend lies beside it.
         let beside = Some(super::label_export::legend_path(path)).filter(|legend| legend.is_file());
         let table = table.or(beside.as_deref()).map(class_table::read).transpose()?;
@@ -128,7 +136,7 @@ impl Project {
     }
 
     pub(crate) fn georeference(&self) -> Result<Option<Georeference>> {
-        Ok(read_facts(&self.path_of(&self.document.imagery.file)?)?.georeference)
+        Ok(facts_of(&self.path_of(&self.document.imagery.file)?)?.georeference)
     }
 
     fn lay_raster(&self, path: &Path, legend: &mut Legend, job: &Job) -> Result<LabelMap> {

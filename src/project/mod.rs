@@ -2,10 +2,12 @@
 
 mod advice;
 mod built_in;
+mod create;
 mod derived;
 mod document;
 mod edit;
 mod files;
+mod ground;
 mod label_export;
 mod label_import;
 mod library;
@@ -20,13 +22,13 @@ mod unsaved;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-pub use derived::Ground;
+pub use create::Delivery;
 pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark};
 pub use edit::Edit;
 pub use files::{data_folder, stem};
-pub use library::{Library, Material, class_colour};
+pub use ground::{Ground, facts_of};
+pub use library::{Library, Material};
 pub use locks::Lock;
-pub use photos::check_bands;
 pub use samples::Problem;
 pub use unsaved::{Autosave, Unsaved};
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::document::Mark;
 use super::store::copy_image;
-use super::{Edit, Project, files};
+use super::{Edit, Project, files, ground};
 use crate::error::At;
 use crate::formats::{read_facts, read_photo, read_photo_as, refuse_raw};
 use crate::keyframe::{Keyframe, MIN_SIDE, Measure, Scale};
@@ -13,7 +13,7 @@ use crate::segment::Shape;
 use crate::{Error, Job, Result};
 
 pub(super) fn measure(photo: &Path, measure: Measure) -> Result<Scale> {
-    Scale::measure(measure, &read_facts(photo)?).map_err(|error| error.about(photo))
+    Scale::measure(measure, &ground::facts_of(photo)?).map_err(|error| error.about(photo))
 }
 
 /// Reads a photo that is to become a keyframe, to be sure that it can.
@@ -68,6 +68,7 @@ impl Project {
     }
 
     /// Copies `replacement` into the project. The edit puts it in place of the missing or damaged `file`.
+    /// Imagery that is linked stays so.
     pub fn relink(&self, file: &str, replacement: &Path, job: &Job) -> Result<Edit> {
         if !self.document.files().any(|known| known == file) {
             let known: Vec<_> = self.document.files().map(String::as_str).collect();
@@ -76,10 +77,19 @@ impl Project {
                 format!("Name one of: {}", known.join(", ")),
             ));
         }
-        let reading = Some(self.document.imagery.reading()).filter(|_| file == self.document.imagery.file);
-        let size = read_photo_as(replacement, reading.unwrap_or_default(), job)?.facts.size;
-        if file == self.document.imagery.file || self.document.layers().any(|layer| layer.file == file) {
+        let imagery = &self.document.imagery;
+        let size = if file != imagery.file {
+            read_photo(replacement, job)?.facts.size
+        } else if ground::is_held_whole(imagery.size) && imagery.link.is_none() {
+            read_photo_as(replacement, imagery.reading(), job)?.facts.size
+        } else {
+            ground::facts_of(replacement)?.size
+        };
+        if file == imagery.file || self.document.layers().any(|layer| layer.file == file) {
             self.check_fits(size).map_err(|error| error.about(replacement))?;
+        }
+        if file == imagery.file && imagery.link.is_some() {
+            return Ok(Edit::LinkImagery(std::path::absolute(replacement).at(replacement)?));
         }
         let folder = file.split_once('/').map_or("keyframes", |(folder, _)| folder);
         Ok(Edit::Relink(file.to_owned(), self.take_in(replacement, folder, replacement, job)?))
@@ -87,7 +97,10 @@ impl Project {
 
     /// The edit that gives the whole labelled region around an imagery pixel to a class.
     pub fn fill(&self, [x, y]: [usize; 2], class: u8, job: &Job) -> Result<Edit> {
-        let region = outline::regions(&*self.labels(job)?).into_iter().find(|region| region.contains(x, y));
+        // Tracing every border of a large image would take minutes, so there the region follows the cells.
+        let labels = self.labels(job)?;
+        let (map, cell) = labels.cells().map_or((labels, 1), |(cells, side)| (cells.into(), side));
+        let region = outline::regions(&map).into_iter().find(|region| region.contains(x / cell, y / cell));
         let [width, height] = self.document.imagery.size;
         let outside = || {
             Error::invalid(
@@ -95,6 +108,8 @@ impl Project {
                 format!("Choose a pixel within {width}x{height}"),
             )
         };
-        Ok(Edit::Mark(Mark::Paint(class, Shape::Area(region.ok_or_else(outside)?.rings()))))
+        let mut rings = region.ok_or_else(outside)?.rings();
+        rings.iter_mut().flatten().flatten().for_each(|v| *v *= cell as f32);
+        Ok(Edit::Mark(Mark::Paint(class, Shape::Area(rings))))
     }
 }

@@ -33,8 +33,11 @@ pub struct Samples {
 }
 
 /// Where a file that the project needs lies.
-pub(super) fn needed(root: &Path, file: &str) -> Result<PathBuf> {
-    let path = files::resolve(root, file)?;
+fn needed(root: &Path, file: &str) -> Result<PathBuf> {
+    present(files::resolve(root, file)?)
+}
+
+pub(super) fn present(path: PathBuf) -> Result<PathBuf> {
     if !path.exists() {
         let cause = "the project needs this file, and it is missing";
         return Err(Error::file(&path, cause, "Put it back, or relink it"));

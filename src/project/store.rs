@@ -4,13 +4,11 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::document::{Document, Imagery, VERSION};
+use super::document::{Document, VERSION};
 use super::locks::{self, Lock};
-use super::{Edit, Project, built_in, files};
+use super::{Edit, Project, built_in, files, ground};
 use crate::error::{At, lock};
-use crate::formats::{atomic, read_photo, refuse_raw, sidecars, text};
-use crate::geo::Metres;
-use crate::keyframe::{Credit, Measure, Scale};
+use crate::formats::{atomic, sidecars, text};
 use crate::{Error, Job, Result};
 
 pub const FILE: &str = "project.ron";
@@ -32,7 +30,7 @@ pub fn checked(document: Document) -> Result<Document> {
 }
 
 /// The document as RON, with each mark on one line so that changes read well in a diff.
-fn to_text(document: &Document) -> Result<String> {
+pub fn to_text(document: &Document) -> Result<String> {
     let head = Document { version: document.oldest_version(), marks: Vec::new(), ..document.clone() };
     let head = files::to_ron(&head, 5)?;
     let marks = document
@@ -44,7 +42,7 @@ fn to_text(document: &Document) -> Result<String> {
 }
 
 /// Builds a project in a new or empty folder. If that fails, the folder is left as it was found.
-fn build(folder: &Path, fill: impl FnOnce() -> Result<Vec<u8>>) -> Result<Project> {
+pub fn build(folder: &Path, fill: impl FnOnce() -> Result<Vec<u8>>) -> Result<Project> {
     let existed = folder.exists();
     let is_litter =
         |entry: std::fs::DirEntry| [".git", ".DS_Store"].iter().any(|name| entry.file_name() == *name);
@@ -80,32 +78,6 @@ pub(super) fn copy_image(from: &Path, to: &Path, job: &Job) -> Result<()> {
 }
 
 impl Project {
-    /// Makes a project in a new or empty folder, with a copy of `image` as its imagery.
-    /// `scale` supplies the metres per pixel, or overrides the file's.
-    pub fn create(folder: &Path, image: &Path, scale: Option<Metres>, job: &Job) -> Result<Self> {
-        refuse_raw(image)?;
-        let photo = read_photo(image, job)?;
-        let typed = scale.map(|scale| Scale::measure(Measure::PerPixel(scale), &photo.facts)).transpose()?;
-        let file = format!("imagery/{}", files::portable_name(image, ""));
-        let imagery = Imagery {
-            file,
-            size: photo.facts.size,
-            scale: typed.or_else(|| Scale::from_file(&photo.facts)),
-            credit: Credit::default(),
-            softness: None,
-            haze: None,
-            bands: None,
-            drop_collar: false,
-            reframed: photo.facts.is_reframed,
-        };
-        let project = build(folder, || {
-            copy_image(image, &folder.join(&imagery.file), job)?;
-            to_text(&Document::new(imagery)).map(String::into_bytes)
-        })?;
-        project.adopt_imagery(photo);
-        Ok(project)
-    }
-
     /// Writes the built-in demo to a new or empty folder, and opens it.
     pub fn create_demo(folder: &Path) -> Result<Self> {
         build(folder, || {
@@ -117,9 +89,9 @@ impl Project {
         })
     }
 
-    /// Whether a path is a project's folder or its `project.ron`, rather than some other file.
+    /// Whether a path is a project's folder or its `project.ron`, rather than imagery.
     pub(crate) fn is_named_by(path: &Path) -> bool {
-        path.is_dir() || path.ends_with(FILE)
+        path.join(FILE).exists() || path.ends_with(FILE)
     }
 
     /// Opens a project by its folder or its `project.ron`. Images are read when first needed.
@@ -148,7 +120,10 @@ impl Project {
 
     /// The files that the document names and the folder lacks.
     pub(crate) fn missing_files(&self) -> BTreeSet<&String> {
-        self.document.files().filter(|file| !self.root.join(file).exists()).collect()
+        self.document
+            .files()
+            .filter(|file| !self.root.join(self.link_of(file).unwrap_or(file.as_ref())).exists())
+            .collect()
     }
 
     /// A file that has gone since the project was opened.
@@ -222,11 +197,12 @@ impl Project {
         let copy = build(folder, || {
             for file in self.files_ever_named() {
                 // A file that the project does without stays missing, and can be relinked in either.
-                if let Some(from) = self.path_of(file).ok().filter(|from| from.exists()) {
+                if let Some(from) = files::resolve(&self.root, file).ok().filter(|from| from.exists()) {
                     copy_image(&from, &folder.join(file), job)?;
                 }
             }
             self.check_files()?;
+            ground::share_cache(&self.root, folder);
             to_text(&self.document).map(String::into_bytes)
         })?;
         lock(&self.derived.samples.copies).push(copy.root.clone());
@@ -243,6 +219,7 @@ impl Project {
             }
         }
         (self.root, self.saved) = (copy.root.clone(), copy.saved.clone());
+        self.forget_ground_on_disk();
         Ok(())
     }
 
@@ -253,6 +230,10 @@ impl Project {
     }
 
     pub(crate) fn path_of(&self, file: &str) -> Result<PathBuf> {
-        files::resolve(&self.root, file)
+        self.link_of(file).map_or_else(|| files::resolve(&self.root, file), |link| Ok(self.root.join(link)))
+    }
+
+    fn link_of(&self, file: &str) -> Option<&Path> {
+        self.document.imagery.link.as_deref().filter(|_| file == self.document.imagery.file)
     }
 }

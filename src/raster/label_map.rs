@@ -1,49 +1,23 @@
 //! A class id for every pixel, stored in blocks so that plain ground takes no room.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::Plane;
+use super::block::{BLOCK, Block};
+use super::deferred::{Deferred, Refiner};
 
-/// Pixels a side of one block.
-pub const BLOCK: usize = 64;
-
-/// One square of a [`LabelMap`].
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Block {
-    Uniform(u8),
-    Mixed(Arc<[u8; BLOCK * BLOCK]>),
-}
-
-impl Block {
-    pub fn from_ids(ids: &[u8; BLOCK * BLOCK]) -> Self {
-        if ids[1..] == ids[..ids.len() - 1] { Self::Uniform(ids[0]) } else { Self::Mixed(Arc::new(*ids)) }
-    }
-
-    #[inline]
-    pub fn get(&self, x: usize, y: usize) -> u8 {
-        match self {
-            Self::Uniform(id) => *id,
-            Self::Mixed(ids) => ids[y * BLOCK + x],
-        }
-    }
-
-    fn ids_mut(&mut self) -> &mut [u8; BLOCK * BLOCK] {
-        if let Self::Uniform(id) = *self {
-            *self = Self::Mixed(Arc::new([id; BLOCK * BLOCK]));
-        }
-        match self {
-            Self::Mixed(ids) => Arc::make_mut(ids),
-            Self::Uniform(_) => unreachable!("made mixed above"),
-        }
-    }
-}
+/// Levels above this show too little of a border for it to be worked out.
+const ROUGH_ABOVE: i32 = -1;
 
 /// The class id of every pixel of the imagery; 0 means unlabelled.
 #[derive(Clone, Debug)]
 pub struct LabelMap {
     size: [usize; 2],
+    /// Empty where the map is deferred.
     blocks: Plane<Block>,
+    deferred: Option<Arc<Deferred>>,
 }
 
 impl LabelMap {
@@ -51,11 +25,46 @@ impl LabelMap {
     #[inline]
     pub fn get(&self, x: usize, y: usize) -> u8 {
         let (x, y) = (x.min(self.size[0] - 1), y.min(self.size[1] - 1));
-        self.blocks[(x / BLOCK, y / BLOCK)].get(x % BLOCK, y % BLOCK)
+        self.block(x / BLOCK, y / BLOCK).get(x % BLOCK, y % BLOCK)
     }
 
-    /// How many pixels each class id has.
+    /// Like [`Self::get`] for pixels that lie far apart: it never works out a deferred border.
+    pub(crate) fn roughly(&self, x: usize, y: usize) -> u8 {
+        self.deferred.as_ref().map_or_else(|| self.get(x, y), |deferred| deferred.refiner.roughly(x, y))
+    }
+
+    /// The class at an imagery pixel, as exactly as a level of 0 or less shows it.
+    pub(crate) fn seen_at(&self, level: i32, x: usize, y: usize) -> u8 {
+        if level < ROUGH_ABOVE { self.roughly(x, y) } else { self.get(x, y) }
+    }
+
+    /// Where a level sees only a deferred map's cells: a number that tells the map from any other.
+    pub(crate) fn rough_stamp(&self, level: i32) -> Option<u64> {
+        Some(self.deferred.as_ref().filter(|_| level < ROUGH_ABOVE)?.serial)
+    }
+
+    /// A deferred map as its cells, and their side in pixels.
+    pub(crate) fn cells(&self) -> Option<(Self, usize)> {
+        let refiner = &self.deferred.as_ref()?.refiner;
+        let cell = refiner.cell();
+        let class = |x, y| refiner.roughly(x * cell + cell / 2, y * cell + cell / 2);
+        Some((Self::from_fn(self.size.map(|side| side.div_ceil(cell)), class), cell))
+    }
+
+    pub(crate) fn deferred(size: [usize; 2], refiner: impl Refiner + 'static) -> Self {
+        Self {
+            size,
+            blocks: Plane::from_vec(0, 0, Vec::new()),
+            deferred: Some(Deferred::new(refiner).into()),
+        }
+    }
+
+    /// How many pixels each class id has. On imagery of over 64 megapixels they are counted on a coarse grid.
     pub fn areas(&self) -> [u64; 256] {
+        if let Some((cells, _)) = self.cells() {
+            let [pixels, count] = [self.size, cells.size].map(|[width, height]| (width * height) as u64);
+            return cells.areas().map(|area| area * pixels / count);
+        }
         let mut counts = [0; 256];
         for (x, y) in self.blocks.positions() {
             let (width, height) = (BLOCK.min(self.size[0] - x * BLOCK), BLOCK.min(self.size[1] - y * BLOCK));
@@ -79,7 +88,7 @@ impl LabelMap {
         use rayon::prelude::*;
         let [across, down] = size.map(|v| v.div_ceil(BLOCK));
         let blocks = (0..across * down).into_par_iter().map(|i| block(i % across, i / across)).collect();
-        Self { size, blocks: Plane::from_vec(across, down, blocks) }
+        Self { size, blocks: Plane::from_vec(across, down, blocks), deferred: None }
     }
 
     pub(crate) fn from_fn(size: [usize; 2], id: impl Fn(usize, usize) -> u8 + Sync) -> Self {
@@ -98,11 +107,20 @@ impl LabelMap {
         self.size
     }
 
-    pub(crate) fn blocks(&self) -> &Plane<Block> {
-        &self.blocks
+    /// Blocks across and down.
+    pub(crate) fn grid(&self) -> Plane<()> {
+        Plane::new(self.size[0].div_ceil(BLOCK), self.size[1].div_ceil(BLOCK), ())
     }
 
-    /// Sets a run of pixels in one row.
+    #[inline]
+    pub(crate) fn block(&self, column: usize, row: usize) -> Cow<'_, Block> {
+        match &self.deferred {
+            Some(deferred) => Cow::Owned(deferred.block(column, row)),
+            None => Cow::Borrowed(&self.blocks[(column, row)]),
+        }
+    }
+
+    /// Sets a run of pixels in one row of a map that is not deferred.
     pub(crate) fn fill(&mut self, y: usize, run: Range<usize>, id: u8) {
         let mut x = run.start;
         while x < run.end {
@@ -125,7 +143,7 @@ impl LabelMap {
     pub(crate) fn read_row(&self, mut x: usize, y: usize, mut out: &mut [u8]) {
         while !out.is_empty() {
             let (part, rest) = out.split_at_mut((BLOCK - x % BLOCK).min(out.len()));
-            match &self.blocks[(x / BLOCK, y / BLOCK)] {
+            match &*self.block(x / BLOCK, y / BLOCK) {
                 Block::Uniform(id) => part.fill(*id),
                 Block::Mixed(ids) => {
                     part.copy_from_slice(&ids[y % BLOCK * BLOCK + x % BLOCK..][..part.len()]);
@@ -152,12 +170,7 @@ impl LabelMap {
 
     /// Lays the labelled pixels of `top` over this map.
     pub(crate) fn overlaid(&self, top: &Self) -> Self {
-        Self::from_blocks(self.size, |x, y| match (&top.blocks[(x, y)], &self.blocks[(x, y)]) {
-            (Block::Uniform(0), kept) | (kept @ Block::Uniform(_), _) => kept.clone(),
-            (Block::Mixed(ids), below) => Block::from_ids(&std::array::from_fn(|i| {
-                if ids[i] == 0 { below.get(i % BLOCK, i / BLOCK) } else { ids[i] }
-            })),
-        })
+        Self::from_blocks(self.size, |x, y| self.block(x, y).overlaid(&top.block(x, y)))
     }
 }
 

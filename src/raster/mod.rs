@@ -1,7 +1,9 @@
 //! Pixels: planes, colour, resampling, frequency bands, label maps and shapes.
 
 pub mod bands;
+mod block;
 pub mod colour;
+mod deferred;
 pub mod filter;
 pub mod hash;
 mod label_map;
@@ -12,6 +14,8 @@ pub mod seam;
 pub mod shapes;
 mod turn;
 
-pub use label_map::{BLOCK, Block, LabelMap};
+pub use block::{BLOCK, Block};
+pub use deferred::Refiner;
+pub use label_map::LabelMap;
 pub use plane::{Image, Plane, Rgba};
 pub use turn::Turn;

@@ -9,17 +9,21 @@ mod forest;
 mod geodesic;
 mod marks;
 mod novelty;
+mod on_demand;
 mod refine;
 mod smooth;
 mod solve;
 #[cfg(test)]
 mod tests;
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
 use features::Features;
 pub use marks::Shape;
+use on_demand::{OnDemand, Read};
 
+use crate::geo::Window;
 use crate::raster::{Image, LabelMap, Plane, filter};
 use crate::{Job, Result};
 
@@ -68,37 +72,67 @@ impl Segmentation {
 
 /// Segments one image again and again. What depends on the image alone is computed once.
 pub struct Segmenter {
+    size: [usize; 2],
+    /// The image, halved `depth` times.
     image: Arc<Image>,
-    draft: OnceLock<Features>,
-    fine: OnceLock<Features>,
+    depth: u32,
+    /// For the pixels of an image that is not held whole.
+    read: Option<Arc<Read>>,
+    draft: OnceLock<Arc<Features>>,
+    fine: OnceLock<Arc<Features>>,
+}
+
+fn cell_for([width, height]: [usize; 2], cells: usize) -> usize {
+    let count = |side: usize| width.div_ceil(side) * height.div_ceil(side);
+    (0..16).map(|power| 1 << power).find(|&side| count(side) <= cells).unwrap_or(1 << 16)
+}
+
+fn final_cell(size: [usize; 2]) -> usize {
+    cell_for(size, DRAFT_CELLS).min(cell_for(size, FINAL_CELLS).max(FINAL_CELL_SIDE))
 }
 
 impl Segmenter {
     pub fn new(image: Arc<Image>) -> Self {
-        Self { image, draft: OnceLock::new(), fine: OnceLock::new() }
+        Self {
+            size: image.size(),
+            image,
+            depth: 0,
+            read: None,
+            draft: OnceLock::new(),
+            fine: OnceLock::new(),
+        }
     }
 
-    fn cell_for(&self, cells: usize) -> usize {
-        let count = |side: usize| self.image.width().div_ceil(side) * self.image.height().div_ceil(side);
-        (0..16).map(|power| 1 << power).find(|&side| count(side) <= cells).unwrap_or(1 << 16)
+    /// How often an image may be halved for [`Self::by_window`]: texture is measured from a quarter of a cell upward.
+    pub fn overview_depth(size: [usize; 2]) -> u32 {
+        (final_cell(size) / 4).max(2).ilog2()
     }
 
-    fn final_cell(&self) -> usize {
-        self.cell_for(DRAFT_CELLS).min(self.cell_for(FINAL_CELLS).max(FINAL_CELL_SIDE))
+    /// Solves on an overview, and reads the image itself only for the borders that are looked at.
+    pub fn by_window(
+        overview: Arc<Image>,
+        depth: u32,
+        size: [usize; 2],
+        read: impl Fn(Window) -> Result<Image> + Send + Sync + UnwindSafe + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { size, depth, read: Some(Arc::new(read)), ..Self::new(overview) }
     }
 
     /// Whether [`Self::draft`] is quicker than [`Self::segment`] for this image.
     pub fn has_draft(&self) -> bool {
-        self.cell_for(DRAFT_CELLS) > self.final_cell()
+        cell_for(self.size, DRAFT_CELLS) > final_cell(self.size)
     }
 
-    fn features(&self, draft: bool) -> &Features {
-        let (slot, cell) =
-            if draft { (&self.draft, self.cell_for(DRAFT_CELLS)) } else { (&self.fine, self.final_cell()) };
+    fn features(&self, draft: bool) -> &Arc<Features> {
+        let (slot, cell) = if draft {
+            (&self.draft, cell_for(self.size, DRAFT_CELLS))
+        } else {
+            (&self.fine, final_cell(self.size))
+        };
         // Built outside the cell's lock: the work is parallel, and a waiting pool thread would stall it.
         slot.get().unwrap_or_else(|| {
-            let features = Features::of(&self.image, cell);
-            slot.get_or_init(|| features)
+            let features = Features { cell, ..Features::of(&self.image, cell >> self.depth) };
+            slot.get_or_init(|| features.into())
         })
     }
 
@@ -124,14 +158,23 @@ impl Segmenter {
         }
         let features = self.features(draft);
         let verdicts = solve::solve(features, evidence, job)?;
+        let (doubt, cell) = (verdicts.map(|verdict| verdict.doubt), features.cell);
+        if let Some(read) = self.read.clone() {
+            let (strokes, imported) = (evidence.strokes.clone(), evidence.imported.clone());
+            let refiner = OnDemand {
+                read,
+                features: features.clone(),
+                verdicts,
+                follow_edges: !draft,
+                strokes,
+                imported,
+            };
+            return Ok(Segmentation { labels: LabelMap::deferred(self.size, refiner).into(), doubt, cell });
+        }
         let spread = refine::to_pixels(&self.image, features, &verdicts, !draft, job)?;
         let spread =
             evidence.imported.as_ref().map_or_else(|| spread.clone(), |imported| imported.overlaid(&spread));
         let labels = refine::without_no_data(&spread.overlaid(&evidence.strokes), &self.image, features);
-        Ok(Segmentation {
-            labels: Arc::new(labels),
-            doubt: verdicts.map(|verdict| verdict.doubt),
-            cell: features.cell,
-        })
+        Ok(Segmentation { labels: Arc::new(labels), doubt, cell })
     }
 }

@@ -5,7 +5,7 @@ use wide::f32x4;
 use super::features::Features;
 use super::solve::Verdict;
 use crate::raster::colour::{is_opaque, to_colour};
-use crate::raster::{BLOCK, Block, Image, LabelMap, Plane};
+use crate::raster::{BLOCK, Block, Image, LabelMap, Plane, Rgba};
 use crate::{Job, Result};
 
 /// Colours closer than this many grey levels are alike.
@@ -19,6 +19,56 @@ fn cells_around(column: usize, row: usize, cell: usize) -> impl Iterator<Item = 
     span(row).flat_map(move |y| span(column).map(move |x| (x, y)))
 }
 
+/// Imagery that starts at `corner`, and holds the block that is being decided.
+#[derive(Clone, Copy)]
+pub struct Pixels<'a> {
+    pub image: &'a Image,
+    pub corner: [usize; 2],
+}
+
+impl Pixels<'_> {
+    fn at(self, x: usize, y: usize) -> Rgba {
+        self.image.clamped((x - self.corner[0]) as isize, (y - self.corner[1]) as isize)
+    }
+}
+
+/// The class of a block that no border comes near.
+pub fn sole_class((column, row): (usize, usize), cell: usize, verdicts: &Plane<Verdict>) -> Option<u8> {
+    let first = verdicts[(column * BLOCK / cell, row * BLOCK / cell)].class;
+    cells_around(column, row, cell).all(|(x, y)| verdicts.clamped(x, y).class == first).then_some(first)
+}
+
+/// Without pixels, borders follow the cells.
+pub fn block(
+    (column, row): (usize, usize),
+    pixels: Option<Pixels>,
+    features: &Features,
+    verdicts: &Plane<Verdict>,
+) -> Block {
+    let cell = features.cell;
+    if let Some(class) = sole_class((column, row), cell, verdicts) {
+        return Block::Uniform(class);
+    }
+    let (side, mut ids) = (cell.min(BLOCK), [0; BLOCK * BLOCK]);
+    for (left, top) in (0..BLOCK).step_by(side).flat_map(|y| (0..BLOCK).step_by(side).map(move |x| (x, y))) {
+        let (x, y) = (column * BLOCK + left, row * BLOCK + top);
+        let at = ((x / cell) as isize, (y / cell) as isize);
+        let contest = pixels.and_then(|pixels| Some((Contest::around(at, features, verdicts)?, pixels)));
+        for (dy, line) in ids[top * BLOCK..].chunks_mut(BLOCK).take(side).enumerate() {
+            let line = &mut line[left..left + side];
+            match &contest {
+                Some((contest, pixels)) => {
+                    for (x, ids) in (x..).step_by(4).zip(line.chunks_mut(4)) {
+                        contest.decide(*pixels, (x, y + dy), cell, ids);
+                    }
+                }
+                None => line.fill(verdicts.clamped(at.0, at.1).class),
+            }
+        }
+    }
+    Block::from_ids(&ids)
+}
+
 pub fn to_pixels(
     image: &Image,
     features: &Features,
@@ -26,35 +76,9 @@ pub fn to_pixels(
     follow_edges: bool,
     job: &Job,
 ) -> Result<LabelMap> {
-    let cell = features.cell;
-    let side = cell.min(BLOCK);
+    let pixels = follow_edges.then_some(Pixels { image, corner: [0; 2] });
     let labels = LabelMap::from_blocks(image.size(), |column, row| {
-        let first = verdicts[(column * BLOCK / cell, row * BLOCK / cell)].class;
-        if job.check().is_err()
-            || cells_around(column, row, cell).all(|(x, y)| verdicts.clamped(x, y).class == first)
-        {
-            return Block::Uniform(first);
-        }
-        let mut ids = [0; BLOCK * BLOCK];
-        for (left, top) in
-            (0..BLOCK).step_by(side).flat_map(|y| (0..BLOCK).step_by(side).map(move |x| (x, y)))
-        {
-            let (x, y) = (column * BLOCK + left, row * BLOCK + top);
-            let at = ((x / cell) as isize, (y / cell) as isize);
-            let contest = follow_edges.then(|| Contest::around(at, features, verdicts)).flatten();
-            for (dy, line) in ids[top * BLOCK..].chunks_mut(BLOCK).take(side).enumerate() {
-                let line = &mut line[left..left + side];
-                match &contest {
-                    Some(contest) => {
-                        for (x, ids) in (x..).step_by(4).zip(line.chunks_mut(4)) {
-                            contest.decide(image, (x, y + dy), cell, ids);
-                        }
-                    }
-                    None => line.fill(verdicts.clamped(at.0, at.1).class),
-                }
-            }
-        }
-        Block::from_ids(&ids)
+        job.check().map_or(Block::Uniform(0), |()| block((column, row), pixels, features, verdicts))
     });
     job.check().map(|()| labels)
 }
@@ -87,8 +111,8 @@ impl Contest {
     }
 
     /// Decides up to four pixels of a row of the cell, from `x` on.
-    fn decide(&self, image: &Image, (x, y): (usize, usize), cell: usize, ids: &mut [u8]) {
-        let pixel = |i: usize| image.clamped((x + i) as isize, y as isize);
+    fn decide(&self, imagery: Pixels, (x, y): (usize, usize), cell: usize, ids: &mut [u8]) {
+        let pixel = |i: usize| imagery.at(x + i, y);
         let pixels = [pixel(0), pixel(1), pixel(2), pixel(3)];
         let channel =
             |c: usize| f32x4::from([pixels[0][c], pixels[1][c], pixels[2][c], pixels[3][c]].map(f32::from));
@@ -110,18 +134,23 @@ impl Contest {
     }
 }
 
+pub fn may_have_holes((column, row): (usize, usize), features: &Features) -> bool {
+    cells_around(column, row, features.cell).any(|(x, y)| features.means.clamped(x, y)[3] < 255)
+}
+
+pub fn block_without_no_data(labels: &Block, (column, row): (usize, usize), pixels: Pixels) -> Block {
+    let is_real = |i: usize| is_opaque(pixels.at(column * BLOCK + i % BLOCK, row * BLOCK + i / BLOCK));
+    Block::from_ids(&std::array::from_fn(|i| if is_real(i) { labels.get(i % BLOCK, i / BLOCK) } else { 0 }))
+}
+
 /// Takes the labels off pixels that hold no data.
 pub fn without_no_data(labels: &LabelMap, image: &Image, features: &Features) -> LabelMap {
     LabelMap::from_blocks(labels.size(), |column, row| {
-        let block = &labels.blocks()[(column, row)];
-        if cells_around(column, row, features.cell).all(|(x, y)| features.means.clamped(x, y)[3] == 255) {
-            return block.clone();
+        let block = labels.block(column, row);
+        if may_have_holes((column, row), features) {
+            block_without_no_data(&block, (column, row), Pixels { image, corner: [0; 2] })
+        } else {
+            block.into_owned()
         }
-        let real = |i: usize| {
-            is_opaque(
-                image.clamped((column * BLOCK + i % BLOCK) as isize, (row * BLOCK + i / BLOCK) as isize),
-            )
-        };
-        Block::from_ids(&std::array::from_fn(|i| if real(i) { block.get(i % BLOCK, i / BLOCK) } else { 0 }))
     })
 }

@@ -50,8 +50,8 @@ impl Seeds {
     fn under(strokes: &LabelMap, features: &Features) -> Self {
         let ([width, height], shift) = (strokes.size(), features.cell.ilog2());
         let mut found = Vec::new();
-        for (column, row) in strokes.blocks().positions() {
-            let block = &strokes.blocks()[(column, row)];
+        for (column, row) in strokes.grid().positions() {
+            let block = &*strokes.block(column, row);
             let step = match block {
                 Block::Uniform(0) => continue,
                 Block::Uniform(_) => features.cell,

@@ -288,7 +288,8 @@ impl Engine {
         if level <= 0 {
             frame.pixels.paste(&self.read(level, part, job)?, left, top);
             let ground = |start: i64, offset: usize| ((2 * (start as usize + offset) + 1) << -level) / 2;
-            let class = |x: usize, y: usize| self.labels().get(ground(part.x, x), ground(part.y, y));
+            let class =
+                |x: usize, y: usize| self.labels().seen_at(level, ground(part.x, x), ground(part.y, y));
             frame.labels.paste(&Plane::from_fn(part.width as usize, part.height as usize, class), left, top);
             return Ok(());
         }

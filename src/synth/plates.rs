@@ -37,7 +37,7 @@ impl Plates {
     pub fn new(scene: Scene, cache: Arc<Cache>, earlier: Option<&Self>) -> Self {
         let earlier = earlier.filter(|earlier| earlier.scene.scale == scene.scale);
         let kits = Kits::new(&scene, earlier.map(|earlier| &earlier.kits));
-        let [across, down] = scene.terrain.labels.blocks().size();
+        let [across, down] = scene.terrain.labels.grid().size();
         Self { scene, kits, cache, summaries: Plane::from_fn(across, down, |_, _| OnceLock::new()) }
     }
 
@@ -50,7 +50,7 @@ impl Plates {
         let ground = if level >= 0 { window.coarser(1 << level) } else { window.finer(1 << -level) };
         ground.grown(LABEL_REACH).within(self.bounds(0)).coarser(BLOCK as i64).positions().map(|(x, y)| {
             let at = (x as usize, y as usize);
-            self.summaries[at].get_or_init(|| summarise(&self.scene.terrain.labels.blocks()[at]))
+            self.summaries[at].get_or_init(|| summarise(&self.scene.terrain.labels.block(at.0, at.1)))
         })
     }
 
@@ -64,6 +64,9 @@ impl Plates {
     /// Changes whenever an edit changes a window's pixels or labels, and seldom otherwise.
     pub fn stamp(&self, level: i32, window: Window) -> u64 {
         let terrain = &self.scene.terrain;
+        if let Some(labels) = terrain.labels.rough_stamp(level) {
+            return fingerprint(&(terrain.imagery_key(), labels));
+        }
         let labels: Vec<_> = self.summaries_near(level, window).map(|(print, _)| print).collect();
         // Level 0 owes nothing to the photos.
         let photos = (level > 0).then(|| {

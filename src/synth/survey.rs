@@ -77,7 +77,7 @@ impl Engine {
                 || y == 0
                 || (x + 1) * step >= width
                 || (y + 1) * step >= height
-                || self.labels().get(x * step, y * step) != class
+                || self.labels().roughly(x * step, y * step) != class
         };
         let depth = filter::distance(&Plane::from_fn(width.div_ceil(step), height.div_ceil(step), is_other));
         let deepest =

@@ -87,3 +87,14 @@ fn an_autosave_of_version_2_is_recovered() {
     assert_eq!(recovered.classes.pop().unwrap().name, "Class 4");
     assert_eq!(recovered, saved);
 }
+
+#[test]
+fn a_project_of_version_2_keeps_how_its_imagery_is_read() {
+    let scratch = thawed("2");
+    scratch.ok("render linked --level 0 --out linked.png");
+    scratch.ok("new tagged --image five-bands.tif");
+    scratch.ok("render tagged --level 0 --out tagged.png");
+    let [r, g, b] = scratch.picture("tagged.png")[(30, 20)].0;
+    assert_eq!(scratch.picture("linked.png")[(30, 20)].0, [b, g, r]);
+    assert!(Project::open(&scratch.path("linked")).unwrap().document().imagery.drop_collar);
+}

@@ -36,7 +36,9 @@ impl Default for Overlay {
 fn ids(map: &LabelMap, id: TileId) -> Plane<u8> {
     let ground =
         |start: i64, offset: usize| (((2 * (start + offset as i64) - 1) << -id.level) / 2).max(0) as usize;
-    Plane::from_fn(TILE + 2, TILE + 2, |x, y| map.get(ground(id.window().x, x), ground(id.window().y, y)))
+    Plane::from_fn(TILE + 2, TILE + 2, |x, y| {
+        map.seen_at(id.level, ground(id.window().x, x), ground(id.window().y, y))
+    })
 }
 
 /// The class in the middle of a 3x3, and whether it differs from one beside it.

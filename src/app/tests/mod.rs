@@ -10,7 +10,7 @@ use eframe::egui::{Key, Modifiers};
 
 use super::session::Step;
 use crate::synth::Look;
-use crate::testing::{demo_photo, fine_contrast, saved, shore};
+use crate::testing::{demo_photo, fine_contrast, sample_file, saved, shore};
 use crate::{Framing, Job, Project, ScaleSource, Window};
 
 #[test]
@@ -145,4 +145,26 @@ fn tab_leads_on_from_a_materials_new_name() {
     window.type_line("black");
     let library = crate::Library::open(&window.folder().join("data/library")).unwrap();
     assert_eq!(library.material("Tarmac").unwrap().tags, ["black"]);
+}
+
+#[test]
+fn a_collar_is_offered_to_be_left_out_and_bands_can_be_picked() {
+    let mut window = Driver::start(1.0);
+    let pixel = |window: &Driver| {
+        let engine = &window.workspace().session.derived.view.as_ref().unwrap().engine;
+        engine.picture(0, Window::new(2, 2, 1, 1), &Job::new()).unwrap()[(0, 0)]
+    };
+    window.open(&sample_file("five-bands.tif"));
+    assert!(!window.shows("Leave the border out"));
+    let [_, green, blue, _] = pixel(&window);
+    window.click("Bands");
+    window.click("Red");
+    window.click("Band 1  blue");
+    assert_eq!(pixel(&window), [blue, green, blue, 255]);
+
+    let mut window = window.beside();
+    window.open(&sample_file("collar.tif"));
+    assert_eq!(pixel(&window)[3], 255);
+    window.click("Leave the border out");
+    assert_eq!(pixel(&window)[3], 0);
 }

@@ -12,7 +12,6 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 pub use catalogue::Material;
-pub use suggest::class_colour;
 
 use super::document::{check_name, free_name, same_name};
 use super::locks::Lock;

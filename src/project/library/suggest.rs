@@ -2,21 +2,11 @@
 
 use super::{Library, Material};
 use crate::project::Project;
-use crate::raster::colour::{Colour, luma, mean, squared_distance, to_colour};
-use crate::raster::{Image, LabelMap};
+use crate::raster::colour::{Colour, luma, squared_distance};
 use crate::{Job, Result};
 
-/// Pixels that are looked at to find a class's colour.
-const SAMPLES: usize = 40_000;
 /// A material that shares a word with the class's name counts as this much closer in colour.
 const NAME_BONUS: f32 = 1e4;
-
-/// The mean colour of a class's pixels, if it has any.
-pub fn class_colour(imagery: &Image, labels: &LabelMap, class: u8) -> Option<Colour> {
-    let all = (0..imagery.data().len()).step_by((imagery.data().len() / SAMPLES) | 1);
-    let own: Vec<_> = all.filter(|i| labels.get(i % imagery.width(), i / imagery.width()) == class).collect();
-    (!own.is_empty()).then(|| mean(own.into_iter().map(|i| to_colour(imagery.data()[i]))))
-}
 
 /// Hue counts for more than brightness, which differs between any two cameras. Haze washes out
 /// a view from the air, so saturation is compared by its root.
@@ -46,7 +36,7 @@ impl Library {
 
     /// All materials, with the likeliest for a class's pixels and name first.
     pub fn suggest(&self, project: &Project, class: u8, job: &Job) -> Result<Vec<&Material>> {
-        let colour = class_colour(&project.ground(job)?.pixels, &*project.labels(job)?, class);
+        let colour = project.ground(job)?.colour_of(&*project.labels(job)?, class);
         Ok(self.ranked(&project.document().class(class)?.name, colour))
     }
 }

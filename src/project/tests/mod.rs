@@ -1,4 +1,5 @@
 mod keeping;
+mod large;
 
 use proptest::prelude::*;
 

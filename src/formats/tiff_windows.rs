@@ -1,0 +1,211 @@
+//! A TIFF read a window at a time, from its overviews where it has them, through a bounded cache.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use lru::LruCache;
+use rayon::prelude::*;
+
+use super::photo::{Reading, decoding};
+use super::samples::Stretch;
+use super::sidecars::{self, Notes};
+use super::tiff_file::TiffFile;
+use super::tiff_photo::{MASK, Painter, put_mask};
+use crate::Result;
+use crate::error::lock;
+use crate::geo::Window;
+use crate::raster::{Image, resample};
+
+/// Room for decoded tiles: some fifteen screens.
+const CACHE_BYTES: usize = 128_000_000;
+/// The most pixels that are read to make any overview that the file lacks.
+const COARSEST_PIXELS: usize = 2048 * 2048;
+/// A window of more pixels is decoded on all threads. No plate reads one this large, and a thread
+/// that makes a plate must not wait for others.
+const SHARED_PIXELS: f64 = 2e6;
+
+/// One picture of a file, with readers that are not in use.
+struct Picture {
+    path: PathBuf,
+    index: usize,
+    size: [usize; 2],
+    chunk: [usize; 2],
+    idle: Mutex<Vec<TiffFile>>,
+}
+
+impl Picture {
+    /// Each picture of a file, and whether it is a mask.
+    fn all(path: &Path) -> Vec<(Self, bool)> {
+        let picture = |index| {
+            let file = TiffFile::open(path, index).ok()?;
+            let is_mask = file.photometric == MASK;
+            Some((
+                Self {
+                    path: path.to_owned(),
+                    index,
+                    size: file.size,
+                    chunk: file.chunk_size(),
+                    idle: Mutex::new(vec![file]),
+                },
+                is_mask,
+            ))
+        };
+        (0..64).map_while(picture).collect()
+    }
+
+    /// Calls `put` with each strip or tile under a window, and the window's corner.
+    fn each_chunk(
+        &self,
+        window: Window,
+        mut put: impl FnMut(&super::tiff_file::Chunk, [i64; 2]),
+    ) -> Result<()> {
+        let idle = lock(&self.idle).pop();
+        decoding(&self.path, || {
+            let mut file = idle.map_or_else(|| TiffFile::open(&self.path, self.index), Ok)?;
+            for (column, row) in self.chunks_under(window) {
+                let chunk =
+                    file.chunk(row as usize * self.size[0].div_ceil(self.chunk[0]) + column as usize)?;
+                chunk.iter().for_each(|chunk| put(chunk, [window.x, window.y]));
+            }
+            lock(&self.idle).push(file);
+            Ok(())
+        })
+    }
+
+    fn chunks_under(&self, window: Window) -> Vec<(i64, i64)> {
+        let (inside, [width, height]) =
+            (window.within(Window::whole(self.size, 0)), self.chunk.map(|side| side as f64));
+        let corners = [[inside.x, inside.y], [inside.right(), inside.bottom()]]
+            .map(|[x, y]| [x as f64 / width, y as f64 / height]);
+        Window::around(corners).positions().filter(|_| !inside.is_empty()).collect()
+    }
+}
+
+/// The picture, or one of its overviews.
+struct Layer {
+    /// How often it is halved.
+    depth: u32,
+    picture: Picture,
+    mask: Option<Picture>,
+}
+
+/// Decoded tiles by their layer's depth, column and row, and the bytes that they take.
+type Cache = (LruCache<(u32, i64, i64), Arc<Image>>, usize);
+
+pub struct TiffWindows {
+    /// The finest first.
+    layers: Vec<Layer>,
+    painter: Painter,
+    cache: Mutex<Cache>,
+}
+
+impl TiffWindows {
+    pub fn open(path: &Path, reading: Reading) -> Result<Self> {
+        let reading =
+            Reading { no_data: reading.no_data.or(Notes::of(path)?.no_data.first().copied()), ..reading };
+        let (size, painter) = decoding(path, || {
+            let mut file = TiffFile::open(path, 0)?;
+            Ok((file.size, Painter::of(&mut file, &reading)?))
+        })?;
+        let with_overviews = |path: &Path| {
+            std::iter::once(path.to_owned())
+                .chain(sidecars::overview_file(path))
+                .flat_map(|path| Picture::all(&path))
+        };
+        let (mut masks, pictures): (Vec<_>, Vec<_>) = with_overviews(path).partition(|(_, is_mask)| *is_mask);
+        masks.extend(sidecars::mask_file(path).iter().flat_map(|path| with_overviews(path)));
+        let has_mask = masks.iter().any(|(mask, _)| mask.size == size);
+        let mut layers: Vec<Layer> = Vec::new();
+        for (picture, _) in pictures {
+            // Programs round an overview's size either way.
+            let is_halved = |depth: &u32| {
+                (0..2).all(|axis| picture.size[axis].abs_diff(size[axis] >> depth) <= usize::from(*depth > 0))
+            };
+            let Some(depth) =
+                (0..20).find(is_halved).filter(|&depth| layers.last().is_none_or(|last| last.depth < depth))
+            else {
+                continue;
+            };
+            let mask = masks
+                .iter()
+                .position(|(mask, _)| mask.size == picture.size)
+                .map(|found| masks.swap_remove(found).0);
+            if mask.is_some() == has_mask {
+                layers.push(Layer { depth, picture, mask });
+            }
+        }
+        Ok(Self { layers, painter, cache: Mutex::new((LruCache::unbounded(), 0)) })
+    }
+
+    pub fn size(&self) -> [usize; 2] {
+        self.layers[0].picture.size
+    }
+
+    pub(super) fn stretch(&self) -> Option<Stretch> {
+        self.painter.stretch()
+    }
+
+    /// The colour of no-data that can be found only with its surroundings.
+    pub(super) fn lossy_fill(&self) -> Option<[u8; 3]> {
+        self.painter.lossy_fill
+    }
+
+    /// Whether any window of any level can be read quickly from the file as it is.
+    pub fn is_ready(&self) -> bool {
+        let is_tiled = |layer: &Layer| layer.picture.chunk[0].max(layer.picture.chunk[1]) <= 2048;
+        let has_no_gaps = self.layers.windows(2).all(|pair| pair[1].depth - pair[0].depth <= 2);
+        let coarsest = self.layers.last().map_or(0, |layer| layer.picture.size.iter().product());
+        self.layers.iter().all(is_tiled)
+            && has_no_gaps
+            && coarsest <= COARSEST_PIXELS
+            && self.lossy_fill().is_none()
+    }
+
+    fn tile(&self, layer: &Layer, (column, row): (i64, i64)) -> Result<(Window, Arc<Image>)> {
+        let [width, height] = layer.picture.chunk.map(|side| side as i64);
+        let place = Window::new(column * width, row * height, width, height)
+            .within(Window::whole(layer.picture.size, 0));
+        let key = (layer.depth, column, row);
+        if let Some(tile) = lock(&self.cache).0.get(&key) {
+            return Ok((place, tile.clone()));
+        }
+        let mut tile = Image::new(place.size()[0], place.size()[1], [0; 4]);
+        layer.picture.each_chunk(place, |chunk, corner| self.painter.put(chunk, &mut tile, corner))?;
+        self.painter.finish(&mut tile);
+        if let Some(mask) = &layer.mask {
+            mask.each_chunk(place, |chunk, corner| put_mask(chunk, &mut tile, corner))?;
+        }
+        let (tile, bytes) = (Arc::new(tile), |tile: Arc<Image>| size_of_val(tile.data()));
+        let (tiles, taken) = &mut *lock(&self.cache);
+        *taken += bytes(tile.clone());
+        *taken -= tiles.put(key, tile.clone()).map_or(0, bytes);
+        while *taken > CACHE_BYTES {
+            *taken -= tiles.pop_lru().map_or(*taken, |(_, old)| bytes(old));
+        }
+        Ok((place, tile))
+    }
+
+    /// A window of the picture after it is halved `depth` times.
+    pub fn read(&self, depth: u32, window: Window) -> Result<Image> {
+        let layer = self.layers.iter().rfind(|layer| layer.depth <= depth).unwrap_or(&self.layers[0]);
+        let factor = 1 << (depth - layer.depth);
+        let wanted = window.finer(factor).within(Window::whole(self.size(), -(layer.depth as i32)));
+        let image = Mutex::new(Image::new(wanted.size()[0], wanted.size()[1], [0; 4]));
+        let paste = |&at: &(i64, i64)| {
+            self.tile(layer, at)
+                .map(|(place, tile)| lock(&image).paste(&tile, place.x - wanted.x, place.y - wanted.y))
+        };
+        let chunks = layer.picture.chunks_under(wanted);
+        if wanted.pixels() > SHARED_PIXELS {
+            chunks.par_iter().try_for_each(paste)
+        } else {
+            chunks.iter().try_for_each(paste)
+        }?;
+        let image = image.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner);
+        Ok(if factor == 1 {
+            image
+        } else {
+            resample::block_means(&image, factor as usize, [0, 0], window.size())
+        })
+    }
+}

@@ -1,0 +1,183 @@
+//! The imagery, ready for use: held whole if it is small, and otherwise read by window.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use super::document::Imagery;
+use super::files;
+use crate::error::At;
+use crate::formats::mosaic::{Mosaic, is_vrt};
+use crate::formats::{
+    Facts, Photo, Reading, TiffWindows, atomic, convert, is_tiff, no_data, read_facts, read_photo_as,
+};
+use crate::geo::{Georeference, Window};
+use crate::raster::colour::{Colour, mean, to_colour};
+use crate::raster::{Image, LabelMap, hash};
+use crate::segment::Segmenter;
+use crate::synth::{ImagerySource, InMemory, Sensor};
+use crate::{Job, Result};
+
+/// Imagery of up to this many pixels is held whole: 256 MB of them. Tests make do with less.
+const WHOLE_PIXELS: usize = if cfg!(test) { 3_000_000 } else { 64_000_000 };
+/// What can be made again from the project's files.
+const CACHE: &str = ".cache";
+/// Pixels that are looked at to find a class's colour.
+const COLOUR_SAMPLES: usize = 40_000;
+
+pub struct Ground {
+    pub georeference: Option<Georeference>,
+    pub segmenter: Segmenter,
+    /// The names of the bands, where any three can be shown.
+    pub bands: Vec<String>,
+    /// Whether a black or white border is to be seen.
+    pub has_collar: bool,
+    /// Why the imagery may lie in the wrong place.
+    pub doubt: Option<String>,
+    pub(super) source: Arc<dyn ImagerySource>,
+    pub(super) made_for: Imagery,
+    /// The whole picture, halved as often as `depth` says.
+    overview: Arc<Image>,
+    depth: u32,
+    sensor: OnceLock<Sensor>,
+}
+
+struct ByWindow(TiffWindows, u64);
+
+impl ImagerySource for ByWindow {
+    fn size(&self) -> [usize; 2] {
+        self.0.size()
+    }
+
+    fn fingerprint(&self) -> u64 {
+        self.1
+    }
+
+    fn read(&self, level: i32, window: Window) -> Result<Image> {
+        self.0.read(level.unsigned_abs(), window)
+    }
+}
+
+pub fn is_held_whole([width, height]: [usize; 2]) -> bool {
+    width * height <= WHOLE_PIXELS
+}
+
+/// The header of an image or a VRT.
+pub fn facts_of(path: &Path) -> Result<Facts> {
+    if is_vrt(path) { Mosaic::of_vrt(path).map(|mosaic| mosaic.facts) } else { read_facts(path) }
+}
+
+/// Changes with the imagery and how it is read. A copy of the project keeps it, unless the imagery is linked.
+fn key_of(path: &Path, imagery: &Imagery) -> Result<String> {
+    let parts = if is_vrt(path) { Mosaic::of_vrt(path)?.parts } else { Vec::new() };
+    let mut hasher = blake3::Hasher::new();
+    hasher.update(format!("{} {:?} {}", imagery.file, imagery.bands, imagery.drop_collar).as_bytes());
+    for file in parts.iter().map(|part| part.path.as_path()).chain([path]) {
+        let facts = file.metadata().at(file)?;
+        let changed = imagery.link.as_ref().and(facts.modified().ok());
+        hasher.update(format!(" {} {changed:?}", facts.len()).as_bytes());
+    }
+    Ok(files::short_hash(&hasher.finalize()))
+}
+
+/// A copy with tiles and overviews, which is made once.
+fn converted(root: &Path, path: &Path, imagery: &Imagery, key: &str, job: &Job) -> Result<PathBuf> {
+    let folder = files::resolve(root, CACHE)?;
+    let copy = folder.join(format!("{key}.tif"));
+    if copy.is_file() && TiffWindows::open(&copy, Reading::default()).is_ok() {
+        return Ok(copy);
+    }
+    std::fs::create_dir_all(&folder).at(&folder)?;
+    atomic::write(&folder.join(".gitignore"), b"*\n")?;
+    if is_vrt(path) {
+        convert::join(&Mosaic::of_vrt(path)?, imagery.reading(), &copy, job)?;
+    } else {
+        convert::convert(path, imagery.reading(), &copy, job)?;
+    }
+    Ok(copy)
+}
+
+/// Spares a copy of a project the conversion, where both lie on one disk.
+pub fn share_cache(root: &Path, copy: &Path) {
+    for entry in std::fs::read_dir(root.join(CACHE)).into_iter().flatten().flatten() {
+        let _ = std::fs::create_dir_all(copy.join(CACHE))
+            .and_then(|()| std::fs::hard_link(entry.path(), copy.join(CACHE).join(entry.file_name())));
+    }
+}
+
+impl Ground {
+    fn new(
+        imagery: &Imagery,
+        facts: Facts,
+        source: Arc<dyn ImagerySource>,
+        overview: Arc<Image>,
+        depth: u32,
+    ) -> Self {
+        let pixels = source.clone();
+        let segmenter = match depth {
+            0 => Segmenter::new(overview.clone()),
+            _ => Segmenter::by_window(overview.clone(), depth, source.size(), move |window| {
+                pixels.read(0, window)
+            }),
+        };
+        Self {
+            segmenter,
+            has_collar: no_data::has_collar(&overview),
+            doubt: facts.doubt(),
+            georeference: facts.georeference,
+            bands: facts.bands,
+            made_for: imagery.clone(),
+            sensor: OnceLock::new(),
+            source,
+            overview,
+            depth,
+        }
+    }
+
+    pub(super) fn of_photo(imagery: &Imagery, photo: Photo) -> Self {
+        let pixels = Arc::new(photo.pixels);
+        Self::new(imagery, photo.facts, Arc::new(InMemory::new(pixels.clone())), pixels, 0)
+    }
+
+    /// `path` is the imagery's file, in the project at `root` or linked.
+    pub(super) fn open(root: &Path, path: &Path, imagery: &Imagery, job: &Job) -> Result<Self> {
+        let facts = facts_of(path)?;
+        if is_held_whole(facts.size) && !is_vrt(path) {
+            return Ok(Self::of_photo(imagery, read_photo_as(path, imagery.reading(), job)?));
+        }
+        let key = key_of(path, imagery)?;
+        let may_serve = is_tiff(path) && facts.is_as_stored && !imagery.drop_collar;
+        let own = may_serve.then(|| TiffWindows::open(path, imagery.reading())).transpose()?;
+        let tiff = match own.filter(TiffWindows::is_ready) {
+            Some(tiff) => tiff,
+            None => TiffWindows::open(&converted(root, path, imagery, &key, job)?, Reading::default())?,
+        };
+        let depth = if is_held_whole(tiff.size()) { 0 } else { Segmenter::overview_depth(tiff.size()) };
+        let overview = tiff.read(depth, Window::whole(tiff.size(), -(depth as i32)))?;
+        Ok(Self::new(
+            imagery,
+            facts,
+            Arc::new(ByWindow(tiff, hash::fingerprint(&key))),
+            overview.into(),
+            depth,
+        ))
+    }
+
+    /// The softness and haze that the imagery seems to have.
+    pub fn sensor(&self) -> Result<Sensor> {
+        if let Some(known) = self.sensor.get() {
+            return Ok(*known);
+        }
+        let estimate = Sensor::estimate(&*self.source)?;
+        Ok(*self.sensor.get_or_init(|| estimate))
+    }
+
+    /// The mean colour of a class's pixels, if it has any.
+    pub fn colour_of(&self, labels: &LabelMap, class: u8) -> Option<Colour> {
+        let (pixels, width) = (self.overview.data(), self.overview.width());
+        let all = (0..pixels.len()).step_by((pixels.len() / COLOUR_SAMPLES) | 1);
+        let own: Vec<_> = all
+            .filter(|i| labels.roughly((i % width) << self.depth, (i / width) << self.depth) == class)
+            .collect();
+        (!own.is_empty()).then(|| mean(own.into_iter().map(|i| to_colour(pixels[i]))))
+    }
+}

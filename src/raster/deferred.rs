@@ -1,0 +1,61 @@
+//! The labels of a large image, whose borders are worked out only where someone looks.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use lru::LruCache;
+
+use super::block::Block;
+use crate::error::lock;
+
+/// Blocks that are kept: 32 MB of them, and several rows of the widest imagery.
+const KEPT: usize = 8192;
+
+/// What a deferred label map asks.
+pub trait Refiner: Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// Pixels a side of the cells that [`Self::roughly`] is good to.
+    fn cell(&self) -> usize;
+
+    fn roughly(&self, x: usize, y: usize) -> u8;
+
+    /// The same for every call, as long as the imagery can be read.
+    fn block(&self, column: usize, row: usize) -> Block;
+}
+
+pub struct Deferred {
+    pub refiner: Box<dyn Refiner>,
+    /// Tells it from every other.
+    pub serial: u64,
+    kept: Mutex<LruCache<(usize, usize), Block>>,
+}
+
+impl Deferred {
+    pub fn new(refiner: impl Refiner + 'static) -> Self {
+        static MADE: AtomicU64 = AtomicU64::new(0);
+        Self {
+            refiner: Box::new(refiner),
+            serial: MADE.fetch_add(1, Relaxed),
+            kept: Mutex::new(LruCache::unbounded()),
+        }
+    }
+
+    pub fn block(&self, column: usize, row: usize) -> Block {
+        if let Some(block) = lock(&self.kept).get(&(column, row)) {
+            return block.clone();
+        }
+        let block = self.refiner.block(column, row);
+        let mut kept = lock(&self.kept);
+        kept.put((column, row), block.clone());
+        if kept.len() > KEPT {
+            kept.pop_lru();
+        }
+        block
+    }
+}
+
+impl std::fmt::Debug for Deferred {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Deferred({})", self.serial)
+    }
+}
