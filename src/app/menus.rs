@@ -118,7 +118,7 @@ impl App {
     pub(super) fn obey(&mut self, command: Command) {
         match command {
             Command::OpenImage => {
-                self.shell.pick_many(Wanted::Files("Open an aerial image, or its tiles"), Self::open_images)
+                self.shell.pick_many(Wanted::Files("Open an aerial image, or its tiles"), Self::open_images);
             }
             Command::OpenProject => self.shell.pick(Wanted::Folder("Open a project's folder"), Self::open),
             Command::Demo => self.open_demo(),

@@ -142,7 +142,7 @@ impl Command {
                         haze.map(|Setting(haze)| Edit::SetHaze(haze)),
                     ];
                     Ok(Edit::Batch(edits.into_iter().flatten().collect()))
-                })?)
+                })?);
             }
             Self::Bookmark(BookmarkCommand::Add { dir, name, at, level }) => {
                 drop(change(&dir, |_| Ok(Edit::SetBookmark(Bookmark { name, at, level })))?);

@@ -58,7 +58,9 @@ impl Source {
             Self::Tiff(tiff) => tiff.read(0, around)?,
             Self::Whole(image) => image.crop(0, around.y as usize, size[0], around.size()[1]),
         };
-        fill.into_iter().for_each(|colour| no_data::clear_lossy(&mut image, colour));
+        if let Some(colour) = fill {
+            no_data::clear_lossy(&mut image, colour);
+        }
         if drop_collar {
             no_data::clear_collar_of_band(&mut image, [around.y == 0, around.bottom() == size[1] as i64]);
         }

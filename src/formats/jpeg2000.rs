@@ -115,7 +115,7 @@ pub fn read(bytes: &[u8], reading: &Reading, job: Option<&Job>) -> Result<Stored
     match coded.color_space() {
         ColorSpace::CMYK => colour_profile::inks_to_srgb(&mut image, None),
         ColorSpace::Icc { profile, .. } => {
-            colour_profile::to_srgb(&mut image, colour_profile::parse(Some(profile)).as_ref())
+            colour_profile::to_srgb(&mut image, colour_profile::parse(Some(profile)).as_ref());
         }
         _ => {}
     }

@@ -56,6 +56,7 @@ pub fn read(path: &Path, reading: &Reading, job: Option<&Job>) -> Result<Stored>
     let mut stored = Stored::of_camera(file.size, exif.as_ref(), file.bytes(Tag::Unknown(700)).as_deref());
     if model(&mut file).is_ok_and(|model| model == Model::Rgb) {
         stored.facts.bands = file.band_names();
+        stored.facts.bands.truncate(if file.is_ours() { 3 } else { usize::MAX });
     }
     if let Some(job) = job {
         check_size(file.size[0], file.size[1])?;
@@ -134,7 +135,7 @@ impl Painter {
         let byte = |sample: f32| nearest(sample.max(0.0)) as u8;
         match (self.bits == 8 && self.meaning.is_plain_rgb(), self.meaning.has_alpha()) {
             (true, false) => chunk.each_pixel(image, corner, |pixel, own| {
-                *pixel = [byte(own[0]), byte(own[1]), byte(own[2]), 255]
+                *pixel = [byte(own[0]), byte(own[1]), byte(own[2]), 255];
             }),
             (true, true) => chunk
                 .each_pixel(image, corner, |pixel, own| *pixel = [own[0], own[1], own[2], own[3]].map(byte)),
@@ -153,7 +154,7 @@ impl Painter {
 
 pub fn put_mask(chunk: &Chunk, image: &mut Image, corner: [i64; 2]) {
     chunk.each_pixel(image, corner, |pixel, samples| {
-        pixel[3] *= u8::from(samples.iter().any(|&value| value > 0.0))
+        pixel[3] *= u8::from(samples.iter().any(|&value| value > 0.0));
     });
 }
 
@@ -168,7 +169,9 @@ fn each_chunk(file: &mut TiffFile, job: &Job, mut put: impl FnMut(&Chunk)) -> Re
 fn read_pixels(path: &Path, file: &mut TiffFile, painter: &Painter, job: &Job) -> Result<Image> {
     let mut image = Image::new(file.size[0], file.size[1], [0; 4]);
     each_chunk(file, job, |chunk| painter.put(chunk, &mut image, [0; 2]))?;
-    painter.lossy_fill.into_iter().for_each(|colour| no_data::clear_lossy(&mut image, colour));
+    if let Some(colour) = painter.lossy_fill {
+        no_data::clear_lossy(&mut image, colour);
+    }
     painter.finish(&mut image);
     // JPEG has no alpha, so GIS programs keep no-data in a one-bit picture of its own.
     let mut others = (1..32).map_while(|index| TiffFile::open(path, index).ok());

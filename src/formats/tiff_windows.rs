@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::photo::{Reading, decoding};
 use super::samples::Stretch;
 use super::sidecars::{self, Notes};
-use super::tiff_file::TiffFile;
+use super::tiff_file::{Chunk, TiffFile};
 use super::tiff_photo::{MASK, Painter, put_mask};
 use crate::Result;
 use crate::error::lock;
@@ -54,18 +54,16 @@ impl Picture {
     }
 
     /// Calls `put` with each strip or tile under a window, and the window's corner.
-    fn each_chunk(
-        &self,
-        window: Window,
-        mut put: impl FnMut(&super::tiff_file::Chunk, [i64; 2]),
-    ) -> Result<()> {
+    fn each_chunk(&self, window: Window, mut put: impl FnMut(&Chunk, [i64; 2])) -> Result<()> {
         let idle = lock(&self.idle).pop();
         decoding(&self.path, || {
             let mut file = idle.map_or_else(|| TiffFile::open(&self.path, self.index), Ok)?;
             for (column, row) in self.chunks_under(window) {
                 let chunk =
                     file.chunk(row as usize * self.size[0].div_ceil(self.chunk[0]) + column as usize)?;
-                chunk.iter().for_each(|chunk| put(chunk, [window.x, window.y]));
+                if let Some(chunk) = chunk {
+                    put(&chunk, [window.x, window.y]);
+                }
             }
             lock(&self.idle).push(file);
             Ok(())

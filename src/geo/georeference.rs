@@ -106,6 +106,7 @@ impl Georeference {
                 ("needs a grid that Keyscale lacks", format!("about {}", Metres(metres)))
             }
             Doubt::OtherRegion => ("is known only for other regions", "some hundred metres".into()),
+            Doubt::Withdrawn => ("comes from an outdated definition", "some hundred metres, or more".into()),
             Doubt::NoShift => ("is not known", "some hundred metres".into()),
             Doubt::NoSmallShift => {
                 ("is not known", "a metre or two, if the datum is as modern as it looks".into())

@@ -100,7 +100,9 @@ impl Delivery {
             }
             to_text(&Document::new(imagery.clone())).map(String::into_bytes)
         })?;
-        ground.map(|ground| project.adopt_ground(ground));
+        if let Some(ground) = ground {
+            project.adopt_ground(ground);
+        }
         Ok(project)
     }
 }

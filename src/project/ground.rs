@@ -8,14 +8,15 @@ use super::files;
 use crate::error::At;
 use crate::formats::mosaic::{Mosaic, is_vrt};
 use crate::formats::{
-    Facts, Photo, Reading, TiffWindows, atomic, convert, is_tiff, no_data, read_facts, read_photo_as,
+    Facts, MAX_PIXELS, Photo, Reading, TiffWindows, atomic, convert, is_tiff, no_data, read_facts,
+    read_photo_as,
 };
 use crate::geo::{Georeference, Window};
 use crate::raster::colour::{Colour, mean, to_colour};
 use crate::raster::{Image, LabelMap, hash};
 use crate::segment::Segmenter;
 use crate::synth::{ImagerySource, InMemory, Sensor};
-use crate::{Job, Result};
+use crate::{Error, Job, Result};
 
 /// Imagery of up to this many pixels is held whole: 256 MB of them. Tests make do with less.
 const WHOLE_PIXELS: usize = if cfg!(test) { 3_000_000 } else { 64_000_000 };
@@ -141,15 +142,23 @@ impl Ground {
     /// `path` is the imagery's file, in the project at `root` or linked.
     pub(super) fn open(root: &Path, path: &Path, imagery: &Imagery, job: &Job) -> Result<Self> {
         let facts = facts_of(path)?;
-        if is_held_whole(facts.size) && !is_vrt(path) {
-            return Ok(Self::of_photo(imagery, read_photo_as(path, imagery.reading(), job)?));
+        let whole = || Ok(Self::of_photo(imagery, read_photo_as(path, imagery.reading(), job)?));
+        let can_be_whole = !is_vrt(path) && facts.size[0] * facts.size[1] <= MAX_PIXELS;
+        if can_be_whole && is_held_whole(facts.size) {
+            return whole();
         }
         let key = key_of(path, imagery)?;
         let may_serve = is_tiff(path) && facts.is_as_stored && !imagery.drop_collar;
         let own = may_serve.then(|| TiffWindows::open(path, imagery.reading())).transpose()?;
         let tiff = match own.filter(TiffWindows::is_ready) {
             Some(tiff) => tiff,
-            None => TiffWindows::open(&converted(root, path, imagery, &key, job)?, Reading::default())?,
+            None => match converted(root, path, imagery, &key, job) {
+                // A project on a full or read-only disk still opens, at the cost of memory.
+                Err(Error::File { path: at, .. }) if at.starts_with(root.join(CACHE)) && can_be_whole => {
+                    return whole();
+                }
+                copy => TiffWindows::open(&copy?, Reading::default())?,
+            },
         };
         let depth = if is_held_whole(tiff.size()) { 0 } else { Segmenter::overview_depth(tiff.size()) };
         let overview = tiff.read(depth, Window::whole(tiff.size(), -(depth as i32)))?;

@@ -26,7 +26,7 @@ fn scale(ui: &mut Ui, shell: &mut Shell, session: &mut Session, imagery: &Imager
             widgets::warning(ui, format!("The scale is {}. Correct it if that is wrong.", scale.source));
         }
         Some(scale) => {
-            widgets::hint(ui, format!("{width} × {height} pixels; the scale is {}.", scale.source))
+            widgets::hint(ui, format!("{width} × {height} pixels; the scale is {}.", scale.source));
         }
     }
 }

@@ -193,11 +193,15 @@ fn explore_shows_the_new_pixels_after_the_imagery_is_relinked() {
         let pictures = window.harness.output().shapes.iter().map(|clipped| clipped.shape.texture_id());
         pictures.filter(|texture| *texture != TextureId::default()).collect::<Vec<_>>()
     };
-    let before = drawn(&mut window);
-    let sand = saved(window.folder(), "sand.png", &mottled(96, 64, [200.0, 180.0, 140.0], 5.0));
-    let relink = window.project().relink(&window.document().imagery.file, &sand, &crate::Job::new());
-    window.edit(relink.unwrap());
-    let after = drawn(&mut window);
-    assert!(!after.is_empty());
-    assert!(after.iter().all(|texture| !before.contains(texture)));
+    // Real levels and synthesized ones have different stamps.
+    for (zoom, light) in [(0.0, 200.0), (3.0, 60.0)] {
+        window.harness.state_mut().workspace.as_mut().unwrap().map.camera.jump([48.0, 32.0], zoom);
+        let before = drawn(&mut window);
+        let sand = saved(window.folder(), "sand.png", &mottled(96, 64, [light; 3], 5.0));
+        let relink = window.project().relink(&window.document().imagery.file, &sand, &crate::Job::new());
+        window.edit(relink.unwrap());
+        let after = drawn(&mut window);
+        assert!(!after.is_empty());
+        assert!(after.iter().all(|texture| !before.contains(texture)), "at zoom {zoom}");
+    }
 }

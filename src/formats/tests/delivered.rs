@@ -31,8 +31,8 @@ fn every_format_gives_the_picture_and_its_place() {
         let path = sample_file(name);
         assert!(difference(&read(&path), &plain()) < 0.6, "{name}");
         assert_eq!(
-            corner(&path, 32612).map(|v| (100.0 * v).round()),
-            [54_002_400.0, 497_498_400.0],
+            corner(&path, 32612).map(|v| (100.0 * v).round() as i64),
+            [54_002_400, 497_498_400],
             "{name}"
         );
         assert_eq!(
@@ -42,11 +42,11 @@ fn every_format_gives_the_picture_and_its_place() {
         );
     }
     assert_eq!(
-        corner(&sample_file("degrees.jp2"), 4326).map(|v| (1e6 * v).round()),
-        [10_000_480.0, 59_999_680.0]
+        corner(&sample_file("degrees.jp2"), 4326).map(|v| (1e6 * v).round() as i64),
+        [10_000_480, 59_999_680]
     );
     assert!(difference(&read(&sample_file("tiles.mbtiles")), &plain()) < 0.6);
-    assert_eq!(corner(&sample_file("tiles.mbtiles"), 3857).map(|v| (10.0 * v).round()), [287.0, 5924.0]);
+    assert_eq!(corner(&sample_file("tiles.mbtiles"), 3857).map(|v| (10.0 * v).round() as i64), [287, 5924]);
 }
 
 #[test]

@@ -26,6 +26,8 @@ pub enum Doubt {
     /// No shift is known for a datum that looks like a modern one.
     NoSmallShift,
     NoShift,
+    /// The code is no longer in the registry, so an old definition stands in.
+    Withdrawn,
 }
 
 /// Between the map and degrees on its own datum.
@@ -114,7 +116,11 @@ impl Projector {
         let Some((datum, mut unshifted)) =
             datum.and_then(|datum| Some((datum.clone(), Self::unshifted(definition, &datum)?)))
         else {
-            return Self::as_stated(definition);
+            // The registry lacks the current systems that count south and west, too.
+            let is_withdrawn =
+                definition.code.is_some() && definition.datum.is_none() && !definition.text.contains("+axis");
+            let stated = Self::as_stated(definition)?;
+            return Some(Self { doubt: is_withdrawn.then_some(Doubt::Withdrawn).or(stated.doubt), ..stated });
         };
         if datum.epsg() == WGS84_DATUM {
             return Some(unshifted);
@@ -124,7 +130,7 @@ impl Projector {
             None if definition.text.contains("+towgs84") => return Self::as_stated(definition),
             None => {
                 unshifted.doubt =
-                    Some(lack_of_shift([datum.ellipsoid().semi_major_axis(), datum.ellipsoid().b()]))
+                    Some(lack_of_shift([datum.ellipsoid().semi_major_axis(), datum.ellipsoid().b()]));
             }
         }
         Some(unshifted)

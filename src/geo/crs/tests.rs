@@ -84,6 +84,7 @@ fn what_is_not_known_is_doubted() {
     assert_eq!(doubt(Crs::from_epsg(2263), 2263), None);
     assert_eq!(doubt(Crs::from_epsg(27700), 27700), Some(Doubt::NoGrid(2.0)));
     assert_eq!(doubt(Crs::from_text(&text_of(27700).replace("OSGB", "Mine")), 27700), Some(Doubt::NoShift));
+    assert_eq!(doubt(Crs::from_epsg(31463), 31467), Some(Doubt::Withdrawn));
     let local = Crs::from_text(r#"LOCAL_CS["Site",UNIT["Foot",0.3048,AUTHORITY["EPSG","9002"]]]"#).unwrap();
     assert!(local.projector([0.0; 2]).is_none());
     assert_eq!((local.epsg(), local.stated_unit()), (None, Some(0.3048)));

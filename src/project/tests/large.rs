@@ -63,9 +63,14 @@ fn large_imagery_is_converted_once_and_read_the_same_at_every_level() {
         let window = Window::whole(SIZE, -(depth as i32));
         let means = block_means(&image, 1 << depth, [0, 0], window.size());
         // A pixel that is mostly hole has no colour to compare.
-        let seen = tiff.read(depth, window).unwrap().zip(&means, |own, mean| if mean[3] < 200 { mean } else { own });
+        let seen =
+            tiff.read(depth, window).unwrap().zip(&means, |own, mean| if mean[3] < 200 { mean } else { own });
         assert!(difference(&seen, &means) < 2.0, "halved {depth} times");
     }
+    let unwritable = project.save_as(&folder.path().join("r"), &Job::new()).unwrap();
+    std::fs::remove_dir_all(unwritable.folder().join(".cache")).unwrap();
+    std::fs::write(unwritable.folder().join(".cache"), "in the way").unwrap();
+    assert!(whole(&unwritable) == image, "with no room for a copy, it is held whole");
     let direct = deliver(&folder.path().join("q"), &[copy], |delivery| delivery.link = true).unwrap();
     assert!(whole(&direct) == image);
     assert!(
@@ -115,7 +120,7 @@ fn a_collar_is_dropped_from_large_imagery_band_by_band() {
         if is_collar(x, y) || (x / 100, y / 100) == (9, 7) { [0, 0, 0, 255] } else { [99, 99, 99, 255] }
     });
     let project = deliver(&folder.path().join("p"), &[saved(folder.path(), "a.png", &image)], |delivery| {
-        delivery.drop_collar = true
+        delivery.drop_collar = true;
     });
     let shown = whole(&project.unwrap());
     assert!(shown.positions().all(|(x, y)| if is_collar(x, y) {
