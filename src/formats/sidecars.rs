@@ -41,7 +41,7 @@ fn esri_file(image: &Path) -> Option<(PathBuf, Crs)> {
     candidates
         .into_iter()
         .flatten()
-        .find_map(|path| Some((path.clone(), esri_crs(&text::read(&path).ok()?)?)))
+        .find_map(|path| Some((path.clone(), esri_crs(&text::read_leniently(&path).ok()?)?)))
 }
 
 /// The files that must travel with an image for it to stay what it is.
@@ -121,7 +121,7 @@ fn parse_notes(xml: &str) -> Option<Notes> {
 impl Notes {
     /// Notes that are not XML are passed over, as GDAL does.
     pub fn of(image: &Path) -> Result<Self> {
-        let xml = notes_file(image).map(|path| text::read(&path)).transpose()?;
+        let xml = notes_file(image).map(|path| text::read_leniently(&path)).transpose()?;
         Ok(xml.and_then(|xml| parse_notes(xml.trim())).unwrap_or_default())
     }
 
@@ -133,7 +133,7 @@ impl Notes {
             known.transform = world_file::read_beside(image)?;
         }
         if known.crs.is_none() && known.transform.is_some() {
-            let prj = prj_file(image).map(|path| text::read(&path)).transpose()?;
+            let prj = prj_file(image).map(|path| text::read_leniently(&path)).transpose()?;
             known.crs = prj.and_then(|text| Crs::from_text(&text)).or_else(|| Some(esri_file(image)?.1));
         }
         Ok(known)

@@ -25,8 +25,13 @@ pub fn read(path: &Path) -> Result<String> {
     decode(&read_bytes(path)?).map_err(|error| error.about(path))
 }
 
-/// UTF-8 or UTF-16, with or without a byte-order mark. Every kind of line end becomes `\n`.
-pub fn decode(bytes: &[u8]) -> Result<String> {
+/// For a file of which only the ASCII matters, so that names in any code page do no harm.
+pub fn read_leniently(path: &Path) -> Result<String> {
+    Ok(decode_leniently(&read_bytes(path)?).0)
+}
+
+/// Also says whether any bytes made no sense.
+fn decode_leniently(bytes: &[u8]) -> (String, bool) {
     let (encoding, skip) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
@@ -34,6 +39,13 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     });
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[skip..]);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    // Old Windows tools end a file with Ctrl+Z.
+    (text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').to_owned(), damaged)
+}
+
+/// UTF-8 or UTF-16, with or without a byte-order mark. Every kind of line end becomes `\n`.
+pub fn decode(bytes: &[u8]) -> Result<String> {
+    let (text, damaged) = decode_leniently(bytes);
     if damaged || text.contains('\0') {
         let line = text.lines().position(|line| line.contains(['\u{fffd}', '\0'])).unwrap_or(0) + 1;
         return Err(Error::invalid(
@@ -41,8 +53,7 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
             "Save the file as UTF-8",
         ));
     }
-    // Old Windows tools end a file with Ctrl+Z.
-    Ok(text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').to_owned())
+    Ok(text)
 }
 
 #[cfg(test)]

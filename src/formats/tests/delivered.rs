@@ -98,12 +98,15 @@ fn notes_beside_an_image_give_no_data_and_control_points() {
 }
 
 #[test]
-fn esris_metadata_gives_a_world_file_its_crs() {
+fn esris_metadata_in_a_code_page_gives_a_world_file_its_crs() {
     let folder = tempfile::tempdir().unwrap();
     let path = saved(folder.path(), "a.png", &plain());
     std::fs::write(folder.path().join("a.pgw"), "1\n0\n0\n-1\n4e5\n6e6").unwrap();
-    std::fs::write(folder.path().join("a.xml"), r#"<m><refSysID><identCode code="25833"/></refSysID></m>"#)
-        .unwrap();
+    std::fs::write(
+        folder.path().join("a.xml"),
+        b"<m>K\xf6ln<refSysID><identCode code='25833'/></refSysID></m>",
+    )
+    .unwrap();
     let project = Project::create(&folder.path().join("p"), &path, None, &Job::new()).unwrap();
     assert_eq!(project.georeference().unwrap().unwrap().crs.unwrap().epsg(), Some(25833));
 }
