@@ -1,6 +1,7 @@
 //! Reading and writing files. One reader serves imagery and keyframes, and goes by content.
 
 pub mod atomic;
+mod avif;
 mod bands;
 mod boxes;
 mod camera;
@@ -12,6 +13,7 @@ pub mod convert;
 pub mod fonts;
 mod geotiff_tags;
 mod hdr;
+mod heic;
 mod heif;
 mod jpeg;
 mod jpeg2000;

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::placement::Placement;
 use super::samples::Stretch;
 use super::sidecars::{self, Notes};
-use super::{Camera, heif, jpeg, jpeg2000, no_data, simple, tiff_photo, tile_store};
+use super::{Camera, avif, heic, jpeg, jpeg2000, no_data, simple, tiff_photo, tile_store};
 use crate::error::{At, contain};
 use crate::geo::Georeference;
 use crate::raster::Image;
@@ -218,8 +218,8 @@ fn read(path: &Path, mut reading: Reading, job: Option<&Job>) -> Result<Stored> 
         Kind::Jpeg => jpeg::read(&bytes()?, job.is_some()),
         Kind::Jpeg2000 => jpeg2000::read(&bytes()?, &reading, job),
         Kind::TileStore => tile_store::read(path, job),
-        Kind::Heic => heif::read_heic(&bytes()?, &reading, job.is_some()),
-        Kind::Avif => heif::read_avif(&bytes()?, job.is_some()),
+        Kind::Heic => heic::read(&bytes()?, &reading, job.is_some()),
+        Kind::Avif => avif::read(&bytes()?, job.is_some()),
         Kind::Png => simple::read(path, image::ImageFormat::Png, job),
         Kind::WebP => simple::read(path, image::ImageFormat::WebP, job),
         Kind::Bmp => simple::read(path, image::ImageFormat::Bmp, job),

@@ -234,6 +234,16 @@ impl TiffFile {
         [tiff_codecs::JPEG, tiff_codecs::WEBP].contains(&self.coding.compression)
     }
 
+    /// Refuses a file that ends before its last strip or tile, without reading any.
+    pub fn check_length(&self, length: u64) -> Result<()> {
+        let is_whole = self
+            .offsets
+            .iter()
+            .zip(&self.stored_bytes)
+            .all(|(start, bytes)| start.saturating_add(*bytes) <= length);
+        is_whole.then_some(()).ok_or_else(|| damaged("a strip or tile lies past its end"))
+    }
+
     /// Whether this program wrote it.
     pub fn is_ours(&mut self) -> bool {
         self.decoder.get_tag_ascii_string(Tag::Software).is_ok_and(|name| name == "Keyscale")

@@ -12,7 +12,7 @@ use super::sidecars::{self, Notes};
 use super::tiff_file::{Chunk, TiffFile};
 use super::tiff_photo::{MASK, Painter, put_mask};
 use crate::Result;
-use crate::error::lock;
+use crate::error::{At, lock};
 use crate::geo::Window;
 use crate::raster::{Image, resample};
 
@@ -103,6 +103,7 @@ impl TiffWindows {
             Reading { no_data: reading.no_data.or(Notes::of(path)?.no_data.first().copied()), ..reading };
         let (size, painter) = decoding(path, || {
             let mut file = TiffFile::open(path, 0)?;
+            file.check_length(path.metadata().at(path)?.len())?;
             Ok((file.size, Painter::of(&mut file, &reading)?))
         })?;
         let with_overviews = |path: &Path| {

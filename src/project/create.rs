@@ -9,7 +9,7 @@ use super::store::{build, copy_image, to_text};
 use super::{Project, files};
 use crate::error::At;
 use crate::formats::mosaic::{self, Mosaic, is_vrt};
-use crate::formats::{Facts, Reading, atomic, convert, read_photo_as, refuse_raw};
+use crate::formats::{Facts, Reading, TiffWindows, atomic, convert, is_tiff, read_photo_as, refuse_raw};
 use crate::geo::Metres;
 use crate::keyframe::{Credit, Measure, Scale};
 use crate::{Error, Job, Result};
@@ -86,6 +86,10 @@ impl Delivery {
         }
         let facts = ground::facts_of(image)?;
         let is_small = ground::is_held_whole(facts.size) && !is_vrt(image);
+        if !is_small && is_tiff(image) {
+            // A damaged file is refused by its own name, before gigabytes of it are copied.
+            TiffWindows::open(image, self.reading())?;
+        }
         let photo = is_small.then(|| read_photo_as(image, self.reading(), job)).transpose()?;
         let mut imagery = self.imagery(image, photo.as_ref().map_or(&facts, |photo| &photo.facts))?;
         imagery.link = self.link.then(|| std::path::absolute(image).at(image)).transpose()?;

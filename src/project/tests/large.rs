@@ -71,6 +71,10 @@ fn large_imagery_is_converted_once_and_read_the_same_at_every_level() {
     std::fs::remove_dir_all(unwritable.folder().join(".cache")).unwrap();
     std::fs::write(unwritable.folder().join(".cache"), "in the way").unwrap();
     assert!(whole(&unwritable) == image, "with no room for a copy, it is held whole");
+    let bytes = std::fs::read(&copy).unwrap();
+    std::fs::write(folder.path().join("cut.tif"), &bytes[..bytes.len() - 999]).unwrap();
+    let refusal = deliver(&folder.path().join("s"), &[folder.path().join("cut.tif")], |_| {}).err().unwrap();
+    assert!(refusal.to_string().contains("cut short"), "{refusal}");
     let direct = deliver(&folder.path().join("q"), &[copy], |delivery| delivery.link = true).unwrap();
     assert!(whole(&direct) == image);
     assert!(
