@@ -69,6 +69,8 @@ fn main() -> Result<ExitCode> {
             "library use p Meadow --class meadow".into(),
             "library use p Conifers --class forest".into(),
             format!("render p --level 4 --window {0},{0},1920,1080 --out out.png", 8 * side),
+            "labels export p --out labels.tif".into(),
+            "labels export p --out labels.png".into(),
         ];
         lines.iter().try_for_each(|line| run(scratch.path(), line))?;
     }

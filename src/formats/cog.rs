@@ -8,6 +8,7 @@ use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::Mutex;
 
+use rayon::prelude::*;
 use tiff::Directory;
 use tiff::decoder::ifd::Entry;
 use tiff::encoder::{TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard};
@@ -16,6 +17,7 @@ use tiff::tags::{Tag, Type};
 use super::atomic;
 use crate::error::{At, lock};
 use crate::geo::Georeference;
+use crate::raster::Plane;
 use crate::{Job, Result};
 
 /// Pixels a side of a tile.
@@ -87,6 +89,21 @@ impl<'a> CogWriter<'a> {
             (file.stream_position().at(self.path)?, bytes.len() as u64),
         );
         file.write_all(&bytes).at(self.path)
+    }
+
+    /// Takes a whole row of tiles, and fills them out with `blank`.
+    pub fn put_row<T: bytemuck::Pod + Send + Sync>(
+        &self,
+        overview: usize,
+        row: usize,
+        pixels: &Plane<T>,
+        blank: T,
+    ) -> Result<()> {
+        (0..pixels.width().div_ceil(TILE)).into_par_iter().try_for_each(|column| {
+            let mut tile = Plane::new(TILE, TILE, blank);
+            tile.paste(pixels, -((column * TILE) as i64), 0);
+            self.put(overview, column, row, bytemuck::cast_slice(tile.data()).to_vec())
+        })
     }
 
     pub fn finish(self, job: &Job) -> Result<()> {

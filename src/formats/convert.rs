@@ -4,8 +4,6 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use super::cog::{CogWriter, Layout, TILE};
 use super::mosaic::{Mosaic, Part};
 use super::photo::{Kind, Reading, kind, read_facts, read_photo_as};
@@ -85,11 +83,7 @@ fn write(layout: Layout, out: &Path, job: &Job, mut rows: impl FnMut(Window) -> 
         job.step(band.y as usize, levels[0][1])?;
         let (mut pixels, mut row) = (rows(band)?, band.y as usize / TILE);
         for (overview, [_, height]) in levels.iter().enumerate() {
-            (0..pixels.width().div_ceil(TILE)).into_par_iter().try_for_each(|column| {
-                let mut tile = Image::new(TILE, TILE, [0; 4]);
-                tile.paste(&pixels, -((column * TILE) as i64), 0);
-                writer.put(overview, column, row, tile.data().as_flattened().to_vec())
-            })?;
+            writer.put_row(overview, row, &pixels, [0; 4])?;
             let size = pixels.size().map(|side| side.div_ceil(2));
             let half = if pixels.is_solid() {
                 resample::halve(&pixels)

@@ -10,7 +10,7 @@ use image::codecs::jpeg::JpegEncoder;
 use super::{atomic, ending};
 use crate::error::{At, lock};
 use crate::raster::{Image, LabelMap, Rgba};
-use crate::{Error, Result};
+use crate::{Error, Job, Result};
 
 /// High enough that synthesized grain survives.
 const JPEG_QUALITY: u8 = 92;
@@ -150,21 +150,22 @@ pub fn save(path: &Path, image: &Image, note: &str) -> Result<()> {
     atomic::write_result(path, |out| out.write_all(&bytes).at(path))
 }
 
-/// A palette PNG whose indices are the class ids.
-pub fn label_png(labels: &LabelMap, palette: &[[u8; 3]]) -> std::io::Result<Vec<u8>> {
-    let ([width, height], mut bytes) = (labels.size(), Vec::new());
-    let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
+/// Writes a palette PNG whose indices are the class ids. `path` names it in errors.
+pub fn label_png(
+    (out, path): (impl Write, &Path),
+    labels: &LabelMap,
+    palette: &[[u8; 3]],
+    job: &Job,
+) -> Result<()> {
+    let [width, height] = labels.size();
+    let mut encoder = png::Encoder::new(out, width as u32, height as u32);
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_palette(palette.as_flattened());
-    let mut writer = encoder.write_header().map_err(png_failed)?;
-    let (mut rows, mut row) = (writer.stream_writer().map_err(png_failed)?, vec![0; width]);
-    for y in 0..height {
-        labels.read_row(0, y, &mut row);
-        rows.write_all(&row)?;
-    }
-    rows.finish().map_err(png_failed)?;
-    writer.finish().map_err(png_failed)?;
-    Ok(bytes)
+    let mut writer = encoder.write_header().map_err(png_failed).at(path)?;
+    let mut rows = writer.stream_writer().map_err(png_failed).at(path)?;
+    labels.each_row(job, |_, ids| rows.write_all(ids).at(path))?;
+    rows.finish().map_err(png_failed).at(path)?;
+    writer.finish().map_err(png_failed).at(path)
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use super::Project;
 use super::document::{Document, Layer, Mark};
-use super::ground::{Ground, is_held_whole};
+use super::ground::Ground;
 use super::samples::{Samples, present};
 use crate::error::lock;
 use crate::formats::class_raster::{ClassRaster, Value};
@@ -16,11 +16,19 @@ use crate::segment::{Evidence, Segmentation};
 use crate::synth::{DEFAULT_CACHE_BYTES, Engine, Scene, Surface, Terrain};
 use crate::{Error, Job, Result};
 
+/// A segmentation, and what it was made from.
+#[derive(Clone)]
+struct Labels {
+    document: Arc<Document>,
+    ground: Arc<Ground>,
+    segmentation: Arc<Segmentation>,
+}
+
 #[derive(Default)]
 pub struct Derived {
     ground: Mutex<Option<Arc<Ground>>>,
     layers: Mutex<Vec<(Layer, Arc<LabelMap>)>>,
-    labels: Mutex<Option<(Arc<Document>, Arc<Segmentation>)>>,
+    labels: Mutex<Option<Labels>>,
     pub(super) samples: Samples,
     engine: Mutex<Option<Engine>>,
     cache_bytes: Mutex<Option<usize>>,
@@ -46,7 +54,7 @@ impl Project {
     pub(crate) fn ground(&self, job: &Job) -> Result<Arc<Ground>> {
         let imagery = &self.document.imagery;
         if let Some(ground) =
-            lock(&self.derived.ground).clone().filter(|ground| ground.made_for.looks_like(imagery))
+            lock(&self.derived.ground).clone().filter(|ground| ground.serves(&self.root, imagery))
         {
             return Ok(ground);
         }
@@ -54,14 +62,6 @@ impl Project {
         let ground = Ground::open(&self.root, &path, imagery, job)?;
         self.check_fits(ground.source.size()).map_err(|error| error.about(&path))?;
         Ok(self.adopt_ground(ground))
-    }
-
-    /// Imagery that is read by window must be opened again once the project has moved.
-    pub(super) fn forget_ground_on_disk(&self) {
-        if !is_held_whole(self.document.imagery.size) || self.document.imagery.link.is_some() {
-            *lock(&self.derived.ground) = None;
-            *lock(&self.derived.labels) = None;
-        }
     }
 
     fn imagery_path(&self) -> Result<PathBuf> {
@@ -122,17 +122,20 @@ impl Project {
     pub(crate) fn known_segmentation(&self) -> Option<Arc<Segmentation>> {
         lock(&self.derived.labels)
             .clone()
-            .filter(|(document, _)| document.labels_like(&self.document))
-            .map(|(_, known)| known)
+            .filter(|known| known.document.labels_like(&self.document))
+            .filter(|known| known.ground.serves(&self.root, &self.document.imagery))
+            .map(|known| known.segmentation)
     }
 
     pub(crate) fn segmentation(&self, job: &Job) -> Result<Arc<Segmentation>> {
         if let Some(known) = self.known_segmentation() {
             return Ok(known);
         }
-        let made = Arc::new(self.ground(job)?.segmenter.segment(&self.evidence(job)?, job)?);
-        *lock(&self.derived.labels) = Some((self.document.clone(), made.clone()));
-        Ok(made)
+        let ground = self.ground(job)?;
+        let segmentation = Arc::new(ground.segmenter.segment(&self.evidence(job)?, job)?);
+        *lock(&self.derived.labels) =
+            Some(Labels { document: self.document.clone(), ground, segmentation: segmentation.clone() });
+        Ok(segmentation)
     }
 
     /// The class of every imagery pixel, segmented again if the strokes have changed.

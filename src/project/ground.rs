@@ -3,13 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use super::cache;
 use super::document::Imagery;
-use super::files;
-use crate::error::At;
 use crate::formats::mosaic::{Mosaic, is_vrt};
 use crate::formats::{
-    Facts, MAX_PIXELS, Photo, Reading, TiffWindows, atomic, convert, is_tiff, no_data, read_facts,
-    read_photo_as,
+    Facts, MAX_PIXELS, Photo, Reading, TiffWindows, is_tiff, no_data, read_facts, read_photo_as,
 };
 use crate::geo::{Georeference, Window};
 use crate::raster::colour::{Colour, mean, to_colour};
@@ -20,8 +18,6 @@ use crate::{Error, Job, Result};
 
 /// Imagery of up to this many pixels is held whole: 256 MB of them. Tests make do with less.
 const WHOLE_PIXELS: usize = if cfg!(test) { 3_000_000 } else { 64_000_000 };
-/// What can be made again from the project's files.
-const CACHE: &str = ".cache";
 /// Pixels that are looked at to find a class's colour.
 const COLOUR_SAMPLES: usize = 40_000;
 
@@ -35,7 +31,9 @@ pub struct Ground {
     /// Why the imagery may lie in the wrong place.
     pub doubt: Option<String>,
     pub(super) source: Arc<dyn ImagerySource>,
-    pub(super) made_for: Imagery,
+    made_for: Imagery,
+    /// The project whose files it goes on reading, if it is not held whole.
+    read_in: Option<PathBuf>,
     /// The whole picture, halved as often as `depth` says.
     overview: Arc<Image>,
     depth: u32,
@@ -67,44 +65,6 @@ pub fn facts_of(path: &Path) -> Result<Facts> {
     if is_vrt(path) { Mosaic::of_vrt(path).map(|mosaic| mosaic.facts) } else { read_facts(path) }
 }
 
-/// Changes with the imagery and how it is read. A copy of the project keeps it, unless the imagery is linked.
-fn key_of(path: &Path, imagery: &Imagery) -> Result<String> {
-    let parts = if is_vrt(path) { Mosaic::of_vrt(path)?.parts } else { Vec::new() };
-    let mut hasher = blake3::Hasher::new();
-    hasher.update(format!("{} {:?} {}", imagery.file, imagery.bands, imagery.drop_collar).as_bytes());
-    for file in parts.iter().map(|part| part.path.as_path()).chain([path]) {
-        let facts = file.metadata().at(file)?;
-        let changed = imagery.link.as_ref().and(facts.modified().ok());
-        hasher.update(format!(" {} {changed:?}", facts.len()).as_bytes());
-    }
-    Ok(files::short_hash(&hasher.finalize()))
-}
-
-/// A copy with tiles and overviews, which is made once.
-fn converted(root: &Path, path: &Path, imagery: &Imagery, key: &str, job: &Job) -> Result<PathBuf> {
-    let folder = files::resolve(root, CACHE)?;
-    let copy = folder.join(format!("{key}.tif"));
-    if copy.is_file() && TiffWindows::open(&copy, Reading::default()).is_ok() {
-        return Ok(copy);
-    }
-    std::fs::create_dir_all(&folder).at(&folder)?;
-    atomic::write(&folder.join(".gitignore"), b"*\n")?;
-    if is_vrt(path) {
-        convert::join(&Mosaic::of_vrt(path)?, imagery.reading(), &copy, job)?;
-    } else {
-        convert::convert(path, imagery.reading(), &copy, job)?;
-    }
-    Ok(copy)
-}
-
-/// Spares a copy of a project the conversion, where both lie on one disk.
-pub fn share_cache(root: &Path, copy: &Path) {
-    for entry in std::fs::read_dir(root.join(CACHE)).into_iter().flatten().flatten() {
-        let _ = std::fs::create_dir_all(copy.join(CACHE))
-            .and_then(|()| std::fs::hard_link(entry.path(), copy.join(CACHE).join(entry.file_name())));
-    }
-}
-
 impl Ground {
     fn new(
         imagery: &Imagery,
@@ -127,6 +87,7 @@ impl Ground {
             georeference: facts.georeference,
             bands: facts.bands,
             made_for: imagery.clone(),
+            read_in: None,
             sensor: OnceLock::new(),
             source,
             overview,
@@ -147,14 +108,16 @@ impl Ground {
         if can_be_whole && is_held_whole(facts.size) {
             return whole();
         }
-        let key = key_of(path, imagery)?;
+        let key = cache::key_of(path, imagery)?;
         let may_serve = is_tiff(path) && facts.is_as_stored && !imagery.drop_collar;
         let own = may_serve.then(|| TiffWindows::open(path, imagery.reading())).transpose()?;
         let tiff = match own.filter(TiffWindows::is_ready) {
             Some(tiff) => tiff,
-            None => match converted(root, path, imagery, &key, job) {
+            None => match cache::converted(root, path, imagery, &key, job) {
                 // A project on a full or read-only disk still opens, at the cost of memory.
-                Err(Error::File { path: at, .. }) if at.starts_with(root.join(CACHE)) && can_be_whole => {
+                Err(Error::File { path: at, .. })
+                    if at.starts_with(root.join(cache::FOLDER)) && can_be_whole =>
+                {
                     return whole();
                 }
                 copy => TiffWindows::open(&copy?, Reading::default())?,
@@ -162,13 +125,16 @@ impl Ground {
         };
         let depth = if is_held_whole(tiff.size()) { 0 } else { Segmenter::overview_depth(tiff.size()) };
         let overview = tiff.read(depth, Window::whole(tiff.size(), -(depth as i32)))?;
-        Ok(Self::new(
-            imagery,
-            facts,
-            Arc::new(ByWindow(tiff, hash::fingerprint(&key))),
-            overview.into(),
-            depth,
-        ))
+        let source = Arc::new(ByWindow(tiff, hash::fingerprint(&key)));
+        Ok(Self {
+            read_in: Some(root.to_owned()),
+            ..Self::new(imagery, facts, source, overview.into(), depth)
+        })
+    }
+
+    /// Whether the project at `root` can use it. A copy must not read its original's files.
+    pub(super) fn serves(&self, root: &Path, imagery: &Imagery) -> bool {
+        self.made_for.looks_like(imagery) && self.read_in.as_ref().is_none_or(|own| own == root)
     }
 
     /// The softness and haze that the imagery seems to have.

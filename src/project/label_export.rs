@@ -8,7 +8,7 @@ use super::label_import::polygon_coordinates;
 use crate::error::At;
 use crate::formats::class_raster::Value;
 use crate::formats::class_table::{self, Row};
-use crate::formats::cog::{self, CogWriter, Layout};
+use crate::formats::cog::{CogWriter, Layout, TILE};
 use crate::formats::polygons::{self, Polygon};
 use crate::formats::{atomic, ending, world_file, write};
 use crate::geo::nearest_turn;
@@ -28,10 +28,8 @@ impl Project {
     pub fn export_labels(&self, path: &Path, job: &Job) -> Result<()> {
         match ending(path).as_str() {
             "png" => {
-                atomic::write(
-                    path,
-                    &write::label_png(&*self.labels(job)?, &self.document.palette()).at(path)?,
-                )?;
+                let (labels, palette) = (self.labels(job)?, self.document.palette());
+                atomic::write_with(path, |out| write::label_png((out, path), &labels, &palette, job))?;
                 self.georeference()?.map_or(Ok(()), |place| world_file::write_beside(path, &place))?;
             }
             "tif" | "tiff" => self.write_geotiff(path, &*self.labels(job)?, job)?,
@@ -65,20 +63,22 @@ impl Project {
             description: "Class ids",
         };
         let (levels, writer) = (layout.levels(), CogWriter::new(path, layout)?);
-        for (overview, size) in levels.into_iter().enumerate() {
-            let tiles = Plane::new(size[0].div_ceil(cog::TILE), size[1].div_ceil(cog::TILE), ());
-            for (column, row) in tiles.positions() {
-                job.step(row, tiles.height())?;
-                let id = |i: usize| {
-                    labels.seen_at(
-                        -(overview as i32),
-                        (column * cog::TILE + i % cog::TILE) << overview,
-                        (row * cog::TILE + i / cog::TILE) << overview,
-                    )
-                };
-                writer.put(overview, column, row, (0..cog::TILE * cog::TILE).map(id).collect())?;
+        // The rows of each overview that do not yet make a row of tiles.
+        let mut waiting = vec![Vec::new(); levels.len()];
+        labels.each_row(job, |y, ids| {
+            for (overview, (rows, &[width, height])) in waiting.iter_mut().zip(&levels).enumerate() {
+                if y % (1 << overview) != 0 {
+                    break;
+                }
+                rows.extend(ids.iter().step_by(1 << overview));
+                let y = y >> overview;
+                if (y + 1) % TILE == 0 || y + 1 == height {
+                    let band = Plane::from_vec(width, y % TILE + 1, std::mem::take(rows));
+                    writer.put_row(overview, y / TILE, &band, 0)?;
+                }
             }
-        }
+            Ok(())
+        })?;
         writer.finish(job)
     }
 
@@ -88,12 +88,12 @@ impl Project {
         let coordinates = place.as_ref().and_then(|place| polygon_coordinates(place, None));
         let Some(convert) = place.zip(coordinates.as_ref()).and_then(|(place, to)| place.pixels_to(to))
         else {
-            return self.outlines(&labels, Some, job);
+            return self.outlines(&labels, |_, _| {}, Some, job);
         };
         let centre = convert(labels.size().map(|side| side as f64 / 2.0));
         let Some([centre, _]) = centre.filter(|_| coordinates.is_some_and(|degrees| degrees.crs.is_some()))
         else {
-            return self.outlines(&labels, convert, job);
+            return self.outlines(&labels, |_, _| {}, convert, job);
         };
         // GeoJSON wants what crosses the antimeridian cut there. The cut follows the pixels' edges.
         let unbroken = |pixel| convert(pixel).map(|[x, y]| [nearest_turn(x, centre, 360.0), y]);
@@ -104,18 +104,23 @@ impl Project {
         let [right, bottom] = labels.size().map(|side| side - 1);
         let turns =
             BTreeSet::from([turn_at(0, 0), turn_at(right, 0), turn_at(0, bottom), turn_at(right, bottom)]);
-        let mut polygons = Vec::new();
+        if turns == BTreeSet::from([0]) {
+            return self.outlines(&labels, |_, _| {}, unbroken, job);
+        }
+        let (mut polygons, columns) = (Vec::new(), (0..=right).collect::<Vec<_>>());
         for &turn in &turns {
-            let part =
-                match turns.len() {
-                    1 => labels.clone(),
-                    _ => LabelMap::from_fn(labels.size(), |x, y| {
-                        if turn_at(x, y) == turn { labels.get(x, y) } else { 0 }
-                    })
-                    .into(),
-                };
+            let drop_the_rest = |y: usize, ids: &mut [u8]| {
+                let first = turn_at(0, y);
+                let cut = columns.partition_point(|&x| turn_at(x, y) == first);
+                let (before, after) = ids.split_at_mut(cut);
+                for (part, own) in [(before, first), (after, turn_at(right, y))] {
+                    if own != turn {
+                        part.fill(0);
+                    }
+                }
+            };
             let point = |pixel| unbroken(pixel).map(|[x, y]| [x - 360.0 * f64::from(turn), y]);
-            polygons.extend(self.outlines(&part, point, job)?);
+            polygons.extend(self.outlines(&labels, drop_the_rest, point, job)?);
         }
         Ok(polygons)
     }
@@ -123,13 +128,14 @@ impl Project {
     fn outlines(
         &self,
         labels: &LabelMap,
+        change: impl Fn(usize, &mut [u8]),
         convert: impl Fn([f64; 2]) -> Option<[f64; 2]>,
         job: &Job,
     ) -> Result<Vec<Polygon>> {
         // Nine decimals of a degree are a tenth of a millimetre.
         let point = |pixel: [f32; 2]| Some(convert(pixel.map(f64::from))?.map(|v| (v * 1e9).round() / 1e9));
         let mut polygons = Vec::new();
-        for region in outline::regions(labels) {
+        for region in outline::regions(labels, change, job)? {
             job.check()?;
             let Ok(class) = self.document.class(region.class) else { continue };
             let rings =

@@ -127,7 +127,8 @@ impl Project {
                 "Check that it covers the same ground, and that its values are class ids or in the table";
             return Err(Error::file(path, "it gives no pixel of the imagery a class", fix));
         }
-        let bytes = write::label_png(&labels, &legend.document.palette()).at(path)?;
+        let mut bytes = Vec::new();
+        write::label_png((&mut bytes, path), &labels, &legend.document.palette(), job)?;
         let file = format!("labels/{}.png", files::short_hash(&blake3::hash(&bytes)));
         std::fs::create_dir_all(self.path_of("labels")?).at(&self.root)?;
         atomic::write(&self.path_of(&file)?, &bytes)?;

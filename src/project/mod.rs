@@ -2,6 +2,7 @@
 
 mod advice;
 mod built_in;
+mod cache;
 mod create;
 mod derived;
 mod document;

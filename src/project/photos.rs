@@ -100,7 +100,9 @@ impl Project {
         // Tracing every border of a large image would take minutes, so there the region follows the cells.
         let labels = self.labels(job)?;
         let (map, cell) = labels.cells().map_or((labels, 1), |(cells, side)| (cells.into(), side));
-        let region = outline::regions(&map).into_iter().find(|region| region.contains(x / cell, y / cell));
+        let region = outline::regions(&map, |_, _| {}, job)?
+            .into_iter()
+            .find(|region| region.contains(x / cell, y / cell));
         let [width, height] = self.document.imagery.size;
         let outside = || {
             Error::invalid(

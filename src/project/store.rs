@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use super::document::{Document, VERSION};
 use super::locks::{self, Lock};
-use super::{Edit, Project, built_in, files, ground};
+use super::{Edit, Project, built_in, cache, files};
 use crate::error::{At, lock};
 use crate::formats::{atomic, sidecars, text};
 use crate::{Error, Job, Result};
@@ -202,7 +202,7 @@ impl Project {
                 }
             }
             self.check_files()?;
-            ground::share_cache(&self.root, folder);
+            cache::share(&self.root, folder);
             to_text(&self.document).map(String::into_bytes)
         })?;
         lock(&self.derived.samples.copies).push(copy.root.clone());
@@ -219,7 +219,6 @@ impl Project {
             }
         }
         (self.root, self.saved) = (copy.root.clone(), copy.saved.clone());
-        self.forget_ground_on_disk();
         Ok(())
     }
 

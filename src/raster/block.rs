@@ -25,6 +25,15 @@ impl Block {
         }
     }
 
+    /// Copies a row's ids from column `x` on.
+    #[inline]
+    pub(super) fn read_row(&self, x: usize, y: usize, out: &mut [u8]) {
+        match self {
+            Self::Uniform(id) => out.fill(*id),
+            Self::Mixed(ids) => out.copy_from_slice(&ids[y * BLOCK + x..][..out.len()]),
+        }
+    }
+
     /// With the labelled pixels of `top` laid over it.
     pub fn overlaid(&self, top: &Self) -> Self {
         match (top, self) {

@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use lru::LruCache;
 
-use super::block::Block;
+use super::block::{BLOCK, Block};
+use crate::Result;
 use crate::error::lock;
 
 /// Blocks that are kept: 32 MB of them, and several rows of the widest imagery.
@@ -19,8 +20,8 @@ pub trait Refiner: Send + Sync + UnwindSafe + RefUnwindSafe {
 
     fn roughly(&self, x: usize, y: usize) -> u8;
 
-    /// The same for every call, as long as the imagery can be read.
-    fn block(&self, column: usize, row: usize) -> Block;
+    /// Fails where the imagery cannot be read.
+    fn block(&self, column: usize, row: usize) -> Result<Block>;
 }
 
 pub struct Deferred {
@@ -40,11 +41,14 @@ impl Deferred {
         }
     }
 
+    /// Where the imagery cannot be read, the cells stand in: whatever shows it there reports that.
     pub fn block(&self, column: usize, row: usize) -> Block {
         if let Some(block) = lock(&self.kept).get(&(column, row)) {
             return block.clone();
         }
-        let block = self.refiner.block(column, row);
+        let cell = |i| self.refiner.roughly(column * BLOCK + i % BLOCK, row * BLOCK + i / BLOCK);
+        let block =
+            self.refiner.block(column, row).unwrap_or_else(|_| Block::from_ids(&std::array::from_fn(cell)));
         let mut kept = lock(&self.kept);
         kept.put((column, row), block.clone());
         if kept.len() > KEPT {

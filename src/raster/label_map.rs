@@ -4,12 +4,17 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::Plane;
 use super::block::{BLOCK, Block};
 use super::deferred::{Deferred, Refiner};
+use crate::{Job, Result};
 
 /// Levels above this show too little of a border for it to be worked out.
 const ROUGH_ABOVE: i32 = -1;
+/// Rows of blocks that are worked out together: the height of a usual tile of imagery, which is so decoded once.
+const BAND: usize = 8;
 
 /// The class id of every pixel of the imagery; 0 means unlabelled.
 #[derive(Clone, Debug)]
@@ -85,7 +90,6 @@ impl LabelMap {
 
     /// Builds a map in parallel from each block's column and row.
     pub(crate) fn from_blocks(size: [usize; 2], block: impl Fn(usize, usize) -> Block + Sync) -> Self {
-        use rayon::prelude::*;
         let [across, down] = size.map(|v| v.div_ceil(BLOCK));
         let blocks = (0..across * down).into_par_iter().map(|i| block(i % across, i / across)).collect();
         Self { size, blocks: Plane::from_vec(across, down, blocks), deferred: None }
@@ -143,15 +147,38 @@ impl LabelMap {
     pub(crate) fn read_row(&self, mut x: usize, y: usize, mut out: &mut [u8]) {
         while !out.is_empty() {
             let (part, rest) = out.split_at_mut((BLOCK - x % BLOCK).min(out.len()));
-            match &*self.block(x / BLOCK, y / BLOCK) {
-                Block::Uniform(id) => part.fill(*id),
-                Block::Mixed(ids) => {
-                    part.copy_from_slice(&ids[y % BLOCK * BLOCK + x % BLOCK..][..part.len()]);
-                }
-            }
+            self.block(x / BLOCK, y / BLOCK).read_row(x % BLOCK, y % BLOCK, part);
             x += part.len();
             out = rest;
         }
+    }
+
+    /// Hands over every row, from the top down. A deferred map is worked out on the way, and fails
+    /// where its imagery cannot be read.
+    pub(crate) fn each_row(
+        &self,
+        job: &Job,
+        mut visit: impl FnMut(usize, &mut [u8]) -> Result<()>,
+    ) -> Result<()> {
+        let ([width, height], grid) = (self.size, self.grid());
+        let exact = |column, row| match &self.deferred {
+            Some(deferred) => job.check().and_then(|()| deferred.refiner.block(column, row)),
+            None => Ok(self.blocks[(column, row)].clone()),
+        };
+        let mut ids = vec![0; width];
+        for top in (0..grid.height()).step_by(BAND) {
+            job.step(top, grid.height())?;
+            let column = |column| (top..grid.height()).take(BAND).map(|row| exact(column, row)).collect();
+            let columns: Vec<Vec<Block>> =
+                (0..grid.width()).into_par_iter().map(column).collect::<Result<_>>()?;
+            for y in (top * BLOCK..height).take(BAND * BLOCK) {
+                for (column, part) in columns.iter().zip(ids.chunks_mut(BLOCK)) {
+                    column[y / BLOCK - top].read_row(0, y % BLOCK, part);
+                }
+                visit(y, &mut ids)?;
+            }
+        }
+        Ok(())
     }
 
     /// Any rectangle of ids; the map's edges repeat outward.

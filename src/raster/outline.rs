@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::LabelMap;
 use super::shapes::Point;
+use crate::{Job, Result};
 
 /// Four-connected pixels of one class, as runs in rows from the top down.
 pub struct Region {
@@ -12,8 +13,8 @@ pub struct Region {
     runs: Vec<(usize, Range<usize>)>,
 }
 
-/// Every region of a map, unlabelled ones included.
-pub fn regions(labels: &LabelMap) -> Vec<Region> {
+/// Every region of a map, unlabelled ones included, after `change` has been at each row.
+pub fn regions(labels: &LabelMap, change: impl Fn(usize, &mut [u8]), job: &Job) -> Result<Vec<Region>> {
     fn root(parents: &mut [usize], mut run: usize) -> usize {
         while parents[run] != run {
             parents[run] = parents[parents[run]];
@@ -21,11 +22,10 @@ pub fn regions(labels: &LabelMap) -> Vec<Region> {
         }
         run
     }
-    let [width, height] = labels.size();
     let (mut runs, mut parents) = (Vec::<(u8, usize, Range<usize>)>::new(), Vec::new());
-    let (mut row, mut above) = (vec![0; width], 0..0);
-    for y in 0..height {
-        labels.read_row(0, y, &mut row);
+    let mut above = 0..0;
+    labels.each_row(job, |y, row| {
+        change(y, row);
         let (first, mut x) = (runs.len(), 0);
         for ids in row.chunk_by(|a, b| a == b) {
             let (this, end) = (runs.len(), x + ids.len());
@@ -43,7 +43,8 @@ pub fn regions(labels: &LabelMap) -> Vec<Region> {
             x = end;
         }
         above = first..runs.len();
-    }
+        Ok(())
+    })?;
     let mut found = BTreeMap::new();
     for (index, (class, y, columns)) in runs.into_iter().enumerate() {
         found
@@ -52,7 +53,7 @@ pub fn regions(labels: &LabelMap) -> Vec<Region> {
             .runs
             .push((y, columns));
     }
-    found.into_values().collect()
+    Ok(found.into_values().collect())
 }
 
 impl Region {
@@ -112,7 +113,7 @@ mod tests {
         let size = [70, 33];
         let labels = LabelMap::from_fn(size, |x, y| (hash::at(3, x as i64 / 2, y as i64) % 5).min(2) as u8);
         let mut filled = LabelMap::new(size, 9);
-        for region in regions(&labels) {
+        for region in regions(&labels, |_, _| {}, &Job::new()).unwrap() {
             shapes::polygon(&region.rings(), size, |y, run| filled.fill(y, run, region.class));
         }
         assert_eq!(filled, labels);

@@ -37,7 +37,7 @@ impl Refiner for OnDemand {
         top.filter(|_| is_opaque(self.features.means.clamped(i, j))).unwrap_or(0)
     }
 
-    fn block(&self, column: usize, row: usize) -> Block {
+    fn block(&self, column: usize, row: usize) -> Result<Block> {
         let at = (column, row);
         let has_holes = refine::may_have_holes(at, &self.features);
         let needs_pixels =
@@ -45,8 +45,7 @@ impl Refiner for OnDemand {
         let window = Window::new(column as i64, row as i64, 1, 1)
             .finer(BLOCK as i64)
             .within(Window::whole(self.strokes.size(), 0));
-        // Whatever shows or exports the imagery here reports a read that fails. The cells' borders then stand in.
-        let image = needs_pixels.then(|| (self.read)(window).ok()).flatten();
+        let image = needs_pixels.then(|| (self.read)(window)).transpose()?;
         let pixels = image.as_ref().map(|image| Pixels { image, corner: [column, row].map(|v| v * BLOCK) });
         let spread = refine::block(at, pixels.filter(|_| self.follow_edges), &self.features, &self.verdicts);
         let spread = self
@@ -54,8 +53,8 @@ impl Refiner for OnDemand {
             .as_ref()
             .map_or(spread.clone(), |imported| imported.block(column, row).overlaid(&spread));
         let labels = spread.overlaid(&self.strokes.block(column, row));
-        pixels
+        Ok(pixels
             .filter(|_| has_holes)
-            .map_or(labels.clone(), |pixels| refine::block_without_no_data(&labels, at, pixels))
+            .map_or(labels.clone(), |pixels| refine::block_without_no_data(&labels, at, pixels)))
     }
 }

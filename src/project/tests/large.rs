@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::utm;
-use crate::formats::{Reading, TiffWindows, world_file};
+use crate::formats::{Reading, TiffWindows, read_photo_as, world_file};
 use crate::geo::{Affine, Crs, Georeference};
 use crate::raster::resample::block_means;
-use crate::raster::{Image, hash};
+use crate::raster::{Image, Plane, hash};
 use crate::testing::{difference, saved, shore};
-use crate::{Delivery, Edit, Job, Mark, Project, Shape, Window};
+use crate::{Delivery, Edit, Error, Job, Mark, Project, Shape, Window};
 
 const SIZE: [usize; 2] = [2101, 1503];
 
@@ -40,6 +40,22 @@ fn whole(project: &Project) -> Image {
     engine.picture(0, engine.bounds(0), &Job::new()).unwrap()
 }
 
+/// What a project's imagery has been converted to.
+fn copies(project: &Project) -> Vec<PathBuf> {
+    let cache = std::fs::read_dir(project.folder().join(".cache")).unwrap();
+    cache.flatten().map(|entry| entry.path()).filter(|path| path.extension().is_some()).collect()
+}
+
+fn painted_coast(folder: &Path) -> Project {
+    let mut project = deliver(&folder.join("p"), &[saved(folder, "a.png", &coast())], |_| {}).unwrap();
+    for (class, x) in [(1, 500.0), (2, 1700.0)] {
+        let stroke = Shape::Stroke { radius: 3.0, points: vec![[x, 300.0], [x, 1200.0]] };
+        let edits = vec![Edit::AddClass(format!("c{class}")), Edit::Mark(Mark::Paint(class, stroke))];
+        project.apply(Edit::Batch(edits)).unwrap();
+    }
+    project
+}
+
 /// A part of the shore as a tile in its place.
 fn tile(folder: &Path, name: &str, left: usize, width: usize) -> PathBuf {
     let path = saved(folder, name, &shore().crop(left, 0, width, 64));
@@ -52,9 +68,7 @@ fn large_imagery_is_converted_once_and_read_the_same_at_every_level() {
     let (folder, image) = (tempfile::tempdir().unwrap(), coast());
     let project =
         deliver(&folder.path().join("p"), &[saved(folder.path(), "a.png", &image)], |_| {}).unwrap();
-    let cache =
-        std::fs::read_dir(project.folder().join(".cache")).unwrap().flatten().map(|entry| entry.path());
-    let copy = cache.into_iter().find(|path| path.extension().is_some()).unwrap();
+    let copy = copies(&project).remove(0);
     let made = copy.metadata().unwrap().modified().unwrap();
     assert!(whole(&project) == image);
     assert_eq!(copy.metadata().unwrap().modified().unwrap(), made);
@@ -86,18 +100,7 @@ fn large_imagery_is_converted_once_and_read_the_same_at_every_level() {
 #[test]
 fn borders_on_large_imagery_are_refined_where_they_are_looked_at() {
     let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
-    let mut project =
-        Project::create(&folder.path().join("p"), &saved(folder.path(), "a.png", &coast()), None, &job)
-            .unwrap();
-    for (class, x) in [(1, 500.0), (2, 1700.0)] {
-        let stroke = Shape::Stroke { radius: 3.0, points: vec![[x, 300.0], [x, 1200.0]] };
-        project
-            .apply(Edit::Batch(vec![
-                Edit::AddClass(format!("c{class}")),
-                Edit::Mark(Mark::Paint(class, stroke)),
-            ]))
-            .unwrap();
-    }
+    let mut project = painted_coast(folder.path());
     let (labels, image) = (project.labels(&job).unwrap(), coast());
     let truth = |x, y| if image[(x, y)][3] == 0 { 0 } else { 1 + u8::from(is_water(x, y)) };
     let wrong = |label: &dyn Fn(usize, usize) -> u8| {
@@ -114,6 +117,59 @@ fn borders_on_large_imagery_are_refined_where_they_are_looked_at() {
     std::fs::remove_dir_all(old).unwrap();
     project.apply(project.fill([2000, 5], 1, &job).unwrap()).unwrap();
     assert_eq!(project.labels(&job).unwrap().get(1900, 1400), 1);
+}
+
+#[test]
+fn labels_of_large_imagery_are_exported_exactly_or_not_at_all() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let project = painted_coast(folder.path());
+    let (labels, palette) = (project.labels(&job).unwrap(), project.document().palette());
+    let expected = |depth: u32| {
+        let [width, height] = Window::whole(SIZE, -(depth as i32)).size();
+        Plane::from_fn(width, height, |x, y| palette[usize::from(labels.get(x << depth, y << depth))])
+    };
+    let colours = |image: Image| image.map(|[r, g, b, _]| [r, g, b]);
+    let [png, tiff] = ["out.png", "out.tif"].map(|name| folder.path().join(name));
+    project.export_labels(&png, &job).and_then(|()| project.export_labels(&tiff, &job)).unwrap();
+    assert!(colours(read_photo_as(&png, Reading::default(), &job).unwrap().pixels) == expected(0));
+    let tiff = TiffWindows::open(&tiff, Reading::default()).unwrap();
+    for depth in 0..5 {
+        let read = tiff.read(depth, Window::whole(SIZE, -(depth as i32))).unwrap();
+        assert!(colours(read) == expected(depth), "halved {depth} times");
+    }
+
+    // The copy reads its own file, and has read only an overview when its disk goes away.
+    let copy = project.save_as(&folder.path().join("copy"), &job).unwrap();
+    copy.labels(&job).unwrap();
+    let (file, cancelled) = (copies(&copy).remove(0), Job::new());
+    cancelled.cancel();
+    std::fs::File::options().write(true).open(&file).unwrap().set_len(4000).unwrap();
+    for out in ["lost.png", "lost.tif", "lost.geojson"].map(|name| folder.path().join(name)) {
+        assert!(matches!(copy.export_labels(&out, &cancelled), Err(Error::Cancelled)), "{out:?}");
+        assert!(matches!(copy.export_labels(&out, &job), Err(Error::File { path, .. }) if path == file));
+        assert!(!out.exists());
+    }
+}
+
+#[test]
+fn a_conversion_follows_the_side_files_and_old_ones_go() {
+    let folder = tempfile::tempdir().unwrap();
+    let stripes = Image::from_fn(SIZE[0], SIZE[1], |x, _| [x as u8 % 4, x as u8 % 4, x as u8 % 4, 255]);
+    let image = saved(folder.path(), "a.png", &stripes);
+    let project = deliver(&folder.path().join("p"), &[image], |delivery| delivery.link = true).unwrap();
+    let holes_with = |notes: &str| {
+        let bands = format!("<PAMRasterBand>{notes}</PAMRasterBand>").repeat(3);
+        std::fs::write(folder.path().join("a.png.aux.xml"), format!("<PAMDataset>{bands}</PAMDataset>"))
+            .unwrap();
+        let shown = whole(&project);
+        (0..4).filter(|&x| shown[(x, 0)][3] == 0).collect::<Vec<_>>()
+    };
+    assert_eq!(holes_with("<Histograms/>"), [0; 0]);
+    assert_eq!(copies(&project).len(), 1, "statistics change no pixel");
+    for value in [1, 2] {
+        assert_eq!(holes_with(&format!("<NoDataValue>{value}</NoDataValue>")), [value]);
+    }
+    assert_eq!(copies(&project).len(), 2);
 }
 
 #[test]
