@@ -14,6 +14,9 @@ use crate::{Error, Result};
 /// Twice what the largest phone sensor has.
 const MAX_HEIC_PIXELS: u64 = 400_000_000;
 const MAX_HEIC_SIDE: u32 = 65_535;
+/// What the decoder takes in one piece. Phones store a grid of small pieces.
+const MAX_PIECE_PIXELS: u64 = 1 << 26;
+const MAX_PIECE_SIDE: u32 = 16_384;
 
 /// One of the steps that lead from the coded picture to the one that is shown.
 #[derive(Clone, Copy)]
@@ -149,6 +152,30 @@ fn decode_heic(bytes: &[u8], settings: &hpvcd::HeicSettings) -> Result<Image> {
     Ok(image)
 }
 
+/// The sizes of the coded pictures: the whole, or each tile of a grid.
+fn pieces(bytes: &[u8]) -> Vec<[u32; 2]> {
+    let items = gamut_isobmff::read(bytes).map(|file| file.items).unwrap_or_default();
+    let size = |property: Property| match property.kind {
+        PropertyKind::ImageSpatialExtents { width, height } => Some([width, height]),
+        _ => None,
+    };
+    let coded = items.into_iter().filter(|item| &item.item_type == b"hvc1");
+    coded.flat_map(|item| item.properties).filter_map(size).collect()
+}
+
+fn check_limits(bytes: &[u8], [width, height]: [u32; 2]) -> Result<()> {
+    let exceeds = |[w, h]: [u32; 2], side, pixels| w.max(h) > side || u64::from(w) * u64::from(h) > pixels;
+    let limit = if exceeds([width, height], MAX_HEIC_SIDE, MAX_HEIC_PIXELS) {
+        "HEIC, which is 400 megapixels and 65,535 a side"
+    } else if pieces(bytes).into_iter().any(|piece| exceeds(piece, MAX_PIECE_SIDE, MAX_PIECE_PIXELS)) {
+        "a HEIC that is not stored in tiles, which is 67 megapixels and 16,384 a side"
+    } else {
+        return Ok(());
+    };
+    let cause = format!("{width}x{height} pixels is past the limit for {limit}");
+    Err(Error::invalid(cause, "Convert it to JPEG or TIFF"))
+}
+
 pub fn read(bytes: &[u8], reading: &Reading, with_pixels: bool) -> Result<Stored> {
     if !boxes(bytes).any(|(kind, _)| kind == b"mdat") && gamut_isobmff::read(bytes).is_err() {
         return Err(damaged("its end is missing"));
@@ -162,11 +189,7 @@ pub fn read(bytes: &[u8], reading: &Reading, with_pixels: bool) -> Result<Stored
         hpvcd::ParseLimits { max_dimension: u32::MAX, max_pixels: u64::MAX, ..settings.limits };
     let info = hpvcd::read_heic_info_with_limits(bytes, &header_limits).map_err(damaged)?;
     let mut size = check_size(info.width as usize, info.height as usize)?;
-    if info.width.max(info.height) > MAX_HEIC_SIDE || info.pixel_count() > MAX_HEIC_PIXELS {
-        let cause =
-            format!("{}x{} pixels is past the limit for HEIC, which is 400 megapixels", size[0], size[1]);
-        return Err(Error::invalid(cause, "Convert it to JPEG or TIFF"));
-    }
+    check_limits(bytes, [info.width, info.height])?;
     let undo = undoing(info.orientation);
     let reframed = reframing(bytes, if undo >= 5 { [size[1], size[0]] } else { size });
     let is_reframed = reframed.is_some();

@@ -100,7 +100,11 @@ impl Delivery {
                 copy_image(image, &own, job)?;
             }
             if ground.is_none() {
-                ground = Some(Ground::open(folder, &own, &imagery, job)?);
+                // The copy goes with the failed project, so the message names the original.
+                ground = Some(Ground::open(folder, &own, &imagery, job).map_err(|error| match error {
+                    Error::File { path, cause, fix } if path == own => Error::file(image, cause, fix),
+                    other => other,
+                })?);
             }
             to_text(&Document::new(imagery.clone())).map(String::into_bytes)
         })?;

@@ -1,9 +1,9 @@
 //! A window for tests, which waits for its workers after every action.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use eframe::egui::{Event, Key, Modifiers, PointerButton, Pos2};
+use eframe::egui::{DroppedFile, Event, Key, Modifiers, PointerButton, Pos2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{By, NodeT, Queryable};
 
@@ -12,6 +12,19 @@ use crate::app::map::{Camera, Spot};
 use crate::app::session::Step;
 use crate::app::workspace::Workspace;
 use crate::{Document, Edit, Job, Project};
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
 
 pub struct Driver {
     pub harness: Harness<'static, App>,
@@ -198,6 +211,13 @@ impl Driver {
     /// Answers the file dialog.
     pub fn answer_with(&mut self, path: &Path) {
         self.type_line(&path.to_string_lossy());
+    }
+
+    pub fn drop_files(&mut self, paths: &[PathBuf]) {
+        for path in paths {
+            self.harness.input_mut().dropped_files.push(Arc::new(Dropped(path.clone())));
+        }
+        self.settle();
     }
 
     pub fn hover(&mut self, spot: Spot) {

@@ -58,6 +58,19 @@ fn the_whole_loop_from_an_image_to_a_saved_dive() {
 }
 
 #[test]
+fn tiles_that_are_dropped_together_become_one_image() {
+    let (mut window, tile) = (Driver::start(1.0), shore());
+    let tiles = [("west", 0), ("east", tile.width())].map(|(name, left)| {
+        let path = saved(window.folder(), &format!("{name}.png"), &tile);
+        let place = format!("1\n0\n0\n-1\n{}\n4975000\n", 540_000 + left);
+        std::fs::write(path.with_extension("pgw"), place).unwrap();
+        path
+    });
+    window.drop_files(&tiles);
+    assert_eq!(window.document().imagery.size, [2 * tile.width(), tile.height()]);
+}
+
+#[test]
 fn the_demo_dives_within_two_clicks() {
     let mut window = Driver::start(1.0);
     window.click("Try the demo");

@@ -166,6 +166,20 @@ fn a_heic_is_cropped_turned_and_mirrored_in_order_but_not_under_a_project_of_for
 }
 
 #[test]
+fn a_heic_too_large_for_one_piece_is_refused_as_that_and_not_as_damaged() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut container = gamut_isobmff::read(&std::fs::read(sample_file("hole.heic")).unwrap()).unwrap();
+    for property in container.items.iter_mut().flat_map(|item| &mut item.properties) {
+        if let PropertyKind::ImageSpatialExtents { width, height } = &mut property.kind {
+            (*width, *height) = (9000, 8000);
+        }
+    }
+    let path = file(folder.path(), &gamut_isobmff::write(&container).unwrap());
+    let message = read_facts(&path).unwrap_err().to_string();
+    assert!(message.contains("not stored in tiles"), "{message}");
+}
+
+#[test]
 fn a_raw_file_is_refused_as_one() {
     let folder = tempfile::tempdir().unwrap();
     let dng = tiff::<u8>(1, 1, 1, &[&[7]], &[(Tag::Unknown(50706), &[1, 4])], "");

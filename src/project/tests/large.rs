@@ -263,3 +263,13 @@ fn linked_imagery_stays_where_it_lies_and_is_relinked_when_it_moves() {
     assert!(whole(&copy) == shore());
     assert!(!copy.folder().join("imagery").exists());
 }
+
+#[test]
+fn large_imagery_that_fails_to_convert_is_named_where_it_lies() {
+    let folder = tempfile::tempdir().unwrap();
+    let image = saved(folder.path(), "a.png", &coast());
+    let whole = std::fs::read(&image).unwrap();
+    std::fs::write(&image, &whole[..whole.len() / 2]).unwrap();
+    let refused = deliver(&folder.path().join("p"), std::slice::from_ref(&image), |_| {}).err();
+    assert!(matches!(&refused, Some(Error::File { path, .. }) if *path == image), "{refused:?}");
+}
