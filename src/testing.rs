@@ -6,6 +6,7 @@ use std::sync::Arc;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::formats::{read_photo, write};
+use crate::geo::{Affine, Crs, Georeference};
 use crate::raster::colour::{brightness, to_pixel};
 use crate::raster::filter::{blur, rms};
 use crate::raster::{Image, LabelMap, hash};
@@ -35,6 +36,13 @@ pub fn demo_photo(name: &str) -> PathBuf {
 /// A file as another program wrote it.
 pub fn sample_file(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(name)
+}
+
+pub fn utm(pixel: f64, west: f64) -> Georeference {
+    Georeference {
+        transform: Affine([pixel, 0.0, 500_000.0 + west, 0.0, -pixel, 5_000_000.0]),
+        crs: Crs::from_epsg(32631),
+    }
 }
 
 pub fn gravel() -> Image {

@@ -22,7 +22,7 @@ pub fn read(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
     }
     // A cropped picture's size is left to the decoder to work out.
     if !with_pixels && item.clean_aperture().is_none() {
-        return Ok(stored(bytes, size, None));
+        return Ok(stored(bytes, gamut_isobmff::read(bytes).ok().as_ref(), size, None));
     }
     // The decoder refuses a picture with an ICC profile, so it is given a copy without one.
     let mut plain = container.image().as_isobmff().clone();
@@ -52,7 +52,7 @@ pub fn read(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
             colour_profile::parse(item.icc_profile()).or_else(primaries).as_ref(),
         );
     }
-    Ok(stored(bytes, image.size(), Some(image)))
+    Ok(stored(bytes, gamut_isobmff::read(bytes).ok().as_ref(), image.size(), Some(image)))
 }
 
 /// Hands the container's coded pictures to the AV1 decoder.

@@ -1,6 +1,6 @@
 //! HEIC, as phones save it: framed, with its alpha, and in the range of an ordinary screen.
 
-use gamut_isobmff::{ItemReference, Property, PropertyKind};
+use gamut_isobmff::{IsoBmffImage, ItemReference, Property, PropertyKind};
 use hpvcd::{ImageBuffer, Orientation, SampleBuf};
 
 use super::boxes::boxes;
@@ -29,8 +29,7 @@ enum Step {
 
 /// The steps of a picture that is mirrored or cropped, and the size that they leave. The decoder
 /// gets the others right itself.
-fn reframing(bytes: &[u8], mut size: [usize; 2]) -> Option<(Vec<Step>, [usize; 2])> {
-    let file = gamut_isobmff::read(bytes).ok()?;
+fn reframing(file: &IsoBmffImage, mut size: [usize; 2]) -> Option<(Vec<Step>, [usize; 2])> {
     let item = file.items.iter().find(|item| item.id == file.primary_item_id)?;
     let (mut steps, mut is_needed) = (Vec::new(), false);
     for property in &item.properties {
@@ -121,8 +120,8 @@ fn heic_pixels(decoded: &hpvcd::DecodedImage) -> Image {
 
 /// A copy of the file whose main picture is its alpha. The decoder passes over an alpha that is
 /// tiled, but reads any main picture.
-fn alpha_as_picture(bytes: &[u8]) -> Option<Vec<u8>> {
-    let mut file = gamut_isobmff::read(bytes).ok()?;
+fn alpha_as_picture(file: &IsoBmffImage) -> Option<Vec<u8>> {
+    let mut file = file.clone();
     let is_turn =
         |property: &Property| matches!(property.kind, PropertyKind::Rotation(_) | PropertyKind::Mirror(_));
     let is_alpha = |property: &Property| matches!(&property.kind, PropertyKind::AuxiliaryType { aux_type, .. } if aux_type.ends_with(":alpha") || aux_type.ends_with("auxid:1"));
@@ -141,11 +140,11 @@ fn alpha_as_picture(bytes: &[u8]) -> Option<Vec<u8>> {
     gamut_isobmff::write(&file).ok()
 }
 
-fn decode_heic(bytes: &[u8], settings: &hpvcd::HeicSettings) -> Result<Image> {
+fn decode_heic(bytes: &[u8], file: Option<&IsoBmffImage>, settings: &hpvcd::HeicSettings) -> Result<Image> {
     let decode = |bytes: &[u8]| hpvcd::decode_heic_with_settings(bytes, settings).map_err(damaged);
     let decoded = decode(bytes)?;
     let mut image = heic_pixels(&decoded);
-    if let Some(alpha) = decoded.alpha.is_none().then(|| alpha_as_picture(bytes)).flatten() {
+    if let Some(alpha) = file.filter(|_| decoded.alpha.is_none()).and_then(alpha_as_picture) {
         let alpha = resample::resize(&heic_pixels(&decode(&alpha)?), image.width(), image.height());
         image = image.zip(&alpha, |[r, g, b, _], [_, alpha, ..]| [r, g, b, alpha]);
     }
@@ -153,21 +152,21 @@ fn decode_heic(bytes: &[u8], settings: &hpvcd::HeicSettings) -> Result<Image> {
 }
 
 /// The sizes of the coded pictures: the whole, or each tile of a grid.
-fn pieces(bytes: &[u8]) -> Vec<[u32; 2]> {
-    let items = gamut_isobmff::read(bytes).map(|file| file.items).unwrap_or_default();
-    let size = |property: Property| match property.kind {
+fn pieces(file: &IsoBmffImage) -> impl Iterator<Item = [u32; 2]> {
+    let size = |property: &Property| match property.kind {
         PropertyKind::ImageSpatialExtents { width, height } => Some([width, height]),
         _ => None,
     };
-    let coded = items.into_iter().filter(|item| &item.item_type == b"hvc1");
-    coded.flat_map(|item| item.properties).filter_map(size).collect()
+    let coded = file.items.iter().filter(|item| &item.item_type == b"hvc1");
+    coded.flat_map(|item| &item.properties).filter_map(size)
 }
 
-fn check_limits(bytes: &[u8], [width, height]: [u32; 2]) -> Result<()> {
+fn check_limits(file: Option<&IsoBmffImage>, [width, height]: [u32; 2]) -> Result<()> {
     let exceeds = |[w, h]: [u32; 2], side, pixels| w.max(h) > side || u64::from(w) * u64::from(h) > pixels;
     let limit = if exceeds([width, height], MAX_HEIC_SIDE, MAX_HEIC_PIXELS) {
         "HEIC, which is 400 megapixels and 65,535 a side"
-    } else if pieces(bytes).into_iter().any(|piece| exceeds(piece, MAX_PIECE_SIDE, MAX_PIECE_PIXELS)) {
+    } else if file.into_iter().flat_map(pieces).any(|piece| exceeds(piece, MAX_PIECE_SIDE, MAX_PIECE_PIXELS))
+    {
         "a HEIC that is not stored in tiles, which is 67 megapixels and 16,384 a side"
     } else {
         return Ok(());
@@ -177,7 +176,9 @@ fn check_limits(bytes: &[u8], [width, height]: [u32; 2]) -> Result<()> {
 }
 
 pub fn read(bytes: &[u8], reading: &Reading, with_pixels: bool) -> Result<Stored> {
-    if !boxes(bytes).any(|(kind, _)| kind == b"mdat") && gamut_isobmff::read(bytes).is_err() {
+    let file = gamut_isobmff::read(bytes).ok();
+    let file = file.as_ref();
+    if file.is_none() && !boxes(bytes).any(|(kind, _)| kind == b"mdat") {
         return Err(damaged("its end is missing"));
     }
     let mut settings = hpvcd::HeicSettings::default();
@@ -189,11 +190,11 @@ pub fn read(bytes: &[u8], reading: &Reading, with_pixels: bool) -> Result<Stored
         hpvcd::ParseLimits { max_dimension: u32::MAX, max_pixels: u64::MAX, ..settings.limits };
     let info = hpvcd::read_heic_info_with_limits(bytes, &header_limits).map_err(damaged)?;
     let mut size = check_size(info.width as usize, info.height as usize)?;
-    check_limits(bytes, [info.width, info.height])?;
+    check_limits(file, [info.width, info.height])?;
     let undo = undoing(info.orientation);
-    let reframed = reframing(bytes, if undo >= 5 { [size[1], size[0]] } else { size });
+    let reframed = file.and_then(|file| reframing(file, if undo >= 5 { [size[1], size[0]] } else { size }));
     let is_reframed = reframed.is_some();
-    let mut pixels = with_pixels.then(|| decode_heic(bytes, &settings)).transpose()?;
+    let mut pixels = with_pixels.then(|| decode_heic(bytes, file, &settings)).transpose()?;
     if let Some((steps, shown)) = reframed.filter(|_| !reading.as_format_1) {
         let take = |image: Image, step: Step| match step {
             Step::Turn(1) => image,
@@ -203,7 +204,7 @@ pub fn read(bytes: &[u8], reading: &Reading, with_pixels: bool) -> Result<Stored
         pixels = pixels.map(|image| std::iter::once(Step::Turn(undo)).chain(steps).fold(image, take));
         size = shown;
     }
-    let mut stored = stored(bytes, size, pixels);
+    let mut stored = stored(bytes, file, size, pixels);
     stored.facts.is_reframed = is_reframed;
     Ok(stored)
 }

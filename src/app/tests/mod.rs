@@ -9,8 +9,9 @@ use driver::Driver;
 use eframe::egui::{Key, Modifiers};
 
 use super::session::Step;
+use crate::formats::world_file;
 use crate::synth::Look;
-use crate::testing::{demo_photo, fine_contrast, sample_file, saved, shore};
+use crate::testing::{demo_photo, fine_contrast, sample_file, saved, shore, utm};
 use crate::{Framing, Job, Project, ScaleSource, Window};
 
 #[test]
@@ -62,8 +63,7 @@ fn tiles_that_are_dropped_together_become_one_image() {
     let (mut window, tile) = (Driver::start(1.0), shore());
     let tiles = [("west", 0), ("east", tile.width())].map(|(name, left)| {
         let path = saved(window.folder(), &format!("{name}.png"), &tile);
-        let place = format!("1\n0\n0\n-1\n{}\n4975000\n", 540_000 + left);
-        std::fs::write(path.with_extension("pgw"), place).unwrap();
+        world_file::write_beside(&path, &utm(1.0, left as f64)).unwrap();
         path
     });
     window.drop_files(&tiles);

@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::utm;
 use crate::formats::{Reading, TiffWindows, read_photo_as, world_file};
 use crate::geo::{Affine, Crs, Georeference};
 use crate::raster::resample::block_means;
 use crate::raster::{Image, Plane, hash};
-use crate::testing::{difference, saved, shore};
+use crate::testing::{difference, saved, shore, utm};
 use crate::{Delivery, Edit, Error, Job, Mark, Project, Shape, Window};
 
 const SIZE: [usize; 2] = [2101, 1503];

@@ -7,7 +7,7 @@ use super::*;
 use crate::formats::world_file;
 use crate::geo::{Affine, Crs, Georeference};
 use crate::raster::{Image, LabelMap};
-use crate::testing::{demo_photo, project, saved, seeded, shore};
+use crate::testing::{demo_photo, project, saved, seeded, shore, utm};
 use crate::{Job, Measure, Metres, Shape, Window};
 
 fn stroke(class: u8, x: f32) -> Edit {
@@ -31,13 +31,6 @@ fn placed(folder: &Path) -> Project {
     let mut project = Project::create(&folder.join("placed"), &image, None, &Job::new()).unwrap();
     label(&mut project);
     project
-}
-
-fn utm(pixel: f64, west: f64) -> Georeference {
-    Georeference {
-        transform: Affine([pixel, 0.0, 500_000.0 + west, 0.0, -pixel, 5_000_000.0]),
-        crs: Crs::from_epsg(32631),
-    }
 }
 
 fn labels(project: &Project) -> LabelMap {
