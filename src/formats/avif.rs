@@ -13,6 +13,7 @@ use crate::raster::Image;
 
 pub fn read(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
     let container = AvifContainer::parse(bytes).map_err(damaged)?;
+    let file = container.image().as_isobmff();
     let item = container.image().primary_item();
     let mut size = item
         .dimensions()
@@ -22,10 +23,10 @@ pub fn read(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
     }
     // A cropped picture's size is left to the decoder to work out.
     if !with_pixels && item.clean_aperture().is_none() {
-        return Ok(stored(bytes, gamut_isobmff::read(bytes).ok().as_ref(), size, None));
+        return Ok(stored(bytes, Some(file), size, None));
     }
     // The decoder refuses a picture with an ICC profile, so it is given a copy without one.
-    let mut plain = container.image().as_isobmff().clone();
+    let mut plain = file.clone();
     let is_icc = |kind: &PropertyKind| matches!(kind, PropertyKind::Colour(colour) if !matches!(colour, ColourInformation::Nclx(_)));
     plain.items.iter_mut().for_each(|item| item.properties.retain(|property| !is_icc(&property.kind)));
     let plain = gamut_isobmff::write(&plain).map_err(damaged)?;
@@ -52,7 +53,7 @@ pub fn read(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
             colour_profile::parse(item.icc_profile()).or_else(primaries).as_ref(),
         );
     }
-    Ok(stored(bytes, gamut_isobmff::read(bytes).ok().as_ref(), image.size(), Some(image)))
+    Ok(stored(bytes, Some(file), image.size(), Some(image)))
 }
 
 /// Hands the container's coded pictures to the AV1 decoder.
