@@ -61,7 +61,10 @@ pub mod stages {
 
     /// The labels that the window shows first after a stroke.
     pub fn first_labels(project: &Project, job: &Job) -> Result<()> {
-        project.ground(job)?.segmenter.draft(&project.evidence(job)?, job).map(drop)
+        match project.draft(&project.ground(job)?.segmenter, job)? {
+            Some(_) => Ok(()),
+            None => project.labels(job).map(drop),
+        }
     }
 
     /// Lays a grown photo out, and returns its upsampling for a filter radius.

@@ -1,6 +1,6 @@
 //! Keeping the labels and the engine in step with the document, on a worker.
 //!
-//! The old picture stays up meanwhile. A large image gets draft labels first.
+//! The old picture stays up meanwhile. A stroke that teaches the whole image gets draft labels first.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -114,8 +114,8 @@ fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Re
             marks: document.marks.len(),
         })
     };
-    if project.known_segmentation().is_none() && ground.segmenter.has_draft() {
-        publish(described(Arc::new(ground.segmenter.draft(&evidence, job)?)))?;
+    if let Some(draft) = project.draft(&ground.segmenter, job)? {
+        publish(described(Arc::new(draft)))?;
     }
     publish(described(project.segmentation(job)?))
 }

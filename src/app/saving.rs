@@ -29,9 +29,7 @@ impl App {
             return self.shell.pick(wanted, |app, folder| app.save_in(folder, then));
         }
         let project = session.project.clone();
-        let save = move |_: &Job| {
-            Ok((if how == Save::Over { project.overwrite() } else { project.save() }, project))
-        };
+        let save = move |job: &Job| Ok((project.write(how == Save::Over, job), project));
         self.shell.run("Saving", save, |app, (outcome, saved)| match (outcome, app.workspace_of(&saved)) {
             (Ok(()), Some(workspace)) => {
                 workspace.session.autosaver.hurry();

@@ -6,7 +6,7 @@ use super::{Framing, Keyframe, Mapping, ScaleSource, Shows, cleanup, grow, recti
 use crate::geo::Metres;
 use crate::raster::resample::{fill_holes, widen_holes};
 use crate::raster::{Image, LabelMap, Plane, filter};
-use crate::segment::{Evidence, Segmenter};
+use crate::segment::{Evidence, Method, Segmenter};
 use crate::{Error, Job, Result};
 
 /// A narrower keyframe holds too few patches to be of use.
@@ -87,7 +87,8 @@ impl Keyframe {
             }
         }
         let evidence = Evidence { strokes, imported: None, leave_unlike: false };
-        let labels = Segmenter::new(Arc::new(pixels.clone())).segment(&evidence, job)?.labels;
+        let labels =
+            Segmenter::new(Arc::new(pixels.clone())).segment(&evidence, Method::Format1, job)?.labels;
         let mut mask = labels.window(0, 0, pixels.width(), pixels.height()).map(|id| id == 1);
         if self.shows == Shows::Objects {
             // Only what a stroke touches is an object; look-alikes are as often scraps as whole ones.

@@ -32,8 +32,7 @@ pub fn key_of(path: &Path, imagery: &Imagery) -> Result<String> {
 /// Removes all copies but the newest, which a window may still show and undo may come back to.
 fn prune(folder: &Path) {
     let is_copy = |name: &str| {
-        let is_key = |stem: &str| stem.len() == 12 && stem.bytes().all(|byte| byte.is_ascii_hexdigit());
-        name.strip_suffix(".tif").is_some_and(is_key) || name.starts_with(atomic::UNFINISHED)
+        name.strip_suffix(".tif").is_some_and(files::is_short_hash) || name.starts_with(atomic::UNFINISHED)
     };
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
     let mut copies: Vec<_> =

@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use super::Project;
-use super::document::{Document, Layer, Mark};
+use super::document::{Document, Layer};
 use super::ground::Ground;
 use super::samples::{Samples, present};
+use super::spreading::Maps;
 use crate::error::lock;
 use crate::formats::class_raster::{ClassRaster, Value};
 use crate::geo::Metres;
 use crate::raster::LabelMap;
-use crate::segment::{Evidence, Segmentation};
+use crate::segment::Segmentation;
 use crate::synth::{DEFAULT_CACHE_BYTES, Engine, Scene, Surface, Terrain};
 use crate::{Error, Job, Result};
 
@@ -29,6 +30,7 @@ pub struct Derived {
     ground: Mutex<Option<Arc<Ground>>>,
     layers: Mutex<Vec<(Layer, Arc<LabelMap>)>>,
     labels: Mutex<Option<Labels>>,
+    pub(super) maps: Maps,
     pub(super) samples: Samples,
     engine: Mutex<Option<Engine>>,
     cache_bytes: Mutex<Option<usize>>,
@@ -41,8 +43,8 @@ impl Document {
             && self.marks.iter().zip(&other.marks).all(|(a, b)| Arc::ptr_eq(a, b) || a == b);
         same_marks
             && self.imagery.looks_like(&other.imagery)
-            && (&self.imported, self.leave_unlike_unlabelled)
-                == (&other.imported, other.leave_unlike_unlabelled)
+            && (&self.imported, self.leave_unlike_unlabelled, self.lesson)
+                == (&other.imported, other.leave_unlike_unlabelled, other.lesson)
     }
 }
 
@@ -81,7 +83,7 @@ impl Project {
         ))
     }
 
-    fn layer(&self, layer: &Layer, job: &Job) -> Result<Arc<LabelMap>> {
+    pub(super) fn layer(&self, layer: &Layer, job: &Job) -> Result<Arc<LabelMap>> {
         if let Some((_, map)) = lock(&self.derived.layers).iter().find(|(known, _)| known == layer) {
             return Ok(map.clone());
         }
@@ -105,19 +107,6 @@ impl Project {
         Ok(map)
     }
 
-    pub(crate) fn evidence(&self, job: &Job) -> Result<Evidence> {
-        let size = self.document.imagery.size;
-        let mut strokes = LabelMap::new(size, 0);
-        for mark in &self.document.marks {
-            match &**mark {
-                Mark::Paint(class, shape) => shape.cover(size, |y, run| strokes.fill(y, run, *class)),
-                Mark::Raster(layer) => strokes = strokes.overlaid(&*self.layer(layer, job)?),
-            }
-        }
-        let imported = self.document.imported.as_ref().map(|layer| self.layer(layer, job)).transpose()?;
-        Ok(Evidence { strokes, imported, leave_unlike: self.document.leave_unlike_unlabelled })
-    }
-
     /// The segmentation, if it has been made for these strokes already.
     pub(crate) fn known_segmentation(&self) -> Option<Arc<Segmentation>> {
         lock(&self.derived.labels)
@@ -132,7 +121,8 @@ impl Project {
             return Ok(known);
         }
         let ground = self.ground(job)?;
-        let segmentation = Arc::new(ground.segmenter.segment(&self.evidence(job)?, job)?);
+        let spread = self.spread(&ground.segmenter, job)?;
+        let segmentation = Arc::new(ground.segmenter.show(&spread, &self.evidence(job)?));
         *lock(&self.derived.labels) =
             Some(Labels { document: self.document.clone(), ground, segmentation: segmentation.clone() });
         Ok(segmentation)

@@ -56,9 +56,29 @@ pub struct Document {
     /// A finished label map, which the marks correct.
     #[serde(default)]
     pub imported: Option<Layer>,
+    /// `None` as in format 1, where all marks are spread together and no map is saved.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) lesson: Option<Lesson>,
     /// What was painted, oldest first.
     #[serde(default)]
     pub marks: Vec<Arc<Mark>>,
+}
+
+/// The first marks, which were learnt together. Each later one changes the map before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Lesson {
+    pub marks: usize,
+    /// How often everything has been relearnt. Until then, those marks are spread as in format 1.
+    pub round: u32,
+    /// How many classes have been removed since. A map that has lost a class is not one that never had it.
+    pub dissolved: u32,
+}
+
+impl Lesson {
+    pub fn is_of_format_1(self) -> bool {
+        self.round == 0 && self.marks > 0
+    }
 }
 
 /// A project's real picture.
@@ -270,8 +290,15 @@ impl Document {
             classes,
             bookmarks,
             imported: None,
+            lesson: None,
             marks,
         }
+    }
+
+    pub(crate) fn lesson(&self) -> Lesson {
+        let count = self.marks.len();
+        let lesson = self.lesson.unwrap_or(Lesson { marks: count, ..Lesson::default() });
+        Lesson { marks: lesson.marks.min(count), ..lesson }
     }
 
     /// The oldest format that holds all of it.
@@ -284,6 +311,7 @@ impl Document {
             drop_collar,
             reframed,
             self.imagery.link.is_some(),
+            self.lesson.is_some(),
         ];
         if is_set.contains(&true) || self.imagery.size.iter().product::<usize>() > MAX_PIXELS { 2 } else { 1 }
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::document::{Bookmark, Class, Document, Layer, Mark, same_name};
+use super::document::{Bookmark, Class, Document, Layer, Lesson, Mark, same_name};
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
 use crate::{Error, Result};
 
@@ -60,10 +60,21 @@ pub enum Edit {
     DropCollar(bool),
     /// Refers to the imagery at this absolute path, instead of in the project.
     LinkImagery(PathBuf),
+    /// Learns the whole label map again from all the paint, in place of what late strokes have mended.
+    Relearn,
+}
+
+/// The removal of a class, which leaves the rest of the label map as it is.
+#[derive(Clone)]
+pub(super) struct Dissolved {
+    pub before: Arc<Document>,
+    pub after: Arc<Document>,
+    pub class: u8,
+    pub heir: Option<u8>,
 }
 
 impl Edit {
-    pub(super) fn apply_to(self, document: &mut Document) -> Result<()> {
+    pub(super) fn apply_to(self, document: &mut Document, dissolved: &mut Vec<Dissolved>) -> Result<()> {
         match self {
             Self::AddClass(name) => document.classes.push(Class::new(document.next_class_id()?, &name)),
             Self::SetClass(mut class) => {
@@ -73,13 +84,21 @@ impl Edit {
                     Err(_) => document.classes.push(class),
                 }
             }
-            Self::RemoveClass(id) => dissolve(document, id, None)?,
+            Self::RemoveClass(id) => dissolved.extend(dissolve(document, id, None)?),
             Self::MergeClass(from, into) if from == into => {
                 return Err(Error::invalid("a class cannot be merged into itself", "Name two classes"));
             }
-            Self::MergeClass(from, into) => dissolve(document, from, Some(into))?,
-            Self::Mark(mark) => document.marks.push(Arc::new(mark)),
-            Self::ClearMarks => document.marks.clear(),
+            Self::MergeClass(from, into) => dissolved.extend(dissolve(document, from, Some(into))?),
+            Self::Mark(mark) => {
+                document.lesson = Some(document.lesson());
+                document.marks.push(Arc::new(mark));
+            }
+            Self::ClearMarks => (document.marks, document.lesson) = (Vec::new(), None),
+            Self::Relearn if document.marks.is_empty() => {}
+            Self::Relearn => {
+                let round = document.lesson().round.wrapping_add(1).max(1);
+                document.lesson = Some(Lesson { marks: document.marks.len(), round, dissolved: 0 });
+            }
             Self::SetImported(layer) => document.imported = layer,
             Self::LeaveUnlikeUnlabelled(leave) => document.leave_unlike_unlabelled = leave,
             Self::AddKeyframe(class, keyframe) => class_mut(document, class)?.keyframes.push(keyframe),
@@ -120,7 +139,9 @@ impl Edit {
                 each_layer(document, |layer| _ = relink(&mut layer.file));
             }
             Self::Replace(other) => *document = *other,
-            Self::Batch(edits) => edits.into_iter().try_for_each(|edit| edit.apply_to(document))?,
+            Self::Batch(edits) => {
+                edits.into_iter().try_for_each(|edit| edit.apply_to(document, dissolved))?
+            }
         }
         Ok(())
     }
@@ -161,7 +182,8 @@ fn each_layer(document: &mut Document, change: impl Fn(&mut Layer)) {
 }
 
 /// Removes a class, and hands what was its to `heir` if there is one.
-fn dissolve(document: &mut Document, id: u8, heir: Option<u8>) -> Result<()> {
+fn dissolve(document: &mut Document, id: u8, heir: Option<u8>) -> Result<Option<Dissolved>> {
+    let before = Arc::new(document.clone());
     let keyframes = std::mem::take(&mut class_mut(document, id)?.keyframes);
     if let Some(heir) = heir {
         class_mut(document, heir)?.keyframes.extend(keyframes);
@@ -187,5 +209,16 @@ fn dissolve(document: &mut Document, id: u8, heir: Option<u8>) -> Result<()> {
             keyframe.shows != Shows::BorderWith(class.id)
         });
     }
-    Ok(())
+    if document.marks.is_empty() {
+        document.lesson = None;
+    }
+    if document.marks.is_empty() || (&document.marks, &document.imported) == (&before.marks, &before.imported)
+    {
+        return Ok(None);
+    }
+    let Lesson { marks, round, dissolved } = before.lesson();
+    let is_gone = |mark: &Mark| heir.is_none() && matches!(mark, Mark::Paint(class, _) if *class == id);
+    let marks = before.marks[..marks].iter().filter(|mark| !is_gone(mark)).count();
+    document.lesson = Some(Lesson { marks, round, dissolved: dissolved.wrapping_add(1) });
+    Ok(Some(Dissolved { before, after: Arc::new(document.clone()), class: id, heir }))
 }

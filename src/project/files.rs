@@ -75,6 +75,10 @@ pub fn short_hash(hash: &blake3::Hash) -> String {
     hash.to_hex()[..12].to_owned()
 }
 
+pub fn is_short_hash(text: &str) -> bool {
+    text.len() == 12 && text.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
 /// Readable RON, with everything deeper than `depth` on one line.
 pub fn to_ron(value: &impl Serialize, depth: usize) -> Result<String> {
     let style = ron::ser::PrettyConfig::new().depth_limit(depth).new_line("\n").indentor("  ");

@@ -76,8 +76,8 @@ impl Ground {
         let pixels = source.clone();
         let segmenter = match depth {
             0 => Segmenter::new(overview.clone()),
-            _ => Segmenter::by_window(overview.clone(), depth, source.size(), move |window| {
-                pixels.read(0, window)
+            _ => Segmenter::by_window(overview.clone(), depth, source.size(), move |depth, window| {
+                pixels.read(-(depth as i32), window)
             }),
         };
         Self {

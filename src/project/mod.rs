@@ -3,6 +3,7 @@
 mod advice;
 mod built_in;
 mod cache;
+mod course;
 mod create;
 mod derived;
 mod document;
@@ -15,6 +16,8 @@ mod library;
 mod locks;
 mod photos;
 mod samples;
+mod saved_map;
+mod spreading;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -23,6 +26,7 @@ mod unsaved;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+pub use course::{Course, Step};
 pub use create::Delivery;
 pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark};
 pub use edit::Edit;
@@ -83,9 +87,10 @@ impl Project {
 
     /// Makes a change as part of the last step, such as the next frame of a drag.
     pub(crate) fn amend(&mut self, edit: Edit) -> Result<()> {
-        let mut changed = Document::clone(&self.document);
-        edit.apply_to(&mut changed)?;
+        let (mut changed, mut dissolved) = (Document::clone(&self.document), Vec::new());
+        edit.apply_to(&mut changed, &mut dissolved)?;
         changed.validate()?;
+        dissolved.into_iter().for_each(|class| self.derived.maps.note(class));
         if changed != *self.document {
             self.document = Arc::new(changed);
             self.redo.clear();

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use super::document::{Document, VERSION};
 use super::locks::{self, Lock};
-use super::{Edit, Project, built_in, cache, files};
+use super::{Edit, Project, built_in, cache, files, saved_map};
 use crate::error::{At, lock};
 use crate::formats::{atomic, sidecars, text};
 use crate::{Error, Job, Result};
@@ -144,25 +144,24 @@ impl Project {
         })
     }
 
-    /// Saves atomically. Fails with [`Error::Conflict`] if another program has saved meanwhile, and
+    /// Saves atomically, with the label map, which is worked out first if need be.
+    ///
+    /// Fails with [`Error::Conflict`] if another program has saved meanwhile, and
     /// with [`Error::File`] if a file that the project names has gone since it was opened.
     pub fn save(&self) -> Result<()> {
-        self.write(false)
+        self.write(false, &Job::new())
     }
 
-    /// Saves, even over what another program has saved meanwhile.
-    pub(crate) fn overwrite(&self) -> Result<()> {
-        self.write(true)
-    }
-
-    fn write(&self, regardless: bool) -> Result<()> {
+    /// Saves; if `regardless`, even over what another program has saved meanwhile.
+    pub(crate) fn write(&self, regardless: bool, job: &Job) -> Result<()> {
         let (path, text) = (self.root.join(FILE), to_text(&self.document)?);
+        let map = self.map_to_save(&self.root, job)?;
         let _lock = Lock::folder(&self.root)?;
         if !regardless && self.changed_on_disk() {
             return Err(Error::Conflict(path));
         }
         self.check_files()?;
-        atomic::write(&path, text.as_bytes())?;
+        map.around(&self.root, || atomic::write(&path, text.as_bytes()))?;
         let mut saved = lock(&self.saved);
         saved.document = self.document.clone();
         saved.hash = blake3::hash(text.as_bytes());
@@ -202,6 +201,10 @@ impl Project {
                 }
             }
             self.check_files()?;
+            for file in saved_map::list(&self.root) {
+                atomic::copy(&self.root.join(&file), &folder.join(&file), job)?;
+            }
+            self.map_to_save(folder, job)?.around(folder, || Ok(()))?;
             cache::share(&self.root, folder);
             to_text(&self.document).map(String::into_bytes)
         })?;

@@ -111,6 +111,14 @@ impl LabelMap {
         self.size
     }
 
+    /// Whether a map that is not deferred has no class anywhere.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.blocks.data().iter().all(|block| match block {
+            Block::Uniform(id) => *id == 0,
+            Block::Mixed(ids) => ids.iter().all(|&id| id == 0),
+        })
+    }
+
     /// Blocks across and down.
     pub(crate) fn grid(&self) -> Plane<()> {
         Plane::new(self.size[0].div_ceil(BLOCK), self.size[1].div_ceil(BLOCK), ())
@@ -122,6 +130,11 @@ impl LabelMap {
             Some(deferred) => Cow::Owned(deferred.block(column, row)),
             None => Cow::Borrowed(&self.blocks[(column, row)]),
         }
+    }
+
+    /// Replaces a block of a map that is not deferred.
+    pub(crate) fn set_block(&mut self, column: usize, row: usize, block: Block) {
+        self.blocks[(column, row)] = block;
     }
 
     /// Sets a run of pixels in one row of a map that is not deferred.
@@ -204,6 +217,12 @@ impl LabelMap {
 impl PartialEq for LabelMap {
     fn eq(&self, other: &Self) -> bool {
         let [width, height] = self.size;
-        self.size == other.size && (0..height).all(|y| (0..width).all(|x| self.get(x, y) == other.get(x, y)))
+        let is_alike = |(column, row): (usize, usize)| {
+            let (own, other) = (self.block(column, row), other.block(column, row));
+            // What a block holds past the map's edge does not count.
+            let (across, down) = (BLOCK.min(width - column * BLOCK), BLOCK.min(height - row * BLOCK));
+            own == other || (0..down).all(|y| (0..across).all(|x| own.get(x, y) == other.get(x, y)))
+        };
+        self.size == other.size && self.grid().positions().all(is_alike)
     }
 }

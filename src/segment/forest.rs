@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::features::{COUNT, Look, SHARP, SLOTS};
+use super::features::{Look, SHARP, SLOTS, by_class};
 use crate::raster::Plane;
 use crate::raster::hash::{self, Random};
 
@@ -16,11 +16,18 @@ const LEAVES: usize = 1 << DEPTH;
 const EXAMPLES: usize = 160;
 /// Random splits tried at each node.
 const TRIES: usize = 10;
-/// The share of those that look at a cell's own colour. Smoothed features part the strokes more
-/// cleanly, but a tree built of them blurs every border.
-const SHARP_SHARE: f32 = 0.7;
 /// The most cells of one class that the forest draws its examples from.
 const POOL: usize = 4096;
+
+/// Which features the splits look at.
+#[derive(Clone, Copy)]
+pub struct Splits {
+    /// The first so many slots.
+    pub slots: usize,
+    /// The share that look at a cell's own colour. Smoothed features part the strokes more
+    /// cleanly, but a tree built of them blurs every border.
+    pub sharp: f32,
+}
 
 /// A complete binary tree: node `n` has children `2n` and `2n + 1`, and the root is 1.
 struct Tree {
@@ -33,14 +40,14 @@ struct Tree {
 type Example<'a> = (&'a Look, usize);
 
 impl Tree {
-    fn grow(&mut self, node: usize, examples: &mut [Example], classes: usize, seed: u64) {
+    fn grow(&mut self, node: usize, examples: &mut [Example], classes: usize, how: Splits, seed: u64) {
         let mut counts = vec![0u32; classes];
         for &(_, class) in examples.iter() {
             counts[class] += 1;
         }
         let is_pure = counts.contains(&(examples.len() as u32));
         let split = (node < LEAVES && !is_pure)
-            .then(|| best_split(examples, &counts, &mut Random::new(hash::at(seed, node as i64, 0))))
+            .then(|| best_split(examples, &counts, how, &mut Random::new(hash::at(seed, node as i64, 0))))
             .flatten();
         let Some((feature, threshold)) = split else {
             // Every leaf below gets the same answer, so the splits on the way do not matter.
@@ -56,16 +63,16 @@ impl Tree {
         examples.sort_by_key(|(look, _)| look[feature] > threshold);
         let (left, right) =
             examples.split_at_mut(examples.partition_point(|(look, _)| look[feature] <= threshold));
-        self.grow(2 * node, left, classes, seed);
-        self.grow(2 * node + 1, right, classes, seed);
+        self.grow(2 * node, left, classes, how, seed);
+        self.grow(2 * node + 1, right, classes, how, seed);
     }
 }
 
 /// Of a few random splits, the one that leaves both sides purest by Gini's measure.
-fn best_split(examples: &[Example], counts: &[u32], random: &mut Random) -> Option<(usize, u8)> {
+fn best_split(examples: &[Example], counts: &[u32], how: Splits, random: &mut Random) -> Option<(usize, u8)> {
     let (mut best, mut left) = (None, vec![0u32; counts.len()]);
     for attempt in 0..TRIES {
-        let among = if random.unit() < SHARP_SHARE { SHARP } else { COUNT };
+        let among = if random.unit() < how.sharp { SHARP } else { how.slots };
         let feature = random.below(among);
         // The examples are in random order.
         let [a, b] = [0, 1].map(|i| examples[(2 * attempt + i) % examples.len()].0[feature]);
@@ -102,7 +109,7 @@ fn luckiest(cells: impl Iterator<Item = usize>, count: usize, seed: u64) -> Vec<
 }
 
 /// Each class's likelihood in 255ths, learnt from the cells that are listed for it.
-pub fn likelihoods(looks: &Plane<Look>, cells: &[Vec<usize>]) -> Vec<Plane<u8>> {
+pub fn likelihoods(looks: &Plane<Look>, cells: &[Vec<usize>], how: Splits) -> Vec<Plane<u8>> {
     let classes = cells.len();
     let pools: Vec<_> = cells.iter().map(|cells| luckiest(cells.iter().copied(), POOL, u64::MAX)).collect();
     let learn = |seed: usize| {
@@ -120,7 +127,7 @@ pub fn likelihoods(looks: &Plane<Look>, cells: &[Vec<usize>]) -> Vec<Plane<u8>> 
         let mut examples: Vec<_> =
             drawn.into_iter().map(|(_, cell, class)| (&looks.data()[cell], class)).collect();
         let mut tree = Tree { splits: [(0, 0); LEAVES], shares: vec![0; LEAVES * classes] };
-        tree.grow(1, &mut examples, classes, seed as u64);
+        tree.grow(1, &mut examples, classes, how, seed as u64);
         tree
     };
     let trees: Vec<Tree> = (0..TREES).into_par_iter().map(learn).collect();
@@ -144,12 +151,5 @@ pub fn likelihoods(looks: &Plane<Look>, cells: &[Vec<usize>]) -> Vec<Plane<u8>> 
             shares.iter_mut().zip(&sums).for_each(|(share, sum)| *share = (sum / TREES as u16) as u8);
         }
     });
-    let plane = |class| {
-        Plane::from_vec(
-            looks.width(),
-            looks.height(),
-            shares[class..].iter().step_by(classes).copied().collect(),
-        )
-    };
-    (0..classes).map(plane).collect()
+    by_class(looks, &shares)
 }

@@ -8,11 +8,15 @@ const BUCKETS: usize = 1024;
 /// The distance of every cell from the nearest seed, over steps to the eight neighbours.
 /// `step` prices a step from the values at its ends and whether it is diagonal.
 #[inline]
-pub fn distances(values: &Plane<u8>, seeds: &[usize], step: impl Fn(u8, u8, bool) -> u32) -> Plane<u32> {
+pub fn distances<T: Copy + Default>(
+    values: &Plane<T>,
+    seeds: &[usize],
+    step: impl Fn(T, T, bool) -> u32,
+) -> Plane<u32> {
     // A frame of cells at distance 0 is never entered, which saves every bounds test.
     let [width, height] = values.size();
     let stride = width + 2;
-    let mut framed = Plane::new(stride, height + 2, (0u32, 0u8));
+    let mut framed = Plane::new(stride, height + 2, (0u32, T::default()));
     framed.paste(&values.map(|value| (u32::MAX, value)), 1, 1);
     let cells = framed.data_mut();
     let mut queue: Vec<Vec<u32>> = vec![Vec::new(); BUCKETS];

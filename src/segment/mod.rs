@@ -1,48 +1,48 @@
 //! Strokes to a label map, by geodesic distance (Bai and Sapiro 2007).
 //!
-//! The problem is solved on a grid of cells: a forest learns each class's look from the cells
-//! under its strokes, each cell takes the class that is nearest through ground of that look, and
-//! borders are then redrawn pixel by pixel along the imagery's own edges.
+//! The problem is solved on a grid of cells: each class's look is learnt from the cells under its
+//! strokes, each cell takes the class that it looks like and that is nearest, and borders are then
+//! redrawn pixel by pixel along the imagery's own edges. A late stroke mends its own surroundings.
 
+mod barriers;
+mod by_barriers;
+mod by_likelihood;
+mod cells;
 mod features;
 mod forest;
 mod geodesic;
 mod marks;
+mod mend;
+mod net;
 mod novelty;
 mod on_demand;
+mod patch;
 mod refine;
+mod seeds;
 mod smooth;
 mod solve;
+mod spread;
 #[cfg(test)]
 mod tests;
+mod verdict;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
+use cells::Cells;
 use features::Features;
 pub use marks::Shape;
 use on_demand::{OnDemand, Read};
+use patch::Patch;
+pub use solve::{Evidence, Method};
+pub use spread::Spread;
+pub use verdict::Verdict;
 
 use crate::geo::Window;
+use crate::raster::resample::block_means;
+use crate::raster::shapes::Point;
 use crate::raster::{Image, LabelMap, Plane, filter};
 use crate::{Job, Result};
-
-/// A grid of this many cells is solved within a few frames.
-const DRAFT_CELLS: usize = 80_000;
-/// The finest grid of a large image; memory and time stop growing here.
-const FINAL_CELLS: usize = 1_700_000;
-/// Cells smaller than this gain nothing on a large image, where borders are refined anyway.
-const FINAL_CELL_SIDE: usize = 4;
-
-/// What the segmenter is told.
-pub struct Evidence {
-    /// The class painted on each pixel, or 0.
-    pub strokes: LabelMap,
-    /// A finished map that the strokes correct.
-    pub imported: Option<Arc<LabelMap>>,
-    /// Whether ground that looks like no stroke stays unlabelled.
-    pub leave_unlike: bool,
-}
 
 /// A label map and how sure the segmenter is of it.
 pub struct Segmentation {
@@ -54,10 +54,6 @@ pub struct Segmentation {
 }
 
 impl Segmentation {
-    fn certain(labels: Arc<LabelMap>) -> Self {
-        Self { cell: labels.size()[0].max(labels.size()[1]), labels, doubt: Plane::new(1, 1, 0) }
-    }
-
     /// The heart of the largest doubtful region, and that region's rough width, in pixels.
     pub fn most_doubtful(&self) -> Option<([f64; 2], f64)> {
         // Every border is a thin line of doubt; blurring leaves only real areas of it.
@@ -73,108 +69,140 @@ impl Segmentation {
 /// Segments one image again and again. What depends on the image alone is computed once.
 pub struct Segmenter {
     size: [usize; 2],
-    /// The image, halved `depth` times.
+    /// The image, halved `depth` times. It is held whole if that is 0.
     image: Arc<Image>,
     depth: u32,
-    /// For the pixels of an image that is not held whole.
-    read: Option<Arc<Read>>,
-    draft: OnceLock<Arc<Features>>,
-    fine: OnceLock<Arc<Features>>,
+    read: Arc<Read>,
+    /// For a full answer and for a draft.
+    cells: [OnceLock<Arc<Cells>>; 2],
+    /// For each method.
+    features: [OnceLock<Arc<Features>>; 3],
 }
 
-fn cell_for([width, height]: [usize; 2], cells: usize) -> usize {
-    let count = |side: usize| width.div_ceil(side) * height.div_ceil(side);
-    (0..16).map(|power| 1 << power).find(|&side| count(side) <= cells).unwrap_or(1 << 16)
-}
-
-fn final_cell(size: [usize; 2]) -> usize {
-    cell_for(size, DRAFT_CELLS).min(cell_for(size, FINAL_CELLS).max(FINAL_CELL_SIDE))
+/// Builds outside the slot's lock: the work is parallel, and a waiting pool thread would stall it.
+fn kept<T>(slot: &OnceLock<Arc<T>>, build: impl FnOnce() -> T) -> &Arc<T> {
+    slot.get().unwrap_or_else(|| {
+        let built = build();
+        slot.get_or_init(|| built.into())
+    })
 }
 
 impl Segmenter {
     pub fn new(image: Arc<Image>) -> Self {
-        Self {
-            size: image.size(),
-            image,
-            depth: 0,
-            read: None,
-            draft: OnceLock::new(),
-            fine: OnceLock::new(),
-        }
+        let whole = image.clone();
+        Self::by_window(image.clone(), 0, image.size(), move |depth, window| {
+            let ([x, y], [width, height]) = ([window.x as usize, window.y as usize], window.size());
+            Ok(match depth {
+                0 => whole.crop(x, y, width, height),
+                _ => block_means(&whole, 1 << depth, [x, y], [width, height]),
+            })
+        })
     }
 
-    /// How often an image may be halved for [`Self::by_window`]: texture is measured from a quarter of a cell upward.
+    /// How often an image may be halved for [`Self::by_window`].
     pub fn overview_depth(size: [usize; 2]) -> u32 {
-        (final_cell(size) / 4).max(2).ilog2()
+        cells::depth_for(cells::side(size)).max(1)
     }
 
-    /// Solves on an overview, and reads the image itself only for the borders that are looked at.
+    /// Solves on an overview, and reads the image itself only for the borders that are looked at or mended.
     pub fn by_window(
         overview: Arc<Image>,
         depth: u32,
         size: [usize; 2],
-        read: impl Fn(Window) -> Result<Image> + Send + Sync + UnwindSafe + RefUnwindSafe + 'static,
+        read: impl Fn(u32, Window) -> Result<Image> + Send + Sync + UnwindSafe + RefUnwindSafe + 'static,
     ) -> Self {
-        Self { size, depth, read: Some(Arc::new(read)), ..Self::new(overview) }
+        let (cells, features) = Default::default();
+        Self { size, image: overview, depth, read: Arc::new(read), cells, features }
     }
 
-    /// Whether [`Self::draft`] is quicker than [`Self::segment`] for this image.
+    /// Whether [`Method::Draft`] is on coarser cells for this image.
     pub fn has_draft(&self) -> bool {
-        cell_for(self.size, DRAFT_CELLS) > final_cell(self.size)
+        cells::draft_side(self.size) > cells::side(self.size)
     }
 
-    fn features(&self, draft: bool) -> &Arc<Features> {
-        let (slot, cell) = if draft {
-            (&self.draft, cell_for(self.size, DRAFT_CELLS))
-        } else {
-            (&self.fine, final_cell(self.size))
+    fn cells(&self, side: usize) -> &Arc<Cells> {
+        let slot = &self.cells[usize::from(side != cells::side(self.size))];
+        kept(slot, || Cells::of(&self.image, self.depth, side))
+    }
+
+    fn features(&self, method: Method) -> &Features {
+        let (side, smoothing) = match method {
+            Method::Full => (cells::side(self.size), by_barriers::SMOOTHING),
+            Method::Draft => (cells::draft_side(self.size), by_barriers::SMOOTHING),
+            Method::Format1 => (cells::side(self.size), by_likelihood::SMOOTHING),
         };
-        // Built outside the cell's lock: the work is parallel, and a waiting pool thread would stall it.
-        slot.get().unwrap_or_else(|| {
-            let features = Features { cell, ..Features::of(&self.image, cell >> self.depth) };
-            slot.get_or_init(|| features.into())
-        })
+        let build = || Features::of(&self.image, self.depth, self.cells(side).clone(), smoothing);
+        kept(&self.features[method as usize], build)
     }
 
     /// Does the work that the first stroke would otherwise wait for.
     pub fn warm_up(&self) {
-        self.features(false);
-        self.features(self.has_draft());
+        self.features(Method::Full);
+        self.has_draft().then(|| self.features(Method::Draft));
     }
 
-    /// A quick first answer for a large image, with borders as coarse as its cells.
-    pub fn draft(&self, evidence: &Evidence, job: &Job) -> Result<Segmentation> {
-        self.run(evidence, self.has_draft(), job)
+    /// Spreads all the strokes over the whole image.
+    pub fn learn(&self, evidence: &Evidence, method: Method, job: &Job) -> Result<Spread> {
+        let is_whole = self.depth == 0;
+        let (cell, verdicts, spread) = if evidence.strokes.is_blank() {
+            let cell = cells::side(self.size);
+            let [width, height] = self.size.map(|v| v.div_ceil(cell));
+            (cell, Plane::new(width, height, Verdict::default()), None)
+        } else {
+            let features = self.features(method);
+            let verdicts = solve::solve(features, evidence, method, job)?;
+            let refined =
+                || refine::to_pixels(&self.image, &features.cells, &verdicts, method != Method::Draft, job);
+            let spread = is_whole.then(refined).transpose()?;
+            (features.cells.side, verdicts, spread)
+        };
+        let below = spread.iter().chain(evidence.imported.as_deref().filter(|_| is_whole));
+        let pixels = below.fold(evidence.strokes.clone(), |top, below| below.overlaid(&top));
+        Ok(Spread { cell, verdicts: verdicts.into(), pixels, is_whole })
     }
 
-    pub fn segment(&self, evidence: &Evidence, job: &Job) -> Result<Segmentation> {
-        self.run(evidence, false, job)
+    /// Lets one more stroke change its own surroundings. `evidence` includes it.
+    pub fn mend(
+        &self,
+        spread: &Spread,
+        evidence: &Evidence,
+        (class, points, radius): (u8, &[Point], f32),
+        job: &Job,
+    ) -> Result<Spread> {
+        let shown = self.labels(spread, evidence.imported.as_ref());
+        let patch =
+            Patch { class, points, radius, strokes: &evidence.strokes, shown: &shown, read: &*self.read };
+        patch.applied_to(spread, job)
     }
 
-    fn run(&self, evidence: &Evidence, draft: bool, job: &Job) -> Result<Segmentation> {
-        if evidence.strokes.areas()[1..].iter().all(|&area| area == 0) {
-            let blank = || Arc::new(evidence.strokes.clone());
-            return Ok(Segmentation::certain(evidence.imported.clone().unwrap_or_else(blank)));
+    fn labels(&self, spread: &Spread, imported: Option<&Arc<LabelMap>>) -> LabelMap {
+        let cells = self.cells(spread.cell);
+        if spread.is_whole && self.depth == 0 {
+            return refine::without_no_data(&spread.pixels, &self.image, cells);
         }
-        let features = self.features(draft);
-        let verdicts = solve::solve(features, evidence, job)?;
-        let (doubt, cell) = (verdicts.map(|verdict| verdict.doubt), features.cell);
-        if let Some(read) = self.read.clone() {
-            let (strokes, imported) = (evidence.strokes.clone(), evidence.imported.clone());
-            let refiner = OnDemand {
-                read,
-                features: features.clone(),
-                verdicts,
-                follow_edges: !draft,
-                strokes,
-                imported,
-            };
-            return Ok(Segmentation { labels: LabelMap::deferred(self.size, refiner).into(), doubt, cell });
-        }
-        let spread = refine::to_pixels(&self.image, features, &verdicts, !draft, job)?;
-        let spread =
-            evidence.imported.as_ref().map_or_else(|| spread.clone(), |imported| imported.overlaid(&spread));
-        let labels = refine::without_no_data(&spread.overlaid(&evidence.strokes), &self.image, features);
-        Ok(Segmentation { labels: Arc::new(labels), doubt, cell })
+        let refiner = OnDemand {
+            read: self.read.clone(),
+            cells: cells.clone(),
+            verdicts: spread.verdicts.clone(),
+            follow_edges: spread.cell == cells::side(self.size),
+            settled: spread.pixels.clone(),
+            imported: imported.cloned(),
+        };
+        LabelMap::deferred(self.size, refiner)
+    }
+
+    /// The map as it is shown, with no labels where the image has no data.
+    pub fn show(&self, spread: &Spread, evidence: &Evidence) -> Segmentation {
+        let labels = match (evidence.strokes.is_blank(), &evidence.imported) {
+            (true, Some(imported)) => imported.clone(),
+            (true, None) => evidence.strokes.clone().into(),
+            (false, imported) => self.labels(spread, imported.as_ref()).into(),
+        };
+        Segmentation { labels, doubt: spread.verdicts.map(|verdict| verdict.doubt), cell: spread.cell }
+    }
+
+    /// [`Self::learn`], shown.
+    pub fn segment(&self, evidence: &Evidence, method: Method, job: &Job) -> Result<Segmentation> {
+        Ok(self.show(&self.learn(evidence, method, job)?, evidence))
     }
 }

@@ -2,8 +2,8 @@
 
 use wide::f32x4;
 
-use super::features::Features;
-use super::solve::Verdict;
+use super::cells::Cells;
+use super::verdict::Verdict;
 use crate::raster::colour::{is_opaque, to_colour};
 use crate::raster::{BLOCK, Block, Image, LabelMap, Plane, Rgba};
 use crate::{Job, Result};
@@ -42,10 +42,10 @@ pub fn sole_class((column, row): (usize, usize), cell: usize, verdicts: &Plane<V
 pub fn block(
     (column, row): (usize, usize),
     pixels: Option<Pixels>,
-    features: &Features,
+    cells: &Cells,
     verdicts: &Plane<Verdict>,
 ) -> Block {
-    let cell = features.cell;
+    let cell = cells.side;
     if let Some(class) = sole_class((column, row), cell, verdicts) {
         return Block::Uniform(class);
     }
@@ -53,7 +53,7 @@ pub fn block(
     for (left, top) in (0..BLOCK).step_by(side).flat_map(|y| (0..BLOCK).step_by(side).map(move |x| (x, y))) {
         let (x, y) = (column * BLOCK + left, row * BLOCK + top);
         let at = ((x / cell) as isize, (y / cell) as isize);
-        let contest = pixels.and_then(|pixels| Some((Contest::around(at, features, verdicts)?, pixels)));
+        let contest = pixels.and_then(|pixels| Some((Contest::around(at, cells, verdicts)?, pixels)));
         for (dy, line) in ids[top * BLOCK..].chunks_mut(BLOCK).take(side).enumerate() {
             let line = &mut line[left..left + side];
             match &contest {
@@ -71,14 +71,14 @@ pub fn block(
 
 pub fn to_pixels(
     image: &Image,
-    features: &Features,
+    cells: &Cells,
     verdicts: &Plane<Verdict>,
     follow_edges: bool,
     job: &Job,
 ) -> Result<LabelMap> {
     let pixels = follow_edges.then_some(Pixels { image, corner: [0; 2] });
     let labels = LabelMap::from_blocks(image.size(), |column, row| {
-        job.check().map_or(Block::Uniform(0), |()| block((column, row), pixels, features, verdicts))
+        job.check().map_or(Block::Uniform(0), |()| block((column, row), pixels, cells, verdicts))
     });
     job.check().map(|()| labels)
 }
@@ -91,10 +91,10 @@ struct Contest {
 }
 
 impl Contest {
-    fn around((x, y): (isize, isize), features: &Features, verdicts: &Plane<Verdict>) -> Option<Self> {
-        let cells: [(isize, isize); 9] =
+    fn around((x, y): (isize, isize), cells: &Cells, verdicts: &Plane<Verdict>) -> Option<Self> {
+        let nine: [(isize, isize); 9] =
             std::array::from_fn(|i| (x + i as isize % 3 - 1, y + i as isize / 3 - 1));
-        let around = cells.map(|(x, y)| verdicts.clamped(x, y));
+        let around = nine.map(|(x, y)| verdicts.clamped(x, y));
         let own = around[4].class;
         let others = around.iter().map(|verdict| verdict.class).filter(|&class| class != own);
         let other =
@@ -103,7 +103,7 @@ impl Contest {
             let Verdict { class, rival, doubt } = around[i];
             let side = |class| f32::from(i8::from(class == own) - i8::from(class == other));
             (
-                to_colour(features.means.clamped(cells[i].0, cells[i].1)),
+                to_colour(cells.means.clamped(nine[i].0, nine[i].1)),
                 side(class) + side(rival) * f32::from(doubt) / 255.0,
             )
         });
@@ -134,8 +134,8 @@ impl Contest {
     }
 }
 
-pub fn may_have_holes((column, row): (usize, usize), features: &Features) -> bool {
-    cells_around(column, row, features.cell).any(|(x, y)| features.means.clamped(x, y)[3] < 255)
+pub fn may_have_holes((column, row): (usize, usize), cells: &Cells) -> bool {
+    cells_around(column, row, cells.side).any(|(x, y)| cells.means.clamped(x, y)[3] < 255)
 }
 
 pub fn block_without_no_data(labels: &Block, (column, row): (usize, usize), pixels: Pixels) -> Block {
@@ -144,10 +144,10 @@ pub fn block_without_no_data(labels: &Block, (column, row): (usize, usize), pixe
 }
 
 /// Takes the labels off pixels that hold no data.
-pub fn without_no_data(labels: &LabelMap, image: &Image, features: &Features) -> LabelMap {
+pub fn without_no_data(labels: &LabelMap, image: &Image, cells: &Cells) -> LabelMap {
     LabelMap::from_blocks(labels.size(), |column, row| {
         let block = labels.block(column, row);
-        if may_have_holes((column, row), features) {
+        if may_have_holes((column, row), cells) {
             block_without_no_data(&block, (column, row), Pixels { image, corner: [0; 2] })
         } else {
             block.into_owned()

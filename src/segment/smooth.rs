@@ -4,9 +4,6 @@ use crate::raster::Plane;
 use crate::raster::colour::{Colour, squared_distance};
 use crate::raster::filter::Blend;
 
-/// A change of colour by this many grey levels is as far as one cell.
-const RANGE: f32 = 4.5;
-
 /// How far each cell is from the one to its left and the one above it, once colour counts as distance.
 pub struct Smoother(Plane<[f32; 2]>);
 
@@ -14,10 +11,11 @@ pub struct Smoother(Plane<[f32; 2]>);
 pub struct Weights(Plane<[f32; 2]>);
 
 impl Smoother {
-    pub fn of(guide: &Plane<Colour>) -> Self {
+    /// A change of colour by `range` grey levels is as far as one cell.
+    pub fn of(guide: &Plane<Colour>, range: f32) -> Self {
         Self(Plane::from_fn(guide.width(), guide.height(), |x, y| {
             [(x.saturating_sub(1), y), (x, y.saturating_sub(1))]
-                .map(|other| 1.0 + squared_distance(guide[(x, y)], guide[other]) / (RANGE * RANGE))
+                .map(|other| 1.0 + squared_distance(guide[(x, y)], guide[other]) / (range * range))
         }))
     }
 

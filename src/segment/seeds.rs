@@ -1,0 +1,65 @@
+//! The cells that strokes lie on.
+
+use crate::geo::Window;
+use crate::raster::{BLOCK, Block, LabelMap, Plane, filter};
+
+/// For each class id in use, the cells that hold it.
+#[derive(Clone, Default)]
+pub struct Seeds {
+    pub ids: Vec<u8>,
+    pub cells: Vec<Vec<usize>>,
+}
+
+impl Seeds {
+    pub fn collect(found: impl Iterator<Item = (u8, usize)>) -> Self {
+        let mut by_id = vec![Vec::new(); 256];
+        found.filter(|&(id, _)| id != 0).for_each(|(id, cell)| by_id[usize::from(id)].push(cell));
+        for cells in &mut by_id {
+            cells.sort_unstable();
+            cells.dedup();
+        }
+        let (ids, cells) = (0..=255).zip(by_id).filter(|(_, cells)| !cells.is_empty()).unzip();
+        Self { ids, cells }
+    }
+
+    /// Every cell that a stroke touches, however thin the stroke.
+    pub fn under(strokes: &LabelMap, cell: usize) -> Self {
+        Self::within(strokes, Window::whole(strokes.size(), 0), cell)
+    }
+
+    /// The same on the cells of a window that starts on a block and on a cell.
+    pub fn within(strokes: &LabelMap, window: Window, cell: usize) -> Self {
+        let ([width, height], shift) = (window.size(), cell.ilog2());
+        let (blocks, mut found) = (window.coarser(BLOCK as i64), Vec::new());
+        for (column, row) in blocks.positions() {
+            let block = &*strokes.block(column as usize, row as usize);
+            let step = match block {
+                Block::Uniform(0) => continue,
+                Block::Uniform(_) => cell,
+                Block::Mixed(_) => 1,
+            };
+            let [left, top] = [column - blocks.x, row - blocks.y].map(|v| v as usize * BLOCK);
+            for y in (top..height.min(top + BLOCK)).step_by(step) {
+                for x in (left..width.min(left + BLOCK)).step_by(step) {
+                    let id = block.get(x - left, y - top);
+                    if id != 0 {
+                        let hit = (id, (y >> shift) * width.div_ceil(cell) + (x >> shift));
+                        found.extend(Some(hit).filter(|hit| found.last() != Some(hit)));
+                    }
+                }
+            }
+        }
+        Self::collect(found.into_iter())
+    }
+
+    pub fn of(&self, id: u8) -> &[usize] {
+        self.ids.iter().position(|&other| other == id).map_or(&[], |class| &self.cells[class])
+    }
+}
+
+/// How far each cell of a grid is from the nearest of these, as the crow flies.
+pub fn distance_from(cells: &[usize], [width, height]: [usize; 2]) -> Plane<f32> {
+    let mut marked = Plane::new(width, height, false);
+    cells.iter().for_each(|&cell| marked.data_mut()[cell] = true);
+    filter::distance(&marked)
+}
