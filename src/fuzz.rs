@@ -8,11 +8,15 @@ use std::time::Instant;
 
 use crate::error::contain;
 use crate::formats::class_raster::ClassRaster;
-use crate::formats::{self, class_table, polygons};
+use crate::formats::vectors::samples;
+use crate::formats::{self, class_table};
 use crate::geo::{Affine, Crs, GeoKeys, Georeference};
+use crate::raster::Image;
 use crate::raster::hash::Random;
 use crate::testing::{mottled, project, sample_file, saved};
-use crate::{Edit, Job, Library, Mark, Metres, Project, Scale, Shape, Shard};
+use crate::{
+    Edit, ImportOptions, Job, LabelFile, Library, Mark, Metres, Project, Scale, Shape, Shard, Window,
+};
 
 const CASES: usize = 600;
 const WORDS: [&[u8]; 16] = [
@@ -174,18 +178,97 @@ fn mosaics() {
 }
 
 #[test]
-fn class_tables_and_polygons() {
+fn class_tables() {
     let folder = tempfile::tempdir().unwrap();
-    let polygon = r#"{"type":"Feature","crs":{"properties":{"name":"EPSG:4326"}},"properties":{"class":"a","class_id":2},"geometry":{"type":"Polygon","coordinates":[[[0,0],[9,0],[9,9],[0,0]]]}}"#;
-    let (path, corpus) = (
-        folder.path().join("a"),
-        ["value;class\n1;sand;#102030\n#0000ff;\"open water\"\n", "1\tsand\n2\twater", polygon]
-            .map(Vec::from)
-            .to_vec(),
-    );
-    fuzz_file("class tables and polygons", &path, corpus, || {
-        class_table::read(&path).is_ok() | polygons::read(&path).is_ok()
+    let corpus: [&[u8]; 4] = [
+        b"value;class\n1;sand;#102030\n#0000ff;\"open water\"\n",
+        b"1\tsand\n2\twater",
+        b"name,,r,g,b\r\nfor\xeat,,1,2,3\r\n",
+        b"# label:color_rgb:parts:actions\nbackground:0,0,0::\nroad:9,8,7::\n",
+    ];
+    let path = folder.path().join("a");
+    fuzz_file("class tables", &path, corpus.map(Vec::from).to_vec(), || class_table::read(&path).is_ok());
+}
+
+/// Imports each input onto imagery that lies at 3° east, 45° north, once `write` has made files of it.
+fn fuzz_import(name: &str, corpus: Vec<Vec<u8>>, write: impl Fn(&Path, &[u8])) {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let image = saved(folder.path(), "a.png", &mottled(24, 16, [90.0; 3], 1.0));
+    let place =
+        Georeference { transform: Affine([1e-5, 0.0, 3.0, 0.0, -1e-5, 45.0]), crs: Crs::from_epsg(4326) };
+    formats::world_file::write_beside(&image, &place).unwrap();
+    let project = Project::create(&folder.path().join("p"), &image, None, &job).unwrap();
+    let path = folder.path().join("labels.shp");
+    fuzz(name, corpus, |bytes| {
+        write(&path, bytes);
+        let preview = |file| project.preview_import(&file, &ImportOptions::default(), &job);
+        LabelFile::open(&path, &job).and_then(preview).map(|preview| preview.to_string()).is_ok()
     });
+}
+
+fn write_whole(path: &Path, bytes: &[u8]) {
+    std::fs::write(path, bytes).unwrap();
+}
+
+fn plot() -> samples::Plot<'static> {
+    ("forêt", vec![[3.0, 45.0], [3.1, 45.0], [3.0, 44.9], [3.0, 45.0]])
+}
+
+#[test]
+fn vector_texts() {
+    let corpus = [
+        r#"{"type":"Feature","crs":{"properties":{"name":"EPSG:4326"}},"properties":{"class":"a","class_id":2},"geometry":{"type":"Polygon","coordinates":[[[3,45],[4,45],[3,44],[3,45]]]}}"#,
+        r#"{"type":"Feature","properties":{"osm_id":1,"width":2,"other_tags":"\"highway\"=>\"service\",\"lanes\"=>\"2\""},"geometry":{"type":"LineString","coordinates":[[3,45],[4,44]]}}"#,
+        r#"{"imageWidth":24,"imageHeight":16,"shapes":[{"label":"a","shape_type":"circle","points":[[9,9],[9,5]]},{"label":"b","shape_type":"line","points":[[1,1],[9,5]]}]}"#,
+        r#"{"images":[{"id":1}],"annotations":[{"image_id":1,"category_id":0,"segmentation":{"size":[4,4],"counts":"529"}},{"image_id":1,"category_id":2,"segmentation":{"size":[4,4],"counts":[3,9,4]}},{"image_id":1,"category_id":1,"segmentation":[[0,0,9,0,9,9]]}]}"#,
+        &samples::kml(&samples::placemark(&plot())),
+    ];
+    fuzz_import("vector texts", corpus.map(Vec::from).to_vec(), write_whole);
+}
+
+#[test]
+fn shapefiles() {
+    let files = samples::shapefile("class", &[plot(), plot()], encoding_rs::WINDOWS_1252);
+    let parts: Vec<_> = files.iter().map(|(_, bytes)| bytes.as_slice()).chain([&b"1252"[..]]).collect();
+    // No sound part has this byte.
+    fuzz_import("shapefiles", vec![parts.join(&0xfb)], |path, bytes| {
+        for (ending, part) in ["shp", "shx", "dbf", "cpg"].iter().zip(bytes.split(|&byte| byte == 0xfb)) {
+            write_whole(&path.with_extension(ending), part);
+        }
+    });
+}
+
+#[test]
+fn geopackages_and_zips() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.gpkg");
+    samples::add_layer(&path, "a", 4326, &[plot()], true);
+    let parts = samples::shapefile("class", &[plot()], encoding_rs::UTF_8).into_iter();
+    let zip = samples::zip(parts.map(|(ending, bytes)| (format!("a.{ending}"), bytes)));
+    fuzz_import("GeoPackages and zips", vec![std::fs::read(&path).unwrap(), zip], write_whole);
+    fuzz_import("GeoPackage shapes", vec![samples::geometry(&plot().1)], |copy, bytes| {
+        std::fs::copy(&path, copy).unwrap();
+        let store = rusqlite::Connection::open(copy).unwrap();
+        store.execute_batch("PRAGMA synchronous = OFF").unwrap();
+        store.execute("UPDATE a SET geom = ?", [bytes]).unwrap();
+    });
+}
+
+#[test]
+fn masks() {
+    let folder = tempfile::tempdir().unwrap();
+    let level = |x: usize, y: usize| (64 * (x + y / 4)).saturating_sub(700).min(255) as u8;
+    let soft = Image::from_fn(24, 16, |x, y| [level(x, y), 0, 90, 255]);
+    let mut corpus =
+        ["a.png", "a.jpg"].map(|name| std::fs::read(saved(folder.path(), name, &soft)).unwrap()).to_vec();
+    let mut scores = std::io::Cursor::new(Vec::new());
+    let mut pages = tiff::encoder::TiffEncoder::new(&mut scores).unwrap();
+    for flip in [0, 255] {
+        let page: Vec<u8> = soft.data().iter().map(|pixel| pixel[0] ^ flip).collect();
+        pages.write_image::<tiff::encoder::colortype::Gray8>(24, 16, &page).unwrap();
+    }
+    corpus.push(scores.into_inner());
+    fuzz_import("masks", corpus, write_whole);
 }
 
 #[test]
@@ -234,7 +317,8 @@ fn images() {
     fuzz_file("images", &path, corpus, || {
         let is_small = formats::read_facts(&path)
             .is_ok_and(|facts| (Scale::from_file(&facts), facts.size[0] * facts.size[1]).1 < 1 << 16);
-        is_small && (formats::read_photo(&path, &job).is_ok() | ClassRaster::read(&path, &job).is_ok())
+        let as_labels = || ClassRaster::read(&path, Window::new(0, 0, 9, 9), &[], &job).is_ok();
+        is_small && (formats::read_photo(&path, &job).is_ok() | as_labels())
     });
 }
 
@@ -262,7 +346,7 @@ fn project_files() {
     let path = project.folder().join("project.ron");
     fuzz_file("project files", &path, vec![std::fs::read(&path).unwrap()], || {
         Project::open(&path)
-            .and_then(|project| project.engine(&job)?.picture(1, crate::Window::new(0, 0, 8, 8), &job))
+            .and_then(|project| project.engine(&job)?.picture(1, Window::new(0, 0, 8, 8), &job))
             .is_ok()
     });
 }

@@ -49,6 +49,7 @@ pub use keyframe::{Credit, Framing, Keyframe, Measure, Rectangle, Scale, ScaleSo
 pub use project::{
     Bookmark, Class, Delivery, Document, Edit, Imagery, Layer, Library, Mark, Material, Project, Unsaved,
 };
+pub use project::{ImportMode, ImportOptions, ImportPreview, ImportedValue, LabelFile};
 pub use raster::{Image, LabelMap, Plane};
 pub use segment::Shape;
 pub use synth::{Engine, Frame, Method, Origin, Style};

@@ -195,6 +195,9 @@ impl App {
                 super::keyframes::import(&mut self.shell, session, dropped);
             }
             _ if Project::is_named_by(&first) => self.open(first),
+            Some(session) if super::label::may_be_vectors(&dropped) => {
+                super::label::import_dropped(&mut self.shell, &session.project, dropped);
+            }
             _ => self.open_images(dropped),
         }
     }

@@ -96,7 +96,7 @@ impl eframe::App for App {
         let is_covered = self.dialog.is_some()
             || self.library.is_open
             || self.shell.is_picking()
-            || self.workspace.as_ref().is_some_and(|workspace| workspace.explore.has_dialog());
+            || self.workspace.as_ref().is_some_and(|open| open.explore.has_dialog() || open.import.is_some());
         for command in commands::pressed(ui).into_iter().filter(|_| !is_covered) {
             self.shell.command(command);
         }

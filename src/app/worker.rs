@@ -87,6 +87,11 @@ impl<K: PartialEq, T: Send + 'static> Latest<K, T> {
         self.done.as_ref().filter(|_| !self.is_busy())?.1.as_ref().err()
     }
 
+    /// How far the work that is running has got.
+    pub fn progress(&self) -> Option<f32> {
+        self.running.as_ref().map(|(_, task)| task.job.progress())
+    }
+
     pub fn is_busy(&self) -> bool {
         self.running.is_some()
     }

@@ -7,7 +7,7 @@ use super::classes::ClassList;
 use super::commands::Command;
 use super::explore::Explore;
 use super::keyframes::Keyframes;
-use super::label::Label;
+use super::label::{ImportDialog, Label};
 use super::library::LibraryView;
 use super::map::Map;
 use super::session::{Session, Step};
@@ -23,6 +23,7 @@ pub struct Workspace {
     pub map: Map,
     classes: ClassList,
     pub label: Label,
+    pub import: Option<ImportDialog>,
     pub keyframes: Keyframes,
     pub explore: Explore,
     thumbnails: Thumbnails,
@@ -58,6 +59,7 @@ impl Workspace {
             session,
             classes,
             label,
+            import: None,
             keyframes,
             explore,
             thumbnails,
@@ -135,6 +137,7 @@ impl Workspace {
                 Step::Explore => self.explore.show(ui, shell, session, &view, &mut self.map),
             },
         }
+        self.import.take_if(|dialog| !dialog.show(ui, shell, &self.session.project));
         self.map.tiles.finish_frame(ui.ctx(), shell);
         self.session.update(ui, shell);
     }

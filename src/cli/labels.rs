@@ -5,18 +5,25 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, Subcommand};
 
+use super::import::Source;
 use super::values::{self, Line};
 use super::{change, say};
 use crate::Job;
-use crate::project::{Edit, Mark, Project};
+use crate::project::{Edit, ImportMode, Mark, Project};
 use crate::segment::Shape;
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Add strokes from a raster whose pixel values are class ids
-    Scribble(Import),
-    /// Take a finished label map from a class raster or GeoJSON; strokes then correct it
-    Import(Import),
+    Scribble(Source),
+    /// Take a finished label map from a raster or vector file; strokes then correct it
+    Import {
+        #[command(flatten)]
+        source: Source,
+        /// Lay it over the imported map, rather than replace that
+        #[arg(long)]
+        add: bool,
+    },
     /// Write the labels as .png (palette, index = class id), .tif or .geojson
     Export {
         dir: PathBuf,
@@ -64,15 +71,6 @@ pub enum Command {
 }
 
 #[derive(Args)]
-pub struct Import {
-    dir: PathBuf,
-    file: PathBuf,
-    /// A CSV of value,class rows that says which class each of the file's values stands for
-    #[arg(long, value_name = "FILE")]
-    table: Option<PathBuf>,
-}
-
-#[derive(Args)]
 pub struct ShapeArguments {
     /// A stroke's corners, in imagery pixels
     #[arg(long, value_name = "X,Y,...", value_parser = values::line, required_unless_present = "polygon")]
@@ -98,11 +96,9 @@ impl ShapeArguments {
 impl Command {
     pub fn run(self, job: &Job) -> Result<()> {
         match self {
-            Self::Scribble(from) => {
-                change(&from.dir, |project| project.import_strokes(&from.file, from.table.as_deref(), job))
-            }
-            Self::Import(from) => {
-                change(&from.dir, |project| project.import_labels(&from.file, from.table.as_deref(), job))
+            Self::Scribble(source) => return source.import(ImportMode::Strokes, job),
+            Self::Import { source, add } => {
+                return source.import(if add { ImportMode::Add } else { ImportMode::Replace }, job);
             }
             Self::Export { dir, out } => return Ok(Project::open(&dir)?.export_labels(&out, job)?),
             Self::Paint { dir, class, shape } => {

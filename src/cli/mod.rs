@@ -1,6 +1,7 @@
 //! The command line. Arguments become validated types here; the work is all in the library.
 
 mod class;
+mod import;
 mod keyframe;
 mod labels;
 mod library;

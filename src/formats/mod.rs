@@ -33,6 +33,7 @@ mod tiff_file;
 mod tiff_photo;
 mod tiff_windows;
 mod tile_store;
+pub mod vectors;
 pub mod world_file;
 pub mod write;
 mod xmp;
@@ -48,4 +49,9 @@ pub use tiff_windows::TiffWindows;
 /// A path's ending in lower case, which chooses the format of a file to be written.
 pub fn ending(path: &std::path::Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// A path's name without its ending.
+fn stem(path: &std::path::Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -14,7 +14,7 @@ use crate::raster::Image;
 use crate::{Error, Job, Result};
 
 /// The longest side of an image, in pixels.
-const MAX_SIDE: usize = 250_000;
+pub(super) const MAX_SIDE: usize = 250_000;
 /// The most pixels in an image that is read by window. What is kept for each block of labels then takes 200 MB.
 const MAX_EXTENT: usize = 10_000_000_000;
 /// The most pixels in an image that is decoded whole; they take 4 GB.

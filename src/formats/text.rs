@@ -2,13 +2,17 @@
 
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::At;
 use crate::{Error, Result};
 
 /// Larger than any project file or GeoJSON that a person would bring.
 pub const MAX_BYTES: u64 = 1 << 29;
+/// Fewer letters outside ASCII than this do not tell one Latin code page from another.
+const FEW_ACCENTS: usize = 20;
+const WESTERN_ACCENTS: &str = "àáâãäåæçèéêëíîïñóôõöøùúûüßœÀÁÂÄÅÆÇÈÉÊÍÎÑÓÖØÚÜ°²–’\u{a0}";
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     if std::fs::metadata(path).at(path)?.len() > MAX_BYTES {
@@ -31,7 +35,7 @@ pub fn read_leniently(path: &Path) -> Result<String> {
 }
 
 /// Also says whether any bytes made no sense.
-fn decode_leniently(bytes: &[u8]) -> (String, bool) {
+pub fn decode_leniently(bytes: &[u8]) -> (String, bool) {
     let (encoding, skip) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
@@ -56,6 +60,42 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     Ok(text)
 }
 
+/// UTF-8 if the bytes allow it, or else the code page in which they read most like a language.
+pub fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    // A sample may end in the middle of a letter.
+    if std::str::from_utf8(bytes)
+        .err()
+        .is_none_or(|error| error.error_len().is_none() && !bytes[..error.valid_up_to()].is_ascii())
+    {
+        return UTF_8;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    // A few accents are little to go by, and the Western page is by far the commonest.
+    let is_doubtful =
+        guess.is_single_byte() && bytes.iter().filter(|byte| !byte.is_ascii()).count() < FEW_ACCENTS;
+    let is_western = || {
+        WINDOWS_1252
+            .decode(bytes)
+            .0
+            .chars()
+            .all(|letter| letter.is_ascii() || WESTERN_ACCENTS.contains(letter))
+    };
+    let has_foreign_word = || bytes.windows(3).any(|three| three.iter().all(|byte| !byte.is_ascii()));
+    if is_doubtful && is_western() && !has_foreign_word() { WINDOWS_1252 } else { guess }
+}
+
+/// Like [`decode`], but also takes the code pages that Windows programs save in.
+pub fn decode_any(bytes: &[u8]) -> Result<String> {
+    decode(bytes).or_else(|error| {
+        if bytes.contains(&0) || Encoding::for_bom(bytes).is_some() {
+            return Err(error);
+        }
+        decode(guess_encoding(bytes).decode(bytes).0.as_bytes())
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -71,6 +111,21 @@ mod tests {
         ];
         for file in files {
             assert_eq!(decode(&file).unwrap(), "pré\n草\n");
+        }
+    }
+
+    #[test]
+    fn windows_code_pages_are_told_apart() {
+        let files = [
+            (WINDOWS_1252, "1;forêt\n2;eau\n"),
+            (WINDOWS_1252, "1;Grünfläche\n2;Straße\n"),
+            (WINDOWS_1252, "1;pré"),
+            (encoding_rs::WINDOWS_1250, "1;łąka\n2;las liściasty\n"),
+            (encoding_rs::WINDOWS_1251, "1;лес\n2;вода\n3;дорога\n"),
+            (encoding_rs::SHIFT_JIS, "1,森林\n2,田んぼ\n"),
+        ];
+        for (encoding, text) in files {
+            assert_eq!(decode_any(&encoding.encode(text).0).unwrap(), text);
         }
     }
 

@@ -8,7 +8,7 @@ use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::{ByteOrder, Tag};
 
 use super::geotiff_tags;
-use super::photo::{check_extent, damaged, unsupported};
+use super::photo::{MAX_SIDE, check_extent, damaged, unsupported};
 use super::placement::Placement;
 use super::samples::unpack;
 use super::tiff_codecs::{self, Coding};
@@ -104,6 +104,12 @@ fn failed(error: tiff::TiffError) -> Error {
 impl TiffFile {
     /// Opens the picture with this index; the main one is 0.
     pub fn open(path: &Path, index: usize) -> Result<Self> {
+        let file = Self::open_vast(path, index)?;
+        check_extent(file.size[0], file.size[1]).map(|_| file)
+    }
+
+    /// Like [`Self::open`], but it may have more pixels than any imagery, as a continent's land cover has.
+    pub fn open_vast(path: &Path, index: usize) -> Result<Self> {
         let mut limits = Limits::default();
         (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (MAX_CHUNK_BYTES, MAX_CHUNK_BYTES);
         let file = Patched { file: BufReader::new(File::open(path).at(path)?), position: 0, patch: None };
@@ -164,10 +170,14 @@ impl TiffFile {
         {
             return Err(unsupported("strips or tiles this large"));
         }
+        let size = [width as usize, height as usize];
+        if size.iter().any(|side| !(1..=MAX_SIDE).contains(side)) {
+            check_extent(size[0], size[1])?;
+        }
         Ok(Self {
             coding,
             offsets: offsets.map_err(failed)?,
-            size: check_extent(width as usize, height as usize)?,
+            size,
             bands,
             bits,
             photometric: photometric as u16,

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use rusqlite::{Connection, OpenFlags, OptionalExtension};
+use rusqlite::{Connection, OpenFlags, OptionalExtension, Row};
 
 use super::photo::{Stored, check_size, damaged};
 use super::placement::Placement;
@@ -37,12 +37,27 @@ fn no_raster() -> Error {
 
 /// Opened so that SQLite writes nothing beside it.
 fn open(path: &Path, job: Job) -> Result<Connection> {
+    connect(path, "?immutable=1", job)
+}
+
+/// Like [`open`], but with the edits that a GIS, while it has the file open, saves to a log beside it.
+pub(super) fn open_with_edits(path: &Path, job: Job) -> Result<Connection> {
+    let mut log = path.as_os_str().to_owned();
+    log.push("-wal");
+    if std::fs::metadata(log).is_ok_and(|log| log.len() > 0) {
+        connect(path, "", job)
+    } else {
+        open(path, job)
+    }
+}
+
+fn connect(path: &Path, parameters: &str, job: Job) -> Result<Connection> {
     let mut address = String::from("file:");
     for byte in std::path::absolute(path).at(path)?.as_os_str().as_encoded_bytes() {
         let _ = write!(address, "%{byte:02x}");
     }
     let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
-    let mut store = Connection::open_with_flags(address + "?immutable=1", flags).map_err(damaged)?;
+    let mut store = Connection::open_with_flags(address + parameters, flags).map_err(damaged)?;
     let mut work = 0;
     let is_over = move || {
         work += 1;
@@ -50,6 +65,19 @@ fn open(path: &Path, job: Job) -> Result<Connection> {
     };
     store.progress_handler(1000, Some(is_over)).map_err(damaged)?;
     Ok(store)
+}
+
+/// A name from the file, made safe to stand in SQL.
+pub(super) fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}
+
+/// From a GeoPackage's organization, code and definition, in three columns from `first`.
+pub(super) fn listed_crs(row: &Row, first: usize) -> Option<Crs> {
+    let text = |column| row.get::<_, String>(column).unwrap_or_default();
+    let code = row.get(first + 1).ok().filter(|_| text(first).eq_ignore_ascii_case("EPSG"));
+    let described = Some(text(first + 2)).filter(|definition| definition != "undefined");
+    code.and_then(Crs::from_epsg).or_else(|| Crs::from_text(&described?))
 }
 
 fn decode(bytes: &[u8]) -> Result<Image> {
@@ -77,16 +105,13 @@ fn geopackage(store: &Connection) -> rusqlite::Result<Option<Grid>> {
     }
     let mut layers = store.prepare(LAYERS)?;
     let grids = layers.query_map([], |row| {
-        let text = |column| row.get::<_, String>(column).unwrap_or_default();
-        let code = row.get(13).ok().filter(|_| text(12).eq_ignore_ascii_case("EPSG"));
-        let described = Some(text(14)).filter(|definition| definition != "undefined");
         let extent = || Some([[row.get(8).ok()?, row.get(9).ok()?], [row.get(10).ok()?, row.get(11).ok()?]]);
         Ok(Grid {
-            table: format!("\"{}\"", text(0).replace('"', "\"\"")),
+            table: quoted(&row.get::<_, String>(0)?),
             zoom: row.get(1)?,
             tile: [row.get(2)?, row.get(3)?],
             transform: Affine([row.get(4)?, 0.0, row.get(6)?, 0.0, -row.get::<_, f64>(5)?, row.get(7)?]),
-            crs: code.and_then(Crs::from_epsg).or_else(|| Crs::from_text(&described?)),
+            crs: listed_crs(row, 12),
             flipped_rows: None,
             extent: extent(),
         })

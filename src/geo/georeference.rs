@@ -190,7 +190,17 @@ impl Georeference {
 
     /// The georeference whose pixel positions are the coordinates of an EPSG system themselves.
     pub fn coordinates(epsg: u32) -> Option<Self> {
-        Some(Self { transform: Affine::IDENTITY, crs: Some(Crs::from_epsg(epsg)?) })
+        Some(Self::of_map(Some(Crs::from_epsg(epsg)?)))
+    }
+
+    /// The longitude and latitude of a pixel position, if the raster has a place on the Earth.
+    pub fn degrees_at(&self, pixel: [f64; 2]) -> Option<[f64; 2]> {
+        self.is_on_earth().then(|| self.pixels_to(&Self::coordinates(4326)?)?(pixel))?
+    }
+
+    /// Like [`Self::coordinates`], for any system or an unknown one.
+    pub fn of_map(crs: Option<Crs>) -> Self {
+        Self { transform: Affine::IDENTITY, crs }
     }
 }
 

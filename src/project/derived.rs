@@ -5,12 +5,11 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use super::Project;
-use super::document::{Document, Layer};
+use super::document::Document;
 use super::ground::Ground;
 use super::samples::{Samples, present};
 use super::spreading::Maps;
 use crate::error::lock;
-use crate::formats::class_raster::{ClassRaster, Value};
 use crate::geo::Metres;
 use crate::raster::LabelMap;
 use crate::segment::Segmentation;
@@ -28,7 +27,7 @@ struct Labels {
 #[derive(Default)]
 pub struct Derived {
     ground: Mutex<Option<Arc<Ground>>>,
-    layers: Mutex<Vec<(Layer, Arc<LabelMap>)>>,
+    pub(super) layers: super::layers::Known,
     labels: Mutex<Option<Labels>>,
     pub(super) maps: Maps,
     pub(super) samples: Samples,
@@ -81,30 +80,6 @@ impl Project {
             cause,
             "Use a file of the imagery's size, or georeference both so that they can be laid over each other",
         ))
-    }
-
-    pub(super) fn layer(&self, layer: &Layer, job: &Job) -> Result<Arc<LabelMap>> {
-        if let Some((_, map)) = lock(&self.derived.layers).iter().find(|(known, _)| known == layer) {
-            return Ok(map.clone());
-        }
-        let path = self.path_of(&layer.file)?;
-        let raster = ClassRaster::read(&path, job)?;
-        self.check_fits(raster.indices.size()).map_err(|error| error.about(&path))?;
-        let class_of = |value: &Value| {
-            layer
-                .classes
-                .iter()
-                .find(|(index, _)| *value == Value::Number((*index).into()))
-                .map_or(0, |pair| pair.1)
-        };
-        let ids: Vec<u8> = std::iter::once(0).chain(raster.values.iter().map(class_of)).collect();
-        let map = Arc::new(LabelMap::from_fn(raster.indices.size(), |x, y| {
-            ids[usize::from(raster.indices[(x, y)])]
-        }));
-        let mut layers = lock(&self.derived.layers);
-        layers.retain(|(known, _)| self.document.layers().any(|layer| layer == known));
-        layers.push((layer.clone(), map.clone()));
-        Ok(map)
     }
 
     /// The segmentation, if it has been made for these strokes already.

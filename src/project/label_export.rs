@@ -85,7 +85,7 @@ impl Project {
     fn polygons(&self, job: &Job) -> Result<Vec<Polygon>> {
         let labels = self.labels(job)?;
         let place = self.georeference()?;
-        let coordinates = place.as_ref().and_then(|place| polygon_coordinates(place, None));
+        let coordinates = place.as_ref().and_then(polygon_coordinates);
         let Some(convert) = place.zip(coordinates.as_ref()).and_then(|(place, to)| place.pixels_to(to))
         else {
             return self.outlines(&labels, |_, _| {}, Some, job);

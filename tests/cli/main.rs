@@ -4,6 +4,7 @@
 
 mod exports;
 mod frozen;
+mod imports;
 mod released;
 mod saving;
 mod scratch;

@@ -1,6 +1,7 @@
 //! The Label step: strokes on the imagery, and the overlay that they spread into.
 
 mod imagery;
+mod import;
 mod overlay;
 mod sidebar;
 mod tools;
@@ -16,6 +17,7 @@ use super::session::Session;
 use super::shell::Shell;
 use super::{gesture, theme, widgets};
 use crate::project::Mark;
+pub use import::{ImportDialog, import_dropped, may_be_vectors};
 use overlay::Overlay;
 pub use sidebar::sidebar;
 pub use tools::Tool;

@@ -1,7 +1,5 @@
 //! The Label step's settings: how strokes spread, the imagery's scale, and label files.
 
-use std::path::PathBuf;
-
 use eframe::egui::Ui;
 
 use crate::app::browser::Wanted;
@@ -9,42 +7,10 @@ use crate::app::commands::Command;
 use crate::app::session::Session;
 use crate::app::shell::Shell;
 use crate::app::widgets;
-use crate::project::{Edit, Project};
-use crate::{Job, Result};
-
-type Import = fn(&Project, &std::path::Path, Option<&std::path::Path>, &Job) -> Result<Edit>;
-
-fn import(shell: &mut Shell, project: &Project, read: Import, with_table: bool) {
-    let project = project.clone();
-    let start = move |shell: &mut Shell, file: PathBuf, table: Option<PathBuf>| {
-        shell.run_edit("Importing labels", &project, move |project, job| {
-            read(project, &file, table.as_deref(), job)
-        });
-    };
-    shell.pick(Wanted::File("Choose a class raster or GeoJSON"), move |app, file| {
-        if with_table {
-            app.shell.pick(Wanted::File("Choose its table of value,class rows"), move |app, table| {
-                start(&mut app.shell, file, Some(table));
-            });
-        } else {
-            start(&mut app.shell, file, None);
-        }
-    });
-}
+use crate::project::Edit;
 
 fn files(ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
-    ui.menu_button("Import", |ui| {
-        let choices: [(&str, Import, bool); 3] = [
-            ("A label map…", Project::import_labels, false),
-            ("A label map and its class table…", Project::import_labels, true),
-            ("Strokes…", Project::import_strokes, false),
-        ];
-        for (name, read, with_table) in choices {
-            if ui.button(name).clicked() {
-                import(shell, &session.project, read, with_table);
-            }
-        }
-    });
+    ui.menu_button("Import", |ui| super::import::menu(ui, shell, &session.project));
     ui.menu_button("Export", |ui| {
         for (name, ending) in [("Palette PNG…", "png"), ("GeoTIFF…", "tif"), ("GeoJSON…", "geojson")] {
             if ui.button(name).clicked() {

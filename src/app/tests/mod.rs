@@ -1,6 +1,7 @@
 //! The window, driven by pointer and keys without a display.
 
 mod driver;
+mod importing;
 mod keeping;
 mod model;
 mod tools;

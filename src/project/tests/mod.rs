@@ -4,7 +4,7 @@ mod large;
 use proptest::prelude::*;
 
 use super::*;
-use crate::formats::world_file;
+use crate::formats::{vectors, world_file};
 use crate::geo::{Affine, Crs, Georeference};
 use crate::raster::{Image, LabelMap};
 use crate::testing::{demo_photo, project, saved, seeded, shore, utm};
@@ -227,10 +227,11 @@ fn polygons_are_cut_at_the_antimeridian_and_come_back_whole() {
         let (before, path) = (labels(&project), folder.path().join("l.geojson"));
         project.export_labels(&path, &job).unwrap();
         let mut sides = std::collections::BTreeSet::new();
-        for polygon in crate::formats::polygons::read(&path).unwrap().0 {
-            let side = polygon.rings[0][0][0].signum();
+        let drawing = vectors::read(&path, vectors::Part::Start, &job).unwrap().unwrap();
+        for polygon in drawing.layers[0].features.iter().map(|feature| feature.shapes[0].parts()) {
+            let side = polygon[0][0][0].signum();
             assert!(
-                polygon.rings[0].iter().all(|point| (179.99..180.00002).contains(&(side * point[0]))),
+                polygon[0].iter().all(|point| (179.99..180.00002).contains(&(side * point[0]))),
                 "{polygon:?}"
             );
             sides.insert(side as i32);
