@@ -352,6 +352,21 @@ fn project_files() {
 }
 
 #[test]
+fn saved_label_maps() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut project = project(folder.path());
+    let paint =
+        |class, x| Edit::Mark(Mark::Paint(class, Shape::Stroke { radius: 2.0, points: vec![[x, 5.0]] }));
+    let classes = ["a", "b"].map(|name| Edit::AddClass(name.into()));
+    project.apply(Edit::Batch([classes, [paint(1, 5.0), paint(2, 80.0)]].concat())).unwrap();
+    project.save().unwrap();
+    let path = std::fs::read_dir(project.folder().join("labels")).unwrap().next().unwrap().unwrap().path();
+    fuzz_file("saved label maps", &path, vec![std::fs::read(&path).unwrap()], || {
+        Project::open(project.folder()).and_then(|project| project.labels(&Job::new())).is_ok()
+    });
+}
+
+#[test]
 fn packs() {
     let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
     let (mut library, path) =

@@ -33,6 +33,7 @@ pub enum Command {
     Outline,
     Doubt,
     NextStroke,
+    Relearn,
     Locations,
     Dive,
     Export,
@@ -65,7 +66,7 @@ const fn entry(
 }
 
 #[rustfmt::skip]
-pub const TABLE: [Entry; 35] = [
+pub const TABLE: [Entry; 36] = [
     entry(Command::OpenImage, "Open an image…", icons::IMAGE, Some((CTRL, Key::N)), "Start a project from an aerial image"),
     entry(Command::OpenProject, "Open a project…", icons::FOLDER, Some((CTRL, Key::O)), "Open a project's folder"),
     entry(Command::Demo, "Try the demo", icons::PLAY, None, "A meadow in Yellowstone, ready to dive into"),
@@ -99,6 +100,7 @@ pub const TABLE: [Entry; 35] = [
     entry(Command::Outline, "Outlines only", icons::OUTLINE, Some((PLAIN, Key::O)), "Draw only the borders of the regions"),
     entry(Command::Doubt, "Uncertainty", icons::DOUBT, Some((PLAIN, Key::U)), "Show where the labels are in doubt"),
     entry(Command::NextStroke, "Show me where to scribble next", icons::TARGET, Some((PLAIN, Key::N)), "Go to the largest doubtful region"),
+    entry(Command::Relearn, "Relearn everywhere", "", Some((CTRL, Key::R)), "Learn the whole map again from all strokes. Undo brings this one back"),
     entry(Command::Locations, "Patch locations", "", Some((PLAIN, Key::P)), "Source row in red, column in blue"),
     entry(Command::Dive, "Play the dive", icons::PLAY, Some((PLAIN, Key::D)), "Zoom from the whole image to the ground"),
 ];

@@ -20,7 +20,7 @@ const MENUS: [(&str, &[&[Command]]); 4] = [
             &[Command::Close, Command::Quit],
         ],
     ),
-    ("Edit", &[&[Command::Undo, Command::Redo]]),
+    ("Edit", &[&[Command::Undo, Command::Redo], &[Command::Relearn]]),
     (
         "View",
         &[
@@ -40,6 +40,9 @@ fn obstacle(command: Command, session: Option<&Session>) -> Option<&'static str>
         (_, None) => Some("Open an image or a project first"),
         (Undo, Some(session)) => (!session.project.can_undo()).then_some("There is nothing to undo"),
         (Redo, Some(session)) => (!session.project.can_redo()).then_some("There is nothing to redo"),
+        (Command::Relearn, Some(session)) => {
+            session.document().marks.is_empty().then_some("Nothing is painted")
+        }
         _ => None,
     }
 }

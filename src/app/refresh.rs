@@ -9,7 +9,7 @@ use eframe::egui::Context;
 
 use super::worker::Task;
 use crate::error::lock;
-use crate::project::{Document, Ground, Problem, Project};
+use crate::project::{Course, Document, Ground, Problem, Project};
 use crate::raster::LabelMap;
 use crate::raster::colour::Colour;
 use crate::segment::Segmentation;
@@ -25,6 +25,7 @@ pub struct Labels {
     pub colours: BTreeMap<u8, Colour>,
     /// How many of the document's marks went into them.
     pub marks: usize,
+    pub course: Course,
 }
 
 /// All that is derived from one state of the document.
@@ -83,7 +84,7 @@ pub struct Refresh {
 /// `last` is the version of the view before.
 fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Result<()> {
     let (ground, evidence, document) = (project.ground(job)?, project.evidence(job)?, project.document());
-    let mut version = last;
+    let (mut version, (course, _)) = (last, project.course(job)?);
     let (surfaces, problems) = project.surfaces();
     let mut publish = |labels: Arc<Labels>| {
         let (surfaces, problems) = (surfaces.clone(), problems.clone());
@@ -112,6 +113,7 @@ fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Re
             segmentation,
             strokes: evidence.strokes.clone(),
             marks: document.marks.len(),
+            course: course.clone(),
         })
     };
     if let Some(draft) = project.draft(&ground.segmenter, job)? {

@@ -89,7 +89,7 @@ impl Workspace {
             }
             _ => {
                 self.session.step = Step::Label;
-                self.label.obey(command, &self.session, shell);
+                self.label.obey(command, &mut self.session, shell);
             }
         }
     }

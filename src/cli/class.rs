@@ -7,6 +7,7 @@ use clap::{Args, Subcommand};
 
 use super::values::{self, StyleName};
 use super::{change, say};
+use crate::Job;
 use crate::project::{Class, Edit};
 
 #[derive(Subcommand)]
@@ -73,21 +74,24 @@ impl Settings {
 }
 
 impl Command {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self, job: &Job) -> Result<()> {
         match self {
             Self::Add { dir, name } => {
-                say(change(&dir, |_| Ok(Edit::AddClass(name.clone())))?.document().class_named(&name)?.id);
+                say(change(&dir, job, |_| Ok(Edit::AddClass(name.clone())))?
+                    .document()
+                    .class_named(&name)?
+                    .id);
             }
-            Self::Set { dir, name, settings } => drop(change(&dir, |project| {
+            Self::Set { dir, name, settings } => drop(change(&dir, job, |project| {
                 Ok(Edit::SetClass(settings.over(project.document().class_named(&name)?.clone())))
             })?),
-            Self::Merge { dir, name, into } => drop(change(&dir, |project| {
+            Self::Merge { dir, name, into } => drop(change(&dir, job, |project| {
                 Ok(Edit::MergeClass(
                     project.document().class_named(&name)?.id,
                     project.document().class_named(&into)?.id,
                 ))
             })?),
-            Self::Remove { dir, name } => drop(change(&dir, |project| {
+            Self::Remove { dir, name } => drop(change(&dir, job, |project| {
                 Ok(Edit::RemoveClass(project.document().class_named(&name)?.id))
             })?),
         }

@@ -67,7 +67,7 @@ impl Source {
             return Ok(preview.fault().map_or(Ok(()), Err)?);
         }
         let mut made = None;
-        change(&dir, |project| made.insert(preview(project)?).edit(job))?;
+        change(&dir, job, |project| made.insert(preview(project)?).edit(job))?;
         made.iter().for_each(report);
         Ok(())
     }

@@ -255,7 +255,7 @@ fn rectify(
 impl Command {
     pub fn run(self, job: &Job) -> Result<()> {
         match self {
-            Self::Add { dir, photo, class, settings } => drop(change(&dir, |project| {
+            Self::Add { dir, photo, class, settings } => drop(change(&dir, job, |project| {
                 let class = project.document().class_named(&class)?.id;
                 let measure = if settings.rectangle.corners.is_some() {
                     Measure::FromFileOrAssumed
@@ -267,7 +267,7 @@ impl Command {
                     settings.over(project.import_photo(&photo, measure, job)?, project, job)?,
                 ))
             })?),
-            Self::Set { which, settings } => drop(change(&which.dir, |project| {
+            Self::Set { which, settings } => drop(change(&which.dir, job, |project| {
                 let (class, index) = which.find(project)?;
                 Ok(Edit::SetKeyframe(
                     class.id,
@@ -275,7 +275,7 @@ impl Command {
                     settings.over(class.keyframes[index].clone(), project, job)?,
                 ))
             })?),
-            Self::Remove(which) => drop(change(&which.dir, |project| {
+            Self::Remove(which) => drop(change(&which.dir, job, |project| {
                 which.find(project).map(|(class, index)| Edit::RemoveKeyframe(class.id, index))
             })?),
             Self::Export { which, out } => {

@@ -52,6 +52,8 @@ pub enum Command {
         #[arg(long, value_name = "X,Y", value_parser = values::pixels::<usize>)]
         at: [usize; 2],
     },
+    /// Learn the whole map again from all strokes, late ones included
+    Relearn { dir: PathBuf },
     /// Change how strokes are spread
     Set {
         dir: PathBuf,
@@ -102,17 +104,18 @@ impl Command {
             }
             Self::Export { dir, out } => return Ok(Project::open(&dir)?.export_labels(&out, job)?),
             Self::Paint { dir, class, shape } => {
-                change(&dir, |project| Ok(shape.paint(project.document().class_named(&class)?.id)))
+                change(&dir, job, |project| Ok(shape.paint(project.document().class_named(&class)?.id)))
             }
-            Self::Erase { dir, shape } => change(&dir, |_| Ok(shape.paint(0))),
+            Self::Erase { dir, shape } => change(&dir, job, |_| Ok(shape.paint(0))),
             Self::Fill { dir, class, at } => {
-                change(&dir, |project| project.fill(at, project.document().class_named(&class)?.id, job))
+                change(&dir, job, |project| project.fill(at, project.document().class_named(&class)?.id, job))
             }
+            Self::Relearn { dir } => change(&dir, job, |_| Ok(Edit::Relearn)),
             Self::Set { dir, leave_unlike } => {
-                change(&dir, |_| Ok(Edit::LeaveUnlikeUnlabelled(leave_unlike == Some(true))))
+                change(&dir, job, |_| Ok(Edit::LeaveUnlikeUnlabelled(leave_unlike == Some(true))))
             }
             Self::Clear { dir, imported } => {
-                change(&dir, |_| Ok(if imported { Edit::SetImported(None) } else { Edit::ClearMarks }))
+                change(&dir, job, |_| Ok(if imported { Edit::SetImported(None) } else { Edit::ClearMarks }))
             }
             Self::Next { dir } => {
                 match Project::open(&dir)?.most_doubtful(job)? {

@@ -175,7 +175,7 @@ impl Command {
                 material.name = rename.unwrap_or(material.name);
                 library.update(&name, settings.over(material))?;
             }
-            Self::Use { dir, name, class } => drop(change(&dir, |project| {
+            Self::Use { dir, name, class } => drop(change(&dir, job, |project| {
                 library.give(&name, project, project.document().class_named(&class)?.id, job)
             })?),
             Self::Remove { name } => library.remove(&name)?,

@@ -75,10 +75,10 @@ fn print(mut stream: impl Write, line: impl std::fmt::Display) {
 }
 
 /// Opens a project, applies the edit that `make` works out for it, and saves it.
-fn change(folder: &Path, make: impl FnOnce(&Project) -> crate::Result<Edit>) -> Result<Project> {
+fn change(folder: &Path, job: &Job, make: impl FnOnce(&Project) -> crate::Result<Edit>) -> Result<Project> {
     let mut project = Project::open(folder)?;
     project.apply(make(&project)?)?;
-    project.save()?;
+    project.write(false, job)?;
     warn_of_missing_files(&project);
     Ok(project)
 }
@@ -105,7 +105,7 @@ pub fn run_words(data: &Path, words: &[&str]) -> Result<()> {
 fn dispatch(command: Command, job: &Job) -> Result<()> {
     match command {
         Command::Project(command) => command.run(job),
-        Command::Class(command) => command.run(),
+        Command::Class(command) => command.run(job),
         Command::Labels(command) => command.run(job),
         Command::Keyframe(command) => command.run(job),
         Command::Library(command) => command.run(Library::of_user()?, job),

@@ -125,7 +125,7 @@ impl Command {
             }
             Self::Info { path, json } => describe_image(&path, json)?,
             Self::Set { dir, scale, credit, seed, softness, haze, bands, collar } => {
-                drop(change(&dir, |project| {
+                drop(change(&dir, job, |project| {
                     let imagery = &project.document().imagery;
                     let scale =
                         scale.measure().map(|measure| project.measure(&imagery.file, measure)).transpose()?;
@@ -145,13 +145,13 @@ impl Command {
                 })?);
             }
             Self::Bookmark(BookmarkCommand::Add { dir, name, at, level }) => {
-                drop(change(&dir, |_| Ok(Edit::SetBookmark(Bookmark { name, at, level })))?);
+                drop(change(&dir, job, |_| Ok(Edit::SetBookmark(Bookmark { name, at, level })))?);
             }
             Self::Bookmark(BookmarkCommand::Remove { dir, name }) => {
-                drop(change(&dir, |_| Ok(Edit::RemoveBookmark(name)))?);
+                drop(change(&dir, job, |_| Ok(Edit::RemoveBookmark(name)))?);
             }
             Self::Relink { dir, file, replacement } => {
-                drop(change(&dir, |project| project.relink(&file, &replacement, job))?);
+                drop(change(&dir, job, |project| project.relink(&file, &replacement, job))?);
             }
             Self::Recover { dir, discard, copy } => recover::run(&dir, discard, copy, job)?,
         }

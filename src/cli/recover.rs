@@ -34,7 +34,7 @@ pub fn run(dir: &Path, discard: bool, mut copy: Option<PathBuf>, job: &Job) -> R
         } else if may_change && !work.is_outdated() {
             project.apply(work.edit())?;
             project.accept_missing_files();
-            project.save()?;
+            project.write(false, job)?;
             work.discard();
             warn_of_missing_files(&project);
             may_change = false;

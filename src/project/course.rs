@@ -9,7 +9,7 @@ const TEACHING: usize = 3;
 
 /// How a mark changes the map before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum Effect {
     /// The whole map is learnt again from all the marks so far.
     Teach,
     /// A new class takes its ground in the whole image, and the rest stays.
@@ -19,6 +19,7 @@ pub enum Step {
 }
 
 /// How far the labeling has come.
+#[derive(Clone)]
 pub struct Course {
     /// For each class id.
     strokes: [usize; 256],
@@ -28,15 +29,15 @@ pub struct Course {
 }
 
 impl Course {
-    /// After all of a document's marks, and the step of each that follows its lesson.
-    pub fn of(document: &Document, imported: Option<&LabelMap>) -> (Self, Vec<Step>) {
+    /// After all of a document's marks, and the effect of each that follows its lesson.
+    pub fn of(document: &Document, imported: Option<&LabelMap>) -> (Self, Vec<Effect>) {
         let lesson = document.lesson();
         let (together, singly) = document.marks.split_at(lesson.marks);
         let mut course = Self { strokes: [0; 256], is_early: true, is_kept: false };
         together.iter().for_each(|mark| course.count(mark));
         course.is_kept = lesson.is_of_format_1();
-        let steps = singly.iter().map(|mark| course.take(mark, imported)).collect();
-        (course, steps)
+        let effects = singly.iter().map(|mark| course.take(mark, imported)).collect();
+        (course, effects)
     }
 
     fn count(&mut self, mark: &Mark) {
@@ -50,28 +51,28 @@ impl Course {
         }
     }
 
-    fn take(&mut self, mark: &Mark, imported: Option<&LabelMap>) -> Step {
-        let step = match mark {
-            Mark::Paint(_, shape) if imported.is_some_and(|map| lies_on(shape, map)) => return Step::Mend,
+    fn take(&mut self, mark: &Mark, imported: Option<&LabelMap>) -> Effect {
+        let effect = match mark {
+            Mark::Paint(_, shape) if imported.is_some_and(|map| lies_on(shape, map)) => return Effect::Mend,
             Mark::Paint(class, _) => self.next(*class),
-            Mark::Raster(_) => Step::Teach,
+            Mark::Raster(_) => Effect::Teach,
         };
-        self.is_kept = step != Step::Teach;
+        self.is_kept = effect != Effect::Teach;
         self.count(mark);
-        step
+        effect
     }
 
     /// What a stroke of this class would do now, off any imported map. Class 0 is the eraser.
-    pub fn next(&self, class: u8) -> Step {
+    pub fn next(&self, class: u8) -> Effect {
         let own = if class == 0 { TEACHING } else { self.strokes[usize::from(class)] };
         let classes = self.strokes.iter().filter(|&&count| count > 0).count();
         let are_few =
             classes < 2 || own < TEACHING || self.strokes.iter().sum::<usize>() < TEACHING * classes;
         match (self.is_kept, own) {
-            (false, 0) => Step::Teach,
-            (false, _) if self.is_early && are_few => Step::Teach,
-            (true, 0) => Step::Claim,
-            _ => Step::Mend,
+            (false, 0) => Effect::Teach,
+            (false, _) if self.is_early && are_few => Effect::Teach,
+            (true, 0) => Effect::Claim,
+            _ => Effect::Mend,
         }
     }
 }

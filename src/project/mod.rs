@@ -27,7 +27,7 @@ mod unsaved;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-pub use course::{Course, Step};
+pub use course::{Course, Effect};
 pub use create::Delivery;
 pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark};
 pub use edit::Edit;

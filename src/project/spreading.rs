@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use super::Project;
-use super::course::{Course, Step};
+use super::course::{Course, Effect};
 use super::document::{Document, Mark};
 use super::edit::Dissolved;
 use super::saved_map::{self, Key};
@@ -82,7 +82,7 @@ impl Project {
         self.evidence_of(&self.document.marks, job)
     }
 
-    pub(crate) fn course(&self, job: &Job) -> Result<(Course, Vec<Step>)> {
+    pub(crate) fn course(&self, job: &Job) -> Result<(Course, Vec<Effect>)> {
         Ok(Course::of(&self.document, self.imported_map(job)?.as_deref()))
     }
 
@@ -116,10 +116,10 @@ impl Project {
         if self.document.lesson.is_none() {
             return segmenter.learn(&self.evidence(job)?, Method::Format1, job);
         }
-        let (keys, saved, (_, steps)) =
+        let (keys, saved, (_, effects)) =
             (Key::all(&self.document), saved_map::list(&self.root), self.course(job)?);
-        let taught =
-            lesson.marks + steps.iter().rposition(|&step| step == Step::Teach).map_or(0, |last| last + 1);
+        let taught = lesson.marks
+            + effects.iter().rposition(|&effect| effect == Effect::Teach).map_or(0, |last| last + 1);
         let known = (taught..=marks.len()).rev().find_map(|count| {
             self.found(keys[count], &saved, segmenter, job).map(|found| Some((count, found?))).transpose()
         });
@@ -136,13 +136,13 @@ impl Project {
             let before = evidence.strokes.clone();
             self.lay(&mut evidence.strokes, mark, job)?;
             let fresh = || segmenter.learn(&evidence, Method::Full, job);
-            spread = match (steps[index - lesson.marks], &**mark) {
-                (Step::Teach, _) | (_, Mark::Raster(_)) => fresh()?,
+            spread = match (effects[index - lesson.marks], &**mark) {
+                (Effect::Teach, _) | (_, Mark::Raster(_)) => fresh()?,
                 (_, Mark::Paint(0, _)) if before == evidence.strokes => spread,
                 (_, Mark::Paint(0, _)) => spread.erased(&fresh()?, [&before, &evidence.strokes]),
-                (Step::Claim, Mark::Paint(class, _)) => spread.claimed(&fresh()?, *class),
-                (Step::Mend, Mark::Paint(class, shape @ Shape::Area(_))) => spread.painted(*class, shape),
-                (Step::Mend, Mark::Paint(class, shape @ Shape::Stroke { radius, points })) => {
+                (Effect::Claim, Mark::Paint(class, _)) => spread.claimed(&fresh()?, *class),
+                (Effect::Mend, Mark::Paint(class, shape @ Shape::Area(_))) => spread.painted(*class, shape),
+                (Effect::Mend, Mark::Paint(class, shape @ Shape::Stroke { radius, points })) => {
                     segmenter.mend(&spread, &evidence, (*class, points, *radius), job)?.painted(*class, shape)
                 }
             };
@@ -155,7 +155,7 @@ impl Project {
     pub(crate) fn draft(&self, segmenter: &Segmenter, job: &Job) -> Result<Option<Segmentation>> {
         let key = Key::of(&self.document);
         let is_due = segmenter.has_draft()
-            && self.course(job)?.1.last() == Some(&Step::Teach)
+            && self.course(job)?.1.last() == Some(&Effect::Teach)
             && self.derived.maps.get(key).is_none()
             && !lock(&self.derived.maps.descents).iter().any(|(known, _)| *known == key)
             && !self.root.join(key.file()).exists();

@@ -16,7 +16,7 @@ use super::refresh::View;
 use super::session::Session;
 use super::shell::Shell;
 use super::{gesture, theme, widgets};
-use crate::project::Mark;
+use crate::project::{Edit, Mark};
 pub use import::{ImportDialog, import_dropped, may_be_vectors};
 use overlay::Overlay;
 pub use sidebar::sidebar;
@@ -35,13 +35,14 @@ pub struct Label {
 }
 
 impl Label {
-    pub fn obey(&mut self, command: Command, session: &Session, shell: &mut Shell) {
+    pub fn obey(&mut self, command: Command, session: &mut Session, shell: &mut Shell) {
         match command {
             Command::Use(tool) => self.tools.choose(tool),
             Command::Smaller | Command::Larger => self.tools.size.step(command == Command::Larger),
             Command::Overlay => self.overlay.hidden ^= true,
             Command::Outline => self.overlay.toggle(overlay::Mode::Outline),
             Command::Doubt => self.overlay.toggle(overlay::Mode::Doubt),
+            Command::Relearn => _ = session.edit(shell, Edit::Relearn),
             Command::NextStroke => {
                 let Some(labels) = session.derived.view.as_ref().map(|view| view.labels.clone()) else {
                     return;

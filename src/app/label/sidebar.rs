@@ -7,7 +7,7 @@ use crate::app::commands::Command;
 use crate::app::session::Session;
 use crate::app::shell::Shell;
 use crate::app::widgets;
-use crate::project::Edit;
+use crate::project::{Edit, Effect};
 
 fn files(ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
     ui.menu_button("Import", |ui| super::import::menu(ui, shell, &session.project));
@@ -37,9 +37,21 @@ fn files(ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
     });
 }
 
+/// What the next stroke of the current class will do.
+fn outlook(session: &Session) -> Option<&'static str> {
+    let effect = session.derived.view.as_ref()?.labels.course.next(session.class);
+    Some(match effect {
+        Effect::Mend => "The next stroke mends its surroundings.",
+        _ if session.document().imported.is_some() => "A stroke on the imported map mends it.",
+        Effect::Teach => "The next stroke teaches the whole image.",
+        Effect::Claim => "The next stroke finds this class everywhere.",
+    })
+}
+
 pub fn sidebar(ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
     let document = session.project.revision().clone();
     widgets::section(ui, "Spreading");
+    widgets::hint(ui, outlook(session).unwrap_or_default());
     let mut leave = document.leave_unlike_unlabelled;
     if ui
         .checkbox(&mut leave, "Leave unlike ground unlabelled")
@@ -48,9 +60,10 @@ pub fn sidebar(ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
     {
         session.edit(shell, Edit::LeaveUnlikeUnlabelled(leave));
     }
-    widgets::unless(ui, document.marks.is_empty().then_some("Scribble a first stroke"), |ui| {
-        Command::NextStroke.button(ui, shell)
-    });
+    for command in [Command::NextStroke, Command::Relearn] {
+        let obstacle = document.marks.is_empty().then_some("Scribble a first stroke");
+        widgets::unless(ui, obstacle, |ui| command.button(ui, shell));
+    }
 
     super::imagery::section(ui, shell, session);
     widgets::section(ui, "Label files");

@@ -3,7 +3,7 @@
 use eframe::egui::{Event, Key, Modifiers, vec2};
 
 use super::Driver;
-use crate::ScaleSource;
+use crate::{Edit, Job, Mark, Project, ScaleSource, Shape};
 
 /// With one stroke of each class, and water as the current one.
 fn labelled() -> Driver {
@@ -124,4 +124,35 @@ fn classes_merge_and_are_deleted_from_their_menu() {
     window.click("Merge into");
     window.click("Merge into water");
     assert_eq!((window.document().classes.len(), window.label_at(20, 30)), (1, 2));
+}
+
+#[test]
+fn late_strokes_mend_as_on_the_command_line_until_all_is_relearnt() {
+    let mut window = labelled();
+    assert!(window.shows("teaches the whole image"));
+    for (key, x) in [(Key::Num1, 10.0), (Key::Num1, 30.0), (Key::Num2, 60.0), (Key::Num2, 80.0)] {
+        window.key(key);
+        window.drag(&[[x, 10.0], [x, 50.0]]);
+    }
+    assert!(window.shows("mends its surroundings"));
+    let (job, copy) = (Job::new(), window.folder().join("copy"));
+    window.project().save_as(&copy, &job).unwrap();
+    let agree_after = |window: &Driver, words: &[&str]| {
+        let words = [&["labels", words[0], copy.to_str().unwrap()], &words[1..]].concat();
+        crate::cli::run_words(window.folder(), &words).unwrap();
+        let typed = Project::open(&copy).unwrap();
+        assert_eq!(typed.document(), window.document());
+        let typed = typed.labels(&job).unwrap();
+        assert!((0..64).all(|y| (0..96).all(|x| typed.get(x, y) == window.label_at(x, y))));
+    };
+    window.edit(Edit::Mark(Mark::Paint(
+        2,
+        Shape::Stroke { radius: 3.0, points: vec![[40.0, 58.0], [42.0, 58.0]] },
+    )));
+    agree_after(&window, &["paint", "--class", &window.document().classes[1].name, "--line", "40,58,42,58"]);
+    let mended = window.document().clone();
+    window.click("Relearn everywhere");
+    agree_after(&window, &["relearn"]);
+    window.shortcut(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.document(), &mended);
 }

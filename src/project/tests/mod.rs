@@ -1,5 +1,6 @@
 mod keeping;
 mod large;
+mod mending;
 
 use proptest::prelude::*;
 
