@@ -59,7 +59,7 @@ pub enum ToSave {
 }
 
 impl Project {
-    fn lay(&self, strokes: &mut LabelMap, mark: &Mark, job: &Job) -> Result<()> {
+    fn paint(&self, strokes: &mut LabelMap, mark: &Mark, job: &Job) -> Result<()> {
         match mark {
             Mark::Paint(class, shape) => shape.cover(strokes.size(), |y, run| strokes.fill(y, run, *class)),
             Mark::Raster(layer) => *strokes = strokes.overlaid(&*self.layer(layer, job)?),
@@ -73,7 +73,7 @@ impl Project {
 
     fn evidence_of(&self, marks: &[Arc<Mark>], job: &Job) -> Result<Evidence> {
         let mut strokes = LabelMap::new(self.document.imagery.size, 0);
-        marks.iter().try_for_each(|mark| self.lay(&mut strokes, mark, job))?;
+        marks.iter().try_for_each(|mark| self.paint(&mut strokes, mark, job))?;
         let (imported, leave_unlike) = (self.imported_map(job)?, self.document.leave_unlike_unlabelled);
         Ok(Evidence { strokes, imported, leave_unlike })
     }
@@ -134,7 +134,7 @@ impl Project {
         for (index, mark) in marks.iter().enumerate().skip(start) {
             job.step(index - start, marks.len() - start)?;
             let before = evidence.strokes.clone();
-            self.lay(&mut evidence.strokes, mark, job)?;
+            self.paint(&mut evidence.strokes, mark, job)?;
             let fresh = || segmenter.learn(&evidence, Method::Full, job);
             spread = match (effects[index - lesson.marks], &**mark) {
                 (Effect::Teach, _) | (_, Mark::Raster(_)) => fresh()?,

@@ -20,7 +20,7 @@ fn taught(folder: &Path) -> Project {
     let mut image = mottled(320, 800, [90.0, 140.0, 70.0], 5.0);
     image.paste(&mottled(100, 800, [40.0, 80.0, 150.0], 2.0), 220, 0);
     for [x, y] in [NEAR, FAR] {
-        image.paste(&mottled(40, 40, [150.0, 150.0, 80.0], 5.0), x - 20, y - 20);
+        image.paste(&mottled(40, 40, [150.0, 150.0, 80.0], 5.0), x as i64 - 20, y as i64 - 20);
     }
     let image = saved(folder, "field.png", &image);
     let mut project = Project::create(&folder.join("field"), &image, None, &Job::new()).unwrap();
