@@ -34,7 +34,9 @@ impl Course {
         let lesson = document.lesson();
         let (together, singly) = document.marks.split_at(lesson.marks);
         let mut course = Self { strokes: [0; 256], is_early: true, is_kept: false };
-        together.iter().for_each(|mark| course.count(mark));
+        for mark in together {
+            course.count(mark);
+        }
         course.is_kept = lesson.is_of_format_1();
         let effects = singly.iter().map(|mark| course.take(mark, imported)).collect();
         (course, effects)

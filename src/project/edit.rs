@@ -140,7 +140,7 @@ impl Edit {
             }
             Self::Replace(other) => *document = *other,
             Self::Batch(edits) => {
-                edits.into_iter().try_for_each(|edit| edit.apply_to(document, dissolved))?
+                edits.into_iter().try_for_each(|edit| edit.apply_to(document, dissolved))?;
             }
         }
         Ok(())

@@ -92,7 +92,9 @@ impl Project {
         let (mut changed, mut dissolved) = (Document::clone(&self.document), Vec::new());
         edit.apply_to(&mut changed, &mut dissolved)?;
         changed.validate()?;
-        dissolved.into_iter().for_each(|class| self.derived.maps.note(class));
+        for class in dissolved {
+            self.derived.maps.note(class);
+        }
         if changed != *self.document {
             self.document = Arc::new(changed);
             self.redo.clear();

@@ -30,12 +30,16 @@ struct Hasher(blake3::Hasher);
 
 impl Hasher {
     fn numbers(&mut self, numbers: &[usize]) {
-        numbers.iter().for_each(|&number| _ = self.0.update(&(number as u64).to_le_bytes()));
+        for &number in numbers {
+            self.0.update(&(number as u64).to_le_bytes());
+        }
     }
 
     fn floats(&mut self, floats: &[f32]) {
         self.numbers(&[floats.len()]);
-        floats.iter().for_each(|float| _ = self.0.update(&float.to_le_bytes()));
+        for float in floats {
+            self.0.update(&float.to_le_bytes());
+        }
     }
 
     fn layer(&mut self, layer: &Layer) {
@@ -54,7 +58,9 @@ impl Hasher {
             }
             Mark::Paint(class, Shape::Area(rings)) => {
                 self.numbers(&[2, usize::from(*class), rings.len()]);
-                rings.iter().for_each(|ring| self.floats(ring.as_flattened()));
+                for ring in rings {
+                    self.floats(ring.as_flattened());
+                }
             }
         }
     }

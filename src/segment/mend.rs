@@ -93,7 +93,9 @@ impl Surroundings {
             for region in filter::regions(&self.map.map(|own| own == id)) {
                 if region.iter().any(|&at| away[at] == 0.0) {
                     let value = (3000.0 / (region.len() as f32 + 30.0)).ln().max(0.0);
-                    region.into_iter().for_each(|at| smallness[at] = value);
+                    for at in region {
+                        smallness[at] = value;
+                    }
                 }
             }
         }

@@ -89,8 +89,8 @@ fn kept<T>(slot: &OnceLock<Arc<T>>, build: impl FnOnce() -> T) -> &Arc<T> {
 
 impl Segmenter {
     pub fn new(image: Arc<Image>) -> Self {
-        let whole = image.clone();
-        Self::by_window(image.clone(), 0, image.size(), move |depth, window| {
+        let (whole, size) = (image.clone(), image.size());
+        Self::by_window(image, 0, size, move |depth, window| {
             let ([x, y], [width, height]) = ([window.x as usize, window.y as usize], window.size());
             Ok(match depth {
                 0 => whole.crop(x, y, width, height),

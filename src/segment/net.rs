@@ -89,16 +89,22 @@ impl Net {
     fn run(&self, inputs: &Inputs, shares: &mut [f32]) -> Layer {
         let mut hidden = self.bias;
         self.first.iter().zip(inputs).for_each(|(weights, &input)| add(&mut hidden, weights, input));
-        hidden.iter_mut().for_each(|value| *value = if *value > 0.0 { *value } else { 0.0 });
+        for value in &mut hidden {
+            *value = if *value > 0.0 { *value } else { 0.0 };
+        }
         let mut top = f32::MIN;
         for (share, (weights, bias)) in shares.iter_mut().zip(&self.last) {
             *share = dot(weights, &hidden) + bias;
             top = top.max(*share);
         }
         // The floor keeps denormal numbers, which are slow, out of the weights.
-        shares.iter_mut().for_each(|share| *share = (*share - top).max(-20.0).exp());
+        for share in &mut *shares {
+            *share = (*share - top).max(-20.0).exp();
+        }
         let scale = 1.0 / shares.iter().sum::<f32>();
-        shares.iter_mut().for_each(|share| *share *= scale);
+        for share in &mut *shares {
+            *share *= scale;
+        }
         hidden
     }
 }
@@ -124,7 +130,9 @@ fn train(looks: &[Look], cells: &[Vec<usize>], moved: f32, seed: u64) -> Net {
         }
         if random.unit() < SHADED {
             let light = 1.2 - 0.7 * random.unit();
-            BRIGHTNESS.iter().for_each(|&slot| example[slot] *= light);
+            for &slot in &BRIGHTNESS {
+                example[slot] *= light;
+            }
         }
         let mut example = net.standard(&example);
         for some in example.chunks_mut(8) {

@@ -59,7 +59,7 @@ impl Patch<'_> {
         around.within(whole).coarser(side).finer(side).within(whole)
     }
 
-    fn mend(&self, cell: usize, spread: &Spread, areas: [u64; 256]) -> Result<Option<Mended>> {
+    fn mend(&self, cell: usize, spread: &Spread, areas: &[u64; 256]) -> Result<Option<Mended>> {
         let window = self.window(cell);
         let ([width, height], corner) =
             (window.size().map(|v| v.div_ceil(cell)), [window.x as usize, window.y as usize]);
@@ -88,9 +88,9 @@ impl Patch<'_> {
         let strokes = Seeds::within(self.strokes, window, cell);
         let radius = self.radius.max(shapes::THINNEST);
         let surroundings =
-            Surroundings { features, map, doubt, strokes, stroke, class: self.class, radius, areas };
+            Surroundings { features, map, doubt, strokes, stroke, class: self.class, radius, areas: *areas };
         let (taken, odds) = surroundings.taken();
-        Ok(Some(Mended { window, taken, odds, surroundings }))
+        Ok(Some(Mended { window, surroundings, taken, odds }))
     }
 
     pub fn applied_to(&self, spread: &Spread, job: &Job) -> Result<Spread> {
@@ -102,7 +102,7 @@ impl Patch<'_> {
         let mut left = DOUBLINGS;
         loop {
             job.check()?;
-            let Some(mended) = self.mend(cell, spread, areas)? else { return Ok(spread.clone()) };
+            let Some(mended) = self.mend(cell, spread, &areas)? else { return Ok(spread.clone()) };
             if left == 0 || !mended.runs_out(self.strokes.size()) {
                 return self.laid_on(spread, &mended);
             }

@@ -60,6 +60,8 @@ impl Seeds {
 /// How far each cell of a grid is from the nearest of these, as the crow flies.
 pub fn distance_from(cells: &[usize], [width, height]: [usize; 2]) -> Plane<f32> {
     let mut marked = Plane::new(width, height, false);
-    cells.iter().for_each(|&cell| marked.data_mut()[cell] = true);
+    for &cell in cells {
+        marked.data_mut()[cell] = true;
+    }
     filter::distance(&marked)
 }

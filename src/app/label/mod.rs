@@ -42,7 +42,7 @@ impl Label {
             Command::Overlay => self.overlay.hidden ^= true,
             Command::Outline => self.overlay.toggle(overlay::Mode::Outline),
             Command::Doubt => self.overlay.toggle(overlay::Mode::Doubt),
-            Command::Relearn => _ = session.edit(shell, Edit::Relearn),
+            Command::Relearn => session.edit(shell, Edit::Relearn),
             Command::NextStroke => {
                 let Some(labels) = session.derived.view.as_ref().map(|view| view.labels.clone()) else {
                     return;

@@ -63,7 +63,7 @@ impl Feature {
             Json::Number(number) => self.set(field, &number.as_f64().unwrap_or_default().to_string()),
             // Older converters of OpenStreetMap keep its tags together.
             Json::Object(tags) if field == "tags" => {
-                tags.iter().for_each(|(key, tag)| self.set_json(key, tag))
+                tags.iter().for_each(|(key, tag)| self.set_json(key, tag));
             }
             Json::Object(named) => named.get("name").into_iter().for_each(|name| self.set_json(field, name)),
             _ => {}

@@ -62,7 +62,7 @@ fn fill(
     let sieve = Sieve::new(part, &layer.space);
     let (text, corners) = query(store, &layer.name, geometry, &sieve);
     let mut statement = store.prepare(&text).map_err(damaged)?;
-    let fields: Vec<String> = statement.column_names().into_iter().map(str::to_owned).collect();
+    let fields: Vec<String> = statement.column_names().map(str::to_owned).collect();
     let shape_column = statement.column_index(geometry).map_err(damaged)?;
     let mut rows = statement.query(params_from_iter(corners)).map_err(damaged)?;
     while let Some(row) = rows.next().map_err(damaged)? {

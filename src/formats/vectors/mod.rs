@@ -54,7 +54,7 @@ impl Format {
     }
 }
 
-/// `None` for a file that is in no vector format, and so may be a raster. Only shapefiles and GeoPackages are read
+/// `None` for a file that is in no vector format, and so may be a raster. Only shapefiles and `.gpkg` files are read
 /// in `part`.
 pub fn read(path: &Path, part: Part, job: &Job) -> Result<Option<Drawing>> {
     let main_file = shapefile::main_file(path);

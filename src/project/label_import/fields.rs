@@ -104,7 +104,7 @@ impl<'a> Source<'a> {
         names.extend((folders > 1 && !by_folder).then_some(FOLDER));
         if ids.is_empty() && names.is_empty() {
             // A code for each feature is a key, unless there are only a few.
-            let is_shared = |field: &&str| variety(layer, field) <= usize::from(u8::MAX);
+            let is_shared = |field: &&str| u8::try_from(variety(layer, field)).is_ok();
             ids.extend(
                 [like(&HINTS), like(&CODE_HINTS)].concat().into_iter().filter(is_whole).find(is_shared),
             );

@@ -1,7 +1,7 @@
 //! Turning a file's coordinates into the imagery's pixels.
 
 use super::miss;
-use crate::formats::vectors::{Point, Space, VectorLayer};
+use crate::formats::vectors::{Point, Shape, Space, VectorLayer};
 use crate::geo::{Bounds, Crs, Georeference};
 use crate::{Error, Result};
 
@@ -103,8 +103,7 @@ impl Target {
             )]);
         }
         let fits = |placing: &Placing| {
-            let mut parts =
-                layer.features.iter().flat_map(|feature| &feature.shapes).flat_map(|shape| shape.parts());
+            let mut parts = layer.features.iter().flat_map(|feature| &feature.shapes).flat_map(Shape::parts);
             parts.any(|part| placing.touches(Bounds::around(placing.pixels(part)), 0.0, self.size))
         };
         if guesses.is_empty() {

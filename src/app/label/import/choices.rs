@@ -57,7 +57,7 @@ fn table(ui: &mut Ui, shell: &mut Shell, preview: Option<&ImportPreview>, option
                 if let Some(dialog) = app.workspace.as_mut().and_then(|workspace| workspace.import.as_mut()) {
                     dialog.options.table = Some(path);
                 }
-            })
+            });
         }
         Some(Table::Chosen) | None => {}
     }
