@@ -149,6 +149,7 @@ fn late_strokes_mend_as_on_the_command_line_until_all_is_relearnt() {
         2,
         Shape::Stroke { radius: 3.0, points: vec![[40.0, 58.0], [42.0, 58.0]] },
     )));
+    window.settle();
     agree_after(&window, &["paint", "--class", &window.document().classes[1].name, "--line", "40,58,42,58"]);
     let mended = window.document().clone();
     window.click("Relearn everywhere");

@@ -70,7 +70,11 @@ fn a_jpeg_is_a_raster_even_if_its_first_letter_is_a_bracket() {
 #[test]
 fn a_photo_is_refused() {
     let site = Site::new();
-    let photo = crate::testing::mottled(96, 64, [120.0, 110.0, 90.0], 40.0);
+    let photo = crate::formats::read_photo(
+        &crate::testing::demo_photo("imagery/yellowstone.jpg"),
+        &crate::Job::new(),
+    );
+    let photo = photo.unwrap().pixels.crop(200, 200, 96, 64);
     for name in ["photo.png", "photo.jpg"] {
         let path = saved(site.folder.path(), name, &photo);
         assert_says(&site.refusal(&path, &ImportOptions::default()), "no class map");
