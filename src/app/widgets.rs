@@ -40,7 +40,7 @@ pub fn icon_tip_button(ui: &mut Ui, icon: &str, name: &str) -> Response {
 
 /// A button with an icon before its name.
 pub fn button(ui: &mut Ui, icon: &str, name: &str) -> Response {
-    ui.button(format!("{icon}  {name}")).accessible_name(name)
+    ui.button(format!("{icon}  {name}").trim_start()).accessible_name(name)
 }
 
 /// The one thing to do next.
