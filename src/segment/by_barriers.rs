@@ -6,6 +6,7 @@ use super::barriers::Barriers;
 use super::features::{BASIC, Features, Smoothing};
 use super::forest::{self, Splits};
 use super::net::{self, Nets};
+use super::rims;
 use super::seeds::{Seeds, distance_from};
 use super::verdict::{self, Verdict};
 use crate::raster::Plane;
@@ -57,9 +58,11 @@ pub fn compete(features: &Features, seeds: &Seeds, nets: Option<Nets>, job: &Job
         likelihoods.into_par_iter().zip(&seeds.cells).map(score).collect::<Result<_>>()?;
     let total = scores[1..].iter().fold(scores[0].clone(), |a, b| a.zip(b, |a, b| a + b));
     let settle = features.smoother.weights(SETTLE);
-    verdict::cheapest(size, &seeds.ids, job, |class| {
+    let mut verdicts = verdict::cheapest(size, &seeds.ids, job, |class| {
         let share = scores[class].zip(&total, |own, all| own / all);
         let prior = share.data().iter().sum::<f32>().powf(PRIOR);
         settle.apply(share).map(|share| 1.0 / (share * prior))
-    })
+    })?;
+    rims::dissolve(&mut verdicts, &seeds.cells);
+    Ok(verdicts)
 }

@@ -18,6 +18,7 @@ mod novelty;
 mod on_demand;
 mod patch;
 mod refine;
+mod rims;
 mod seeds;
 mod smooth;
 mod solve;

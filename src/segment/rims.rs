@@ -1,0 +1,88 @@
+//! Removing slivers of a third class from the border between two others.
+//!
+//! Where two kinds of ground meet, their mixture and their shadows often look like a third kind.
+
+use super::verdict::Verdict;
+use crate::raster::Plane;
+
+/// A region of more cells may be a path or a hedge.
+const LARGEST: usize = 60;
+/// Each of its two sides has at least this share of its outline.
+const SIDE: f32 = 0.15;
+
+/// The cells that touch one, corners included.
+fn around([width, height]: [usize; 2], (x, y): (usize, usize)) -> impl Iterator<Item = (usize, usize)> {
+    let span = |at: usize, limit: usize| at.saturating_sub(1)..(at + 2).min(limit);
+    span(y, height).flat_map(move |y| span(x, width).map(move |x| (x, y)))
+}
+
+/// The two classes that a region lies between, if it is a sliver; the one with more of its outline first.
+fn sides(region: &[(usize, usize)], classes: &Plane<u8>) -> Option<[u8; 2]> {
+    let (own, mut outline) = (classes[region[0]], Vec::new());
+    for &cell in region {
+        let before = outline.len();
+        outline.extend(around(classes.size(), cell).map(|at| classes[at]).filter(|&class| class != own));
+        if outline.len() == before {
+            return None;
+        }
+    }
+    outline.sort_unstable();
+    let mut runs: Vec<&[u8]> = outline.chunk_by(u8::eq).collect();
+    runs.sort_by_key(|run| std::cmp::Reverse(run.len()));
+    (runs.get(1)?.len() as f32 >= SIDE * outline.len() as f32).then(|| [runs[0][0], runs[1][0]])
+}
+
+/// Gives each sliver that has no paint on it to its two sides.
+pub fn dissolve(verdicts: &mut Plane<Verdict>, painted: &[Vec<usize>]) {
+    let classes = verdicts.map(|verdict| verdict.class);
+    let (mut seen, mut is_painted) = (classes.map(|_| false), classes.map(|_| false));
+    painted.iter().flatten().for_each(|&cell| is_painted.data_mut()[cell] = true);
+    for start in classes.positions() {
+        if std::mem::replace(&mut seen[start], true) {
+            continue;
+        }
+        let (mut region, mut next) = (vec![start], 0);
+        while let Some(&cell) = region.get(next) {
+            next += 1;
+            for at in around(classes.size(), cell) {
+                if classes[at] == classes[start] && !std::mem::replace(&mut seen[at], true) {
+                    region.push(at);
+                }
+            }
+        }
+        if region.len() > LARGEST || region.iter().any(|&at| is_painted[at]) {
+            continue;
+        }
+        let Some([first, second]) = sides(&region, &classes) else { continue };
+        for at in region {
+            let (class, rival) = if verdicts[at].rival == second { (second, first) } else { (first, second) };
+            verdicts[at] = Verdict { class, rival, ..verdicts[at] };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Class 1 left of class 2, and class 3 in one column of some rows. Returns how much of it stays.
+    fn kept(column: usize, rows: usize, painted: &[usize]) -> usize {
+        let mut verdicts = Plane::from_fn(10, 80, |x, y| {
+            let side = if x < 5 { 1 } else { 2 };
+            Verdict { class: if x == column && y < rows { 3 } else { side }, rival: side, doubt: 0 }
+        });
+        dissolve(&mut verdicts, &[painted.to_vec()]);
+        assert!(
+            verdicts
+                .positions()
+                .all(|(x, y)| [3, if x < 5 { 1 } else { 2 }].contains(&verdicts[(x, y)].class))
+        );
+        verdicts.data().iter().filter(|verdict| verdict.class == 3).count()
+    }
+
+    #[test]
+    fn a_sliver_goes_unless_it_is_long_painted_or_inside_one_class() {
+        assert_eq!(kept(5, 8, &[]), 0);
+        assert_eq!([kept(5, 80, &[]), kept(5, 8, &[5]), kept(2, 8, &[])], [80, 8, 8]);
+    }
+}
