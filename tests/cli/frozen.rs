@@ -98,3 +98,13 @@ fn a_project_of_version_2_keeps_how_its_imagery_is_read() {
     assert_eq!(scratch.picture("linked.png")[(30, 20)].0, [b, g, r]);
     assert!(Project::open(&scratch.path("linked")).unwrap().document().imagery.drop_collar);
 }
+
+#[test]
+fn a_project_of_version_2_shows_the_map_that_was_saved_with_it() {
+    let scratch = thawed("2");
+    let saved = tree(&scratch.path("painted/labels"));
+    scratch.ok("labels export painted --out now.png");
+    assert_eq!(scratch.picture("now.png"), scratch.picture("painted.png"));
+    Project::open(&scratch.path("painted")).unwrap().save().unwrap();
+    assert_eq!(tree(&scratch.path("painted/labels")), saved, "the map is found, not made again");
+}

@@ -6,6 +6,9 @@ use super::row::Row;
 use crate::formats::class_raster::Value;
 use crate::{Error, Result};
 
+/// A spreadsheet takes a colour's commas for the ends of cells, and may save others in their place.
+const SEPARATORS: [char; 3] = [',', ';', '\t'];
+
 /// The one that belongs to a mask: beside it, or above the folder that CVAT puts masks in.
 pub fn beside(mask: &Path) -> Option<PathBuf> {
     let mask = std::path::absolute(mask).ok()?;
@@ -16,7 +19,8 @@ pub fn beside(mask: &Path) -> Option<PathBuf> {
 
 fn label(line: &str) -> Option<(&str, [u8; 3])> {
     let colour = |text: &str| {
-        let channels: Option<Vec<u8>> = text.split(',').map(|channel| channel.trim().parse().ok()).collect();
+        let channels: Option<Vec<u8>> =
+            text.split(SEPARATORS).map(|channel| channel.trim_matches([' ', '"']).parse().ok()).collect();
         <[u8; 3]>::try_from(channels?).ok()
     };
     // A name may have colons of its own.
@@ -26,7 +30,7 @@ fn label(line: &str) -> Option<(&str, [u8; 3])> {
 
 /// `None` for text in another format. Masks hold a label's colour, or its position in the list.
 pub fn parse(text: &str) -> Option<Result<Vec<Row>>> {
-    let lines = text.lines().map(|line| line.trim().trim_matches('"')).zip(1..);
+    let lines = text.lines().map(|line| line.trim().trim_end_matches(SEPARATORS).trim_matches('"')).zip(1..);
     let mut lines = lines.filter(|(line, _)| !line.is_empty() && !line.starts_with('#')).peekable();
     label(lines.peek()?.0)?;
     let (mut by_colour, mut by_position) = (Vec::new(), Vec::new());

@@ -94,6 +94,8 @@ mod tests {
         let class = |value| rows.iter().find(|row| row.value == value).unwrap().class.as_str();
         assert_eq!([Value::Colour([9, 8, 7]), Value::Number(1)].map(class), ["road, paved"; 2]);
         assert_eq!([Value::Colour([0; 3]), Value::Number(0)].map(class), [""; 2]);
+        let from_spreadsheet = "background:0;0;0::\n;;\n\"road, paved:9\";\"8\";\"7::\"\n";
+        assert_eq!(parse(from_spreadsheet).unwrap(), rows);
     }
 
     #[test]

@@ -17,8 +17,8 @@ const MAX_MASK_BYTES: u64 = 1 << 28;
 #[serde(rename_all = "camelCase")]
 struct File {
     shapes: Vec<Drawn>,
-    image_width: Option<usize>,
-    image_height: Option<usize>,
+    image_width: Option<f64>,
+    image_height: Option<f64>,
 }
 
 #[derive(Deserialize)]
@@ -81,6 +81,7 @@ pub fn read(json: serde_json::Value, name: String) -> Result<VectorLayer> {
         feature.set_json("label", &drawn.label);
         features.push(feature);
     }
-    let size = file.image_width.zip(file.image_height).map(<[usize; 2]>::from);
+    let size =
+        file.image_width.zip(file.image_height).map(|(width, height)| [width as usize, height as usize]);
     Ok(VectorLayer::new(name, Space::Picture(size), features))
 }

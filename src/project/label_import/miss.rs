@@ -61,6 +61,10 @@ pub fn refusal(file: Extent, imagery: Extent) -> Error {
             ),
             "Give the imagery a georeference with a CRS, or the labels the imagery's coordinates",
         ),
+        (None, None) if imagery.place.is_none() => (
+            format!("it lies at {file}, and the imagery, which has no georeference, at {imagery}"),
+            "Give the imagery a georeference, or the labels the imagery's pixel coordinates",
+        ),
         (None, _) => (
             format!("it lies at {file}, and the imagery at {imagery}"),
             "Check that it is the right file, and name its coordinate system",

@@ -7,7 +7,7 @@ use crate::project::{ImportOptions, ImportPreview, ImportedValue};
 
 /// Room for a value over its area.
 const VALUE_SIZE: egui::Vec2 = vec2(190.0, 34.0);
-const MENU_WIDTH: f32 = 44.0;
+const MENU_WIDTH: f32 = 48.0;
 
 /// Returns the name of another class, if one was typed or chosen; an empty one for none.
 fn row(ui: &mut Ui, preview: &ImportPreview, value: &ImportedValue) -> Option<String> {
