@@ -76,8 +76,13 @@ impl LabelMap {
             match &self.blocks[(x, y)] {
                 Block::Uniform(id) => counts[usize::from(*id)] += (width * height) as u64,
                 Block::Mixed(ids) => {
-                    let inside = ids.chunks(BLOCK).take(height).flat_map(|row| &row[..width]);
-                    inside.for_each(|&id| counts[usize::from(id)] += 1);
+                    for some in ids.chunks(BLOCK).take(height).flat_map(|row| row[..width].chunks(16)) {
+                        if some == [some[0]; 16] {
+                            counts[usize::from(some[0])] += 16;
+                        } else {
+                            some.iter().for_each(|&id| counts[usize::from(id)] += 1);
+                        }
+                    }
                 }
             }
         }

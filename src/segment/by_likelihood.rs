@@ -32,8 +32,8 @@ fn distances(likelihood: &Plane<u8>, seeds: &[usize]) -> Plane<u32> {
     };
     let tolls = [1.0, std::f32::consts::SQRT_2].map(toll);
     let calmed = blur(&likelihood.map(f32::from), 0.7).map(to_byte);
-    geodesic::distances(&calmed, seeds, |a, b, diagonal| {
-        u32::from(a.abs_diff(b)) + tolls[usize::from(diagonal)][usize::from(b)]
+    geodesic::distances(&calmed, seeds, |a, b, way| {
+        u32::from(a.abs_diff(b)) + tolls[usize::from(way.is_diagonal())][usize::from(b)]
     })
 }
 

@@ -4,14 +4,29 @@ use crate::raster::Plane;
 
 /// One more than the dearest step, and a power of two.
 const BUCKETS: usize = 1024;
+/// The steps along four axes, the straight ones first.
+pub const AXES: [[isize; 2]; 4] = [[1, 0], [0, 1], [1, 1], [-1, 1]];
+
+/// One of the eight ways out of a cell.
+#[derive(Clone, Copy)]
+pub struct Way {
+    pub axis: usize,
+    pub backward: bool,
+}
+
+impl Way {
+    pub fn is_diagonal(self) -> bool {
+        self.axis >= 2
+    }
+}
 
 /// The distance of every cell from the nearest seed, over steps to the eight neighbours.
-/// `step` prices a step from the values at its ends and whether it is diagonal.
+/// `step` prices a step from the values at its ends and the way that it goes.
 #[inline]
 pub fn distances<T: Copy + Default>(
     values: &Plane<T>,
     seeds: &[usize],
-    step: impl Fn(T, T, bool) -> u32,
+    step: impl Fn(T, T, Way) -> u32,
 ) -> Plane<u32> {
     // A frame of cells at distance 0 is never entered, which saves every bounds test.
     let [width, height] = values.size();
@@ -19,33 +34,44 @@ pub fn distances<T: Copy + Default>(
     let mut framed = Plane::new(stride, height + 2, (0u32, T::default()));
     framed.paste(&values.map(|value| (u32::MAX, value)), 1, 1);
     let cells = framed.data_mut();
-    let mut queue: Vec<Vec<u32>> = vec![Vec::new(); BUCKETS];
+    // Each bucket is a chain of entries: a cell, and the entry before it. Entry 0 ends them all.
+    let (mut newest, mut entries) = ([0u32; BUCKETS], Vec::with_capacity(3 * cells.len()));
+    entries.push((0, 0));
     for seed in seeds.iter().map(|seed| (seed / width + 1) * stride + seed % width + 1) {
         cells[seed].0 = 0;
-        queue[0].push(seed as u32);
+        entries.push((seed as u32, std::mem::replace(&mut newest[0], entries.len() as u32)));
     }
-    let row = stride as isize;
-    let neighbours = [-1, 1, -row, row, -row - 1, -row + 1, row - 1, row + 1];
-    let (mut waiting, mut reached) = (seeds.len(), 0);
-    while waiting > 0 {
-        while let Some(cell) = queue[reached as usize % BUCKETS].pop() {
-            waiting -= 1;
-            let (distance, here) = cells[cell as usize];
-            if distance != reached {
-                continue;
-            }
-            for (index, offset) in neighbours.into_iter().enumerate() {
-                let next = (cell as usize).wrapping_add_signed(offset);
-                let (known, there) = cells[next];
-                let through = reached.saturating_add(step(here, there, index >= 4).min(BUCKETS as u32 - 1));
-                if through < known {
-                    cells[next].0 = through;
-                    queue[through as usize % BUCKETS].push(next as u32);
-                    waiting += 1;
-                }
-            }
+    let forward = AXES.map(|[x, y]| y * stride as isize + x);
+    let neighbours: [isize; 8] = std::array::from_fn(|i| if i < 4 { forward[i] } else { -forward[i - 4] });
+    let (mut done, mut reached) = (1, 0u32);
+    while done < entries.len() {
+        let bucket = reached as usize % BUCKETS;
+        if newest[bucket] == 0 {
+            reached += 1;
+            continue;
         }
-        reached += 1;
+        let (cell, before) = entries[newest[bucket] as usize];
+        (newest[bucket], done) = (before, done + 1);
+        let (distance, here) = cells[cell as usize];
+        if distance != reached {
+            continue;
+        }
+        // Which neighbours gain cannot be foreseen, so they are found without branching.
+        let (mut through, mut gains) = ([0; 8], 0u32);
+        for (index, offset) in neighbours.into_iter().enumerate() {
+            let (known, there) = cells[(cell as usize).wrapping_add_signed(offset)];
+            let way = Way { axis: index % 4, backward: index >= 4 };
+            through[index] = reached.saturating_add(step(here, there, way).min(BUCKETS as u32 - 1));
+            gains |= u32::from(through[index] < known) << index;
+        }
+        while gains != 0 {
+            let index = gains.trailing_zeros() as usize % 8;
+            gains &= gains - 1;
+            let next = (cell as usize).wrapping_add_signed(neighbours[index]);
+            cells[next].0 = through[index];
+            let chain = &mut newest[through[index] as usize % BUCKETS];
+            entries.push((next as u32, std::mem::replace(chain, entries.len() as u32)));
+        }
     }
     Plane::from_fn(width, height, |x, y| framed[(x + 1, y + 1)].0)
 }
@@ -83,7 +109,7 @@ mod tests {
                 }
             }
         }
-        assert_eq!(distances(&spiral, &[40 * 81 + 42], step), plain);
+        assert_eq!(distances(&spiral, &[40 * 81 + 42], |a, b, way| step(a, b, way.is_diagonal())), plain);
         assert!(
             plain[(50, 40)] < plain[(46, 40)],
             "the way round the spiral is shorter than the way into its wall"
