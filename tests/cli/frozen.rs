@@ -41,6 +41,17 @@ fn a_project_of_version_1_opens() {
 }
 
 #[test]
+fn strokes_of_version_1_give_the_map_that_they_gave_in_that_release() {
+    let scratch = Scratch::new();
+    scratch.ok("demo demo");
+    let areas = Project::open(&scratch.path("demo")).unwrap().labels(&Job::new()).unwrap().areas();
+    // Rounding differs a little between platforms.
+    for (now, then) in areas[1..].iter().zip([96_153, 76_116, 158_962, 23_501]) {
+        assert!(now.abs_diff(then) < 100, "{now} pixels, and {then} in the release");
+    }
+}
+
+#[test]
 fn a_library_and_a_pack_of_version_1_open() {
     let (scratch, job) = (thawed("1"), Job::new());
     let mut fresh = Library::open(&scratch.path("fresh")).unwrap();
