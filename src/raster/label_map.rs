@@ -80,7 +80,9 @@ impl LabelMap {
                         if some == [some[0]; 16] {
                             counts[usize::from(some[0])] += 16;
                         } else {
-                            some.iter().for_each(|&id| counts[usize::from(id)] += 1);
+                            for &id in some {
+                                counts[usize::from(id)] += 1;
+                            }
                         }
                     }
                 }
