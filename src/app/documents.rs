@@ -24,10 +24,14 @@ const LARGE_FILE: u64 = 200_000_000;
 
 type Opened = (Project, Option<Draft>);
 
-/// Reads the imagery, and does what the first stroke would otherwise wait for. Imagery that
+/// Reads the imagery, and does what a stroke that teaches would otherwise wait for. Imagery that
 /// cannot be read does not stop the project from opening; the window offers to relink it.
 fn warmed_up(opened: Opened, job: &Job) -> Result<Opened> {
-    opened.0.ground(job).into_iter().for_each(|ground| ground.segmenter.warm_up());
+    if let Ok(ground) = opened.0.ground(job)
+        && opened.0.course(job).is_ok_and(|(course, _)| course.is_open())
+    {
+        ground.segmenter.warm_up();
+    }
     job.check().map(|()| opened)
 }
 

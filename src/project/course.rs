@@ -64,6 +64,11 @@ impl Course {
         effect
     }
 
+    /// Whether any stroke could still teach the whole image.
+    pub fn is_open(&self) -> bool {
+        !self.is_kept
+    }
+
     /// What a stroke of this class would do now, off any imported map. Class 0 is the eraser.
     pub fn next(&self, class: u8) -> Effect {
         let own = if class == 0 { TEACHING } else { self.strokes[usize::from(class)] };
