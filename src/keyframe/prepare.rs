@@ -87,6 +87,7 @@ impl Keyframe {
             }
         }
         let evidence = Evidence { strokes, imported: None, leave_unlike: false };
+        // A mask is saved only as its strokes, so they keep the meaning that they had in format 1.
         let labels =
             Segmenter::new(Arc::new(pixels.clone())).segment(&evidence, Method::Format1, job)?.labels;
         let mut mask = labels.window(0, 0, pixels.width(), pixels.height()).map(|id| id == 1);

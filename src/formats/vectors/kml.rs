@@ -10,7 +10,7 @@ use crate::formats::text;
 use crate::geo::Crs;
 use crate::{Error, Result};
 
-/// The parser calls itself for each level, so a deeper file could overflow the stack.
+/// Each placemark and polygon is searched for all that it holds, so nesting multiplies the work.
 const MAX_DEPTH: usize = 128;
 /// Prefixes that ArcGIS and others use without declaring them.
 const LOOSE_PREFIXES: [&str; 3] = ["xsi", "gx", "atom"];
