@@ -22,23 +22,23 @@ fn is_flat(pixel: Rgba, colour: [u8; 3]) -> bool {
     (0..3).all(|channel| pixel[channel].abs_diff(colour[channel]) <= FLAT)
 }
 
-fn around((x, y): Spot, [width, height]: [usize; 2]) -> impl Iterator<Item = Spot> {
-    let span = |v: usize, side: usize| v.saturating_sub(1)..side.min(v + 2);
-    span(y, height).flat_map(move |y| span(x, width).map(move |x| (x, y)))
-}
-
 /// Adds the neighbours of `front` that `joins` takes, and returns them.
 fn spread(gone: &mut Plane<bool>, front: &[Spot], joins: impl Fn(Spot) -> bool) -> Vec<Spot> {
-    let size = gone.size();
-    let neighbours = front.iter().flat_map(|&spot| around(spot, size));
-    neighbours.filter(|&spot| joins(spot) && !std::mem::replace(&mut gone[spot], true)).collect()
+    let mut joined = Vec::new();
+    for &spot in front {
+        joined.extend(
+            gone.around(spot, 1).filter(|&near| joins(near) && !std::mem::replace(&mut gone[near], true)),
+        );
+    }
+    joined
 }
 
 /// Makes `gone` transparent, with the ringing beside it and the line of pixels that are mixed with it.
 fn clear_with_fringe(image: &mut Image, mut gone: Plane<bool>, colour: [u8; 3]) {
-    let size = image.size();
-    let mut rim: Vec<_> =
-        gone.positions().filter(|&spot| gone[spot] && around(spot, size).any(|other| !gone[other])).collect();
+    let mut rim: Vec<_> = gone
+        .positions()
+        .filter(|&spot| gone[spot] && gone.around(spot, 1).any(|other| !gone[other]))
+        .collect();
     let rings = |spot: Spot| {
         let off = |channel: usize| u32::from(image[spot][channel].abs_diff(colour[channel]));
         (off(0) + 2 * off(1) + off(2)) / 4 <= RINGING.into()
@@ -61,9 +61,7 @@ fn clear_with_fringe(image: &mut Image, mut gone: Plane<bool>, colour: [u8; 3]) 
 /// colour are then real shadow or glare, and the fill's edge is no longer exact.
 pub fn clear_lossy(image: &mut Image, colour: [u8; 3]) {
     let size = image.size();
-    let is_core = |spot: Spot| {
-        around(spot, size).flat_map(|near| around(near, size)).all(|near| is_flat(image[near], colour))
-    };
+    let is_core = |spot: Spot| image.around(spot, 2).all(|near| is_flat(image[near], colour));
     let gone = Plane::from_fn(size[0], size[1], |x, y| is_core((x, y)));
     clear_with_fringe(image, gone, colour);
 }

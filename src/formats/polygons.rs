@@ -6,9 +6,9 @@ use geojson::{Feature, FeatureCollection, Geometry, GeometryValue, JsonObject, P
 #[derive(Debug, PartialEq)]
 pub struct Polygon {
     /// The `class_id` property.
-    pub value: Option<i64>,
+    pub value: u8,
     /// The `class` property.
-    pub name: Option<String>,
+    pub name: String,
     pub rings: Vec<Vec<[f64; 2]>>,
 }
 

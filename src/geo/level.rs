@@ -1,6 +1,6 @@
 //! Levels: level 0 is the imagery, and each one below has twice the pixels a side.
 
-use super::Metres;
+use super::{Bounds, Metres};
 
 /// The deepest level: 5 m imagery reaches 0.3 µm there, and positions still fit a double exactly.
 pub const MAX_LEVEL: u32 = 24;
@@ -58,10 +58,7 @@ impl Window {
 
     /// The smallest window around some points.
     pub(crate) fn around(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        let (mut low, mut high) = ([f64::MAX; 2], [f64::MIN; 2]);
-        for [x, y] in points {
-            (low, high) = ([low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]);
-        }
+        let Bounds(low, high) = Bounds::around(points);
         let [x, y] = low.map(|v| v.floor().clamp(-1e15, 1e15) as i64);
         let [right, bottom] = high.map(|v| v.ceil().clamp(-1e15, 1e15) as i64);
         Self::new(x, y, (right - x).max(0), (bottom - y).max(0))

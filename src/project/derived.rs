@@ -83,7 +83,7 @@ impl Project {
     }
 
     /// The segmentation, if it has been made for these strokes already.
-    pub(crate) fn known_segmentation(&self) -> Option<Arc<Segmentation>> {
+    fn known_segmentation(&self) -> Option<Arc<Segmentation>> {
         lock(&self.derived.labels)
             .clone()
             .filter(|known| known.document.labels_like(&self.document))

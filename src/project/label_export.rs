@@ -140,7 +140,7 @@ impl Project {
             let Ok(class) = self.document.class(region.class) else { continue };
             let rings =
                 region.rings().into_iter().map(|ring| ring.into_iter().filter_map(point).collect()).collect();
-            polygons.push(Polygon { value: Some(class.id.into()), name: Some(class.name.clone()), rings });
+            polygons.push(Polygon { value: class.id, name: class.name.clone(), rings });
         }
         Ok(polygons)
     }

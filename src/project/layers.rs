@@ -7,7 +7,7 @@ use super::{Project, files};
 use crate::error::{At, lock};
 use crate::formats::class_raster::{self, Value};
 use crate::formats::{atomic, write};
-use crate::raster::{BLOCK, Block, LabelMap};
+use crate::raster::LabelMap;
 use crate::{Job, Result};
 
 /// The layers that have been read.
@@ -15,18 +15,7 @@ pub(super) type Known = Mutex<Vec<(Layer, Arc<LabelMap>)>>;
 
 /// With each index replaced by its entry in `ids`.
 pub(super) fn renumbered(indices: &LabelMap, ids: &[u8]) -> LabelMap {
-    let id = |index: u8| ids.get(usize::from(index)).copied().unwrap_or(0);
-    let [width, height] = indices.size();
-    LabelMap::from_blocks(indices.size(), |column, row| match &*indices.block(column, row) {
-        Block::Uniform(index) => Block::Uniform(id(*index)),
-        Block::Mixed(own) => {
-            // Past the map's edge, a block repeats its last pixels, so that plain ground there is uniform too.
-            let (right, bottom) = (width - 1 - column * BLOCK, height - 1 - row * BLOCK);
-            Block::from_ids(&std::array::from_fn(|i| {
-                id(own[(i / BLOCK).min(bottom) * BLOCK + (i % BLOCK).min(right)])
-            }))
-        }
-    })
+    indices.map(|index| ids.get(usize::from(index)).copied().unwrap_or(0))
 }
 
 impl Project {

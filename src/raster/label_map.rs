@@ -215,6 +215,33 @@ impl LabelMap {
         ids
     }
 
+    /// With each id replaced.
+    pub(crate) fn map(&self, id: impl Fn(u8) -> u8 + Sync) -> Self {
+        let [width, height] = self.size;
+        Self::from_blocks(self.size, |column, row| match &*self.block(column, row) {
+            Block::Uniform(own) => Block::Uniform(id(*own)),
+            Block::Mixed(own) => {
+                // Past the map's edge, a block repeats its last pixels, so that plain ground there is uniform too.
+                let (right, bottom) = (width - 1 - column * BLOCK, height - 1 - row * BLOCK);
+                Block::from_ids(&std::array::from_fn(|i| {
+                    id(own[(i / BLOCK).min(bottom) * BLOCK + (i % BLOCK).min(right)])
+                }))
+            }
+        })
+    }
+
+    /// Joins each id with that of the same pixel in a map of the same size.
+    pub(crate) fn zip(&self, other: &Self, join: impl Fn(u8, u8) -> u8 + Sync) -> Self {
+        Self::from_blocks(self.size, |column, row| {
+            match (&*self.block(column, row), &*other.block(column, row)) {
+                (Block::Uniform(a), Block::Uniform(b)) => Block::Uniform(join(*a, *b)),
+                (a, b) => Block::from_ids(&std::array::from_fn(|i| {
+                    join(a.get(i % BLOCK, i / BLOCK), b.get(i % BLOCK, i / BLOCK))
+                })),
+            }
+        })
+    }
+
     /// Lays the labelled pixels of `top` over this map.
     pub(crate) fn overlaid(&self, top: &Self) -> Self {
         Self::from_blocks(self.size, |x, y| self.block(x, y).overlaid(&top.block(x, y)))

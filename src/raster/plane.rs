@@ -73,6 +73,17 @@ impl<T> Plane<T> {
         let (width, height) = (self.width, self.height);
         (0..height).flat_map(move |y| (0..width).map(move |x| (x, y)))
     }
+
+    /// The square of positions around one, as far as it lies in the plane.
+    pub(crate) fn around(
+        &self,
+        (x, y): (usize, usize),
+        reach: usize,
+    ) -> impl Iterator<Item = (usize, usize)> + use<T> {
+        let span = move |at: usize, limit: usize| at.saturating_sub(reach)..(at + reach + 1).min(limit);
+        let width = self.width;
+        span(y, self.height).flat_map(move |y| span(x, width).map(move |x| (x, y)))
+    }
 }
 
 impl<T: Copy> Plane<T> {

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::barriers::Barriers;
-use super::features::{BASIC, Features, Smoothing};
-use super::forest::{self, Splits};
+use super::features::{Features, Smoothing};
+use super::forest;
 use super::net::{self, Nets};
 use super::rims;
 use super::seeds::{Seeds, distance_from};
@@ -14,7 +14,7 @@ use crate::{Job, Result};
 
 pub const SMOOTHING: Smoothing = Smoothing { ranges: [6.0, 4.5], calm: 3.0 };
 pub const NETS: Nets = Nets { count: 4, moved: 0.6, weight: 0.6 };
-const SPLITS: Splits = Splits { slots: BASIC, sharp: 0.8 };
+const SHARP_SHARE: f32 = 0.8;
 
 /// A class's score is a product of powers: of its likelihood, of the distance over barriers to its strokes, and of
 /// the straight distance, which takes back part of what mere length adds to the other. Each has a floor.
@@ -30,10 +30,10 @@ const SETTLE: f32 = 2.0;
 pub fn likelihoods(
     features: &Features,
     cells: &[Vec<usize>],
-    splits: Splits,
+    sharp: f32,
     nets: Option<Nets>,
 ) -> Vec<Plane<u8>> {
-    let by_forest = || forest::likelihoods(&features.looks, cells, splits);
+    let by_forest = || forest::likelihoods(&features.looks, cells, sharp);
     let Some(nets) = nets else { return by_forest() };
     let (by_nets, by_forest) = rayon::join(|| net::likelihoods(&features.looks, cells, nets), by_forest);
     let blend =
@@ -42,7 +42,8 @@ pub fn likelihoods(
 }
 
 pub fn compete(features: &Features, seeds: &Seeds, nets: Option<Nets>, job: &Job) -> Result<Plane<Verdict>> {
-    let (likelihoods, barriers) = (likelihoods(features, &seeds.cells, SPLITS, nets), Barriers::of(features));
+    let (likelihoods, barriers) =
+        (likelihoods(features, &seeds.cells, SHARP_SHARE, nets), Barriers::of(features));
     let size = features.looks.size();
     let term = |value: f32, (floor, power): (f32, f32)| power * (value + floor).ln();
     let score = |(likelihood, cells): (Plane<u8>, &Vec<usize>)| {

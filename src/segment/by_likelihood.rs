@@ -3,8 +3,8 @@
 //! Format 1 stores strokes and no map, so this is what its strokes mean: [`compete`] and its
 //! constants must stay as they are.
 
-use super::features::{BASIC, Features, Smoothing};
-use super::forest::{self, Splits};
+use super::features::{Features, Smoothing};
+use super::forest;
 use super::geodesic;
 use super::seeds::Seeds;
 use super::verdict::{self, Verdict};
@@ -14,7 +14,7 @@ use crate::raster::{LabelMap, Plane};
 use crate::{Job, Result};
 
 pub const SMOOTHING: Smoothing = Smoothing { ranges: [4.5; 2], calm: 5.0 };
-const SPLITS: Splits = Splits { slots: BASIC, sharp: 0.7 };
+const SHARP_SHARE: f32 = 0.7;
 /// The toll for a cell that is wholly unlike the class, as a share of the dearest change.
 const TOLL: f32 = 0.3;
 /// Added to every distance, so that looks still count right beside a stroke.
@@ -39,7 +39,7 @@ fn distances(likelihood: &Plane<u8>, seeds: &[usize]) -> Plane<u32> {
 
 /// Gives each cell the class that is nearest, weighed by how much the cell looks like it.
 pub fn compete(features: &Features, seeds: &Seeds, job: &Job) -> Result<Plane<Verdict>> {
-    let likelihoods = forest::likelihoods(&features.looks, &seeds.cells, SPLITS);
+    let likelihoods = forest::likelihoods(&features.looks, &seeds.cells, SHARP_SHARE);
     verdict::cheapest(features.looks.size(), &seeds.ids, job, |class| {
         let likely = features.calm.apply(likelihoods[class].map(f32::from));
         distances(&likelihoods[class], &seeds.cells[class])
@@ -65,7 +65,7 @@ pub fn correct(verdicts: &mut Plane<Verdict>, features: &Features, strokes: &See
             None => examples.push(cells),
         }
     }
-    let likelihoods = forest::likelihoods(&features.looks, &examples, SPLITS);
+    let likelihoods = forest::likelihoods(&features.looks, &examples, SHARP_SHARE);
     let mut nearest = map.map(|_| (CORRECTION_REACH, 0));
     for ((&id, cells), likelihood) in strokes.ids.iter().zip(&strokes.cells).zip(&likelihoods) {
         let reach = distances(likelihood, cells);

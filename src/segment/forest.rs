@@ -7,7 +7,7 @@ use multiversion::multiversion;
 use rayon::prelude::*;
 use wide::u16x8;
 
-use super::features::{Look, SHARP, SLOTS, by_class};
+use super::features::{BASIC, Look, SHARP, SLOTS, by_class};
 use crate::raster::Plane;
 use crate::raster::hash::{self, Random};
 
@@ -24,16 +24,6 @@ const POOL: usize = 4096;
 const GROUP: usize = 8;
 /// Cells that go through a tree together.
 const BATCH: usize = 128;
-
-/// Which features the splits look at.
-#[derive(Clone, Copy)]
-pub struct Splits {
-    /// The first so many slots.
-    pub slots: usize,
-    /// The share that look at a cell's own colour. Smoothed features part the strokes more
-    /// cleanly, but a tree built of them blurs every border.
-    pub sharp: f32,
-}
 
 /// Cells start at leaf 0. A split moves those at leaf `from` whose feature is above its threshold to leaf `to`.
 #[derive(Clone, Copy)]
@@ -55,14 +45,14 @@ type Example<'a> = (&'a Look, usize);
 
 impl Tree {
     /// Node `n` has children `2n` and `2n + 1`, and the root is 1. Each stands for the first leaf below it.
-    fn grow(&mut self, node: usize, examples: &mut [Example], classes: usize, how: Splits, seed: u64) {
+    fn grow(&mut self, node: usize, examples: &mut [Example], classes: usize, sharp: f32, seed: u64) {
         let mut counts = vec![0u32; classes];
         for &(_, class) in examples.iter() {
             counts[class] += 1;
         }
         let is_pure = counts.contains(&(examples.len() as u32));
         let split = (node < LEAVES && !is_pure)
-            .then(|| best_split(examples, &counts, how, &mut Random::new(hash::at(seed, node as i64, 0))))
+            .then(|| best_split(examples, &counts, sharp, &mut Random::new(hash::at(seed, node as i64, 0))))
             .flatten();
         let leaf = |node: usize| (node << (DEPTH - node.ilog2() as usize)) - LEAVES;
         let Some((feature, threshold)) = split else {
@@ -74,8 +64,8 @@ impl Tree {
         };
         self.splits.push(Split { feature, threshold, from: leaf(node) as u8, to: leaf(2 * node + 1) as u8 });
         let (left, right) = parted(examples, |look| look[feature] > threshold);
-        self.grow(2 * node, left, classes, how, seed);
-        self.grow(2 * node + 1, right, classes, how, seed);
+        self.grow(2 * node, left, classes, sharp, seed);
+        self.grow(2 * node + 1, right, classes, sharp, seed);
     }
 }
 
@@ -97,9 +87,9 @@ fn parted<'a, 'b>(
 }
 
 /// Of a few random splits, the one that leaves both sides purest by Gini's measure.
-fn best_split(examples: &[Example], counts: &[u32], how: Splits, random: &mut Random) -> Option<(usize, u8)> {
+fn best_split(examples: &[Example], counts: &[u32], sharp: f32, random: &mut Random) -> Option<(usize, u8)> {
     let tries: [(usize, u8); TRIES] = std::array::from_fn(|attempt| {
-        let among = if random.unit() < how.sharp { SHARP } else { how.slots };
+        let among = if random.unit() < sharp { SHARP } else { BASIC };
         let feature = random.below(among);
         // The examples are in random order.
         let [a, b] = [0, 1].map(|i| examples[(2 * attempt + i) % examples.len()].0[feature]);
@@ -173,7 +163,10 @@ fn predict(trees: &[Tree], looks: &[Look], out: &mut [u8]) {
 }
 
 /// Each class's likelihood in 255ths, learnt from the cells that are listed for it.
-pub fn likelihoods(looks: &Plane<Look>, cells: &[Vec<usize>], how: Splits) -> Vec<Plane<u8>> {
+///
+/// `sharp` is the share of splits that look at a cell's own colour. Smoothed features part the strokes more
+/// cleanly, but a tree built of them blurs every border.
+pub fn likelihoods(looks: &Plane<Look>, cells: &[Vec<usize>], sharp: f32) -> Vec<Plane<u8>> {
     let classes = cells.len();
     let pools: Vec<_> = cells.iter().map(|cells| luckiest(cells.iter().copied(), POOL, u64::MAX)).collect();
     let learn = |seed: usize| {
@@ -192,7 +185,7 @@ pub fn likelihoods(looks: &Plane<Look>, cells: &[Vec<usize>], how: Splits) -> Ve
             drawn.into_iter().map(|(_, cell, class)| (&looks.data()[cell], class)).collect();
         let mut tree =
             Tree { splits: Vec::new(), shares: vec![[[0; GROUP]; LEAVES]; classes.div_ceil(GROUP)] };
-        tree.grow(1, &mut examples, classes, how, seed as u64);
+        tree.grow(1, &mut examples, classes, sharp, seed as u64);
         tree
     };
     let trees: Vec<Tree> = (0..TREES).into_par_iter().map(learn).collect();

@@ -4,13 +4,12 @@
 
 use super::barriers::Barriers;
 use super::by_barriers;
-use super::features::{BASIC, Features};
-use super::forest::Splits;
+use super::features::Features;
 use super::net::Nets;
 use super::seeds::{Seeds, distance_from};
 use crate::raster::{Plane, filter, hash};
 
-const SPLITS: Splits = Splits { slots: BASIC, sharp: 0.6 };
+const SHARP_SHARE: f32 = 0.6;
 const NETS: Nets = Nets { count: 1, moved: 0.3, weight: 0.75 };
 /// How many of the map's cells show what one of its classes looks like. Half as many again come from its strokes.
 const EXAMPLES: usize = 300;
@@ -72,7 +71,7 @@ impl Surroundings {
     fn likeness(&self, away: &Plane<f32>) -> [Plane<f32>; 3] {
         let Seeds { ids, mut cells } = self.examples(away);
         cells.push(self.stroke.clone());
-        let likelihoods = by_barriers::likelihoods(&self.features, &cells, SPLITS, Some(NETS));
+        let likelihoods = by_barriers::likelihoods(&self.features, &cells, SHARP_SHARE, Some(NETS));
         let mut by_id = [None; 256];
         ids.iter().zip(&likelihoods).for_each(|(&id, plane)| by_id[usize::from(id)] = Some(plane));
         let likely = |id: u8, at| by_id[usize::from(id)].map_or(0.0, |plane| f32::from(plane[at]));

@@ -69,6 +69,9 @@ impl Patch<'_> {
             under.row_mut((y - corner[1]) / cell)[from..=to].fill(true);
         });
         let stroke: Vec<usize> = (0..width * height).filter(|&i| under.data()[i]).collect();
+        if stroke.is_empty() {
+            return Ok(None);
+        }
         let centre = |x: usize, y: usize| (corner[0] + x * cell + cell / 2, corner[1] + y * cell + cell / 2);
         let map = Plane::from_fn(width, height, |x, y| {
             let (x, y) = centre(x, y);
@@ -78,9 +81,6 @@ impl Patch<'_> {
             let (x, y) = centre(x, y);
             spread.verdicts.clamped((x / spread.cell) as isize, (y / spread.cell) as isize).doubt
         });
-        if stroke.is_empty() {
-            return Ok(None);
-        }
         let depth = cells::depth_for(cell);
         let image = (self.read)(depth, window.coarser(1 << depth))?;
         let features =

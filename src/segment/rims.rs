@@ -10,18 +10,12 @@ const LARGEST: usize = 60;
 /// Each of its two sides has at least this share of its outline.
 const SIDE: f32 = 0.15;
 
-/// The cells that touch one, corners included.
-fn around([width, height]: [usize; 2], (x, y): (usize, usize)) -> impl Iterator<Item = (usize, usize)> {
-    let span = |at: usize, limit: usize| at.saturating_sub(1)..(at + 2).min(limit);
-    span(y, height).flat_map(move |y| span(x, width).map(move |x| (x, y)))
-}
-
 /// The two classes that a region lies between, if it is a sliver; the one with more of its outline first.
 fn sides(region: &[(usize, usize)], classes: &Plane<u8>) -> Option<[u8; 2]> {
     let (own, mut outline) = (classes[region[0]], Vec::new());
     for &cell in region {
         let before = outline.len();
-        outline.extend(around(classes.size(), cell).map(|at| classes[at]).filter(|&class| class != own));
+        outline.extend(classes.around(cell, 1).map(|at| classes[at]).filter(|&class| class != own));
         if outline.len() == before {
             return None;
         }
@@ -44,7 +38,7 @@ pub fn dissolve(verdicts: &mut Plane<Verdict>, painted: &[Vec<usize>]) {
         let (mut region, mut next) = (vec![start], 0);
         while let Some(&cell) = region.get(next) {
             next += 1;
-            for at in around(classes.size(), cell) {
+            for at in classes.around(cell, 1) {
                 if classes[at] == classes[start] && !std::mem::replace(&mut seen[at], true) {
                     region.push(at);
                 }

@@ -39,11 +39,7 @@ impl Spread {
             let (class, rival) = (renamed(verdict.class), renamed(verdict.rival));
             Verdict { class, rival, doubt: if class == rival { 0 } else { verdict.doubt } }
         });
-        let pixels =
-            LabelMap::from_blocks(self.pixels.size(), |column, row| match &*self.pixels.block(column, row) {
-                Block::Uniform(id) => Block::Uniform(renamed(*id)),
-                Block::Mixed(ids) => Block::from_ids(&ids.map(renamed)),
-            });
+        let pixels = self.pixels.map(renamed);
         Self { verdicts: verdicts.into(), pixels, ..*self }
     }
 
@@ -84,14 +80,7 @@ impl Spread {
     /// the class's other paint. `strokes` are those before and after.
     pub fn erased(&self, fresh: &Self, strokes: [&LabelMap; 2]) -> Self {
         let [before, after] = strokes;
-        let gone = LabelMap::from_blocks(before.size(), |column, row| {
-            let (before, after) = (before.block(column, row), after.block(column, row));
-            if before == after {
-                return Block::Uniform(0);
-            }
-            let gone = |x, y| if after.get(x, y) == 0 { before.get(x, y) } else { 0 };
-            Block::from_ids(&std::array::from_fn(|i| gone(i % BLOCK, i / BLOCK)))
-        });
+        let gone = before.zip(after, |before, after| if after == 0 { before } else { 0 });
         let [gone, left] = [&gone, after].map(|strokes| Seeds::under(strokes, self.cell));
         gone.ids.iter().zip(&gone.cells).fold(self.clone(), |spread, (&class, cells)| {
             let [to_gone, to_left] =

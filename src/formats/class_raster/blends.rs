@@ -8,8 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::flat_colours::{self, Saved, Vector, around, distance, from_blends, vector};
+use super::flat_colours::{self, Saved, Vector, distance, from_blends, vector};
 use super::grid::Value;
+use crate::raster::colour::squared_distance;
 use crate::raster::{Image, Plane, Rgba};
 use crate::{Job, Result};
 
@@ -86,11 +87,7 @@ impl<'a> Mask<'a> {
             index
         });
         mask.firm = Plane::from_fn(image.width(), image.height(), |x, y| {
-            if around(image.size(), (x, y), 1).all(|at| close[at] == close[(x, y)]) {
-                close[(x, y)]
-            } else {
-                NONE
-            }
+            if image.around((x, y), 1).all(|at| close[at] == close[(x, y)]) { close[(x, y)] } else { NONE }
         });
         mask
     }
@@ -100,14 +97,13 @@ impl<'a> Mask<'a> {
     }
 
     fn nearest(&self, pixel: Vector, among: impl IntoIterator<Item = u8>) -> u8 {
-        let squared =
-            |index: u8| pixel.iter().zip(self.colour(index)).map(|(a, b)| (a - b) * (a - b)).sum::<f32>();
+        let squared = |index: u8| squared_distance(pixel, self.colour(index));
         among.into_iter().min_by(|&a, &b| squared(a).total_cmp(&squared(b))).unwrap_or(0)
     }
 
     fn firm_around(&self, at: (usize, usize), reach: usize) -> Vec<u8> {
         let mut found = Vec::new();
-        for index in around(self.firm.size(), at, reach).map(|at| self.firm[at]) {
+        for index in self.firm.around(at, reach).map(|at| self.firm[at]) {
             if index != NONE && !found.contains(&index) {
                 found.push(index);
             }

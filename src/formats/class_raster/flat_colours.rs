@@ -48,16 +48,6 @@ pub fn from_blends(colour: Vector, a: Vector, b: Vector) -> f32 {
     distance(colour, std::array::from_fn(|c| a[c] + share * (b[c] - a[c])))
 }
 
-/// The square of pixels around one, as far as it lies in the picture.
-pub fn around(
-    [width, height]: [usize; 2],
-    (x, y): (usize, usize),
-    reach: usize,
-) -> impl Iterator<Item = (usize, usize)> {
-    let span = move |at: usize, limit: usize| at.saturating_sub(reach)..(at + reach + 1).min(limit);
-    span(y, height).flat_map(move |y| span(x, width).map(move |x| (x, y)))
-}
-
 /// What a compressed colour was, if it is next to black, white or grey.
 pub fn rounded(mut colour: Rgba) -> Rgba {
     let [r, g, b, _] = colour;
@@ -79,8 +69,7 @@ pub fn painted(image: &Image, saved: Saved, listed: &[Value]) -> Vec<Rgba> {
     for y in 0..image.height() {
         let mut x = 0;
         for run in image.row(y).chunk_by(Rgba::eq) {
-            let is_plain =
-                |x: &usize| around(image.size(), (*x, y), reach).all(|at| is_like(image[at], run[0]));
+            let is_plain = |x: &usize| image.around((*x, y), reach).all(|at| is_like(image[at], run[0]));
             let plain = (x..x + run.len()).filter(is_plain).count();
             if plain > 0 {
                 *counts.entry(run[0]).or_default() += plain;

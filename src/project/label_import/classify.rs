@@ -10,7 +10,7 @@ use super::preview::{ImportPreview, ImportedValue};
 use crate::formats::class_table::{self, READY, Row};
 use crate::project::Project;
 use crate::project::layers::renumbered;
-use crate::raster::{BLOCK, Block, LabelMap};
+use crate::raster::LabelMap;
 use crate::{Job, Result};
 
 /// A file with no more classes than this brings them all, so that each tile of a survey has the same. Of a longer
@@ -19,16 +19,7 @@ const SHORT_LEGEND: usize = 24;
 
 /// The part of `below` that `top` gives another class.
 fn covered(below: &LabelMap, top: &LabelMap) -> LabelMap {
-    LabelMap::from_blocks(below.size(), |column, row| {
-        let (old, new) = (below.block(column, row), top.block(column, row));
-        let lost = |old: u8, new: u8| if new == 0 || new == old { 0 } else { old };
-        match (&*old, &*new) {
-            (Block::Uniform(old), Block::Uniform(new)) => Block::Uniform(lost(*old, *new)),
-            _ => Block::from_ids(&std::array::from_fn(|i| {
-                lost(old.get(i % BLOCK, i / BLOCK), new.get(i % BLOCK, i / BLOCK))
-            })),
-        }
-    })
+    below.zip(top, |old, new| if new == 0 || new == old { 0 } else { old })
 }
 
 impl Project {
