@@ -50,6 +50,7 @@ pub use project::{
     Bookmark, Class, Delivery, Document, Edit, Imagery, Layer, Library, Mark, Material, Project, Unsaved,
 };
 pub use project::{ImportMode, ImportOptions, ImportPreview, ImportedValue, LabelFile};
+pub use project::{OnlineCatalogue, OnlineTexture};
 pub use raster::{Image, LabelMap, Plane};
 pub use segment::Shape;
 pub use synth::{Engine, Frame, Method, Origin, Style};

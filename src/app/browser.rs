@@ -1,5 +1,6 @@
 //! Choosing files: the system's dialog, and one inside the window for desktops that have none.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, RichText, Ui, vec2};
@@ -7,31 +8,56 @@ use eframe::egui::{self, RichText, Ui, vec2};
 use super::worker::Latest;
 use super::{icons, widgets};
 use crate::error::At;
+use crate::formats::{IMAGE_ENDINGS, ending};
 
 const ROW: f32 = 26.0;
+
+/// Lists of the ways in which the names of fitting files end.
+pub type Endings = &'static [&'static [&'static str]];
 
 /// What a file dialog asks for, with its title.
 #[derive(Clone, Debug)]
 pub enum Wanted {
-    File(&'static str),
-    Files(&'static str),
+    File(&'static str, Endings),
+    Files(&'static str, Endings),
     Folder(&'static str),
     /// A new file or folder, with a name to start from.
     New(&'static str, String),
 }
 
 impl Wanted {
+    pub const IMAGES: Endings = &[&IMAGE_ENDINGS];
+    pub const IMAGERY: Endings = &[&IMAGE_ENDINGS, &["vrt"]];
+    pub const PHOTOS: Endings = &[&IMAGE_ENDINGS, &["zip"]];
+
+    /// Whether a file of this name is worth listing. Beside a new file, those of its kind are.
+    fn fits(&self, name: &Path) -> bool {
+        match self {
+            Self::File(_, endings) | Self::Files(_, endings) => {
+                endings.iter().any(|list| list.contains(&&*ending(name)))
+            }
+            Self::Folder(_) => false,
+            Self::New(_, new) => ending(Path::new(new)) == ending(name),
+        }
+    }
+
     fn title(&self) -> &'static str {
         match self {
-            Self::File(title) | Self::Files(title) | Self::Folder(title) | Self::New(title, _) => title,
+            Self::File(title, _) | Self::Files(title, _) | Self::Folder(title) | Self::New(title, _) => title,
         }
     }
 
     pub fn ask_system(&self, folder: &Path) -> Vec<PathBuf> {
-        let dialog = rfd::FileDialog::new().set_title(self.title()).set_directory(folder);
+        let mut dialog = rfd::FileDialog::new().set_title(self.title()).set_directory(folder);
+        if let Self::File(_, endings) | Self::Files(_, endings) = self {
+            // Cameras write their endings in capitals, and Linux tells the two apart.
+            let cases: Vec<_> =
+                endings.concat().into_iter().flat_map(|own| [own.into(), own.to_uppercase()]).collect();
+            dialog = dialog.add_filter("Files that fit", &cases).add_filter("All files", &["*"]);
+        }
         match self {
-            Self::File(_) => dialog.pick_file().into_iter().collect(),
-            Self::Files(_) => dialog.pick_files().unwrap_or_default(),
+            Self::File(..) => dialog.pick_file().into_iter().collect(),
+            Self::Files(..) => dialog.pick_files().unwrap_or_default(),
             Self::Folder(_) => dialog.pick_folder().into_iter().collect(),
             Self::New(_, name) => dialog.set_file_name(name).save_file().into_iter().collect(),
         }
@@ -45,14 +71,23 @@ pub struct Browser {
     typed: String,
     chosen: Vec<PathBuf>,
     /// Whether each entry is a file, and its name.
-    listing: Latest<PathBuf, Vec<(bool, std::ffi::OsString)>>,
+    listing: Latest<PathBuf, Vec<(bool, OsString)>>,
     needs_focus: bool,
+    shows_all: bool,
 }
 
 impl Browser {
     pub fn new(wanted: Wanted, folder: PathBuf) -> Self {
         let typed = if let Wanted::New(_, name) = &wanted { name.clone() } else { String::new() };
-        Self { wanted, folder, typed, chosen: Vec::new(), listing: Latest::default(), needs_focus: true }
+        Self {
+            wanted,
+            folder,
+            typed,
+            chosen: Vec::new(),
+            listing: Latest::default(),
+            needs_focus: true,
+            shows_all: false,
+        }
     }
 
     fn enter(&mut self, folder: PathBuf) {
@@ -106,6 +141,10 @@ impl Browser {
             .last()
             .filter(|(folder, _)| **folder == self.folder)
             .map_or(&[][..], |(_, entries)| entries);
+        let is_listed = |(is_file, name): &&(bool, OsString)| {
+            !is_file || self.shows_all || self.wanted.fits(Path::new(name))
+        };
+        let entries: Vec<_> = entries.iter().filter(is_listed).collect();
         let mut clicked = None;
         egui::Frame::new().fill(ui.visuals().extreme_bg_color).corner_radius(6).inner_margin(4).show(
             ui,
@@ -150,7 +189,7 @@ impl Browser {
         } else if is_file && matches!(self.wanted, Wanted::New(..)) {
             self.typed = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         } else {
-            let adds = matches!(self.wanted, Wanted::Files(_))
+            let adds = matches!(self.wanted, Wanted::Files(..))
                 && ui.input(|input| input.modifiers.command || input.modifiers.shift);
             self.chosen.retain(|other| adds && *other != path);
             self.chosen.push(path);
@@ -185,14 +224,15 @@ impl Browser {
                 })
                 .clicked();
             cancelled = ui.button("Cancel").clicked();
-            if matches!(self.wanted, Wanted::Files(_)) {
+            ui.checkbox(&mut self.shows_all, "Show all files");
+            if matches!(self.wanted, Wanted::Files(..)) {
                 widgets::hint(ui, "Ctrl-click chooses several.");
             }
         });
         if confirmed
             && paths.len() == 1
             && paths[0].is_dir()
-            && matches!(self.wanted, Wanted::File(_) | Wanted::Files(_))
+            && matches!(self.wanted, Wanted::File(..) | Wanted::Files(..))
         {
             (self.needs_focus, self.typed) = (true, String::new());
             self.enter(paths[0].clone());

@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use eframe::egui::{self, Rect, RichText, Ui, vec2};
 
-use super::session::{Session, Step};
-use super::shell::Shell;
+use super::commands::Step;
+use super::requests::Requests;
+use super::shown::Shown;
 use super::{icons, theme, widgets};
 use crate::geo::format_area;
-use crate::project::{Class, Edit};
+use crate::project::{Class, Document, Edit, is_general_colour};
 
 #[derive(Default)]
 pub struct ClassList {
@@ -18,26 +19,40 @@ pub struct ClassList {
     renaming: Option<(u8, bool)>,
 }
 
-/// Adds a class with a free name, and makes it the current one.
-pub fn add(shell: &mut Shell, session: &mut Session) {
-    let (id, count) = (session.document().next_class_id(), session.document().classes.len());
-    session.edit(shell, Edit::AddClass(session.document().free_class_name(&format!("Class {}", count + 1))));
-    session.class = id.unwrap_or(session.class);
+const UNNAMED: &str = "Class ";
+
+/// Adds a class with a free name, makes it the current one, and returns its id.
+pub fn add(requests: &mut Requests, shown: &Shown) -> u8 {
+    let document = shown.document();
+    let id = document.next_class_id().unwrap_or(shown.class);
+    let name = document.free_class_name(&format!("{UNNAMED}{}", document.classes.len() + 1));
+    requests.edit(Edit::AddClass(name));
+    requests.choose(id);
+    id
+}
+
+/// A class that gets its first name also gets a colour to fit, unless one was picked for it.
+fn rename(class: &mut Class, name: String, document: &Document) {
+    let is_unnamed = class.name.strip_prefix(UNNAMED).is_some_and(|rest| rest.starts_with(char::is_numeric));
+    if is_unnamed && is_general_colour(class.colour) {
+        class.colour = document.colour_for(class.id, &name);
+    }
+    class.name = name;
 }
 
 /// The line under a class's name: what matters about it in the current step.
-fn status(session: &Session, class: &Class) -> String {
-    let Some(view) = &session.derived.view else { return String::new() };
+fn status(shown: &Shown, class: &Class) -> String {
+    let Some(view) = shown.view else { return String::new() };
     let (pixels, all) =
         (view.labels.areas[usize::from(class.id)] as f64, view.labels.areas.iter().sum::<u64>() as f64);
     match (
-        session.step,
+        shown.step,
         class.keyframes.len(),
         view.engine.pyramid(class.id).map_or(0, |pyramid| pyramid.rungs().len()),
     ) {
         (Step::Label, ..) if pixels == 0.0 => "Not painted yet".to_owned(),
         (Step::Label, ..) => {
-            let area = session
+            let area = shown
                 .document()
                 .scale()
                 .map(|scale| format!("{}  ·  ", format_area(pixels * scale.0 * scale.0)));
@@ -52,32 +67,31 @@ fn status(session: &Session, class: &Class) -> String {
 }
 
 impl ClassList {
-    pub fn show(&mut self, ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
+    pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
         let title = RichText::new("Classes").font(theme::strong(13.0));
         if egui::Sides::new()
             .height(28.0)
             .show(ui, |ui| ui.label(title), |ui| widgets::button(ui, icons::ADD, "Add class").clicked())
             .1
         {
-            add(shell, session);
-            self.renaming = Some((session.class, false));
+            self.renaming = Some((add(requests, shown), false));
         }
-        let document = session.project.revision().clone();
+        let document = shown.document();
         if document.classes.is_empty() {
             widgets::hint(ui, "Add a class for each kind of ground, such as grass, sand or water.");
         }
         ui.scope(|ui| {
             ui.spacing_mut().item_spacing = vec2(0.0, 2.0);
             for class in &document.classes {
-                ui.push_id(class.id, |ui| self.row(ui, shell, session, class));
+                ui.push_id(class.id, |ui| self.row(ui, requests, shown, class));
             }
         });
     }
 
-    fn row(&mut self, ui: &mut Ui, shell: &mut Shell, session: &mut Session, class: &Class) {
-        let row = widgets::tile(ui, vec2(ui.available_width(), 40.0), &class.name, class.id == session.class);
+    fn row(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown, class: &Class) {
+        let row = widgets::tile(ui, vec2(ui.available_width(), 40.0), &class.name, class.id == shown.class);
         if row.clicked() {
-            session.class = class.id;
+            requests.choose(class.id);
         }
         if row.double_clicked() {
             self.renaming = Some((class.id, false));
@@ -85,13 +99,13 @@ impl ClassList {
         if !ui.is_rect_visible(row.rect) {
             return;
         }
-        let (rect, buttons) = (row.rect, if session.step == Step::Label { 60.0 } else { 32.0 });
+        let (rect, buttons) = (row.rect, if shown.step == Step::Label { 60.0 } else { 32.0 });
         let mut swatch = ui.new_child(
             egui::UiBuilder::new()
                 .max_rect(Rect::from_min_size(rect.left_center() + vec2(8.0, -10.0), vec2(20.0, 20.0))),
         );
         swatch.spacing_mut().interact_size = vec2(20.0, 20.0);
-        session.edit_class(shell, class.id, |class, _| {
+        requests.edit_class(class, |class, _| {
             let mut colour = class.colour;
             if swatch
                 .color_edit_button_srgb(&mut colour)
@@ -103,29 +117,29 @@ impl ClassList {
             }
         });
         let text = Rect::from_min_max(rect.min + vec2(38.0, 0.0), rect.max - vec2(buttons, 0.0));
-        if let Some((_, shown)) = self.renaming.filter(|(id, _)| *id == class.id) {
+        if let Some((_, has_shown)) = self.renaming.filter(|(id, _)| *id == class.id) {
             let mut field = ui.new_child(egui::UiBuilder::new().max_rect(text.shrink2(vec2(0.0, 7.0))));
             let id = field.make_persistent_id("Class name");
-            if !shown {
+            if !has_shown {
                 field.memory_mut(|memory| memory.request_focus(id));
             }
             if let Some(name) = widgets::text_field(&mut field, "Class name", &class.name, "grass") {
-                session.edit_class(shell, class.id, |class, _| class.name = name);
+                requests.edit_class(class, |class, _| rename(class, name, shown.document()));
             }
             // The click that asked for the field also takes the focus away again, so it is asked for until it holds.
             let has_focus = field.memory(|memory| memory.has_focus(id));
-            self.renaming = (has_focus || !shown).then_some((class.id, has_focus));
-            ui.ctx().request_repaint_after_secs(if shown { 1.0 } else { 0.0 });
+            self.renaming = (has_focus || !has_shown).then_some((class.id, has_focus));
+            ui.ctx().request_repaint_after_secs(if has_shown { 1.0 } else { 0.0 });
         } else {
-            widgets::two_lines(ui, text, &class.name, RichText::new(status(session, class)).weak());
+            widgets::two_lines(ui, text, &class.name, RichText::new(status(shown, class)).weak());
         }
         let mut end = widgets::row_end(ui, rect, 0);
         let more = widgets::icon_tip_button(&mut end, icons::MORE, &format!("More for {}", class.name));
-        egui::Popup::menu(&more).show(|ui| self.menu(ui, shell, session, class));
-        row.context_menu(|ui| self.menu(ui, shell, session, class));
+        egui::Popup::menu(&more).show(|ui| self.menu(ui, requests, shown, class));
+        row.context_menu(|ui| self.menu(ui, requests, shown, class));
         let (icon, verb) =
             if self.hidden.contains(&class.id) { (icons::HIDDEN, "Show") } else { (icons::SHOWN, "Hide") };
-        if session.step == Step::Label
+        if shown.step == Step::Label
             && widgets::icon_tip_button(&mut end, icon, &format!("{verb} {}", class.name)).clicked()
             && !self.hidden.remove(&class.id)
         {
@@ -133,8 +147,8 @@ impl ClassList {
         }
     }
 
-    fn menu(&mut self, ui: &mut Ui, shell: &mut Shell, session: &mut Session, class: &Class) {
-        let others: Vec<_> = session
+    fn menu(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown, class: &Class) {
+        let others: Vec<_> = shown
             .document()
             .classes
             .iter()
@@ -149,7 +163,7 @@ impl ClassList {
         if ui.checkbox(&mut solo, "Show only this class").changed() {
             self.hidden = if solo { all_others } else { BTreeSet::new() };
         }
-        session.edit_class(shell, class.id, |class, _| {
+        requests.edit_class(class, |class, _| {
             drop(
                 ui.checkbox(&mut class.keep_as_is, "Keep as it is")
                     .on_hover_text("Only ever enlarge this class, as for roofs or cars"),
@@ -168,12 +182,12 @@ impl ClassList {
             };
             let menu = ui.menu_button("Merge into", targets);
             for into in menu.inner.into_iter().flatten() {
-                session.edit(shell, Edit::MergeClass(class.id, into));
+                requests.edit(Edit::MergeClass(class.id, into));
             }
             menu.response
         });
         if ui.button("Delete").clicked() {
-            session.edit(shell, Edit::RemoveClass(class.id));
+            requests.edit(Edit::RemoveClass(class.id));
             self.hidden.remove(&class.id);
         }
     }

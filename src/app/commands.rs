@@ -1,11 +1,35 @@
 //! The one table of commands. It feeds the menus, the keys, the tooltips and the shortcut sheet.
 
-use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, Response, Ui};
+use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, Ui};
 
-use super::label::Tool;
-use super::session::Step;
-use super::shell::Shell;
-use super::{icons, widgets};
+use super::icons;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    Label,
+    Keyframes,
+    Pyramid,
+    Explore,
+}
+
+impl Step {
+    pub const ALL: [Self; 4] = [Self::Label, Self::Keyframes, Self::Pyramid, Self::Explore];
+}
+
+/// Of the Label step.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tool {
+    #[default]
+    Brush,
+    Eraser,
+    Polygon,
+    Fill,
+    Picker,
+    Ruler,
+    Pan,
+    /// Sets the direction of the current class's rows.
+    Direction,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
@@ -19,6 +43,8 @@ pub enum Command {
     Undo,
     Redo,
     Library,
+    Online,
+    SuggestAll,
     Shortcuts,
     Go(Step),
     Fit,
@@ -66,7 +92,7 @@ const fn entry(
 }
 
 #[rustfmt::skip]
-pub const TABLE: [Entry; 36] = [
+pub const TABLE: [Entry; 38] = [
     entry(Command::OpenImage, "Open an image…", icons::IMAGE, Some((CTRL, Key::N)), "Start a project from an aerial image"),
     entry(Command::OpenProject, "Open a project…", icons::FOLDER, Some((CTRL, Key::O)), "Open a project's folder"),
     entry(Command::Demo, "Try the demo", icons::PLAY, None, "A meadow in Yellowstone, ready to dive into"),
@@ -78,6 +104,8 @@ pub const TABLE: [Entry; 36] = [
     entry(Command::Undo, "Undo", icons::UNDO, Some((CTRL, Key::Z)), ""),
     entry(Command::Redo, "Redo", icons::REDO, Some((CTRL_SHIFT, Key::Z)), ""),
     entry(Command::Library, "Library…", icons::LIBRARY, Some((CTRL, Key::L)), "Materials that all projects share"),
+    entry(Command::Online, "Online…", icons::ZOOM_IN, None, "Search Poly Haven's free textures"),
+    entry(Command::SuggestAll, "Suggest for all classes", icons::TARGET, Some((PLAIN, Key::S)), "Give each class that has no keyframes the material that suits it best"),
     entry(Command::Shortcuts, "Keyboard shortcuts", "", Some((PLAIN, Key::F1)), ""),
     entry(Command::Go(Step::Label), "Label", "", Some((CTRL, Key::Num1)), "Scribble on each kind of ground"),
     entry(Command::Go(Step::Keyframes), "Keyframes", "", Some((CTRL, Key::Num2)), "Give each class photos of its ground"),
@@ -156,30 +184,5 @@ impl Command {
         [("OpenBracket", "["), ("CloseBracket", "]"), ("Plus", "+"), ("Minus", "−")]
             .iter()
             .fold(keys, |keys, (word, sign)| keys.replace(word, sign))
-    }
-
-    /// Gives a widget this command's tooltip, and carries the command out when it is clicked.
-    pub fn attach(self, ui: &Ui, shell: &mut Shell, response: Response) -> Response {
-        if response.clicked() {
-            shell.command(self);
-        }
-        let (entry, keys) = (self.entry(), self.keys(ui));
-        let title = if keys.is_empty() { entry.name.to_owned() } else { format!("{} ({keys})", entry.name) };
-        response.on_hover_text(format!("{title}\n{}", entry.tip).trim_end())
-    }
-
-    pub fn icon(self, ui: &mut Ui, shell: &mut Shell, selected: bool) -> Response {
-        let response = widgets::icon_button(ui, self.entry().icon, self.entry().name, selected);
-        self.attach(ui, shell, response)
-    }
-
-    pub fn button(self, ui: &mut Ui, shell: &mut Shell) -> Response {
-        let response = widgets::button(ui, self.entry().icon, self.entry().name);
-        self.attach(ui, shell, response)
-    }
-
-    pub fn primary(self, ui: &mut Ui, shell: &mut Shell) -> Response {
-        let response = widgets::primary(ui, self.entry().icon, self.entry().name);
-        self.attach(ui, shell, response)
     }
 }

@@ -3,12 +3,20 @@
 use eframe::egui::{self, RichText, Ui};
 
 use super::commands::{GESTURES, TABLE};
-use super::saving::Save;
-use super::shell::Next;
-use super::{App, widgets, workspace};
+use super::widgets;
 use crate::project::Unsaved;
 
-pub enum Dialog {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Save {
+    /// In its folder, if it has one.
+    InPlace,
+    /// Even over what another program has saved.
+    Over,
+    /// In a new folder.
+    As,
+}
+
+pub enum Dialog<Next> {
     /// With what was asked for, which follows once the work is saved or given up.
     Unsaved(Next),
     /// With the work that is still to be asked about.
@@ -31,7 +39,7 @@ pub enum Dialog {
     Shortcuts,
 }
 
-impl Dialog {
+impl<Next> Dialog<Next> {
     /// The title, the text, and the buttons with the safest first.
     pub fn words(&self) -> (&str, String, &[&str]) {
         match self {
@@ -88,10 +96,11 @@ fn shortcuts(ui: &mut Ui) {
     });
 }
 
-impl App {
-    pub(super) fn show_dialog(&mut self, ui: &Ui) {
-        let Some(dialog) = self.dialog.take() else { return };
-        let ((title, text, buttons), mut choice) = (dialog.words(), None);
+impl<Next> Dialog<Next> {
+    /// Returns the position of the button that was clicked, and whether it was closed.
+    pub fn show(&self, ui: &Ui) -> (Option<usize>, bool) {
+        let (title, text, buttons) = self.words();
+        let mut choice = None;
         let closed = widgets::modal(ui, title, if buttons.is_empty() { 720.0 } else { 460.0 }, |ui| {
             if buttons.is_empty() {
                 return shortcuts(ui);
@@ -104,48 +113,6 @@ impl App {
                 }
             });
         });
-        match choice {
-            Some(choice) => self.answer(dialog, choice),
-            None if closed => {}
-            None => self.dialog = Some(dialog),
-        }
-    }
-
-    fn answer(&mut self, dialog: Dialog, choice: usize) {
-        let session = self.workspace.as_mut().map(|workspace| &mut workspace.session);
-        match (dialog, choice, session) {
-            (Dialog::Unsaved(then), 0, _) => {
-                // Whatever is done while the save runs gets the question again.
-                self.save_project(Save::InPlace, Box::new(|app| app.leave(then)));
-            }
-            (Dialog::Unsaved(then), 1, _) => then(self),
-            (Dialog::Recover { work, as_copy: true, .. }, 0, _) => self.recover_as_copy(work),
-            (Dialog::Recover { work, others, .. }, 0, Some(session)) => {
-                if self.shell.check(session.project.apply(work.edit())).is_some() {
-                    session.autosaver.take_over(work);
-                }
-                self.offer(others);
-            }
-            (Dialog::Recover { work, others, .. }, 1, _) => {
-                work.discard();
-                self.offer(others);
-            }
-            (Dialog::Lost { file, .. }, 0, Some(session)) => {
-                workspace::relink(&mut self.shell, &session.project, file);
-            }
-            (Dialog::Lost { how, then, .. }, 1, Some(session)) => {
-                session.project.accept_missing_files();
-                self.save_project(how, then);
-            }
-            (Dialog::Conflict, 0, _) => self.save_project(Save::As, Box::new(|_| {})),
-            (Dialog::Conflict, 1, Some(session)) => drop(self.shell.check(session.project.reload())),
-            (Dialog::Conflict, 2, _) => self.save_project(Save::Over, Box::new(|_| {})),
-            (Dialog::Large(image), 0 | 1, _) => self.start_from(vec![image], choice == 0),
-            (Dialog::Busy(_), 1, _) => {
-                self.shell.stop_tasks();
-                self.quit();
-            }
-            _ => {}
-        }
+        (choice, closed)
     }
 }

@@ -6,13 +6,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use eframe::egui::{Ui, ViewportCommand};
+use eframe::egui::ViewportCommand;
 
-use super::App;
 use super::browser::Wanted;
+use super::commands::Step;
 use super::dialogs::Dialog;
 use super::drafts::{self, Draft};
-use super::session::{Session, Step};
+use super::session::Session;
+use super::state::App;
 use super::workspace::Workspace;
 use crate::error::At;
 use crate::project::{self, Delivery, Project, Unsaved};
@@ -168,41 +169,6 @@ impl App {
                 app.may_quit = true;
                 app.shell.context.send_viewport_cmd(ViewportCommand::Close);
             }),
-        }
-    }
-
-    /// Reacts to the window itself: its close button, its title, and files dropped on it.
-    pub(super) fn watch_window(&mut self, ui: &Ui) {
-        if ui.input(|input| input.viewport().close_requested()) && !self.may_quit {
-            ui.ctx().send_viewport_cmd(ViewportCommand::CancelClose);
-            self.quit();
-        }
-        let title = self.workspace.as_ref().map_or_else(
-            || "Keyscale".to_owned(),
-            |workspace| format!("{} - Keyscale", workspace.session.name),
-        );
-        if ui.data_mut(|data| {
-            std::mem::replace(
-                data.get_temp_mut_or_default::<String>(eframe::egui::Id::unique("title")),
-                title.clone(),
-            )
-        }) != title
-        {
-            ui.ctx().send_viewport_cmd(ViewportCommand::Title(title));
-        }
-        let dropped: Vec<PathBuf> =
-            ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
-        let Some(first) = dropped.first().cloned() else { return };
-        match self.workspace.as_ref().map(|workspace| &workspace.session) {
-            _ if self.library.is_open => super::LibraryView::take_dropped(&mut self.shell, dropped),
-            Some(session) if session.step == Step::Keyframes && !Project::is_named_by(&first) => {
-                super::keyframes::import(&mut self.shell, session, dropped);
-            }
-            _ if Project::is_named_by(&first) => self.open(first),
-            Some(session) if super::label::may_be_vectors(&dropped) => {
-                super::label::import_dropped(&mut self.shell, &session.project, dropped);
-            }
-            _ => self.open_images(dropped),
         }
     }
 }

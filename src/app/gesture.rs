@@ -3,7 +3,7 @@
 use eframe::egui::{self, Align2, Color32, Painter, PointerButton, Pos2, Response, Stroke, Ui, vec2};
 
 use super::map::{Camera, Spot};
-use super::shell::Shell;
+use super::requests::Requests;
 use super::{theme, widgets};
 use crate::geo::Metres;
 use crate::raster::shapes::Point;
@@ -172,7 +172,7 @@ impl BrushSize {
 #[expect(clippy::option_option, reason = "no answer yet, and no length as the answer")]
 pub fn ask_length(
     ui: &Ui,
-    shell: &mut Shell,
+    requests: &mut Requests,
     ends: [Spot; 2],
     scale: Option<Metres>,
 ) -> Option<Option<Metres>> {
@@ -190,7 +190,7 @@ pub fn ask_length(
         }
         widgets::actions(ui, |ui| confirmed |= widgets::primary(ui, "", "Set the scale").clicked());
     });
-    let length = confirmed.then(|| shell.check(typed.parse())).flatten();
+    let length = confirmed.then(|| requests.check(typed.parse())).flatten();
     if length.is_some() || closed {
         return Some(length);
     }

@@ -1,14 +1,11 @@
-//! The bar at the top: menus, the four steps, undo and redo; and what each command does.
+//! The bar at the top: menus, the four steps, undo and redo.
 
 use eframe::egui::{self, Button, RichText, Ui};
 
-use super::browser::Wanted;
-use super::commands::Command;
-use super::dialogs::Dialog;
-use super::saving::Save;
-use super::session::{Session, Step};
-use super::shell::Shell;
-use super::{App, theme, widgets};
+use super::commands::{Command, Step};
+use super::requests::Requests;
+use super::shown::Shown;
+use super::{theme, widgets};
 
 const MENUS: [(&str, &[&[Command]]); 4] = [
     (
@@ -20,7 +17,7 @@ const MENUS: [(&str, &[&[Command]]); 4] = [
             &[Command::Close, Command::Quit],
         ],
     ),
-    ("Edit", &[&[Command::Undo, Command::Redo], &[Command::Relearn]]),
+    ("Edit", &[&[Command::Undo, Command::Redo], &[Command::Relearn, Command::SuggestAll]]),
     (
         "View",
         &[
@@ -33,21 +30,19 @@ const MENUS: [(&str, &[&[Command]]); 4] = [
 ];
 
 /// Why a command cannot be used now.
-fn obstacle(command: Command, session: Option<&Session>) -> Option<&'static str> {
+fn obstacle(command: Command, shown: Option<&Shown>) -> Option<&'static str> {
     use Command::{Demo, Library, OpenImage, OpenProject, Quit, Redo, Shortcuts, Undo};
-    match (command, session) {
+    match (command, shown) {
         (OpenImage | OpenProject | Demo | Library | Quit | Shortcuts, _) => None,
         (_, None) => Some("Open an image or a project first"),
-        (Undo, Some(session)) => (!session.project.can_undo()).then_some("There is nothing to undo"),
-        (Redo, Some(session)) => (!session.project.can_redo()).then_some("There is nothing to redo"),
-        (Command::Relearn, Some(session)) => {
-            session.document().marks.is_empty().then_some("Nothing is painted")
-        }
+        (Undo, Some(shown)) => (!shown.project.can_undo()).then_some("There is nothing to undo"),
+        (Redo, Some(shown)) => (!shown.project.can_redo()).then_some("There is nothing to redo"),
+        (Command::Relearn, Some(shown)) => shown.document().marks.is_empty().then_some("Nothing is painted"),
         _ => None,
     }
 }
 
-fn menu(ui: &mut Ui, shell: &mut Shell, session: Option<&Session>, groups: &[&[Command]]) {
+fn menu(ui: &mut Ui, requests: &mut Requests, shown: Option<&Shown>, groups: &[&[Command]]) {
     ui.set_min_width(220.0);
     for (index, group) in groups.iter().enumerate() {
         if index > 0 {
@@ -56,16 +51,16 @@ fn menu(ui: &mut Ui, shell: &mut Shell, session: Option<&Session>, groups: &[&[C
         for &command in *group {
             let button = Button::new(command.entry().name).shortcut_text(command.keys(ui));
             let item = ui
-                .add_enabled(obstacle(command, session).is_none(), button)
+                .add_enabled(obstacle(command, shown).is_none(), button)
                 .accessible_name(command.entry().name);
-            if item.on_disabled_hover_text(obstacle(command, session).unwrap_or_default()).clicked() {
-                shell.command(command);
+            if item.on_disabled_hover_text(obstacle(command, shown).unwrap_or_default()).clicked() {
+                requests.command(command);
             }
         }
     }
 }
 
-fn steps(ui: &mut Ui, shell: &mut Shell, current: Step) {
+fn steps(ui: &mut Ui, requests: &mut Requests, current: Step) {
     const WIDTH: f32 = 112.0;
     ui.spacing_mut().item_spacing.x = 2.0;
     ui.add_space((ui.ctx().content_rect().center().x - 2.0 * WIDTH - ui.cursor().left()).max(theme::GAP));
@@ -75,11 +70,11 @@ fn steps(ui: &mut Ui, shell: &mut Shell, current: Step) {
         let tab = ui
             .add_sized([WIDTH, 28.0], Button::new(text).selected(selected).frame_when_inactive(selected))
             .accessible_name(command.entry().name);
-        command.attach(ui, shell, tab);
+        command.attach(ui, requests, tab);
     }
 }
 
-pub fn bar(ui: &mut Ui, shell: &mut Shell, session: Option<&Session>) {
+pub fn bar(ui: &mut Ui, requests: &mut Requests, shown: Option<&Shown>) {
     let frame = widgets::panel_frame(ui).inner_margin(egui::Margin::symmetric(theme::MARGIN, 6));
     egui::Panel::top("menus").frame(frame).show(ui, |ui| {
         egui::MenuBar::new().ui(ui, |ui| {
@@ -87,7 +82,7 @@ pub fn bar(ui: &mut Ui, shell: &mut Shell, session: Option<&Session>) {
             ui.spacing_mut().button_padding.x = 6.0;
             for (title, groups) in MENUS {
                 ui.menu_button(title, |ui| {
-                    menu(ui, shell, session, groups);
+                    menu(ui, requests, shown, groups);
                     if title == "View" {
                         ui.separator();
                         let mut chosen = ui.options(|options| options.theme_preference);
@@ -103,38 +98,16 @@ pub fn bar(ui: &mut Ui, shell: &mut Shell, session: Option<&Session>) {
                     }
                 });
             }
-            let Some(open) = session else { return };
-            steps(ui, shell, open.step);
+            let Some(open) = shown else { return };
+            steps(ui, requests, open.step);
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
                 for command in [Command::Redo, Command::Undo] {
-                    widgets::unless(ui, obstacle(command, session), |ui| command.icon(ui, shell, false));
+                    widgets::unless(ui, obstacle(command, shown), |ui| command.icon(ui, requests, false));
                 }
                 ui.add_space(theme::GAP);
-                let state = if open.has_unsaved_work() { "  ·  not saved" } else { "" };
+                let state = if open.has_unsaved_work { "  ·  not saved" } else { "" };
                 ui.add(egui::Label::new(RichText::new(format!("{}{state}", open.name)).weak()).truncate());
             });
         });
     });
-}
-
-impl App {
-    pub(super) fn obey(&mut self, command: Command) {
-        match command {
-            Command::OpenImage => {
-                self.shell.pick_many(Wanted::Files("Open an aerial image, or its tiles"), Self::open_images);
-            }
-            Command::OpenProject => self.shell.pick(Wanted::Folder("Open a project's folder"), Self::open),
-            Command::Demo => self.open_demo(),
-            Command::Save => self.save_project(Save::InPlace, Box::new(|_| {})),
-            Command::SaveAs => self.save_project(Save::As, Box::new(|_| {})),
-            Command::Close => self.leave(Self::close),
-            Command::Quit => self.quit(),
-            Command::Library => {
-                self.library.is_open = true;
-                super::library::load(&mut self.shell, self.data.join("library"));
-            }
-            Command::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
-            _ => self.workspace.iter_mut().for_each(|workspace| workspace.obey(command, &mut self.shell)),
-        }
-    }
 }

@@ -1,13 +1,20 @@
-//! The window. Views draw the session and emit edits; all long work runs on workers.
+//! The window. A view gets what it shows and hands back requests; all long work runs on workers.
+//!
+//! Imports run one way. From the bottom: widgets and workers; `commands`, `requests`, `shown`; `map`; the
+//! steps and the library; `session`, `workspace`; `shell`, `state`; `saving`, `documents`, `dispatch`, `answers`.
 
+mod answers;
 mod autosaver;
 mod browser;
+mod buttons;
 mod classes;
 mod commands;
 mod dialogs;
+mod dispatch;
 mod documents;
 mod drafts;
 mod explore;
+mod frame_times;
 mod gesture;
 mod icons;
 mod keyframes;
@@ -15,12 +22,16 @@ mod label;
 mod library;
 mod map;
 mod menus;
+mod messages;
 mod pyramid;
 mod refresh;
+mod requests;
 mod saving;
 mod session;
 mod shell;
+mod shown;
 mod start;
+mod state;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -33,28 +44,17 @@ use std::path::PathBuf;
 
 use eframe::egui::{self, Ui};
 
-use crate::Project;
 use crate::error::contain;
-use dialogs::Dialog;
 use library::LibraryView;
-use session::Session;
+use requests::Requests;
 use shell::Shell;
-use workspace::Workspace;
+use state::App;
 
 const RECENT_KEY: &str = "recent";
+const CATALOGUE_KEY: &str = "catalogue";
 
-pub struct App {
-    shell: Shell,
-    workspace: Option<Workspace>,
-    library: LibraryView,
-    dialog: Option<Dialog>,
-    /// Projects, the last opened first.
-    recent: Vec<PathBuf>,
-    /// Unsaved projects that an earlier run left behind.
-    leftovers: Vec<PathBuf>,
-    /// Where the library and unsaved projects live.
-    data: PathBuf,
-    may_quit: bool,
+fn stored<T: serde::de::DeserializeOwned + Default>(creation: &eframe::CreationContext, key: &str) -> T {
+    creation.storage.and_then(|storage| eframe::get_value(storage, key)).unwrap_or_default()
 }
 
 impl App {
@@ -63,61 +63,62 @@ impl App {
         let mut app = Self {
             shell: Shell::new(&creation.egui_ctx),
             workspace: None,
-            library: LibraryView::default(),
+            library: LibraryView::new(data.clone(), stored(creation, CATALOGUE_KEY)),
             dialog: None,
-            recent: creation
-                .storage
-                .and_then(|storage| eframe::get_value(storage, RECENT_KEY))
-                .unwrap_or_default(),
+            recent: stored(creation, RECENT_KEY),
             leftovers: drafts::leftovers(&data),
             data,
             may_quit: false,
         };
-        library::load(&mut app.shell, app.data.join("library"));
+        app.load_library();
         if let Some(path) = path {
             app.open(path);
         }
         app
     }
 
-    fn session(&self) -> Option<&Session> {
-        self.workspace.as_ref().map(|workspace| &workspace.session)
-    }
-
-    /// The workspace, unless the project of this earlier state has been closed.
-    fn workspace_of(&mut self, earlier: &Project) -> Option<&mut Workspace> {
-        self.workspace.as_mut().filter(|workspace| workspace.session.project.is_state_of(earlier))
+    fn show_views(&mut self, ui: &mut Ui, requests: &mut Requests) {
+        let library = self.library.loaded().cloned();
+        let library = library.as_ref();
+        menus::bar(ui, requests, self.session().map(|session| session.shown(library)).as_ref());
+        match &mut self.workspace {
+            Some(workspace) => workspace.show(ui, requests, library),
+            None => start::show(ui, requests, &self.recent, &self.leftovers),
+        }
+        let shown = self.workspace.as_ref().map(|workspace| workspace.session.shown(library));
+        self.library.show(ui, requests, shown.as_ref());
     }
 }
 
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
         let start = std::time::Instant::now();
+        let mut requests = Requests::default();
         let is_covered = self.dialog.is_some()
-            || self.library.is_open
             || self.shell.is_picking()
-            || self.workspace.as_ref().is_some_and(|open| open.explore.has_dialog() || open.import.is_some());
+            || ui.memory(egui::Memory::top_modal_layer).is_some();
         for command in commands::pressed(ui).into_iter().filter(|_| !is_covered) {
-            self.shell.command(command);
+            requests.command(command);
         }
-        self.watch_window(ui);
-        menus::bar(ui, &mut self.shell, self.workspace.as_ref().map(|workspace| &workspace.session));
+        self.watch_window(ui, &mut requests);
         self.shell.collect_tasks(ui);
-        match &mut self.workspace {
-            Some(workspace) => workspace.show(ui, &mut self.shell, &mut self.library),
-            None => start::show(ui, &mut self.shell, &self.recent, &self.leftovers),
+        self.show_views(ui, &mut requests);
+        self.carry_out(requests);
+        if let Some(workspace) = &mut self.workspace {
+            let news = Requests::of(|requests| workspace.session.update(ui, requests));
+            self.carry_out(news);
         }
-        self.library.show(ui, &mut self.shell, self.workspace.as_ref().map(|workspace| &workspace.session));
         self.show_dialog(ui);
         for next in self.shell.show_overlays(ui) {
             next(self);
             ui.ctx().request_repaint();
         }
-        self.shell.note_frame(start.elapsed());
+        frame_times::note(ui.ctx(), start.elapsed());
     }
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {
         eframe::set_value(storage, RECENT_KEY, &self.recent);
+        eframe::set_value(storage, CATALOGUE_KEY, &self.library.online.address);
     }
 }
 

@@ -3,11 +3,11 @@
 use eframe::egui::{self, Rect, RichText, Ui, vec2};
 
 use super::browser::Wanted;
-use super::commands::Command;
+use super::commands::{Command, Step};
 use super::map::Map;
 use super::refresh::View;
-use super::session::{Session, Step};
-use super::shell::Shell;
+use super::requests::Requests;
+use super::shown::Shown;
 use super::thumbnails::Thumbnails;
 use super::{icons, theme, widgets};
 use crate::export::Exporter;
@@ -21,7 +21,7 @@ use crate::{Error, Job};
 /// The narrowest and the widest that a level's column gets.
 const COLUMN: (f32, f32) = (96.0, 150.0);
 
-pub fn sidebar(ui: &mut Ui, shell: &mut Shell, session: &Session) {
+pub fn sidebar(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
     widgets::section(ui, "How to read it");
     let terms = [
         ("Keyframe", "A photo at its own scale."),
@@ -36,15 +36,15 @@ pub fn sidebar(ui: &mut Ui, shell: &mut Shell, session: &Session) {
     }
     widgets::hint(ui, "Click a level to explore it.");
     ui.add_space(theme::GAP);
-    let is_empty = session.derived.view.as_ref().is_none_or(|view| view.engine.deepest_level() == 0);
+    let is_empty = shown.view.is_none_or(|view| view.engine.deepest_level() == 0);
     if widgets::unless(ui, is_empty.then_some("Add a keyframe first"), |ui| {
         widgets::button(ui, icons::EXPORT, "Save as a sheet…")
     })
     .clicked()
     {
-        let project = session.project.clone();
-        shell.pick(Wanted::New("Save the pyramid", "pyramid.png".into()), |app, path| {
-            app.shell.run_saving("Drawing the sheet", path, move |path, job| {
+        let project = shown.project.clone();
+        requests.pick(Wanted::New("Save the pyramid", "pyramid.png".into()), |requests, path| {
+            requests.run_saving("Drawing the sheet", path, move |path, job| {
                 Exporter::new(&project, job)?.pyramid_sheet(path, job)
             });
         });
@@ -105,13 +105,14 @@ fn swatch(
         .clicked()
 }
 
-fn advice(ui: &mut Ui, shell: &mut Shell, session: &mut Session, view: &View, class: &Class) {
+fn advice(ui: &mut Ui, requests: &mut Requests, view: &View, class: &Class) {
     for advice in class.advice(&view.engine) {
         ui.horizontal(|ui| {
             ui.add_space(4.0);
             ui.weak(&advice.text);
             if !class.keep_as_is && ui.button("Go to its keyframes").clicked() {
-                (session.class, session.step) = (class.id, Step::Keyframes);
+                requests.choose(class.id);
+                requests.command(Command::Go(Step::Keyframes));
             }
             let Some((index, sample)) =
                 advice.grow.and_then(|index| Some((index, view.outline(class.id, index)?)))
@@ -123,7 +124,7 @@ fn advice(ui: &mut Ui, shell: &mut Shell, session: &mut Session, view: &View, cl
                 .on_hover_text("Make it twice as wide at the same scale, so that it serves one more level")
                 .clicked()
             {
-                session.edit_class(shell, class.id, |class, _| {
+                requests.edit_class(class, |class, _| {
                     class.keyframes[index].grown = Some(grow::doubled(sample.size));
                 });
             }
@@ -133,14 +134,14 @@ fn advice(ui: &mut Ui, shell: &mut Shell, session: &mut Session, view: &View, cl
 
 pub fn show(
     ui: &mut Ui,
-    shell: &mut Shell,
-    session: &mut Session,
+    requests: &mut Requests,
+    shown: &Shown,
     view: &View,
     map: &mut Map,
     thumbnails: &mut Thumbnails,
 ) {
-    let (document, depth) = (session.project.revision().clone(), view.engine.deepest_level());
-    if depth == 0 && session.derived.is_busy() {
+    let (document, depth) = (shown.project.revision().clone(), view.engine.deepest_level());
+    if depth == 0 && shown.is_busy {
         return widgets::loading_view(ui);
     }
     if depth == 0 {
@@ -158,7 +159,7 @@ pub fn show(
         };
         return widgets::empty_view(ui, "No levels yet", text, |ui| {
             let button = widgets::primary(ui, "", name);
-            Command::Go(step).attach(ui, shell, button);
+            Command::Go(step).attach(ui, requests, button);
         });
     }
     egui::CentralPanel::default().frame(widgets::panel_frame(ui)).show(ui, |ui| {
@@ -203,10 +204,11 @@ pub fn show(
                             .collect::<Vec<_>>()
                         {
                             map.camera.jump(view.engine.heart_of(class.id), rung.level.into());
-                            (session.class, session.step) = (class.id, Step::Explore);
+                            requests.choose(class.id);
+                            requests.command(Command::Go(Step::Explore));
                         }
                     });
-                    ui.push_id(class.id, |ui| advice(ui, shell, session, view, class));
+                    ui.push_id(class.id, |ui| advice(ui, requests, view, class));
                     ui.add_space(theme::GAP);
                 }
             });

@@ -2,16 +2,13 @@
 //!
 //! The old picture stays up meanwhile. A stroke that teaches the whole image gets draft labels first.
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use eframe::egui::Context;
 
-use super::worker::Task;
-use crate::error::lock;
+use super::worker::{Inbox, Task};
 use crate::project::{Course, Document, Ground, Problem, Project};
 use crate::raster::LabelMap;
-use crate::raster::colour::Colour;
 use crate::segment::Segmentation;
 use crate::synth::{Engine, LazySample, Sample, Sensor, Surface};
 use crate::{Error, Job, Result};
@@ -21,8 +18,6 @@ pub struct Labels {
     pub segmentation: Arc<Segmentation>,
     pub strokes: LabelMap,
     pub areas: [u64; 256],
-    /// The mean colour of each class that has pixels.
-    pub colours: BTreeMap<u8, Colour>,
     /// How many of the document's marks went into them.
     pub marks: usize,
     pub course: Course,
@@ -78,7 +73,7 @@ pub struct Refresh {
     pub error: Option<Error>,
     started_for: Option<Arc<Document>>,
     task: Option<Task<()>>,
-    inbox: Arc<Mutex<Option<View>>>,
+    inbox: Inbox<View>,
 }
 
 /// `last` is the version of the view before.
@@ -102,14 +97,8 @@ fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Re
         Ok(())
     };
     let described = |segmentation: Arc<Segmentation>| {
-        let colours = document
-            .classes
-            .iter()
-            .filter_map(|class| Some((class.id, ground.colour_of(&segmentation.labels, class.id)?)));
-        let (colours, areas) = (colours.collect(), segmentation.labels.areas());
         Arc::new(Labels {
-            areas,
-            colours,
+            areas: segmentation.labels.areas(),
             segmentation,
             strokes: evidence.strokes.clone(),
             marks: document.marks.len(),
@@ -137,7 +126,7 @@ impl Refresh {
                 context.request_repaint();
             }
         }
-        if let Some(view) = lock(&self.inbox).take() {
+        if let Some(view) = self.inbox.take() {
             self.view = Some(view);
             context.request_repaint();
         }
@@ -151,7 +140,7 @@ impl Refresh {
             );
             self.started_for = Some(project.revision().clone());
             let deliver = move |view| {
-                *lock(&inbox) = Some(view);
+                inbox.put(view);
                 repaint.request_repaint();
             };
             self.task = Some(Task::spawn(context, move |job| derive(&project, last, job, deliver)));

@@ -1,20 +1,9 @@
 //! Saving the open project, and asking what to do when that cannot simply be done.
 
-use super::App;
 use super::browser::Wanted;
-use super::dialogs::Dialog;
-use super::shell::Next;
+use super::dialogs::{Dialog, Save};
+use super::state::{App, Next};
 use crate::{Error, Job};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Save {
-    /// In its folder, if it has one.
-    InPlace,
-    /// Even over what another program has saved.
-    Over,
-    /// In a new folder.
-    As,
-}
 
 impl App {
     /// `then` follows once the project is saved.

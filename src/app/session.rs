@@ -5,23 +5,13 @@ use std::sync::Arc;
 use eframe::egui::{self, Ui};
 
 use super::autosaver::Autosaver;
+use super::commands::Step;
 use super::drafts::Draft;
 use super::refresh::Refresh;
-use super::shell::Shell;
+use super::requests::Requests;
+use super::shown::Shown;
 use crate::Result;
-use crate::project::{Class, Document, Edit, Project};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
-    Label,
-    Keyframes,
-    Pyramid,
-    Explore,
-}
-
-impl Step {
-    pub const ALL: [Self; 4] = [Self::Label, Self::Keyframes, Self::Pyramid, Self::Explore];
-}
+use crate::project::{Class, Document, Edit, Library, Project};
 
 /// Edits made while the pointer stays down are one step of the history.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -67,37 +57,41 @@ impl Session {
         self.project.document()
     }
 
-    pub fn current(&self) -> Option<&Class> {
-        self.document().classes.iter().find(|class| class.id == self.class)
-    }
-
     pub fn has_unsaved_work(&self) -> bool {
         self.is_stranded || self.project.is_modified()
     }
 
-    pub fn edit(&mut self, shell: &mut Shell, edit: Edit) {
-        let before = self.project.revision().clone();
-        shell.check(match self.gesture {
-            Gesture::None => self.project.apply(edit),
-            Gesture::Open => self.project.amend(edit),
-            Gesture::Aborted => Ok(()),
-        });
-        if !Arc::ptr_eq(&before, self.project.revision()) {
-            shell.context.request_repaint();
-            if shell.context.input(|input| input.pointer.primary_down()) {
-                self.gesture = Gesture::Open;
-            }
+    pub fn shown<'a>(&'a self, library: Option<&'a Arc<Library>>) -> Shown<'a> {
+        Shown {
+            project: &self.project,
+            name: &self.name,
+            has_unsaved_work: self.has_unsaved_work(),
+            step: self.step,
+            class: self.class,
+            view: self.derived.view.as_ref(),
+            is_busy: self.derived.is_busy(),
+            library,
         }
     }
 
-    /// Edits a copy of a class, and applies it if `change` changed it.
-    pub fn edit_class(&mut self, shell: &mut Shell, id: u8, change: impl FnOnce(&mut Class, &mut Shell)) {
-        let Ok(old) = self.document().class(id) else { return };
-        let mut class = old.clone();
-        change(&mut class, shell);
-        if class != *old {
-            self.edit(shell, Edit::SetClass(class));
+    /// While the pointer `is_held`, later edits join this one's step of the history.
+    pub fn edit(&mut self, edit: Edit, is_held: bool) -> Result<()> {
+        let before = self.project.revision().clone();
+        match self.gesture {
+            Gesture::None => self.project.apply(edit)?,
+            Gesture::Open => self.project.amend(edit)?,
+            Gesture::Aborted => {}
         }
+        if is_held && !Arc::ptr_eq(&before, self.project.revision()) {
+            self.gesture = Gesture::Open;
+        }
+        Ok(())
+    }
+
+    /// Makes the changes that lead from one state of a class to another, and keeps any that came first.
+    pub fn change_class(&mut self, [seen, wanted]: [Class; 2], is_held: bool) -> Result<()> {
+        let Ok(now) = self.document().class(seen.id).cloned() else { return Ok(()) };
+        self.edit(Edit::SetClass(now.with_changes(&seen, wanted)), is_held)
     }
 
     /// Undoes or redoes; never in the middle of a gesture.
@@ -112,7 +106,7 @@ impl Session {
     }
 
     /// Call once a frame, after the views.
-    pub fn update(&mut self, ui: &Ui, shell: &mut Shell) {
+    pub fn update(&mut self, ui: &Ui, requests: &mut Requests) {
         if self.gesture == Gesture::Open && ui.input(|input| input.key_pressed(egui::Key::Escape)) {
             self.project.retract();
             self.gesture = Gesture::Aborted;
@@ -120,21 +114,21 @@ impl Session {
         if !ui.input(|input| input.pointer.primary_down()) {
             self.gesture = Gesture::None;
         }
-        if self.current().is_none() {
+        if self.document().class(self.class).is_err() {
             self.class = self.document().classes.first().map_or(0, |class| class.id);
         }
         let came_back = ui.input(|input| input.events.contains(&egui::Event::WindowFocused(true)));
         if came_back
             && !self.has_unsaved_work()
             && self.project.changed_on_disk()
-            && shell.check(self.project.reload()).is_some()
+            && requests.check(self.project.reload()).is_some()
         {
-            shell.note("Another program changed this project, so it was loaded again.");
+            requests.note("Another program changed this project, so it was loaded again.");
         }
         // Preparing a photo anew for each frame of a drag would only be thrown away.
         let may_start = !(self.is_dragging() && self.step == Step::Keyframes);
         self.derived.follow(ui.ctx(), &self.project, may_start);
-        shell.check(self.autosaver.follow(ui.ctx(), &self.project));
+        requests.check(self.autosaver.follow(ui.ctx(), &self.project));
     }
 
     /// Drops what was not saved.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use eframe::egui::{self, RichText, Ui, vec2};
 
 use super::commands::Command;
-use super::shell::Shell;
+use super::requests::{Request, Requests};
 use super::{theme, widgets};
 
 const WIDTH: f32 = 620.0;
@@ -28,7 +28,7 @@ fn banner(ui: &mut Ui) {
     }
 }
 
-fn project_row(ui: &mut Ui, shell: &mut Shell, folder: &Path, note: &str) {
+fn project_row(ui: &mut Ui, requests: &mut Requests, folder: &Path, note: &str) {
     let name = folder.file_name().unwrap_or_default().to_string_lossy();
     let row = widgets::tile(ui, vec2(WIDTH, 28.0), &name, false);
     widgets::line(ui, row.rect.left_center() + vec2(8.0, 0.0), 200.0, RichText::new(name));
@@ -39,12 +39,11 @@ fn project_row(ui: &mut Ui, shell: &mut Shell, folder: &Path, note: &str) {
         RichText::new(note).small().weak(),
     );
     if row.clicked() {
-        let folder = folder.to_owned();
-        shell.later(|app| app.open(folder));
+        requests.push(Request::Open(vec![folder.to_owned()]));
     }
 }
 
-pub fn show(ui: &mut Ui, shell: &mut Shell, recent: &[PathBuf], leftovers: &[PathBuf]) {
+pub fn show(ui: &mut Ui, requests: &mut Requests, recent: &[PathBuf], leftovers: &[PathBuf]) {
     egui::CentralPanel::default().frame(widgets::panel_frame(ui)).show(ui, |ui| {
         let margin = vec2(ui.available_width() - WIDTH, (ui.available_height() - 520.0) * 0.7).max(egui::Vec2::ZERO) / 2.0;
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -60,13 +59,13 @@ pub fn show(ui: &mut Ui, shell: &mut Shell, recent: &[PathBuf], leftovers: &[Pat
                     ui.add_space(theme::GAP);
                     ui.horizontal(|ui| {
                         ui.spacing_mut().button_padding = vec2(16.0, 9.0);
-                        Command::Demo.primary(ui, shell);
-                        for command in [Command::OpenImage, Command::OpenProject, Command::Library] { command.button(ui, shell); }
+                        Command::Demo.primary(ui, requests);
+                        for command in [Command::OpenImage, Command::OpenProject, Command::Library] { command.button(ui, requests); }
                     });
                     widgets::section(ui, "Recent projects");
                     ui.spacing_mut().item_spacing.y = 0.0;
-                    for folder in leftovers { project_row(ui, shell, folder, "Never saved. Open it to recover the work."); }
-                    for folder in recent { project_row(ui, shell, folder, &crate::formats::atomic::folder_of(folder).display().to_string()); }
+                    for folder in leftovers { project_row(ui, requests, folder, "Never saved. Open it to recover the work."); }
+                    for folder in recent { project_row(ui, requests, folder, &crate::formats::atomic::folder_of(folder).display().to_string()); }
                     if recent.is_empty() && leftovers.is_empty() {
                         widgets::hint(ui, "Projects that you save appear here. You can also drop an image or a project on this window.");
                     }

@@ -241,10 +241,29 @@ pub fn empty_state(ui: &mut Ui, title: &str, text: &str, actions: impl FnOnce(&m
     });
 }
 
+/// A row in the middle, which is placed by how wide it was in the last frame.
+pub fn centred_row(ui: &mut Ui, name: &str, add: impl FnOnce(&mut Ui)) {
+    let id = ui.make_persistent_id(name);
+    let known = ui.data(|data| data.get_temp::<f32>(id));
+    let row = |ui: &mut Ui| {
+        ui.add_space(((ui.available_width() - known.unwrap_or_default()) / 2.0).max(0.0));
+        ui.scope(add).response.rect.width()
+    };
+    let width = ui.horizontal(row).inner;
+    ui.data_mut(|data| data.insert_temp(id, width));
+    if known.is_none() {
+        ui.ctx().request_discard("A row was measured");
+    }
+}
+
 /// A dialog over everything else. Returns whether Esc or a click beside it asked to close it.
 pub fn modal(ui: &Ui, title: &str, width: f32, contents: impl FnOnce(&mut Ui)) -> bool {
+    /// Points at the foot of the window that are left to messages.
+    const STRIP: f32 = 48.0;
+    let id = egui::Id::unique(title);
+    let area = egui::Modal::default_area(id).anchor(egui::Align2::CENTER_CENTER, [0.0, -STRIP / 2.0]);
     let frame = egui::Frame::window(ui.style()).inner_margin(18);
-    let shown = egui::Modal::new(egui::Id::unique(title)).frame(frame).show(ui.ctx(), |ui| {
+    let shown = egui::Modal::new(id).area(area).frame(frame).show(ui.ctx(), |ui| {
         ui.set_width(width);
         let closed = egui::Sides::new()
             .shrink_left()

@@ -1,10 +1,11 @@
 //! Work off the interface's thread. A panic there becomes an error like any other.
 
 use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Arc, Mutex};
 
 use eframe::egui::Context;
 
-use crate::error::guarded;
+use crate::error::{guarded, lock};
 use crate::{Error, Job, Result};
 
 /// One piece of work on a thread of its own. Dropping it cancels it.
@@ -37,6 +38,31 @@ impl<T: Send + 'static> Task<T> {
 impl<T> Drop for Task<T> {
     fn drop(&mut self) {
         self.job.cancel();
+    }
+}
+
+/// Where work leaves a result for the view that asked for it. Clones are one and the same.
+pub struct Inbox<T>(Arc<Mutex<Option<T>>>);
+
+impl<T> Default for Inbox<T> {
+    fn default() -> Self {
+        Self(Arc::default())
+    }
+}
+
+impl<T> Clone for Inbox<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> Inbox<T> {
+    pub fn put(&self, value: T) {
+        *lock(&self.0) = Some(value);
+    }
+
+    pub fn take(&self) -> Option<T> {
+        lock(&self.0).take()
     }
 }
 

@@ -8,7 +8,7 @@ use clap::{Args, Subcommand};
 use super::values::{self, CreditArguments, Line, ScaleArguments};
 use super::{change, say, warn};
 use crate::formats::{read_photo, refuse_raw, write};
-use crate::geo::Metres;
+use crate::geo::{Metres, Window};
 use crate::keyframe::{self, Framing, Keyframe, Mapping, Measure, Rectangle, Shows};
 use crate::project::{Class, Edit, Project};
 use crate::segment::Shape;
@@ -16,12 +16,15 @@ use crate::{Error, Job};
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Copy a ground photo into a class
+    /// Copy a ground photo, a downloaded texture's zip, or a part of another image into a class
     Add {
         dir: PathBuf,
         photo: PathBuf,
         #[arg(long, value_name = "NAME")]
         class: String,
+        /// Copy only these pixels, as of a sharper orthophoto or a drone frame; a scale is the whole image's
+        #[arg(long, value_name = "X,Y,W,H", value_parser = values::window)]
+        window: Option<Window>,
         #[command(flatten)]
         settings: Settings,
     },
@@ -178,6 +181,7 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Sets all but the scale, which is measured on the file that the keyframe comes from.
     fn over(self, mut keyframe: Keyframe, project: &Project, job: &Job) -> crate::Result<Keyframe> {
         if self.reset {
             keyframe = Keyframe {
@@ -187,8 +191,6 @@ impl Settings {
         }
         if let Some(rectangle) = self.rectangle.rectangle(self.scale.mpp) {
             keyframe.framing = Framing::Rectified(rectangle);
-        } else if let Some(measure) = self.scale.measure() {
-            keyframe.scale = project.measure(&keyframe.file, measure)?;
         }
         if let Some(rect) = self.crop {
             keyframe.framing =
@@ -252,29 +254,42 @@ fn rectify(
     Ok(())
 }
 
+fn warn_of_doubts(project: &Project, class: &str, job: &Job) -> crate::Result<()> {
+    project.doubts(project.document().class_named(class)?, job).map(|doubts| doubts.iter().for_each(warn))
+}
+
 impl Command {
     pub fn run(self, job: &Job) -> Result<()> {
         match self {
-            Self::Add { dir, photo, class, settings } => drop(change(&dir, job, |project| {
-                let class = project.document().class_named(&class)?.id;
+            Self::Add { dir, photo, class, window, settings } => {
                 let measure = if settings.rectangle.corners.is_some() {
                     Measure::FromFileOrAssumed
                 } else {
                     settings.scale.measure().unwrap_or(Measure::FromFile)
                 };
-                Ok(Edit::AddKeyframe(
-                    class,
-                    settings.over(project.import_photo(&photo, measure, job)?, project, job)?,
-                ))
-            })?),
-            Self::Set { which, settings } => drop(change(&which.dir, job, |project| {
-                let (class, index) = which.find(project)?;
-                Ok(Edit::SetKeyframe(
-                    class.id,
-                    index,
-                    settings.over(class.keyframes[index].clone(), project, job)?,
-                ))
-            })?),
+                let project = change(&dir, job, |project| {
+                    let class = project.document().class_named(&class)?.id;
+                    let keyframe = match window {
+                        Some(window) => project.import_part(&photo, window, measure, job)?,
+                        None => project.import_photo(&photo, measure, job)?,
+                    };
+                    Ok(Edit::AddKeyframe(class, settings.over(keyframe, project, job)?))
+                })?;
+                warn_of_doubts(&project, &class, job)?;
+            }
+            Self::Set { which, settings } => {
+                let project = change(&which.dir, job, |project| {
+                    let (class, index) = which.find(project)?;
+                    let mut keyframe = class.keyframes[index].clone();
+                    if let Some(measure) =
+                        settings.scale.measure().filter(|_| settings.rectangle.corners.is_none())
+                    {
+                        keyframe.scale = project.measure(&keyframe.file, measure)?;
+                    }
+                    Ok(Edit::SetKeyframe(class.id, index, settings.over(keyframe, project, job)?))
+                })?;
+                warn_of_doubts(&project, &which.class, job)?;
+            }
             Self::Remove(which) => drop(change(&which.dir, job, |project| {
                 which.find(project).map(|(class, index)| Edit::RemoveKeyframe(class.id, index))
             })?),

@@ -1,6 +1,7 @@
 //! `keyscale library`.
 
-use std::path::PathBuf;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
@@ -10,7 +11,7 @@ use super::values::{CreditArguments, ScaleArguments, StyleName};
 use super::{change, say, warn};
 use crate::Job;
 use crate::keyframe::{Measure, ScaleSource};
-use crate::project::{Library, Material, Project};
+use crate::project::{Library, Material, OnlineCatalogue, Project, data_folder, online};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -28,10 +29,10 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Add photos, or folders of them, to a material, which is made if it is new
+    /// Add photos, folders of them or downloaded texture zips to a material, which is made if it is new
     Add {
         name: String,
-        #[arg(required = true, value_name = "PHOTO|FOLDER")]
+        #[arg(required = true, value_name = "PHOTO|FOLDER|ZIP")]
         paths: Vec<PathBuf>,
         #[command(flatten)]
         settings: Settings,
@@ -77,6 +78,52 @@ pub enum Command {
     },
     /// Add a pack's materials
     Unpack { file: PathBuf },
+    /// Give each class that has no keyframes the material that suits it best, if any does
+    Suggest {
+        dir: PathBuf,
+        /// Change nothing, and list what suits each class, the best first
+        #[arg(long)]
+        list: bool,
+    },
+    /// Add the built-in materials that the library lacks
+    Starters,
+    /// Search Poly Haven's CC0 textures online
+    Search {
+        /// Only those with all these words in their name, tags or authors
+        words: Vec<String>,
+        #[command(flatten)]
+        online: Online,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Download textures from Poly Haven, and add them with their scale and credit
+    Fetch {
+        /// As `library search` lists them
+        #[arg(required = true, value_name = "ID")]
+        ids: Vec<String>,
+        /// The material that takes them all; by default each becomes its own
+        #[arg(long, value_name = "NAME")]
+        into: Option<String>,
+        #[command(flatten)]
+        online: Online,
+    },
+}
+
+#[derive(Args)]
+pub struct Online {
+    /// The catalogue's address; by default `KEYSCALE_CATALOGUE`, or else Poly Haven's own
+    #[arg(long, value_name = "URL")]
+    catalogue: Option<String>,
+}
+
+impl Online {
+    fn open(self) -> crate::Result<OnlineCatalogue> {
+        OnlineCatalogue::in_data(
+            &self.catalogue.unwrap_or_else(OnlineCatalogue::usual_address),
+            &data_folder()?,
+        )
+    }
 }
 
 #[derive(Args)]
@@ -123,6 +170,61 @@ fn list(materials: &[&Material], as_json: bool) {
     }
 }
 
+fn search(catalogue: &OnlineCatalogue, query: &str, as_json: bool, job: &Job) -> Result<()> {
+    let (all, outdated) = catalogue.listing(job)?;
+    outdated.iter().for_each(warn);
+    let found = online::matching(&all, query);
+    if as_json {
+        let described = found.iter().map(|texture| {
+            json!({ "id": texture.id, "name": texture.name, "tags": texture.tags, "width": texture.width, "credit": texture.credit })
+        });
+        say(format!("{:#}", described.collect::<serde_json::Value>()));
+    } else if found.is_empty() {
+        warn("No texture has all those words. Try fewer.");
+    } else {
+        for texture in found {
+            let width =
+                texture.width.map_or_else(|| "of unknown size".into(), |width| format!("{width} across"));
+            say(format!("{}: {}, {width}; {}", texture.id, texture.name, texture.credit));
+        }
+    }
+    Ok(())
+}
+
+fn suggest(library: &Library, dir: &Path, only_list: bool, job: &Job) -> Result<()> {
+    if only_list {
+        let project = Project::open(dir)?;
+        for class in &project.document().classes {
+            let names: Vec<_> =
+                library.suitable(&project, class.id, job)?.iter().map(|material| &*material.name).collect();
+            say(format!("{}: {}", class.name, names.join(", ")).trim_end());
+        }
+        return Ok(());
+    }
+    let mut lines = Vec::new();
+    change(dir, job, |project| {
+        let edit;
+        (edit, lines) = library.give_suitable(project, job)?;
+        Ok(edit)
+    })?;
+    if lines.is_empty() {
+        warn("No class lacks keyframes, so nothing was changed.");
+    } else if library.lacks_starters() {
+        warn("The library lacks some built-in materials. `keyscale library starters` adds them.");
+    }
+    lines.iter().for_each(say);
+    Ok(())
+}
+
+fn show_added(material: &Material) {
+    if material.keyframes.iter().any(|keyframe| keyframe.scale.source == ScaleSource::Assumed) {
+        warn(
+            "Some photos do not say how much ground they show, so 2 m is assumed. Give it with `library set --width`.",
+        );
+    }
+    list(&[material], false);
+}
+
 impl Command {
     pub fn run(self, mut library: Library, job: &Job) -> Result<()> {
         match self {
@@ -145,12 +247,7 @@ impl Command {
                 else {
                     return Ok(());
                 };
-                if material.keyframes.iter().any(|keyframe| keyframe.scale.source == ScaleSource::Assumed) {
-                    warn(
-                        "Some photos do not say how much ground they show, so 2 m is assumed. Give it with `library set --width`.",
-                    );
-                }
-                list(&[&material], false);
+                show_added(&material);
                 library.update(&name, material)?;
             }
             Self::Save { dir, class } => {
@@ -182,6 +279,16 @@ impl Command {
             Self::Restore { name } => say(library.restore(&name)?),
             Self::Pack { names, out } => library.pack(&names, &out, job)?,
             Self::Unpack { file } => library.unpack(&file, job)?.iter().for_each(say),
+            Self::Suggest { dir, list } => suggest(&library, &dir, list, job)?,
+            Self::Starters => library.add_starters()?.iter().for_each(say),
+            Self::Search { words, online, json } => search(&online.open()?, &words.join(" "), json, job)?,
+            Self::Fetch { ids, into, online } => {
+                let online = online.open()?;
+                let fetched = ids.iter().map(|id| library.fetch(&online, id, into.as_deref(), job));
+                for name in fetched.collect::<crate::Result<BTreeSet<_>>>()? {
+                    show_added(library.material(&name)?);
+                }
+            }
         }
         Ok(())
     }

@@ -37,7 +37,7 @@ pub enum Command {
         #[command(flatten)]
         picture: Picture,
     },
-    /// Write a zoom sequence: a .png sheet, a .gif, an .mp4, or a folder of numbered frames
+    /// Write a zoom sequence: a .png sheet, a .webp, an .mp4, a .gif, or a folder of numbered frames
     Zoom {
         #[command(flatten)]
         source: Source,

@@ -1,4 +1,4 @@
-//! Zoom sequences: the sheet, and the smooth dive as a GIF, an MP4 or numbered frames.
+//! Zoom sequences: the sheet, and the smooth dive as a WebP, an MP4, a GIF or numbered frames.
 
 use std::io::Write;
 use std::path::Path;
@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::Exporter;
 use super::lettering::{self, PAPER};
 use super::video::{Video, has_ffmpeg};
+use super::webp::Animation;
 use crate::error::At;
 use crate::formats::{atomic, ending, write};
 use crate::geo::{MAX_LEVEL, Window, level_at};
@@ -19,8 +20,8 @@ use crate::{Error, Job, Result};
 
 /// Seconds that the dive rests at each end.
 const REST: f64 = 0.8;
-/// Frames a second. Browsers stretch any delay under two hundredths to ten.
-const FASTEST_GIF: u16 = 50;
+/// Frames a second. In a GIF or WebP, browsers stretch any delay under two hundredths to ten.
+const FASTEST_PICTURE: u16 = 50;
 
 /// A zoom sequence at one point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -151,6 +152,12 @@ impl Reel<'_> {
         })
     }
 
+    fn write_webp(&self, out: &Path, job: &Job) -> Result<()> {
+        let mut animation = Animation::start(out, self.dive.size, self.dive.frames_per_level)?;
+        self.play(job, |frame| frame, |number, frame| animation.show(&frame, self.beats(number)))?;
+        animation.finish(&self.exporter.note())
+    }
+
     fn write_frames(&self, folder: &Path, job: &Job) -> Result<()> {
         std::fs::create_dir_all(folder).at(folder)?;
         let note = self.exporter.note();
@@ -190,7 +197,7 @@ impl Exporter {
     }
 
     /// Writes a zoom sequence by the ending of `out`: a sheet for `.png` or `.jpg`, an animation
-    /// for `.gif` or `.mp4`, and numbered frames into a folder for no ending. `patches` gets the
+    /// for `.webp`, `.mp4` or `.gif`, and numbered frames into a folder for no ending. `patches` gets the
     /// sheet of patch locations.
     pub fn zoom(&self, dive: &Dive, out: &Path, patches: Option<&Path>, job: &Job) -> Result<()> {
         patches.map(write::is_jpeg).transpose()?;
@@ -198,8 +205,12 @@ impl Exporter {
         match ending(out).as_str() {
             _ if is_sheet => {}
             "gif" => {
-                let frames_per_level = dive.checked()?.frames_per_level.min(FASTEST_GIF);
+                let frames_per_level = dive.checked()?.frames_per_level.min(FASTEST_PICTURE);
                 self.reel(&Dive { frames_per_level, ..*dive }, job)?.write_gif(out, job)?;
+            }
+            "webp" => {
+                let frames_per_level = dive.checked()?.frames_per_level.min(FASTEST_PICTURE);
+                self.reel(&Dive { frames_per_level, ..*dive }, job)?.write_webp(out, job)?;
             }
             "mp4" if has_ffmpeg() => {
                 // Video keeps its colour for blocks of 2x2 pixels.
@@ -210,7 +221,7 @@ impl Exporter {
                 return Err(Error::file(
                     out,
                     "MP4 needs ffmpeg, which is not on the PATH",
-                    "Install ffmpeg, or write a .gif",
+                    "Install ffmpeg, or write a .webp",
                 ));
             }
             "" => self.reel(dive.checked()?, job)?.write_frames(out, job)?,
@@ -218,7 +229,7 @@ impl Exporter {
                 return Err(Error::file(
                     out,
                     "the name's ending does not say what to write",
-                    "Use .png, .jpg, .gif, .mp4, or a folder's name",
+                    "Use .png, .jpg, .webp, .mp4, .gif, or a folder's name",
                 ));
             }
         }

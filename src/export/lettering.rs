@@ -45,13 +45,15 @@ pub fn text(image: &mut Image, [left, top]: [usize; 2], size: f32, colour: Rgba,
 
 /// Text on a dark plate in the lower left corner of a picture.
 pub fn caption(image: &mut Image, words: &str) {
-    const SIZE: f32 = 15.0;
-    const HEIGHT: usize = 23;
-    let (width, top) = (set(words, SIZE, |_, _, _| {}) as isize + 14, image.height().saturating_sub(HEIGHT));
+    const HEIGHT: usize = 32;
+    // A narrow picture gets smaller letters rather than half of its words.
+    let size = f32::min(22.0, 22.0 * (image.width() as f32 - 14.0) / set(words, 22.0, |_, _, _| {})).max(8.0);
+    let width = set(words, size, |_, _, _| {}) as isize + 14;
+    let top = image.height().saturating_sub(HEIGHT);
     for (x, y) in (0..width).flat_map(|x| (top..top + HEIGHT).map(move |y| (x, y as isize))) {
-        blend(image, x, y, PAPER, 0.8);
+        blend(image, x, y, PAPER, 0.88);
     }
-    text(image, [7, top + 4], SIZE, INK, words);
+    text(image, [7, top + (HEIGHT - size as usize) / 2], size, INK, words);
 }
 
 /// The outline of a rectangle, solid or dashed.

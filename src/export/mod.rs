@@ -11,6 +11,7 @@ mod sheets;
 mod tile_sets;
 mod video;
 mod web_map;
+mod webp;
 
 use std::collections::BTreeSet;
 

@@ -14,7 +14,7 @@ use crate::{Error, Job, Result};
 const FRAME: usize = 320;
 const GAP: usize = 8;
 /// Pixels a side of one texture of the pyramid sheet.
-const SWATCH: usize = 160;
+const SWATCH: usize = 192;
 
 impl Exporter {
     /// The width on the ground of so many pixels of a level, or their count if the scale is not known.
@@ -71,8 +71,8 @@ impl Exporter {
 
     /// Writes each class's training texture at each level, as `.png` or `.jpg`.
     pub fn pyramid_sheet(&self, out: &Path, job: &Job) -> Result<()> {
-        const TITLE: usize = 34;
-        const UNDER: usize = 44;
+        const TITLE: usize = 40;
+        const UNDER: usize = 52;
         write::is_jpeg(out)?;
         let (classes, depth) = (&self.project.document().classes, self.engine.deepest_level() as usize);
         if depth == 0 {
@@ -86,13 +86,13 @@ impl Exporter {
         for (row, class) in classes.iter().enumerate() {
             job.step(row, classes.len())?;
             let top = row * row_height + TITLE;
-            lettering::text(&mut sheet, [GAP, top - 24], 19.0, INK, &class.name);
+            lettering::text(&mut sheet, [GAP, top - 30], 25.0, INK, &class.name);
             let Some(pyramid) = self.engine.pyramid(class.id).filter(|pyramid| !pyramid.rungs().is_empty())
             else {
                 lettering::text(
                     &mut sheet,
                     [GAP, top + 8],
-                    15.0,
+                    20.0,
                     FAINT,
                     "No keyframe serves this class: it is only enlarged.",
                 );
@@ -117,11 +117,11 @@ impl Exporter {
                 lettering::text(
                     &mut sheet,
                     [left, top + SWATCH + 5],
-                    15.0,
+                    20.0,
                     colour,
                     &format!("Level {}: {kind}", rung.level),
                 );
-                lettering::text(&mut sheet, [left, top + SWATCH + 23], 14.0, FAINT, &size);
+                lettering::text(&mut sheet, [left, top + SWATCH + 28], 18.0, FAINT, &size);
             }
         }
         write::save(out, &sheet, &self.credits())

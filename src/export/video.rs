@@ -12,7 +12,7 @@ use crate::{Error, Result};
 /// Encoders with their quality settings, the best first. Some builds of ffmpeg leave x264 out for
 /// its licence; all have the last, which browsers do not play.
 const ENCODERS: [(&str, [&str; 2]); 3] =
-    [("libx264", ["-crf", "18"]), ("libopenh264", ["-b:v", "12M"]), ("mpeg4", ["-q:v", "2"])];
+    [("libx264", ["-crf", "24"]), ("libopenh264", ["-b:v", "4M"]), ("mpeg4", ["-q:v", "5"])];
 /// Players guess the colours of a video that does not name them, and guess differently.
 const COLOURS: &str = "-vf scale=out_color_matrix=bt709 -pix_fmt yuv420p -colorspace bt709 \
                        -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv";
@@ -65,7 +65,7 @@ impl<'a> Video<'a> {
         let log = std::fs::read_to_string(self.folder.path().join(LOG)).unwrap_or_default();
         let cause =
             format!("ffmpeg could not write the video: {}", log.lines().next().unwrap_or("it stopped"));
-        Error::file(self.out, cause, "Check that ffmpeg works, or write a .gif")
+        Error::file(self.out, cause, "Check that ffmpeg works, or write a .webp")
     }
 
     pub fn show(&mut self, frame: &Image) -> Result<()> {

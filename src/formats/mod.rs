@@ -3,6 +3,7 @@
 pub mod atomic;
 mod avif;
 mod bands;
+pub mod bare_jpeg;
 mod boxes;
 mod camera;
 pub mod class_raster;
@@ -41,8 +42,8 @@ mod xmp;
 pub use bands::usual_bands;
 pub use camera::Camera;
 pub use photo::{
-    Facts, MAX_PIXELS, Photo, Reading, check_extent, is_image, is_tiff, read_facts, read_photo,
-    read_photo_as, refuse_raw,
+    Facts, IMAGE_ENDINGS, MAX_PIXELS, Photo, Reading, check_extent, is_image, is_tiff, read_facts,
+    read_photo, read_photo_as, refuse_raw,
 };
 pub use tiff_windows::TiffWindows;
 

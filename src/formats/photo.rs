@@ -20,6 +20,12 @@ const MAX_EXTENT: usize = 10_000_000_000;
 /// The most pixels in an image that is decoded whole; they take 4 GB.
 pub const MAX_PIXELS: usize = 1_000_000_000;
 
+/// How the names of images usually end. The reader itself goes by content.
+pub const IMAGE_ENDINGS: [&str; 21] = [
+    "avif", "bmp", "btf", "gpkg", "gtiff", "heic", "heif", "hif", "j2c", "j2k", "jfif", "jp2", "jpe", "jpeg",
+    "jpg", "mbtiles", "png", "tga", "tif", "tiff", "webp",
+];
+
 /// Control points that are picked by eye are this many pixels off anyway.
 const MOST_MISFIT: f64 = 2.0;
 

@@ -112,15 +112,25 @@ pub fn png_bytes(image: &Image, note: &str) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// EXIF with one field.
+pub fn exif_block(tag: exif::Tag, value: exif::Value) -> Vec<u8> {
+    let field = exif::Field { tag, ifd_num: exif::In::PRIMARY, value };
+    let mut writer = exif::experimental::Writer::new();
+    let mut block = std::io::Cursor::new(Vec::new());
+    writer.push_field(&field);
+    writer.write(&mut block, true).map(|()| block.into_inner()).unwrap_or_default()
+}
+
+/// EXIF that describes a picture, short enough for a JPEG.
+pub fn exif_note(note: &str) -> Vec<u8> {
+    exif_block(exif::Tag::ImageDescription, exif::Value::Ascii(vec![note.bytes().take(60_000).collect()]))
+}
+
 fn jpeg_bytes(image: &Image, note: &str) -> image::ImageResult<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut encoder = JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY);
-    let value = exif::Value::Ascii(vec![note.bytes().take(60_000).collect()]);
-    let description = exif::Field { tag: exif::Tag::ImageDescription, ifd_num: exif::In::PRIMARY, value };
-    let (mut writer, mut block) = (exif::experimental::Writer::new(), std::io::Cursor::new(Vec::new()));
-    writer.push_field(&description);
-    if !note.is_empty() && writer.write(&mut block, true).is_ok() {
-        encoder.set_exif_metadata(block.into_inner()).map_err(image::ImageError::Unsupported)?;
+    if !note.is_empty() {
+        encoder.set_exif_metadata(exif_note(note)).map_err(image::ImageError::Unsupported)?;
     }
     let rgb: Vec<u8> = image.data().iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
     encoder.write_image(&rgb, image.width() as u32, image.height() as u32, image::ExtendedColorType::Rgb8)?;

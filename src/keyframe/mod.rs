@@ -1,5 +1,6 @@
 //! From a snapshot to a keyframe: its scale, rectifying, cleaning up and growing.
 
+pub mod agreement;
 mod cleanup;
 mod fill;
 pub mod grow;
@@ -15,4 +16,4 @@ pub use mapping::Mapping;
 pub use prepare::{MIN_SIDE, Prepared};
 pub use recipe::{Credit, Framing, Keyframe, Rectangle, Shows};
 pub use rectify::rectify;
-pub use scale::{Measure, Scale, ScaleSource};
+pub use scale::{Measure, Scale, ScaleSource, doubt as scale_doubt};

@@ -2,16 +2,20 @@
 
 use rayon::prelude::*;
 
+use super::cover::Cover;
 use super::{Class, Project};
 use crate::geo::Metres;
+use crate::keyframe::agreement::{self, ScaledPhoto};
 use crate::keyframe::{Keyframe, Shows};
-use crate::synth::{Engine, Service, Style};
+use crate::synth::{Engine, Sample, Service, Style};
 use crate::{Job, Result};
 
 /// A photo serves a level well from this many of its pixels across.
 const WIDE_ENOUGH: f64 = 128.0;
 /// Ground seen from standing height has pixels about this small.
 const GROUND_LEVEL: f64 = 0.005;
+/// Metres that a photo must span to show more of a tree than a few twigs.
+const NARROWEST_TREES: f64 = 3.0;
 
 /// One thing that would make a class's zoom better.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -87,12 +91,49 @@ impl Class {
 }
 
 impl Project {
-    /// What stands between the project and a good zoom: files that cannot be read, and scales in doubt.
+    /// What is odd about a class's photos: two that seem not to show one material, or none wide enough for
+    /// what the class is called.
+    pub(crate) fn doubts(&self, class: &Class, job: &Job) -> Result<Vec<String>> {
+        let of_ground = class.keyframes.iter().filter(|keyframe| keyframe.shows == Shows::Ground);
+        let mut photos: Vec<_> = of_ground
+            .filter_map(|keyframe| Some((&keyframe.name, self.sample(keyframe, job).ok()?)))
+            .collect();
+        let across = |sample: &Sample| sample.scale.0 * sample.pixels.width() as f64;
+        photos.sort_by(|a, b| across(&a.1).total_cmp(&across(&b.1)));
+        let mut doubts = Vec::new();
+        for [(close_name, close), (wide_name, wide)] in photos.array_windows() {
+            job.check()?;
+            let [close, wide] =
+                [close, wide].map(|sample| ScaledPhoto { pixels: &sample.pixels, scale: sample.scale });
+            doubts.extend(agreement::difference(close, wide).map(|how| {
+                format!(
+                    "“{close_name}” {how} “{wide_name}”, so the ground will change on the way down. Check both \
+                     widths, or replace one with a photo of the same material."
+                )
+            }));
+        }
+        if let Some((name, widest)) = photos.last()
+            && Cover::named(&class.name) == Some(Cover::Trees)
+            && across(widest) < NARROWEST_TREES
+        {
+            doubts.push(format!(
+                "“{name}” is only {} across, too little for tree crowns. Check its width, or add a photo from the air.",
+                Metres(across(widest))
+            ));
+        }
+        job.check().map(|()| doubts)
+    }
+
+    /// What stands between the project and a good zoom: files that cannot be read, scales in doubt, and
+    /// photos of one class that disagree.
     pub fn warnings(&self, job: &Job) -> Result<Vec<String>> {
         // A keyframe that fails is remembered, and reported below.
         let samples = self.surfaces().0.into_iter().flat_map(|surface| surface.samples).flatten();
         samples.par_bridge().for_each(|sample| drop(sample.get(job)));
         let mut warnings = self.known_warnings();
+        for class in &self.document.classes {
+            warnings.extend(self.doubts(class, job)?.iter().map(|doubt| format!("{}: {doubt}", class.name)));
+        }
         if let Ok(ground) = self.ground(job) {
             warnings
                 .extend(ground.doubt.iter().map(|doubt| format!("{}: {doubt}", self.document.imagery.file)));

@@ -21,8 +21,20 @@ pub const DEMO_FILES: [(&str, &[u8]); 7] = files!("projects/yellowstone":
 /// A library catalogue whose photos are the demo's and those below.
 pub const STARTER: &[u8] = include_bytes!("../../assets/starter/library.ron");
 
-const STARTER_FILES: [(&str, &[u8]); 3] =
-    files!("assets": "starter/asphalt.jpg", "starter/bricks.jpg", "starter/lawn.jpg",);
+const STARTER_FILES: [(&str, &[u8]); 12] = files!("assets":
+    "starter/asphalt.jpg",
+    "starter/bricks.jpg",
+    "starter/canopy.jpg",
+    "starter/concrete.jpg",
+    "starter/dry-grass.jpg",
+    "starter/lawn.jpg",
+    "starter/lawn-from-the-air.jpg",
+    "starter/leaves.jpg",
+    "starter/rock.jpg",
+    "starter/sand.jpg",
+    "starter/soil.jpg",
+    "starter/waves.jpg",
+);
 
 pub fn starter_photo(file: &str) -> Option<&'static [u8]> {
     DEMO_FILES.iter().chain(&STARTER_FILES).find(|(name, _)| *name == file).map(|(_, bytes)| *bytes)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::files;
+use super::{files, palette};
 use crate::formats::{MAX_PIXELS, Reading};
 use crate::geo::Metres;
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
@@ -17,21 +17,6 @@ use crate::{Error, Result};
 pub const VERSION: u32 = 2;
 const MAX_KEYFRAMES: usize = 1000;
 const MAX_NAME: usize = 100;
-
-/// Okabe and Ito's colours and four of Paul Tol's, which stay apart for colour-blind eyes.
-const PALETTE: [[u8; 3]; 11] = [
-    [230, 159, 0],
-    [86, 180, 233],
-    [204, 121, 167],
-    [240, 228, 66],
-    [0, 114, 178],
-    [213, 94, 0],
-    [0, 158, 115],
-    [136, 34, 85],
-    [221, 221, 221],
-    [51, 34, 136],
-    [153, 153, 51],
-];
 
 /// Everything about a project that is saved.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -202,19 +187,9 @@ impl Class {
     /// The strongest detail.
     pub const MAX_DETAIL: f32 = 3.0;
 
-    pub(crate) fn new(id: u8, name: &str) -> Self {
-        let colour = PALETTE[usize::from(id.max(1) - 1) % PALETTE.len()];
-        let name = name.trim().to_owned();
-        Self {
-            id,
-            name,
-            colour,
-            style: Style::Natural,
-            detail: 1.0,
-            direction: None,
-            keep_as_is: false,
-            keyframes: Vec::new(),
-        }
+    /// Whether it would get detail from keyframes, and has none.
+    pub(crate) fn wants_keyframes(&self) -> bool {
+        !self.keep_as_is && self.keyframes.is_empty()
     }
 
     fn validate(&self, document: &Document) -> Result<()> {
@@ -341,6 +316,26 @@ impl Document {
             format!("Add it, or use one of: {}", names.join(", "))
         };
         Error::invalid(format!("there is no class {which}"), fix)
+    }
+
+    /// A colour for the class with this id and name, which stands apart from those of the others.
+    pub(crate) fn colour_for(&self, id: u8, name: &str) -> [u8; 3] {
+        let others = self.classes.iter().filter(|class| class.id != id);
+        palette::colour_for(name, &others.map(|class| class.colour).collect::<Vec<_>>())
+    }
+
+    /// A class that could be added.
+    pub(crate) fn new_class(&self, id: u8, name: &str) -> Class {
+        Class {
+            id,
+            name: name.trim().to_owned(),
+            colour: self.colour_for(id, name),
+            style: Style::Natural,
+            detail: 1.0,
+            direction: None,
+            keep_as_is: false,
+            keyframes: Vec::new(),
+        }
     }
 
     pub(crate) fn free_class_name(&self, stem: &str) -> String {

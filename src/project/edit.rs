@@ -12,7 +12,7 @@ use crate::{Error, Result};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Edit {
-    /// Adds a class of this name, with the next id and colour.
+    /// Adds a class of this name, with the next id and a colour that fits the name.
     AddClass(String),
     /// Replaces the class that has this one's id, or adds it if there is none.
     SetClass(Class),
@@ -76,7 +76,9 @@ pub(super) struct Dissolved {
 impl Edit {
     pub(super) fn apply_to(self, document: &mut Document, dissolved: &mut Vec<Dissolved>) -> Result<()> {
         match self {
-            Self::AddClass(name) => document.classes.push(Class::new(document.next_class_id()?, &name)),
+            Self::AddClass(name) => {
+                document.classes.push(document.new_class(document.next_class_id()?, &name));
+            }
             Self::SetClass(mut class) => {
                 class.name = class.name.trim().into();
                 match class_mut(document, class.id) {

@@ -65,6 +65,17 @@ pub fn facts_of(path: &Path) -> Result<Facts> {
     if is_vrt(path) { Mosaic::of_vrt(path).map(|mosaic| mosaic.facts) } else { read_facts(path) }
 }
 
+/// Any image, to be looked at: by window where its file allows that, and else decoded whole.
+pub(super) fn source_of(path: &Path, facts: &Facts, job: &Job) -> Result<Arc<dyn ImagerySource>> {
+    if is_tiff(path) && facts.is_as_stored {
+        let tiff = TiffWindows::open(path, Reading::default())?;
+        if tiff.is_ready() {
+            return Ok(Arc::new(ByWindow(tiff, hash::fingerprint(&path))));
+        }
+    }
+    Ok(Arc::new(InMemory::new(read_photo_as(path, Reading::default(), job)?.pixels.into())))
+}
+
 impl Ground {
     fn new(
         imagery: &Imagery,

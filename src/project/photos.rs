@@ -1,9 +1,10 @@
 //! Bringing photos into a project, and making edits that need more than the document.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::document::Mark;
 use super::store::copy_image;
+use super::texture_set::{Found, Gathered};
 use super::{Edit, Project, files, ground};
 use crate::error::At;
 use crate::formats::{read_facts, read_photo, read_photo_as, refuse_raw};
@@ -50,9 +51,38 @@ impl Project {
         Ok(file)
     }
 
-    /// Copies a photo into the project, untouched. The keyframe is for [`Edit::AddKeyframe`].
+    /// Copies a photo into the project, untouched; of a downloaded texture's zip or folder, its colour map.
+    /// The keyframe is for [`Edit::AddKeyframe`].
     pub fn import_photo(&self, photo: &Path, measure: Measure, job: &Job) -> Result<Keyframe> {
-        let (_, scale) = inspect(photo, measure, job)?;
+        match &Gathered::of(&[photo.to_owned()], job)?.photos[..] {
+            [found] => self.import_found(found, measure, job),
+            all => {
+                let cause = format!("it holds {} photos", all.len());
+                Err(Error::file(photo, cause, "Name one photo, or add them to the library as a material"))
+            }
+        }
+    }
+
+    /// The edit that adds all the photos in some files, zips and folders to a class.
+    pub(crate) fn import_photos(&self, class: u8, paths: &[PathBuf], job: &Job) -> Result<Edit> {
+        let gathered = Gathered::of(paths, job)?;
+        if gathered.photos.is_empty() {
+            return Err(Error::invalid(
+                "there are no photos there",
+                "Choose photos, or a folder that holds some",
+            ));
+        }
+        let keyframes =
+            gathered.photos.iter().map(|found| self.import_found(found, Measure::FromFileOrAssumed, job));
+        keyframes
+            .map(|keyframe| Ok(Edit::AddKeyframe(class, keyframe?)))
+            .collect::<Result<_>>()
+            .map(Edit::Batch)
+    }
+
+    fn import_found(&self, found: &Found, measure: Measure, job: &Job) -> Result<Keyframe> {
+        let photo = &found.path;
+        let (_, scale) = inspect(photo, measure, job).map_err(|error| found.blame(error))?;
         Ok(Keyframe::new(files::stem(photo), self.take_in(photo, "keyframes", photo, job)?, scale))
     }
 

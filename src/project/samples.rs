@@ -2,6 +2,7 @@
 //! or a person, asks for their pixels.
 
 use std::collections::BTreeMap;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -51,6 +52,23 @@ impl Keyframe {
         fingerprint(
             &files::to_ron(&Self { name: String::new(), credit: Credit::default(), ..self.clone() }, 0).ok(),
         )
+    }
+
+    /// Reads the header of the photo at `path`. `locate` says where it lies once its pixels are needed.
+    pub(super) fn lazy_sample(
+        &self,
+        key: u64,
+        path: &Path,
+        locate: impl Fn() -> Result<PathBuf> + Send + Sync + UnwindSafe + RefUnwindSafe + 'static,
+    ) -> Result<Arc<LazySample>> {
+        let (size, scale) = self.outline(read_facts(path)?.size).map_err(|error| error.about(path))?;
+        let is_border = matches!(self.shows, Shows::BorderWith(_));
+        let keyframe = self.clone();
+        let recipe = move |job: &Job| {
+            let path = locate()?;
+            keyframe.sample(read_photo(&path, job)?.pixels, job).map_err(|error| error.about(&path))
+        };
+        Ok(Arc::new(LazySample::new(key, size, scale, is_border, Box::new(recipe))))
     }
 
     pub(crate) fn sample(&self, photo: Image, job: &Job) -> Result<Sample> {
@@ -104,15 +122,12 @@ impl Project {
         if let Some(known) = known.filter(|known| known.key == key) {
             return Ok(known);
         }
-        let (size, scale) = keyframe.outline(read_facts(&path)?.size).map_err(|error| error.about(&path))?;
-        let is_border = matches!(keyframe.shows, Shows::BorderWith(_));
-        let (keyframe, root, copies) = (keyframe.clone(), self.root.clone(), samples.copies.clone());
-        let recipe = move |job: &Job| {
-            let in_copy = || lock(&copies).iter().find_map(|copy| needed(copy, &keyframe.file).ok());
-            let path = needed(&root, &keyframe.file).or_else(|error| in_copy().ok_or(error))?;
-            keyframe.sample(read_photo(&path, job)?.pixels, job).map_err(|error| error.about(&path))
+        let (file, root, copies) = (keyframe.file.clone(), self.root.clone(), samples.copies.clone());
+        let locate = move || {
+            let in_copy = || lock(&copies).iter().find_map(|copy| needed(copy, &file).ok());
+            needed(&root, &file).or_else(|error| in_copy().ok_or(error))
         };
-        let made = Arc::new(LazySample::new(key, size, scale, is_border, Box::new(recipe)));
+        let made = keyframe.lazy_sample(key, &path, locate)?;
         lock(&samples.known).insert(settings, made.clone());
         Ok(made)
     }

@@ -170,7 +170,7 @@ impl Sensor {
     }
 
     /// Clear colours stay as bright on average as the imagery's, if its highlights allow.
-    pub(super) fn clearing(self) -> Clearing {
+    pub fn clearing(self) -> Clearing {
         let restoring = |level: f32, to: f32| to / (level - self.haze).max(0.4 * level).max(1.0);
         let gain = restoring(self.middle, self.middle).min(restoring(self.brightest, BRIGHTEST)).max(1.0);
         let veil = self.tint.map(|part| self.haze + (part - 1.0) * self.haze.min(TINTED));

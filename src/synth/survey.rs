@@ -94,6 +94,13 @@ impl Engine {
         self.revised(scene).picture(level, window, job)
     }
 
+    /// The same scene with another seed.
+    pub(crate) fn with_seed(&self, seed: u64) -> Self {
+        let mut scene = self.scene().clone();
+        scene.terrain.seed = seed;
+        self.revised(scene)
+    }
+
     pub(crate) fn trace(&self, level: u32, [x, y]: [i64; 2], job: &Job) -> Result<Trace> {
         let pixel = Window::new(x, y, 1, 1);
         self.check(level, pixel, 1.0)?;

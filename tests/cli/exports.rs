@@ -126,6 +126,21 @@ fn a_gif_plays_one_level_a_second_at_any_frame_rate() {
 }
 
 #[test]
+fn a_webp_plays_one_level_a_second_and_says_that_it_is_synthetic() {
+    use image::AnimationDecoder;
+    let scratch = Scratch::with_project();
+    scratch.ok("zoom p --at 20,20 --level 3 --size 65,33 --frames 10 --out dive.webp");
+    let bytes = scratch.read("dive.webp");
+    assert!(String::from_utf8_lossy(&bytes).contains("is synthetic"));
+    let decoder = image::codecs::webp::WebPDecoder::new(std::io::Cursor::new(bytes)).unwrap();
+    let frames = decoder.into_frames().collect_frames().unwrap();
+    assert_eq!(frames[0].buffer().dimensions(), (65, 33));
+    let milliseconds: Vec<_> =
+        frames.iter().map(|frame| std::time::Duration::from(frame.delay()).as_millis()).collect();
+    assert_eq!(milliseconds, [vec![800], vec![100; 29], vec![800]].concat());
+}
+
+#[test]
 #[cfg(unix)]
 fn a_video_of_odd_size_is_drawn_even_and_names_its_codec() {
     use std::os::unix::fs::PermissionsExt;

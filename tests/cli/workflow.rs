@@ -136,3 +136,33 @@ fn softness_and_haze_can_be_set_and_left_to_the_estimate_again() {
     assert_eq!(settings().to_vec(), estimated);
     assert_eq!(render(3), deep);
 }
+
+#[test]
+fn classes_without_keyframes_get_what_suits_them_or_nothing() {
+    let scratch = Scratch::with_project();
+    scratch.ok("class add p roofs");
+    assert!(scratch.ok("library suggest p --list").ends_with("water: Water\nroofs:\n"));
+    assert_eq!(scratch.ok("library suggest p"), "water: Water\nroofs: nothing in the library suits it\n");
+    let classes = &scratch.info("p")["classes"];
+    assert_eq!(classes[0]["keyframes"][0]["name"], "grass");
+    assert_eq!(classes[1]["keyframes"][0]["name"], "Waves from the air");
+}
+
+#[test]
+fn a_width_that_comes_with_a_window_is_the_whole_images() {
+    let scratch = Scratch::with_project();
+    let added = scratch.ok("keyframe add p grass.png --class water --window 10,10,64,64 --width 8m");
+    assert!(added.starts_with("grass: 2 m across"), "{added}");
+}
+
+#[test]
+fn a_catalogue_that_is_not_there_is_named() {
+    let scratch = Scratch::new();
+    // A server that hangs up on everyone.
+    let server = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = format!("http://{}", server.local_addr().unwrap());
+    std::thread::spawn(move || server.incoming().for_each(drop));
+    assert!(scratch.refused(&format!("library search sand --catalogue {address}")).contains(&address));
+    let mut fetch = scratch.command("library fetch sand");
+    assert!(crate::scratch::refused(fetch.env("KEYSCALE_CATALOGUE", &address)).contains(&address));
+}

@@ -4,8 +4,8 @@ use eframe::egui::{self, Color32, Painter, Response, Ui, vec2};
 
 use crate::app::commands::Command;
 use crate::app::map::{Camera, Spot};
-use crate::app::session::Session;
-use crate::app::shell::Shell;
+use crate::app::requests::Requests;
+use crate::app::shown::Shown;
 use crate::app::{gesture, icons, widgets};
 use crate::synth::Engine;
 
@@ -25,20 +25,18 @@ pub struct Player {
 impl Player {
     /// The picked point, or else the view's centre. While the whole image is in view, the first
     /// bookmark comes before the centre, and so does the heart of the class that reaches deepest.
-    pub fn target(&self, session: &Session, camera: &Camera) -> Spot {
+    pub fn target(&self, shown: &Shown, camera: &Camera) -> Spot {
         let in_view = self.picked.filter(|&spot| camera.rect.contains(camera.to_screen(spot)));
         let heart = || {
-            let engine = &session.derived.view.as_ref()?.engine;
-            let depth = |id: u8| Some((engine.pyramid(id)?.rungs().len(), id == session.class, id));
+            let engine = &shown.view?.engine;
+            let depth = |id: u8| Some((engine.pyramid(id)?.rungs().len(), id == shown.class, id));
             Some(
-                engine
-                    .heart_of(session.document().classes.iter().filter_map(|class| depth(class.id)).max()?.2),
+                engine.heart_of(shown.document().classes.iter().filter_map(|class| depth(class.id)).max()?.2),
             )
         };
         let suggested = || {
             let is_whole = camera.zoom < camera.whole_zoom() + 0.5;
-            is_whole
-                .then(|| session.document().bookmarks.first().map(|bookmark| bookmark.at).or_else(heart))?
+            is_whole.then(|| shown.document().bookmarks.first().map(|bookmark| bookmark.at).or_else(heart))?
         };
         let spot =
             self.progress.map(|(spot, _)| spot).or(in_view).or_else(suggested).unwrap_or(camera.centre);
@@ -53,22 +51,22 @@ impl Player {
         (self.progress, self.is_playing) = (None, false);
     }
 
-    pub fn toggle(&mut self, session: &Session, camera: &Camera) {
+    pub fn toggle(&mut self, shown: &Shown, camera: &Camera) {
         self.is_playing ^= true;
         self.progress =
-            Some((self.target(session, camera), self.progress.map_or(0.0, |(_, share)| share % 1.0)));
+            Some((self.target(shown, camera), self.progress.map_or(0.0, |(_, share)| share % 1.0)));
     }
 
-    pub fn controls(&mut self, ui: &mut Ui, shell: &mut Shell, session: &Session, camera: &Camera) {
+    pub fn controls(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown, camera: &Camera) {
         let (icon, name) = if self.is_playing {
             (icons::PAUSE, "Pause the dive")
         } else {
             (icons::PLAY, Command::Dive.entry().name)
         };
         let button = ui.add_sized([134.0, 28.0], |ui: &mut Ui| widgets::primary(ui, icon, name));
-        Command::Dive.attach(ui, shell, button);
+        Command::Dive.attach(ui, requests, button);
         ui.add_space(4.0);
-        let depth = session.derived.view.as_ref().map_or(0, |view| view.engine.depth_at(camera.centre));
+        let depth = shown.view.map_or(0, |view| view.engine.depth_at(camera.centre));
         let reached = (camera.zoom - camera.whole_zoom()) / (f64::from(depth) - camera.whole_zoom()).max(1.0);
         let mut share = self.progress.map_or(reached.clamp(0.0, 1.0), |(_, share)| share);
         let scrubber = |ui: &mut Ui| {
@@ -85,7 +83,7 @@ impl Player {
             .on_hover_text("Scrub through the dive. Click the map to choose its point.")
             .changed()
         {
-            (self.progress, self.is_playing) = (Some((self.target(session, camera), share)), false);
+            (self.progress, self.is_playing) = (Some((self.target(shown, camera), share)), false);
         }
     }
 

@@ -3,9 +3,9 @@
 use eframe::egui::{self, Ui};
 
 use crate::app::browser::Wanted;
-use crate::app::map::Camera;
-use crate::app::session::Session;
-use crate::app::shell::Shell;
+use crate::app::map::{Camera, shown_level};
+use crate::app::requests::Requests;
+use crate::app::shown::Shown;
 use crate::app::worker::Latest;
 use crate::app::{icons, widgets};
 use crate::export::{Area, Estimate, Exporter, PLAIN_PYRAMID, pattern_at};
@@ -33,11 +33,11 @@ pub struct ExportDialog {
 }
 
 impl ExportDialog {
-    pub fn new(session: &Session, camera: &Camera) -> Self {
-        let deepest = session.derived.view.as_ref().map_or(0, |view| view.engine.deepest_level());
+    pub fn new(shown: &Shown, camera: &Camera) -> Self {
+        let deepest = shown.view.map_or(0, |view| view.engine.deepest_level());
         Self {
             whole: false,
-            level: (super::shown_level(camera.zoom).max(2) as u32).min(deepest),
+            level: (shown_level(camera.zoom).max(2) as u32).min(deepest),
             ending: FORMATS[0].0,
             address: String::new(),
             estimate: Latest::default(),
@@ -61,16 +61,16 @@ impl ExportDialog {
         fault.map(|error| widgets::warning(ui, error.sentence())).is_none()
     }
 
-    fn start(&self, shell: &mut Shell, session: &Session, area: Area) {
-        let (project, is_picture) = (session.project.clone(), [".png", ".jpg"].contains(&self.ending));
+    fn start(&self, requests: &mut Requests, shown: &Shown, area: Area) {
+        let (project, is_picture) = (shown.project.clone(), [".png", ".jpg"].contains(&self.ending));
         let address = self.address().map(str::to_owned);
-        shell.pick(
+        requests.pick(
             Wanted::New(
                 "Export",
-                format!("{}-level-{}{}", session.name.replace('.', "-"), self.level, self.ending),
+                format!("{}-level-{}{}", shown.name.replace('.', "-"), self.level, self.ending),
             ),
-            move |app, path| {
-                app.shell.run_saving("Exporting", path, move |path, job| {
+            move |requests, path| {
+                requests.run_saving("Exporting", path, move |path, job| {
                     let mut exporter = Exporter::new(&project, job)?;
                     if let Some(address) = &address {
                         exporter = exporter.served_from(address)?;
@@ -86,8 +86,8 @@ impl ExportDialog {
     }
 
     /// Returns whether it stays open.
-    pub fn show(&mut self, ui: &Ui, shell: &mut Shell, session: &Session, camera: &Camera) -> bool {
-        let Some(engine) = session.derived.view.as_ref().map(|view| &view.engine) else { return false };
+    pub fn show(&mut self, ui: &Ui, requests: &mut Requests, shown: &Shown, camera: &Camera) -> bool {
+        let Some(engine) = shown.view.map(|view| &view.engine) else { return false };
         let mut started = false;
         let closed = widgets::modal(ui, "Export", 440.0, |ui| {
             widgets::row(ui, "Area", |ui| {
@@ -110,14 +110,14 @@ impl ExportDialog {
             } else {
                 camera.window(camera.rect, self.level as i32)
             };
-            let (area, project) = (Area::new(self.level, window), session.project.clone());
+            let (area, project) = (Area::new(self.level, window), shown.project.clone());
             self.estimate.want(ui.ctx(), area, || {
                 move |job: &_| {
                     Exporter::new(&project, job)
                         .and_then(|exporter| Ok((exporter.estimate(&area, job)?, exporter.is_plain())))
                 }
             });
-            let scale = session
+            let scale = shown
                 .document()
                 .scale()
                 .map(|_| format!(" of {}", engine.scale(self.level)))
@@ -148,7 +148,7 @@ impl ExportDialog {
                     widgets::unless(ui, obstacle, |ui| widgets::primary(ui, icons::EXPORT, "Export to…"))
                         .clicked();
             });
-            started.then(|| self.start(shell, session, area));
+            started.then(|| self.start(requests, shown, area));
         });
         !closed && !started
     }

@@ -6,11 +6,10 @@ use eframe::egui::{self, Color32, Context, Rect, Response, RichText, TextureHand
 
 use crate::app::map::Map;
 use crate::app::refresh::View;
-use crate::app::session::Session;
-use crate::app::shell::Shell;
+use crate::app::shown::Shown;
 use crate::app::thumbnails::Thumbnails;
-use crate::app::widgets;
 use crate::app::worker::Latest;
+use crate::app::{frame_times, widgets};
 use crate::geo::Window;
 use crate::raster::colour::{heat, to_byte};
 use crate::raster::{Image, Plane, filter, resample};
@@ -151,17 +150,17 @@ impl Inspector {
         Some(rect)
     }
 
-    fn this_pixel(&self, ui: &mut Ui, session: &Session) {
+    fn this_pixel(&self, ui: &mut Ui, shown: &Shown) {
         let Some((_, Probe { trace, level, close_up })) = self.probe.last() else {
             return widgets::hint(ui, "Point at the map to see where a pixel came from.");
         };
         figure(
             ui,
             "Class",
-            session.document().class(trace.class).map_or("Unlabelled", |class| &class.name).to_owned(),
+            shown.document().class(trace.class).map_or("Unlabelled", |class| &class.name).to_owned(),
         );
         let keyframe = trace.origin.and_then(|origin| {
-            session.document().class(origin.class).ok()?.keyframes.get(usize::from(origin.keyframe))
+            shown.document().class(origin.class).ok()?.keyframes.get(usize::from(origin.keyframe))
         });
         let Some((keyframe, close_up)) = keyframe.zip(close_up.as_ref()) else {
             return widgets::hint(
@@ -190,16 +189,20 @@ impl Inspector {
         );
     }
 
-    pub fn show(&mut self, ui: &mut Ui, shell: &Shell, session: &Session, view: &View) {
+    pub fn show(&mut self, ui: &mut Ui, shown: &Shown, view: &View) {
         ui.label(RichText::new("This pixel").font(crate::app::theme::strong(13.0)));
-        self.this_pixel(ui, session);
+        self.this_pixel(ui, shown);
         let Some(survey) = self.survey.last().map(|(_, survey)| survey.clone()) else { return };
         widgets::section(ui, "This view");
         figure(ui, "Patches", survey.patches.to_string());
         figure(ui, "Mean patch", format!("{:.0} pixels", survey.patch_size));
         figure(ui, "Drift from parent", format!("{:.1} grey levels", survey.drift));
         figure(ui, "Time per tile", format!("{:.1} ms", survey.seconds_per_tile * 1e3));
-        figure(ui, "Slowest recent frame", format!("{:.1} ms", shell.slowest_frame().as_secs_f64() * 1e3));
+        figure(
+            ui,
+            "Slowest recent frame",
+            format!("{:.1} ms", frame_times::slowest(ui.ctx()).as_secs_f64() * 1e3),
+        );
         if survey.usage.is_empty() {
             return;
         }

@@ -4,8 +4,8 @@ use eframe::egui::{TextureHandle, Ui, vec2};
 
 use crate::app::browser::Wanted;
 use crate::app::map::Spot;
-use crate::app::session::Session;
-use crate::app::shell::Shell;
+use crate::app::requests::Requests;
+use crate::app::shown::Shown;
 use crate::app::widgets;
 use crate::app::worker::Latest;
 use crate::export::{Dive, Exporter, has_ffmpeg};
@@ -23,25 +23,26 @@ impl SequenceDialog {
         Self { dive: Dive::at(at), shows_locations: false, sheets: Latest::default() }
     }
 
-    fn save_buttons(&self, ui: &mut Ui, shell: &mut Shell, session: &Session) {
+    fn save_buttons(&self, ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
         let no_video = self
             .sheets
             .last()
             .is_some_and(|(_, (_, ffmpeg))| !ffmpeg)
             .then_some("MP4 needs ffmpeg on the PATH");
         let kinds = [
-            ("Numbered frames…", "dive-frames", None, "A folder of PNGs"),
-            ("MP4…", "dive.mp4", no_video, "A video, far smaller than the GIF"),
-            ("GIF…", "dive.gif", None, "An animation of about 5 MB for each level"),
+            ("Frames…", "dive-frames", None, "A folder of numbered PNGs"),
+            ("GIF…", "dive.gif", None, "For where nothing else plays: about 5 MB for each level"),
+            ("MP4…", "dive.mp4", no_video, "A video, for players and messengers"),
+            ("WebP…", "dive.webp", None, "An animation that any browser plays"),
             ("Sheet…", "zoom.png", None, "This picture"),
         ];
         for (name, file, obstacle, tip) in kinds {
             if widgets::unless(ui, obstacle, |ui| ui.button(name).on_hover_text(tip)).clicked() {
                 let (project, dive, with_twin) =
-                    (session.project.clone(), self.dive, self.shows_locations && file == "zoom.png");
-                shell.pick(Wanted::New("Save the zoom sequence", file.into()), move |app, path| {
+                    (shown.project.clone(), self.dive, self.shows_locations && file == "zoom.png");
+                requests.pick(Wanted::New("Save the zoom sequence", file.into()), move |requests, path| {
                     let twin = with_twin.then(|| path.with_extension("patches.png"));
-                    app.shell.run_saving("Writing the zoom sequence", path, move |path, job| {
+                    requests.run_saving("Writing the zoom sequence", path, move |path, job| {
                         Exporter::new(&project, job)?.zoom(&dive, path, twin.as_deref(), job)
                     });
                 });
@@ -51,8 +52,8 @@ impl SequenceDialog {
     }
 
     /// Returns whether it stays open.
-    pub fn show(&mut self, ui: &Ui, shell: &mut Shell, session: &Session) -> bool {
-        let (project, dive, context) = (session.project.clone(), self.dive, ui.ctx().clone());
+    pub fn show(&mut self, ui: &Ui, requests: &mut Requests, shown: &Shown) -> bool {
+        let (project, dive, context) = (shown.project.clone(), self.dive, ui.ctx().clone());
         self.sheets.want(ui.ctx(), dive, || {
             move |job: &_| {
                 Ok((
@@ -63,13 +64,13 @@ impl SequenceDialog {
                 ))
             }
         });
-        let room = (ui.ctx().content_rect().size() - vec2(140.0, 190.0)).min(vec2(1320.0, 1000.0));
+        let room = (ui.ctx().content_rect().size() - vec2(100.0, 190.0)).min(vec2(1320.0, 1000.0));
         let sheet =
             self.sheets.last().map(|(_, (sheets, _))| sheets[usize::from(self.shows_locations)].clone());
         let width = sheet
             .as_ref()
             .map_or(0.0, |sheet| sheet.size_vec2().x * (room / sheet.size_vec2()).min_elem())
-            .max(760.0);
+            .max(800.0);
         !widgets::modal(ui, "Zoom sequence", width, |ui| {
             match (&sheet, self.sheets.error()) {
                 (_, Some(error)) => widgets::warning(ui, error.sentence()),
@@ -96,7 +97,7 @@ impl SequenceDialog {
                 );
                 self.dive.method = if by_paper { Method::Paper } else { Method::Live };
                 ui.with_layout(eframe::egui::Layout::right_to_left(eframe::egui::Align::Center), |ui| {
-                    self.save_buttons(ui, shell, session);
+                    self.save_buttons(ui, requests, shown);
                 });
             });
         })

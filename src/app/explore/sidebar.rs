@@ -7,8 +7,8 @@ use super::compare::Rival;
 use super::{Explore, SequenceDialog};
 use crate::app::commands::Command;
 use crate::app::map::Map;
-use crate::app::session::Session;
-use crate::app::shell::Shell;
+use crate::app::requests::Requests;
+use crate::app::shown::Shown;
 use crate::app::{icons, widgets};
 use crate::project::{Bookmark, Document, Edit, Imagery};
 use crate::synth::{Look, Sensor, photo_colour};
@@ -90,24 +90,24 @@ fn estimated(
     })
 }
 
-fn sensor(ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
-    let Some(estimate) = session.derived.view.as_ref().map(|view| view.estimate) else { return };
-    let Imagery { softness, haze, .. } = session.document().imagery;
+fn sensor(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
+    let Some(estimate) = shown.view.map(|view| view.estimate) else { return };
+    let Imagery { softness, haze, .. } = shown.document().imagery;
     widgets::section(ui, "Imagery");
     let tip = "How far the imagery is blurred. The softer it is, the more comes from the photos; at 0 it is taken as sharp";
     if let Some(softness) = estimated(ui, "Softness", tip, softness, estimate.softness, Sensor::MAX_SOFTNESS)
     {
-        session.edit(shell, Edit::SetSoftness(softness));
+        requests.edit(Edit::SetSoftness(softness));
     }
     let tip = "Grey levels of haze that lift over the first three levels; at 0 the colours stay as they are";
     if let Some(haze) = estimated(ui, "Haze", tip, haze, estimate.haze, Sensor::MAX_HAZE) {
-        session.edit(shell, Edit::SetHaze(haze));
+        requests.edit(Edit::SetHaze(haze));
     }
 }
 
 impl Explore {
-    fn bookmarks(&mut self, ui: &mut Ui, shell: &mut Shell, session: &mut Session, map: &mut Map) {
-        let document = session.project.revision().clone();
+    fn bookmarks(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown, map: &mut Map) {
+        let document = shown.project.revision().clone();
         widgets::section(ui, "Bookmarks");
         ui.scope(|ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
@@ -140,7 +140,7 @@ impl Explore {
                 )
                 .clicked()
                 {
-                    session.edit(shell, Edit::RemoveBookmark(spot.name.clone()));
+                    requests.edit(Edit::RemoveBookmark(spot.name.clone()));
                 }
             }
         });
@@ -161,21 +161,18 @@ impl Explore {
                     name.trim().to_owned()
                 };
                 let round = |value: f64| (value * 1e4).round() / 1e4;
-                session.edit(
-                    shell,
-                    Edit::SetBookmark(Bookmark {
-                        name,
-                        at: map.camera.centre.map(round),
-                        level: round(map.camera.zoom),
-                    }),
-                );
+                requests.edit(Edit::SetBookmark(Bookmark {
+                    name,
+                    at: map.camera.centre.map(round),
+                    level: round(map.camera.zoom),
+                }));
             } else {
                 ui.data_mut(|data| data.insert_temp(id, name));
             }
         });
     }
 
-    pub fn sidebar(&mut self, ui: &mut Ui, shell: &mut Shell, session: &mut Session, map: &mut Map) {
+    pub fn sidebar(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown, map: &mut Map) {
         ui.add_space(6.0);
         ui.horizontal(|ui| {
             if widgets::button(ui, icons::SHEET, "Sequence…")
@@ -184,27 +181,27 @@ impl Explore {
                 )
                 .clicked()
             {
-                self.sequence = Some(SequenceDialog::new(self.player.target(session, &map.camera)));
+                self.sequence = Some(SequenceDialog::new(self.player.target(shown, &map.camera)));
             }
-            Command::Export.button(ui, shell);
+            Command::Export.button(ui, requests);
         });
         widgets::section(ui, "View");
         self.look =
             widgets::row(ui, "Show", |ui| widgets::choice(ui, "What the map shows", self.look, &LOOKS))
                 .unwrap_or(self.look);
-        legend(ui, self.look, session.document());
+        legend(ui, self.look, shown.document());
         self.compare.rival = widgets::row(ui, "Compare", |ui| {
             widgets::choice(ui, "Compare with", self.compare.rival, &RIVALS)
         })
         .unwrap_or(self.compare.rival);
         widgets::row(ui, "Seed", |ui| {
-            let mut seed = session.document().seed;
+            let mut seed = shown.document().seed;
             let dragged =
                 ui.add(egui::DragValue::new(&mut seed).speed(0.1)).accessible_name("Seed").changed();
             let rolled = widgets::icon_tip_button(ui, icons::SEED, "Try another seed").clicked();
-            (dragged || rolled).then(|| session.edit(shell, Edit::SetSeed(seed.wrapping_add(rolled.into()))));
+            (dragged || rolled).then(|| requests.edit(Edit::SetSeed(seed.wrapping_add(rolled.into()))));
         });
-        sensor(ui, shell, session);
-        self.bookmarks(ui, shell, session, map);
+        sensor(ui, requests, shown);
+        self.bookmarks(ui, requests, shown, map);
     }
 }

@@ -1,26 +1,35 @@
-//! The Keyframes step: a class's photos, and the workshop in which each is made ready.
+//! The Keyframes step: a class's photos, a preview of its ground, and the workshop in which each photo is made ready.
 
+mod excerpt;
 mod framing;
-mod previews;
+mod miniatures;
+mod preview;
 mod settings;
 mod sidebar;
+mod sources;
+mod suggestions;
 mod workshop;
 
 use std::path::PathBuf;
 
 use eframe::egui::{self, Ui};
 
-use super::browser::Wanted;
-use super::commands::Command;
-use super::library::LibraryView;
+use super::commands::{Command, Step};
+use super::map::Tiles;
 use super::refresh::View;
-use super::session::Session;
-use super::shell::Shell;
-use super::{icons, widgets, workspace};
-use crate::keyframe::Measure;
-use crate::project::Edit;
-use previews::Previews;
-use workshop::Workshop;
+use super::requests::Requests;
+use super::shown::Shown;
+use super::thumbnails::Thumbnails;
+use super::worker::Latest;
+use super::{buttons, icons, theme, widgets};
+use crate::Job;
+use crate::keyframe::Keyframe;
+use crate::project::{Class, Edit, Project};
+use miniatures::Miniatures;
+use preview::Preview;
+use sources::Sources;
+use suggestions::Suggestions;
+use workshop::{Bench, Tool, Workshop};
 
 const SETTINGS_WIDTH: f32 = 300.0;
 
@@ -28,107 +37,179 @@ const SETTINGS_WIDTH: f32 = 300.0;
 pub struct Keyframes {
     /// A position in the current class's keyframes.
     selected: usize,
+    /// Whether the workshop has the large room, rather than the preview.
+    pub shows_photo: bool,
     pub workshop: Workshop,
-    previews: Previews,
-}
-
-/// Adds photos to the current class, and selects the last.
-pub fn import(shell: &mut Shell, session: &Session, photos: Vec<PathBuf>) {
-    let Some(class) = session.current() else {
-        return shell.note("Add a class first, for the photos to belong to.");
-    };
-    let (id, last) = (class.id, class.keyframes.len() + photos.len() - 1);
-    shell
-        .later(move |app| app.workspace.iter_mut().for_each(|workspace| workspace.keyframes.selected = last));
-    shell.run_edit("Adding photos", &session.project, move |project, job| {
-        let add = |photo: &PathBuf| {
-            Ok(Edit::AddKeyframe(id, project.import_photo(photo, Measure::FromFileOrAssumed, job)?))
-        };
-        photos.iter().map(add).collect::<crate::Result<_>>().map(Edit::Batch)
-    });
-}
-
-fn ask_for_photos(shell: &mut Shell) {
-    shell.pick_many(Wanted::Files("Choose ground photos"), |app, photos| {
-        app.workspace.iter().for_each(|workspace| import(&mut app.shell, &workspace.session, photos.clone()));
-    });
+    pub preview: Preview,
+    pub sources: Sources,
+    miniatures: Miniatures,
+    suggestions: Suggestions,
+    /// What is odd about the photos of the class, as it was then.
+    doubts: Latest<Class, Vec<String>>,
 }
 
 impl Keyframes {
-    fn selected_of(&self, count: usize) -> usize {
-        self.selected.min(count.saturating_sub(1))
+    pub fn import(&self, requests: &mut Requests, project: &Project, class: u8, photos: Vec<PathBuf>) {
+        sources::import(requests, project, class, photos, &self.sources.added);
+    }
+
+    pub fn obey(&mut self, command: Command, requests: &mut Requests, shown: &Shown) {
+        match command {
+            Command::SuggestAll => {
+                suggestions::for_all_classes(requests, shown);
+                self.shows_photo = false;
+            }
+            Command::Smaller | Command::Larger => self.workshop.size.step(command == Command::Larger),
+            _ if self.shows_photo => {
+                self.workshop.camera.iter_mut().for_each(|(_, camera)| camera.obey(command));
+            }
+            _ => self.preview.obey(command),
+        }
+    }
+
+    fn selected_of(&self, class: &Class) -> usize {
+        self.selected.min(class.keyframes.len().saturating_sub(1))
+    }
+
+    pub fn sidebar(
+        &mut self,
+        ui: &mut Ui,
+        requests: &mut Requests,
+        shown: &Shown,
+        thumbnails: &mut Thumbnails,
+    ) {
+        let Some(class) = shown.current() else { return };
+        if !class.keyframes.is_empty() {
+            if shown.document().classes.iter().any(Class::wants_keyframes) {
+                Command::SuggestAll.button(ui, requests);
+            }
+            let clicked = sidebar::list(ui, requests, shown.view, class, self.selected_of(class), thumbnails);
+            self.selected = clicked.unwrap_or(self.selected);
+            ui.horizontal_wrapped(|ui| self.sources.buttons(ui, requests, shown));
+            sidebar::settings(ui, requests, shown.project, class);
+        }
+    }
+
+    /// In place of the preview, while a class has no keyframe.
+    fn invite(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown, view: &View, class: &Class) {
+        egui::CentralPanel::default().frame(widgets::panel_frame(ui)).show(ui, |ui| {
+            ui.add_space(((ui.available_height() - 500.0) * 0.4).max(0.0));
+            ui.vertical_centered(|ui| {
+                ui.heading(format!("What does “{}” look like up close?", class.name));
+                if shown.document().scale().is_none() {
+                    widgets::warning(
+                        ui,
+                        "The imagery has no scale yet, so nothing can be zoomed. Give it in the Label step.",
+                    );
+                }
+                self.suggestions.show(ui, requests, shown, view, class);
+                ui.add_space(3.0 * theme::GAP);
+                ui.weak(
+                    "Or choose a photo of this ground, taken straight down. One about 2 m across will do.",
+                );
+                widgets::centred_row(ui, "sources", |ui| self.sources.buttons(ui, requests, shown));
+            });
+        });
+    }
+
+    fn warn(&mut self, ui: &mut Ui, shown: &Shown, view: &View, class: &Class) {
+        if let Some(problem) = view.problem(class.id, self.selected_of(class)).filter(|_| !shown.is_busy) {
+            widgets::warning(ui, problem.cause_and_fix());
+        }
+        // During a drag, each frame's photo would be prepared only to be thrown away.
+        if !ui.input(|input| input.pointer.primary_down()) {
+            self.doubts.want(ui.ctx(), class.clone(), || {
+                let (project, class) = (shown.project.clone(), class.clone());
+                move |job: &Job| project.doubts(&class, job)
+            });
+        }
+        if let Some((_, doubts)) = self.doubts.last().filter(|(judged, _)| judged.id == class.id) {
+            doubts.iter().take(2).for_each(|doubt| widgets::warning(ui, doubt));
+        }
+    }
+
+    fn side_panel(
+        &mut self,
+        ui: &mut Ui,
+        requests: &mut Requests,
+        bench: &Bench,
+        view: &View,
+        keyframe: &mut Keyframe,
+    ) {
+        let place = (bench.class.id, self.selected_of(bench.class));
+        self.shows_photo = self.miniatures.show(ui, bench, keyframe, view).unwrap_or(self.shows_photo);
+        egui::ScrollArea::vertical().id_salt(place).auto_shrink(false).show(ui, |ui| {
+            ui.scope(|ui| self.warn(ui, bench.shown, view, bench.class));
+            ui.push_id(place, |ui| settings::show(ui, requests, bench, keyframe, &mut self.workshop));
+        });
+    }
+
+    fn toolbar(&mut self, ui: &mut Ui, requests: &mut Requests, bench: &Bench, keyframe: &mut Keyframe) {
+        ui.selectable_value(&mut self.shows_photo, false, "Preview")
+            .on_hover_text("The ground as it is synthesized");
+        ui.selectable_value(&mut self.shows_photo, true, "Photo")
+            .on_hover_text("Measure, crop and clean the photo");
+        ui.separator();
+        if self.shows_photo {
+            self.workshop.toolbar(ui, bench, keyframe);
+        } else {
+            self.workshop.tool = Tool::Pan;
+            self.preview.toolbar(ui, requests, bench.shown);
+        }
     }
 
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        shell: &mut Shell,
-        session: &mut Session,
+        requests: &mut Requests,
+        shown: &Shown,
         view: &View,
-        library: &mut LibraryView,
+        tiles: &mut Tiles,
     ) {
-        let Some(class) = session.current().cloned() else {
-            return widgets::empty_view(
-                ui,
-                "No classes yet",
-                "Keyframes belong to a class, so label some ground first.",
-                |ui| {
-                    let button = widgets::primary(ui, icons::BRUSH, "Go to Label");
-                    Command::Go(super::session::Step::Label).attach(ui, shell, button);
-                },
-            );
+        let Some(class) = shown.current() else {
+            let text = "Keyframes belong to a class, so label some ground first.";
+            return widgets::empty_view(ui, "No classes yet", text, |ui| {
+                let button = widgets::primary(ui, icons::BRUSH, "Go to Label");
+                Command::Go(Step::Label).attach(ui, requests, button);
+            });
         };
-        let index = self.selected_of(class.keyframes.len());
+        self.sources.show_dialog(ui, requests, shown);
+        if let Some(first) = self.sources.added.take() {
+            self.selected = first;
+            self.shows_photo = true;
+        }
+        let index = self.selected_of(class);
         let Some(saved) = class.keyframes.get(index) else {
-            let text = "A keyframe is a photo of this ground, taken straight down. One about 2 m across is enough to start with.";
-            return widgets::empty_view(
-                ui,
-                &format!("What does “{}” look like up close?", class.name),
-                text,
-                |ui| {
-                    if widgets::primary(ui, icons::ADD, "Add a photo…").clicked() {
-                        ask_for_photos(shell);
-                    }
-                    ui.add_space(20.0);
-                    library.suggestions(ui, shell, session);
-                },
-            );
+            return self.invite(ui, requests, shown, view, class);
         };
-        let photo = match self.workshop.photo(ui.ctx(), &session.project, &saved.file) {
+        let photo = match self.workshop.photo(ui.ctx(), shown.project, &saved.file) {
             Ok(photo) => photo,
             Err(error) => {
-                let relink = |ui: &mut Ui| workspace::relink_button(ui, shell, &session.project, &saved.file);
+                let relink = |ui: &mut Ui| buttons::relink(ui, requests, shown.project, &saved.file);
                 return widgets::empty_view(ui, "This photo cannot be read", &error.sentence(), relink);
             }
         };
         let Some(photo) = photo else { return widgets::loading_view(ui) };
         let mut keyframe = saved.clone();
-        let bench = workshop::Bench {
-            photo: &photo,
-            sample: view.sample(ui.ctx(), class.id, index).filter(|sample| sample.key == saved.key()),
-            class: &class,
-            session,
-        };
+        let sample = view.sample(ui.ctx(), class.id, index).filter(|sample| sample.key == saved.key());
+        let bench = Bench { photo: &photo, sample, class, shown };
+        let tool = self.workshop.tool;
         egui::Panel::right("keyframe settings")
             .resizable(false)
             .exact_size(SETTINGS_WIDTH)
             .frame(widgets::panel_frame(ui))
-            .show(ui, |ui| {
-                self.previews.show(ui, &bench, saved, view);
-                view.problem(class.id, index)
-                    .filter(|_| !session.derived.is_busy())
-                    .into_iter()
-                    .for_each(|problem| widgets::warning(ui, problem.cause_and_fix()));
-                let settings =
-                    |ui: &mut Ui| settings::show(ui, shell, &bench, &mut keyframe, &mut self.workshop);
-                egui::ScrollArea::vertical()
-                    .id_salt((class.id, index))
-                    .auto_shrink(false)
-                    .show(ui, |ui| ui.push_id((class.id, index), settings));
-            });
-        self.workshop.show(ui, shell, &bench, &mut keyframe);
+            .show(ui, |ui| self.side_panel(ui, requests, &bench, view, &mut keyframe));
+        // A setting that hands over a tool also brings up the photo to use it on.
+        self.shows_photo |= self.workshop.tool != tool;
+        self.preview.follow(view, class.id, index);
+        widgets::toolbar(ui, |ui| self.toolbar(ui, requests, &bench, &mut keyframe));
+        if self.shows_photo {
+            self.workshop.show(ui, requests, &bench, &mut keyframe);
+        } else {
+            self.preview.show(ui, requests, shown, (view, class), tiles);
+        }
         if keyframe != *saved {
-            session.edit(shell, Edit::SetKeyframe(class.id, index, keyframe));
+            requests.edit(Edit::SetKeyframe(class.id, index, keyframe));
         }
     }
 }

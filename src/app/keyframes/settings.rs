@@ -3,13 +3,13 @@
 use eframe::egui::{self, Ui};
 
 use super::workshop::{Bench, Tool, Workshop};
-use crate::app::shell::Shell;
+use crate::app::requests::Requests;
 use crate::app::widgets;
 use crate::geo::Metres;
 use crate::keyframe::{Framing, Keyframe, Mapping, Measure, Rectangle, Scale, Shows};
 use crate::synth::Style;
 
-fn scale(ui: &mut Ui, shell: &mut Shell, bench: &Bench, keyframe: &mut Keyframe) {
+fn scale(ui: &mut Ui, requests: &mut Requests, bench: &Bench, keyframe: &mut Keyframe) {
     let (facts, per_pixel) = (&bench.photo.facts, keyframe.scale.meters_per_pixel);
     let width = widgets::length_field(ui, "Width", Some(Metres(per_pixel.0 * facts.size[0] as f64)), "2 m")
         .map(|typed| typed.map(Measure::Width));
@@ -31,22 +31,23 @@ fn scale(ui: &mut Ui, shell: &mut Shell, bench: &Bench, keyframe: &mut Keyframe)
     let from_file = Scale::from_file(facts).is_some_and(|own| own != keyframe.scale)
         && ui.button("Use the file's own scale").clicked();
     if let Some(measure) = width.or(pixel).or(height).or(from_file.then_some(Ok(Measure::FromFile))) {
-        keyframe.scale =
-            shell.check(measure.and_then(|measure| Scale::measure(measure, facts))).unwrap_or(keyframe.scale);
+        keyframe.scale = requests
+            .check(measure.and_then(|measure| Scale::measure(measure, facts)))
+            .unwrap_or(keyframe.scale);
     }
     widgets::hint(ui, format!("The scale is {}.", keyframe.scale.source));
 }
 
 fn rectangle(
     ui: &mut Ui,
-    shell: &mut Shell,
+    requests: &mut Requests,
     bench: &Bench,
     rectangle: &mut Rectangle,
     workshop: &mut Workshop,
 ) {
     for (caption, side) in ["Across", "Deep"].into_iter().zip(&mut rectangle.size) {
         *side = widgets::length_field(ui, caption, Some(*side), "2 m")
-            .and_then(|typed| shell.check(typed))
+            .and_then(|typed| requests.check(typed))
             .unwrap_or(*side);
     }
     let lens = egui::Slider::new(&mut rectangle.lens, -0.3..=0.3)
@@ -116,7 +117,7 @@ fn clean_up(ui: &mut Ui, bench: &Bench, keyframe: &mut Keyframe) {
 
 fn shows(ui: &mut Ui, bench: &Bench, keyframe: &mut Keyframe, workshop: &mut Workshop) {
     widgets::section(ui, "Shows");
-    let others = bench.session.document().classes.iter().filter(|other| other.id != bench.class.id);
+    let others = bench.shown.document().classes.iter().filter(|other| other.id != bench.class.id);
     let borders =
         others.map(|other| (Shows::BorderWith(other.id), format!("The border with {}", other.name)));
     let choices: Vec<_> =
@@ -141,15 +142,21 @@ fn shows(ui: &mut Ui, bench: &Bench, keyframe: &mut Keyframe, workshop: &mut Wor
     }
 }
 
-pub fn show(ui: &mut Ui, shell: &mut Shell, bench: &Bench, keyframe: &mut Keyframe, workshop: &mut Workshop) {
+pub fn show(
+    ui: &mut Ui,
+    requests: &mut Requests,
+    bench: &Bench,
+    keyframe: &mut Keyframe,
+    workshop: &mut Workshop,
+) {
     if let Framing::Rectified(own) = &mut keyframe.framing {
         widgets::section(ui, "The rectangle on the ground");
-        rectangle(ui, shell, bench, own, workshop);
+        rectangle(ui, requests, bench, own, workshop);
     } else {
         widgets::section(ui, "Scale");
-        scale(ui, shell, bench, keyframe);
+        scale(ui, requests, bench, keyframe);
     }
-    let imagery = bench.session.document().scale();
+    let imagery = bench.shown.document().scale();
     bench
         .sample
         .and_then(|sample| keyframe.scale_warning(sample.scale, sample.pixels.width(), imagery))

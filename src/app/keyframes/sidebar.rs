@@ -2,17 +2,14 @@
 
 use eframe::egui::{self, Rect, RichText, Ui, vec2};
 
-use super::{Keyframes, ask_for_photos};
-use crate::app::commands::Command;
-use crate::app::label::Tool;
-use crate::app::library;
-use crate::app::session::Session;
-use crate::app::shell::Shell;
+use crate::app::commands::{Command, Tool};
+use crate::app::refresh::View;
+use crate::app::requests::Requests;
 use crate::app::thumbnails::Thumbnails;
 use crate::app::{icons, widgets};
 use crate::geo::Metres;
 use crate::keyframe::Shows;
-use crate::project::{Class, Edit};
+use crate::project::{Class, Edit, Project};
 use crate::raster::resample;
 use crate::synth::Style;
 
@@ -22,7 +19,7 @@ const STYLES: [(Style, &str, &str); 3] = [
     (Style::Objects, "Objects", "Whole marked objects over a background: trees, boulders"),
 ];
 
-fn look(ui: &mut Ui, shell: &mut Shell, class: &mut Class) {
+fn look(ui: &mut Ui, requests: &mut Requests, class: &mut Class) {
     widgets::section(ui, "Look");
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
@@ -43,7 +40,7 @@ fn look(ui: &mut Ui, shell: &mut Shell, class: &mut Class) {
             class.direction = (!follows).then_some(0.0);
         }
         ui.horizontal(|ui| {
-            Command::Use(Tool::Direction).button(ui, shell);
+            Command::Use(Tool::Direction).button(ui, requests);
             class.direction.iter_mut().for_each(|degrees| {
                 drop(
                     ui.add(egui::DragValue::new(degrees).suffix("°").speed(0.5))
@@ -54,89 +51,82 @@ fn look(ui: &mut Ui, shell: &mut Shell, class: &mut Class) {
     }
 }
 
-impl Keyframes {
-    pub fn sidebar(
-        &mut self,
-        ui: &mut Ui,
-        shell: &mut Shell,
-        session: &mut Session,
-        thumbnails: &mut Thumbnails,
-    ) {
-        let Some(class) = session.current().cloned() else { return };
-        widgets::section(ui, "Keyframes");
-        for (index, keyframe) in class.keyframes.iter().enumerate() {
-            let row = widgets::tile(
-                ui,
-                vec2(ui.available_width(), 44.0),
-                &format!("Keyframe {}", keyframe.name),
-                index == self.selected_of(class.keyframes.len()),
-            );
-            if row.clicked() {
-                self.selected = index;
-            }
-            if !ui.is_rect_visible(row.rect) {
-                continue;
-            }
-            let view = session.derived.view.as_ref();
-            let sample = view.and_then(|view| view.sample(ui.ctx(), class.id, index)).cloned();
-            let picture = sample.clone().and_then(|sample| {
-                thumbnails
-                    .get(ui.ctx(), &sample.key.clone(), || move || Ok(resample::fit(&sample.pixels, 96)))
-            });
-            widgets::cover(
-                ui,
-                Rect::from_min_size(row.rect.min + vec2(4.0, 4.0), vec2(36.0, 36.0)),
-                picture.as_ref(),
-            );
-            let kind = [
-                (keyframe.grown.is_some(), ", grown"),
-                (matches!(keyframe.shows, Shows::BorderWith(_)), ", border"),
-            ];
-            let kind: String = kind.into_iter().filter_map(|(is, word)| is.then_some(word)).collect();
-            let status = match sample {
-                Some(sample) => RichText::new(format!(
-                    "{} across{kind}",
-                    Metres(sample.scale.0 * sample.pixels.width() as f64)
-                ))
-                .weak(),
-                None if view.is_some_and(|view| view.problem(class.id, index).is_some()) => {
-                    RichText::new("Cannot be used").color(ui.visuals().warn_fg_color)
-                }
-                None => RichText::new("Preparing…").weak(),
-            };
-            widgets::two_lines(
-                ui,
-                Rect::from_min_max(row.rect.min + vec2(48.0, 0.0), row.rect.max - vec2(32.0, 0.0)),
-                &keyframe.name,
-                status,
-            );
-            if widgets::icon_tip_button(
-                &mut widgets::row_end(ui, row.rect, index),
-                icons::TRASH,
-                &format!("Remove {}", keyframe.name),
-            )
-            .clicked()
-            {
-                session.edit(shell, Edit::RemoveKeyframe(class.id, index));
-            }
+/// Returns the position of the keyframe that was clicked.
+pub fn list(
+    ui: &mut Ui,
+    requests: &mut Requests,
+    view: Option<&View>,
+    class: &Class,
+    selected: usize,
+    thumbnails: &mut Thumbnails,
+) -> Option<usize> {
+    let mut clicked = None;
+    widgets::section(ui, "Keyframes");
+    for (index, keyframe) in class.keyframes.iter().enumerate() {
+        let row = widgets::tile(
+            ui,
+            vec2(ui.available_width(), 44.0),
+            &format!("Keyframe {}", keyframe.name),
+            index == selected,
+        );
+        if row.clicked() {
+            clicked = Some(index);
         }
-        ui.horizontal(|ui| {
-            if widgets::button(ui, icons::ADD, "Add photos…").clicked() {
-                ask_for_photos(shell);
-            }
-            Command::Library.button(ui, shell);
+        if !ui.is_rect_visible(row.rect) {
+            continue;
+        }
+        let sample = view.and_then(|view| view.sample(ui.ctx(), class.id, index)).cloned();
+        let picture = sample.clone().and_then(|sample| {
+            thumbnails.get(ui.ctx(), &sample.key.clone(), || move || Ok(resample::fit(&sample.pixels, 96)))
         });
-        session.edit_class(shell, class.id, |class, shell| look(ui, shell, class));
-        ui.add_space(4.0);
-        let keep = |ui: &mut Ui| {
-            ui.button("Keep in the library")
-                .on_hover_text("Make these keyframes and their settings a material for other projects")
+        widgets::cover(
+            ui,
+            Rect::from_min_size(row.rect.min + vec2(4.0, 4.0), vec2(36.0, 36.0)),
+            picture.as_ref(),
+        );
+        let kind = [
+            (keyframe.grown.is_some(), ", grown"),
+            (matches!(keyframe.shows, Shows::BorderWith(_)), ", border"),
+        ];
+        let kind: String = kind.into_iter().filter_map(|(is, word)| is.then_some(word)).collect();
+        let status = match sample {
+            Some(sample) => RichText::new(format!(
+                "{} across{kind}",
+                Metres(sample.scale.0 * sample.pixels.width() as f64)
+            ))
+            .weak(),
+            None if view.is_some_and(|view| view.problem(class.id, index).is_some()) => {
+                RichText::new("Cannot be used").color(ui.visuals().warn_fg_color)
+            }
+            None => RichText::new("Preparing…").weak(),
         };
-        if widgets::unless(ui, class.keyframes.is_empty().then_some("Add a photo first"), keep).clicked() {
-            let project = session.project.clone();
-            library::change(shell, "Keeping the material", move |library, job| {
-                Ok(vec![format!("“{}” is now in the library.", library.add_class(&project, class.id, job)?)])
-            });
+        widgets::two_lines(
+            ui,
+            Rect::from_min_max(row.rect.min + vec2(48.0, 0.0), row.rect.max - vec2(32.0, 0.0)),
+            &keyframe.name,
+            status,
+        );
+        if widgets::icon_tip_button(
+            &mut widgets::row_end(ui, row.rect, index),
+            icons::TRASH,
+            &format!("Remove {}", keyframe.name),
+        )
+        .clicked()
+        {
+            requests.edit(Edit::RemoveKeyframe(class.id, index));
         }
+    }
+    clicked
+}
+
+pub fn settings(ui: &mut Ui, requests: &mut Requests, project: &Project, class: &Class) {
+    requests.edit_class(class, |class, requests| look(ui, requests, class));
+    ui.add_space(4.0);
+    let keep = ui.button("Keep in the library");
+    if keep.on_hover_text("Make these keyframes and their settings a material for other projects").clicked() {
+        let (project, id) = (project.clone(), class.id);
+        requests.change_library("Keeping the material", move |library, job| {
+            Ok(vec![format!("“{}” is now in the library.", library.add_class(&project, id, job)?)])
+        });
     }
 }

@@ -8,8 +8,8 @@ use super::framing::{self, Grip};
 use crate::Result;
 use crate::app::gesture::{self, BrushSize, Drag};
 use crate::app::map::{self, Camera, Spot};
-use crate::app::session::Session;
-use crate::app::shell::Shell;
+use crate::app::requests::Requests;
+use crate::app::shown::Shown;
 use crate::app::worker::Latest;
 use crate::app::{icons, theme, widgets};
 use crate::formats::Facts;
@@ -38,7 +38,7 @@ pub struct Bench<'a> {
     /// The keyframe as prepared with its present settings, once it is.
     pub sample: Option<&'a Arc<Sample>>,
     pub class: &'a Class,
-    pub session: &'a Session,
+    pub shown: &'a Shown<'a>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -132,7 +132,7 @@ impl Workshop {
         self.photo = Latest::default();
     }
 
-    fn toolbar(&mut self, ui: &mut Ui, bench: &Bench, keyframe: &mut Keyframe) {
+    pub fn toolbar(&mut self, ui: &mut Ui, bench: &Bench, keyframe: &mut Keyframe) {
         let is_rectified = matches!(keyframe.framing, Framing::Rectified(_));
         for (tool, icon, name, _) in TOOLS {
             let obstacle = match tool {
@@ -161,8 +161,7 @@ impl Workshop {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, shell: &mut Shell, bench: &Bench, keyframe: &mut Keyframe) {
-        widgets::toolbar(ui, |ui| self.toolbar(ui, bench, keyframe));
+    pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests, bench: &Bench, keyframe: &mut Keyframe) {
         // Marks lie on the prepared keyframe; all else is done on the original.
         let is_marking = matches!(self.tool, Tool::Inside | Tool::Outside);
         if let Some(sample) = bench.sample.filter(|_| is_marking).cloned() {
@@ -214,10 +213,11 @@ impl Workshop {
             .filter(|(tool, .., hint)| *tool == self.tool && !hint.is_empty())
             .for_each(|(.., hint)| map::hint(ui, &canvas, hint));
         if let Some((ends, answer)) =
-            self.measured.and_then(|ends| Some((ends, gesture::ask_length(ui, shell, ends, scale)?)))
+            self.measured.and_then(|ends| Some((ends, gesture::ask_length(ui, requests, ends, scale)?)))
         {
             let measured = answer.and_then(|length| {
-                shell.check(Scale::measure(Measure::Ruler(gesture::length(ends), length), &bench.photo.facts))
+                requests
+                    .check(Scale::measure(Measure::Ruler(gesture::length(ends), length), &bench.photo.facts))
             });
             (keyframe.scale, self.measured) = (measured.unwrap_or(keyframe.scale), None);
         }

@@ -3,19 +3,19 @@
 use eframe::egui::Ui;
 
 use super::tools::set_scale;
-use crate::app::session::Session;
-use crate::app::shell::Shell;
+use crate::app::requests::Requests;
+use crate::app::shown::Shown;
 use crate::app::widgets;
 use crate::formats::usual_bands;
 use crate::keyframe::Measure;
 use crate::project::{Edit, Ground, Imagery};
 
-fn scale(ui: &mut Ui, shell: &mut Shell, session: &mut Session, imagery: &Imagery) {
+fn scale(ui: &mut Ui, requests: &mut Requests, shown: &Shown, imagery: &Imagery) {
     let known = imagery.scale.map(|scale| scale.meters_per_pixel);
     if let Some(scale) =
-        widgets::length_field(ui, "Per pixel", known, "0.4 m").and_then(|typed| shell.check(typed))
+        widgets::length_field(ui, "Per pixel", known, "0.4 m").and_then(|typed| requests.check(typed))
     {
-        set_scale(shell, session, Measure::PerPixel(scale));
+        set_scale(requests, shown, Measure::PerPixel(scale));
     }
     let [width, height] = imagery.size;
     match imagery.scale {
@@ -57,12 +57,12 @@ fn bands(ui: &mut Ui, imagery: &Imagery, names: &[String]) -> Option<Edit> {
     (bands != before).then(|| Edit::SetBands(Some(bands).filter(|&bands| bands != usual)))
 }
 
-pub fn section(ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
-    let imagery = session.document().imagery.clone();
+pub fn section(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
+    let imagery = shown.document().imagery.clone();
     widgets::section(ui, "Imagery");
-    scale(ui, shell, session, &imagery);
+    scale(ui, requests, shown, &imagery);
     let mut edits = Vec::new();
-    if let Some(ground) = session.derived.view.as_ref().map(|view| &view.ground) {
+    if let Some(ground) = shown.view.map(|view| &view.ground) {
         ground.doubt.iter().for_each(|doubt| widgets::warning(ui, doubt));
         edits.extend(collar(ui, &imagery, ground));
         if ground.bands.len() > 3 || imagery.bands.is_some() {
@@ -75,6 +75,6 @@ pub fn section(ui: &mut Ui, shell: &mut Shell, session: &mut Session) {
         edits.extend((credit != imagery.credit).then_some(Edit::SetCredit(credit)));
     });
     for edit in edits {
-        session.edit(shell, edit);
+        requests.edit(edit);
     }
 }

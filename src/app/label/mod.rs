@@ -10,17 +10,18 @@ use std::collections::BTreeSet;
 
 use eframe::egui::{self, Color32, Stroke, Ui};
 
-use super::commands::Command;
+use super::commands::{Command, Tool};
 use super::map::{self, Kind, Map, Spot, TileSource};
 use super::refresh::View;
-use super::session::Session;
-use super::shell::Shell;
+use super::requests::Requests;
+use super::shown::Shown;
+use super::worker::Inbox;
 use super::{gesture, theme, widgets};
 use crate::project::{Edit, Mark};
-pub use import::{ImportDialog, import_dropped, may_be_vectors};
+use import::Import;
+pub use import::may_be_vectors;
 use overlay::Overlay;
 pub use sidebar::sidebar;
-pub use tools::Tool;
 use tools::Tools;
 
 /// Painting goes down to 64 screen pixels for one of the imagery's.
@@ -32,48 +33,39 @@ pub struct Label {
     overlay: Overlay,
     /// Where the next stroke was advised, how wide that region is, and how many marks there were.
     advised: Option<(Spot, f64, usize)>,
+    advice: Inbox<(Spot, f64, usize)>,
+    pub import: Import,
 }
 
 impl Label {
-    pub fn obey(&mut self, command: Command, session: &mut Session, shell: &mut Shell) {
+    pub fn obey(&mut self, command: Command, shown: &Shown, requests: &mut Requests) {
         match command {
             Command::Use(tool) => self.tools.choose(tool),
             Command::Smaller | Command::Larger => self.tools.size.step(command == Command::Larger),
             Command::Overlay => self.overlay.hidden ^= true,
             Command::Outline => self.overlay.toggle(overlay::Mode::Outline),
             Command::Doubt => self.overlay.toggle(overlay::Mode::Doubt),
-            Command::Relearn => session.edit(shell, Edit::Relearn),
+            Command::Relearn => requests.edit(Edit::Relearn),
             Command::NextStroke => {
-                let Some(labels) = session.derived.view.as_ref().map(|view| view.labels.clone()) else {
-                    return;
-                };
-                shell.run(
-                    "Looking for doubt",
-                    move |_| Ok((labels.segmentation.most_doubtful(), labels.marks)),
-                    |app, (found, marks)| {
-                        let (Some((spot, width)), Some(workspace)) = (found, &mut app.workspace) else {
-                            return app
-                                .shell
-                                .note("No area is in doubt. Scribble wherever a label looks wrong to you.");
-                        };
-                        let camera = &mut workspace.map.camera;
-                        camera.jump(
-                            spot,
-                            camera.zoom_for([(5.0 * width).max(200.0); 2]).max(camera.whole_zoom()),
-                        );
-                        workspace.label.advised = Some((spot, width, marks));
-                    },
-                );
+                let Some(labels) = shown.view.map(|view| view.labels.clone()) else { return };
+                let (inbox, marks) = (self.advice.clone(), labels.marks);
+                let look = move |_: &_| Ok(labels.segmentation.most_doubtful());
+                requests.run("Looking for doubt", look, move |requests, found| match found {
+                    Some((spot, width)) => inbox.put((spot, width, marks)),
+                    None => {
+                        requests.note("No area is in doubt. Scribble wherever a label looks wrong to you.");
+                    }
+                });
             }
             _ => {}
         }
     }
 
-    fn toolbar(&mut self, ui: &mut Ui, shell: &mut Shell) {
+    fn toolbar(&mut self, ui: &mut Ui, requests: &mut Requests) {
         for tool in
             [Tool::Brush, Tool::Eraser, Tool::Polygon, Tool::Fill, Tool::Picker, Tool::Ruler, Tool::Pan]
         {
-            Command::Use(tool).icon(ui, shell, self.tools.current == tool);
+            Command::Use(tool).icon(ui, requests, self.tools.current == tool);
         }
         ui.separator();
         self.tools.size.slider(ui);
@@ -82,31 +74,35 @@ impl Label {
         ui.add(egui::Slider::new(&mut self.overlay.opacity, 0.1..=1.0).show_value(false))
             .labelled_by(caption.id)
             .on_hover_text("Overlay opacity");
-        Command::Outline.icon(ui, shell, self.overlay.mode == overlay::Mode::Outline);
-        Command::Doubt.icon(ui, shell, self.overlay.mode == overlay::Mode::Doubt);
-        Command::Overlay.icon(ui, shell, self.overlay.hidden);
+        Command::Outline.icon(ui, requests, self.overlay.mode == overlay::Mode::Outline);
+        Command::Doubt.icon(ui, requests, self.overlay.mode == overlay::Mode::Doubt);
+        Command::Overlay.icon(ui, requests, self.overlay.hidden);
         ui.separator();
-        Command::Fit.icon(ui, shell, false);
+        Command::Fit.icon(ui, requests, false);
     }
 
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        shell: &mut Shell,
-        session: &mut Session,
+        requests: &mut Requests,
+        shown: &Shown,
         view: &View,
         map: &mut Map,
         hidden: &BTreeSet<u8>,
     ) {
-        widgets::toolbar(ui, |ui| self.toolbar(ui, shell));
+        widgets::toolbar(ui, |ui| self.toolbar(ui, requests));
         let camera = &mut map.camera;
         camera.deepest = DEEPEST_ZOOM;
         // A dive ends inside one pixel of the imagery, where there is nothing to see or paint.
         if camera.zoom > DEEPEST_ZOOM.max(camera.whole_zoom()) {
             camera.jump(camera.centre, camera.whole_zoom().max(2.0));
         }
+        if let Some(advice @ (spot, width, _)) = self.advice.take() {
+            camera.jump(spot, camera.zoom_for([(5.0 * width).max(200.0); 2]).max(camera.whole_zoom()));
+            self.advised = Some(advice);
+        }
         let (canvas, painter, moving) = camera.canvas(ui, "Map", self.tools.current == Tool::Pan);
-        let document = session.project.revision().clone();
+        let document = shown.project.revision().clone();
         map.tiles.draw(&painter, camera, &TileSource::imagery(&view.engine, Kind::Imagery));
         if !self.overlay.hidden {
             map.tiles.draw(&painter, camera, &self.overlay.layer(view, &document, hidden));
@@ -132,7 +128,7 @@ impl Label {
             );
             painter.circle_stroke(camera.to_screen(spot), radius, Stroke::new(2.0, Color32::WHITE));
         }
-        self.tools.work(ui, shell, session, view, (&canvas, camera), moving);
+        self.tools.work(ui, requests, shown, view, (&canvas, camera), moving);
         let painted = view.labels.areas[1..].iter().filter(|&&area| area > 0).count();
         let hint = self.tools.hint().or(match painted {
             _ if self.advised.is_some() => {

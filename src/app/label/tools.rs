@@ -2,11 +2,12 @@
 
 use eframe::egui::{self, Color32, Response, Ui};
 
+use crate::app::commands::{Command, Step, Tool};
 use crate::app::gesture::{self, BrushSize, Drag};
 use crate::app::map::{Camera, Spot};
 use crate::app::refresh::View;
-use crate::app::session::{Session, Step};
-use crate::app::shell::Shell;
+use crate::app::requests::Requests;
+use crate::app::shown::Shown;
 use crate::app::{classes, theme};
 use crate::geo::Metres;
 use crate::keyframe::Measure;
@@ -15,20 +16,6 @@ use crate::segment::Shape;
 
 /// A click within this many points of a polygon's first or last corner closes it.
 const SNAP: f32 = 8.0;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Tool {
-    #[default]
-    Brush,
-    Eraser,
-    Polygon,
-    Fill,
-    Picker,
-    Ruler,
-    Pan,
-    /// Sets the direction of the current class's rows.
-    Direction,
-}
 
 #[derive(Default)]
 pub struct Tools {
@@ -60,8 +47,8 @@ impl Tools {
     pub fn work(
         &mut self,
         ui: &Ui,
-        shell: &mut Shell,
-        session: &mut Session,
+        requests: &mut Requests,
+        shown: &Shown,
         view: &View,
         (canvas, camera): (&Response, &Camera),
         moving: bool,
@@ -72,22 +59,22 @@ impl Tools {
             camera,
             !moving && self.current != Tool::Pan && self.measured.is_none(),
         ) {
-            self.finish(shell, session, view, camera, &path);
+            self.finish(requests, shown, view, camera, &path);
         }
         let pressed = |key| ui.input(|input| input.key_pressed(key)) && !ui.ctx().egui_wants_keyboard_input();
         if pressed(egui::Key::Enter) {
-            self.close_polygon(shell, session);
+            self.close_polygon(requests, shown);
         } else if pressed(egui::Key::Backspace) {
             self.corners.pop();
         } else if pressed(egui::Key::Escape) {
             self.corners.clear();
         }
-        self.draw(ui, session, canvas, camera, moving);
+        self.draw(ui, shown, canvas, camera, moving);
         if let Some(ends) = self.measured {
-            let answer = gesture::ask_length(ui, shell, ends, session.document().scale());
+            let answer = gesture::ask_length(ui, requests, ends, shown.document().scale());
             self.measured = self.measured.filter(|_| answer.is_none());
             if let Some(Some(length)) = answer {
-                set_scale(shell, session, Measure::Ruler(gesture::length(ends), length));
+                set_scale(requests, shown, Measure::Ruler(gesture::length(ends), length));
                 self.current = Tool::Brush;
             }
         }
@@ -95,8 +82,8 @@ impl Tools {
 
     fn finish(
         &mut self,
-        shell: &mut Shell,
-        session: &mut Session,
+        requests: &mut Requests,
+        shown: &Shown,
         view: &View,
         camera: &Camera,
         path: &[Spot],
@@ -104,9 +91,9 @@ impl Tools {
         let (spot, radius) = (path[path.len() - 1], self.size.radius(camera));
         let pixel = camera.contains(spot).then(|| spot.map(|v| v as usize));
         match (self.current, pixel) {
-            (Tool::Brush, _) => paint(shell, session, gesture::stroke(path, radius)),
-            (Tool::Eraser, _) if !session.document().marks.is_empty() => {
-                session.edit(shell, Edit::Mark(Mark::Paint(0, gesture::stroke(path, radius))));
+            (Tool::Brush, _) => paint(requests, shown, gesture::stroke(path, radius)),
+            (Tool::Eraser, _) if !shown.document().marks.is_empty() => {
+                requests.edit(Edit::Mark(Mark::Paint(0, gesture::stroke(path, radius))));
             }
             (Tool::Polygon, _) => {
                 let is_near = |corner: Option<&Spot>| {
@@ -115,44 +102,43 @@ impl Tools {
                     })
                 };
                 if is_near(self.corners.first()) || is_near(self.corners.last()) {
-                    self.close_polygon(shell, session);
+                    self.close_polygon(requests, shown);
                 } else {
                     self.corners.push(spot);
                 }
             }
             (Tool::Fill, Some(pixel)) => {
-                let class = class_to_paint(shell, session);
-                shell.run_edit("Filling", &session.project, move |project, job| {
-                    project.fill(pixel, class, job)
-                });
+                let class = shown.current().map_or_else(|| classes::add(requests, shown), |class| class.id);
+                requests
+                    .run_edit("Filling", shown.project, move |project, job| project.fill(pixel, class, job));
             }
             (Tool::Picker, Some([x, y])) => {
-                session.class = Some(view.labels.segmentation.labels.get(x, y))
-                    .filter(|&id| id != 0)
-                    .unwrap_or(session.class);
+                let id = view.labels.segmentation.labels.get(x, y);
+                requests.choose(if id == 0 { shown.class } else { id });
             }
             (Tool::Ruler, _) => self.measured = gesture::ends(path, camera),
             (Tool::Direction, _) => {
-                let Some([a, b]) = gesture::ends(path, camera) else { return };
+                let Some(([a, b], class)) = gesture::ends(path, camera).zip(shown.current()) else { return };
                 let degrees = (b[1] - a[1]).atan2(b[0] - a[0]).to_degrees();
-                session.edit_class(shell, session.class, |class, _| {
+                requests.edit_class(class, |class, _| {
                     class.direction = Some((degrees * 10.0).round() as f32 / 10.0);
                 });
-                (self.current, session.step) = (Tool::Brush, Step::Keyframes);
+                self.current = Tool::Brush;
+                requests.command(Command::Go(Step::Keyframes));
             }
             _ => {}
         }
     }
 
-    fn close_polygon(&mut self, shell: &mut Shell, session: &mut Session) {
+    fn close_polygon(&mut self, requests: &mut Requests, shown: &Shown) {
         if self.corners.len() >= 3 {
-            paint(shell, session, Shape::Area(vec![self.corners.drain(..).map(gesture::rounded).collect()]));
+            paint(requests, shown, Shape::Area(vec![self.corners.drain(..).map(gesture::rounded).collect()]));
         }
     }
 
-    fn draw(&self, ui: &Ui, session: &Session, canvas: &Response, camera: &Camera, moving: bool) {
+    fn draw(&self, ui: &Ui, shown: &Shown, canvas: &Response, camera: &Camera, moving: bool) {
         let (painter, radius) = (ui.painter_at(canvas.rect), self.size.radius(camera));
-        let colour = session.current().map_or(Color32::WHITE, |class| theme::rgb(class.colour));
+        let colour = shown.current().map_or(Color32::WHITE, |class| theme::rgb(class.colour));
         match self.current {
             Tool::Brush | Tool::Eraser => {
                 gesture::draw_shape(
@@ -184,7 +170,7 @@ impl Tools {
                         &painter,
                         camera,
                         ends,
-                        &session.document().scale().map_or_else(
+                        &shown.document().scale().map_or_else(
                             || format!("{pixels:.0} px"),
                             |scale| Metres(pixels * scale.0).to_string(),
                         ),
@@ -203,26 +189,19 @@ impl Tools {
     }
 }
 
-/// The current class; the first stroke of a project makes one.
-fn class_to_paint(shell: &mut Shell, session: &mut Session) -> u8 {
-    if session.current().is_none() {
-        classes::add(shell, session);
-    }
-    session.class
-}
-
-fn paint(shell: &mut Shell, session: &mut Session, shape: Shape) {
+/// The first stroke of a project makes its class.
+fn paint(requests: &mut Requests, shown: &Shown, shape: Shape) {
     let mark = |class| Edit::Mark(Mark::Paint(class, shape));
-    let edit = match session.current() {
+    let edit = match shown.current() {
         Some(class) => mark(class.id),
         None => Edit::Batch(vec![Edit::AddClass("Class 1".into()), mark(1)]),
     };
-    session.edit(shell, edit);
+    requests.edit(edit);
 }
 
-pub fn set_scale(shell: &mut Shell, session: &mut Session, measure: Measure) {
-    let facts = crate::formats::Facts { size: session.document().imagery.size, ..Default::default() };
-    if let Some(scale) = shell.check(crate::keyframe::Scale::measure(measure, &facts)) {
-        session.edit(shell, Edit::SetScale(scale));
+pub fn set_scale(requests: &mut Requests, shown: &Shown, measure: Measure) {
+    let facts = crate::formats::Facts { size: shown.document().imagery.size, ..Default::default() };
+    if let Some(scale) = requests.check(crate::keyframe::Scale::measure(measure, &facts)) {
+        requests.edit(Edit::SetScale(scale));
     }
 }

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Rect, RichText, Ui, vec2};
 
-use super::{LibraryView, add, change, give};
+use super::photos;
 use crate::Result;
 use crate::app::browser::Wanted;
-use crate::app::session::Session;
-use crate::app::shell::Shell;
+use crate::app::requests::Requests;
+use crate::app::shown::Shown;
+use crate::app::thumbnails::Thumbnails;
+use crate::app::worker::Latest;
 use crate::app::{icons, widgets};
 use crate::formats::read_facts;
 use crate::geo::Metres;
@@ -17,35 +19,35 @@ use crate::project::{Library, Material};
 
 const PHOTO_ROW: f32 = 60.0;
 
-fn actions(ui: &mut Ui, shell: &mut Shell, name: &str) {
+fn actions(ui: &mut Ui, requests: &mut Requests, name: &str) {
     let name = name.to_owned();
     if widgets::button(ui, icons::EXPORT, "Save as a pack…")
         .on_hover_text("One file to pass on, without GPS or other personal metadata")
         .clicked()
     {
         let name = name.clone();
-        shell.pick(
+        requests.pick(
             Wanted::New("Save the pack", format!("{}.zip", name.replace(['/', '\\'], " "))),
-            |app, path| {
-                change(&mut app.shell, "Packing", move |library, job| {
+            |requests, path| {
+                requests.change_library("Packing", move |library, job| {
                     library.pack(&[name], &path, job).map(|()| vec![format!("Saved {}", path.display())])
                 });
             },
         );
     }
     if widgets::button(ui, icons::TRASH, "Delete").clicked() {
-        change(shell, "Deleting", move |library, _| library.remove(&name).map(|()| Vec::new()));
+        requests.change_library("Deleting", move |library, _| library.remove(&name).map(|()| Vec::new()));
     }
 }
 
 /// Changes a material as it is shown, so that only what was typed is laid over others' changes.
 fn revise(
-    shell: &mut Shell,
+    requests: &mut Requests,
     shown: &Arc<Library>,
     work: impl FnOnce(&mut Library) -> Result<()> + Send + 'static,
 ) {
     let shown = shown.clone();
-    change(shell, "Saving the library", move |library, _| {
+    requests.change_library("Saving the library", move |library, _| {
         library.clone_from(&shown);
         work(library).map(|()| Vec::new())
     });
@@ -53,45 +55,48 @@ fn revise(
 
 /// Sets the width on the ground of some of a material's photos.
 fn set_width(
-    shell: &mut Shell,
+    requests: &mut Requests,
     library: &Arc<Library>,
     name: &str,
     photos: std::ops::Range<usize>,
     typed: &str,
 ) {
-    let (name, Some(width)) = (name.to_owned(), shell.check(typed.parse())) else { return };
-    revise(shell, library, move |library| library.rescale(&name, photos, Measure::Width(width)));
+    let (name, Some(width)) = (name.to_owned(), requests.check(typed.parse())) else { return };
+    revise(requests, library, move |library| library.rescale(&name, photos, Measure::Width(width)));
 }
 
-impl LibraryView {
-    pub(super) fn details(
-        &mut self,
-        ui: &mut Ui,
-        shell: &mut Shell,
-        library: &Arc<Library>,
-        saved: &Material,
-        session: Option<&Session>,
-    ) {
-        let class = session.and_then(Session::current);
-        let name =
-            class.map_or_else(|| "Use for a class".to_owned(), |class| format!("Use for {}", class.name));
-        let give_button = |ui: &mut Ui| {
-            widgets::primary(ui, "", &name)
-                .on_hover_text("Its photos take the place of the class's keyframes")
-        };
-        if widgets::unless(
-            ui,
-            class.is_none().then_some("Open a project and choose a class first"),
-            give_button,
-        )
-        .clicked()
-        {
-            if let Some(session) = session {
-                give(shell, session, library, saved);
-            }
-            self.is_open = false;
-        }
-        ui.horizontal(|ui| actions(ui, shell, &saved.name));
+/// Returns whether the material was given to the current class.
+pub fn use_button(
+    ui: &mut Ui,
+    requests: &mut Requests,
+    library: &Arc<Library>,
+    material: &Material,
+    shown: Option<&Shown>,
+) -> bool {
+    let class = shown.and_then(Shown::current);
+    let name = format!("Use for {}", class.map_or("a class", |class| &class.name));
+    let button = |ui: &mut Ui| {
+        widgets::primary(ui, "", &name).on_hover_text("Its photos take the place of the class's keyframes")
+    };
+    let clicked =
+        widgets::unless(ui, class.is_none().then_some("Open a project and choose a class first"), button)
+            .clicked();
+    if let Some(shown) = shown.filter(|_| clicked) {
+        requests.give(library, &material.name, shown.project, shown.class);
+    }
+    clicked
+}
+
+#[derive(Default)]
+pub struct Details {
+    thumbnails: Thumbnails,
+    /// The width in pixels of each of these photos.
+    widths: Latest<Vec<String>, Vec<Option<usize>>>,
+}
+
+impl Details {
+    pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests, library: &Arc<Library>, saved: &Material) {
+        ui.horizontal(|ui| actions(ui, requests, &saved.name));
         let mut material = saved.clone();
         egui::ScrollArea::vertical().id_salt("details").auto_shrink(false).show(ui, |ui| {
             widgets::section(ui, "About");
@@ -122,24 +127,27 @@ impl LibraryView {
                     widgets::text_field(ui, "Width of all photos", "", "this wide, such as 1.5 m")
                 });
                 if let Some(typed) = typed {
-                    set_width(shell, library, &saved.name, 0..saved.keyframes.len(), &typed);
+                    set_width(requests, library, &saved.name, 0..saved.keyframes.len(), &typed);
                 }
             }
             for index in 0..saved.keyframes.len() {
-                if self.photo_row(ui, shell, library, saved, index) {
+                if self.photo_row(ui, requests, library, saved, index) {
                     material.keyframes.remove(index);
                 }
             }
             if widgets::button(ui, icons::ADD, "Add photos…").clicked() {
                 let name = saved.name.clone();
-                shell.pick_many(Wanted::Files("Choose more photos"), |app, photos| {
-                    add(&mut app.shell, Some(name), photos);
-                });
+                requests.pick_many(
+                    Wanted::Files("Choose more photos", Wanted::PHOTOS),
+                    |requests, photos| {
+                        photos::add(requests, name, photos);
+                    },
+                );
             }
         });
         if material != *saved {
             let name = saved.name.clone();
-            revise(shell, library, move |library| library.update(&name, material));
+            revise(requests, library, move |library| library.update(&name, material));
         }
     }
 
@@ -147,7 +155,7 @@ impl LibraryView {
     fn photo_row(
         &mut self,
         ui: &mut Ui,
-        shell: &mut Shell,
+        requests: &mut Requests,
         library: &Arc<Library>,
         material: &Material,
         index: usize,
@@ -162,7 +170,7 @@ impl LibraryView {
         widgets::cover(
             ui,
             Rect::from_min_size(rect.min, egui::Vec2::splat(PHOTO_ROW)),
-            self.picture(ui, library, &keyframe.file).as_ref(),
+            photos::thumbnail(ui, &mut self.thumbnails, library, &keyframe.file).as_ref(),
         );
         let text = Rect::from_min_max(rect.min + vec2(PHOTO_ROW + 8.0, 0.0), rect.max - vec2(32.0, 26.0));
         let credit =
@@ -196,7 +204,7 @@ impl LibraryView {
             })
             .inner;
         if let Some(typed) = typed {
-            set_width(shell, library, &material.name, index..index + 1, &typed);
+            set_width(requests, library, &material.name, index..index + 1, &typed);
         }
         let remove =
             |ui: &mut Ui| widgets::icon_tip_button(ui, icons::TRASH, &format!("Take out {}", keyframe.name));

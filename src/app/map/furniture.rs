@@ -2,9 +2,10 @@
 
 use eframe::egui::{Align2, Color32, FontId, Painter, Rect, Response, Stroke, Ui, vec2};
 
-use super::Camera;
+use super::camera::Camera;
 use crate::app::{theme, widgets};
-use crate::geo::Metres;
+use crate::geo::{MAX_LEVEL, Metres, level_at};
+use crate::synth::Engine;
 
 const INSET: f32 = 12.0;
 /// The longest that the scale bar gets, in points.
@@ -56,6 +57,22 @@ pub fn status(ui: &Ui, canvas: &Response, level: i32, state: &str, scale: Option
         &text,
     );
     announce(ui, canvas, rect, "status", &text);
+}
+
+/// The level that gives most of what is on screen.
+pub fn shown_level(zoom: f64) -> i32 {
+    let (level, opacity) = level_at(zoom);
+    (if opacity < 0.5 { level - 1 } else { level }).min(MAX_LEVEL as i32)
+}
+
+/// [`status`] of the synthesis in the middle of the view.
+pub fn depth_status(ui: &Ui, canvas: &Response, camera: &Camera, engine: &Engine, scale: Option<Metres>) {
+    if level_at(camera.zoom).0 <= 0 {
+        return status(ui, canvas, 0, "Real imagery", scale);
+    }
+    let level = shown_level(camera.zoom).max(1);
+    let state = if engine.is_only_enlarged(camera.centre, level as u32) { "Enlarged" } else { "Synthesized" };
+    status(ui, canvas, level, state, scale);
 }
 
 /// What to do next, at the top of a canvas.

@@ -2,15 +2,12 @@
 
 mod camera;
 mod furniture;
+mod sources;
 mod tiles;
 
 pub use camera::{Camera, Spot};
-pub use furniture::{hint, scale_bar, status};
+pub use furniture::{depth_status, hint, scale_bar, shown_level, status};
 pub use tiles::{Kind, TileSource, Tiles};
-
-use super::widgets;
-use crate::Job;
-use crate::synth::{Engine, TileId};
 
 pub struct Map {
     pub camera: Camera,
@@ -20,15 +17,5 @@ pub struct Map {
 impl Map {
     pub fn new(size: [usize; 2]) -> Self {
         Self { camera: Camera::new(size), tiles: Tiles::default() }
-    }
-}
-
-impl TileSource {
-    /// The real imagery, however far it is enlarged.
-    pub fn imagery(engine: &Engine, kind: Kind) -> Self {
-        let (engine, version) = (engine.clone(), engine.imagery().fingerprint());
-        let make =
-            move |id: TileId| Ok(widgets::to_egui(&engine.read(id.level, id.window(), &Job::new())?));
-        Self::new(kind, version, 0, |_| None, make)
     }
 }

@@ -7,9 +7,10 @@ use eframe::egui::{DroppedFile, Event, Key, Modifiers, PointerButton, Pos2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{By, NodeT, Queryable};
 
-use crate::app::App;
+use crate::app::commands::Step;
 use crate::app::map::{Camera, Spot};
-use crate::app::session::Step;
+use crate::app::requests::Requests;
+use crate::app::state::App;
 use crate::app::workspace::Workspace;
 use crate::{Document, Edit, Job, Project};
 
@@ -57,8 +58,11 @@ impl Driver {
 
     /// Makes an edit as a view would.
     pub fn edit(&mut self, edit: Edit) {
-        let app = self.harness.state_mut();
-        app.workspace.as_mut().unwrap().session.edit(&mut app.shell, edit);
+        self.request(|requests| requests.edit(edit));
+    }
+
+    pub fn request(&mut self, fill: impl FnOnce(&mut Requests)) {
+        self.harness.state_mut().carry_out(Requests::of(fill));
     }
 
     pub fn project(&self) -> &Project {
@@ -110,14 +114,15 @@ impl Driver {
     }
 
     pub fn camera(&self) -> &Camera {
-        let workshop = self
-            .workspace()
-            .keyframes
-            .workshop
-            .camera
-            .as_ref()
-            .filter(|_| self.workspace().session.step == Step::Keyframes);
-        workshop.map_or(&self.workspace().map.camera, |(_, camera)| camera)
+        let Workspace { keyframes, session, map, .. } = self.workspace();
+        match (session.step, &keyframes.sources.dialog) {
+            (Step::Keyframes, Some(dialog)) => &dialog.camera,
+            (Step::Keyframes, None) if keyframes.shows_photo => {
+                &keyframes.workshop.camera.as_ref().unwrap().1
+            }
+            (Step::Keyframes, None) => &keyframes.preview.camera.as_ref().unwrap().1,
+            _ => &map.camera,
+        }
     }
 
     /// The class that the overlay shows at a pixel.

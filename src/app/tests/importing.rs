@@ -52,7 +52,7 @@ fn a_second_file_can_be_added_and_a_cancelled_one_changes_nothing() {
     window.drop_files(&[square(&window, "far.geojson", 5000)]);
     window.wait_for("It misses the imagery");
     window.click("Cancel");
-    assert!(window.workspace().import.is_none());
+    assert!(window.workspace().label.import.dialog.is_none());
     assert_eq!(window.document(), &before);
 }
 

@@ -140,9 +140,11 @@ fn escape_aborts_a_gesture_but_not_what_a_worker_finished_meanwhile() {
     window.hold(&STROKE);
     window.edit(Edit::SetHaze(Some(9.0)));
     let (project, (finished, news)) = (window.project().clone(), std::sync::mpsc::channel());
-    window.harness.state_mut().shell.run_edit("Working", &project, move |_, _| {
-        finished.send(()).unwrap();
-        Ok(Edit::SetSeed(7))
+    window.request(|requests| {
+        requests.run_edit("Working", &project, move |_, _| {
+            finished.send(()).unwrap();
+            Ok(Edit::SetSeed(7))
+        });
     });
     news.recv().unwrap();
     window.harness.run_steps(20);
@@ -158,13 +160,13 @@ fn a_workers_edit_keeps_what_was_changed_while_it_ran() {
     let (project, library) =
         (window.project().clone(), Library::open(&window.folder().join("data/library")).unwrap());
     let give = move |project: &Project, job: &_| library.give("Meadow", project, 1, job);
-    window.harness.state_mut().shell.run_edit("Copying", &project, give);
+    window.request(|requests| requests.run_edit("Copying", &project, give));
     let mut renamed = window.document().classes[0].clone();
     renamed.name = "lawn".into();
     window.edit(Edit::SetClass(renamed));
     window.settle();
     let class = &window.document().classes[0];
-    assert_eq!((class.name.as_str(), class.keyframes.len()), ("lawn", 2));
+    assert_eq!((class.name.as_str(), class.keyframes.len()), ("lawn", 3));
 }
 
 #[test]
@@ -179,7 +181,7 @@ fn tagging_a_material_keeps_a_photo_that_was_added_behind_the_window() {
         .unwrap();
     window.fill("Tags", "damp");
     let meadow = Library::open(&root).unwrap().material("Meadow").unwrap().clone();
-    assert_eq!((meadow.tags, meadow.keyframes.len()), (vec!["damp".to_owned()], 3));
+    assert_eq!((meadow.tags, meadow.keyframes.len()), (vec!["damp".to_owned()], 4));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The window, driven by pointer and keys without a display.
 
+mod choosing;
 mod driver;
 mod importing;
 mod keeping;
@@ -9,7 +10,7 @@ mod tools;
 use driver::Driver;
 use eframe::egui::{Key, Modifiers};
 
-use super::session::Step;
+use super::commands::Step;
 use crate::formats::world_file;
 use crate::synth::Look;
 use crate::testing::{demo_photo, fine_contrast, sample_file, saved, shore, utm};
@@ -34,7 +35,7 @@ fn the_whole_loop_from_an_image_to_a_saved_dive() {
 
     window.key(Key::Num1);
     window.click("Keyframes");
-    window.click("Add a photo…");
+    window.click("Add photos…");
     window.answer_with(&demo_photo("keyframes/gravel.jpg"));
     window.fill("Width", "8 m");
     window.click("Pyramid");
@@ -111,7 +112,7 @@ fn softness_and_haze_are_shown_and_can_be_overridden() {
 fn the_workshop_measures_crops_paints_out_and_rectifies() {
     let mut window = Driver::on_shore(1.0);
     window.click("Keyframes");
-    window.click("Add a photo…");
+    window.click("Add photos…");
     window.answer_with(&demo_photo("keyframes/gravel.jpg"));
     let keyframe = |window: &Driver| window.document().classes[0].keyframes[0].clone();
     window.click("Ruler");
@@ -139,7 +140,7 @@ fn a_material_is_one_click_away_and_deleting_one_can_be_undone() {
     let mut window = Driver::on_shore(1.0);
     window.click("Keyframes");
     window.click("Use Meadow");
-    assert_eq!(window.document().classes[0].keyframes.len(), 2);
+    assert_eq!(window.document().classes[0].keyframes.len(), 3);
     window.shortcut(Modifiers::COMMAND, Key::L);
     window.click("Material Asphalt");
     window.click("Delete");

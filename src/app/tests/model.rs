@@ -98,7 +98,7 @@ impl World {
                 }
                 ("Don't save" | "Load its version", _) => self.give_up(&own, &on_disk),
                 ("Overwrite it", _) => self.give_up(&on_disk, &own),
-                ("Discard", crate::app::Dialog::Recover { work, .. }) => {
+                ("Discard", crate::app::dialogs::Dialog::Recover { work, .. }) => {
                     let mut discarded = project.clone();
                     discarded.apply(work.edit()).unwrap();
                     self.give_up(&names(discarded.document()), &on_disk);
@@ -146,7 +146,7 @@ impl World {
         self.add_photo();
         let tag = self.fresh_name();
         self.windows[index].fill("Tags", &tag);
-        self.windows[index].harness.state_mut().library = crate::app::LibraryView::default();
+        self.windows[index].harness.state_mut().library.is_open = false;
         assert_eq!(self.library().material("Lawn").unwrap().tags, [tag]);
     }
 

@@ -119,7 +119,8 @@ impl<'a> Legend<'a> {
             return Ok(known.id);
         }
         let wanted = number.filter(|&id| id != 0 && self.document.class(id).is_err());
-        let mut class = Class::new(wanted.map_or_else(|| self.document.next_class_id(), Ok)?, &name);
+        let mut class =
+            self.document.new_class(wanted.map_or_else(|| self.document.next_class_id(), Ok)?, &name);
         class.colour = colour.unwrap_or(class.colour);
         self.document.classes.push(class.clone());
         Ok(class.id)

@@ -13,6 +13,9 @@ use crate::{Error, Result};
 /// The format of `library.ron` and of a pack's manifest.
 pub const VERSION: u32 = 1;
 
+/// Removed materials that can still be restored.
+const REMOVED_KEPT: usize = 20;
+
 /// A named set of keyframes.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -37,6 +40,11 @@ impl Material {
     pub fn matches(&self, query: &str) -> bool {
         let text = format!("{} {} {}", self.name, self.tags.join(" "), self.credit).to_lowercase();
         query.to_lowercase().split_whitespace().all(|word| text.contains(word))
+    }
+
+    /// Whether it has the photo of this file, in any format.
+    pub(super) fn holds(&self, file: &str) -> bool {
+        self.keyframes.iter().any(|keyframe| content_of(&keyframe.file) == content_of(file))
     }
 }
 
@@ -91,6 +99,11 @@ impl Catalogue {
                 "List the library to see its names",
             )
         })
+    }
+
+    pub fn remove(&mut self, position: usize) {
+        self.removed.insert(0, self.materials.remove(position));
+        self.removed.truncate(REMOVED_KEPT);
     }
 
     /// Adds a material under its name, or the first free one like it.

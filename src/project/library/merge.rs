@@ -2,11 +2,8 @@
 
 use super::catalogue::Material;
 use crate::keyframe::{Credit, Keyframe};
+use crate::project::merge::pick;
 use crate::{Error, Result};
-
-fn pick<T: PartialEq>(seen: &T, wanted: T, now: T) -> T {
-    if wanted == *seen { now } else { wanted }
-}
 
 /// Takes the first keyframe of a photo out of a list. One photo may be there twice, framed in two ways.
 fn take(keyframes: &mut Vec<Keyframe>, file: &str) -> Option<Keyframe> {

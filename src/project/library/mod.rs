@@ -1,23 +1,27 @@
 //! The library of materials, which lives in the user's data folder and serves all projects.
 
 mod catalogue;
+mod fetch;
 mod intake;
 mod merge;
 mod pack;
+mod starters;
 mod suggest;
 #[cfg(test)]
 mod tests;
+mod trial;
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 pub use catalogue::Material;
+pub use pack::is_pack;
 
 use super::document::{check_name, free_name, same_name};
 use super::locks::Lock;
-use super::{Edit, Project, built_in, files, photos};
+use super::texture_set::Gathered;
+use super::{Edit, Project, files, photos};
 use crate::error::At;
-use crate::formats::{atomic, is_image, read_photo, text};
+use crate::formats::{atomic, read_photo, text};
 use crate::keyframe::{Keyframe, Measure, Shows};
 use crate::raster::{Image, resample};
 use crate::{Error, Job, Result};
@@ -25,22 +29,6 @@ use catalogue::{Catalogue, content_of};
 use intake::{Intake, THUMBNAIL_SIDE, thumbnail_path};
 
 const FILE: &str = "library.ron";
-/// Removed materials that can still be restored.
-const REMOVED_KEPT: usize = 20;
-
-/// The built-in materials, with their photos waiting in `intake`.
-fn starter(intake: &Intake) -> Result<Catalogue> {
-    let job = Job::new();
-    let mut starter = Catalogue::parse(built_in::STARTER)?;
-    for material in &mut starter.materials {
-        for keyframe in material.keyframes.iter_mut().rev() {
-            let photo = intake.spill(built_in::starter_photo(&keyframe.file).unwrap_or_default(), "jpg")?;
-            (keyframe.file, material.colour) =
-                intake.store(&photo, &read_photo(&photo, &job)?.pixels, &job)?;
-        }
-    }
-    Ok(starter)
-}
 
 /// A library of materials. Every change is saved at once, on top of whatever other programs saved.
 #[derive(Clone, Debug)]
@@ -85,7 +73,7 @@ impl Library {
     ) -> Result<T> {
         let _lock = Lock::folder(&self.root)?;
         let path = self.root.join(FILE);
-        let mut catalogue = if path.exists() { self.read()? } else { starter(intake)? };
+        let mut catalogue = if path.exists() { self.read()? } else { starters::catalogue(intake)? };
         let before = catalogue.files();
         let result = change(&mut catalogue)?;
         catalogue.validate()?;
@@ -144,29 +132,23 @@ impl Library {
         read_photo(&thumbnail_path(&self.root, file), &job).map(|small| small.pixels).or_else(from_photo)
     }
 
-    /// Adds photos, and the photos in folders, to a material, which is made if it is new.
+    /// Adds photos, and the photos in folders and zips, to a material, which is made if it is new. Of a
+    /// downloaded texture, only the colour map is taken.
     /// Returns a sentence on each file that was passed over as a duplicate or as unreadable.
     pub fn add(&mut self, name: &str, paths: &[PathBuf], measure: Measure, job: &Job) -> Result<Vec<String>> {
         check_name("material", name, std::iter::empty())?;
-        let mut candidates = Vec::new();
-        for path in paths {
-            if path.is_dir() {
-                let inside = std::fs::read_dir(path).at(path)?.flatten().map(|entry| entry.path());
-                candidates.extend(inside.filter(|file| is_image(file)).collect::<BTreeSet<_>>());
-            } else {
-                candidates.push(path.clone());
-            }
-        }
+        let gathered = Gathered::of(paths, job)?;
         let intake = Intake::new(&self.root)?;
-        let (mut stored, mut notes) = (Vec::new(), Vec::new());
-        for (index, path) in candidates.iter().enumerate() {
-            job.step(index, candidates.len())?;
-            match photos::inspect(path, measure, &Job::new()) {
+        let mut stored = Vec::new();
+        let mut notes = Vec::new();
+        for (index, found) in gathered.photos.iter().enumerate() {
+            job.step(index, gathered.photos.len())?;
+            match photos::inspect(&found.path, measure, &Job::new()).map_err(|error| found.blame(error)) {
                 Ok((photo, scale)) => {
-                    let (file, colour) = intake.store(path, &photo.pixels, &Job::new())?;
-                    stored.push((Keyframe::new(files::stem(path), file, scale), colour, path));
+                    let (file, colour) = intake.store(&found.path, &photo.pixels, &Job::new())?;
+                    stored.push((Keyframe::new(files::stem(&found.path), file, scale), colour, &found.shown));
                 }
-                Err(error) if candidates.len() == 1 => return Err(error),
+                Err(error) if gathered.photos.len() == 1 => return Err(error),
                 Err(error) => notes.push(error.to_string()),
             }
         }
@@ -179,13 +161,9 @@ impl Library {
         }
         self.change_with(&intake, |catalogue| {
             for (keyframe, colour, path) in stored {
-                let holds = |material: &&Material| {
-                    material
-                        .keyframes
-                        .iter()
-                        .any(|other| content_of(&other.file) == content_of(&keyframe.file))
-                };
-                if let Some(holder) = catalogue.materials.iter().find(holds) {
+                if let Some(holder) =
+                    catalogue.materials.iter().find(|material| material.holds(&keyframe.file))
+                {
                     notes.push(format!(
                         "{}: this photo is in the library already, in {:?}.",
                         path.display(),
@@ -249,9 +227,7 @@ impl Library {
     /// Removes a material. The last twenty can be restored.
     pub fn remove(&mut self, name: &str) -> Result<()> {
         self.change(|catalogue| {
-            let material = catalogue.materials.remove(catalogue.position(name)?);
-            catalogue.removed.insert(0, material);
-            catalogue.removed.truncate(REMOVED_KEPT);
+            catalogue.remove(catalogue.position(name)?);
             Ok(())
         })
     }

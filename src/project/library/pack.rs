@@ -1,5 +1,6 @@
 //! Packs: materials in one zip file with a RON manifest.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{Read, Write};
 use std::path::Path;
@@ -11,7 +12,7 @@ use super::Library;
 use super::catalogue::{Catalogue, Material, VERSION, content_of};
 use super::intake::Intake;
 use crate::error::At;
-use crate::formats::{atomic, read_facts, read_photo, write};
+use crate::formats::{atomic, bare_jpeg, read_facts, read_photo, write};
 use crate::keyframe::Shows;
 use crate::project::files;
 use crate::{Error, Job, Result};
@@ -46,21 +47,33 @@ fn entry(archive: &mut ZipArchive<File>, name: &str, limit: u64) -> Result<Vec<u
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
+pub fn is_pack(path: &Path) -> bool {
+    let archive = File::open(path).ok().and_then(|file| ZipArchive::new(file).ok());
+    archive.is_some_and(|archive| archive.index_for_name(MANIFEST).is_some())
+}
+
+/// A photo's pixels exactly and no metadata, with the ending that fits: a JPEG as it is compressed, else a PNG.
+fn bare(photo: &Path) -> Result<(Vec<u8>, &'static str)> {
+    let pixels = read_photo(photo, &Job::new())?.pixels;
+    if let Some(jpeg) = bare_jpeg::strip(std::fs::read(photo).at(photo)?) {
+        let mut copy = tempfile::NamedTempFile::new().at(&std::env::temp_dir())?;
+        copy.write_all(&jpeg).at(copy.path())?;
+        if read_photo(copy.path(), &Job::new()).is_ok_and(|read| read.pixels == pixels) {
+            return Ok((jpeg, "jpg"));
+        }
+    }
+    Ok((write::png_bytes(&pixels, "")?, "png"))
+}
+
 impl Library {
-    /// Writes materials to one file. Photos go in as plain PNG: their pixels exactly, and no
-    /// position, date, serial number or other metadata.
+    /// Writes materials to one file, with their photos' pixels exactly, and no position, date, serial
+    /// number or other metadata. A JPEG keeps its compression; any other photo goes in as PNG.
     pub fn pack(&self, names: &[String], out: &Path, job: &Job) -> Result<()> {
         let materials = names.iter().map(|name| self.material(name).cloned()).collect::<Result<Vec<_>>>()?;
         let mut manifest = Catalogue { version: VERSION, materials, removed: Vec::new() };
         manifest.validate()?;
-        let packed_name = |file: &str| format!("photos/{}.png", content_of(file));
-        let photos: std::collections::BTreeMap<_, _> =
-            manifest.files().into_iter().map(|file| (packed_name(&file), file)).collect();
-        manifest
-            .materials
-            .iter_mut()
-            .flat_map(|material| &mut material.keyframes)
-            .for_each(|keyframe| keyframe.file = packed_name(&keyframe.file));
+        let photos: BTreeMap<_, _> =
+            manifest.files().into_iter().map(|file| (content_of(&file).to_owned(), file)).collect();
         atomic::write_with(out, |file| {
             let mut zip = ZipWriter::new(file);
             let mut put = |name: &str, bytes: &[u8]| {
@@ -70,11 +83,16 @@ impl Library {
                     .and_then(|()| zip.write_all(bytes))
                     .at(out)
             };
-            put(MANIFEST, files::to_ron(&manifest, 5)?.as_bytes())?;
-            for (index, (name, file)) in photos.iter().enumerate() {
+            let mut packed = BTreeMap::new();
+            for (index, (content, file)) in photos.iter().enumerate() {
                 job.step(index, photos.len())?;
-                put(name, &write::png_bytes(&read_photo(&self.path_of(file)?, &Job::new())?.pixels, "")?)?;
+                let (bytes, ending) = bare(&self.path_of(file)?)?;
+                put(packed.entry(content.as_str()).or_insert(format!("photos/{content}.{ending}")), &bytes)?;
             }
+            for keyframe in manifest.materials.iter_mut().flat_map(|material| &mut material.keyframes) {
+                keyframe.file = packed[content_of(&keyframe.file)].clone();
+            }
+            put(MANIFEST, files::to_ron(&manifest, 5)?.as_bytes())?;
             zip.finish().map(drop).map_err(std::io::Error::from).at(out)
         })
     }
@@ -110,12 +128,12 @@ impl Library {
         if names.len().max(manifest.materials.len()) > MAX_PHOTOS {
             return Err(bad_pack(format!("it has over {MAX_PHOTOS} photos or materials")));
         }
-        let mut stored = std::collections::BTreeMap::new();
+        let mut stored = BTreeMap::new();
         for (index, name) in names.iter().enumerate() {
             job.step(index, names.len())?;
             let bytes = entry(&mut archive, name, MAX_PHOTO_BYTES.min(room))?;
             room -= bytes.len() as u64;
-            let copy = intake.spill(&bytes, "png")?;
+            let copy = intake.spill(&bytes, if bytes.starts_with(&[0xff, 0xd8]) { "jpg" } else { "png" })?;
             let unreadable = |_| bad_pack(format!("{name} is not a readable picture"));
             if read_facts(&copy).map_err(unreadable)?.size.iter().product::<usize>() > MAX_PHOTO_PIXELS {
                 return Err(bad_pack(format!("{name} has over 120 megapixels")));

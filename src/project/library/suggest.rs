@@ -1,42 +1,228 @@
-//! Which materials are likeliest for a class.
+//! Which materials suit a class: by its name, by how they would look in its imagery, and by the levels they serve.
 
 use super::{Library, Material};
-use crate::project::Project;
-use crate::raster::colour::{Colour, luma, squared_distance};
+use crate::formats::read_facts;
+use crate::geo::{Metres, Window, deepest_level};
+use crate::keyframe::agreement::{ScaledPhoto, roughness};
+use crate::keyframe::{Framing, Keyframe};
+use crate::project::cover::{Cover, same_word, words};
+use crate::project::{Class, Edit, Project};
+use crate::raster::Image;
+use crate::raster::colour::{Colour, luma, squared_distance, to_pixel};
 use crate::{Job, Result};
 
-/// A material that shares a word with the class's name counts as this much closer in colour.
-const NAME_BONUS: f32 = 1e4;
+/// Imagery pixels each way from a class's heart in which its roughness is measured.
+const REACH: i64 = 64;
+/// Only so many materials, the likeliest by words and colour, have their photos looked at.
+const EXAMINED: usize = 32;
+/// The most that a material may differ in look from a class: if their names are akin, and if they say nothing.
+const KINDRED_LOOK: f32 = 1.5;
+const NAMELESS_LOOK: f32 = 1.0;
+/// A difference of this much in [`tint`] counts as one of look; so does a factor of e in roughness.
+const TINT_UNIT: f32 = 45.0;
+/// What a word in common is worth, and photos for every level, in units of look.
+const WORD_WORTH: f32 = 1.0;
+const LEVELS_WORTH: f32 = 1.5;
+/// A dive is complete once its pixels are this small.
+const GROUND_LEVEL: Metres = Metres(0.004);
+/// A photo serves the levels at which it is at least this many pixels wide.
+const USABLE_SIDE: f64 = 56.0;
 
 /// Hue counts for more than brightness, which differs between any two cameras. Haze washes out
 /// a view from the air, so saturation is compared by its root.
-fn look(colour: Colour) -> Colour {
+fn tint(colour: Colour) -> Colour {
     let light = luma(colour) + 10.0;
-    let (red, blue) = ((colour[0] - colour[1]) / light, (colour[2] - colour[1]) / light);
-    let scale = 100.0 / red.hypot(blue).max(1e-3).sqrt();
-    [0.15 * light, red * scale, blue * scale]
+    let red = (colour[0] - colour[1]) / light;
+    let blue = (colour[2] - colour[1]) / light;
+    let scale = 100.0 / red.hypot(blue).max(0.05).sqrt();
+    [0.25 * light, red * scale, blue * scale]
+}
+
+/// A class's ground as the imagery shows it, cleared of haze.
+struct Sight {
+    colour: Colour,
+    roughness: f32,
+    softness: f32,
+}
+
+impl Sight {
+    /// `None` for a class with no ground.
+    fn of(project: &Project, class: u8, job: &Job) -> Result<Option<Self>> {
+        let engine = project.engine(job)?;
+        let Some(colour) = project.ground(job)?.colour_of(engine.labels(), class) else { return Ok(None) };
+        let clearing = engine.scene().terrain.sensor.clearing();
+        let window = Window::around([engine.heart_of(class)]).grown(REACH).within(engine.bounds(0));
+        let [width, height] = window.size();
+        let is_own = engine.labels().window(window.x, window.y, width, height).map(|id| id == class);
+        Ok(Some(Self {
+            colour: clearing.cleared(&Image::new(1, 1, to_pixel(colour, 255)))[(0, 0)],
+            roughness: roughness(&clearing.cleared(&engine.read(0, window, job)?), &is_own),
+            softness: engine.softness(),
+        }))
+    }
+}
+
+/// How a material's words bear on a class's name.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Kinship {
+    Same,
+    Kindred,
+    /// The class's name says nothing of its ground.
+    Unknown,
+    Foreign,
+}
+
+/// A material, and how well it suits a class.
+struct Verdict<'a> {
+    material: &'a Material,
+    kinship: Kinship,
+    /// How unlike the class's ground it looks.
+    unlikeness: f32,
+    /// What speaks for it otherwise.
+    merit: f32,
+    suits: bool,
+}
+
+impl<'a> Verdict<'a> {
+    fn by_words_and_colour(material: &'a Material, name: &str, sight: Option<&Sight>) -> Self {
+        let tagged = || material.tags.iter().filter_map(|tag| Cover::named(tag));
+        let own = Cover::named(&material.name).or_else(|| tagged().next());
+        let own_words: Vec<_> =
+            material.tags.iter().chain([&material.name]).flat_map(|text| words(text)).collect();
+        let is_shared =
+            |word: &String| word.chars().count() > 2 && own_words.iter().any(|own| same_word(own, word));
+        let shared = words(name).filter(is_shared).count();
+        let kinship = match (Cover::named(name), own) {
+            (Some(wanted), Some(own)) if wanted == own => Kinship::Same,
+            (Some(wanted), Some(own)) if wanted.borrows_from(own) => Kinship::Kindred,
+            (None, _) if shared > 0 => Kinship::Same,
+            (Some(_), _) | (None, Some(Cover::Bricks | Cover::Buildings | Cover::Things)) => Kinship::Foreign,
+            (None, _) => Kinship::Unknown,
+        };
+        let apart =
+            |sight: &Sight| squared_distance(tint(sight.colour), tint(material.colour.map(f32::from)));
+        let unlikeness = sight.map_or(0.0, |sight| apart(sight).sqrt() / TINT_UNIT);
+        Self { material, kinship, unlikeness, merit: WORD_WORTH * shared as f32, suits: false }
+    }
+
+    fn rank(&self, other: &Self) -> std::cmp::Ordering {
+        let cost = |verdict: &Self| verdict.unlikeness - verdict.merit;
+        other
+            .suits
+            .cmp(&self.suits)
+            .then(self.kinship.cmp(&other.kinship))
+            .then(cost(self).total_cmp(&cost(other)))
+    }
+}
+
+/// How much ground a keyframe covers, and how finely.
+struct Outline<'a> {
+    keyframe: &'a Keyframe,
+    side: f64,
+    scale: Metres,
+}
+
+/// The share of the levels from the imagery to the ground that some photo serves.
+fn share_served(outlines: &[Outline], imagery: Metres) -> f32 {
+    let levels = deepest_level(imagery, GROUND_LEVEL).max(1);
+    let serves = |outline: &Outline, level: u32| {
+        level <= deepest_level(imagery, outline.scale)
+            && outline.side >= USABLE_SIDE * imagery.at_level(level).0
+    };
+    (1..=levels).filter(|&level| outlines.iter().any(|outline| serves(outline, level))).count() as f32
+        / levels as f32
 }
 
 impl Library {
-    /// All materials, likeliest first, for a class of this name and mean colour.
-    pub(crate) fn ranked(&self, name: &str, colour: Option<Colour>) -> Vec<&Material> {
-        let unlikeness = |material: &Material| {
-            let named = name.split_whitespace().any(|word| {
-                word.chars().count() > 2 && material.matches(word.strip_suffix('s').unwrap_or(word))
-            });
-            let apart = colour
-                .map_or(0.0, |colour| squared_distance(look(colour), look(material.colour.map(f32::from))));
-            apart - if named { NAME_BONUS } else { 0.0 }
+    fn outline<'a>(&self, keyframe: &'a Keyframe) -> Result<Outline<'a>> {
+        let (size, scale) = keyframe.outline(read_facts(&self.path_of(&keyframe.file)?)?.size)?;
+        Ok(Outline { keyframe, side: (size[0] as f64 * size[1] as f64).sqrt() * scale.0, scale })
+    }
+
+    /// A photo's roughness to the imagery's sensor. Its thumbnail is enough to tell, unless only a part is used.
+    fn roughness(&self, outline: &Outline, imagery: Metres, softness: f32, job: &Job) -> Result<f32> {
+        let keyframe = outline.keyframe;
+        let pixels = match keyframe.framing {
+            Framing::Whole if keyframe.grown.is_none() => self.thumbnail(&keyframe.file)?,
+            _ => self.lazy_sample(keyframe)?.get(job)?.pixels.clone(),
         };
-        let mut ranked: Vec<_> =
-            self.materials().iter().map(|material| (unlikeness(material), material)).collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        ranked.into_iter().map(|(_, material)| material).collect()
+        let scale = Metres(outline.side / (pixels.data().len() as f64).sqrt());
+        Ok(ScaledPhoto { pixels: &pixels, scale }.roughness_at(imagery, softness))
+    }
+
+    /// Looks at a material's photos. One that cannot be read, or is no sharper than the imagery, suits nothing.
+    fn examine(
+        &self,
+        verdict: &mut Verdict,
+        sight: Option<&Sight>,
+        imagery: Option<Metres>,
+        job: &Job,
+    ) -> Result<()> {
+        let outlines = verdict.material.keyframes.iter().map(|keyframe| self.outline(keyframe));
+        let outlines = outlines.collect::<Result<Vec<_>>>()?;
+        let Some(widest) = outlines.iter().max_by(|a, b| a.side.total_cmp(&b.side)) else { return Ok(()) };
+        if let Some(imagery) = imagery {
+            if outlines.iter().all(|outline| deepest_level(imagery, outline.scale) == 0) {
+                return Ok(());
+            }
+            verdict.merit += LEVELS_WORTH * share_served(&outlines, imagery);
+            if let Some(sight) = sight {
+                let factor = self.roughness(widest, imagery, sight.softness, job)? / sight.roughness;
+                verdict.unlikeness = verdict.unlikeness.hypot(factor.ln());
+            }
+        }
+        let is_seen = sight.is_some() && imagery.is_some();
+        verdict.suits = match verdict.kinship {
+            Kinship::Same => true,
+            Kinship::Kindred => is_seen && verdict.unlikeness < KINDRED_LOOK,
+            Kinship::Unknown => is_seen && verdict.unlikeness < NAMELESS_LOOK,
+            Kinship::Foreign => false,
+        };
+        Ok(())
+    }
+
+    fn verdicts(&self, project: &Project, class: u8, job: &Job) -> Result<Vec<Verdict<'_>>> {
+        let name = &project.document().class(class)?.name;
+        let sight = Sight::of(project, class, job)?;
+        let first_look = |material| Verdict::by_words_and_colour(material, name, sight.as_ref());
+        let mut verdicts: Vec<_> = self.materials().iter().map(first_look).collect();
+        verdicts.sort_by(Verdict::rank);
+        for verdict in
+            verdicts.iter_mut().take(EXAMINED).filter(|verdict| verdict.kinship != Kinship::Foreign)
+        {
+            // A damaged material is reported when someone asks for it.
+            let _ = self.examine(verdict, sight.as_ref(), project.document().scale(), job);
+            job.check()?;
+        }
+        verdicts.sort_by(Verdict::rank);
+        Ok(verdicts)
     }
 
     /// All materials, with the likeliest for a class's pixels and name first.
     pub fn suggest(&self, project: &Project, class: u8, job: &Job) -> Result<Vec<&Material>> {
-        let colour = project.ground(job)?.colour_of(&*project.labels(job)?, class);
-        Ok(self.ranked(&project.document().class(class)?.name, colour))
+        Ok(self.verdicts(project, class, job)?.into_iter().map(|verdict| verdict.material).collect())
+    }
+
+    /// Only the materials that suit a class, the best first. There may be none.
+    pub fn suitable(&self, project: &Project, class: u8, job: &Job) -> Result<Vec<&Material>> {
+        let verdicts = self.verdicts(project, class, job)?;
+        Ok(verdicts.into_iter().filter(|verdict| verdict.suits).map(|verdict| verdict.material).collect())
+    }
+
+    /// Gives each class that wants keyframes the material that suits it best, if any does. Also returns
+    /// a line on each such class.
+    pub(crate) fn give_suitable(&self, project: &Project, job: &Job) -> Result<(Edit, Vec<String>)> {
+        let wanting: Vec<_> =
+            project.document().classes.iter().filter(|class| class.wants_keyframes()).collect();
+        let mut edits = Vec::new();
+        let mut lines = Vec::new();
+        for (done, Class { id, name, .. }) in wanting.iter().enumerate() {
+            job.step(done, wanting.len())?;
+            let best =
+                self.suitable(project, *id, &job.quiet())?.first().map(|material| material.name.as_str());
+            edits.extend(best.map(|best| self.give(best, project, *id, &job.quiet())).transpose()?);
+            lines.push(format!("{name}: {}", best.unwrap_or("nothing in the library suits it")));
+        }
+        Ok((Edit::Batch(edits), lines))
     }
 }

@@ -26,11 +26,10 @@ fn a_folder_becomes_a_material_without_its_duplicates() {
     assert!(notes.len() == 1, "{notes:?}");
     assert!(notes[0].contains("same pixels.png"), "{notes:?}");
     assert_eq!(library.material("dune").unwrap().keyframes.len(), 2);
-    assert_eq!(library.ranked("beach", Some([205.0, 190.0, 160.0]))[0].name, "Dune");
-    assert_eq!(library.ranked("main road", Some([205.0, 190.0, 160.0]))[0].name, "Asphalt");
 
     let mut project = project(folder.path());
     project.apply(Edit::AddClass("beach".into())).unwrap();
+    assert!(library.suitable(&project, 1, &job).unwrap().iter().any(|material| material.name == "Dune"));
     project.apply(library.give("Dune", &project, 1, &job).unwrap()).unwrap();
     library.remove("Dune").unwrap();
     assert!(!names(&library).contains(&"Dune"));
@@ -102,10 +101,14 @@ fn a_photo_on_its_way_in_outlasts_another_writers_clearing_up() {
 fn a_pack_carries_pixels_and_settings_but_no_personal_metadata() {
     let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
     let text = |text: &str| exif::Value::Ascii(vec![text.into()]);
-    let photo = camera_jpeg(&[
+    let mut photo = camera_jpeg(&[
+        (exif::Tag::Orientation, exif::Value::Short(vec![6])),
         (exif::Tag::GPSMapDatum, text("my-back-garden")),
         (exif::Tag::BodySerialNumber, text("serial-1234")),
     ]);
+    let compressed = photo[photo.len() - 60..].to_vec();
+    photo.splice(2..2, *b"\xff\xfe\x00\x0bmy-remark");
+    photo.extend(b"my-film-clip");
     std::fs::write(folder.path().join("home.jpg"), photo).unwrap();
     let [mut mine, mut theirs] =
         ["mine", "theirs"].map(|name| Library::open(&folder.path().join(name)).unwrap());
@@ -116,12 +119,77 @@ fn a_pack_carries_pixels_and_settings_but_no_personal_metadata() {
     assert!(bytes.contains("Yard"));
     assert!(!bytes.contains("back-garden"));
     assert!(!bytes.contains("serial-1234"));
+    assert!(!bytes.contains("my-remark"));
+    assert!(!bytes.contains("my-film-clip"));
+    assert!(std::fs::read(&pack).unwrap().windows(60).any(|part| part == compressed));
     assert_eq!(
         [theirs.unpack(&pack, &job).unwrap(), theirs.unpack(&pack, &job).unwrap()],
         [["Yard"], ["Yard"]]
     );
     let [a, b] = [&mine, &theirs].map(|library| library.material("Yard").unwrap().keyframes[0].clone());
     assert_eq!((content_of(&a.file), a.scale), (content_of(&b.file), b.scale));
+}
+
+fn zipped(path: &Path, entries: &[(&str, &[u8])]) -> PathBuf {
+    let mut zip = zip::ZipWriter::new(std::fs::File::create(path).unwrap());
+    for (name, bytes) in entries {
+        zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        zip.write_all(bytes).unwrap();
+    }
+    zip.finish().unwrap();
+    path.to_owned()
+}
+
+#[test]
+fn a_downloaded_texture_gives_only_its_colour_map() {
+    let folder = tempfile::tempdir().unwrap();
+    let job = Job::new();
+    let mut library = Library::open(&folder.path().join("library")).unwrap();
+    let [colour, normal] =
+        [90.0, 200.0].map(|light| write::png_bytes(&mottled(40, 40, [light; 3], 5.0), "").unwrap());
+    let zip = |entries: &[(&str, &[u8])]| zipped(&folder.path().join("mud.zip"), entries);
+    let whole = zip(&[
+        ("../textures/mud_diff_2k.png", &colour),
+        ("../textures/mud_nor_gl_2k.png", &normal),
+        ("__MACOSX/._mud_diff_2k.png", b"a shadow"),
+        ("mud.blend", b"a scene"),
+    ]);
+    assert_eq!(project(folder.path()).import_photo(&whole, WIDTH, &job).unwrap().name, "mud_diff_2k");
+    assert!(library.add("Dune", &[whole], WIDTH, &job).unwrap().is_empty());
+    let unpacked = folder.path().join("clay/textures");
+    std::fs::create_dir_all(&unpacked).unwrap();
+    saved(&unpacked, "clay_diff_1k.jpg", &mottled(40, 40, [120.0; 3], 5.0));
+    std::fs::write(unpacked.join("clay_rough_1k.png"), &normal).unwrap();
+    library.add("Dune", &[folder.path().join("clay")], WIDTH, &job).unwrap();
+    assert_eq!(photos(&library.root), ["mud_diff_2k", "clay_diff_1k"]);
+
+    let mut refusal = |path: PathBuf| library.add("Dune", &[path], WIDTH, &job).unwrap_err().to_string();
+    assert!(refusal(zip(&[("mud_nor_gl_2k.png", &normal)])).contains("mud.zip: this zip holds no photo"));
+    assert!(refusal(zip(&[("pack.ron", b"")])).contains("this is a pack"));
+    assert!(refusal(zip(&[("mud_diff.png", &colour[..99])])).contains("mud.zip"));
+    std::fs::write(folder.path().join("cut.zip"), b"PK\x03\x04 and no more").unwrap();
+    assert!(refusal(folder.path().join("cut.zip")).contains("cannot be read"));
+}
+
+#[test]
+fn missing_starters_are_added_but_the_users_own_versions_stay() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut library = Library::open(&folder.path().join("library")).unwrap();
+    assert!(!library.lacks_starters());
+    let age = |catalogue: &mut Catalogue| {
+        catalogue.materials.retain(|material| material.name != "Water");
+        for name in ["Lawn", "Meadow"] {
+            let position = catalogue.position(name)?;
+            catalogue.materials[position].keyframes.remove(0);
+        }
+        Ok(())
+    };
+    library.change(age).unwrap();
+    library.remove("Bricks").unwrap();
+    assert!(library.lacks_starters());
+    assert_eq!(library.add_starters().unwrap(), ["Lawn", "Water"]);
+    assert!(!library.lacks_starters());
+    assert_eq!(library.restore("Lawn").unwrap(), "Lawn 2");
 }
 
 #[test]
@@ -149,15 +217,9 @@ fn a_bad_pack_changes_nothing() {
         (manifest("c.png"), "c.png"),
         (padded, "limits"),
     ] {
-        let pack = folder.path().join("bad.zip");
-        let mut zip = zip::ZipWriter::new(std::fs::File::create(&pack).unwrap());
-        for (name, bytes) in
-            [("pack.ron", manifest.as_bytes()), ("a.png", &good), ("b.png", b"junk"), ("../../b.png", &good)]
-        {
-            zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
-            zip.write_all(bytes).unwrap();
-        }
-        zip.finish().unwrap();
+        let entries =
+            [("pack.ron", manifest.as_bytes()), ("a.png", &good), ("b.png", b"junk"), ("../../b.png", &good)];
+        let pack = zipped(&folder.path().join("bad.zip"), &entries);
         let message = library.unpack(&pack, &job).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
         assert!(state(&library) == before, "{message}");

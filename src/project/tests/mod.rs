@@ -1,3 +1,4 @@
+mod choosing;
 mod keeping;
 mod large;
 mod mending;

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use eframe::egui::Ui;
 
 use crate::app::browser::Wanted;
-use crate::app::shell::Shell;
+use crate::app::requests::Requests;
 use crate::app::widgets;
+use crate::app::worker::Inbox;
 use crate::formats::class_table::READY;
 use crate::project::{Document, ImportMode, ImportOptions, ImportPreview, LabelFile};
 
@@ -14,6 +15,8 @@ use crate::project::{Document, ImportMode, ImportOptions, ImportPreview, LabelFi
 pub struct Choices {
     fields: Vec<String>,
     layers: Vec<String>,
+    /// A table's file, once it has been picked.
+    table: Inbox<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -32,7 +35,14 @@ fn optional(ui: &mut Ui, caption: &str, names: &[String], chosen: &mut Option<St
     new.map(|new| new.map(str::to_owned)).map(|new| *chosen = new).is_some()
 }
 
-fn table(ui: &mut Ui, shell: &mut Shell, preview: Option<&ImportPreview>, options: &mut ImportOptions) {
+fn table(
+    ui: &mut Ui,
+    requests: &mut Requests,
+    preview: Option<&ImportPreview>,
+    options: &mut ImportOptions,
+    picked: &Inbox<PathBuf>,
+) {
+    options.table = picked.take().or(options.table.take());
     let ready =
         READY.iter().find(|ready| options.table.as_ref().is_some_and(|path| path.as_os_str() == ready.name));
     let file = options.table.as_ref().filter(|_| ready.is_none()).and_then(|path| path.file_name());
@@ -53,11 +63,9 @@ fn table(ui: &mut Ui, shell: &mut Shell, preview: Option<&ImportPreview>, option
         Some(Table::None) => options.table = None,
         Some(Table::Ready(name)) => options.table = Some(PathBuf::from(name)),
         Some(Table::Another) => {
-            shell.pick(Wanted::File("Choose a table of value,class rows"), |app, path| {
-                if let Some(dialog) = app.workspace.as_mut().and_then(|workspace| workspace.import.as_mut()) {
-                    dialog.options.table = Some(path);
-                }
-            });
+            let picked = picked.clone();
+            let wanted = Wanted::File("Choose a table of value,class rows", &[&["csv", "tsv", "txt"]]);
+            requests.pick(wanted, move |_, path| picked.put(path));
         }
         Some(Table::Chosen) | None => {}
     }
@@ -66,13 +74,13 @@ fn table(ui: &mut Ui, shell: &mut Shell, preview: Option<&ImportPreview>, option
 impl Choices {
     pub fn of(file: &LabelFile) -> Self {
         let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
-        Self { fields: owned(file.fields()), layers: owned(file.layers()) }
+        Self { fields: owned(file.fields()), layers: owned(file.layers()), table: Inbox::default() }
     }
 
     pub fn show(
         &self,
         ui: &mut Ui,
-        shell: &mut Shell,
+        requests: &mut Requests,
         document: &Document,
         preview: Option<&ImportPreview>,
         options: &mut ImportOptions,
@@ -90,7 +98,7 @@ impl Choices {
         if new_layer || new_field {
             options.classes.clear();
         }
-        table(ui, shell, preview, options);
+        table(ui, requests, preview, options, &self.table);
         if !is_vector {
             return;
         }
@@ -100,7 +108,7 @@ impl Choices {
         });
         match typed.as_deref().map(str::trim) {
             Some("") => options.width = None,
-            Some(text) => options.width = shell.check(text.parse()).or(options.width),
+            Some(text) => options.width = requests.check(text.parse()).or(options.width),
             None => {}
         }
         let crs = options.crs.clone().unwrap_or_default();

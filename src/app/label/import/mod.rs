@@ -8,36 +8,21 @@ use std::sync::Arc;
 
 use eframe::egui::{self, TextureHandle, Ui, vec2};
 
-use crate::app::browser::Wanted;
-use crate::app::shell::Shell;
-use crate::app::worker::Latest;
+use crate::app::browser::{Endings, Wanted};
+use crate::app::requests::{Request, Requests};
+use crate::app::worker::{Inbox, Latest};
 use crate::app::{theme, widgets};
-use crate::formats::{ending, read_facts};
+use crate::formats::{IMAGE_ENDINGS, ending, read_facts};
 use crate::project::{ImportOptions, ImportPreview, LabelFile, Project};
 use crate::{Error, Job};
 use choices::Choices;
 
 const VECTOR_ENDINGS: [&str; 8] = ["geojson", "geojsonl", "gpkg", "json", "kml", "kmz", "shp", "zip"];
+const LABEL_FILES: Endings =
+    &[&IMAGE_ENDINGS, &VECTOR_ENDINGS, &["gif", "ndjson", "geojsons", "jsonl", "vrt"]];
 /// These fit the smallest window.
 const WIDTH: f32 = 880.0;
-const PICTURE: egui::Vec2 = vec2(420.0, 420.0);
-
-pub fn menu(ui: &mut Ui, shell: &mut Shell, project: &Project) {
-    if ui.button("A label map…").clicked() {
-        let project = project.clone();
-        shell.pick(Wanted::File("Choose a mask, a class raster or a vector file"), move |app, path| {
-            ImportDialog::open(&mut app.shell, &project, path);
-        });
-    }
-    if ui.button("Strokes…").clicked() {
-        let project = project.clone();
-        shell.pick(Wanted::File("Choose a file of strokes"), move |app, path| {
-            app.shell.run_edit("Importing strokes", &project, move |project, job| {
-                project.import_strokes(&path, None, job)
-            });
-        });
-    }
-}
+const PICTURE: egui::Vec2 = vec2(420.0, 400.0);
 
 /// The one to import. A shapefile's parts come in any order.
 fn main_file(dropped: &[PathBuf]) -> Option<&PathBuf> {
@@ -48,32 +33,61 @@ pub fn may_be_vectors(dropped: &[PathBuf]) -> bool {
     main_file(dropped).is_some_and(|path| VECTOR_ENDINGS.contains(&ending(path).as_str()))
 }
 
-/// A GeoPackage that turns out to hold imagery is opened as that.
-pub fn import_dropped(shell: &mut Shell, project: &Project, dropped: Vec<PathBuf>) {
-    let Some(path) = main_file(&dropped).cloned() else { return };
-    let project = project.clone();
-    let look = move |_: &Job| Ok((read_facts(&path).is_ok(), path));
-    shell.run("Reading labels", look, move |app, (is_imagery, path)| {
-        if is_imagery {
-            app.open_images(dropped);
-        } else {
-            ImportDialog::open(&mut app.shell, &project, path);
+/// The dialog, and the file for it while that is being read.
+#[derive(Default)]
+pub struct Import {
+    read: Inbox<ImportDialog>,
+    pub dialog: Option<ImportDialog>,
+}
+
+impl Import {
+    pub fn menu(&self, ui: &mut Ui, requests: &mut Requests, project: &Project) {
+        if ui.button("A label map…").clicked() {
+            let read = self.read.clone();
+            let wanted = Wanted::File("Choose a mask, a class raster or a vector file", LABEL_FILES);
+            requests.pick(wanted, |requests, path| ImportDialog::open(requests, path, read));
         }
-    });
+        if ui.button("Strokes…").clicked() {
+            let project = project.clone();
+            requests.pick(Wanted::File("Choose a file of strokes", LABEL_FILES), move |requests, path| {
+                requests.run_edit("Importing strokes", &project, move |project, job| {
+                    project.import_strokes(&path, None, job)
+                });
+            });
+        }
+    }
+
+    /// A GeoPackage that turns out to hold imagery is opened as that.
+    pub fn take_dropped(&self, requests: &mut Requests, dropped: Vec<PathBuf>) {
+        let Some(path) = main_file(&dropped).cloned() else { return };
+        let read = self.read.clone();
+        let look = move |_: &Job| Ok((read_facts(&path).is_ok(), path));
+        requests.run("Reading labels", look, move |requests, (is_imagery, path)| {
+            if is_imagery {
+                requests.push(Request::Open(dropped));
+            } else {
+                ImportDialog::open(requests, path, read);
+            }
+        });
+    }
+
+    pub fn show(&mut self, ui: &Ui, requests: &mut Requests, project: &Project) {
+        self.dialog = self.read.take().or(self.dialog.take());
+        self.dialog.take_if(|dialog| !dialog.show(ui, requests, project));
+    }
 }
 
 pub struct ImportDialog {
     title: String,
     file: Arc<LabelFile>,
     choices: Choices,
-    pub options: ImportOptions,
+    options: ImportOptions,
     preview: Latest<ImportOptions, (ImportPreview, TextureHandle)>,
 }
 
 impl ImportDialog {
     /// Reads a file on a worker, and then shows the dialog.
-    fn open(shell: &mut Shell, project: &Project, path: PathBuf) {
-        let project = project.clone();
+    fn open(requests: &mut Requests, path: PathBuf, inbox: Inbox<Self>) {
         let read = move |job: &Job| {
             let file = LabelFile::open(&path, job)?;
             Ok(Self {
@@ -84,11 +98,7 @@ impl ImportDialog {
                 preview: Latest::default(),
             })
         };
-        shell.run("Reading labels", read, move |app, dialog| {
-            if let Some(workspace) = app.workspace_of(&project) {
-                workspace.import = Some(dialog);
-            }
-        });
+        requests.run("Reading labels", read, move |_, dialog| inbox.put(dialog));
     }
 
     fn follow(&mut self, context: &egui::Context, project: &Project) {
@@ -126,9 +136,9 @@ impl ImportDialog {
         }
     }
 
-    fn settings(&mut self, ui: &mut Ui, shell: &mut Shell, project: &Project, fault: Option<&Error>) {
+    fn settings(&mut self, ui: &mut Ui, requests: &mut Requests, project: &Project, fault: Option<&Error>) {
         let preview = self.preview.last().map(|(_, (preview, _))| preview);
-        self.choices.show(ui, shell, project.document(), preview, &mut self.options);
+        self.choices.show(ui, requests, project.document(), preview, &mut self.options);
         ui.separator();
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             if let Some(fault) = fault {
@@ -146,9 +156,9 @@ impl ImportDialog {
         });
     }
 
-    fn start(&self, shell: &mut Shell, project: &Project) {
+    fn start(&self, requests: &mut Requests, project: &Project) {
         let (file, options, ready) = (self.file.clone(), self.options.clone(), self.current().cloned());
-        shell.run_edit("Importing labels", project, move |project, job| {
+        requests.run_edit("Importing labels", project, move |project, job| {
             match ready.as_ref().filter(|preview| preview.is_for(project)) {
                 Some(preview) => preview.edit(job),
                 None => project.preview_import(&file, &options, job)?.edit(job),
@@ -157,7 +167,7 @@ impl ImportDialog {
     }
 
     /// Returns whether it stays open.
-    pub fn show(&mut self, ui: &Ui, shell: &mut Shell, project: &Project) -> bool {
+    fn show(&mut self, ui: &Ui, requests: &mut Requests, project: &Project) -> bool {
         self.follow(ui.ctx(), project);
         let fault = self.preview.error().cloned().or_else(|| self.current()?.fault());
         let (mut started, mut cancelled) = (false, false);
@@ -167,7 +177,7 @@ impl ImportDialog {
                 ui.add_space(theme::GAP);
                 let room = vec2(ui.available_width(), PICTURE.y);
                 ui.allocate_ui_with_layout(room, egui::Layout::top_down(egui::Align::Min), |ui| {
-                    self.settings(ui, shell, project, fault.as_ref());
+                    self.settings(ui, requests, project, fault.as_ref());
                 });
             });
             widgets::actions(ui, |ui| {
@@ -177,7 +187,7 @@ impl ImportDialog {
                 cancelled = ui.button("Cancel").clicked();
             });
         });
-        started.then(|| self.start(shell, project));
+        started.then(|| self.start(requests, project));
         !(started || cancelled || closed)
     }
 }

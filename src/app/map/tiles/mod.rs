@@ -8,9 +8,9 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use eframe::egui::{self, Color32, ColorImage, Context, Painter, Rect, TextureHandle, TextureOptions, pos2};
 
-use super::Camera;
+use super::camera::Camera;
 use crate::Result;
-use crate::app::shell::Shell;
+use crate::app::requests::Requests;
 use crate::error::{guarded, lock};
 use crate::geo::{MAX_LEVEL, level_at};
 use crate::synth::{TILE, TileId};
@@ -34,6 +34,8 @@ pub enum Kind {
     /// Translucent, so it is never drawn over its own parent.
     Overlay,
     Synthesis,
+    /// Another synthesis, beside that one.
+    Rival,
 }
 
 type Stamp = dyn Fn(TileId) -> Option<u64> + Send + Sync;
@@ -42,7 +44,7 @@ type Make = dyn Fn(TileId) -> Result<ColorImage> + Send + Sync;
 /// A source of tiles.
 #[derive(Clone)]
 pub struct TileSource {
-    kind: Kind,
+    pub(super) kind: Kind,
     /// Changes whenever any tile may have.
     version: u64,
     deepest: i32,
@@ -266,7 +268,7 @@ impl Tiles {
     }
 
     /// Takes in finished tiles, and replaces the workers' orders with this frame's.
-    pub fn finish_frame(&mut self, context: &Context, shell: &mut Shell) {
+    pub fn finish_frame(&mut self, context: &Context, requests: &mut Requests) {
         for _ in (0..rayon::current_num_threads()).filter(|_| !self.has_workers) {
             let (queue, context) = (self.queue.clone(), context.clone());
             std::thread::spawn(move || work(&queue, &context));
@@ -289,7 +291,7 @@ impl Tiles {
             (context.input(|input| input.time).max(f64::MIN_POSITIVE), context.cumulative_frame_nr());
         for Delivery { key, version, outcome } in deliveries {
             let (slot, (stamp, picture)) =
-                (self.slots.entry(key).or_default(), shell.check(outcome).unwrap_or_default());
+                (self.slots.entry(key).or_default(), requests.check(outcome).unwrap_or_default());
             (slot.version, slot.stamp, slot.arrived) =
                 (version, stamp, if picture.is_some() || slot.arrived == 0.0 { now } else { slot.arrived });
             let magnification = if matches!(key.0, Kind::Imagery | Kind::Overlay) && key.1.level == 0 {

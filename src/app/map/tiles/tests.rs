@@ -7,7 +7,6 @@ use super::*;
 /// A map of 2x2 tiles on a screen of the same size, with a clock that the test sets.
 struct Screen {
     context: Context,
-    shell: Shell,
     camera: Camera,
     tiles: Tiles,
     time: f64,
@@ -24,7 +23,7 @@ impl Screen {
         let mut camera = Camera::new([2 * TILE; 2]);
         camera.rect = Rect::from_min_max(pos2(0.0, 0.0), pos2(512.0, 512.0));
         let (tiles, made, left, gate) = Default::default();
-        Self { shell: Shell::new(&context), context, camera, tiles, time: 0.0, made, left, gate }
+        Self { context, camera, tiles, time: 0.0, made, left, gate }
     }
 
     fn source(&self, version: u64) -> TileSource {
@@ -44,7 +43,7 @@ impl Screen {
             RawInput { time: Some(self.time), screen_rect: Some(self.camera.rect), ..RawInput::default() };
         let mut output = self.context.run_ui(input, |ui| {
             self.tiles.draw(&ui.painter_at(self.camera.rect), &self.camera, source);
-            self.tiles.finish_frame(ui.ctx(), &mut self.shell);
+            self.tiles.finish_frame(ui.ctx(), &mut Requests::default());
         });
         output.textures_delta.clear();
         let picture = |shape: &Shape| {

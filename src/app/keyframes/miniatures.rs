@@ -1,4 +1,4 @@
-//! Two live pictures: the keyframe as its settings make it, and its class synthesized with it.
+//! Two small live pictures: the keyframe as its settings make it, and its class synthesized with it.
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ use crate::{Job, Result};
 const SIDE: usize = 256;
 
 #[derive(Default)]
-pub struct Previews {
+pub struct Miniatures {
     /// By the keyframe's key, and whether it is the final picture or a quick one.
     prepared: Latest<(u64, bool), TextureHandle>,
     /// By the view's version, class and level.
@@ -31,8 +31,9 @@ fn quickly_rectified(photo: &Photo, rectangle: Rectangle, job: &Job) -> Result<I
     Ok(rectify(&photo.small, &Rectangle { corners, meters_per_pixel, fill: false, ..rectangle }, job)?.pixels)
 }
 
-impl Previews {
-    pub fn show(&mut self, ui: &mut Ui, bench: &Bench, keyframe: &Keyframe, view: &View) {
+impl Miniatures {
+    /// Returns which was clicked: whether it was the photo.
+    pub fn show(&mut self, ui: &mut Ui, bench: &Bench, keyframe: &Keyframe, view: &View) -> Option<bool> {
         let (context, sample, photo) = (ui.ctx().clone(), bench.sample.cloned(), Arc::clone(bench.photo));
         let rectangle =
             if let Framing::Rectified(rectangle) = keyframe.framing { Some(rectangle) } else { None };
@@ -52,7 +53,7 @@ impl Previews {
         }
         let level = bench
             .sample
-            .zip(bench.session.document().scale())
+            .zip(bench.shown.document().scale())
             .map(|(sample, imagery)| deepest_level(imagery, sample.scale));
         if let Some(level) = level {
             let (context, engine, class) = (ui.ctx().clone(), view.engine.clone(), bench.class.id);
@@ -69,10 +70,13 @@ impl Previews {
                 shown_level.unwrap_or_else(|| "Synthesized".into()),
             ),
         ];
+        let mut clicked = None;
         ui.columns(2, |columns| {
-            for (ui, (picture, caption)) in columns.iter_mut().zip(pictures) {
-                let (rect, _) =
-                    ui.allocate_exact_size(Vec2::splat(ui.available_width()), eframe::egui::Sense::hover());
+            for (index, (ui, (picture, caption))) in columns.iter_mut().zip(pictures).enumerate() {
+                let name = ["Enlarge the photo", "Enlarge the preview"][index];
+                let tile = widgets::tile(ui, Vec2::splat(ui.available_width()), name, false);
+                clicked = clicked.or(tile.clicked().then_some(index == 0));
+                let rect = tile.rect;
                 widgets::cover(ui, rect, None);
                 if let Some(picture) = picture {
                     widgets::cover(
@@ -87,5 +91,6 @@ impl Previews {
                 widgets::hint(ui, caption);
             }
         });
+        clicked
     }
 }

@@ -1,0 +1,58 @@
+//! What follows from each answer to a dialog.
+
+use eframe::egui::Ui;
+
+use super::dialogs::{Dialog, Save};
+use super::requests::Requests;
+use super::state::{App, Next};
+
+impl App {
+    pub(super) fn show_dialog(&mut self, ui: &Ui) {
+        let Some(dialog) = self.dialog.take() else { return };
+        let (choice, closed) = dialog.show(ui);
+        match choice {
+            Some(choice) => self.answer(dialog, choice),
+            None if closed => {}
+            None => self.dialog = Some(dialog),
+        }
+    }
+
+    fn answer(&mut self, dialog: Dialog<Next>, choice: usize) {
+        let session = self.workspace.as_mut().map(|workspace| &mut workspace.session);
+        match (dialog, choice, session) {
+            (Dialog::Unsaved(then), 0, _) => {
+                // Whatever is done while the save runs gets the question again.
+                self.save_project(Save::InPlace, Box::new(|app| app.leave(then)));
+            }
+            (Dialog::Unsaved(then), 1, _) => then(self),
+            (Dialog::Recover { work, as_copy: true, .. }, 0, _) => self.recover_as_copy(work),
+            (Dialog::Recover { work, others, .. }, 0, Some(session)) => {
+                if self.shell.check(session.project.apply(work.edit())).is_some() {
+                    session.autosaver.take_over(work);
+                }
+                self.offer(others);
+            }
+            (Dialog::Recover { work, others, .. }, 1, _) => {
+                work.discard();
+                self.offer(others);
+            }
+            (Dialog::Lost { file, .. }, 0, Some(session)) => {
+                let requests = Requests::of(|requests| requests.relink(&session.project, file));
+                self.carry_out(requests);
+            }
+            (Dialog::Lost { how, then, .. }, 1, Some(session)) => {
+                session.project.accept_missing_files();
+                self.save_project(how, then);
+            }
+            (Dialog::Conflict, 0, _) => self.save_project(Save::As, Box::new(|_| {})),
+            (Dialog::Conflict, 1, Some(session)) => drop(self.shell.check(session.project.reload())),
+            (Dialog::Conflict, 2, _) => self.save_project(Save::Over, Box::new(|_| {})),
+            (Dialog::Large(image), 0 | 1, _) => self.start_from(vec![image], choice == 0),
+            (Dialog::Busy(_), 1, _) => {
+                self.shell.stop_tasks();
+                self.quit();
+            }
+            _ => {}
+        }
+    }
+}

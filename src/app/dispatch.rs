@@ -1,0 +1,148 @@
+//! The one place where requests and commands are carried out.
+
+use std::path::PathBuf;
+
+use eframe::egui::{Id, Ui, ViewportCommand};
+
+use super::browser::Wanted;
+use super::commands::{Command, Step};
+use super::dialogs::{Dialog, Save};
+use super::requests::{LibraryWork, ProjectWork, Request, Requests};
+use super::state::App;
+use super::{label, library};
+use crate::project::{Library, Project};
+use crate::{Error, Job};
+
+/// Sentences of one change to the library that are shown.
+const NOTES_SHOWN: usize = 3;
+
+impl App {
+    pub(super) fn carry_out(&mut self, requests: Requests) {
+        for request in requests.0 {
+            self.grant(request);
+            self.shell.context.request_repaint();
+        }
+    }
+
+    fn grant(&mut self, request: Request) {
+        let is_held = self.shell.context.input(|input| input.pointer.primary_down());
+        match (request, &mut self.workspace) {
+            (Request::Edit(edit), Some(open)) => drop(self.shell.check(open.session.edit(edit, is_held))),
+            (Request::ChangeClass(states), Some(open)) => {
+                self.shell.check(open.session.change_class(states, is_held));
+            }
+            (Request::Choose(class), Some(open)) => open.session.class = class,
+            (Request::Reread, Some(open)) => open.reread(),
+            (Request::Edit(_) | Request::ChangeClass(_) | Request::Choose(_) | Request::Reread, None) => {}
+            // A command follows the edits of its frame, so that Save keeps what was just typed.
+            (Request::Command(command), _) => self.shell.later(move |app| app.obey(command)),
+            (Request::Note(text), _) => self.shell.note(text),
+            (Request::Fail(error), _) => self.shell.fail(&error),
+            (Request::Open(mut paths), _) if Project::is_named_by(&paths[0]) => {
+                self.open(paths.swap_remove(0));
+            }
+            (Request::Open(images), _) => self.open_images(images),
+            (Request::Pick(wanted, then), _) => self.shell.pick_many(wanted, |app, paths| {
+                app.carry_out(Requests::of(|requests| then(requests, paths)));
+            }),
+            (Request::Run(title, work), _) => self.shell.run(title, work, Self::carry_out),
+            (Request::RunOn(title, project, work), _) => self.run_on(title, project, work),
+            (Request::ChangeLibrary(title, work), _) => self.change_library(title, work),
+        }
+    }
+
+    fn run_on(&mut self, title: &'static str, earlier: Project, work: ProjectWork) {
+        let run = move |job: &Job| Ok((work(&earlier, job)?, work, earlier));
+        self.shell.run(title, run, move |app, (requests, work, earlier)| {
+            let Some(now) = app.workspace_of(&earlier).map(|open| open.session.project.clone()) else {
+                let cause = format!("“{title}” ended after its project was closed, so nothing was changed");
+                return app.shell.fail(&Error::invalid(cause, "Open the project and do it again"));
+            };
+            // An edit would put back the classes that it started from, or name files in the old folder.
+            if now.document().classes != earlier.document().classes || now.folder() != earlier.folder() {
+                app.run_on(title, now, work);
+            } else {
+                app.carry_out(requests);
+            }
+        });
+    }
+
+    pub(super) fn load_library(&mut self) {
+        let folder = self.data.join("library");
+        let open = move |_: &Job| Ok(Library::open(&folder));
+        self.shell.run("Opening the library", open, |app, library| app.library.load(library));
+    }
+
+    fn change_library(&mut self, title: &'static str, work: LibraryWork) {
+        let folder = self.data.join("library");
+        let run = move |job: &Job| {
+            let mut library = Library::open(&folder)?;
+            Ok((work(&mut library, job)?, library))
+        };
+        self.shell.run(title, run, |app, (mut notes, library)| {
+            app.library.load_changed(library);
+            if notes.len() > NOTES_SHOWN {
+                let more = notes.split_off(NOTES_SHOWN).len();
+                notes.push(format!("And {more} more."));
+            }
+            if !notes.is_empty() {
+                app.shell.note(notes.join("\n"));
+            }
+        });
+    }
+
+    fn obey(&mut self, command: Command) {
+        match command {
+            Command::OpenImage => {
+                let wanted = Wanted::Files("Open an aerial image, or its tiles", Wanted::IMAGERY);
+                self.shell.pick_many(wanted, Self::open_images);
+            }
+            Command::OpenProject => self.shell.pick(Wanted::Folder("Open a project's folder"), Self::open),
+            Command::Demo => self.open_demo(),
+            Command::Save => self.save_project(Save::InPlace, Box::new(|_| {})),
+            Command::SaveAs => self.save_project(Save::As, Box::new(|_| {})),
+            Command::Close => self.leave(Self::close),
+            Command::Quit => self.quit(),
+            Command::Library | Command::Online => {
+                self.library.open(command == Command::Online);
+                self.load_library();
+            }
+            Command::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
+            _ => {
+                let mut requests = Requests::default();
+                if let Some(workspace) = &mut self.workspace {
+                    workspace.obey(command, self.library.loaded(), &mut requests);
+                }
+                self.carry_out(requests);
+            }
+        }
+    }
+
+    /// Reacts to the window itself: its close button, its title, and files dropped on it.
+    pub(super) fn watch_window(&mut self, ui: &Ui, requests: &mut Requests) {
+        if ui.input(|input| input.viewport().close_requested()) && !self.may_quit {
+            ui.ctx().send_viewport_cmd(ViewportCommand::CancelClose);
+            self.quit();
+        }
+        let title =
+            self.session().map_or_else(|| "Keyscale".to_owned(), |open| format!("{} - Keyscale", open.name));
+        let id = Id::unique("title");
+        if ui.data(|data| data.get_temp::<String>(id)).as_ref() != Some(&title) {
+            ui.data_mut(|data| data.insert_temp(id, title.clone()));
+            ui.ctx().send_viewport_cmd(ViewportCommand::Title(title));
+        }
+        let dropped: Vec<PathBuf> =
+            ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+        let Some(is_project) = dropped.first().map(|first| Project::is_named_by(first)) else { return };
+        match self.workspace.as_ref().filter(|_| !is_project) {
+            _ if self.library.is_open => library::take_dropped(requests, dropped),
+            Some(open) if open.session.step == Step::Keyframes => {
+                open.keyframes.import(requests, &open.session.project, open.session.class, dropped);
+            }
+            Some(open) if label::may_be_vectors(&dropped) => {
+                open.label.import.take_dropped(requests, dropped);
+            }
+            _ => requests.push(Request::Open(dropped)),
+        }
+    }
+}

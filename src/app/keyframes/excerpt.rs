@@ -1,0 +1,116 @@
+//! The dialog in which a keyframe is cut out of another image.
+
+use std::sync::Arc;
+
+use eframe::egui::{self, Color32, Ui, vec2};
+
+use crate::app::gesture::{self, Drag};
+use crate::app::map::{self, Camera, Kind, TileSource, Tiles};
+use crate::app::requests::Requests;
+use crate::app::shown::Shown;
+use crate::app::widgets;
+use crate::geo::{Metres, Window};
+use crate::keyframe::{Measure, Scale, scale_doubt};
+use crate::project::{Edit, OtherImage};
+
+pub struct ExcerptDialog {
+    image: Arc<OtherImage>,
+    pub camera: Camera,
+    tiles: Tiles,
+    drag: Drag,
+    window: Option<Window>,
+    measure: Measure,
+}
+
+impl ExcerptDialog {
+    pub fn new(image: OtherImage) -> Self {
+        Self {
+            camera: Camera::new(image.facts.size),
+            image: image.into(),
+            tiles: Tiles::default(),
+            drag: Drag::default(),
+            window: None,
+            measure: Measure::FromFile,
+        }
+    }
+
+    fn scale(&self) -> Option<Scale> {
+        Scale::measure(self.measure, &self.image.facts).ok()
+    }
+
+    fn canvas(&mut self, ui: &mut Ui, requests: &mut Requests) {
+        let (canvas, painter, moving) = self.camera.canvas(ui, "The other image", false);
+        self.tiles.draw(&painter, &self.camera, &TileSource::real(self.image.pixels.clone(), Kind::Enlarged));
+        self.tiles.finish_frame(ui.ctx(), requests);
+        let finished = self.drag.follow(ui, &canvas, &self.camera, !moving);
+        if let Some(ends) = gesture::ends(finished.as_ref().unwrap_or(&self.drag.path), &self.camera) {
+            let corners = ends.map(|end| end.map(f64::round));
+            self.window = Some(Window::around(corners).within(Window::whole(self.image.facts.size, 0)));
+        }
+        if let Some(window) = self.window {
+            let (left, right) = (window.x, window.right());
+            let (top, bottom) = (window.y, window.bottom());
+            let corners = [[left, top], [right, top], [right, bottom], [left, bottom], [left, top]];
+            let line = corners.map(|corner| self.camera.to_screen(corner.map(|v| v as f64)));
+            gesture::draw_line(&painter, &line, Color32::WHITE);
+        } else {
+            map::hint(
+                ui,
+                &canvas,
+                "Drag a rectangle over ground of one kind. The wheel zooms, and Space pans.",
+            );
+        }
+        map::scale_bar(&painter, &self.camera, self.scale().map(|scale| scale.meters_per_pixel));
+    }
+
+    /// Why nothing can be taken yet.
+    fn obstacle(&self) -> Option<String> {
+        let Some(window) = self.window else { return Some("Drag a rectangle first.".into()) };
+        let no_scale =
+            || self.scale().is_none().then(|| "The file gives no scale. Type the size of a pixel.".into());
+        self.image.check(window).err().map(|error| error.cause_and_fix()).or_else(no_scale)
+    }
+
+    fn figures(&mut self, ui: &mut Ui, requests: &mut Requests, imagery: Option<Metres>) {
+        let known = self.scale().map(|scale| scale.meters_per_pixel);
+        let field = |ui: &mut Ui| widgets::length_field(ui, "Per pixel", known, "5 cm");
+        let typed = ui.allocate_ui(vec2(170.0, 28.0), field).inner;
+        self.measure = typed.and_then(|typed| requests.check(typed)).map_or(self.measure, Measure::PerPixel);
+        let Some(window) = self.window else { return };
+        let doubt = || scale_doubt(known?, window.size()[0], imagery);
+        if let Some(text) = self.obstacle().or_else(doubt) {
+            widgets::warning(ui, text);
+        } else if let Some(scale) = self.scale() {
+            let across = Metres(scale.meters_per_pixel.0 * window.width as f64);
+            widgets::hint(ui, format!("{across} across; the scale is {}.", scale.source));
+        }
+    }
+
+    /// Returns whether the keyframe was taken, once the dialog is over.
+    pub fn show(&mut self, ui: &Ui, requests: &mut Requests, shown: &Shown) -> Option<bool> {
+        let size = (ui.ctx().content_rect().size() - vec2(140.0, 200.0)).min(vec2(1240.0, 820.0));
+        let name = self.image.path.file_name().unwrap_or_default().to_string_lossy();
+        let mut taken = false;
+        let closed = widgets::modal(ui, &format!("Take a keyframe from {name}"), size.x, |ui| {
+            let (rect, _) = ui.allocate_exact_size(size, egui::Sense::hover());
+            self.canvas(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect)), requests);
+            let obstacle = self.obstacle();
+            egui::Sides::new().height(32.0).shrink_left().show(
+                ui,
+                |ui| self.figures(ui, requests, shown.document().scale()),
+                |ui| {
+                    taken =
+                        widgets::unless(ui, obstacle.as_deref(), |ui| widgets::primary(ui, "", "Take it"))
+                            .clicked();
+                },
+            );
+        });
+        if let Some(window) = self.window.filter(|_| taken) {
+            let (image, measure, class) = (self.image.clone(), self.measure, shown.class);
+            requests.run_edit("Taking the keyframe", shown.project, move |project, job| {
+                Ok(Edit::AddKeyframe(class, image.cut(project, window, measure, job)?))
+            });
+        }
+        (closed || taken).then_some(taken)
+    }
+}

@@ -1,0 +1,52 @@
+//! Bringing photos and packs into the library, and their thumbnails.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use eframe::egui::{TextureHandle, Ui};
+
+use crate::app::requests::Requests;
+use crate::app::thumbnails::Thumbnails;
+use crate::keyframe::Measure;
+use crate::project::{self, Library, is_pack};
+
+pub fn thumbnail(
+    ui: &Ui,
+    thumbnails: &mut Thumbnails,
+    library: &Arc<Library>,
+    file: &str,
+) -> Option<TextureHandle> {
+    thumbnails.get(ui.ctx(), &file, || {
+        let (library, file) = (library.clone(), file.to_owned());
+        move || library.thumbnail(&file)
+    })
+}
+
+/// Adds photos, folders or zips to a material.
+pub fn add(requests: &mut Requests, name: String, paths: Vec<PathBuf>) {
+    requests.change_library("Adding photos", move |library, job| {
+        library.add(&name, &paths, Measure::FromFileOrAssumed, job)
+    });
+}
+
+pub fn unpack(requests: &mut Requests, pack: PathBuf) {
+    requests.change_library("Unpacking", move |library, job| {
+        Ok(vec![format!("The library now has: {}.", library.unpack(&pack, job)?.join(", "))])
+    });
+}
+
+/// Packs are unpacked, and the rest become one material, which is named after the first.
+pub fn take_dropped(requests: &mut Requests, paths: Vec<PathBuf>) {
+    requests.change_library("Adding photos", move |library, job| {
+        let (packs, photos): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| is_pack(path));
+        let mut notes = Vec::new();
+        for pack in packs {
+            notes.push(format!("The library now has: {}.", library.unpack(&pack, job)?.join(", ")));
+        }
+        if let Some(first) = photos.first() {
+            let name = library.free_name(&project::stem(first));
+            notes.extend(library.add(&name, &photos, Measure::FromFileOrAssumed, job)?);
+        }
+        Ok(notes)
+    });
+}

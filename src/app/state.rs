@@ -1,0 +1,37 @@
+//! Everything that the window holds.
+
+use std::path::PathBuf;
+
+use super::dialogs::Dialog;
+use super::library::LibraryView;
+use super::session::Session;
+use super::shell::{self, Shell};
+use super::workspace::Workspace;
+use crate::Project;
+
+pub type Next = shell::Next<App>;
+
+pub struct App {
+    pub shell: Shell<Self>,
+    pub workspace: Option<Workspace>,
+    pub library: LibraryView,
+    pub dialog: Option<Dialog<Next>>,
+    /// Projects, the last opened first.
+    pub recent: Vec<PathBuf>,
+    /// Unsaved projects that an earlier run left behind.
+    pub leftovers: Vec<PathBuf>,
+    /// Where the library and unsaved projects live.
+    pub data: PathBuf,
+    pub may_quit: bool,
+}
+
+impl App {
+    pub fn session(&self) -> Option<&Session> {
+        self.workspace.as_ref().map(|workspace| &workspace.session)
+    }
+
+    /// The workspace, unless the project of this earlier state has been closed.
+    pub fn workspace_of(&mut self, earlier: &Project) -> Option<&mut Workspace> {
+        self.workspace.as_mut().filter(|workspace| workspace.session.project.is_state_of(earlier))
+    }
+}
