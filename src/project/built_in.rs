@@ -8,20 +8,22 @@ macro_rules! files {
 
 pub const DEMO: &[u8] = include_bytes!("../../projects/yellowstone/project.ron");
 
-pub const DEMO_FILES: [(&str, &[u8]); 7] = files!("projects/yellowstone":
+pub const DEMO_FILES: [(&str, &[u8]); 8] = files!("projects/yellowstone":
     "imagery/yellowstone.jpg",
     "keyframes/conifers-from-the-air.jpg",
     "keyframes/cracked-mud.jpg",
+    "keyframes/foliage.jpg",
     "keyframes/gravel.jpg",
     "keyframes/meadow-from-the-air.jpg",
     "keyframes/rough-grass.jpg",
     "keyframes/sage-from-the-air.jpg",
 );
 
-/// A library catalogue whose photos are the demo's and those below.
+/// A library catalogue whose photos are the demo's and those below. Plain names such as "Water" are left
+/// to the user's own materials.
 pub const STARTER: &[u8] = include_bytes!("../../assets/starter/library.ron");
 
-const STARTER_FILES: [(&str, &[u8]); 12] = files!("assets":
+const STARTER_FILES: [(&str, &[u8]); 11] = files!("assets":
     "starter/asphalt.jpg",
     "starter/bricks.jpg",
     "starter/canopy.jpg",
@@ -29,7 +31,6 @@ const STARTER_FILES: [(&str, &[u8]); 12] = files!("assets":
     "starter/dry-grass.jpg",
     "starter/lawn.jpg",
     "starter/lawn-from-the-air.jpg",
-    "starter/leaves.jpg",
     "starter/rock.jpg",
     "starter/sand.jpg",
     "starter/soil.jpg",

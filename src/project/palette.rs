@@ -38,19 +38,19 @@ const APART: f32 = 0.075;
 fn shades(cover: Cover) -> [Rgb; 3] {
     match cover {
         Cover::Water => [[30, 110, 220], [110, 195, 250], [20, 45, 150]],
-        Cover::Trees => [[0, 100, 50], [0, 165, 130], [5, 55, 35]],
-        Cover::Scrub => [[140, 145, 45], [95, 175, 150], [85, 85, 15]],
-        Cover::Grass => [[150, 215, 70], [205, 245, 165], [70, 170, 60]],
-        Cover::Crops => [[235, 170, 20], [255, 240, 40], [190, 125, 0]],
+        Cover::Trees => [[9, 100, 50], [0, 165, 130], [5, 55, 35]],
+        Cover::Scrub => [[151, 149, 44], [95, 175, 150], [85, 85, 15]],
+        Cover::Grass => [[129, 217, 126], [205, 245, 165], [70, 170, 60]],
+        Cover::Crops => [[235, 169, 0], [255, 240, 40], [190, 125, 0]],
         Cover::Wetland => [[60, 185, 185], [150, 235, 235], [0, 120, 130]],
         Cover::Sand => [[255, 235, 150], [250, 205, 30], [220, 170, 90]],
-        Cover::Soil => [[175, 110, 55], [95, 50, 20], [215, 155, 105]],
+        Cover::Soil => [[160, 107, 23], [95, 50, 20], [215, 155, 105]],
         Cover::Gravel => [[190, 175, 155], [140, 125, 115], [230, 215, 205]],
         Cover::Rock => [[125, 115, 135], [75, 65, 85], [175, 160, 190]],
         Cover::Snow => [[255, 255, 255], [205, 235, 255], [175, 200, 255]],
         Cover::Paving => [[195, 195, 210], [50, 50, 60], [135, 135, 150]],
         Cover::Bricks => [[235, 125, 95], [150, 45, 30], [255, 180, 160]],
-        Cover::Buildings => [[225, 45, 85], [255, 130, 170], [125, 10, 60]],
+        Cover::Buildings => [[227, 52, 108], [255, 130, 170], [125, 10, 60]],
         Cover::Things => [[200, 70, 240], [90, 20, 150], [240, 170, 255]],
     }
 }
@@ -103,7 +103,8 @@ mod tests {
 
     #[test]
     fn common_classes_get_fitting_colours_that_stay_apart_in_any_order() {
-        let mut names = ["Water", "Trees", "Grass", "Sand", "Road", "Buildings", "Bare soil", "Crops"];
+        let mut names =
+            ["Water", "Trees", "Grass", "Sand", "Road", "Buildings", "Bare soil", "Crops", "Scrub"];
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..200 {
             random.shuffle(&mut names);

@@ -141,8 +141,11 @@ fn softness_and_haze_can_be_set_and_left_to_the_estimate_again() {
 fn classes_without_keyframes_get_what_suits_them_or_nothing() {
     let scratch = Scratch::with_project();
     scratch.ok("class add p roofs");
-    assert!(scratch.ok("library suggest p --list").ends_with("water: Water\nroofs:\n"));
-    assert_eq!(scratch.ok("library suggest p"), "water: Water\nroofs: nothing in the library suits it\n");
+    assert!(scratch.ok("library suggest p --list").ends_with("water: Open water\nroofs:\n"));
+    assert_eq!(
+        scratch.ok("library suggest p"),
+        "water: Open water\nroofs: nothing in the library suits it\n"
+    );
     let classes = &scratch.info("p")["classes"];
     assert_eq!(classes[0]["keyframes"][0]["name"], "grass");
     assert_eq!(classes[1]["keyframes"][0]["name"], "Waves from the air");

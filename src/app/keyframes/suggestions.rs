@@ -9,7 +9,7 @@ use crate::app::refresh::View;
 use crate::app::requests::Requests;
 use crate::app::shown::Shown;
 use crate::app::worker::Latest;
-use crate::app::{theme, widgets};
+use crate::app::{buttons, theme, widgets};
 use crate::geo::{Metres, Window, deepest_level, level_at};
 use crate::project::{Class, Library, Project};
 use crate::{Job, Result};
@@ -130,6 +130,33 @@ impl Suggestions {
 
     /// A row of the materials that suit a class; one click gives it one of them.
     pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown, view: &View, class: &Class) {
+        let side = ((ui.available_width() - 2.0 * theme::GAP) / SUGGESTED as f32 - 12.0).min(PICTURE);
+        // The room is set aside at once, so that no button moves when the cards arrive.
+        let (room, _) = ui.allocate_exact_size(vec2(ui.available_width(), side + 80.0), egui::Sense::hover());
+        self.row(
+            &mut ui.new_child(egui::UiBuilder::new().max_rect(room)),
+            requests,
+            shown,
+            (view, class),
+            side,
+        );
+        let is_wanted = shown.document().classes.iter().any(Class::wants_keyframes);
+        widgets::unless(ui, (!is_wanted).then_some("No class lacks keyframes"), |ui| {
+            Command::SuggestAll.primary(ui, requests)
+        });
+        if let Some(library) = shown.library {
+            buttons::starters(ui, requests, library);
+        }
+    }
+
+    fn row(
+        &mut self,
+        ui: &mut Ui,
+        requests: &mut Requests,
+        shown: &Shown,
+        (view, class): (&View, &Class),
+        side: f32,
+    ) {
         let Some(library) = shown.library else { return };
         let key = (view.version, class.id, Arc::as_ptr(library) as usize);
         self.names.want(ui.ctx(), key, || {
@@ -139,12 +166,12 @@ impl Suggestions {
                 Ok(suitable.iter().take(SUGGESTED).map(|material| material.name.clone()).collect())
             }
         });
-        let side = ((ui.available_width() - 2.0 * theme::GAP) / SUGGESTED as f32 - 12.0).min(PICTURE);
         let Some((_, names)) = self.names.last().filter(|(found, _)| found.1 == class.id) else {
-            return ui.add_space(side + 80.0);
+            return;
         };
         let names = names.clone();
         if names.is_empty() {
+            ui.add_space(side / 2.0);
             ui.label("Nothing in the library suits it.");
             ui.weak("A plain name, such as water or trees, helps to find something. Roofs and cars are best kept as they are.");
         } else {
@@ -164,8 +191,5 @@ impl Suggestions {
                 }
             }
         });
-        ui.add_space(theme::GAP);
-        Command::SuggestAll.primary(ui, requests);
-        crate::app::buttons::starters(ui, requests, library);
     }
 }

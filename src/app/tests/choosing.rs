@@ -27,7 +27,7 @@ fn first_photos(window: &Driver) -> Vec<Option<&str>> {
 fn one_click_gives_all_classes_a_material_and_one_undo_takes_them_back() {
     let mut window = on_painted_shore();
     window.wait_for("Use Lawn");
-    assert!(!window.shows("Use Water"));
+    assert!(!window.shows("Use Open water"));
     window.click("Suggest for all classes");
     assert!(first_photos(&window)[0].is_some());
     assert_eq!(first_photos(&window)[1], Some("Waves from the air"));
@@ -41,7 +41,7 @@ fn a_rival_changes_nothing_until_it_is_chosen() {
     let mut window = on_painted_shore();
     window.click("Use Lawn");
     window.click("Compare with");
-    window.click("Dry grass");
+    window.click("Dry summer grass");
     let level = window.camera().zoom;
     window.key(Key::Minus);
     window.wait_until(|window| window.camera().zoom <= level - 1.0);

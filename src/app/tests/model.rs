@@ -10,6 +10,7 @@ use eframe::egui::{Key, Modifiers};
 
 use super::driver::Driver;
 use crate::app::drafts;
+use crate::app::library::LibraryView;
 use crate::raster::hash::Random;
 use crate::testing::{mottled, saved};
 use crate::{Bookmark, Document, Edit, Library, Project};
@@ -146,7 +147,8 @@ impl World {
         self.add_photo();
         let tag = self.fresh_name();
         self.windows[index].fill("Tags", &tag);
-        self.windows[index].harness.state_mut().library.is_open = false;
+        self.windows[index].harness.state_mut().library =
+            LibraryView::new(self.root.join("data"), String::new());
         assert_eq!(self.library().material("Lawn").unwrap().tags, [tag]);
     }
 

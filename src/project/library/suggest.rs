@@ -21,7 +21,7 @@ const NAMELESS_LOOK: f32 = 1.0;
 /// A difference of this much in [`tint`] counts as one of look; so does a factor of e in roughness.
 const TINT_UNIT: f32 = 45.0;
 /// What a word in common is worth, and photos for every level, in units of look.
-const WORD_WORTH: f32 = 1.0;
+const WORD_WORTH: f32 = 3.0;
 const LEVELS_WORTH: f32 = 1.5;
 /// A dive is complete once its pixels are this small.
 const GROUND_LEVEL: Metres = Metres(0.004);

@@ -177,7 +177,7 @@ fn missing_starters_are_added_but_the_users_own_versions_stay() {
     let mut library = Library::open(&folder.path().join("library")).unwrap();
     assert!(!library.lacks_starters());
     let age = |catalogue: &mut Catalogue| {
-        catalogue.materials.retain(|material| material.name != "Water");
+        catalogue.materials.retain(|material| material.name != "Open water");
         for name in ["Lawn", "Meadow"] {
             let position = catalogue.position(name)?;
             catalogue.materials[position].keyframes.remove(0);
@@ -187,7 +187,7 @@ fn missing_starters_are_added_but_the_users_own_versions_stay() {
     library.change(age).unwrap();
     library.remove("Bricks").unwrap();
     assert!(library.lacks_starters());
-    assert_eq!(library.add_starters().unwrap(), ["Lawn", "Water"]);
+    assert_eq!(library.add_starters().unwrap(), ["Lawn", "Open water"]);
     assert!(!library.lacks_starters());
     assert_eq!(library.restore("Lawn").unwrap(), "Lawn 2");
 }

@@ -35,14 +35,14 @@ fn suggestions_follow_the_name_or_else_the_look_and_may_be_none() {
             .collect::<Vec<_>>()
     };
     let green = [70.0, 100.0, 45.0];
-    assert_eq!(suitable("River", [120.0, 100.0, 70.0], 2.0), ["Water"], "however muddy");
-    assert_eq!(suitable("Woods", green, 20.0), ["Broadleaf trees", "Conifers"]);
+    assert_eq!(suitable("River", [120.0, 100.0, 70.0], 2.0), ["Open water"], "however muddy");
+    assert_eq!(suitable("Woods", green, 20.0), ["Broadleaf canopy", "Conifers"]);
     assert_eq!(suitable("Pines", green, 20.0)[0], "Conifers");
-    assert_eq!(suitable("Paving", [130.0; 3], 2.0)[..2], ["Concrete", "Asphalt"]);
+    assert_eq!(suitable("Paving", [130.0; 3], 2.0)[..2], ["Plain concrete", "Asphalt"]);
     assert!(suitable("Roofs", [150.0, 90.0, 70.0], 2.0).is_empty());
     assert!(suitable("Class 1", [200.0, 40.0, 200.0], 2.0).is_empty());
     assert_eq!(suitable("Class 1", green, 1.0)[0], "Lawn");
-    assert_eq!(suitable("Class 1", green, 20.0)[0], "Broadleaf trees", "only the roughness differs");
+    assert_eq!(suitable("Class 1", green, 20.0)[0], "Broadleaf canopy", "only the roughness differs");
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn photos_that_disagree_are_warned_of_and_no_starter_has_any() {
     };
     assert!(warnings("Conifers", &demo_photo("keyframes/rough-grass.jpg")).contains("is far smoother than"));
     let red = saved(folder.path(), "red.png", &mottled(99, 99, [170.0, 60.0, 50.0], 12.0));
-    assert!(warnings("Water", &red).contains("“red”"));
+    assert!(warnings("Open water", &red).contains("“red”"));
 
     let mut wood = ground(folder.path(), "trees", &mottled(64, 64, [90.0; 3], 4.0));
     wood.apply(library.give("Gravel", &wood, 1, &job).unwrap()).unwrap();
