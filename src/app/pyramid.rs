@@ -203,7 +203,7 @@ pub fn show(
                             .filter(|rung| swatch(ui, view, class, rung, width, thumbnails))
                             .collect::<Vec<_>>()
                         {
-                            map.camera.jump(view.engine.heart_of(class.id), rung.level.into());
+                            map.camera.jump(view.showcase(class.id), rung.level.into());
                             requests.choose(class.id);
                             requests.command(Command::Go(Step::Explore));
                         }

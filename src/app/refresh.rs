@@ -38,6 +38,11 @@ pub struct View {
 }
 
 impl View {
+    /// An imagery pixel that shows a class well.
+    pub fn showcase(&self, class: u8) -> [f64; 2] {
+        self.ground.showcase(&self.engine, class)
+    }
+
     /// What is known of a keyframe without preparing it.
     pub fn outline(&self, class: u8, keyframe: usize) -> Option<&Arc<LazySample>> {
         self.surfaces.iter().find(|surface| surface.class == class)?.samples.get(keyframe)?.as_ref()

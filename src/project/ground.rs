@@ -10,10 +10,10 @@ use crate::formats::{
     Facts, MAX_PIXELS, Photo, Reading, TiffWindows, is_tiff, no_data, read_facts, read_photo_as,
 };
 use crate::geo::{Georeference, Window};
-use crate::raster::colour::{Colour, mean, to_colour};
+use crate::raster::colour::{Colour, luma, mean, squared_distance, to_colour};
 use crate::raster::{Image, LabelMap, hash};
 use crate::segment::Segmenter;
-use crate::synth::{ImagerySource, InMemory, Sensor};
+use crate::synth::{Engine, ImagerySource, InMemory, Sensor};
 use crate::{Error, Job, Result};
 
 /// Imagery of up to this many pixels is held whole: 256 MB of them. Tests make do with less.
@@ -155,6 +155,20 @@ impl Ground {
         }
         let estimate = Sensor::estimate(&*self.source)?;
         Ok(*self.sensor.get_or_init(|| estimate))
+    }
+
+    /// An imagery pixel that shows a class well: far from its borders, of its usual hue, and not in shadow.
+    pub fn showcase(&self, engine: &Engine, class: u8) -> [f64; 2] {
+        let colour = |spot: [f64; 2]| {
+            let [x, y] = spot.map(|v| (v as isize) >> self.depth);
+            mean((0..25).map(|i| to_colour(self.overview.clamped(x + i % 5 - 2, y + i / 5 - 2))))
+        };
+        let spots: Vec<_> = engine.interior_of(class).into_iter().map(|spot| (spot, colour(spot))).collect();
+        let mut lit: Vec<_> = spots.iter().map(|(_, colour)| *colour).collect();
+        lit.sort_by(|a, b| luma(*b).total_cmp(&luma(*a)));
+        let usual = mean(lit[..lit.len().div_ceil(2)].iter().copied());
+        let apart = |(_, colour): &&([f64; 2], Colour)| squared_distance(*colour, usual);
+        spots.iter().rev().min_by(|a, b| apart(a).total_cmp(&apart(b))).map_or([0.5; 2], |(spot, _)| *spot)
     }
 
     /// The mean colour of a class's pixels, if it has any.

@@ -68,8 +68,8 @@ impl Engine {
         })
     }
 
-    /// An imagery pixel well inside a class, or the imagery's centre if the class has none.
-    pub(crate) fn heart_of(&self, class: u8) -> [f64; 2] {
+    /// Imagery pixels well inside a class, the deepest last; or the imagery's centre if the class has none.
+    pub(crate) fn interior_of(&self, class: u8) -> Vec<[f64; 2]> {
         const SAMPLES: usize = 128;
         let ([width, height], step) = (self.size(), self.size()[0].max(self.size()[1]).div_ceil(SAMPLES));
         let is_other = |x: usize, y: usize| {
@@ -80,14 +80,25 @@ impl Engine {
                 || self.labels().roughly(x * step, y * step) != class
         };
         let depth = filter::distance(&Plane::from_fn(width.div_ceil(step), height.div_ceil(step), is_other));
-        let deepest =
-            depth.positions().filter(|&at| depth[at] > 0.0).max_by(|&a, &b| depth[a].total_cmp(&depth[b]));
-        deepest.map_or([width / 2, height / 2], |(x, y)| [x * step, y * step]).map(|v| v as f64 + 0.5)
+        let enough = depth.data().iter().copied().fold(f32::MIN_POSITIVE, f32::max) / 2.0;
+        let mut inside: Vec<_> = depth.positions().filter(|&at| depth[at] >= enough).collect();
+        inside.sort_by(|&a, &b| depth[a].total_cmp(&depth[b]));
+        if inside.is_empty() {
+            return vec![[width, height].map(|side| (side / 2) as f64 + 0.5)];
+        }
+        inside.into_iter().map(|(x, y)| [x, y].map(|v| (v * step) as f64 + 0.5)).collect()
     }
 
-    /// A square of a class at a level, as if the class covered all the ground around its heart.
-    pub(crate) fn swatch(&self, class: u8, level: u32, side: usize, job: &Job) -> Result<Image> {
-        let centre = self.heart_of(class).map(|v| v * f64::from(level).exp2());
+    /// A square of a class at a level, as if the class covered all the ground around an imagery pixel.
+    pub(crate) fn swatch(
+        &self,
+        class: u8,
+        spot: [f64; 2],
+        level: u32,
+        side: usize,
+        job: &Job,
+    ) -> Result<Image> {
+        let centre = spot.map(|v| v * f64::from(level).exp2());
         let window = Window::around([centre]).grown(side as i64 / 2).within(self.bounds(level as i32));
         let mut scene = self.scene().clone();
         scene.terrain.labels = LabelMap::new(self.size(), class).into();

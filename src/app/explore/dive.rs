@@ -24,19 +24,19 @@ pub struct Player {
 
 impl Player {
     /// The picked point, or else the view's centre. While the whole image is in view, the first
-    /// bookmark comes before the centre, and so does the heart of the class that reaches deepest.
+    /// bookmark comes before the centre, and so does the showcase of the class that reaches deepest.
     pub fn target(&self, shown: &Shown, camera: &Camera) -> Spot {
         let in_view = self.picked.filter(|&spot| camera.rect.contains(camera.to_screen(spot)));
-        let heart = || {
-            let engine = &shown.view?.engine;
-            let depth = |id: u8| Some((engine.pyramid(id)?.rungs().len(), id == shown.class, id));
-            Some(
-                engine.heart_of(shown.document().classes.iter().filter_map(|class| depth(class.id)).max()?.2),
-            )
+        let showcase = || {
+            let view = shown.view?;
+            let depth = |id: u8| Some((view.engine.pyramid(id)?.rungs().len(), id == shown.class, id));
+            let (.., deepest) = shown.document().classes.iter().filter_map(|class| depth(class.id)).max()?;
+            Some(view.showcase(deepest))
         };
         let suggested = || {
             let is_whole = camera.zoom < camera.whole_zoom() + 0.5;
-            is_whole.then(|| shown.document().bookmarks.first().map(|bookmark| bookmark.at).or_else(heart))?
+            is_whole
+                .then(|| shown.document().bookmarks.first().map(|bookmark| bookmark.at).or_else(showcase))?
         };
         let spot =
             self.progress.map(|(spot, _)| spot).or(in_view).or_else(suggested).unwrap_or(camera.centre);

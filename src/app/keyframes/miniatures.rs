@@ -56,9 +56,15 @@ impl Miniatures {
             .zip(bench.shown.document().scale())
             .map(|(sample, imagery)| deepest_level(imagery, sample.scale));
         if let Some(level) = level {
-            let (context, engine, class) = (ui.ctx().clone(), view.engine.clone(), bench.class.id);
+            let class = bench.class.id;
             self.synthesized.want(ui.ctx(), (view.version, class, level), || {
-                move |job: &_| Ok(widgets::texture(&context, &engine.swatch(class, level, SIDE, job)?))
+                let (context, view) = (ui.ctx().clone(), view.clone());
+                move |job: &_| {
+                    Ok(widgets::texture(
+                        &context,
+                        &view.engine.swatch(class, view.showcase(class), level, SIDE, job)?,
+                    ))
+                }
             });
         }
         let shown_level =

@@ -44,11 +44,11 @@ impl Preview {
         }
     }
 
-    /// Goes to a class's heart when it is chosen, and to a keyframe's level.
+    /// Goes to a class's showcase when it is chosen, and to a keyframe's level.
     pub fn follow(&mut self, view: &View, class: u8, keyframe: usize) {
         if self.camera.as_ref().is_none_or(|(own, _)| *own != class) {
             let mut camera = Camera::new(view.engine.size());
-            camera.jump(view.engine.heart_of(class), 0.0);
+            camera.jump(view.showcase(class), 0.0);
             (self.camera, self.followed, self.rival) = (Some((class, camera)), None, None);
         }
         let Some((_, camera)) = &mut self.camera else { return };

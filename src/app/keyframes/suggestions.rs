@@ -72,10 +72,10 @@ impl Zoom {
                 photos.map(|photo| Ok(widgets::texture(context, &library.thumbnail(&photo.file)?)));
             return Ok(Self { levels: pictures.collect::<Result<_>>()?, imagery });
         }
-        let heart = engine.heart_of(class);
+        let spot = project.ground(job)?.showcase(&engine, class);
         let picture = |level: u32| {
             let window =
-                Window::around([heart.map(|v| (v * f64::from(level).exp2()).round())]).grown(LEVEL_SIDE / 2);
+                Window::around([spot.map(|v| (v * f64::from(level).exp2()).round())]).grown(LEVEL_SIDE / 2);
             Ok(widgets::texture(context, &engine.read(level as i32, window, job)?))
         };
         let depth = engine.pyramid(class).map_or(0, |pyramid| pyramid.rungs().len() as u32);

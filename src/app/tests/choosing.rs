@@ -41,6 +41,8 @@ fn a_rival_changes_nothing_until_it_is_chosen() {
     let mut window = on_painted_shore();
     window.click("Use Lawn");
     window.click("Compare with");
+    window.wait_for("Dry summer grass");
+    window.settle();
     window.click("Dry summer grass");
     let level = window.camera().zoom;
     window.key(Key::Minus);

@@ -11,7 +11,7 @@ use crate::raster::Image;
 use crate::raster::colour::{Colour, luma, squared_distance, to_pixel};
 use crate::{Job, Result};
 
-/// Imagery pixels each way from a class's heart in which its roughness is measured.
+/// Imagery pixels each way from a class's showcase in which its roughness is measured.
 const REACH: i64 = 64;
 /// Only so many materials, the likeliest by words and colour, have their photos looked at.
 const EXAMINED: usize = 32;
@@ -49,9 +49,10 @@ impl Sight {
     /// `None` for a class with no ground.
     fn of(project: &Project, class: u8, job: &Job) -> Result<Option<Self>> {
         let engine = project.engine(job)?;
-        let Some(colour) = project.ground(job)?.colour_of(engine.labels(), class) else { return Ok(None) };
+        let ground = project.ground(job)?;
+        let Some(colour) = ground.colour_of(engine.labels(), class) else { return Ok(None) };
         let clearing = engine.scene().terrain.sensor.clearing();
-        let window = Window::around([engine.heart_of(class)]).grown(REACH).within(engine.bounds(0));
+        let window = Window::around([ground.showcase(&engine, class)]).grown(REACH).within(engine.bounds(0));
         let [width, height] = window.size();
         let is_own = engine.labels().window(window.x, window.y, width, height).map(|id| id == class);
         Ok(Some(Self {
