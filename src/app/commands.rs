@@ -104,7 +104,7 @@ pub const TABLE: [Entry; 38] = [
     entry(Command::Undo, "Undo", icons::UNDO, Some((CTRL, Key::Z)), ""),
     entry(Command::Redo, "Redo", icons::REDO, Some((CTRL_SHIFT, Key::Z)), ""),
     entry(Command::Library, "Library…", icons::LIBRARY, Some((CTRL, Key::L)), "Materials that all projects share"),
-    entry(Command::Online, "Online…", icons::ZOOM_IN, None, "Search Poly Haven's free textures"),
+    entry(Command::Online, "Online…", "", None, "Search Poly Haven's free textures"),
     entry(Command::SuggestAll, "Suggest for all classes", icons::TARGET, Some((PLAIN, Key::S)), "Give each class that has no keyframes the material that suits it best"),
     entry(Command::Shortcuts, "Keyboard shortcuts", "", Some((PLAIN, Key::F1)), ""),
     entry(Command::Go(Step::Label), "Label", "", Some((CTRL, Key::Num1)), "Scribble on each kind of ground"),

@@ -37,7 +37,7 @@ const WORDS: [(Cover, &str); 15] = [
         champ vigne acker feld cultivo"),
     (Cover::Wetland, "wetland marsh swamp bog reed marais sumpf pantano"),
     (Cover::Sand, "sand beach dune desert sable plage strand playa"),
-    (Cover::Soil, "soil dirt earth mud clay bare barren fallow plowed ploughed tilled litter terre boue erde \
+    (Cover::Soil, "soil dirt earth mud clay bare barren fallow plowed ploughed tilled stubble litter terre boue erde \
         suelo tierra"),
     (Cover::Gravel, "gravel pebble shingle scree ballast track trail gravier kies grava"),
     (Cover::Rock, "rock stone cliff boulder bedrock outcrop roche fels roca"),
@@ -80,6 +80,7 @@ impl Cover {
             {
                 so_far
             }
+            (None, _) if word == "ground" => Some(Self::Soil),
             (_, cover) => cover.or(so_far),
         };
         words(name).fold(None, step)

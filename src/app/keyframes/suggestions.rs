@@ -140,10 +140,7 @@ impl Suggestions {
             (view, class),
             side,
         );
-        let is_wanted = shown.document().classes.iter().any(Class::wants_keyframes);
-        widgets::unless(ui, (!is_wanted).then_some("No class lacks keyframes"), |ui| {
-            Command::SuggestAll.primary(ui, requests)
-        });
+        Command::SuggestAll.primary(ui, requests);
         if let Some(library) = shown.library {
             buttons::starters(ui, requests, library);
         }

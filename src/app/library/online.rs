@@ -59,15 +59,17 @@ impl OnlinePage {
         let field = widgets::text_edit(&mut self.query, "Such as aerial sand").desired_width(200.0);
         let field = ui.add(field).accessible_name("Words to search for");
         let entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
-        if widgets::primary(ui, "", "Search").clicked() || entered {
-            self.searches += 1;
-            self.thumbnails = Thumbnails::default();
-        }
+        let is_asked = widgets::primary(ui, "", "Search").clicked() || entered;
         ui.separator();
         ui.weak("Address");
         let usual = OnlineCatalogue::usual_address();
-        if let Some(address) = widgets::text_field(ui, "Catalogue's address", &self.address, &usual) {
+        let field = |ui: &mut Ui| widgets::text_field(ui, "Catalogue's address", &self.address, &usual);
+        if let Some(address) = ui.allocate_ui(egui::vec2(240.0, 28.0), field).inner {
             *self = Self { query: std::mem::take(&mut self.query), ..Self::new(self.data.clone(), address) };
+        }
+        if is_asked {
+            self.searches += 1;
+            self.thumbnails = Thumbnails::default();
         }
     }
 

@@ -15,9 +15,12 @@ use crate::{Job, Result};
 const REACH: i64 = 64;
 /// Only so many materials, the likeliest by words and colour, have their photos looked at.
 const EXAMINED: usize = 32;
-/// The most that a material may differ in look from a class: if their names are akin, and if they say nothing.
+/// The most that a material of a kindred cover may differ in look from a class.
 const KINDRED_LOOK: f32 = 1.5;
-const NAMELESS_LOOK: f32 = 1.0;
+/// Ground is green if its green exceeds its other channels by this share of its light, in sum.
+const GREEN: f32 = 0.22;
+/// Green ground is crowns if it is rougher than this and darker than that; grass if it is lighter.
+const CROWNS: (f32, f32) = (0.085, 120.0);
 /// A difference of this much in [`tint`] counts as one of look; so does a factor of e in roughness.
 const TINT_UNIT: f32 = 45.0;
 /// What a word in common is worth, and photos for every level, in units of look.
@@ -61,6 +64,19 @@ impl Sight {
             softness: engine.softness(),
         }))
     }
+
+    /// What it is, for a class whose name does not say. Only greenery can be told from the air: water,
+    /// asphalt and soil all pass for one another.
+    fn cover(&self) -> Option<Cover> {
+        let [red, green, blue] = self.colour;
+        let light = luma(self.colour);
+        let is_green = 2.0 * green - red - blue > GREEN * light && green > 0.95 * red;
+        match (light < CROWNS.1, self.roughness > CROWNS.0) {
+            (true, true) if is_green => Some(Cover::Trees),
+            (false, _) if is_green => Some(Cover::Grass),
+            _ => None,
+        }
+    }
 }
 
 /// How a material's words bear on a class's name.
@@ -68,8 +84,6 @@ impl Sight {
 enum Kinship {
     Same,
     Kindred,
-    /// The class's name says nothing of its ground.
-    Unknown,
     Foreign,
 }
 
@@ -93,12 +107,13 @@ impl<'a> Verdict<'a> {
         let is_shared =
             |word: &String| word.chars().count() > 2 && own_words.iter().any(|own| same_word(own, word));
         let shared = words(name).filter(is_shared).count();
-        let kinship = match (Cover::named(name), own) {
+        let named = Cover::named(name);
+        let is_namesake = shared > 0 && words(name).all(|word| word.chars().count() <= 2 || is_shared(&word));
+        let kinship = match (named.or_else(|| sight?.cover()), own) {
+            _ if named.is_none() && is_namesake => Kinship::Same,
             (Some(wanted), Some(own)) if wanted == own => Kinship::Same,
             (Some(wanted), Some(own)) if wanted.borrows_from(own) => Kinship::Kindred,
-            (None, _) if shared > 0 => Kinship::Same,
-            (Some(_), _) | (None, Some(Cover::Bricks | Cover::Buildings | Cover::Things)) => Kinship::Foreign,
-            (None, _) => Kinship::Unknown,
+            _ => Kinship::Foreign,
         };
         let apart =
             |sight: &Sight| squared_distance(tint(sight.colour), tint(material.colour.map(f32::from)));
@@ -176,7 +191,6 @@ impl Library {
         verdict.suits = match verdict.kinship {
             Kinship::Same => true,
             Kinship::Kindred => is_seen && verdict.unlikeness < KINDRED_LOOK,
-            Kinship::Unknown => is_seen && verdict.unlikeness < NAMELESS_LOOK,
             Kinship::Foreign => false,
         };
         Ok(())

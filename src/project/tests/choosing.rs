@@ -40,9 +40,11 @@ fn suggestions_follow_the_name_or_else_the_look_and_may_be_none() {
     assert_eq!(suitable("Pines", green, 20.0)[0], "Conifers");
     assert_eq!(suitable("Paving", [130.0; 3], 2.0)[..2], ["Plain concrete", "Asphalt"]);
     assert!(suitable("Roofs", [150.0, 90.0, 70.0], 2.0).is_empty());
-    assert!(suitable("Class 1", [200.0, 40.0, 200.0], 2.0).is_empty());
-    assert_eq!(suitable("Class 1", green, 1.0)[0], "Lawn");
-    assert_eq!(suitable("Class 1", green, 20.0)[0], "Broadleaf canopy", "only the roughness differs");
+    assert!(suitable("Class 1", [130.0; 3], 2.0).is_empty(), "grey ground could be anything");
+    assert!(suitable("Class 1", green, 1.0).is_empty(), "so could dark, smooth green");
+    assert_eq!(suitable("Class 1", green, 20.0)[0], "Broadleaf canopy");
+    assert_eq!(suitable("Class 1", [120.0, 150.0, 70.0], 1.0)[0], "Lawn");
+    assert_eq!(suitable("Sage", [130.0; 3], 2.0)[0], "Stony sage");
 }
 
 #[test]
