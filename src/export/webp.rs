@@ -13,7 +13,7 @@ use crate::raster::Image;
 use crate::{Error, Result};
 
 /// From 0 to 100. Each frame is compressed alone and seen for an instant, so it can be low.
-const QUALITY: f32 = 45.0;
+const QUALITY: f32 = 25.0;
 
 pub struct Animation<'a> {
     out: &'a Path,

@@ -8,10 +8,11 @@ macro_rules! files {
 
 pub const DEMO: &[u8] = include_bytes!("../../projects/yellowstone/project.ron");
 
-pub const DEMO_FILES: [(&str, &[u8]); 8] = files!("projects/yellowstone":
+pub const DEMO_FILES: [(&str, &[u8]); 9] = files!("projects/yellowstone":
     "imagery/yellowstone.jpg",
     "keyframes/conifers-from-the-air.jpg",
     "keyframes/cracked-mud.jpg",
+    "keyframes/dry-grass.jpg",
     "keyframes/foliage.jpg",
     "keyframes/gravel.jpg",
     "keyframes/meadow-from-the-air.jpg",
@@ -23,12 +24,11 @@ pub const DEMO_FILES: [(&str, &[u8]); 8] = files!("projects/yellowstone":
 /// to the user's own materials.
 pub const STARTER: &[u8] = include_bytes!("../../assets/starter/library.ron");
 
-const STARTER_FILES: [(&str, &[u8]); 11] = files!("assets":
+const STARTER_FILES: [(&str, &[u8]); 10] = files!("assets":
     "starter/asphalt.jpg",
     "starter/bricks.jpg",
     "starter/canopy.jpg",
     "starter/concrete.jpg",
-    "starter/dry-grass.jpg",
     "starter/lawn.jpg",
     "starter/lawn-from-the-air.jpg",
     "starter/rock.jpg",
