@@ -382,3 +382,19 @@ fn packs() {
     library.pack(&["a".into()], &path, &job).unwrap();
     fuzz_file("packs", &path, vec![std::fs::read(&path).unwrap()], || library.unpack(&path, &job).is_ok());
 }
+
+#[test]
+fn photos_on_their_way_into_a_pack() {
+    let turned = formats::tests::camera_jpeg(&[(exif::Tag::Orientation, exif::Value::Short(vec![6]))]);
+    fuzz("bare JPEG", vec![turned], |bytes| formats::bare_jpeg::strip(bytes.to_vec()).is_some());
+}
+
+#[test]
+fn catalogue_replies() {
+    use crate::project::online::replies;
+    let list = r#"{"sand": {"name": "Sand", "tags": ["a"], "category": "b/c", "authors": {"D": ""}, "dimensions": [20]}}"#;
+    let files = r#"{"Diffuse": {"2k": {"jpg": {"url": "https://example.org/a.jpg", "md5": "00"}}}}"#;
+    fuzz("catalogue replies", vec![list.into(), files.into()], |bytes| {
+        replies::textures(bytes).is_some() || replies::colour_map(bytes).is_some()
+    });
+}

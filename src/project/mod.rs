@@ -41,11 +41,12 @@ pub use excerpt::OtherImage;
 pub use files::{data_folder, stem};
 pub use ground::{Ground, facts_of};
 pub use label_import::{ImportMode, ImportOptions, ImportPreview, ImportedValue, LabelFile};
-pub use library::{Library, Material, is_pack};
+pub use library::{Library, Material};
 pub use locks::Lock;
 pub use online::{OnlineCatalogue, OnlineTexture};
 pub use palette::is_general_colour;
 pub use samples::Problem;
+pub use texture_set::is_pack;
 pub use unsaved::{Autosave, Unsaved};
 
 use crate::Result;

@@ -12,6 +12,8 @@ use crate::error::At;
 use crate::formats::{IMAGE_ENDINGS, ending, is_image};
 use crate::{Error, Job, Result};
 
+/// The entry that makes a zip a pack of materials.
+pub const MANIFEST: &str = "pack.ron";
 const COLOUR_MAPS: &str = "color colour col diff diffuse albedo basecolor";
 const OTHER_MAPS: &str = "normal normalgl normaldx nor nrm norm rough roughness disp displacement height bump ao \
     ambientocclusion occlusion arm metal metallic metalness spec specular gloss opacity alpha mask emission \
@@ -67,7 +69,12 @@ fn photos_among(files: &[(PathBuf, u64)]) -> Vec<usize> {
     (0..files.len()).filter(|&index| !colour_maps.iter().any(|&map| yields_to(index, map))).collect()
 }
 
-pub fn is_zip(path: &Path) -> bool {
+pub fn is_pack(path: &Path) -> bool {
+    let archive = File::open(path).ok().and_then(|file| ZipArchive::new(file).ok());
+    archive.is_some_and(|archive| archive.index_for_name(MANIFEST).is_some())
+}
+
+fn is_zip(path: &Path) -> bool {
     let mut start = [0; 4];
     File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start.starts_with(b"PK")
 }
@@ -107,6 +114,8 @@ impl Gathered {
                 loose.extend(images_in(path)?);
                 // Poly Haven puts the maps there, and a scene that uses them beside it.
                 loose.extend(images_in(&path.join("textures")).unwrap_or_default());
+            } else if is_pack(path) {
+                return Err(Error::file(path, "this is a pack of materials", "Unpack it into the library"));
             } else if is_zip(path) {
                 gathered.unpack(path, job).map_err(|error| error.about(path))?;
             } else {
@@ -133,9 +142,6 @@ impl Gathered {
         for position in 0..zip.len() {
             let name = zip.name_for_index(position).and_then(Result::ok).unwrap_or_default();
             let name = PathBuf::from(name.replace('\\', "/").replace(char::is_control, " "));
-            if name == Path::new("pack.ron") {
-                return Err(Error::invalid("this is a pack of materials", "Unpack it into the library"));
-            }
             // macOS adds a shadow of each file, whose name starts with a dot.
             if IMAGE_ENDINGS.contains(&ending(&name).as_str()) && !files::stem(&name).starts_with('.') {
                 entries.push((name, zip.by_index_raw(position).map_err(|error| damaged(&error))?.size()));

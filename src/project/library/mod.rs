@@ -14,7 +14,6 @@ mod trial;
 use std::path::{Path, PathBuf};
 
 pub use catalogue::Material;
-pub use pack::is_pack;
 
 use super::document::{check_name, free_name, same_name};
 use super::locks::Lock;

@@ -15,9 +15,9 @@ use crate::error::At;
 use crate::formats::{atomic, bare_jpeg, read_facts, read_photo, write};
 use crate::keyframe::Shows;
 use crate::project::files;
+use crate::project::texture_set::MANIFEST;
 use crate::{Error, Job, Result};
 
-const MANIFEST: &str = "pack.ron";
 const MAX_MANIFEST_BYTES: u64 = 16 << 20;
 const MAX_PHOTO_BYTES: u64 = 512 << 20;
 const MAX_PHOTO_PIXELS: usize = 120_000_000;
@@ -45,11 +45,6 @@ fn entry(archive: &mut ZipArchive<File>, name: &str, limit: u64) -> Result<Vec<u
     let mut bytes = Vec::new();
     entry.take(limit + 1).read_to_end(&mut bytes).map_err(bad_pack)?;
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
-}
-
-pub fn is_pack(path: &Path) -> bool {
-    let archive = File::open(path).ok().and_then(|file| ZipArchive::new(file).ok());
-    archive.is_some_and(|archive| archive.index_for_name(MANIFEST).is_some())
 }
 
 /// A photo's pixels exactly and no metadata, with the ending that fits: a JPEG as it is compressed, else a PNG.

@@ -1,7 +1,7 @@
 //! Poly Haven's catalogue of CC0 textures. Every reply is kept, so what has been seen works offline.
 
 mod http;
-mod replies;
+pub mod replies;
 #[cfg(test)]
 pub mod test_server;
 #[cfg(test)]
