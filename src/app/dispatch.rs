@@ -37,6 +37,7 @@ impl App {
             // A command follows the edits of its frame, so that Save keeps what was just typed.
             (Request::Command(command), _) => self.shell.later(move |app| app.obey(command)),
             (Request::Note(text), _) => self.shell.note(text),
+            (Request::Fail(error @ Error::Invalid { .. }), _) => self.shell.object(&error),
             (Request::Fail(error), _) => self.shell.fail(&error),
             (Request::Open(mut paths), _) if Project::is_named_by(&paths[0]) => {
                 self.open(paths.swap_remove(0));

@@ -11,7 +11,8 @@ const WIDTH: f32 = 440.0;
 
 struct Toast {
     text: String,
-    /// An error stays until it is closed.
+    is_error: bool,
+    /// `None` if it stays until it is closed.
     until: Option<f64>,
 }
 
@@ -43,8 +44,7 @@ impl Toast {
     /// Returns whether it stays. If `is_tight` it takes two lines at most, and a tooltip has the rest.
     fn show(&self, ui: &mut Ui, is_tight: bool) -> bool {
         let stays = !widgets::icon_tip_button(ui, icons::CLOSE, "Dismiss").clicked();
-        let colour =
-            if self.until.is_some() { ui.visuals().text_color() } else { ui.visuals().warn_fg_color };
+        let colour = if self.is_error { ui.visuals().warn_fg_color } else { ui.visuals().text_color() };
         let text = if is_tight { self.text.replace('\n', " ") } else { self.text.clone() };
         let mut job = egui::text::LayoutJob::default();
         RichText::new(text).color(colour).append_to(
@@ -60,14 +60,14 @@ impl Toast {
 }
 
 impl Messages {
-    pub fn note(&mut self, text: String, now: f64) {
+    pub fn note(&mut self, text: String, is_error: bool, now: f64) {
         // A long one gets the time that it takes to read.
         let until = now + NOTE_SECONDS.max(text.len() as f64 / 12.0);
-        self.add(Toast { text, until: Some(until) });
+        self.add(Toast { text, is_error, until: Some(until) });
     }
 
     pub fn fail(&mut self, text: String) {
-        self.add(Toast { text, until: None });
+        self.add(Toast { text, is_error: true, until: None });
     }
 
     fn add(&mut self, toast: Toast) {

@@ -75,13 +75,18 @@ impl<A: 'static> Shell<A> {
     }
 
     pub fn note(&mut self, text: impl Into<String>) {
-        self.messages.note(text.into(), self.context.input(|input| input.time));
+        self.messages.note(text.into(), false, self.context.input(|input| input.time));
     }
 
     pub fn fail(&mut self, error: &Error) {
         if !matches!(error, Error::Cancelled) {
             self.messages.fail(error.sentence());
         }
+    }
+
+    /// For a slip that its maker has seen happen, so that it need not stay.
+    pub fn object(&mut self, error: &Error) {
+        self.messages.note(error.sentence(), true, self.context.input(|input| input.time));
     }
 
     /// The value, or `None` once its error has been shown.

@@ -163,12 +163,17 @@ impl Ground {
             let [x, y] = spot.map(|v| (v as isize) >> self.depth);
             mean((0..25).map(|i| to_colour(self.overview.clamped(x + i % 5 - 2, y + i / 5 - 2))))
         };
-        let spots: Vec<_> = engine.interior_of(class).into_iter().map(|spot| (spot, colour(spot))).collect();
-        let mut lit: Vec<_> = spots.iter().map(|(_, colour)| *colour).collect();
-        lit.sort_by(|a, b| luma(*b).total_cmp(&luma(*a)));
-        let usual = mean(lit[..lit.len().div_ceil(2)].iter().copied());
-        let apart = |(_, colour): &&([f64; 2], Colour)| squared_distance(*colour, usual);
-        spots.iter().rev().min_by(|a, b| apart(a).total_cmp(&apart(b))).map_or([0.5; 2], |(spot, _)| *spot)
+        let spots = engine.interior_of(class);
+        let colours: Vec<Colour> = spots.iter().copied().map(colour).collect();
+        let mut by_light = colours.clone();
+        by_light.sort_by(|a, b| luma(*b).total_cmp(&luma(*a)));
+        // Glare and foam are among the lightest fifth, and shadow in the darker half.
+        let usual = mean(by_light[by_light.len() / 5..=by_light.len() / 2].iter().copied());
+        let mut nearest: Vec<usize> = (0..spots.len()).collect();
+        nearest.sort_by(|&a, &b| {
+            squared_distance(colours[a], usual).total_cmp(&squared_distance(colours[b], usual))
+        });
+        spots[nearest[..=nearest.len() / 8].iter().copied().max().unwrap_or_default()]
     }
 
     /// The mean colour of a class's pixels, if it has any.

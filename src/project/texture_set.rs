@@ -134,7 +134,10 @@ impl Gathered {
     /// No name in the zip is ever used as a path.
     fn unpack(&mut self, path: &Path, job: &Job) -> Result<()> {
         let damaged = |cause: &dyn std::fmt::Display| {
-            Error::invalid(format!("the zip cannot be read ({cause})"), "Download it again, or unpack it")
+            Error::invalid(
+                format!("the zip is damaged or cut short ({cause})"),
+                "Download it again, or unpack it",
+            )
         };
         let mut zip = ZipArchive::new(File::open(path).at(path)?).map_err(|error| damaged(&error))?;
         let mut entries = Vec::new();

@@ -90,21 +90,24 @@ impl ExcerptDialog {
     pub fn show(&mut self, ui: &Ui, requests: &mut Requests, shown: &Shown) -> Option<bool> {
         let size = (ui.ctx().content_rect().size() - vec2(140.0, 200.0)).min(vec2(1240.0, 820.0));
         let name = self.image.path.file_name().unwrap_or_default().to_string_lossy();
+        let class = shown.current().map_or("", |class| &class.name);
         let mut taken = false;
-        let closed = widgets::modal(ui, &format!("Take a keyframe from {name}"), size.x, |ui| {
-            let (rect, _) = ui.allocate_exact_size(size, egui::Sense::hover());
-            self.canvas(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect)), requests);
-            let obstacle = self.obstacle();
-            egui::Sides::new().height(32.0).shrink_left().show(
-                ui,
-                |ui| self.figures(ui, requests, shown.document().scale()),
-                |ui| {
-                    taken =
-                        widgets::unless(ui, obstacle.as_deref(), |ui| widgets::primary(ui, "", "Take it"))
-                            .clicked();
-                },
-            );
-        });
+        let closed =
+            widgets::modal(ui, &format!("Take a keyframe for “{class}” from {name}"), size.x, |ui| {
+                let (rect, _) = ui.allocate_exact_size(size, egui::Sense::hover());
+                self.canvas(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect)), requests);
+                let obstacle = self.obstacle();
+                egui::Sides::new().height(32.0).shrink_left().show(
+                    ui,
+                    |ui| self.figures(ui, requests, shown.document().scale()),
+                    |ui| {
+                        taken = widgets::unless(ui, obstacle.as_deref(), |ui| {
+                            widgets::primary(ui, "", "Take it")
+                        })
+                        .clicked();
+                    },
+                );
+            });
         if let Some(window) = self.window.filter(|_| taken) {
             let (image, measure, class) = (self.image.clone(), self.measure, shown.class);
             requests.run_edit("Taking the keyframe", shown.project, move |project, job| {

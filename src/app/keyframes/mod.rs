@@ -84,7 +84,10 @@ impl Keyframes {
                 Command::SuggestAll.button(ui, requests);
             }
             let clicked = sidebar::list(ui, requests, shown.view, class, self.selected_of(class), thumbnails);
-            self.selected = clicked.unwrap_or(self.selected);
+            if let Some(clicked) = clicked {
+                self.selected = clicked;
+                self.preview.followed = None;
+            }
             ui.horizontal_wrapped(|ui| self.sources.buttons(ui, requests, shown));
             sidebar::settings(ui, requests, shown.project, class);
         }

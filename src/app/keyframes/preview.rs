@@ -28,7 +28,7 @@ pub struct Preview {
     /// With the class that it looks at.
     pub camera: Option<(u8, Camera)>,
     /// The level of the keyframe that it last went to.
-    followed: Option<u32>,
+    pub followed: Option<u32>,
     rival: Option<Rival>,
     /// By the view's version and the class.
     trial: Latest<(u64, u8, Rival), Engine>,
@@ -49,7 +49,9 @@ impl Preview {
         if self.camera.as_ref().is_none_or(|(own, _)| *own != class) {
             let mut camera = Camera::new(view.engine.size());
             camera.jump(view.showcase(class), 0.0);
-            (self.camera, self.followed, self.rival) = (Some((class, camera)), None, None);
+            self.camera = Some((class, camera));
+            self.followed = None;
+            self.rival = None;
         }
         let Some((_, camera)) = &mut self.camera else { return };
         let level =
@@ -139,8 +141,8 @@ impl Preview {
         };
         let plate =
             widgets::plate(&ui.painter_at(pane), pane.left_top() + vec2(12.0, 12.0), Align2::LEFT_TOP, &name);
-        let row = Rect::from_min_size(plate.left_bottom() + vec2(0.0, 6.0), vec2(pane.width() - 24.0, 28.0));
-        let layout = egui::Layout::left_to_right(egui::Align::Center);
+        let row = Rect::from_min_size(plate.left_bottom() + vec2(0.0, 6.0), vec2(pane.width() - 24.0, 64.0));
+        let layout = egui::Layout::left_to_right(egui::Align::Min).with_main_wrap(true);
         let ui = &mut ui.new_child(egui::UiBuilder::new().id_salt("offer").max_rect(row).layout(layout));
         if widgets::primary(ui, "", "Use this one").clicked() {
             match (&rival, shown.library) {
@@ -186,6 +188,7 @@ impl Preview {
                 .0
         };
         let canvases: Vec<_> = panes.iter().map(hear).collect();
+        camera.zoom = camera.zoom.max(camera.whole_zoom().min(0.0));
         if let (Some((version, engine)), Some(canvas)) = (rival, canvases.get(1)) {
             camera.rect = canvas.rect;
             tiles.draw(
@@ -199,7 +202,7 @@ impl Preview {
         tiles.draw(&painter, camera, &TileSource::result(&view.engine, view.version, Kind::Synthesis));
         let scale = shown.document().scale();
         map::scale_bar(&painter, camera, scale);
-        map::depth_status(ui, &canvases[canvases.len() - 1], camera, &view.engine, scale);
+        map::depth_status(ui, &canvases[0].clone().with_new_rect(whole), camera, &view.engine, scale);
         if let Some(canvas) = canvases.get(1) {
             widgets::plate(
                 &painter,

@@ -33,9 +33,10 @@ pub fn import(
     let Ok(own) = project.document().class(class) else {
         return requests.note("Add a class first, for the photos to belong to.");
     };
-    added.put(own.keyframes.len());
-    requests
-        .run_edit("Adding photos", project, move |project, job| project.import_photos(class, &photos, job));
+    let (added, first) = (added.clone(), own.keyframes.len());
+    requests.run_edit("Adding photos", project, move |project, job| {
+        project.import_photos(class, &photos, job).inspect(|_| added.put(first))
+    });
 }
 
 impl Sources {

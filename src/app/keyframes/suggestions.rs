@@ -86,7 +86,7 @@ impl Zoom {
     fn paint(&self, ui: &Ui, rect: Rect, played: Option<f64>) -> String {
         let Some(imagery) = self.imagery else {
             widgets::cover(ui, rect, self.levels.first());
-            return "Its photo".into();
+            return "The photo itself".into();
         };
         let depth = (self.levels.len() - 1) as f64;
         let rest = f64::from(deepest_level(imagery, TELLING)).min(depth);
@@ -101,7 +101,7 @@ impl Zoom {
                 .corner_radius(theme::ROUND)
                 .paint_at(ui, rect);
         }
-        format!("{} across  ·  to level {depth}", Metres(imagery.0 * f64::from(PICTURE) / zoom.exp2()))
+        format!("To level {depth}  ·  a view of {}", Metres(imagery.0 * f64::from(PICTURE) / zoom.exp2()))
     }
 }
 
@@ -171,6 +171,8 @@ impl Suggestions {
             ui.add_space(side / 2.0);
             ui.label("Nothing in the library suits it.");
             ui.weak("A plain name, such as water or trees, helps to find something. Roofs and cars are best kept as they are.");
+        } else if view.labels.areas[usize::from(class.id)] == 0 {
+            ui.weak("These suit its name. Scribble on some of it in the Label step to see them on your own ground.");
         } else {
             ui.weak("These suit it. Point at one to zoom into your own ground, and click to use it.");
         }

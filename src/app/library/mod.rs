@@ -54,9 +54,11 @@ impl LibraryView {
         }
     }
 
+    /// Opened on the online page, it is to find a texture for the current class.
     pub fn open(&mut self, is_online: bool) {
         self.is_open = true;
         self.is_online = is_online;
+        self.online.is_for_class = is_online;
         self.order = Latest::default();
     }
 
@@ -195,7 +197,7 @@ impl LibraryView {
         ui.separator();
         let page = egui::UiBuilder::new().id_salt(self.is_online).max_rect(ui.available_rect_before_wrap());
         if self.is_online {
-            self.online.show(&mut ui.new_child(page), requests, library);
+            self.is_open &= !self.online.show(&mut ui.new_child(page), requests, library, shown);
         } else {
             self.own_page(&mut ui.new_child(page), requests, library, shown);
         }

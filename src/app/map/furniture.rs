@@ -49,10 +49,12 @@ pub fn status(ui: &Ui, canvas: &Response, level: i32, state: &str, scale: Option
     let size = scale
         .map(|scale| format!("  ·  {} per pixel", Metres(scale.0 / f64::from(level).exp2())))
         .unwrap_or_default();
+    // On a narrow canvas it goes above the scale bar.
+    let lift = if canvas.rect.width() < 520.0 { 34.0 } else { 0.0 };
     let text = format!("{state}  ·  level {level}{size}");
     let rect = widgets::plate(
         &ui.painter_at(canvas.rect),
-        canvas.rect.right_bottom() - vec2(INSET, INSET),
+        canvas.rect.right_bottom() - vec2(INSET, INSET + lift),
         Align2::RIGHT_BOTTOM,
         &text,
     );

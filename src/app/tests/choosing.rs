@@ -92,6 +92,19 @@ fn the_catalogue_is_asked_only_on_request_and_its_errors_leave_the_dialog_free()
 }
 
 #[test]
+fn a_texture_that_is_sought_for_a_class_goes_to_it() {
+    let server = TestServer::start();
+    let mut window = on_painted_shore();
+    window.click("Online…");
+    window.fill("Catalogue's address", &server.address);
+    window.click("Search");
+    window.click("Add Aerial Beach");
+    assert_eq!(first_photos(&window), [Some("Aerial Beach"), None]);
+    assert_eq!(window.document().classes[0].keyframes[0].credit.author, "A surveyor");
+    assert!(!window.shows("Add Aerial Beach"));
+}
+
+#[test]
 fn naming_a_class_gives_it_a_colour_to_fit_but_only_once() {
     let mut window = Driver::on_shore(1.0);
     window.click("Add class");

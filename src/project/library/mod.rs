@@ -257,19 +257,26 @@ impl Library {
         class.keyframes.retain(|keyframe| matches!(keyframe.shows, Shows::BorderWith(_)));
         class.style = material.style;
         for keyframe in &material.keyframes {
-            let from = self.path_of(&keyframe.file)?;
-            let called = PathBuf::from(format!(
-                "{}.{}",
-                keyframe.name.replace(['/', '\\'], " "),
-                crate::formats::ending(&from)
-            ));
-            let credit = if keyframe.credit.is_empty() { &material.credit } else { &keyframe.credit }.clone();
-            class.keyframes.push(Keyframe {
-                file: project.take_in(&from, "keyframes", &called, job)?,
-                credit,
-                ..keyframe.clone()
-            });
+            class.keyframes.push(self.copy_into(project, material, keyframe, job)?);
         }
         Ok(Edit::SetClass(class))
+    }
+
+    /// Copies one of a material's photos into a project.
+    pub(crate) fn copy_into(
+        &self,
+        project: &Project,
+        material: &Material,
+        keyframe: &Keyframe,
+        job: &Job,
+    ) -> Result<Keyframe> {
+        let from = self.path_of(&keyframe.file)?;
+        let called = format!("{}.{}", keyframe.name.replace(['/', '\\'], " "), crate::formats::ending(&from));
+        let credit = if keyframe.credit.is_empty() { &material.credit } else { &keyframe.credit }.clone();
+        Ok(Keyframe {
+            file: project.take_in(&from, "keyframes", Path::new(&called), job)?,
+            credit,
+            ..keyframe.clone()
+        })
     }
 }

@@ -168,7 +168,7 @@ fn a_downloaded_texture_gives_only_its_colour_map() {
     assert!(refusal(zip(&[("pack.ron", b"")])).contains("this is a pack"));
     assert!(refusal(zip(&[("mud_diff.png", &colour[..99])])).contains("mud.zip"));
     std::fs::write(folder.path().join("cut.zip"), b"PK\x03\x04 and no more").unwrap();
-    assert!(refusal(folder.path().join("cut.zip")).contains("cannot be read"));
+    assert!(refusal(folder.path().join("cut.zip")).contains("cut short"));
 }
 
 #[test]
