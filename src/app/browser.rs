@@ -158,7 +158,8 @@ impl Browser {
                 area.show_rows(ui, ROW, entries.len(), |ui, rows| {
                     self.listing.error().into_iter().for_each(|error| widgets::warning(ui, error));
                     for (is_file, name) in &entries[rows] {
-                        let (path, name) = (self.folder.join(name), name.to_string_lossy());
+                        let path = self.folder.join(name);
+                        let name = name.to_string_lossy();
                         let row = widgets::tile(
                             ui,
                             vec2(ui.available_width(), ROW),

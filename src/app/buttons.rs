@@ -30,7 +30,8 @@ impl Command {
         if response.clicked() {
             requests.command(self);
         }
-        let (entry, keys) = (self.entry(), self.keys(ui));
+        let entry = self.entry();
+        let keys = self.keys(ui);
         let title = if keys.is_empty() { entry.name.to_owned() } else { format!("{} ({keys})", entry.name) };
         response.on_hover_text(format!("{title}\n{}", entry.tip).trim_end())
     }

@@ -43,8 +43,8 @@ fn rename(class: &mut Class, name: String, document: &Document) {
 /// The line under a class's name: what matters about it in the current step.
 fn status(shown: &Shown, class: &Class) -> String {
     let Some(view) = shown.view else { return String::new() };
-    let (pixels, all) =
-        (view.labels.areas[usize::from(class.id)] as f64, view.labels.areas.iter().sum::<u64>() as f64);
+    let pixels = view.labels.areas[usize::from(class.id)] as f64;
+    let all = view.labels.areas.iter().sum::<u64>() as f64;
     match (
         shown.step,
         class.keyframes.len(),
@@ -99,7 +99,8 @@ impl ClassList {
         if !ui.is_rect_visible(row.rect) {
             return;
         }
-        let (rect, buttons) = (row.rect, if shown.step == Step::Label { 60.0 } else { 32.0 });
+        let rect = row.rect;
+        let buttons = if shown.step == Step::Label { 60.0 } else { 32.0 };
         let mut swatch = ui.new_child(
             egui::UiBuilder::new()
                 .max_rect(Rect::from_min_size(rect.left_center() + vec2(8.0, -10.0), vec2(20.0, 20.0))),

@@ -63,7 +63,8 @@ impl App {
     }
 
     pub(super) fn start_from(&mut self, images: Vec<PathBuf>, link: bool) {
-        let (title, name) = (title_for(&images[0]), project::stem(&images[0]));
+        let title = title_for(&images[0]);
+        let name = project::stem(&images[0]);
         let delivery = Delivery { images, link, ..Delivery::default() };
         self.open_with(title, move |data, job| {
             Draft::create(data, &name, |folder| Project::create_from(folder, &delivery, job))
@@ -83,7 +84,8 @@ impl App {
     ) {
         let revision = |app: &Self| app.session().map(|session| session.project.revision().clone());
         self.leave(move |app| {
-            let (data, left) = (app.data.clone(), revision(app));
+            let data = app.data.clone();
+            let left = revision(app);
             let work = move |job: &Job| warmed_up(read(&data, job)?, job);
             app.shell.run(&title, work, move |app, opened| {
                 // The question about unsaved work did not cover what was done while this was read.

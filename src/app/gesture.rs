@@ -110,7 +110,8 @@ pub fn draw_shape(painter: &Painter, camera: &Camera, shape: &Shape, colour: Col
     };
     match shape {
         Shape::Stroke { radius, points } => {
-            let (points, radius) = (on_screen(points), (radius * camera.points_per_pixel() as f32).max(0.7));
+            let points = on_screen(points);
+            let radius = (radius * camera.points_per_pixel() as f32).max(0.7);
             points.windows(2).for_each(|ends| {
                 _ = painter.line_segment([ends[0], ends[1]], Stroke::new(2.0 * radius, colour));
             });
@@ -178,7 +179,9 @@ pub fn ask_length(
 ) -> Option<Option<Metres>> {
     let id = egui::Id::unique("ruler length");
     let earlier = ui.data_mut(|data| data.remove_temp::<String>(id));
-    let (is_new, mut typed, mut confirmed) = (earlier.is_none(), earlier.unwrap_or_default(), false);
+    let is_new = earlier.is_none();
+    let mut typed = earlier.unwrap_or_default();
+    let mut confirmed = false;
     let closed = widgets::modal(ui, "How long is this on the ground?", 340.0, |ui| {
         if let Some(scale) = scale {
             widgets::hint(ui, format!("At the present scale it is {}.", Metres(length(ends) * scale.0)));

@@ -65,7 +65,8 @@ fn steps(ui: &mut Ui, requests: &mut Requests, current: Step) {
     ui.spacing_mut().item_spacing.x = 2.0;
     ui.add_space((ui.ctx().content_rect().center().x - 2.0 * WIDTH - ui.cursor().left()).max(theme::GAP));
     for (number, step) in (1..).zip(Step::ALL) {
-        let (command, selected) = (Command::Go(step), step == current);
+        let command = Command::Go(step);
+        let selected = step == current;
         let text = RichText::new(format!("{number}  {}", command.entry().name)).font(theme::strong(13.0));
         let tab = ui
             .add_sized([WIDTH, 28.0], Button::new(text).selected(selected).frame_when_inactive(selected))

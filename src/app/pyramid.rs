@@ -72,7 +72,9 @@ fn swatch(
     };
     let picture =
         thumbnails.get(ui.ctx(), &(sample.key, rung.texture_level, view.engine.scale(0).0.to_bits()), || {
-            let (engine, id, rung) = (view.engine.clone(), class.id, rung.clone());
+            let engine = view.engine.clone();
+            let id = class.id;
+            let rung = rung.clone();
             move || {
                 let pyramid = engine.pyramid(id).ok_or(Error::Cancelled)?;
                 Ok(resample::fit(pyramid.texture(&rung, &Job::new())?.ok_or(Error::Cancelled)?, 256))
@@ -140,7 +142,8 @@ pub fn show(
     map: &mut Map,
     thumbnails: &mut Thumbnails,
 ) {
-    let (document, depth) = (shown.project.revision().clone(), view.engine.deepest_level());
+    let document = shown.project.revision().clone();
+    let depth = view.engine.deepest_level();
     if depth == 0 && shown.is_busy {
         return widgets::loading_view(ui);
     }

@@ -50,7 +50,8 @@ impl View {
 
     /// A keyframe's pixels, once they are ready. The first call has them prepared.
     pub fn sample(&self, context: &Context, class: u8, keyframe: usize) -> Option<&Arc<Sample>> {
-        let (outline, context) = (self.outline(class, keyframe)?, context.clone());
+        let outline = self.outline(class, keyframe)?;
+        let context = context.clone();
         outline.request(move || context.request_repaint());
         outline.known()?.as_ref().ok()
     }
@@ -83,11 +84,15 @@ pub struct Refresh {
 
 /// `last` is the version of the view before.
 fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Result<()> {
-    let (ground, evidence, document) = (project.ground(job)?, project.evidence(job)?, project.document());
-    let (mut version, (course, _)) = (last, project.course(job)?);
+    let ground = project.ground(job)?;
+    let evidence = project.evidence(job)?;
+    let document = project.document();
+    let mut version = last;
+    let (course, _) = project.course(job)?;
     let (surfaces, problems) = project.surfaces();
     let mut publish = |labels: Arc<Labels>| {
-        let (surfaces, problems) = (surfaces.clone(), problems.clone());
+        let surfaces = surfaces.clone();
+        let problems = problems.clone();
         let engine = project.engine_with(labels.segmentation.labels.clone(), surfaces.clone(), job)?;
         version += 1;
         deliver(View {
@@ -137,12 +142,10 @@ impl Refresh {
         }
         let is_outdated = self.error.is_none() && self.view.as_ref().is_some_and(View::is_outdated);
         if self.task.is_none() && (!is_current || self.started_for.is_none() || is_outdated) && may_start {
-            let (project, last, inbox, repaint) = (
-                project.clone(),
-                self.view.as_ref().map_or(0, |view| view.version),
-                self.inbox.clone(),
-                context.clone(),
-            );
+            let project = project.clone();
+            let last = self.view.as_ref().map_or(0, |view| view.version);
+            let inbox = self.inbox.clone();
+            let repaint = context.clone();
             self.started_for = Some(project.revision().clone());
             let deliver = move |view| {
                 inbox.put(view);

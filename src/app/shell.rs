@@ -100,7 +100,8 @@ impl<A: 'static> Shell<A> {
 
     /// Asks for paths; `then` is called only if there are some.
     pub fn pick_many(&mut self, wanted: Wanted, then: impl FnOnce(&mut A, Vec<PathBuf>) + Send + 'static) {
-        let (folder, asked) = (self.last_folder.clone(), wanted.clone());
+        let folder = self.last_folder.clone();
+        let asked = wanted.clone();
         let picking = if self.has_system_dialog {
             Picking::System(
                 wanted,

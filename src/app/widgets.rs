@@ -107,7 +107,8 @@ pub fn select_all(ui: &Ui, field: egui::Id, text: &str) {
 pub fn text_field(ui: &mut Ui, name: &str, value: &str, example: &str) -> Option<String> {
     let id = ui.make_persistent_id(name);
     let typed = ui.data_mut(|data| data.remove_temp::<String>(id));
-    let (was_typing, mut text) = (typed.is_some(), typed.unwrap_or_else(|| value.to_owned()));
+    let was_typing = typed.is_some();
+    let mut text = typed.unwrap_or_else(|| value.to_owned());
     let response = ui.add(text_edit(&mut text, example).id(id)).accessible_name(name);
     if !response.has_focus() {
         return (was_typing && text != value && !ui.input(|input| input.key_pressed(egui::Key::Escape)))
@@ -344,8 +345,8 @@ pub fn choice<T: Copy + PartialEq>(
     current: T,
     choices: &[(T, impl AsRef<str>)],
 ) -> Option<T> {
-    let (mut chosen, shown) =
-        (current, choices.iter().find(|(value, _)| *value == current).map_or("", |(_, text)| text.as_ref()));
+    let mut chosen = current;
+    let shown = choices.iter().find(|(value, _)| *value == current).map_or("", |(_, text)| text.as_ref());
     let list = |ui: &mut Ui| {
         for (value, text) in choices {
             ui.selectable_value(&mut chosen, *value, text.as_ref());

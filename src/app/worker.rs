@@ -16,7 +16,9 @@ pub struct Task<T> {
 
 impl<T: Send + 'static> Task<T> {
     pub fn spawn(context: &Context, work: impl FnOnce(&Job) -> Result<T> + Send + 'static) -> Self {
-        let ((sender, outcome), job, context) = (channel(), Job::new(), context.clone());
+        let (sender, outcome) = channel();
+        let job = Job::new();
+        let context = context.clone();
         let handle = job.clone();
         std::thread::spawn(move || {
             // Nobody listens if the task was dropped.

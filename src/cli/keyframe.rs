@@ -243,7 +243,8 @@ fn rectify(
     write::save(out, &rectified.pixels, &format!("Rectified by Keyscale to {} per pixel.", rectified.scale))?;
     if let Some(path) = metric {
         let mapping = Mapping::new(rectangle, pixels.size())?;
-        let (mut map, [finest, coarsest]) = (mapping.heat_map(rectified.pixels.size()), mapping.range());
+        let mut map = mapping.heat_map(rectified.pixels.size());
+        let [finest, coarsest] = mapping.range();
         crate::export::caption(
             &mut map,
             &format!("{:.1} mm per pixel (dark) to {:.1} (light)", finest.0 * 1e3, coarsest.0 * 1e3),

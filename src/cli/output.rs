@@ -284,7 +284,8 @@ impl Command {
                         + part.level as usize * RENDER_CACHE_PER_LEVEL
                 });
                 source.with(cache, job, |_, exporter| {
-                    let (window, patches) = (part.window(exporter), picture.patches.as_deref());
+                    let window = part.window(exporter);
+                    let patches = picture.patches.as_deref();
                     Ok(exporter.render(part.level, window, picture.method(), &picture.out, patches, job)?)
                 })
             }

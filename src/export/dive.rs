@@ -72,7 +72,8 @@ impl Reel<'_> {
 
     fn frame(&self, number: usize) -> Image {
         let zoom = number as f64 / f64::from(self.dive.frames_per_level);
-        let ((level, opacity), [width, height]) = (level_at(zoom), self.dive.size.map(usize::from));
+        let (level, opacity) = level_at(zoom);
+        let [width, height] = self.dive.size.map(usize::from);
         let read = |level: i32, x: usize, y: usize| {
             let (window, pixels) = &self.levels[level as usize];
             let place = |axis: usize, v: usize, side: usize| {
@@ -185,7 +186,8 @@ impl Reel<'_> {
 impl Exporter {
     /// The last level of a dive.
     pub(crate) fn depth_of(&self, dive: &Dive) -> Result<u32> {
-        let ([width, height], [x, y]) = (self.engine.size(), dive.at);
+        let [width, height] = self.engine.size();
+        let [x, y] = dive.at;
         if !(0.0..width as f64).contains(&x) || !(0.0..height as f64).contains(&y) {
             return Err(Error::invalid(
                 format!("{x},{y} lies outside the imagery"),

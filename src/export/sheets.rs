@@ -36,7 +36,8 @@ impl Exporter {
             Window::new(fitted(x, bounds.width), fitted(y, bounds.height), FRAME as i64, FRAME as i64)
                 .within(bounds)
         };
-        let (count, pitch) = (depth as usize + 1, FRAME + GAP);
+        let count = depth as usize + 1;
+        let pitch = FRAME + GAP;
         // As few rows as hold five frames each, filled evenly.
         let columns = count.div_ceil(count.div_ceil(5));
         let mut sheets =
@@ -44,7 +45,8 @@ impl Exporter {
         for (level, frame) in
             (0..).zip(self.engine.descent(&(0..=depth).map(window).collect::<Vec<_>>(), dive.method, job)?)
         {
-            let (own, next) = (window(level), window(level + 1).coarser(2));
+            let own = window(level);
+            let next = window(level + 1).coarser(2);
             let kind = if level == 0 { "real" } else { "synthesized" };
             let words =
                 format!("{}  ·  level {level}, {kind}", self.world_size(own.width as f64, level.into()));
@@ -74,14 +76,16 @@ impl Exporter {
         const TITLE: usize = 40;
         const UNDER: usize = 52;
         write::is_jpeg(out)?;
-        let (classes, depth) = (&self.project.document().classes, self.engine.deepest_level() as usize);
+        let classes = &self.project.document().classes;
+        let depth = self.engine.deepest_level() as usize;
         if depth == 0 {
             return Err(Error::invalid(
                 "no class has a keyframe that is sharper than the imagery",
                 "Add one first",
             ));
         }
-        let (pitch, row_height) = (SWATCH + GAP, TITLE + SWATCH + UNDER);
+        let pitch = SWATCH + GAP;
+        let row_height = TITLE + SWATCH + UNDER;
         let mut sheet = Image::new(depth.max(4) * pitch + GAP, classes.len() * row_height + GAP, PAPER);
         for (row, class) in classes.iter().enumerate() {
             job.step(row, classes.len())?;
@@ -102,8 +106,8 @@ impl Exporter {
                 let Some(texture) = pyramid.texture(rung, job)? else { continue };
                 let left = (rung.level as usize - 1) * pitch + GAP;
                 let mut swatch = lettering::on_paper(&resample::fit(texture, SWATCH));
-                let (kind, colour) =
-                    (rung.service.name(), if rung.service == Service::Keyframe { ACCENT } else { FAINT });
+                let kind = rung.service.name();
+                let colour = if rung.service == Service::Keyframe { ACCENT } else { FAINT };
                 for inset in (0..2).filter(|_| rung.service == Service::Keyframe) {
                     let [width, height] = swatch.size().map(|side| side as isize - 2 * inset);
                     lettering::outline(&mut swatch, [inset, inset, width, height], ACCENT, false);

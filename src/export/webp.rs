@@ -51,7 +51,8 @@ impl<'a> Animation<'a> {
     }
 
     pub fn finish(self, note: &str) -> Result<()> {
-        let (out, end) = (self.out, self.milliseconds());
+        let out = self.out;
+        let end = self.milliseconds();
         let bytes = self.encoder.finalize(end).map_err(|error| failure(out, error))?;
         let mut webp = WebP::from_bytes(bytes.to_vec().into()).map_err(|error| failure(out, error))?;
         webp.set_exif(Some(write::exif_note(note).into()));

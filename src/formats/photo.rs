@@ -217,7 +217,8 @@ pub(super) fn decoding<T>(path: &Path, decode: impl FnOnce() -> Result<T>) -> Re
 /// Reads the pixels too if there is a job.
 fn read(path: &Path, mut reading: Reading, job: Option<&Job>) -> Result<Stored> {
     let bytes = || std::fs::read(path).at(path);
-    let (kind, notes) = (kind(path)?, Notes::of(path)?);
+    let kind = kind(path)?;
+    let notes = Notes::of(path)?;
     reading.no_data = reading.no_data.or(notes.no_data.first().copied());
     let decoded = decoding(path, || match kind {
         Kind::Tiff => tiff_photo::read(path, &reading, job),

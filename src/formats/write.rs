@@ -106,7 +106,8 @@ pub fn stream_png<W: Write>(
 }
 
 pub fn png_bytes(image: &Image, note: &str) -> Result<Vec<u8>> {
-    let (mut bytes, name) = (Vec::new(), Path::new("PNG"));
+    let mut bytes = Vec::new();
+    let name = Path::new("PNG");
     let alpha = !image.is_solid();
     stream_png((&mut bytes, name), image.size(), alpha, note, |png| png.append(image).at(name))?;
     Ok(bytes)
@@ -192,7 +193,8 @@ mod tests {
             let read = image::load_from_memory(&bytes).unwrap().into_rgba8();
             assert!(read.as_raw() == picture.data().as_flattened());
             for room in [100, bytes.len() / 2, bytes.len() - 20] {
-                let (mut disk, name) = (vec![0; room], Path::new("full.png"));
+                let mut disk = vec![0; room];
+                let name = Path::new("full.png");
                 let fill = |png: &mut PngStream<_>| png.append(&picture).at(name);
                 assert!(
                     stream_png((&mut disk[..], name), picture.size(), hole == 0, "a note", fill).is_err()

@@ -54,7 +54,8 @@ impl Class {
         let weak: Vec<_> =
             rungs.iter().filter(|rung| rung.thin || rung.service == Service::Bridged).collect();
         for run in weak.chunk_by(|a, b| a.level + 1 == b.level) {
-            let (first, last) = (run[0], run[run.len() - 1]);
+            let first = run[0];
+            let last = run[run.len() - 1];
             let levels = if run.len() == 1 {
                 format!("Level {} is", first.level)
             } else {

@@ -178,7 +178,8 @@ impl Ground {
 
     /// The mean colour of a class's pixels, if it has any.
     pub fn colour_of(&self, labels: &LabelMap, class: u8) -> Option<Colour> {
-        let (pixels, width) = (self.overview.data(), self.overview.width());
+        let pixels = self.overview.data();
+        let width = self.overview.width();
         let all = (0..pixels.len()).step_by((pixels.len() / COLOUR_SAMPLES) | 1);
         let own: Vec<_> = all
             .filter(|i| labels.roughly((i % width) << self.depth, (i / width) << self.depth) == class)

@@ -99,7 +99,8 @@ impl Project {
 
     /// Makes a change as part of the last step, such as the next frame of a drag.
     pub(crate) fn amend(&mut self, edit: Edit) -> Result<()> {
-        let (mut changed, mut dissolved) = (Document::clone(&self.document), Vec::new());
+        let mut changed = Document::clone(&self.document);
+        let mut dissolved = Vec::new();
         edit.apply_to(&mut changed, &mut dissolved)?;
         changed.validate()?;
         for class in dissolved {

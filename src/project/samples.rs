@@ -110,7 +110,8 @@ impl Project {
     }
 
     fn lazy_sample(&self, keyframe: &Keyframe) -> Result<Arc<LazySample>> {
-        let (samples, settings) = (&self.derived.samples, keyframe.key());
+        let samples = &self.derived.samples;
+        let settings = keyframe.key();
         let known = lock(&samples.known).get(&settings).cloned();
         if let Some(prepared) = known.clone().filter(|known| matches!(known.known(), Some(Ok(_)))) {
             return Ok(prepared);
@@ -122,7 +123,9 @@ impl Project {
         if let Some(known) = known.filter(|known| known.key == key) {
             return Ok(known);
         }
-        let (file, root, copies) = (keyframe.file.clone(), self.root.clone(), samples.copies.clone());
+        let file = keyframe.file.clone();
+        let root = self.root.clone();
+        let copies = samples.copies.clone();
         let locate = move || {
             let in_copy = || lock(&copies).iter().find_map(|copy| needed(copy, &file).ok());
             needed(&root, &file).or_else(|error| in_copy().ok_or(error))
@@ -134,7 +137,8 @@ impl Project {
 
     /// Every class's surface, and the keyframes that are known by now to be of no use.
     pub(crate) fn surfaces(&self) -> (Vec<Surface>, Vec<Problem>) {
-        let (mut surfaces, mut problems) = (Vec::new(), Vec::new());
+        let mut surfaces = Vec::new();
+        let mut problems = Vec::new();
         for class in &self.document.classes {
             let usable = |(index, keyframe): (usize, &Keyframe)| {
                 let found = self.lazy_sample(keyframe);

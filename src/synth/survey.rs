@@ -36,8 +36,11 @@ pub struct Trace {
 
 impl Engine {
     pub(crate) fn survey(&self, level: u32, window: Window, job: &Job) -> Result<Survey> {
-        let (mut survey, mut patches, mut copied, mut squares, mut count) =
-            (Survey::default(), BTreeSet::new(), 0usize, 0.0, 0.0);
+        let mut survey = Survey::default();
+        let mut patches = BTreeSet::new();
+        let mut copied = 0usize;
+        let mut squares = 0.0;
+        let mut count = 0.0;
         for id in TileId::covering(level as i32, window.within(self.bounds(level as i32))) {
             job.check()?;
             let frame = self.tile_frame(id, job)?;
@@ -57,8 +60,8 @@ impl Engine {
             squares += drift.data().iter().map(|&v| f64::from(v * v)).sum::<f64>();
             count += id.window().within(self.bounds(id.level)).pixels() / 4.0;
         }
-        let (patch_size, drift) =
-            (copied as f64 / patches.len().max(1) as f64, (squares / f64::max(count, 1.0)).sqrt());
+        let patch_size = copied as f64 / patches.len().max(1) as f64;
+        let drift = (squares / f64::max(count, 1.0)).sqrt();
         Ok(Survey {
             patches: patches.len(),
             patch_size,
@@ -71,7 +74,8 @@ impl Engine {
     /// Imagery pixels well inside a class, the deepest last; or the imagery's centre if the class has none.
     pub(crate) fn interior_of(&self, class: u8) -> Vec<[f64; 2]> {
         const SAMPLES: usize = 128;
-        let ([width, height], step) = (self.size(), self.size()[0].max(self.size()[1]).div_ceil(SAMPLES));
+        let [width, height] = self.size();
+        let step = self.size()[0].max(self.size()[1]).div_ceil(SAMPLES);
         let is_other = |x: usize, y: usize| {
             x == 0
                 || y == 0
@@ -116,10 +120,8 @@ impl Engine {
         let pixel = Window::new(x, y, 1, 1);
         self.check(level, pixel, 1.0)?;
         let window = pixel.grown(2 * TILE as i64).within(self.bounds(level as i32));
-        let (frame, at) = (
-            self.frame(level, window, Method::Live, job)?,
-            ((x - window.x) as usize, (y - window.y) as usize),
-        );
+        let frame = self.frame(level, window, Method::Live, job)?;
+        let at = ((x - window.x) as usize, (y - window.y) as usize);
         let origin = frame.origins[at];
         let together = frame
             .origins

@@ -90,8 +90,8 @@ impl Player {
     /// Moves the camera, if the dive has it.
     pub fn steer(&mut self, ui: &Ui, camera: &mut Camera, engine: &Engine, is_behind: bool) {
         let Some((spot, share)) = &mut self.progress else { return };
-        let (top, bottom) =
-            (camera.whole_zoom(), f64::from(engine.depth_at(*spot)).max(camera.whole_zoom() + 1.0));
+        let top = camera.whole_zoom();
+        let bottom = f64::from(engine.depth_at(*spot)).max(camera.whole_zoom() + 1.0);
         if self.is_playing {
             let seconds = f64::from(ui.input(|input| input.stable_dt).min(0.1))
                 * if is_behind { WAITING_SPEED } else { 1.0 };

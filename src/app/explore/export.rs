@@ -62,7 +62,8 @@ impl ExportDialog {
     }
 
     fn start(&self, requests: &mut Requests, shown: &Shown, area: Area) {
-        let (project, is_picture) = (shown.project.clone(), [".png", ".jpg"].contains(&self.ending));
+        let project = shown.project.clone();
+        let is_picture = [".png", ".jpg"].contains(&self.ending);
         let address = self.address().map(str::to_owned);
         requests.pick(
             Wanted::New(
@@ -110,7 +111,8 @@ impl ExportDialog {
             } else {
                 camera.window(camera.rect, self.level as i32)
             };
-            let (area, project) = (Area::new(self.level, window), shown.project.clone());
+            let area = Area::new(self.level, window);
+            let project = shown.project.clone();
             self.estimate.want(ui.ctx(), area, || {
                 move |job: &_| {
                     Exporter::new(&project, job)

@@ -39,20 +39,19 @@ fn close_up(sample: &Sample, patch: &[[u16; 2]], pixel_size: f64) -> Image {
         |at: &[u16; 2]| [0, 1].map(|axis| f64::from(at[axis]) / 65536.0 * sample.pixels.size()[axis] as f64);
     let extent = Window::around(patch.iter().map(in_photo));
     let side = (1.5 * extent.width.max(extent.height) as f64).max(24.0 * pixel_size);
-    let (corner, step) = (
-        [
-            extent.x as f64 + (extent.width as f64 - side) / 2.0,
-            extent.y as f64 + (extent.height as f64 - side) / 2.0,
-        ],
-        side / CLOSE_UP as f64,
-    );
+    let corner = [
+        extent.x as f64 + (extent.width as f64 - side) / 2.0,
+        extent.y as f64 + (extent.height as f64 - side) / 2.0,
+    ];
+    let step = side / CLOSE_UP as f64;
     let mut centres = Plane::new(CLOSE_UP, CLOSE_UP, false);
     for point in patch.iter().map(in_photo) {
         centres
             [[0, 1].map(|axis| (((point[axis] - corner[axis]) / step) as usize).min(CLOSE_UP - 1)).into()] =
             true;
     }
-    let (distance, reach) = (filter::distance(&centres), (0.75 * pixel_size / step).max(1.5) as f32);
+    let distance = filter::distance(&centres);
+    let reach = (0.75 * pixel_size / step).max(1.5) as f32;
     Image::from_fn(CLOSE_UP, CLOSE_UP, |x, y| {
         let [u, v] = [(x, 0), (y, 1)].map(|(v, axis)| (corner[axis] + (v as f64 + 0.5) * step) as f32);
         let [r, g, b, _] = if sample.pixels.contains(u.floor() as isize, v.floor() as isize) {
@@ -86,8 +85,8 @@ fn probe(
 }
 
 fn paint_usage(ui: &Ui, rect: Rect, usage: &Plane<u32>) {
-    let (most, mut mesh) =
-        (usage.data().iter().copied().max().unwrap_or(0).max(1) as f32, egui::Mesh::default());
+    let most = usage.data().iter().copied().max().unwrap_or(0).max(1) as f32;
+    let mut mesh = egui::Mesh::default();
     let cell = rect.size() / vec2(usage.width() as f32, usage.height() as f32);
     for (x, y) in usage.positions() {
         let [r, g, b, _] = heat((usage[(x, y)] as f32 / most).sqrt());
@@ -115,14 +114,16 @@ impl Inspector {
         self.pixel =
             spot.map(|spot| (level, spot.map(|v| (v * f64::from(level).exp2()) as i64))).or(self.pixel);
         if let Some((level, pixel)) = self.pixel {
-            let (context, view) = (ui.ctx().clone(), view.clone());
+            let context = ui.ctx().clone();
+            let view = view.clone();
             self.probe.want(ui.ctx(), (view.version, level, pixel), || {
                 move |job: &_| probe(&context, &view, level, pixel, job)
             });
         }
         if let Some((_, probe)) = self.probe.last().filter(|(_, probe)| probe.level == level) {
-            let ([r, g, b, _], step, mut mesh) =
-                (synth::Look::BORDER_COLOUR, (-f64::from(level)).exp2(), egui::Mesh::default());
+            let [r, g, b, _] = synth::Look::BORDER_COLOUR;
+            let step = (-f64::from(level)).exp2();
+            let mut mesh = egui::Mesh::default();
             for (side, colour) in [(3.0, Color32::BLACK), (1.5, Color32::from_rgb(r, g, b))] {
                 for pixel in &probe.trace.rim {
                     let centre = map.camera.to_screen(pixel.map(|v| (v as f64 + 0.5) * step));
@@ -133,7 +134,8 @@ impl Inspector {
         }
         // The picture comes first; its figures wait until it is whole.
         if !map.tiles.is_busy() && map.camera.zoom > -1.0 {
-            let (engine, window) = (view.engine.clone(), map.camera.window(canvas.rect, level as i32));
+            let engine = view.engine.clone();
+            let window = map.camera.window(canvas.rect, level as i32);
             self.survey.want(ui.ctx(), (view.version, level, window), || {
                 move |job: &_| engine.survey(level, window, job).map(Arc::new)
             });

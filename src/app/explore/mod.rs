@@ -73,7 +73,8 @@ impl Explore {
     }
 
     pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown, view: &View, map: &mut Map) {
-        let (engine, scale) = (&view.engine, shown.document().scale());
+        let engine = &view.engine;
+        let scale = shown.document().scale();
         if self.is_inspecting {
             let panel = egui::Panel::right("inspector")
                 .resizable(false)

@@ -38,8 +38,9 @@ impl SequenceDialog {
         ];
         for (name, file, obstacle, tip) in kinds {
             if widgets::unless(ui, obstacle, |ui| ui.button(name).on_hover_text(tip)).clicked() {
-                let (project, dive, with_twin) =
-                    (shown.project.clone(), self.dive, self.shows_locations && file == "zoom.png");
+                let project = shown.project.clone();
+                let dive = self.dive;
+                let with_twin = self.shows_locations && file == "zoom.png";
                 requests.pick(Wanted::New("Save the zoom sequence", file.into()), move |requests, path| {
                     let twin = with_twin.then(|| path.with_extension("patches.png"));
                     requests.run_saving("Writing the zoom sequence", path, move |path, job| {
@@ -53,7 +54,9 @@ impl SequenceDialog {
 
     /// Returns whether it stays open.
     pub fn show(&mut self, ui: &Ui, requests: &mut Requests, shown: &Shown) -> bool {
-        let (project, dive, context) = (shown.project.clone(), self.dive, ui.ctx().clone());
+        let project = shown.project.clone();
+        let dive = self.dive;
+        let context = ui.ctx().clone();
         self.sheets.want(ui.ctx(), dive, || {
             move |job: &_| {
                 Ok((

@@ -72,7 +72,8 @@ fn estimated(
     most: f32,
 ) -> Option<Setting> {
     widgets::row(ui, name, |ui| {
-        let (mut value, mut is_auto) = (set.unwrap_or(estimate), set.is_none());
+        let mut value = set.unwrap_or(estimate);
+        let mut is_auto = set.is_none();
         let is_fine = most < 10.0;
         let number = egui::DragValue::new(&mut value)
             .range(0.0..=most)

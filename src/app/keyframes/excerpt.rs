@@ -48,8 +48,10 @@ impl ExcerptDialog {
             self.window = Some(Window::around(corners).within(Window::whole(self.image.facts.size, 0)));
         }
         if let Some(window) = self.window {
-            let (left, right) = (window.x, window.right());
-            let (top, bottom) = (window.y, window.bottom());
+            let left = window.x;
+            let right = window.right();
+            let top = window.y;
+            let bottom = window.bottom();
             let corners = [[left, top], [right, top], [right, bottom], [left, bottom], [left, top]];
             let line = corners.map(|corner| self.camera.to_screen(corner.map(|v| v as f64)));
             gesture::draw_line(&painter, &line, Color32::WHITE);
@@ -109,7 +111,9 @@ impl ExcerptDialog {
                 );
             });
         if let Some(window) = self.window.filter(|_| taken) {
-            let (image, measure, class) = (self.image.clone(), self.measure, shown.class);
+            let image = self.image.clone();
+            let measure = self.measure;
+            let class = shown.class;
             requests.run_edit("Taking the keyframe", shown.project, move |project, job| {
                 Ok(Edit::AddKeyframe(class, image.cut(project, window, measure, job)?))
             });

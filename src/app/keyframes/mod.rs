@@ -122,7 +122,8 @@ impl Keyframes {
         // During a drag, each frame's photo would be prepared only to be thrown away.
         if !ui.input(|input| input.pointer.primary_down()) {
             self.doubts.want(ui.ctx(), class.clone(), || {
-                let (project, class) = (shown.project.clone(), class.clone());
+                let project = shown.project.clone();
+                let class = class.clone();
                 move |job: &Job| project.doubts(&class, job)
             });
         }

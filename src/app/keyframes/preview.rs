@@ -69,7 +69,9 @@ impl Preview {
     fn choose_rival(&mut self, ui: &mut Ui, shown: &Shown) {
         if let Some(library) = shown.library {
             self.materials.want(ui.ctx(), (shown.class, Arc::as_ptr(library) as usize), || {
-                let (library, project, class) = (library.clone(), shown.project.clone(), shown.class);
+                let library = library.clone();
+                let project = shown.project.clone();
+                let class = shown.class;
                 move |job: &Job| {
                     Ok(library
                         .suggest(&project, class, job)?
@@ -113,10 +115,12 @@ impl Preview {
 
     /// The rival's engine and what tells it from any other, once it is ready.
     fn rival_engine(&mut self, ui: &Ui, shown: &Shown, view: &View) -> Option<(u64, Engine)> {
-        let (rival, class) = (self.rival.clone()?, shown.class);
+        let rival = self.rival.clone()?;
+        let class = shown.class;
         self.trial.want(ui.ctx(), (view.version, class, rival.clone()), || {
-            let (library, project, engine) =
-                (shown.library.cloned(), shown.project.clone(), view.engine.clone());
+            let library = shown.library.cloned();
+            let project = shown.project.clone();
+            let engine = view.engine.clone();
             move |job: &Job| match rival {
                 Rival::Seed(seed) => Ok(engine.with_seed(seed)),
                 Rival::Material(name) => {

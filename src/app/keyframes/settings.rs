@@ -10,7 +10,8 @@ use crate::keyframe::{Framing, Keyframe, Mapping, Measure, Rectangle, Scale, Sho
 use crate::synth::Style;
 
 fn scale(ui: &mut Ui, requests: &mut Requests, bench: &Bench, keyframe: &mut Keyframe) {
-    let (facts, per_pixel) = (&bench.photo.facts, keyframe.scale.meters_per_pixel);
+    let facts = &bench.photo.facts;
+    let per_pixel = keyframe.scale.meters_per_pixel;
     let width = widgets::length_field(ui, "Width", Some(Metres(per_pixel.0 * facts.size[0] as f64)), "2 m")
         .map(|typed| typed.map(Measure::Width));
     let pixel = widgets::length_field(ui, "Per pixel", Some(per_pixel), "1.5 mm")

@@ -124,7 +124,8 @@ pub fn settings(ui: &mut Ui, requests: &mut Requests, project: &Project, class: 
     ui.add_space(4.0);
     let keep = ui.button("Keep in the library");
     if keep.on_hover_text("Make these keyframes and their settings a material for other projects").clicked() {
-        let (project, id) = (project.clone(), class.id);
+        let project = project.clone();
+        let id = class.id;
         requests.change_library("Keeping the material", move |library, job| {
             Ok(vec![format!("“{}” is now in the library.", library.add_class(&project, id, job)?)])
         });

@@ -33,7 +33,8 @@ pub fn import(
     let Ok(own) = project.document().class(class) else {
         return requests.note("Add a class first, for the photos to belong to.");
     };
-    let (added, first) = (added.clone(), own.keyframes.len());
+    let added = added.clone();
+    let first = own.keyframes.len();
     requests.run_edit("Adding photos", project, move |project, job| {
         project.import_photos(class, &photos, job).inspect(|_| added.put(first))
     });
@@ -43,7 +44,9 @@ impl Sources {
     pub fn buttons(&self, ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
         let own = widgets::button(ui, icons::ADD, "Add photos…");
         if own.on_hover_text("Your own photos, or the zip of a downloaded texture").clicked() {
-            let (project, class, added) = (shown.project.clone(), shown.class, self.added.clone());
+            let project = shown.project.clone();
+            let class = shown.class;
+            let added = self.added.clone();
             requests.pick_many(
                 Wanted::Files("Choose ground photos", Wanted::PHOTOS),
                 move |requests, photos| {

@@ -157,7 +157,8 @@ impl Suggestions {
         let Some(library) = shown.library else { return };
         let key = (view.version, class.id, Arc::as_ptr(library) as usize);
         self.names.want(ui.ctx(), key, || {
-            let (library, project) = (library.clone(), shown.project.clone());
+            let library = library.clone();
+            let project = shown.project.clone();
             move |job: &Job| {
                 let suitable = library.suitable(&project, key.1, job)?;
                 Ok(suitable.iter().take(SUGGESTED).map(|material| material.name.clone()).collect())
@@ -181,8 +182,10 @@ impl Suggestions {
             ui.add_space(((ui.available_width() - width) / 2.0).max(0.0));
             for (index, name) in names.iter().enumerate() {
                 self.zooms[index].want(ui.ctx(), (key, name.clone()), || {
-                    let (library, project) = (library.clone(), shown.project.clone());
-                    let (context, name) = (ui.ctx().clone(), name.clone());
+                    let library = library.clone();
+                    let project = shown.project.clone();
+                    let context = ui.ctx().clone();
+                    let name = name.clone();
                     move |job: &Job| Zoom::new(&context, &library, &name, &project, key.1, job)
                 });
                 if self.card(ui, index, name, side, key) {

@@ -117,7 +117,9 @@ impl Workshop {
     /// `None` while the file is being read.
     pub fn photo(&mut self, context: &Context, project: &Project, file: &str) -> Result<Option<Arc<Photo>>> {
         self.photo.want(context, file.to_owned(), || {
-            let (project, file, context) = (project.clone(), file.to_owned(), context.clone());
+            let project = project.clone();
+            let file = file.to_owned();
+            let context = context.clone();
             move |job: &_| {
                 let photo = project.read_photo(&file, job)?;
                 let small = resample::fit(&photo.pixels, SHOWN_SIDE);

@@ -48,7 +48,8 @@ impl Label {
             Command::Relearn => requests.edit(Edit::Relearn),
             Command::NextStroke => {
                 let Some(labels) = shown.view.map(|view| view.labels.clone()) else { return };
-                let (inbox, marks) = (self.advice.clone(), labels.marks);
+                let inbox = self.advice.clone();
+                let marks = labels.marks;
                 let look = move |_: &_| Ok(labels.segmentation.most_doubtful());
                 requests.run("Looking for doubt", look, move |requests, found| match found {
                     Some((spot, width)) => inbox.put((spot, width, marks)),

@@ -28,7 +28,8 @@ fn files(ui: &mut Ui, requests: &mut Requests, shown: &Shown, import: &Import) {
         }
     });
     ui.menu_button("Clear", |ui| {
-        let (no_marks, no_map) = (shown.document().marks.is_empty(), shown.document().imported.is_none());
+        let no_marks = shown.document().marks.is_empty();
+        let no_map = shown.document().imported.is_none();
         let choices = [
             ("All strokes", no_marks.then_some("Nothing is painted"), Edit::ClearMarks),
             ("The imported map", no_map.then_some("No map is imported"), Edit::SetImported(None)),

@@ -88,7 +88,8 @@ impl Tools {
         camera: &Camera,
         path: &[Spot],
     ) {
-        let (spot, radius) = (path[path.len() - 1], self.size.radius(camera));
+        let spot = path[path.len() - 1];
+        let radius = self.size.radius(camera);
         let pixel = camera.contains(spot).then(|| spot.map(|v| v as usize));
         match (self.current, pixel) {
             (Tool::Brush, _) => paint(requests, shown, gesture::stroke(path, radius)),
@@ -137,7 +138,8 @@ impl Tools {
     }
 
     fn draw(&self, ui: &Ui, shown: &Shown, canvas: &Response, camera: &Camera, moving: bool) {
-        let (painter, radius) = (ui.painter_at(canvas.rect), self.size.radius(camera));
+        let painter = ui.painter_at(canvas.rect);
+        let radius = self.size.radius(camera);
         let colour = shown.current().map_or(Color32::WHITE, |class| theme::rgb(class.colour));
         match self.current {
             Tool::Brush | Tool::Eraser => {

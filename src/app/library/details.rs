@@ -160,10 +160,8 @@ impl Details {
         material: &Material,
         index: usize,
     ) -> bool {
-        let (keyframe, (rect, _)) = (
-            &material.keyframes[index],
-            ui.allocate_exact_size(vec2(ui.available_width(), PHOTO_ROW), egui::Sense::hover()),
-        );
+        let keyframe = &material.keyframes[index];
+        let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), PHOTO_ROW), egui::Sense::hover());
         if !ui.is_rect_visible(rect) {
             return false;
         }

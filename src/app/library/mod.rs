@@ -117,7 +117,9 @@ impl LibraryView {
             return Some(listed);
         };
         self.order.want(ui.ctx(), (view.version, shown.class, Arc::as_ptr(library) as usize), || {
-            let (library, project, class) = (library.clone(), shown.project.clone(), shown.class);
+            let library = library.clone();
+            let project = shown.project.clone();
+            let class = shown.class;
             move |job: &Job| {
                 let ranked = library.suggest(&project, class, job).unwrap_or_default();
                 job.check().map(|()| ranked.iter().map(|material| material.name.clone()).collect())

@@ -40,7 +40,8 @@ fn card(
     is_held: bool,
 ) -> bool {
     let picture = thumbnails.get(ui.ctx(), &texture.id, || {
-        let (catalogue, texture) = (catalogue.clone(), texture.clone());
+        let catalogue = catalogue.clone();
+        let texture = texture.clone();
         move || catalogue.thumbnail(&texture, &Job::new())
     });
     let width = texture.width.map_or_else(|| "Of unknown size".into(), |width| format!("{width} across"));
@@ -57,8 +58,10 @@ fn fetch_for_class(
     catalogue: &OnlineCatalogue,
     texture: &OnlineTexture,
 ) {
-    let (folder, class) = (data.join("library"), shown.class);
-    let (catalogue, texture) = (catalogue.clone(), texture.clone());
+    let folder = data.join("library");
+    let class = shown.class;
+    let catalogue = catalogue.clone();
+    let texture = texture.clone();
     requests.run_on(DOWNLOADING, shown.project, move |project, job| {
         let mut library = Library::open(&folder)?;
         let name = library.fetch(&catalogue, &texture.id, None, job)?;

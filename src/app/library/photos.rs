@@ -17,7 +17,8 @@ pub fn thumbnail(
     file: &str,
 ) -> Option<TextureHandle> {
     thumbnails.get(ui.ctx(), &file, || {
-        let (library, file) = (library.clone(), file.to_owned());
+        let library = library.clone();
+        let file = file.to_owned();
         move || library.thumbnail(&file)
     })
 }

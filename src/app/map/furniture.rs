@@ -27,16 +27,15 @@ pub fn scale_bar(painter: &Painter, camera: &Camera, scale: Option<Metres>) {
         .find(|&length| length <= BAR * per_point)
         .unwrap_or(decade);
     let text = if scale.is_some() { Metres(length).to_string() } else { format!("{} px", length as f32) };
-    let (label, width) = (
-        painter.layout_no_wrap(text, FontId::proportional(13.0), Color32::WHITE),
-        (length / per_point) as f32,
-    );
+    let label = painter.layout_no_wrap(text, FontId::proportional(13.0), Color32::WHITE);
+    let width = (length / per_point) as f32;
     let rect = Align2::LEFT_BOTTOM.anchor_size(
         camera.rect.left_bottom() + vec2(INSET, -INSET),
         vec2(width + label.size().x + 28.0, 28.0),
     );
     painter.rect_filled(rect, theme::ROUND, theme::PLATE);
-    let (start, end) = (rect.left_center() + vec2(10.0, 3.0), rect.left_center() + vec2(10.0 + width, 3.0));
+    let start = rect.left_center() + vec2(10.0, 3.0);
+    let end = rect.left_center() + vec2(10.0 + width, 3.0);
     painter.line(
         vec![start - vec2(0.0, 7.0), start, end, end - vec2(0.0, 7.0)],
         Stroke::new(1.5, Color32::WHITE),

@@ -41,7 +41,8 @@ impl TileSource {
     pub fn synthesis(engine: &Engine, version: u64, look: Look, palette: &[[u8; 3]; 256]) -> Self {
         let palette = *palette;
         let how = fingerprint(&(look, (look == Look::Labels).then_some(palette)));
-        let (stamper, engine) = (engine.clone(), engine.clone());
+        let stamper = engine.clone();
+        let engine = engine.clone();
         let is_plain = move |id: TileId| look == Look::Result && id.level <= 0;
         let make = move |id: TileId| {
             let job = Job::new();

@@ -70,10 +70,8 @@ impl Driver {
     }
 
     fn start_in(folder: Arc<tempfile::TempDir>, display_scale: f32) -> Self {
-        let (data, builder) = (
-            folder.path().join("data"),
-            Harness::builder().with_size([1280.0, 720.0]).with_pixels_per_point(display_scale),
-        );
+        let data = folder.path().join("data");
+        let builder = Harness::builder().with_size([1280.0, 720.0]).with_pixels_per_point(display_scale);
         let mut harness = builder
             .with_step_dt(0.05)
             .allow_missing_glyphs()

@@ -36,7 +36,8 @@ fn closing_asks_about_unsaved_work_and_a_clash_overwrites_nothing() {
 #[test]
 fn work_is_offered_after_a_crash_even_if_another_window_has_closed_since() {
     let mut window = Driver::on_shore(1.0);
-    let (mut second, folder) = (window.beside(), window.project().folder().to_owned());
+    let mut second = window.beside();
+    let folder = window.project().folder().to_owned();
     second.open(&folder);
     window.drag(&STROKE);
     window.wait_for_autosave();
@@ -71,7 +72,8 @@ fn an_offer_that_is_put_off_outlasts_new_work_and_then_overwrites_none() {
 #[test]
 fn a_draft_belongs_to_one_window_at_a_time() {
     let first = on_draft();
-    let (mut second, draft) = (first.beside(), first.project().folder().to_owned());
+    let mut second = first.beside();
+    let draft = first.project().folder().to_owned();
     assert!(second.harness.state().leftovers.is_empty());
     second.open(&draft);
     assert!(second.shows("open in another window"));
@@ -110,7 +112,8 @@ fn a_save_stops_at_a_file_that_has_gone_and_offers_to_relink_it() {
 #[test]
 fn an_edit_made_while_another_project_opens_is_asked_about() {
     let mut window = Driver::on_shore(1.0);
-    let (folder, image) = (window.project().folder().to_owned(), window.folder().join("shore.png"));
+    let folder = window.project().folder().to_owned();
+    let image = window.folder().join("shore.png");
     window.harness.state_mut().open(image);
     window.edit(Edit::SetSeed(7));
     window.settle();
@@ -139,7 +142,8 @@ fn escape_aborts_a_gesture_but_not_what_a_worker_finished_meanwhile() {
     let mut window = Driver::on_shore(1.0);
     window.hold(&STROKE);
     window.edit(Edit::SetHaze(Some(9.0)));
-    let (project, (finished, news)) = (window.project().clone(), std::sync::mpsc::channel());
+    let project = window.project().clone();
+    let (finished, news) = std::sync::mpsc::channel();
     window.request(|requests| {
         requests.run_edit("Working", &project, move |_, _| {
             finished.send(()).unwrap();
@@ -157,8 +161,8 @@ fn escape_aborts_a_gesture_but_not_what_a_worker_finished_meanwhile() {
 #[test]
 fn a_workers_edit_keeps_what_was_changed_while_it_ran() {
     let mut window = Driver::on_shore(1.0);
-    let (project, library) =
-        (window.project().clone(), Library::open(&window.folder().join("data/library")).unwrap());
+    let project = window.project().clone();
+    let library = Library::open(&window.folder().join("data/library")).unwrap();
     let give = move |project: &Project, job: &_| library.give("Meadow", project, 1, job);
     window.request(|requests| requests.run_edit("Copying", &project, give));
     let mut renamed = window.document().classes[0].clone();
@@ -174,7 +178,8 @@ fn tagging_a_material_keeps_a_photo_that_was_added_behind_the_window() {
     let mut window = Driver::start(1.0);
     window.shortcut(Modifiers::COMMAND, Key::L);
     window.click("Material Meadow");
-    let (root, photo) = (window.folder().join("data/library"), saved(window.folder(), "more.png", &shore()));
+    let root = window.folder().join("data/library");
+    let photo = saved(window.folder(), "more.png", &shore());
     Library::open(&root)
         .unwrap()
         .add("Meadow", &[photo], Measure::FromFileOrAssumed, &crate::Job::new())

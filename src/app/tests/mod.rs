@@ -62,7 +62,8 @@ fn the_whole_loop_from_an_image_to_a_saved_dive() {
 
 #[test]
 fn tiles_that_are_dropped_together_become_one_image() {
-    let (mut window, tile) = (Driver::start(1.0), shore());
+    let mut window = Driver::start(1.0);
+    let tile = shore();
     let tiles = [("west", 0), ("east", tile.width())].map(|(name, left)| {
         let path = saved(window.folder(), &format!("{name}.png"), &tile);
         world_file::write_beside(&path, &utm(1.0, left as f64)).unwrap();

@@ -58,7 +58,8 @@ impl World {
         let first = Driver::on_shore(1.0);
         let mut second = first.beside();
         second.open(first.project().folder());
-        let (root, (edits, photos, story)) = (first.folder().to_owned(), Default::default());
+        let root = first.folder().to_owned();
+        let (edits, photos, story) = Default::default();
         Self { windows: vec![first, second], root, random: Random::new(seed), edits, photos, story }
     }
 
@@ -153,7 +154,8 @@ impl World {
     }
 
     fn step(&mut self) {
-        let (index, action) = (self.random.below(2), self.random.below(18));
+        let index = self.random.below(2);
+        let action = self.random.below(18);
         self.story.push(format!("window {index} does {action}"));
         let shared = self.root.join("project");
         match action {

@@ -253,7 +253,8 @@ impl Library {
     /// Copies a material's photos into a project. The edit makes them the class's keyframes, in
     /// place of those it has; photos of its borders stay.
     pub fn give(&self, name: &str, project: &Project, class: u8, job: &Job) -> Result<Edit> {
-        let (material, mut class) = (self.material(name)?, project.document().class(class)?.clone());
+        let material = self.material(name)?;
+        let mut class = project.document().class(class)?.clone();
         class.keyframes.retain(|keyframe| matches!(keyframe.shows, Shows::BorderWith(_)));
         class.style = material.style;
         for keyframe in &material.keyframes {

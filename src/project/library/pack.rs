@@ -119,7 +119,8 @@ impl Library {
         let mut archive = ZipArchive::new(File::open(pack).at(pack)?).map_err(bad_pack)?;
         let mut manifest = Catalogue::parse(&entry(&mut archive, MANIFEST, MAX_MANIFEST_BYTES)?)?;
         manifest.removed.clear();
-        let (names, mut room) = (manifest.files(), MAX_TOTAL_BYTES);
+        let names = manifest.files();
+        let mut room = MAX_TOTAL_BYTES;
         if names.len().max(manifest.materials.len()) > MAX_PHOTOS {
             return Err(bad_pack(format!("it has over {MAX_PHOTOS} photos or materials")));
         }

@@ -14,9 +14,10 @@ fn names(library: &Library) -> Vec<&str> {
 
 #[test]
 fn a_folder_becomes_a_material_without_its_duplicates() {
-    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
-    let (mut library, photos) =
-        (Library::open(&folder.path().join("library")).unwrap(), tempfile::tempdir().unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let job = Job::new();
+    let mut library = Library::open(&folder.path().join("library")).unwrap();
+    let photos = tempfile::tempdir().unwrap();
     let sand = mottled(40, 40, [200.0, 180.0, 140.0], 5.0);
     saved(photos.path(), "a.png", &sand);
     write::save(&photos.path().join("same pixels.png"), &sand, "other bytes").unwrap();
@@ -88,7 +89,8 @@ fn a_photo_on_its_way_in_outlasts_another_writers_clearing_up() {
     let mut library = Library::open(&root).unwrap();
     (0..2).for_each(|number| add_photo(&mut library, folder.path(), number));
     let whole = library.material("Dune").unwrap().clone();
-    let (intake, photo) = (Intake::new(&root).unwrap(), folder.path().join("1.png"));
+    let intake = Intake::new(&root).unwrap();
+    let photo = folder.path().join("1.png");
     intake.store(&photo, &read_photo(&photo, &Job::new()).unwrap().pixels, &Job::new()).unwrap();
     library.update("Dune", Material { keyframes: whole.keyframes[..1].to_vec(), ..whole.clone() }).unwrap();
     assert!(library.update("Dune", whole.clone()).unwrap_err().to_string().contains("does not hold"));
@@ -99,7 +101,8 @@ fn a_photo_on_its_way_in_outlasts_another_writers_clearing_up() {
 
 #[test]
 fn a_pack_carries_pixels_and_settings_but_no_personal_metadata() {
-    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let folder = tempfile::tempdir().unwrap();
+    let job = Job::new();
     let text = |text: &str| exif::Value::Ascii(vec![text.into()]);
     let mut photo = camera_jpeg(&[
         (exif::Tag::Orientation, exif::Value::Short(vec![6])),
@@ -194,12 +197,14 @@ fn missing_starters_are_added_but_the_users_own_versions_stay() {
 
 #[test]
 fn a_bad_pack_changes_nothing() {
-    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let folder = tempfile::tempdir().unwrap();
+    let job = Job::new();
     let mut library = Library::open(&folder.path().join("library")).unwrap();
     let state = |library: &Library| {
         (names(library).join(","), std::fs::read_dir(library.root.join("photos")).unwrap().count())
     };
-    let (before, good) = (state(&library), write::png_bytes(&mottled(30, 30, [9.0; 3], 2.0), "").unwrap());
+    let before = state(&library);
+    let good = write::png_bytes(&mottled(30, 30, [9.0; 3], 2.0), "").unwrap();
     let manifest = |second: &str| {
         let keyframe = |file: &str| {
             format!("(name: \"k\", file: {file:?}, scale: (meters_per_pixel: 0.01, source: Typed))")

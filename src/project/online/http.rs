@@ -78,7 +78,8 @@ fn download(url: &str, is_secure: bool, limit: usize, job: &Job) -> Result<Vec<u
 pub fn get(url: &str, is_secure: bool, limit: usize, job: &Job) -> Result<Vec<u8>> {
     // A read cannot be interrupted, so it is left to a thread that ends with it.
     let (sender, outcome) = channel();
-    let (address, shared) = (url.to_owned(), job.clone());
+    let address = url.to_owned();
+    let shared = job.clone();
     std::thread::spawn(move || sender.send(download(&address, is_secure, limit, &shared)));
     loop {
         match outcome.recv_timeout(Duration::from_millis(30)) {

@@ -103,8 +103,10 @@ impl ImportDialog {
 
     fn follow(&mut self, context: &egui::Context, project: &Project) {
         self.preview.want(context, self.options.clone(), || {
-            let (project, file, options, context) =
-                (project.clone(), self.file.clone(), self.options.clone(), context.clone());
+            let project = project.clone();
+            let file = self.file.clone();
+            let options = self.options.clone();
+            let context = context.clone();
             move |job: &Job| {
                 let preview = project.preview_import(&file, &options, job)?;
                 let picture = widgets::texture(&context, &preview.picture(job)?);
@@ -157,7 +159,9 @@ impl ImportDialog {
     }
 
     fn start(&self, requests: &mut Requests, project: &Project) {
-        let (file, options, ready) = (self.file.clone(), self.options.clone(), self.current().cloned());
+        let file = self.file.clone();
+        let options = self.options.clone();
+        let ready = self.current().cloned();
         requests.run_edit("Importing labels", project, move |project, job| {
             match ready.as_ref().filter(|preview| preview.is_for(project)) {
                 Some(preview) => preview.edit(job),
@@ -170,7 +174,8 @@ impl ImportDialog {
     fn show(&mut self, ui: &Ui, requests: &mut Requests, project: &Project) -> bool {
         self.follow(ui.ctx(), project);
         let fault = self.preview.error().cloned().or_else(|| self.current()?.fault());
-        let (mut started, mut cancelled) = (false, false);
+        let mut started = false;
+        let mut cancelled = false;
         let closed = widgets::modal(ui, &self.title.clone(), WIDTH, |ui| {
             ui.horizontal_top(|ui| {
                 self.picture(ui);

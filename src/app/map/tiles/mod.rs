@@ -157,13 +157,14 @@ fn paint(
 ) {
     let side = |id: TileId| TILE as f64 / f64::from(id.level).exp2();
     let corner = |id: TileId, step: i64| [id.x + step, id.y + step].map(|v| v as f64 * side(id));
-    let (clip, size) = (painter.clip_rect(), camera.size());
-    let ([left, top], [right, bottom]) = (camera.to_spot(clip.min), camera.to_spot(clip.max));
-    let (start, end) = (corner(within, 0), corner(within, 1));
-    let (start, end) = (
-        [start[0].max(left), start[1].max(top)],
-        [end[0].min(right).min(size[0] as f64), end[1].min(bottom).min(size[1] as f64)],
-    );
+    let clip = painter.clip_rect();
+    let size = camera.size();
+    let [left, top] = camera.to_spot(clip.min);
+    let [right, bottom] = camera.to_spot(clip.max);
+    let start = corner(within, 0);
+    let end = corner(within, 1);
+    let start = [start[0].max(left), start[1].max(top)];
+    let end = [end[0].min(right).min(size[0] as f64), end[1].min(bottom).min(size[1] as f64)];
     let uv = |spot: [f64; 2]| {
         pos2(
             ((spot[0] - corner(from, 0)[0]) / side(from)) as f32,
@@ -184,7 +185,8 @@ impl Tiles {
     /// Draws a layer within the painter's clip, and orders what is missing or out of date.
     pub fn draw(&mut self, painter: &Painter, camera: &Camera, layer: &TileSource) {
         let context = painter.ctx();
-        let (now, frame) = (context.input(|input| input.time), context.cumulative_frame_nr());
+        let now = context.input(|input| input.time);
+        let frame = context.cumulative_frame_nr();
         let (level, blend) = match level_at(camera.zoom) {
             (level, _) if level > layer.deepest => (layer.deepest, 1.0),
             (level, _) if layer.kind == Kind::Overlay => (level, 1.0),
@@ -223,14 +225,12 @@ impl Tiles {
                 else {
                     continue;
                 };
-                let (share, age) = (
-                    if from == id { blend } else { 1.0 },
-                    if layer.kind == Kind::Overlay {
-                        1.0
-                    } else {
-                        ((now - slot.arrived) / FADE).min(1.0) as f32
-                    },
-                );
+                let share = if from == id { blend } else { 1.0 };
+                let age = if layer.kind == Kind::Overlay {
+                    1.0
+                } else {
+                    ((now - slot.arrived) / FADE).min(1.0) as f32
+                };
                 stack.push((from, texture, share * age));
                 if age < 1.0 {
                     context.request_repaint();
@@ -270,7 +270,8 @@ impl Tiles {
     /// Takes in finished tiles, and replaces the workers' orders with this frame's.
     pub fn finish_frame(&mut self, context: &Context, requests: &mut Requests) {
         for _ in (0..rayon::current_num_threads()).filter(|_| !self.has_workers) {
-            let (queue, context) = (self.queue.clone(), context.clone());
+            let queue = self.queue.clone();
+            let context = context.clone();
             std::thread::spawn(move || work(&queue, &context));
         }
         (self.has_workers, self.waiting) = (true, self.orders.len());
@@ -287,11 +288,11 @@ impl Tiles {
             taken
         };
         self.queue.1.notify_all();
-        let (now, frame) =
-            (context.input(|input| input.time).max(f64::MIN_POSITIVE), context.cumulative_frame_nr());
+        let now = context.input(|input| input.time).max(f64::MIN_POSITIVE);
+        let frame = context.cumulative_frame_nr();
         for Delivery { key, version, outcome } in deliveries {
-            let (slot, (stamp, picture)) =
-                (self.slots.entry(key).or_default(), requests.check(outcome).unwrap_or_default());
+            let slot = self.slots.entry(key).or_default();
+            let (stamp, picture) = requests.check(outcome).unwrap_or_default();
             (slot.version, slot.stamp, slot.arrived) =
                 (version, stamp, if picture.is_some() || slot.arrived == 0.0 { now } else { slot.arrived });
             let magnification = if matches!(key.0, Kind::Imagery | Kind::Overlay) && key.1.level == 0 {

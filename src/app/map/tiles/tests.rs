@@ -27,7 +27,9 @@ impl Screen {
     }
 
     fn source(&self, version: u64) -> TileSource {
-        let (made, left, gate) = (self.made.clone(), self.left.clone(), self.gate.clone());
+        let made = self.made.clone();
+        let left = self.left.clone();
+        let gate = self.gate.clone();
         let stamp = move |id: TileId| Some(if id.x == 0 { left.load(Relaxed) } else { 0 });
         TileSource::new(Kind::Synthesis, version, 20, stamp, move |id| {
             drop(lock(&gate));
@@ -83,7 +85,8 @@ fn an_edit_remakes_only_the_tiles_whose_stamp_changed() {
 #[test]
 fn an_ancestor_stands_in_for_a_missing_tile_which_then_fades_in_over_it() {
     let mut screen = Screen::new();
-    let (source, gate) = (screen.source(1), screen.gate.clone());
+    let source = screen.source(1);
+    let gate = screen.gate.clone();
     screen.finish(&source);
     let whole = screen.frame(&source, 1.0);
     let closed = lock(&gate);
@@ -101,7 +104,8 @@ fn an_ancestor_stands_in_for_a_missing_tile_which_then_fades_in_over_it() {
 #[test]
 fn tiles_that_scroll_away_before_their_turn_are_never_made() {
     let mut screen = Screen::new();
-    let (source, gate) = (screen.source(1), screen.gate.clone());
+    let source = screen.source(1);
+    let gate = screen.gate.clone();
     let closed = lock(&gate);
     screen.camera.jump([100.5; 2], 20.0);
     screen.frame(&source, 0.1);
