@@ -45,11 +45,7 @@ fn status(shown: &Shown, class: &Class) -> String {
     let Some(view) = shown.view else { return String::new() };
     let pixels = view.labels.areas[usize::from(class.id)] as f64;
     let all = view.labels.areas.iter().sum::<u64>() as f64;
-    match (
-        shown.step,
-        class.keyframes.len(),
-        view.engine.pyramid(class.id).map_or(0, |pyramid| pyramid.rungs().len()),
-    ) {
+    match (shown.step, class.keyframes.len(), view.engine.depth_of(class.id)) {
         (Step::Label, ..) if pixels == 0.0 => "Not painted yet".to_owned(),
         (Step::Label, ..) => {
             let area = shown

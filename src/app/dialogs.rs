@@ -39,6 +39,27 @@ pub enum Dialog<Next> {
     Shortcuts,
 }
 
+fn shortcuts(ui: &mut Ui) {
+    let commands = TABLE
+        .iter()
+        .filter(|entry| entry.shortcut.is_some())
+        .map(|entry| (entry.name.trim_end_matches('…'), entry.command.keys(ui)));
+    let all: Vec<_> = commands.chain(GESTURES.map(|(name, keys)| (name, keys.to_owned()))).collect();
+    ui.spacing_mut().item_spacing.x = 40.0;
+    ui.columns(2, |columns| {
+        for (ui, half) in columns.iter_mut().zip(all.chunks(all.len().div_ceil(2))) {
+            ui.spacing_mut().item_spacing.x = 8.0;
+            for (name, keys) in half {
+                egui::Sides::new().height(17.0).show(
+                    ui,
+                    |ui| ui.label(*name),
+                    |ui| ui.label(RichText::new(keys).weak()),
+                );
+            }
+        }
+    });
+}
+
 impl<Next> Dialog<Next> {
     /// The title, the text, and the buttons with the safest first.
     pub fn words(&self) -> (&str, String, &[&str]) {
@@ -73,30 +94,7 @@ impl<Next> Dialog<Next> {
             Self::Shortcuts => ("Keyboard shortcuts", String::new(), &[]),
         }
     }
-}
 
-fn shortcuts(ui: &mut Ui) {
-    let commands = TABLE
-        .iter()
-        .filter(|entry| entry.shortcut.is_some())
-        .map(|entry| (entry.name.trim_end_matches('…'), entry.command.keys(ui)));
-    let all: Vec<_> = commands.chain(GESTURES.map(|(name, keys)| (name, keys.to_owned()))).collect();
-    ui.spacing_mut().item_spacing.x = 40.0;
-    ui.columns(2, |columns| {
-        for (ui, half) in columns.iter_mut().zip(all.chunks(all.len().div_ceil(2))) {
-            ui.spacing_mut().item_spacing.x = 8.0;
-            for (name, keys) in half {
-                egui::Sides::new().height(17.0).show(
-                    ui,
-                    |ui| ui.label(*name),
-                    |ui| ui.label(RichText::new(keys).weak()),
-                );
-            }
-        }
-    });
-}
-
-impl<Next> Dialog<Next> {
     /// Returns the position of the button that was clicked, and whether it was closed.
     pub fn show(&self, ui: &Ui) -> (Option<usize>, bool) {
         let (title, text, buttons) = self.words();

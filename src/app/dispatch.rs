@@ -69,15 +69,15 @@ impl App {
     }
 
     pub(super) fn load_library(&mut self) {
-        let folder = self.data.join("library");
-        let open = move |_: &Job| Ok(Library::open(&folder));
+        let data = self.data.clone();
+        let open = move |_: &Job| Ok(Library::in_data(&data));
         self.shell.run("Opening the library", open, |app, library| app.library.load(library));
     }
 
     fn change_library(&mut self, title: &'static str, work: LibraryWork) {
-        let folder = self.data.join("library");
+        let data = self.data.clone();
         let run = move |job: &Job| {
-            let mut library = Library::open(&folder)?;
+            let mut library = Library::in_data(&data)?;
             Ok((work(&mut library, job)?, library))
         };
         self.shell.run(title, run, |app, (mut notes, library)| {

@@ -142,7 +142,7 @@ pub fn show(
     map: &mut Map,
     thumbnails: &mut Thumbnails,
 ) {
-    let document = shown.project.revision().clone();
+    let document = shown.document();
     let depth = view.engine.deepest_level();
     if depth == 0 && shown.is_busy {
         return widgets::loading_view(ui);

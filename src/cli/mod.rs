@@ -97,7 +97,7 @@ fn warn_of_missing_files(project: &Project) {
 #[cfg(test)]
 pub fn run_words(data: &Path, words: &[&str]) -> Result<()> {
     match Arguments::try_parse_from(["keyscale"].iter().chain(words))?.command.unwrap() {
-        Command::Library(command) => command.run(Library::open(&data.join("library"))?, &Job::new()),
+        Command::Library(command) => command.run(Library::in_data(data)?, &Job::new()),
         other => dispatch(other, &Job::new()),
     }
 }

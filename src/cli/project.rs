@@ -221,9 +221,7 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
     };
     let square_metres =
         |class: &Class| Some(areas?[usize::from(class.id)] as f64 * document.scale()?.0.powi(2));
-    let depth = |class: &Class| {
-        engine.as_ref().and_then(|engine| engine.pyramid(class.id)).map_or(0, |pyramid| pyramid.rungs().len())
-    };
+    let depth = |class: &Class| engine.as_ref().map_or(0, |engine| engine.depth_of(class.id));
     let deepest = document.classes.iter().map(depth).max().unwrap_or(0);
     let (mut json, text) = basics(document.imagery.size, document.imagery.scale);
     if as_json {

@@ -80,8 +80,15 @@ pub fn colour_for(name: &str, taken: &[Rgb]) -> Rgb {
     let fitting = Cover::named(name).into_iter().flat_map(shades);
     let steps = [20, 90, 165, 240];
     let any = (0..64).map(|index| [index / 16, index / 4 % 4, index % 4].map(|step| steps[step]));
-    let all = fitting.chain(GENERAL).chain(any).map(|colour| (room(colour), colour));
-    all.reduce(|best, next| if next.0 > best.0 { next } else { best }).map_or(GENERAL[0], |best| best.1)
+    let mut best = (f32::MIN, GENERAL[0]);
+    for colour in fitting.chain(GENERAL).chain(any) {
+        match room(colour) {
+            room if room >= APART => return colour,
+            room if room > best.0 => best = (room, colour),
+            _ => {}
+        }
+    }
+    best.1
 }
 
 #[cfg(test)]

@@ -70,6 +70,10 @@ fn photos_among(files: &[(PathBuf, u64)]) -> Vec<usize> {
 }
 
 pub fn is_pack(path: &Path) -> bool {
+    // Asked first, since a photo would be searched through for the end of a zip.
+    if !is_zip(path) {
+        return false;
+    }
     let archive = File::open(path).ok().and_then(|file| ZipArchive::new(file).ok());
     archive.is_some_and(|archive| archive.index_for_name(MANIFEST).is_some())
 }

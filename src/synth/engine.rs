@@ -154,12 +154,17 @@ impl Engine {
         paper::render(&self.scene().terrain, &|class| self.pyramid(class), windows, job)
     }
 
+    /// The deepest level at which a class has detail; 0 if it has none.
+    pub(crate) fn depth_of(&self, class: u8) -> u32 {
+        self.pyramid(class).map_or(0, |pyramid| pyramid.rungs().len() as u32)
+    }
+
     /// The deepest level at which the class at a point has detail, or else at which any has.
     pub(crate) fn depth_at(&self, [x, y]: [f64; 2]) -> u32 {
-        let own = self
-            .pyramid(self.labels().get(x as usize, y as usize))
-            .map(|pyramid| pyramid.rungs().len() as u32);
-        own.filter(|&depth| depth > 0).unwrap_or_else(|| self.deepest_level())
+        match self.depth_of(self.labels().get(x as usize, y as usize)) {
+            0 => self.deepest_level(),
+            own => own,
+        }
     }
 
     /// Whether a level at a point gets nothing from a photo: neither detail nor a grain.

@@ -27,7 +27,7 @@ pub use engine::{DEFAULT_CACHE_BYTES, Engine, Method};
 pub use frame::{Frame, Origin};
 pub use imagery::{ImagerySource, InMemory};
 pub use look::{Look, photo_colour};
-pub use photos::{LARGEST_SIDE, LazySample, Role, Rung, Sample, Service, Style, Surface};
+pub use photos::{LARGEST_SIDE, LazySample, Role, Rung, Sample, Service, Style, Surface, USABLE_SIDE};
 pub use scene::Scene;
 pub use sensor::Sensor;
 pub use survey::{Survey, Trace};

@@ -39,7 +39,7 @@ pub struct Explore {
 /// Why the ground in the middle of the view gets no detail at this level, if it does not.
 fn lack(shown: &Shown, engine: &Engine, [x, y]: map::Spot, level: i32) -> Option<String> {
     let id = engine.labels().get(x as usize, y as usize);
-    let depth = engine.pyramid(id).map_or(0, |pyramid| pyramid.rungs().len());
+    let depth = engine.depth_of(id);
     Some(match shown.document().class(id) {
         _ if level <= depth as i32 || shown.is_busy => return None,
         Err(_) => {

@@ -108,7 +108,7 @@ fn sensor(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
 
 impl Explore {
     fn bookmarks(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown, map: &mut Map) {
-        let document = shown.project.revision().clone();
+        let document = shown.document();
         widgets::section(ui, "Bookmarks");
         ui.scope(|ui| {
             ui.spacing_mut().item_spacing.y = 0.0;

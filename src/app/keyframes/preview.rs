@@ -60,10 +60,12 @@ impl Preview {
             camera.jump(camera.centre, level.into());
             self.followed = Some(level);
         }
-        let depth = |engine: &Engine| engine.pyramid(class).map_or(0, |pyramid| pyramid.rungs().len());
-        let rival_depth =
-            self.trial.last().filter(|_| self.rival.is_some()).map_or(0, |(_, engine)| depth(engine));
-        camera.deepest = (depth(&view.engine).max(rival_depth) + 1) as f64;
+        let rival_depth = self
+            .trial
+            .last()
+            .filter(|_| self.rival.is_some())
+            .map_or(0, |(_, engine)| engine.depth_of(class));
+        camera.deepest = f64::from(view.engine.depth_of(class).max(rival_depth) + 1);
     }
 
     fn choose_rival(&mut self, ui: &mut Ui, shown: &Shown) {

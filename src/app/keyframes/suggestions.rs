@@ -78,8 +78,7 @@ impl Zoom {
                 Window::around([spot.map(|v| (v * f64::from(level).exp2()).round())]).grown(LEVEL_SIDE / 2);
             Ok(widgets::texture(context, &engine.read(level as i32, window, job)?))
         };
-        let depth = engine.pyramid(class).map_or(0, |pyramid| pyramid.rungs().len() as u32);
-        Ok(Self { levels: (0..=depth).map(picture).collect::<Result<_>>()?, imagery })
+        Ok(Self { levels: (0..=engine.depth_of(class)).map(picture).collect::<Result<_>>()?, imagery })
     }
 
     /// Paints it as it is after playing for so many seconds, or at rest. Returns a caption.

@@ -58,15 +58,15 @@ fn bands(ui: &mut Ui, imagery: &Imagery, names: &[String]) -> Option<Edit> {
 }
 
 pub fn section(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
-    let imagery = shown.document().imagery.clone();
+    let imagery = &shown.document().imagery;
     widgets::section(ui, "Imagery");
-    scale(ui, requests, shown, &imagery);
+    scale(ui, requests, shown, imagery);
     let mut edits = Vec::new();
     if let Some(ground) = shown.view.map(|view| &view.ground) {
         ground.doubt.iter().for_each(|doubt| widgets::warning(ui, doubt));
-        edits.extend(collar(ui, &imagery, ground));
+        edits.extend(collar(ui, imagery, ground));
         if ground.bands.len() > 3 || imagery.bands.is_some() {
-            ui.collapsing("Bands", |ui| edits.extend(bands(ui, &imagery, &ground.bands)));
+            ui.collapsing("Bands", |ui| edits.extend(bands(ui, imagery, &ground.bands)));
         }
     }
     ui.collapsing("Credit", |ui| {

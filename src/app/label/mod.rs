@@ -103,10 +103,10 @@ impl Label {
             self.advised = Some(advice);
         }
         let (canvas, painter, moving) = camera.canvas(ui, "Map", self.tools.current == Tool::Pan);
-        let document = shown.project.revision().clone();
+        let document = shown.document();
         map.tiles.draw(&painter, camera, &TileSource::imagery(&view.engine, Kind::Imagery));
         if !self.overlay.hidden {
-            map.tiles.draw(&painter, camera, &self.overlay.layer(view, &document, hidden));
+            map.tiles.draw(&painter, camera, &self.overlay.layer(view, document, hidden));
         }
         // The newest marks show as shapes until the overlay has them.
         for mark in document.marks.iter().skip(view.labels.marks) {

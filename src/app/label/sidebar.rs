@@ -54,7 +54,7 @@ fn outlook(shown: &Shown) -> Option<&'static str> {
 }
 
 pub fn sidebar(ui: &mut Ui, requests: &mut Requests, shown: &Shown, import: &Import) {
-    let document = shown.project.revision().clone();
+    let document = shown.document();
     widgets::section(ui, "Spreading");
     widgets::hint(ui, outlook(shown).unwrap_or_default());
     let mut leave = document.leave_unlike_unlabelled;

@@ -58,12 +58,12 @@ fn fetch_for_class(
     catalogue: &OnlineCatalogue,
     texture: &OnlineTexture,
 ) {
-    let folder = data.join("library");
+    let data = data.to_owned();
     let class = shown.class;
     let catalogue = catalogue.clone();
     let texture = texture.clone();
     requests.run_on(DOWNLOADING, shown.project, move |project, job| {
-        let mut library = Library::open(&folder)?;
+        let mut library = Library::in_data(&data)?;
         let name = library.fetch(&catalogue, &texture.id, None, job)?;
         let material = library.material(&name)?;
         let own = material.keyframes.iter().find(|keyframe| keyframe.credit == texture.credit);

@@ -1,6 +1,6 @@
 //! Bringing photos and packs into the library, and their thumbnails.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use eframe::egui::{TextureHandle, Ui};
@@ -9,6 +9,7 @@ use crate::app::requests::Requests;
 use crate::app::thumbnails::Thumbnails;
 use crate::keyframe::Measure;
 use crate::project::{self, Library, is_pack};
+use crate::{Job, Result};
 
 pub fn thumbnail(
     ui: &Ui,
@@ -30,10 +31,13 @@ pub fn add(requests: &mut Requests, name: String, paths: Vec<PathBuf>) {
     });
 }
 
+/// Unpacks a pack, and says what it held.
+fn take_pack(library: &mut Library, pack: &Path, job: &Job) -> Result<String> {
+    Ok(format!("The library now has: {}.", library.unpack(pack, job)?.join(", ")))
+}
+
 pub fn unpack(requests: &mut Requests, pack: PathBuf) {
-    requests.change_library("Unpacking", move |library, job| {
-        Ok(vec![format!("The library now has: {}.", library.unpack(&pack, job)?.join(", "))])
-    });
+    requests.change_library("Unpacking", move |library, job| Ok(vec![take_pack(library, &pack, job)?]));
 }
 
 /// Packs are unpacked, and the rest become one material, which is named after the first.
@@ -42,7 +46,7 @@ pub fn take_dropped(requests: &mut Requests, paths: Vec<PathBuf>) {
         let (packs, photos): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| is_pack(path));
         let mut notes = Vec::new();
         for pack in packs {
-            notes.push(format!("The library now has: {}.", library.unpack(&pack, job)?.join(", ")));
+            notes.push(take_pack(library, &pack, job)?);
         }
         if let Some(first) = photos.first() {
             let name = library.free_name(&project::stem(first));

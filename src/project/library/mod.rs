@@ -39,7 +39,12 @@ pub struct Library {
 impl Library {
     /// The user's own library, in their data folder or under `KEYSCALE_DATA`.
     pub fn of_user() -> Result<Self> {
-        Self::open(&files::data_folder()?.join("library"))
+        Self::in_data(&files::data_folder()?)
+    }
+
+    /// The library of a user's data folder.
+    pub(crate) fn in_data(data: &Path) -> Result<Self> {
+        Self::open(&data.join("library"))
     }
 
     /// Opens the library in a folder. A new one starts with the built-in materials.

@@ -9,6 +9,7 @@ use crate::project::cover::{Cover, same_word, words};
 use crate::project::{Class, Edit, Project};
 use crate::raster::Image;
 use crate::raster::colour::{Colour, luma, squared_distance, to_pixel};
+use crate::synth::USABLE_SIDE;
 use crate::{Job, Result};
 
 /// Imagery pixels each way from a class's showcase in which its roughness is measured.
@@ -28,8 +29,6 @@ const WORD_WORTH: f32 = 3.0;
 const LEVELS_WORTH: f32 = 1.5;
 /// A dive is complete once its pixels are this small.
 const GROUND_LEVEL: Metres = Metres(0.004);
-/// A photo serves the levels at which it is at least this many pixels wide.
-const USABLE_SIDE: f64 = 56.0;
 
 /// Hue counts for more than brightness, which differs between any two cameras. Haze washes out
 /// a view from the air, so saturation is compared by its root.
@@ -100,8 +99,8 @@ struct Verdict<'a> {
 
 impl<'a> Verdict<'a> {
     fn by_words_and_colour(material: &'a Material, name: &str, sight: Option<&Sight>) -> Self {
-        let tagged = || material.tags.iter().filter_map(|tag| Cover::named(tag));
-        let own = Cover::named(&material.name).or_else(|| tagged().next());
+        let own =
+            Cover::named(&material.name).or_else(|| material.tags.iter().find_map(|tag| Cover::named(tag)));
         let own_words: Vec<_> =
             material.tags.iter().chain([&material.name]).flat_map(|text| words(text)).collect();
         let is_shared =

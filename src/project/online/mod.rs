@@ -97,7 +97,9 @@ impl OnlineCatalogue {
         let path = self.kept(&url, "json");
         let age = path.metadata().ok().and_then(|facts| facts.modified().ok()?.elapsed().ok());
         let known = std::fs::read(&path).ok().and_then(|bytes| replies::textures(&bytes));
-        if let Some(known) = known.clone().filter(|_| age.is_some_and(|age| age < FRESH)) {
+        if age.is_some_and(|age| age < FRESH)
+            && let Some(known) = known
+        {
             return Ok((known, None));
         }
         let no_list =

@@ -10,7 +10,7 @@ const NARROWEST: f64 = 20.0;
 /// borrowed scale, even if they repeat.
 const FIRST_SIDE: f64 = 24.0;
 /// Deeper down there is a level above to borrow from, so more is asked.
-const USABLE_SIDE: f64 = 56.0;
+pub const USABLE_SIDE: f64 = 56.0;
 /// A closer photo takes over from a wider one at this width. Any earlier, it would repeat; any
 /// later, its stones and leaves would be too large to arrive whole.
 const HANDOVER_SIDE: f64 = 128.0;
