@@ -93,7 +93,10 @@ impl Preview {
         let mut choices = vec![(None, if self.rival.is_some() { "Nothing" } else { "Compare with…" })];
         choices.extend(rivals.iter().map(|(rival, name)| (Some(rival), *name)));
         let list = |ui: &mut Ui| widgets::choice(ui, "Compare with", self.rival.as_ref(), &choices);
-        if let Some(chosen) = ui.allocate_ui(vec2(140.0, 28.0), list).inner {
+        // An open list keeps its height, so it must not open before the materials are in it.
+        let is_filled = self.materials.last().is_some() || !self.materials.is_busy();
+        let once_filled = |ui: &mut Ui| ui.add_enabled_ui(is_filled, list).inner;
+        if let Some(chosen) = ui.allocate_ui(vec2(140.0, 28.0), once_filled).inner {
             self.rival = chosen.cloned();
         }
     }
