@@ -1,7 +1,7 @@
 //! Progress and cancellation, shared between long work and whoever waits for it.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
 
 use crate::{Error, Result};
 
@@ -41,5 +41,12 @@ impl Job {
     pub(crate) fn step(&self, done: usize, total: usize) -> Result<()> {
         self.progress.store((done as f32 / total.max(1) as f32).to_bits(), Relaxed);
         self.check()
+    }
+
+    /// For the last stage of some work, whose `total` parts any thread may do. Each call counts one of them.
+    pub(crate) fn counter(&self, share_before: f32, total: usize) -> impl Fn() -> Result<()> + Sync {
+        let before = (total as f32 * share_before / (1.0 - share_before)) as usize;
+        let done = AtomicUsize::new(before);
+        move || self.step(done.fetch_add(1, Relaxed), before + total)
     }
 }

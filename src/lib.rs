@@ -38,6 +38,9 @@ mod segment;
 mod synth;
 #[cfg(test)]
 mod testing;
+mod video;
+mod volume;
+mod voxels;
 
 #[doc(hidden)]
 pub use cli::main as run_program;
@@ -54,6 +57,8 @@ pub use project::{OnlineCatalogue, OnlineTexture};
 pub use raster::{Image, LabelMap, Plane};
 pub use segment::Shape;
 pub use synth::{Engine, Frame, Method, Origin, Style};
+pub use video::Clip;
+pub use volume::{VolumeZoom, ZoomedVolume};
 
 /// Single stages for the benchmarks to time. They are no part of the API, and may change at any time.
 #[doc(hidden)]

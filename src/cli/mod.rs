@@ -10,6 +10,8 @@ mod progress;
 mod project;
 mod recover;
 mod values;
+mod video;
+mod volume;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -51,6 +53,12 @@ enum Command {
     Library(library::Command),
     #[command(flatten)]
     Output(output::Command),
+    /// Zoom into a volume, such as a CT scan
+    #[command(subcommand)]
+    Volume(volume::Command),
+    /// Grow and mend video textures
+    #[command(subcommand)]
+    Video(video::Command),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -110,6 +118,8 @@ fn dispatch(command: Command, job: &Job) -> Result<()> {
         Command::Keyframe(command) => command.run(job),
         Command::Library(command) => command.run(Library::of_user()?, job),
         Command::Output(command) => command.run(job),
+        Command::Volume(command) => command.run(job),
+        Command::Video(command) => command.run(job),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "keyscale", &mut script);

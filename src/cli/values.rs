@@ -165,3 +165,25 @@ pub fn bands(text: &str) -> Result<[u8; 3], String> {
 pub fn bands_or_auto(text: &str) -> Result<Bands, String> {
     (!text.eq_ignore_ascii_case("auto")).then(|| bands(text)).transpose().map(Bands)
 }
+
+pub fn cuboid(text: &str) -> Result<[u32; 6], String> {
+    exactly(text, "whole numbers")
+}
+
+#[derive(Args)]
+pub struct Repeatable {
+    /// Another seed gives another result
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// By default, one for each core
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Repeatable {
+    /// Starts the threads, and returns the seed.
+    pub fn start(&self) -> anyhow::Result<u64> {
+        rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build_global()?;
+        Ok(self.seed)
+    }
+}

@@ -7,9 +7,8 @@ use rayon::prelude::*;
 
 use super::Exporter;
 use super::lettering::{self, PAPER};
-use super::video::{Video, has_ffmpeg};
-use super::webp::Animation;
 use crate::error::At;
+use crate::formats::animation::{Animation, Gif, Video, check_ffmpeg, quantise};
 use crate::formats::{atomic, ending, write};
 use crate::geo::{MAX_LEVEL, Window, level_at};
 use crate::raster::Image;
@@ -22,6 +21,8 @@ use crate::{Error, Job, Result};
 const REST: f64 = 0.8;
 /// Frames a second. In a GIF or WebP, browsers stretch any delay under two hundredths to ten.
 const FASTEST_PICTURE: u16 = 50;
+/// From 0 to 100. Each frame is compressed alone and seen for an instant, so it can be low.
+const WEBP_QUALITY: f32 = 25.0;
 
 /// A zoom sequence at one point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -130,32 +131,20 @@ impl Reel<'_> {
         }
     }
 
+    fn seconds(&self, number: usize) -> f64 {
+        f64::from(self.beats(number)) / f64::from(self.dive.frames_per_level)
+    }
+
     fn write_gif(&self, out: &Path, job: &Job) -> Result<()> {
-        let [width, height] = self.dive.size;
-        // Delays are whole hundredths of a second, so each makes up for the rounding of those before it.
-        let hundredths =
-            |beats: u32| (f64::from(beats) * 100.0 / f64::from(self.dive.frames_per_level)).round() as u16;
-        let mut beats = 0;
         atomic::write_result(out, |file| {
-            let failed = |error| Error::io(out, &std::io::Error::other::<gif::EncodingError>(error));
-            let mut gif = gif::Encoder::new(file, width, height, &[]).map_err(failed)?;
-            gif.set_repeat(gif::Repeat::Infinite).map_err(failed)?;
-            let note = self.exporter.note();
-            gif.write_raw_extension(gif::Extension::Comment.into(), &[note.as_bytes()]).map_err(failed)?;
-            let quantise = |mut frame: Image| {
-                gif::Frame::from_rgba_speed(width, height, frame.data_mut().as_flattened_mut(), 12)
-            };
-            self.play(job, quantise, |number, frame| {
-                let start = hundredths(beats);
-                beats += u32::from(self.beats(number));
-                gif.write_frame(&gif::Frame { delay: hundredths(beats) - start, ..frame }).map_err(failed)
-            })
+            let mut gif = Gif::start((file, out), self.dive.size, &self.exporter.note())?;
+            self.play(job, quantise, |number, frame| gif.show(frame, self.seconds(number)))
         })
     }
 
     fn write_webp(&self, out: &Path, job: &Job) -> Result<()> {
-        let mut animation = Animation::start(out, self.dive.size, self.dive.frames_per_level)?;
-        self.play(job, |frame| frame, |number, frame| animation.show(&frame, self.beats(number)))?;
+        let mut animation = Animation::start(out, self.dive.size, Some(WEBP_QUALITY))?;
+        self.play(job, |frame| frame, |number, frame| animation.show(&frame, self.seconds(number)))?;
         animation.finish(&self.exporter.note())
     }
 
@@ -173,7 +162,8 @@ impl Reel<'_> {
     }
 
     fn write_mp4(&self, out: &Path, job: &Job) -> Result<()> {
-        let mut video = Video::start(out, self.dive.size, self.dive.frames_per_level, &self.exporter.note())?;
+        let mut video =
+            Video::start(out, self.dive.size, self.dive.frames_per_level.into(), &self.exporter.note())?;
         self.play(
             job,
             |frame| frame,
@@ -214,17 +204,11 @@ impl Exporter {
                 let frames_per_level = dive.checked()?.frames_per_level.min(FASTEST_PICTURE);
                 self.reel(&Dive { frames_per_level, ..*dive }, job)?.write_webp(out, job)?;
             }
-            "mp4" if has_ffmpeg() => {
+            "mp4" => {
+                check_ffmpeg(out)?;
                 // Video keeps its colour for blocks of 2x2 pixels.
                 let size = dive.checked()?.size.map(|side| side.next_multiple_of(2));
                 self.reel(&Dive { size, ..*dive }, job)?.write_mp4(out, job)?;
-            }
-            "mp4" => {
-                return Err(Error::file(
-                    out,
-                    "MP4 needs ffmpeg, which is not on the PATH",
-                    "Install ffmpeg, or write a .webp",
-                ));
             }
             "" => self.reel(dive.checked()?, job)?.write_frames(out, job)?,
             _ => {

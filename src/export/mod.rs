@@ -9,9 +9,7 @@ mod picture;
 mod server;
 mod sheets;
 mod tile_sets;
-mod video;
 mod web_map;
-mod webp;
 
 use std::collections::BTreeSet;
 
@@ -22,7 +20,6 @@ pub use server::Server;
 #[cfg(test)]
 pub use server::tile_address;
 pub use tile_sets::pattern_at;
-pub use video::has_ffmpeg;
 
 use crate::geo::Georeference;
 use crate::project::Project;

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::At;
 use crate::{Error, Job, Result};
@@ -29,18 +29,37 @@ pub fn write_result<T>(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> 
     replace(path, false, fill)
 }
 
-fn replace<T>(
-    path: &Path,
-    durable: bool,
-    fill: impl FnOnce(&mut BufWriter<&File>) -> Result<T>,
-) -> Result<T> {
-    let folder = folder_of(path);
-    if !folder.is_dir() {
+/// Refuses a name that no file can be given, so that long work need not find that out at its end.
+pub fn check_place(path: &Path) -> Result<()> {
+    if !folder_of(path).is_dir() {
         return Err(Error::file(path, "its folder does not exist", "Create the folder or choose another"));
     }
     if path.is_dir() {
         return Err(Error::file(path, "this is a folder", "Name a file"));
     }
+    Ok(())
+}
+
+/// Refuses to put a synthesized result in place of the real data that it is made from.
+pub fn check_spares(path: &Path, kept: &[PathBuf]) -> Result<()> {
+    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    if kept.iter().any(|kept| real(kept) == real(path)) {
+        return Err(Error::file(
+            path,
+            "the result would replace a file that this work uses",
+            "Choose another name",
+        ));
+    }
+    Ok(())
+}
+
+fn replace<T>(
+    path: &Path,
+    durable: bool,
+    fill: impl FnOnce(&mut BufWriter<&File>) -> Result<T>,
+) -> Result<T> {
+    check_place(path)?;
+    let folder = folder_of(path);
     // Created like any other file, so that it gets the user's usual permissions.
     let draft = tempfile::Builder::new()
         .prefix(UNFINISHED)

@@ -1,5 +1,6 @@
 //! Reading and writing files. One reader serves imagery and keyframes, and goes by content.
 
+pub mod animation;
 pub mod atomic;
 mod avif;
 mod bands;
@@ -24,8 +25,10 @@ mod photo;
 mod placement;
 pub mod polygons;
 mod samples;
+mod series;
 pub mod sidecars;
 mod simple;
+pub mod stack;
 #[cfg(test)]
 pub mod tests;
 pub mod text;

@@ -110,10 +110,23 @@ impl TiffFile {
 
     /// Like [`Self::open`], but it may have more pixels than any imagery, as a continent's land cover has.
     pub fn open_vast(path: &Path, index: usize) -> Result<Self> {
+        let file = Patched { file: BufReader::new(File::open(path).at(path)?), position: 0, patch: None };
+        Self::page(Decoder::new(file).map_err(failed)?, index)
+    }
+
+    /// Another picture of the same file, without walking past all earlier ones again.
+    pub fn turn_to(mut self, index: usize) -> Result<Self> {
+        self.decoder.inner().patch = None;
+        Self::page(self.decoder.with_limits(Limits::default()), index)
+    }
+
+    pub fn has_next(&self) -> bool {
+        self.decoder.more_images()
+    }
+
+    fn page(mut decoder: Decoder<Patched>, index: usize) -> Result<Self> {
         let mut limits = Limits::default();
         (limits.decoding_buffer_size, limits.intermediate_buffer_size) = (MAX_CHUNK_BYTES, MAX_CHUNK_BYTES);
-        let file = Patched { file: BufReader::new(File::open(path).at(path)?), position: 0, patch: None };
-        let mut decoder = Decoder::new(file).map_err(failed)?;
         decoder.seek_to_image(index).map_err(failed)?;
         let mut short = |tag| {
             decoder
@@ -206,6 +219,29 @@ impl TiffFile {
 
     pub fn bytes(&mut self, tag: Tag) -> Option<Vec<u8>> {
         self.decoder.get_tag_u8_vec(tag).ok()
+    }
+
+    /// Bytes outside UTF-8 are taken as Latin-1, in which a micro sign often comes.
+    pub fn description(&mut self) -> String {
+        let entry = self.decoder.image_ifd().find_entry(Tag::ImageDescription);
+        let mut bytes = vec![0; entry.map_or(0, |entry| entry.count().min(1 << 24) as usize)];
+        let _ = self.decoder.image_ifd().find_tag_bytes(Tag::ImageDescription, &mut bytes, 0);
+        let text = String::from_utf8(bytes);
+        let text = text.unwrap_or_else(|other| other.as_bytes().iter().copied().map(char::from).collect());
+        text.trim_end_matches('\0').to_owned()
+    }
+
+    pub fn fraction(&mut self, tag: Tag) -> Option<f64> {
+        match self.decoder.get_tag_u32_vec(tag).ok()?[..] {
+            [above, below] => Some(f64::from(above) / f64::from(below)),
+            _ => None,
+        }
+    }
+
+    /// Where the samples start and whether they are big-endian, if they are stored as they are.
+    pub fn plain_start(&self) -> Option<(u64, bool)> {
+        let is_plain = self.coding.compression == 1 && self.planes == 1 && self.bits >= 8;
+        Some((*self.offsets.first()?, self.decoder.byte_order() == ByteOrder::BigEndian)).filter(|_| is_plain)
     }
 
     pub fn no_data(&mut self) -> Option<f32> {

@@ -15,7 +15,7 @@ use crate::{Error, Job, Result};
 /// High enough that synthesized grain survives.
 const JPEG_QUALITY: u8 = 92;
 
-fn png_failed(error: png::EncodingError) -> std::io::Error {
+pub(super) fn png_failed(error: png::EncodingError) -> std::io::Error {
     match error {
         png::EncodingError::IoError(error) => error,
         other => std::io::Error::other(other),

@@ -1,6 +1,7 @@
 //! Pixels: planes, colour, resampling, frequency bands, label maps and shapes.
 
 pub mod bands;
+pub mod bilateral;
 mod block;
 pub mod colour;
 mod deferred;
@@ -12,6 +13,7 @@ mod plane;
 pub mod resample;
 pub mod seam;
 pub mod shapes;
+pub mod texels;
 mod turn;
 
 pub use block::{BLOCK, Block};

@@ -8,7 +8,8 @@ use crate::app::requests::Requests;
 use crate::app::shown::Shown;
 use crate::app::widgets;
 use crate::app::worker::Latest;
-use crate::export::{Dive, Exporter, has_ffmpeg};
+use crate::export::{Dive, Exporter};
+use crate::formats::animation::has_ffmpeg;
 use crate::synth::Method;
 
 pub struct SequenceDialog {

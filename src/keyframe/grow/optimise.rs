@@ -7,9 +7,10 @@
 use rayon::prelude::*;
 
 use super::Source;
-use crate::raster::colour::{Colour, brightness, squared_distance, to_byte};
+use crate::raster::colour::{Colour, squared_distance, to_byte};
 use crate::raster::filter::blur;
 use crate::raster::hash::{self, Random};
+use crate::raster::texels::{Histogram, Texel, squared_error, with_detail};
 use crate::raster::{Image, Plane, Turn};
 use crate::{Error, Job, Result};
 
@@ -19,29 +20,10 @@ const STRIDE: usize = SIDE / 2;
 const ROUNDS: usize = 8;
 /// Random neighbourhoods tried in each search.
 const TRIES: usize = 48;
-/// The paper's weight of the detail layer.
-const DETAIL_WEIGHT: f32 = 1.5;
-const BINS: usize = 16;
 /// A pixel this close to the photo's edge is not copied, since filters there see past it.
 const EDGE: i32 = 2;
 
-/// Red, green, blue and detail.
-type Texel = [u8; 4];
-type Patch = [u8; 4 * SIDE * SIDE];
-
-/// The log of brightness less its bilateral blur, about 128.
-fn detail_layer(photo: &Image) -> Plane<u8> {
-    let log = photo.map(|pixel| (brightness(pixel) + 8.0).ln());
-    Plane::from_fn(log.width(), log.height(), |x, y| {
-        let (mut sum, mut total) = (0.0, 0.0);
-        for (dx, dy) in (0..25).map(|i| (i % 5 - 2, i / 5 - 2)) {
-            let step = log.clamped(x as isize + dx, y as isize + dy) - log[(x, y)];
-            let weight = (-((dx * dx + dy * dy) as f32) / 8.0 - step * step / 0.32).exp();
-            (sum, total) = (sum + weight * step, total + weight);
-        }
-        to_byte(128.0 - DETAIL_WEIGHT * 128.0 * sum / total)
-    })
-}
+type Patch = [Texel; SIDE * SIDE];
 
 /// The photo in every allowed turn, and the neighbourhoods that may be copied.
 struct Photo {
@@ -49,27 +31,19 @@ struct Photo {
     allowed: Vec<Plane<bool>>,
     all: Vec<Source>,
     size: [i32; 2],
-    histogram: [[f32; BINS]; 4],
-}
-
-fn histogram(texels: &Plane<Texel>) -> [[f32; BINS]; 4] {
-    let mut shares = [[0.0; BINS]; 4];
-    for (channel, value) in texels.data().iter().flat_map(|texel| texel.iter().enumerate()) {
-        shares[channel][usize::from(*value) * BINS / 256] += 1.0 / texels.data().len() as f32;
-    }
-    shares
+    histogram: Histogram,
 }
 
 impl Photo {
     fn new(photo: &Image, grain: bool) -> Self {
-        let texels = photo.zip(&detail_layer(photo), |[r, g, b, _], detail| [r, g, b, detail]);
+        let texels = with_detail(photo);
         let size = photo.size().map(|v| v as i32);
         let mut this = Self {
             turned: Vec::new(),
             allowed: Vec::new(),
             all: Vec::new(),
             size,
-            histogram: histogram(&texels),
+            histogram: Histogram::of(texels.data()),
         };
         for turn in (0..if grain { 1 } else { 8 }).map(Turn) {
             let [width, height] = Turn(turn.0 & 4).apply(size, [0; 2]);
@@ -104,13 +78,11 @@ impl Photo {
     }
 
     fn error(&self, source: Source, patch: &Patch) -> f32 {
-        let row = |(dy, ours): (usize, &[u8])| {
-            let theirs = self.turned[usize::from(source.turn.0)].row(source.at[1] as usize + dy)
-                [source.at[0] as usize..]
-                .as_flattened();
-            ours.iter().zip(theirs).map(|(&a, &b)| u32::from(a.abs_diff(b)).pow(2)).sum::<u32>()
+        let row = |(dy, ours): (usize, &[Texel])| {
+            let theirs = self.turned[usize::from(source.turn.0)].row(source.at[1] as usize + dy);
+            squared_error(ours, &theirs[source.at[0] as usize..])
         };
-        patch.chunks(4 * SIDE).enumerate().map(row).sum::<u32>() as f32
+        patch.chunks(SIDE).enumerate().map(row).sum::<u32>() as f32
     }
 
     /// The part of the unturned photo that a neighbourhood comes from, for counting its use.
@@ -135,14 +107,13 @@ fn centrality(dx: usize, dy: usize) -> f32 {
     [dx, dy].map(|d| STRIDE as f32 + 0.5 - (d as f32 - (SIDE - 1) as f32 / 2.0).abs()).iter().product()
 }
 
-fn vote(photo: &Photo, matches: &Plane<(Source, f32)>, excess: &[[f32; BINS]; 4]) -> Plane<Texel> {
+fn vote(photo: &Photo, matches: &Plane<(Source, f32)>, excess: &Histogram) -> Plane<Texel> {
     Plane::from_fn(matches.width() * STRIDE, matches.height() * STRIDE, |x, y| {
         let (mut sum, mut total) = ([0.0; 4], 0.0);
         for (at, dx, dy) in covering(x, y, matches.size()) {
             let (source, weight) = matches[at];
             let texel = photo.texel(source, dx, dy);
-            let surplus: f32 = (0..4).map(|c| excess[c][usize::from(texel[c]) * BINS / 256]).sum();
-            let weight = weight * centrality(dx, dy) / (1.0 + BINS as f32 * surplus);
+            let weight = weight * centrality(dx, dy) / excess.discount(texel);
             (sum, total) = (std::array::from_fn(|c| sum[c] + weight * f32::from(texel[c])), total + weight);
         }
         sum.map(|sum| to_byte(sum / total))
@@ -163,10 +134,7 @@ fn search(
     let find = |index: usize| {
         let (i, j) = (index % across, index / across);
         let patch: Patch = std::array::from_fn(|n| {
-            result[(
-                (i * STRIDE + n / 4 % SIDE) % result.width(),
-                (j * STRIDE + n / 4 / SIDE) % result.height(),
-            )][n % 4]
+            result[((i * STRIDE + n % SIDE) % result.width(), (j * STRIDE + n / SIDE) % result.height())]
         });
         let mut random = Random::new(hash::at(round as u64, i as i64, j as i64));
         let shifted = |source: Source, dx: i32, dy: i32| Source {
@@ -228,18 +196,11 @@ pub fn optimise(
             1.0,
         )
     });
-    let mut result = vote(&photo, &matches, &[[0.0; BINS]; 4]);
+    let mut result = vote(&photo, &matches, &Histogram::default());
     for round in 0..ROUNDS {
         job.step(round, ROUNDS)?;
         matches = search(&photo, &result, &matches, round);
-        let ours = histogram(&result);
-        result = vote(
-            &photo,
-            &matches,
-            &std::array::from_fn(|c| {
-                std::array::from_fn(|bin| (ours[c][bin] - photo.histogram[c][bin]).max(0.0))
-            }),
-        );
+        result = vote(&photo, &matches, &Histogram::of(result.data()).excess_over(&photo.histogram));
     }
     let sources = Plane::from_fn(result.width(), result.height(), |x, y| {
         let misfit = |&(at, dx, dy): &((usize, usize), usize, usize)| {

@@ -5,22 +5,22 @@ use std::path::Path;
 
 use img_parts::ImageEXIF;
 use img_parts::webp::WebP;
-use webp_animation::{Encoder, EncoderOptions, EncodingConfig};
+use webp_animation::{Encoder, EncoderOptions, EncodingConfig, EncodingType};
 
 use crate::error::At;
 use crate::formats::{atomic, write};
 use crate::raster::Image;
 use crate::{Error, Result};
 
-/// From 0 to 100. Each frame is compressed alone and seen for an instant, so it can be low.
-const QUALITY: f32 = 25.0;
+/// With little effort: more would take many times as long, for a few per cent.
+const LOSSLESS: EncodingConfig =
+    EncodingConfig { encoding_type: EncodingType::Lossless, quality: 20.0, method: 1 };
 
 pub struct Animation<'a> {
     out: &'a Path,
     encoder: Encoder,
-    /// Beats a second, and those gone by.
-    rate: u16,
-    beats: i32,
+    /// Gone by.
+    seconds: f64,
 }
 
 fn failure(out: &Path, cause: impl std::fmt::Display) -> Error {
@@ -32,21 +32,22 @@ fn failure(out: &Path, cause: impl std::fmt::Display) -> Error {
 }
 
 impl<'a> Animation<'a> {
-    pub fn start(out: &'a Path, [width, height]: [u16; 2], rate: u16) -> Result<Self> {
-        let encoding_config = Some(EncodingConfig::new_lossy(QUALITY));
-        // In a zoom every pixel moves, so looking for what two frames share would only take time.
+    /// `quality` is from 0 to 100, or `None` for no loss.
+    pub fn start(out: &'a Path, [width, height]: [u16; 2], quality: Option<f32>) -> Result<Self> {
+        let encoding_config = Some(quality.map_or(LOSSLESS, EncodingConfig::new_lossy));
+        // In a zoom or a texture every pixel moves, so looking for what two frames share would only take time.
         let options = EncoderOptions { encoding_config, kmin: 0, kmax: 1, ..EncoderOptions::default() };
         let encoder = Encoder::new_with_options((width.into(), height.into()), options);
-        Ok(Self { out, encoder: encoder.map_err(|error| failure(out, error))?, rate, beats: 0 })
+        Ok(Self { out, encoder: encoder.map_err(|error| failure(out, error))?, seconds: 0.0 })
     }
 
     fn milliseconds(&self) -> i32 {
-        self.beats * 1000 / i32::from(self.rate)
+        (self.seconds * 1000.0 + 1e-6) as i32
     }
 
-    pub fn show(&mut self, frame: &Image, beats: u16) -> Result<()> {
+    pub fn show(&mut self, frame: &Image, seconds: f64) -> Result<()> {
         let start = self.milliseconds();
-        self.beats += i32::from(beats);
+        self.seconds += seconds;
         self.encoder.add_frame(frame.data().as_flattened(), start).map_err(|error| failure(self.out, error))
     }
 

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
+use super::ffmpeg::has_ffmpeg;
 use crate::error::At;
 use crate::formats::atomic;
 use crate::raster::Image;
@@ -16,12 +17,14 @@ const ENCODERS: [(&str, [&str; 2]); 3] =
 /// Players guess the colours of a video that does not name them, and guess differently.
 const COLOURS: &str = "-vf scale=out_color_matrix=bt709 -pix_fmt yuv420p -colorspace bt709 \
                        -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv";
-const DRAFT: &str = "dive.mp4";
+const DRAFT: &str = "draft.mp4";
 const LOG: &str = "log";
 
-/// Whether MP4 can be written.
-pub fn has_ffmpeg() -> bool {
-    Command::new("ffmpeg").arg("-version").stdout(Stdio::null()).stderr(Stdio::null()).status().is_ok()
+pub fn check_ffmpeg(out: &Path) -> Result<()> {
+    if has_ffmpeg() {
+        return Ok(());
+    }
+    Err(Error::file(out, "MP4 needs ffmpeg, which is not on the PATH", "Install ffmpeg, or write a .webp"))
 }
 
 /// The best encoder in what `ffmpeg -encoders` prints.
@@ -39,7 +42,7 @@ pub struct Video<'a> {
 
 impl<'a> Video<'a> {
     /// Both sides must be even.
-    pub fn start(out: &'a Path, [width, height]: [u16; 2], rate: u16, note: &str) -> Result<Self> {
+    pub fn start(out: &'a Path, [width, height]: [u16; 2], rate: f64, note: &str) -> Result<Self> {
         let folder =
             tempfile::Builder::new().prefix(atomic::UNFINISHED).tempdir_in(atomic::folder_of(out)).at(out)?;
         let list = Command::new("ffmpeg").arg("-encoders").output().at(Path::new("ffmpeg"))?.stdout;

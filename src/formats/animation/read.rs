@@ -1,0 +1,83 @@
+//! The one clip reader. It goes by content, and takes a still picture as a clip of one frame.
+
+use std::fs::File;
+use std::io::{BufReader, Read};
+use std::path::Path;
+
+use image::codecs::gif::GifDecoder;
+use image::codecs::png::PngDecoder;
+use image::codecs::webp::WebPDecoder;
+use image::{AnimationDecoder, ImageDecoder};
+
+use super::ffmpeg;
+use super::frames::{Frames, check_amount};
+use crate::error::At;
+use crate::formats::photo::{Kind, damaged, decoding, kind, read_facts, read_photo};
+use crate::formats::series::pictures_in;
+use crate::raster::Image;
+use crate::{Job, Result};
+
+/// How the names of clips usually end.
+pub const CLIP_ENDINGS: [&str; 13] =
+    ["apng", "avi", "gif", "m4v", "mkv", "mov", "mp4", "mpg", "mts", "ogv", "png", "webm", "webp"];
+
+fn decode<'a>(size: (u32, u32), decoder: impl AnimationDecoder<'a>, job: &Job) -> Result<Frames> {
+    let [width, height] = [size.0 as usize, size.1 as usize];
+    check_amount([width, height], 1)?;
+    let mut frames = Frames::default();
+    for frame in decoder.into_frames() {
+        job.check()?;
+        let frame = frame.map_err(damaged)?;
+        let (above, below) = frame.delay().numer_denom_ms();
+        let picture = Image::from_vec(width, height, frame.buffer().as_raw().as_chunks().0.to_vec());
+        frames.push(picture, f64::from(above) / f64::from(below) / 1000.0)?;
+    }
+    Ok(frames)
+}
+
+fn read_stills(paths: &[impl AsRef<Path>], job: &Job) -> Result<Frames> {
+    check_amount(read_facts(paths[0].as_ref())?.size, paths.len())?;
+    let mut frames = Frames::default();
+    for (done, path) in paths.iter().map(AsRef::as_ref).enumerate() {
+        job.step(done, paths.len())?;
+        let picture = read_photo(path, &job.quiet())?.pixels;
+        frames.push(picture, Frames::USUAL_SECONDS).map_err(|error| error.about(path))?;
+    }
+    Ok(frames)
+}
+
+fn read_file(path: &Path, job: &Job) -> Result<Frames> {
+    let open = || File::open(path).map(BufReader::new).at(path);
+    let mut start = Vec::new();
+    open()?.take(4).read_to_end(&mut start).at(path)?;
+    match kind(path) {
+        _ if start == b"GIF8" => {
+            let gif = GifDecoder::new(open()?).map_err(damaged)?;
+            return decode(gif.dimensions(), gif, job);
+        }
+        Ok(Kind::Png) => {
+            let png = PngDecoder::new(open()?).map_err(damaged)?;
+            if png.is_apng().map_err(damaged)? {
+                return decode(png.dimensions(), png.apng().map_err(damaged)?, job);
+            }
+        }
+        Ok(Kind::WebP) => {
+            let webp = WebPDecoder::new(open()?).map_err(damaged)?;
+            if webp.has_animation() {
+                return decode(webp.dimensions(), webp, job);
+            }
+        }
+        Ok(_) => {}
+        Err(empty) if start.is_empty() => return Err(empty),
+        Err(_) => return ffmpeg::read(path, job),
+    }
+    read_stills(&[path], job)
+}
+
+pub fn read(path: &Path, job: &Job) -> Result<Frames> {
+    decoding(path, || {
+        let frames =
+            if path.is_dir() { read_stills(&pictures_in(path)?, job) } else { read_file(path, job) }?;
+        if frames.size().contains(&0) { Err(damaged("it has no frames")) } else { Ok(frames) }
+    })
+}

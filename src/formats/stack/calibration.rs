@@ -1,0 +1,90 @@
+//! What `ImageJ` and OME say in a TIFF's description: the voxel size, and what the pages stand for.
+
+use super::header::{Header, Number, Spacing};
+
+#[derive(Debug, Default)]
+pub struct Calibration {
+    pub spacing: Option<Spacing>,
+    pub meaning: Option<[f32; 2]>,
+    /// How many channels, slices and moments the pages run through; 0 where nothing is said.
+    pub counts: [usize; 3],
+    /// Whether all slices of a channel come before the next channel's.
+    pub channels_last: bool,
+    /// All pictures, which may be more than the pages.
+    pub pictures: usize,
+}
+
+/// `ImageJ` holds signed values as unsigned ones, and calibrates those.
+fn shift(number: Number) -> f32 {
+    if number == Number::I16 { 32768.0 } else { 0.0 }
+}
+
+impl Calibration {
+    /// `resolution` is in pixels per unit. Without a description it is not trusted: most programs put 72 there.
+    pub fn read(description: &str, resolution: [Option<f64>; 2], number: Number) -> Self {
+        if description.starts_with("ImageJ=") {
+            Self::of_imagej(description, resolution, number)
+        } else {
+            Self::of_ome(description).unwrap_or_default()
+        }
+    }
+
+    fn of_imagej(description: &str, resolution: [Option<f64>; 2], stored: Number) -> Self {
+        let text = |key: &str| description.lines().find_map(|line| line.strip_prefix(key)?.strip_prefix('='));
+        let number = |key: &str| text(key)?.trim().parse::<f64>().ok().filter(|value| value.is_finite());
+        let [x, y] = resolution.map(|resolution| 1.0 / resolution.unwrap_or(1.0));
+        let line = number("c1").zip(number("c0")).filter(|_| text("cf") == Some("0"));
+        Self {
+            spacing: Spacing::new([x, y, number("spacing").unwrap_or(1.0).abs()], text("unit").unwrap_or("")),
+            meaning: line
+                .map(|(slope, start)| [slope as f32, (start + slope * f64::from(shift(stored))) as f32])
+                .filter(|[slope, start]| slope.is_normal() && start.is_finite()),
+            counts: ["channels", "slices", "frames"].map(|key| number(key).unwrap_or(0.0) as usize),
+            channels_last: false,
+            pictures: number("images").unwrap_or(0.0) as usize,
+        }
+    }
+
+    fn of_ome(description: &str) -> Option<Self> {
+        let document = roxmltree::Document::parse(description).ok()?;
+        let pixels = document.descendants().find(|node| node.tag_name().name() == "Pixels")?;
+        let number = |name: String| pixels.attribute(&*name)?.parse::<f64>().ok();
+        let side = |axis: &str| {
+            let unit = pixels.attribute(&*format!("PhysicalSize{axis}Unit")).unwrap_or("um");
+            Spacing::new([number(format!("PhysicalSize{axis}"))?; 3], unit)
+        };
+        let spacing = || {
+            let all = [side("X")?, side("Y")?, side("Z")?];
+            let metres = |spacing: Spacing| spacing.unit.map_or(1.0, |(_, metres)| metres);
+            Some(Spacing { sides: all.map(|own| own.sides[0] * (metres(own) / metres(all[0]))), ..all[0] })
+        };
+        let order = pixels.attribute("DimensionOrder").unwrap_or_default();
+        Some(Self {
+            spacing: spacing(),
+            counts: ["C", "Z", "T"].map(|axis| number(format!("Size{axis}")).unwrap_or(0.0) as usize),
+            channels_last: order.find('Z') < order.find('C'),
+            ..Self::default()
+        })
+    }
+}
+
+/// `ImageJ`'s description of a stack whose channels have a page each if `is_split`.
+pub fn describe(header: &Header, is_split: bool, note: &str) -> String {
+    let slices = header.size[2] as usize;
+    let mut lines = vec!["ImageJ=1.54f".to_owned()];
+    lines.push(format!("images={}", if is_split { slices * header.channels } else { slices }));
+    if is_split {
+        lines.push(format!("channels={}\nhyperstack=true\nmode=composite", header.channels));
+    }
+    lines.push(format!("slices={slices}"));
+    if let Some(Spacing { sides, unit }) = header.spacing {
+        lines.push(format!("unit={}\nspacing={}", unit.map_or(" ", |(name, _)| name), sides[2]));
+    }
+    if header.meaning.map(f32::to_bits) != Header::AS_STORED.map(f32::to_bits) {
+        let [slope, start] = header.meaning.map(f64::from);
+        let start = start - slope * f64::from(shift(header.number));
+        lines.push(format!("cf=0\nc0={start}\nc1={slope}\nvunit=Gray Value"));
+    }
+    lines.push(format!("loop=false\nsynthesized={note}\n"));
+    lines.join("\n")
+}

@@ -1,0 +1,168 @@
+//! A clip, and all that can be done with it.
+
+use std::path::{Path, PathBuf};
+
+use super::fill::fill;
+use super::grow::{NARROWEST, grow};
+use crate::formats::animation::{self, Frames, check_amount};
+use crate::formats::{atomic, write};
+use crate::raster::colour::{brightness, is_opaque};
+use crate::raster::{Image, Plane, Rgba};
+use crate::{Error, Job, Result, Window};
+
+/// What the window and the command line say beside every result, and what its file says.
+pub const NOT_EVIDENCE: &str = "Synthesized frames are not evidence: they do not show what really happened.";
+/// Fewer frames hold no motion to go on with.
+const SHORTEST: usize = 4;
+
+/// A short video in memory, without sound.
+#[derive(Clone, Debug)]
+pub struct Clip {
+    frames: Frames,
+    /// The file that it is, or was made from.
+    path: PathBuf,
+    is_synthetic: bool,
+}
+
+impl Clip {
+    /// Reads a GIF, an APNG, a WebP or a folder of frames, or any other video if ffmpeg is installed.
+    /// A still picture is a clip of one frame.
+    pub fn open(path: &Path, job: &Job) -> Result<Self> {
+        Ok(Self { frames: animation::read(path, job)?, path: path.to_owned(), is_synthetic: false })
+    }
+
+    /// There is always one, and all are of one size.
+    pub fn frames(&self) -> &[Image] {
+        &self.frames.pictures
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The mean seconds for which a frame is shown.
+    pub(crate) fn pace(&self) -> f64 {
+        self.frames.mean_seconds()
+    }
+
+    fn refuse<T>(&self, cause: impl std::fmt::Display, fix: impl Into<String>) -> Result<T> {
+        Err(Error::file(&self.path, cause, fix))
+    }
+
+    fn made(&self, pictures: Vec<Image>, seconds: Vec<f64>) -> Self {
+        Self { frames: Frames { pictures, seconds }, path: self.path.clone(), is_synthetic: true }
+    }
+
+    /// Plays it at so many frames a second.
+    pub fn set_rate(&mut self, rate: f64) -> Result<()> {
+        if !(0.1..=1000.0).contains(&rate) {
+            return self.refuse(format!("it cannot play {rate} frames a second"), "Choose 0.1 to 1000");
+        }
+        self.frames.seconds.fill(1.0 / rate);
+        Ok(())
+    }
+
+    /// A part of every frame.
+    pub fn cropped(&self, window: Window) -> Result<Self> {
+        let [width, height] = self.frames.size();
+        let fits = |start: i64, length: i64, side: usize| {
+            start >= 0 && length > 0 && start.saturating_add(length) <= side as i64
+        };
+        if !fits(window.x, window.width, width) || !fits(window.y, window.height, height) {
+            return self
+                .refuse("the window does not lie within it", format!("Choose one within {width}x{height}"));
+        }
+        let [x, y, width, height] = [window.x, window.y, window.width, window.height].map(|v| v as usize);
+        let pictures = self.frames().iter().map(|frame| frame.crop(x, y, width, height)).collect();
+        Ok(Self { is_synthetic: self.is_synthetic, ..self.made(pictures, self.frames.seconds.clone()) })
+    }
+
+    fn check_size(&self, shortest: usize) -> Result<()> {
+        let [width, height] = self.frames.size();
+        let length = self.frames().len();
+        if width.min(height) < NARROWEST || length < shortest {
+            let cause = if length == 1 {
+                "this is a still picture".into()
+            } else {
+                format!("{length} frames of {width}x{height} are too little")
+            };
+            return self.refuse(
+                cause,
+                format!("Use a clip of at least {shortest} frames of {NARROWEST}x{NARROWEST}"),
+            );
+        }
+        Ok(())
+    }
+
+    /// A clip of the same texture with this size and number of frames, which loops. If the size fits within this
+    /// clip's, the middle of it keeps its layout.
+    pub fn grow(&self, size: [usize; 2], frames: usize, seed: u64, job: &Job) -> Result<Self> {
+        self.check_size(SHORTEST)?;
+        let [width, height] = size;
+        if width.min(height) < NARROWEST || frames < SHORTEST {
+            let fix = format!("Ask for at least {SHORTEST} frames of {NARROWEST}x{NARROWEST}");
+            return self.refuse(format!("it cannot be grown to {frames} frames of {width}x{height}"), fix);
+        }
+        let named = |error: Error| error.about(&self.path);
+        check_amount(size, frames).map_err(named)?;
+        Ok(self.made(grow(self.frames(), size, frames, seed, job).map_err(named)?, vec![self.pace(); frames]))
+    }
+
+    /// Completes what a mask marks, and leaves every other pixel as it is. The mask has one frame, or one for each
+    /// of this clip's. It marks with white on black, or with any paint on transparency.
+    pub fn fill(&self, mask: &Self, seed: u64, job: &Job) -> Result<Self> {
+        let [ours, theirs] =
+            [self, mask].map(|clip| clip.frames.size()).map(|[width, height]| format!("{width}x{height}"));
+        if ours != theirs {
+            return mask
+                .refuse(format!("the mask is {theirs}, but the clip is {ours}"), "Make it the clip's size");
+        }
+        let [length, own] = [self, mask].map(|clip| clip.frames().len());
+        if own != 1 && own != length {
+            let cause = format!("the mask has {own} frames, but the clip has {length}");
+            return mask.refuse(cause, "Give one picture, or one for each frame");
+        }
+        let pixels = || mask.frames().iter().flat_map(Plane::data);
+        let is_layer = !pixels().all(|&pixel| is_opaque(pixel));
+        // A mask of zeros and ones counts too.
+        let brightest = pixels().map(|&pixel| brightness(pixel)).fold(0.0, f32::max);
+        let is_marked =
+            |pixel: Rgba| if is_layer { is_opaque(pixel) } else { brightness(pixel) > brightest / 2.0 };
+        let masks: Vec<_> = mask.frames().iter().map(|frame| frame.map(is_marked)).collect();
+        self.fill_where(&masks, seed, job).map_err(|error| error.about(&mask.path))
+    }
+
+    pub(crate) fn fill_where(&self, masks: &[Plane<bool>], seed: u64, job: &Job) -> Result<Self> {
+        self.check_size(2)?;
+        if !masks.iter().any(|mask| mask.data().contains(&true)) {
+            return Err(Error::invalid(
+                "the mask marks nothing",
+                "Paint what is to be filled in white, on black",
+            ));
+        }
+        Ok(self.made(fill(self.frames(), masks, seed, job)?, self.frames.seconds.clone()))
+    }
+
+    fn note(&self) -> String {
+        if self.is_synthetic { format!("Made by Keyscale. {NOT_EVIDENCE}") } else { String::new() }
+    }
+
+    /// Writes it by the ending of `path`: `.png` (APNG) or `.webp` without loss, `.gif`, `.mp4` through ffmpeg, or
+    /// numbered frames into a new folder for no ending.
+    pub fn save(&self, path: &Path, job: &Job) -> Result<()> {
+        atomic::check_spares(path, std::slice::from_ref(&self.path))?;
+        animation::write(path, &self.frames, &self.note(), job)
+    }
+
+    /// Writes one frame, counted from 0, as a PNG or JPEG that can become a keyframe.
+    pub fn save_frame(&self, number: usize, path: &Path) -> Result<()> {
+        atomic::check_spares(path, std::slice::from_ref(&self.path))?;
+        let Some(frame) = self.frames().get(number) else {
+            return self.refuse(
+                format!("it has no frame {number}"),
+                format!("Choose 0 to {}", self.frames().len() - 1),
+            );
+        };
+        write::save(path, frame, &self.note())
+    }
+}
