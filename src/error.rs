@@ -82,6 +82,16 @@ impl Error {
         }
     }
 
+    /// Names `path` in place of a temporary file that was made from it.
+    pub(crate) fn blaming(self, path: &Path, temporary: &Path) -> Self {
+        match self {
+            Self::File { path: own, cause, fix } if own == temporary => {
+                Self::File { path: path.to_owned(), cause, fix }
+            }
+            other => other,
+        }
+    }
+
     /// Names the file that an [`Error::Invalid`] is about.
     pub(crate) fn about(self, path: &Path) -> Self {
         match self {

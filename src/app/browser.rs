@@ -8,6 +8,8 @@ use eframe::egui::{self, RichText, Ui, vec2};
 use super::worker::Latest;
 use super::{icons, widgets};
 use crate::error::At;
+use crate::formats::animation::CLIP_ENDINGS;
+use crate::formats::stack::VOLUME_ENDINGS;
 use crate::formats::{IMAGE_ENDINGS, ending};
 
 const ROW: f32 = 26.0;
@@ -29,6 +31,9 @@ impl Wanted {
     pub const IMAGES: Endings = &[&IMAGE_ENDINGS];
     pub const IMAGERY: Endings = &[&IMAGE_ENDINGS, &["vrt"]];
     pub const PHOTOS: Endings = &[&IMAGE_ENDINGS, &["zip"]];
+    pub const VOLUMES: Endings = &[&VOLUME_ENDINGS];
+    pub const CLIPS: Endings = &[&CLIP_ENDINGS];
+    pub const MASKS: Endings = &[&IMAGE_ENDINGS, &CLIP_ENDINGS];
 
     /// Whether a file of this name is worth listing. Beside a new file, those of its kind are.
     fn fits(&self, name: &Path) -> bool {

@@ -16,6 +16,13 @@ impl Step {
     pub const ALL: [Self; 4] = [Self::Label, Self::Keyframes, Self::Pyramid, Self::Explore];
 }
 
+/// What can have the window in place of a project.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Page {
+    Volume,
+    Clip,
+}
+
 /// Of the Label step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tool {
@@ -36,6 +43,8 @@ pub enum Command {
     OpenImage,
     OpenProject,
     Demo,
+    Show(Page),
+    Back,
     Save,
     SaveAs,
     Close,
@@ -92,10 +101,13 @@ const fn entry(
 }
 
 #[rustfmt::skip]
-pub const TABLE: [Entry; 38] = [
+pub const TABLE: [Entry; 41] = [
     entry(Command::OpenImage, "Open an image…", icons::IMAGE, Some((CTRL, Key::N)), "Start a project from an aerial image"),
     entry(Command::OpenProject, "Open a project…", icons::FOLDER, Some((CTRL, Key::O)), "Open a project's folder"),
     entry(Command::Demo, "Try the demo", icons::PLAY, None, "A meadow in Yellowstone, ready to dive into"),
+    entry(Command::Show(Page::Volume), "Zoom into a volume", icons::ZOOM_IN, None, "Make a box of a CT scan or another volume finer"),
+    entry(Command::Show(Page::Clip), "Grow or mend a clip", icons::PLAY, None, "Make a video texture larger and loop, or fill a part of it"),
+    entry(Command::Back, "Back", "", None, "Leave this page. It stays as it is until you quit"),
     entry(Command::Save, "Save", "", Some((CTRL, Key::S)), ""),
     entry(Command::SaveAs, "Save as…", "", Some((CTRL_SHIFT, Key::S)), "Save a copy in a new folder, and go on in it"),
     entry(Command::Export, "Export…", icons::EXPORT, Some((CTRL, Key::E)), "Write an area as a picture, a GeoTIFF or map tiles"),
@@ -175,6 +187,11 @@ pub fn pressed(ui: &Ui) -> Vec<Command> {
 }
 
 impl Command {
+    pub fn needs_project(self) -> bool {
+        use Command::{Back, Demo, Library, OpenImage, OpenProject, Quit, Shortcuts, Show};
+        !matches!(self, OpenImage | OpenProject | Demo | Show(_) | Back | Library | Quit | Shortcuts)
+    }
+
     pub fn entry(self) -> &'static Entry {
         TABLE.iter().find(|entry| entry.command == self).unwrap_or(&TABLE[0])
     }

@@ -9,7 +9,7 @@ use super::commands::{Command, Step};
 use super::dialogs::{Dialog, Save};
 use super::requests::{LibraryWork, ProjectWork, Request, Requests};
 use super::state::App;
-use super::{label, library};
+use super::{label, library, pages};
 use crate::project::{Library, Project};
 use crate::{Error, Job};
 
@@ -100,6 +100,8 @@ impl App {
             }
             Command::OpenProject => self.shell.pick(Wanted::Folder("Open a project's folder"), Self::open),
             Command::Demo => self.open_demo(),
+            Command::Show(page) => self.pages.front = Some(page),
+            Command::Back => self.pages.front = None,
             Command::Save => self.save_project(Save::InPlace, Box::new(|_| {})),
             Command::SaveAs => self.save_project(Save::As, Box::new(|_| {})),
             Command::Close => self.leave(Self::close),
@@ -135,6 +137,12 @@ impl App {
         let dropped: Vec<PathBuf> =
             ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
         let Some(is_project) = dropped.first().map(|first| Project::is_named_by(first)) else { return };
+        let page = pages::page_for(&dropped[0])
+            .or(self.pages.front)
+            .filter(|_| !is_project && !self.library.is_open);
+        if let Some(page) = page {
+            return self.pages.open(page, dropped[0].clone(), requests);
+        }
         match self.workspace.as_ref().filter(|_| !is_project) {
             _ if self.library.is_open => library::take_dropped(requests, dropped),
             Some(open) if open.session.step == Step::Keyframes => {

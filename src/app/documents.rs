@@ -111,6 +111,7 @@ impl App {
         let has_detail = project.document().classes.iter().any(|class| !class.keyframes.is_empty());
         let session = Session::new(project, draft, if has_detail { Step::Explore } else { Step::Label });
         self.workspace = Some(Workspace::new(session));
+        self.pages.front = None;
         let readable = unsaved.into_iter().filter_map(|work| self.shell.check(work)).collect();
         self.offer(readable);
     }

@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Button, RichText, Ui};
 
-use super::commands::{Command, Step};
+use super::commands::{Command, Page, Step};
 use super::requests::Requests;
 use super::shown::Shown;
 use super::{theme, widgets};
@@ -14,6 +14,7 @@ const MENUS: [(&str, &[&[Command]]); 4] = [
             &[Command::OpenImage, Command::OpenProject, Command::Demo],
             &[Command::Save, Command::SaveAs, Command::Export],
             &[Command::Library],
+            &[Command::Show(Page::Volume), Command::Show(Page::Clip)],
             &[Command::Close, Command::Quit],
         ],
     ),
@@ -31,10 +32,10 @@ const MENUS: [(&str, &[&[Command]]); 4] = [
 
 /// Why a command cannot be used now.
 fn obstacle(command: Command, shown: Option<&Shown>) -> Option<&'static str> {
-    use Command::{Demo, Library, OpenImage, OpenProject, Quit, Redo, Shortcuts, Undo};
+    use Command::{Redo, Undo};
     match (command, shown) {
-        (OpenImage | OpenProject | Demo | Library | Quit | Shortcuts, _) => None,
-        (_, None) => Some("Open an image or a project first"),
+        _ if !command.needs_project() => None,
+        (_, None) => Some("This needs a project in view"),
         (Undo, Some(shown)) => (!shown.project.can_undo()).then_some("There is nothing to undo"),
         (Redo, Some(shown)) => (!shown.project.can_redo()).then_some("There is nothing to redo"),
         (Command::Relearn, Some(shown)) => shown.document().marks.is_empty().then_some("Nothing is painted"),

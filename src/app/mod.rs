@@ -1,7 +1,7 @@
 //! The window. A view gets what it shows and hands back requests; all long work runs on workers.
 //!
 //! Imports run one way. From the bottom: widgets and workers; `commands`, `requests`, `shown`; `map`; the
-//! steps and the library; `session`, `workspace`; `shell`, `state`; `saving`, `documents`, `dispatch`, `answers`.
+//! steps, the library and `pages`; `session`, `workspace`; `shell`, `state`; `saving`, `documents`, `dispatch`, `answers`.
 
 mod answers;
 mod autosaver;
@@ -23,6 +23,7 @@ mod library;
 mod map;
 mod menus;
 mod messages;
+mod pages;
 mod pyramid;
 mod refresh;
 mod requests;
@@ -64,6 +65,7 @@ impl App {
             shell: Shell::new(&creation.egui_ctx),
             workspace: None,
             library: LibraryView::new(data.clone(), stored(creation, CATALOGUE_KEY)),
+            pages: pages::Pages::default(),
             dialog: None,
             recent: stored(creation, RECENT_KEY),
             leftovers: drafts::leftovers(&data),
@@ -71,8 +73,13 @@ impl App {
             may_quit: false,
         };
         app.load_library();
-        if let Some(path) = path {
-            app.open(path);
+        match path.map(|path| (pages::page_for(&path), path)) {
+            Some((Some(page), path)) => {
+                let requests = Requests::of(|requests| app.pages.open(page, path, requests));
+                app.carry_out(requests);
+            }
+            Some((None, path)) => app.open(path),
+            None => {}
         }
         app
     }
@@ -80,8 +87,16 @@ impl App {
     fn show_views(&mut self, ui: &mut Ui, requests: &mut Requests) {
         let library = self.library.loaded().cloned();
         let library = library.as_ref();
-        menus::bar(ui, requests, self.session().map(|session| session.shown(library)).as_ref());
+        let in_view = self.session().filter(|_| self.pages.front.is_none());
+        menus::bar(ui, requests, in_view.map(|session| session.shown(library)).as_ref());
         match &mut self.workspace {
+            behind if self.pages.front.is_some() => {
+                self.pages.show(
+                    ui,
+                    requests,
+                    behind.as_ref().map(|open| open.session.shown(library)).as_ref(),
+                );
+            }
             Some(workspace) => workspace.show(ui, requests, library),
             None => start::show(ui, requests, &self.recent, &self.leftovers),
         }
@@ -97,7 +112,8 @@ impl eframe::App for App {
         let is_covered = self.dialog.is_some()
             || self.shell.is_picking()
             || ui.memory(egui::Memory::top_modal_layer).is_some();
-        for command in commands::pressed(ui).into_iter().filter(|_| !is_covered) {
+        let applies = |command: &commands::Command| self.pages.front.is_none() || !command.needs_project();
+        for command in commands::pressed(ui).into_iter().filter(|command| !is_covered && applies(command)) {
             requests.command(command);
         }
         self.watch_window(ui, &mut requests);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, RichText, Ui, vec2};
 
-use super::commands::Command;
+use super::commands::{Command, Page};
 use super::requests::{Request, Requests};
 use super::{theme, widgets};
 
@@ -61,6 +61,10 @@ pub fn show(ui: &mut Ui, requests: &mut Requests, recent: &[PathBuf], leftovers:
                         ui.spacing_mut().button_padding = vec2(16.0, 9.0);
                         Command::Demo.primary(ui, requests);
                         for command in [Command::OpenImage, Command::OpenProject, Command::Library] { command.button(ui, requests); }
+                    });
+                    ui.horizontal(|ui| {
+                        ui.weak("Not a map?");
+                        for page in [Page::Volume, Page::Clip] { Command::Show(page).button(ui, requests); }
                     });
                     widgets::section(ui, "Recent projects");
                     ui.spacing_mut().item_spacing.y = 0.0;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::dialogs::Dialog;
 use super::library::LibraryView;
+use super::pages::Pages;
 use super::session::Session;
 use super::shell::{self, Shell};
 use super::workspace::Workspace;
@@ -15,6 +16,7 @@ pub struct App {
     pub shell: Shell<Self>,
     pub workspace: Option<Workspace>,
     pub library: LibraryView,
+    pub pages: Pages,
     pub dialog: Option<Dialog<Next>>,
     /// Projects, the last opened first.
     pub recent: Vec<PathBuf>,

@@ -93,12 +93,7 @@ pub struct Found {
 impl Found {
     /// Names the photo in an error as its owner knows it.
     pub fn blame(&self, error: Error) -> Error {
-        match error {
-            Error::File { path, cause, fix } if path == self.path => {
-                Error::File { path: self.shown.clone(), cause, fix }
-            }
-            other => other,
-        }
+        error.blaming(&self.shown, &self.path)
     }
 }
 

@@ -111,6 +111,10 @@ impl Clip {
     /// Completes what a mask marks, and leaves every other pixel as it is. The mask has one frame, or one for each
     /// of this clip's. It marks with white on black, or with any paint on transparency.
     pub fn fill(&self, mask: &Self, seed: u64, job: &Job) -> Result<Self> {
+        self.fill_where(&self.masks_from(mask)?, seed, job).map_err(|error| error.about(&mask.path))
+    }
+
+    pub(crate) fn masks_from(&self, mask: &Self) -> Result<Vec<Plane<bool>>> {
         let [ours, theirs] =
             [self, mask].map(|clip| clip.frames.size()).map(|[width, height]| format!("{width}x{height}"));
         if ours != theirs {
@@ -128,8 +132,7 @@ impl Clip {
         let brightest = pixels().map(|&pixel| brightness(pixel)).fold(0.0, f32::max);
         let is_marked =
             |pixel: Rgba| if is_layer { is_opaque(pixel) } else { brightness(pixel) > brightest / 2.0 };
-        let masks: Vec<_> = mask.frames().iter().map(|frame| frame.map(is_marked)).collect();
-        self.fill_where(&masks, seed, job).map_err(|error| error.about(&mask.path))
+        Ok(mask.frames().iter().map(|frame| frame.map(is_marked)).collect())
     }
 
     pub(crate) fn fill_where(&self, masks: &[Plane<bool>], seed: u64, job: &Job) -> Result<Self> {
@@ -137,7 +140,7 @@ impl Clip {
         if !masks.iter().any(|mask| mask.data().contains(&true)) {
             return Err(Error::invalid(
                 "the mask marks nothing",
-                "Paint what is to be filled in white, on black",
+                "Paint what is to be filled; in a file, white on black",
             ));
         }
         Ok(self.made(fill(self.frames(), masks, seed, job)?, self.frames.seconds.clone()))

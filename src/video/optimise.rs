@@ -177,21 +177,32 @@ impl Canvas {
             let [dx, dy, dz] = self.cells.get([i, j, slab.rem_euclid(slabs)])?.offset()?;
             Some([dx, dy, dz - slab.div_euclid(slabs) * frames])
         });
-        let cost = |offset: Xyz| {
-            let from = plus(start, offset);
-            let errors = rows.iter().map(|&(place, ours, trust)| {
-                row_error(ours, footage.texels.run(plus(from, place), width), trust)
-            });
-            let error = errors.sum::<u32>() as f32 / known as f32 + 1.0;
+        let handicap = |offset: Xyz| {
             let steadiness =
                 [beside[2], beside[5]].map(|other| if other == Some(offset) { STEADY } else { 1.0 });
             let is_same_spot = freedom == Freedom::Anywhere && offset[..2] == [0, 0] && offset[2] != 0;
-            let wear = if is_same_spot { STEADY } else { 1.0 + WEAR * wear[from.map(|v| v / STRIDE)] };
-            error * steadiness[0] * steadiness[1] * wear
+            let wear = if is_same_spot {
+                STEADY
+            } else {
+                1.0 + WEAR * wear[plus(start, offset).map(|v| v / STRIDE)]
+            };
+            steadiness[0] * steadiness[1] * wear
+        };
+        // `None` as soon as it cannot beat `best`.
+        let cost = |offset: Xyz, best: f32| {
+            let handicap = handicap(offset);
+            let limit = ((best / handicap - 1.0) * known as f32) as u32;
+            let error = rows.iter().try_fold(0, |sum, &(place, ours, trust)| {
+                let theirs = footage.texels.run(plus(plus(start, offset), place), width);
+                Some(sum + row_error(ours, theirs, trust)).filter(|&sum| sum < limit)
+            });
+            Some((error? as f32 / known as f32 + 1.0) * handicap)
         };
         let best = |offsets: Vec<Xyz>| {
             let allowed = offsets.into_iter().filter(|&offset| footage.allows(plus(start, offset)));
-            allowed.map(|offset| (offset, cost(offset))).min_by(|a, b| a.1.total_cmp(&b.1))
+            allowed.fold(None, |best: Option<(Xyz, f32)>, offset| {
+                cost(offset, best.map_or(f32::MAX, |(_, cost)| cost)).map(|cost| (offset, cost)).or(best)
+            })
         };
         let mut anywhere = || minus(footage.starts[luck.below(footage.starts.len())], start);
         let mut offsets: Vec<_> = own.offset().into_iter().chain(beside.into_iter().flatten()).collect();
@@ -202,7 +213,12 @@ impl Canvas {
             offsets.extend((0..TRIES).map(|_| anywhere()));
             offsets.extend((0..TRIES / 4).map(|_| [0, 0, anywhere()[2]]));
             best(offsets).and_then(|(rough, _)| {
-                best(positions([3; 3]).map(|step| plus(rough, step.map(|v| v - 1))).collect())
+                best(
+                    [rough]
+                        .into_iter()
+                        .chain(positions([3; 3]).map(|step| plus(rough, step.map(|v| v - 1))))
+                        .collect(),
+                )
             })
         };
         // The robust weight of Kwatra et al.
@@ -222,7 +238,8 @@ impl Canvas {
         self.vote(footage, &Histogram::default(), job)?;
         let mut done = 0;
         for round in 0..rounds + count(self.cells.size()) {
-            done += usize::from(!self.cells.data().contains(&Cell::Open));
+            let is_spreading = self.cells.data().contains(&Cell::Open);
+            done += usize::from(!is_spreading);
             if done > rounds {
                 break;
             }
@@ -230,11 +247,8 @@ impl Canvas {
             self.cells = Voxels::from_fn_costly(self.cells.size(), |cell| {
                 let slab = hash::at(seed, round as i64, cell[2].into());
                 let mut luck = Random::new(hash::at(slab, cell[0].into(), cell[1].into()));
-                if job.check().is_ok() {
-                    self.search(cell, footage, &wear, freedom, &mut luck)
-                } else {
-                    Cell::Idle
-                }
+                let is_due = job.check().is_ok() && (!is_spreading || self.cells[cell] == Cell::Open);
+                if is_due { self.search(cell, footage, &wear, freedom, &mut luck) } else { self.cells[cell] }
             });
             // A hole need not have the colours of the whole clip.
             let excess =

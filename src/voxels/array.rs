@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use rayon::prelude::*;
 
-use super::cuboid::{Cuboid, Xyz, by_axis, count, describe, plus, positions};
+use super::cuboid::{Cuboid, Xyz, by_axis, count, describe, in_plane, plus, positions};
 use crate::raster::Plane;
 
 /// A box of values, slice by slice and row by row.
@@ -82,9 +82,9 @@ impl<T: Copy + Send + Sync> Voxels<T> {
         &self.data[self.offset(start)..][..length]
     }
 
-    /// The plane at a position along an axis. Its own axes are the other two, in order.
+    /// The plane at a position along an axis.
     pub fn slice(&self, axis: usize, at: i32) -> Plane<T> {
-        let [across, down] = [[1, 2], [0, 2], [0, 1]][axis];
+        let [across, down] = in_plane(axis);
         Plane::from_fn(self.size[across] as usize, self.size[down] as usize, |u, v| {
             let mut position = [at; 3];
             position[across] = u as i32;

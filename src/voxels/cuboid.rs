@@ -21,6 +21,11 @@ pub fn minus(a: Xyz, b: Xyz) -> Xyz {
     by_axis(|axis| a[axis] - b[axis])
 }
 
+/// The axes of a slice across one: its own across and down.
+pub fn in_plane(axis: usize) -> [usize; 2] {
+    [[2, 1], [0, 2], [0, 1]][axis]
+}
+
 /// The voxels in a size.
 pub fn count(size: Xyz) -> usize {
     size.iter().fold(1, |all, &side| all.saturating_mul(side.max(0) as usize))

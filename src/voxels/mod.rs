@@ -6,4 +6,4 @@ pub mod resample;
 pub mod seam;
 
 pub use array::Voxels;
-pub use cuboid::{Cuboid, FACES, Xyz, by_axis, count, describe, minus, plus, positions};
+pub use cuboid::{Cuboid, FACES, Xyz, by_axis, count, describe, in_plane, minus, plus, positions};

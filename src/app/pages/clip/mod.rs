@@ -1,0 +1,91 @@
+//! The clip page: the original plays beside what is grown from it or mended in it.
+
+mod keyframe;
+mod marking;
+mod player;
+mod settings;
+
+use std::sync::Arc;
+
+use eframe::egui::{self, Ui};
+
+use super::parts::{self, Taker};
+use crate::Clip;
+use crate::app::browser::Wanted;
+use crate::app::requests::Requests;
+use crate::app::shown::Shown;
+use crate::app::widgets;
+use crate::app::worker::Inbox;
+use crate::video::NOT_EVIDENCE;
+use marking::Marking;
+use player::Player;
+use settings::Settings;
+
+#[derive(Default)]
+pub struct ClipPage {
+    opened: Inbox<Clip>,
+    pub open: Option<Open>,
+}
+
+pub struct Open {
+    pub player: Player,
+    settings: Settings,
+    pub marking: Marking,
+}
+
+impl Open {
+    fn new(clip: Clip) -> Self {
+        let marking = Marking::new(clip.frames()[0].size());
+        Self { settings: Settings::new(&clip), marking, player: Player::new(Arc::new(clip)) }
+    }
+
+    fn footer(&mut self, ui: &mut Ui, requests: &mut Requests, shown: Option<&Shown>) {
+        ui.horizontal(|ui| self.player.controls(ui));
+        widgets::row(ui, "Keyframe", |ui| {
+            let sides = [
+                ("From the original", Some(&self.player.original)),
+                ("From the result", self.player.result.as_ref()),
+            ];
+            for (name, clip) in sides {
+                keyframe::button(
+                    ui,
+                    requests,
+                    name,
+                    clip.map(|clip| (clip, self.player.frame_of(clip))),
+                    shown,
+                );
+            }
+        });
+    }
+}
+
+impl ClipPage {
+    pub fn opener(&self) -> impl Taker + use<> {
+        parts::reader("Reading the clip", &self.opened, Clip::open)
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests, shown: Option<&Shown>) {
+        self.open = self.opened.take().map(Open::new).or(self.open.take());
+        let opener = self.opener();
+        parts::sidebar(ui, requests, "Video texture", NOT_EVIDENCE, |ui, requests| {
+            let names = ["Open a clip…", "Open a folder of frames…"];
+            ui.horizontal(|ui| parts::file_or_folder(ui, requests, names, Wanted::CLIPS, opener));
+            if let Some(open) = &mut self.open {
+                let clip = &open.player.original;
+                let [width, height] = clip.frames()[0].size();
+                ui.add(egui::Label::new(parts::name_of(clip.path())).truncate());
+                widgets::hint(ui, format!("{} frames of {width}x{height}", clip.frames().len()));
+                open.settings.show(ui, requests, &mut open.player, &mut open.marking);
+            }
+        });
+        let Some(open) = &mut self.open else {
+            let text = "Open a short clip of water, smoke or leaves: a GIF, APNG or WebP, a folder of frames, or any video if ffmpeg is installed.";
+            return widgets::empty_view(ui, "Grow or mend a video texture", text, |_| {});
+        };
+        parts::footer(ui, |ui| open.footer(ui, requests, shown));
+        parts::stage(ui, |ui| {
+            let place = open.player.show(ui);
+            open.marking.show(ui, place, open.player.frame_of(&open.player.original));
+        });
+    }
+}

@@ -1,0 +1,52 @@
+//! The pages that work on a file rather than a project: volumes and clips. Each keeps its state while it is hidden.
+
+mod clip;
+mod parts;
+mod volume;
+
+use std::path::{Path, PathBuf};
+
+use eframe::egui::Ui;
+
+use super::commands::Page;
+use super::requests::Requests;
+use super::shown::Shown;
+use crate::formats::animation::CLIP_ENDINGS;
+use crate::formats::{IMAGE_ENDINGS, ending};
+
+#[derive(Default)]
+pub struct Pages {
+    /// The one that has the window, if any.
+    pub front: Option<Page>,
+    pub volume: volume::VolumePage,
+    pub clip: clip::ClipPage,
+}
+
+/// The page for a file whose name says that it is no image.
+pub fn page_for(path: &Path) -> Option<Page> {
+    let ending = ending(path);
+    if ending == "nii" || (ending == "gz" && crate::formats::ending(&path.with_extension("")) == "nii") {
+        return Some(Page::Volume);
+    }
+    (CLIP_ENDINGS.contains(&&*ending) && !IMAGE_ENDINGS.contains(&&*ending) && path.is_file())
+        .then_some(Page::Clip)
+}
+
+impl Pages {
+    pub fn open(&mut self, page: Page, path: PathBuf, requests: &mut Requests) {
+        self.front = Some(page);
+        match page {
+            Page::Volume => self.volume.opener()(requests, path),
+            Page::Clip => self.clip.opener()(requests, path),
+        }
+    }
+
+    /// `shown` is the project behind the page.
+    pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests, shown: Option<&Shown>) {
+        match self.front {
+            Some(Page::Volume) => self.volume.show(ui, requests),
+            Some(Page::Clip) => self.clip.show(ui, requests, shown),
+            None => {}
+        }
+    }
+}

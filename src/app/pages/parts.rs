@@ -1,0 +1,118 @@
+//! What both pages are built from.
+
+use std::path::{Path, PathBuf};
+
+use eframe::egui::{self, Context, DragValue, TextureHandle, Ui};
+
+use crate::app::browser::{Endings, Wanted};
+use crate::app::commands::Command;
+use crate::app::requests::Requests;
+use crate::app::worker::Inbox;
+use crate::app::{icons, theme, widgets};
+use crate::raster::Image;
+use crate::{Job, Result};
+
+const SIDEBAR_WIDTH: f32 = 300.0;
+
+pub fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// What to do with a path that the user chooses.
+pub trait Taker: FnOnce(&mut Requests, PathBuf) + Clone + Send + 'static {}
+
+impl<F: FnOnce(&mut Requests, PathBuf) + Clone + Send + 'static> Taker for F {}
+
+/// Reads a path on a worker, and leaves what it holds in an inbox.
+pub fn reader<T: Send + 'static>(
+    title: &'static str,
+    inbox: &Inbox<T>,
+    read: fn(&Path, &Job) -> Result<T>,
+) -> impl Taker + use<T> {
+    let inbox = inbox.clone();
+    move |requests: &mut Requests, path: PathBuf| {
+        requests.run(title, move |job| read(&path, job), move |_, value| inbox.put(value));
+    }
+}
+
+/// A button that asks for a file, and beside it one that asks for a folder. `names` are theirs.
+pub fn file_or_folder(
+    ui: &mut Ui,
+    requests: &mut Requests,
+    names: [&'static str; 2],
+    endings: Endings,
+    take: impl Taker,
+) {
+    let [file, folder] = names.map(|name| name.trim_end_matches('…'));
+    if widgets::button(ui, icons::FILE, names[0]).clicked() {
+        requests.pick(Wanted::File(file, endings), take.clone());
+    }
+    if widgets::icon_tip_button(ui, icons::FOLDER, names[1]).clicked() {
+        requests.pick(Wanted::Folder(folder), take);
+    }
+}
+
+/// The panel at the left, with the way back at its top and the warning at its foot.
+pub fn sidebar(
+    ui: &mut Ui,
+    requests: &mut Requests,
+    title: &str,
+    warning: &str,
+    add: impl FnOnce(&mut Ui, &mut Requests),
+) {
+    let panel = egui::Panel::left("page").resizable(false).exact_size(SIDEBAR_WIDTH);
+    panel.frame(widgets::panel_frame(ui)).show(ui, |ui| {
+        egui::Sides::new().height(26.0).show(
+            ui,
+            |ui| ui.heading(title),
+            |ui| Command::Back.button(ui, requests),
+        );
+        egui::Panel::bottom("warning").frame(egui::Frame::NONE).show_separator_line(false).show(ui, |ui| {
+            ui.add_space(theme::GAP);
+            widgets::warning(ui, warning);
+        });
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| add(ui, requests));
+    });
+}
+
+/// The strip under the pictures.
+pub fn footer(ui: &mut Ui, add: impl FnOnce(&mut Ui)) {
+    egui::Panel::bottom("footer").frame(widgets::panel_frame(ui)).show(ui, add);
+}
+
+/// All the room that is left, for pictures.
+pub fn stage(ui: &mut Ui, add: impl FnOnce(&mut Ui)) {
+    egui::CentralPanel::default()
+        .frame(egui::Frame::new().fill(theme::BACKDROP).inner_margin(4))
+        .show(ui, add);
+}
+
+pub fn number<T: egui::emath::Numeric>(
+    ui: &mut Ui,
+    name: &str,
+    value: &mut T,
+    range: std::ops::RangeInclusive<T>,
+) {
+    ui.add_sized([56.0, ui.spacing().interact_size.y], DragValue::new(value).range(range).speed(0.25))
+        .accessible_name(name);
+}
+
+pub fn seed_row(ui: &mut Ui, seed: &mut u64) {
+    widgets::row(ui, "Seed", |ui| number(ui, "Seed", seed, 0..=u32::MAX.into()));
+}
+
+/// A texture that is made again only when its key changes.
+pub struct Kept<K>(Option<(K, TextureHandle)>);
+
+impl<K> Default for Kept<K> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
+
+impl<K: PartialEq> Kept<K> {
+    pub fn get(&mut self, context: &Context, key: K, draw: impl FnOnce() -> Image) -> egui::TextureId {
+        self.0.take_if(|(own, _)| *own != key);
+        self.0.get_or_insert_with(|| (key, widgets::texture(context, &draw()))).1.id()
+    }
+}
