@@ -398,3 +398,35 @@ fn catalogue_replies() {
         replies::textures(bytes).is_some() || replies::colour_map(bytes).is_some()
     });
 }
+
+#[test]
+fn volumes() {
+    use formats::stack::{StackFile, tests};
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a");
+    let descriptions =
+        ["ImageJ=1\nimages=6\nchannels=3\nslices=2\nunit=mm", r#"<Pixels SizeZ="6" PhysicalSizeX="1"/>"#];
+    let corpus =
+        descriptions.map(|text| tests::pages(text, 6)).into_iter().chain([tests::nifti(false)]).collect();
+    fuzz_file("volumes", &path, corpus, || {
+        let read = |file: StackFile| {
+            file.read(crate::voxels::Cuboid::middle(file.header.size, [9; 3]), 1, &Job::new())
+        };
+        StackFile::open(&path, &Job::new()).and_then(read).is_ok()
+    });
+}
+
+#[test]
+fn clips() {
+    use formats::animation::{self, Frames};
+    let folder = tempfile::tempdir().unwrap();
+    let pictures = [60.0, 90.0, 120.0].map(|grey| mottled(6, 5, [grey; 3], 20.0)).into();
+    let frames = Frames { pictures, seconds: vec![0.1; 3] };
+    let written = |name: &str| {
+        let path = folder.path().join(name);
+        animation::write(&path, &frames, "a", &Job::new()).map(|()| std::fs::read(path).unwrap()).unwrap()
+    };
+    let path = folder.path().join("a");
+    let corpus = ["a.png", "a.gif", "a.webp"].map(written).into();
+    fuzz_file("clips", &path, corpus, || animation::read(&path, &Job::new()).is_ok());
+}

@@ -29,6 +29,9 @@ mod export;
 mod formats;
 #[cfg(test)]
 mod fuzz;
+#[cfg(test)]
+#[path = "../examples/foam_and_ripples/generated.rs"]
+mod generated;
 mod geo;
 mod job;
 mod keyframe;

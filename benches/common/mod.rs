@@ -2,6 +2,9 @@
 
 #![allow(dead_code, reason = "no benchmark needs all of them")]
 
+#[path = "../../examples/foam_and_ripples/generated.rs"]
+pub mod generated;
+
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 

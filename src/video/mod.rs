@@ -11,7 +11,7 @@ mod lattice;
 mod optimise;
 mod steady;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 mod upsample;
 
 pub use clip::{Clip, NOT_EVIDENCE};

@@ -1,38 +1,54 @@
-//! The last step of a level: it must average back to its parent, stay in range, and not show the parent's grid.
+//! The last step of a level: it must average back to its parent, stay in range, and show no grid.
 
+use super::quilt::STRIDE;
 use crate::voxels::resample::{CORNERS, settle};
-use crate::voxels::{FACES, Voxels, plus, positions};
+use crate::voxels::{FACES, Voxels, minus, plus, positions};
 use crate::{Job, Result};
 
 const ROUNDS: usize = 3;
-/// At a half, one round would overshoot: it also widens the steps within parents.
+/// At a half, one round would overshoot: it also widens the steps beside.
 const PULL: f32 = 0.35;
 
-/// The mean step to the next voxel along an axis: within parents, and from one parent to the next.
-fn steps(fine: &Voxels<f32>, axis: usize) -> [f32; 2] {
-    let mut size = fine.size();
-    size[axis] -= 2;
-    let mut sums = [0.0f64; 2];
-    for [_, y, z] in positions([1, size[1], size[2]]) {
-        let own = fine.run([0, y, z], size[0] as usize);
-        let next = fine.run(plus([0, y, z], FACES[axis]), own.len());
-        for (x, (a, b)) in (0..).zip(own.iter().zip(next)) {
-            sums[[x, y, z][axis] as usize % 2] += f64::from((a - b).abs());
-        }
-    }
-    sums.map(|sum| sum as f32)
+fn median(mut values: Vec<f32>) -> f32 {
+    values.sort_unstable_by(f32::total_cmp);
+    values.get(values.len().saturating_sub(1) / 2).copied().unwrap_or_default()
 }
 
-/// Real data steps no more between parents than within them. What is over shows as a flicker from slice to slice.
-fn deblock(fine: &mut Voxels<f32>, axis: usize) {
-    let [within, between] = steps(fine, axis);
-    if between <= within {
-        return;
+/// For each slice across an axis but the last, how much it differs from the next.
+fn steps(fine: &Voxels<f32>, axis: usize) -> Vec<f32> {
+    let size = minus(fine.size(), FACES[axis]);
+    let mut sums = vec![0.0; size[axis] as usize];
+    for row in positions([1, size[1], size[2]]) {
+        let own = fine.run(row, size[0] as usize);
+        let changes = own.iter().zip(fine.run(plus(row, FACES[axis]), own.len())).map(|(a, b)| (a - b).abs());
+        if axis == 0 {
+            sums.iter_mut().zip(changes).for_each(|(sum, change)| *sum += change);
+        } else {
+            sums[row[axis] as usize] += changes.sum::<f32>();
+        }
     }
-    let pull = PULL * (1.0 - within / between);
+    sums
+}
+
+/// Real data steps no more between parents, or between blocks, than within them. What is over would show as a flicker
+/// from slice to slice. Medians keep a real edge from being taken for it.
+fn deblock(fine: &mut Voxels<f32>, axis: usize) {
+    let steps = steps(fine, axis);
+    let period = STRIDE as usize;
+    let due = |slice: usize| {
+        let near = steps.iter().skip(slice.saturating_sub(period / 2)).take(period);
+        (median(near.copied().collect()) + f32::MIN_POSITIVE) / (steps[slice] + f32::MIN_POSITIVE)
+    };
+    let pull = |phase: usize| {
+        let shares: Vec<_> = (phase..steps.len()).step_by(period).map(due).collect();
+        if shares.len() < 3 { 0.0 } else { PULL * (1.0 - median(shares)).max(0.0) }
+    };
+    let pulls: [f32; STRIDE as usize] = std::array::from_fn(pull);
     *fine = Voxels::from_fn(fine.size(), |at| {
-        let across = fine.clamped(plus(at, FACES[if at[axis] % 2 == 1 { axis } else { axis + 3 }]));
-        fine[at] + pull * (across - fine[at])
+        let towards = |face: usize, phase: i32| {
+            pulls[phase as usize % period] * (fine.clamped(plus(at, FACES[face])) - fine[at])
+        };
+        fine[at] + towards(axis, at[axis]) + towards(axis + 3, at[axis] + STRIDE - 1)
     });
 }
 

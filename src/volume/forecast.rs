@@ -60,7 +60,7 @@ impl<const N: usize> Gauge<N> {
             |pick: fn(f32, f32) -> f32| values().fold(mean, |a, b| std::array::from_fn(|c| pick(a[c], b[c])));
         let mut this =
             Self { steps, mean, spread, range: [extreme(f32::min), extreme(f32::max)], steepest: f32::MAX };
-        let some = positions(half.size()).step_by(count(half.size()) / 4000 | 1);
+        let some = positions(half.size()).step_by((count(half.size()) / 4000) | 1);
         this.steepest = some
             .map(|at| rms(this.inputs(half, at, Mirror(0))[..NEIGHBOURS].iter().copied()))
             .fold(0.0, f32::max);
@@ -83,7 +83,7 @@ impl<const N: usize> Gauge<N> {
         }
         let steepness = (squares / NEIGHBOURS as f32).sqrt();
         if steepness > self.steepest {
-            inputs.iter_mut().for_each(|input| *input *= self.steepest / steepness);
+            inputs = inputs.map(|input| input * self.steepest / steepness);
         }
         for c in 0..N {
             inputs[NEIGHBOURS + c] =
@@ -154,7 +154,7 @@ impl<const N: usize> Forecast<N> {
             };
             let (inputs, due): (Vec<_>, Vec<_>) = (0..BATCH).map(example).unzip();
             let errors = |outputs: &mut [[f32; OUTPUTS]]| {
-                outputs.iter_mut().zip(&due).for_each(|(own, due)| judge(own, due))
+                outputs.iter_mut().zip(&due).for_each(|(own, due)| judge(own, due));
             };
             net::train(&mut net, &inputs, &errors, step, steps);
         }

@@ -16,7 +16,7 @@ mod request;
 mod sample;
 mod source;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 pub mod view;
 mod zoomed;
 

@@ -50,7 +50,9 @@ impl<const I: usize, const O: usize> Layer<I, O> {
     fn hidden(&self, inputs: &[[f32; I]]) -> Vec<[f32; O]> {
         let mut out = self.linear(inputs);
         for values in &mut out {
-            values.iter_mut().for_each(|value| *value = if *value > 0.0 { *value } else { 0.0 });
+            for value in &mut *values {
+                *value = if *value > 0.0 { *value } else { 0.0 };
+            }
             values[O - 1] = 1.0;
         }
         out

@@ -23,6 +23,8 @@ use crate::{Job, Result};
 const PROGRESS: usize = 1000;
 const LEARNING: usize = 200;
 
+type Channels = Vec<Voxels<f32>>;
+
 /// What a zoom starts from, all in memory.
 pub struct Inputs {
     pub coarse: Stack,
@@ -86,7 +88,7 @@ fn octave<const N: usize>(
     Ok(Level { values, ..made })
 }
 
-fn descend<const N: usize>(inputs: &Inputs, job: &Job) -> Result<(Vec<Vec<Voxels<f32>>>, Voxels<Source>)> {
+fn descend<const N: usize>(inputs: &Inputs, job: &Job) -> Result<(Vec<Channels>, Voxels<Source>)> {
     let Inputs { coarse, labels, samples, .. } = inputs;
     let range = extremes(samples.iter().flat_map(|sample| &sample.channels).chain(&coarse.channels));
     let classes = Classes::new(labels, &joined::<N>(&coarse.channels), inputs.levels, job)?;
@@ -126,7 +128,7 @@ pub fn synthesize(inputs: &Inputs, job: &Job) -> Result<(Vec<Stack>, Voxels<Sour
     let header = inputs.coarse.header;
     let (levels, sources) =
         if header.channels == 1 { descend::<1>(inputs, job) } else { descend::<3>(inputs, job) }?;
-    let stack = |(level, mut channels): (i32, Vec<Voxels<f32>>)| {
+    let stack = |(level, mut channels): (i32, Channels)| {
         if header.number != Number::F32 {
             channels.iter_mut().flat_map(Voxels::data_mut).for_each(|value| *value = value.round());
         }

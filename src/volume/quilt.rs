@@ -5,14 +5,14 @@ use rayon::prelude::*;
 use super::exemplar::{BLOCK, Exemplar, PARENTS, Pick};
 use super::source::{PLAIN, Source};
 use crate::Result;
-use crate::raster::colour::squared_distance;
+use crate::raster::colour::{mix, squared_distance};
 use crate::raster::hash::{self, Random};
 use crate::voxels::resample::CORNERS;
 use crate::voxels::seam::{self, Claim};
 use crate::voxels::{FACES, Voxels, Xyz, by_axis, minus, plus, positions};
 
 /// From one block to the next; they overlap by the rest.
-const STRIDE: i32 = 8;
+pub const STRIDE: i32 = 8;
 const BLOCK_SIZE: Xyz = [BLOCK; 3];
 /// Of the blocks that fit the coarse data best, so many are tried against their neighbours.
 const FINALISTS: usize = 6;
@@ -46,7 +46,8 @@ struct Piece<const N: usize> {
     corner: Xyz,
     values: Voxels<[f32; N]>,
     first: Source,
-    taken: Voxels<bool>,
+    /// Each voxel's weight against what lies there.
+    shares: Voxels<f32>,
 }
 
 impl<const N: usize> Canvas<N> {
@@ -54,7 +55,7 @@ impl<const N: usize> Canvas<N> {
         self.is_laid.get(at) == Some(true)
     }
 
-    fn cut(&self, corner: Xyz, values: &Voxels<[f32; N]>) -> Voxels<bool> {
+    fn cut(&self, corner: Xyz, values: &Voxels<[f32; N]>) -> Voxels<f32> {
         let claims = Voxels::small([BLOCK + 2; 3], |at| {
             let inner = minus(at, [1; 3]);
             let at = plus(corner, inner);
@@ -66,15 +67,41 @@ impl<const N: usize> Canvas<N> {
             }
         });
         let taken = seam::cheapest(&claims);
-        Voxels::small(BLOCK_SIZE, |at| taken[plus(at, [1; 3])])
+        // The seam is feathered by a voxel to each side, for grain too smooth to hide even the best cut.
+        let counted =
+            Voxels::small(claims.size(), |at| [u8::from(taken[at]), u8::from(claims[at] != Claim::Neither)]);
+        let around = (0..3).fold(counted, |sums, axis| {
+            let size = minus(sums.size(), FACES[axis].map(|v| 2 * v));
+            Voxels::small(size, |at| {
+                let [a, b, c] = [0, 1, 2].map(|steps| sums[plus(at, FACES[axis].map(|v| steps * v))]);
+                [a[0] + b[0] + c[0], a[1] + b[1] + c[1]]
+            })
+        });
+        Voxels::small(BLOCK_SIZE, |at| {
+            if self.laid(plus(corner, at)) {
+                f32::from(around[at][0]) / f32::from(around[at][1])
+            } else {
+                1.0
+            }
+        })
     }
 
     fn lay(&mut self, piece: &Piece<N>) {
         let size = by_axis(|axis| BLOCK.min(self.is_laid.size()[axis] - piece.corner[axis]));
-        for inner in positions(size).filter(|&inner| piece.taken[inner]) {
+        for inner in positions(size) {
             let at = plus(piece.corner, inner);
-            self.level.values[at] = piece.values[inner];
-            self.level.sources[at] = piece.first.continued(inner);
+            let share = piece.shares[inner];
+            let source = piece.first.continued(inner);
+            // Unrelated grains would weaken each other.
+            let gain = if source == self.level.sources[at] {
+                1.0
+            } else {
+                1.0 / (share * share + (1.0 - share) * (1.0 - share)).sqrt()
+            };
+            self.level.values[at] = mix(self.level.values[at], piece.values[inner], share).map(|v| v * gain);
+            if share > 0.5 {
+                self.level.sources[at] = source;
+            }
             self.is_laid[at] = true;
         }
     }
@@ -127,7 +154,7 @@ impl<const N: usize> Quilt<'_, N> {
             Some((Voxels::small(BLOCK_SIZE, |at| grain(pick, at)), pick.source(class, [0; 3])))
         });
         let (values, first) = best.unwrap_or_else(|| (Voxels::new(BLOCK_SIZE, [0.0; N]), Source::NONE));
-        Piece { corner, taken: canvas.cut(corner, &values), values, first }
+        Piece { corner, shares: canvas.cut(corner, &values), values, first }
     }
 
     /// `advance` is told the share that is done.
@@ -145,7 +172,9 @@ impl<const N: usize> Quilt<'_, N> {
             for batch in corners.chunks(BATCH) {
                 advance(done as f32 / total)?;
                 let pieces: Vec<_> = batch.par_iter().map(|&corner| self.piece(&canvas, corner)).collect();
-                pieces.iter().for_each(|piece| canvas.lay(piece));
+                for piece in &pieces {
+                    canvas.lay(piece);
+                }
                 done += batch.len();
             }
         }

@@ -75,7 +75,9 @@ pub fn cheapest(claims: &Voxels<Claim>) -> Voxels<bool> {
     send_straight(&mut nodes);
 
     let mut graph = DiGraph::<(), u32>::with_capacity(nodes.len() + 2, 6 * nodes.len());
-    nodes.iter().for_each(|_| _ = graph.add_node(()));
+    for _ in &nodes {
+        graph.add_node(());
+    }
     let [old, new] = [(); 2].map(|()| graph.add_node(()));
     for (own, node) in (0..).map(NodeIndex::new).zip(&nodes) {
         let links = node.links.iter().map(|&(to, room)| (own, NodeIndex::new(to), room));
@@ -111,7 +113,7 @@ mod tests {
 
     #[test]
     fn the_surface_follows_a_slanting_valley() {
-        let valley = |y: i32, z: i32| 1 + y / 2 + z / 2;
+        let valley = |y: i32, z: i32| 2 + y / 2 + z / 2;
         let claims = Voxels::from_fn([8, 4, 4], |[x, y, z]| match x {
             0 => Claim::Old,
             7 => Claim::New,

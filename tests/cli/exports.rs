@@ -146,7 +146,7 @@ fn a_video_of_odd_size_is_drawn_even_and_names_its_codec() {
     use std::os::unix::fs::PermissionsExt;
     let scratch = Scratch::with_project();
     // Stands in for ffmpeg: its "video" is its arguments.
-    scratch.write("ffmpeg", "#!/bin/sh\n[ $# = 1 ] && exit\n/bin/cat >/dev/null\necho \"$@\" >dive.mp4\n");
+    scratch.write("ffmpeg", "#!/bin/sh\n[ $# = 1 ] && exit\n/bin/cat >/dev/null\necho \"$@\" >draft.mp4\n");
     std::fs::set_permissions(scratch.path("ffmpeg"), std::fs::Permissions::from_mode(0o755)).unwrap();
     let zoom = || {
         let mut command = scratch.command("zoom p --at 20,20 --level 1 --size 33,17 --out out.mp4");

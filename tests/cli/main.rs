@@ -4,9 +4,13 @@
 
 mod exports;
 mod frozen;
+#[path = "../../examples/foam_and_ripples/generated.rs"]
+mod generated;
 mod imports;
 mod released;
 mod saving;
 mod scratch;
 mod server;
+mod video;
+mod volumes;
 mod workflow;

@@ -1,8 +1,8 @@
 //! The pages that work on a file rather than a project: volumes and clips. Each keeps its state while it is hidden.
 
-mod clip;
+pub mod clip;
 mod parts;
-mod volume;
+pub mod volume;
 
 use std::path::{Path, PathBuf};
 

@@ -5,6 +5,7 @@ mod driver;
 mod importing;
 mod keeping;
 mod model;
+mod pages;
 mod tools;
 
 use driver::Driver;

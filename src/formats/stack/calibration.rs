@@ -77,8 +77,8 @@ pub fn describe(header: &Header, is_split: bool, note: &str) -> String {
         lines.push(format!("channels={}\nhyperstack=true\nmode=composite", header.channels));
     }
     lines.push(format!("slices={slices}"));
-    if let Some(Spacing { sides, unit }) = header.spacing {
-        lines.push(format!("unit={}\nspacing={}", unit.map_or(" ", |(name, _)| name), sides[2]));
+    if let Some(Spacing { sides: [.., depth], unit }) = header.spacing {
+        lines.push(format!("unit={}\nspacing={depth}", unit.map_or(" ", |(name, _)| name)));
     }
     if header.meaning.map(f32::to_bits) != Header::AS_STORED.map(f32::to_bits) {
         let [slope, start] = header.meaning.map(f64::from);

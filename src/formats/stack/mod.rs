@@ -8,7 +8,7 @@ mod pages;
 mod part;
 mod raw;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod write;
 
 use std::io::Read;

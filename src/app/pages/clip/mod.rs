@@ -1,7 +1,7 @@
 //! The clip page: the original plays beside what is grown from it or mended in it.
 
 mod keyframe;
-mod marking;
+pub mod marking;
 mod player;
 mod settings;
 

@@ -3,7 +3,7 @@
 mod rendering;
 mod settings;
 mod slices;
-mod subject;
+pub mod subject;
 
 use std::sync::Arc;
 

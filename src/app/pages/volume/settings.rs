@@ -82,7 +82,7 @@ impl Settings {
         });
         let names = ["Add a sample…", "Add a folder as a sample…"];
         ui.horizontal(|ui| {
-            parts::file_or_folder(ui, requests, names, Wanted::VOLUMES, checked(&self.sample))
+            parts::file_or_folder(ui, requests, names, Wanted::VOLUMES, checked(&self.sample));
         });
         ui.checkbox(ignore_voxel_sizes, "Ignore voxel sizes")
             .on_hover_text("Take the samples' voxels as those of the result, whatever their files say");
@@ -93,7 +93,7 @@ impl Settings {
         if labels.is_none() {
             let names = ["Add labels…", "Add a folder as labels…"];
             ui.horizontal(|ui| {
-                parts::file_or_folder(ui, requests, names, Wanted::VOLUMES, checked(&self.labels))
+                parts::file_or_folder(ui, requests, names, Wanted::VOLUMES, checked(&self.labels));
             });
         }
     }
