@@ -104,8 +104,10 @@ fn rim_error(filling: &Plane<Colour>, real: &Image) -> Plane<Colour> {
 /// `masks` holds one for each frame, or one for all. Some pixel of them must be set.
 pub fn fill(frames: &[Image], masks: &[Plane<bool>], seed: u64, job: &Job) -> Result<Vec<Image>> {
     let mask_of = |z: usize| &masks[z % masks.len()];
-    let hole_side =
-        masks.iter().map(|mask| mask.data().iter().filter(|&&set| set).count()).max().unwrap_or(0).isqrt();
+    let areas = masks.iter().map(|mask| mask.data().iter().filter(|&&set| set).count());
+    let mut areas: Vec<_> = areas.filter(|&area| area > 0).collect();
+    areas.sort_unstable();
+    let hole_side = areas[areas.len() / 2].isqrt();
     let [[left, top], [width, height]] = searched(masks, hole_side);
     let halvings = |side: usize| {
         (0..16)

@@ -102,7 +102,7 @@ impl Canvas {
             for cell in positions([across, down, 1]).map(|[i, j, _]| [i, j, slab]) {
                 let Cell::Copies(offset, weight) = self.cells[cell] else { continue };
                 let start = self.lattice.start(cell);
-                let weight = weight * self.lattice.centrality(2, moment).powi(2);
+                let weight = weight * self.lattice.centrality(2, moment);
                 for dy in 0..patch[1] {
                     let theirs =
                         footage.texels.run(plus(plus(start, offset), [0, dy, moment]), patch[0] as usize);

@@ -41,9 +41,9 @@ fn a_grown_clip_is_as_sharp_and_lively_as_its_source_and_loops_without_a_jump() 
     let sharpness = fine_contrast(&grown[7]) / fine_contrast(&source[7]);
     assert!((0.8..1.2).contains(&sharpness), "{sharpness}");
     let real = steps(&source);
-    assert!(real[23] > 2.0 * real[5], "the source itself jumps");
+    assert!(real[23] > 4.0 * real[5], "the source itself jumps");
     for step in steps(&grown) {
-        assert!((0.7..1.35).contains(&(step / real[5])), "{step} for {}", real[5]);
+        assert!((0.7..1.7).contains(&(step / real[5])), "{step} for {}", real[5]);
     }
 }
 

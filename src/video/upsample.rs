@@ -86,18 +86,31 @@ impl<'a> Guide<'a> {
         let mut colours = copied.zip(&lacking, |own, more| own.plus(more, 1.0));
         for level in (0..top).rev() {
             let [width, height] = colours.size().map(|side| 2 * side);
-            offsets = Plane::from_fn(width, height, |x, y| {
-                let [dx, dy] = fray(level, x, y).map(|step| step as isize);
-                let [u, v, later] = offsets.clamped(x as isize / 2 + dx, y as isize / 2 + dy);
+            let doubled = |x: usize, y: usize, [dx, dy]: [i32; 2]| {
+                let [u, v, later] =
+                    offsets.clamped(x as isize / 2 + dx as isize, y as isize / 2 + dy as isize);
                 [2 * u, 2 * v, later]
-            });
+            };
             let ours = moments(&colours, self.middle);
             colours = Plane::from_fn(width, height, |x, y| {
-                let (frame, at) = place(level, (x, y), offsets[(x, y)]);
-                let guide = to_colour(self.levels[level][frame][at]);
-                let detail = guide.plus(self.filtered[level][frame][at].map(f32::from), -1.0);
-                ours.filtered(x + 2 * RIM, y + 2 * RIM, luma(guide)).plus(detail, 1.0)
+                let guided = |offset: Xyz| {
+                    let (frame, at) = place(level, (x, y), offset);
+                    let guide = to_colour(self.levels[level][frame][at]);
+                    let detail = guide.plus(self.filtered[level][frame][at].map(f32::from), -1.0);
+                    ours.filtered(x + 2 * RIM, y + 2 * RIM, luma(guide)).plus(detail, 1.0)
+                };
+                // At a seam, the copies of the nearest parents are mixed: a hard edge would glitter as they move.
+                let [dx, dy] = [x, y].map(|v| 2 * (v % 2) as i32 - 1);
+                let own = doubled(x, y, [0, 0]);
+                let colour = guided(own);
+                let others = [doubled(x, y, [dx, 0]), doubled(x, y, [0, dy])]
+                    .into_iter()
+                    .filter(|&other| other != own);
+                others.fold(colour, |sum, other| sum.plus(guided(other).plus(colour, -1.0), 0.3))
             });
+            if level > 0 {
+                offsets = Plane::from_fn(width, height, |x, y| doubled(x, y, fray(level, x, y)));
+            }
         }
         colours
     }
@@ -112,7 +125,7 @@ impl<'a> Guide<'a> {
             let offset = |[i, j]: [i32; 2]| Some(plus(canvas.cells[[i, j, slab]].offset()?, [0, 0, lap]));
             let offsets =
                 owners[slab as usize % owners.len()].map(|owner| owner.and_then(offset).unwrap_or_default());
-            layers.push((offsets, canvas.lattice.centrality(2, moment).powi(2)));
+            layers.push((offsets, canvas.lattice.centrality(2, moment)));
         }
         let total: f32 = layers.iter().map(|(_, weight)| weight).sum();
         let weighted = layers.into_iter().map(|(offsets, weight)| {

@@ -139,7 +139,7 @@ impl<const N: usize> Exemplar<N> {
         luck: &mut Random,
     ) -> Vec<(f32, Pick)> {
         let (sums, own) = summary(parents, [0; 3]);
-        let query = sums.map(|sum| sum + self.latitude * (2.0 * luck.unit() - 1.0));
+        let query = sums.map(|sum| sum + self.latitude * (4.0 * luck.unit() - 2.0));
         if let Some(tree) = &self.tree {
             let nearest = tree.query(&query).nearest_n::<SquaredEuclidean<f32>>(NEAREST).execute();
             let found = nearest.iter().map(|found| self.indexed[found.item as usize]);

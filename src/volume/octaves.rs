@@ -23,6 +23,9 @@ use crate::{Job, Result};
 const PROGRESS: usize = 1000;
 const LEARNING: usize = 200;
 
+/// A forecast hedges where an edge lies, and so draws it this much too weak.
+const BOLDNESS: f32 = 1.15;
+
 type Channels = Vec<Voxels<f32>>;
 
 /// What a zoom starts from, all in memory.
@@ -83,7 +86,7 @@ fn octave<const N: usize>(
         let Expected { detail, doubt } = expected[at];
         // At an edge the doubt is about where it lies. Grain of that strength would only fray it.
         let strength = serving(at).map_or(0.0, |exemplar| exemplar.usual_doubt.min(doubt));
-        smooth[at].plus(detail, 1.0).plus(made.values[at], strength)
+        smooth[at].plus(detail, BOLDNESS).plus(made.values[at], strength)
     });
     Ok(Level { values, ..made })
 }

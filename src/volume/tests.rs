@@ -90,7 +90,9 @@ fn each_class_gets_its_own_sample_up_to_a_crisp_round_border() {
         assert_eq!(sample.ends_with("rough.tif"), outside(at) < 0.0, "{at:?}");
     }
     let rim = positions([48; 3]).filter(|&at| (1.5..2.5).contains(&outside(at)));
-    assert!(rms(rim.map(|at| fine[at] - 60.0)) < 6.0);
+    let halo = rms(rim.clone().map(|at| fine[at] - 60.0));
+    let blur = rms(rim.map(|at| trilinear(&coarse, at.map(|v| (v as f32 + 0.5) / 4.0)) - 60.0));
+    assert!(halo < 0.4 * blur, "{halo} for {blur}");
     assert!(sharpness(fine, 2, |at| outside(at) < -3.0) > 20.0);
     assert!(sharpness(fine, 2, |at| outside(at) > 6.0) < 3.0);
 
