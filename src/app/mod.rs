@@ -112,9 +112,12 @@ impl eframe::App for App {
         let is_covered = self.dialog.is_some()
             || self.shell.is_picking()
             || ui.memory(egui::Memory::top_modal_layer).is_some();
-        let applies = |command: &commands::Command| self.pages.front.is_none() || !command.needs_project();
-        for command in commands::pressed(ui).into_iter().filter(|command| !is_covered && applies(command)) {
-            requests.command(command);
+        for command in commands::pressed(ui).into_iter().filter(|_| !is_covered) {
+            if self.pages.front.is_some() && command.needs_project() {
+                self.pages.obey(command, &mut requests);
+            } else {
+                requests.command(command);
+            }
         }
         self.watch_window(ui, &mut requests);
         self.shell.collect_tasks(ui);

@@ -29,7 +29,7 @@ pub fn lengths(text: &str) -> Result<[Metres; 2], String> {
 }
 
 pub fn pixels<T: std::str::FromStr>(text: &str) -> Result<[T; 2], String> {
-    exactly(text, "whole numbers of pixels")
+    exactly(&text.replace(['x', '×'], ","), "whole numbers of pixels")
 }
 
 pub fn window(text: &str) -> Result<Window, String> {

@@ -11,10 +11,14 @@ use crate::formats::{atomic, stack};
 use crate::volume::{MAX_LEVELS, NOT_EVIDENCE};
 use crate::{Job, VolumeZoom};
 
+/// The volume comes first, since `--sample` takes all the names that follow it.
+const USAGE: &str =
+    "keyscale volume zoom <VOLUME> --sample <[CLASS=]FILE>... --levels <N> --out <FILE.tif> [OPTIONS]";
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Make a box of a volume finer, with detail from sample volumes
-    #[command(after_help = NOT_EVIDENCE)]
+    #[command(after_help = NOT_EVIDENCE, override_usage = USAGE)]
     Zoom {
         /// A TIFF stack, a folder of slices, or a .nii or .nii.gz file
         volume: PathBuf,

@@ -28,7 +28,11 @@ impl Clip {
     /// Reads a GIF, an APNG, a WebP or a folder of frames, or any other video if ffmpeg is installed.
     /// A still picture is a clip of one frame.
     pub fn open(path: &Path, job: &Job) -> Result<Self> {
-        Ok(Self { frames: animation::read(path, job)?, path: path.to_owned(), is_synthetic: false })
+        Ok(Self {
+            frames: animation::read(path, job)?,
+            path: path.to_owned(),
+            is_synthetic: animation::says(path, NOT_EVIDENCE),
+        })
     }
 
     /// There is always one, and all are of one size.
@@ -77,7 +81,7 @@ impl Clip {
         Ok(Self { is_synthetic: self.is_synthetic, ..self.made(pictures, self.frames.seconds.clone()) })
     }
 
-    fn check_size(&self, shortest: usize) -> Result<()> {
+    pub(crate) fn check_size(&self, shortest: usize) -> Result<()> {
         let [width, height] = self.frames.size();
         let length = self.frames().len();
         if width.min(height) < NARROWEST || length < shortest {
@@ -88,7 +92,9 @@ impl Clip {
             };
             return self.refuse(
                 cause,
-                format!("Use a clip of at least {shortest} frames of {NARROWEST}x{NARROWEST}"),
+                format!(
+                    "Give a clip or a folder of frames, with at least {shortest} of {NARROWEST}x{NARROWEST}"
+                ),
             );
         }
         Ok(())

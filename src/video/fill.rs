@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::footage::{Footage, digest, each_frame, pyramid};
+use super::footage::{Footage, digests, each_frame, pyramid};
 use super::lattice::{Lattice, SIDE};
 use super::optimise::{Canvas, Cell, Freedom, Trust};
 use super::upsample::{Guide, Owners, owners};
@@ -61,10 +61,11 @@ fn complete(
     job: &Job,
 ) -> Result<(usize, Canvas, Vec<Owners>)> {
     let length = levels[0].len() as i32;
+    let digests = is_still.then(|| digests(levels, job)).transpose()?;
     let mut coarser = None;
     for (level, all) in levels.iter().enumerate().rev() {
         job.step(levels.len() - level, 2 * levels.len())?;
-        let frames = if is_still { &digest(all) } else { all };
+        let frames = digests.as_ref().map_or(all, |digests| &digests[level]);
         let depth = if is_still { frames.len() as i32 } else { (length / 4).clamp(1, SIDE) };
         let footage = Footage::new(frames, depth, job)?;
         if footage.starts.is_empty() {

@@ -4,13 +4,20 @@ use rayon::prelude::*;
 
 use super::lattice::SIDE;
 use crate::raster::Image;
-use crate::raster::resample::halve;
+use crate::raster::colour::{brightness, mean, to_colour, to_pixel};
+use crate::raster::filter::blur;
+use crate::raster::resample::{fill_holes, halve};
 use crate::raster::texels::{Histogram, Texel, with_detail};
 use crate::voxels::{Voxels, Xyz, positions};
 use crate::{Job, Result};
 
-/// Frames that stand for a whole clip when its layout in space is chosen.
+/// Pictures in a digest, and the frames among them.
 const DIGEST: usize = SIDE as usize;
+const DIGEST_FRAMES: usize = 5;
+/// Pairs of frames in which motion is measured.
+const PAIRS: usize = 16;
+/// Brings the root of a difference in grey levels to the range of colours.
+const LIVELY: f32 = 36.0;
 
 /// Each frame as `change` makes it, on all threads.
 pub fn each_frame<T: Sync, U: Send>(
@@ -32,10 +39,33 @@ pub fn pyramid(frames: Vec<Image>, halvings: usize, job: &Job) -> Result<Vec<Vec
     Ok(levels)
 }
 
-/// A few frames from all through a clip.
-pub fn digest<T: Clone>(frames: &[T]) -> Vec<T> {
-    let count = DIGEST.min(frames.len());
-    (0..count).map(|number| frames[(2 * number + 1) * frames.len() / (2 * count)].clone()).collect()
+/// How much each spot moves, in red and blue, and how rough it is, in green.
+fn liveliness(frames: &[Image]) -> Image {
+    let pairs: Vec<_> = frames.windows(2).step_by(frames.len().div_ceil(PAIRS)).collect();
+    let first = &frames[0];
+    let mut picture = Image::from_fn(first.width(), first.height(), |x, y| {
+        let [motion, roughness] = mean(pairs.iter().map(|pair| {
+            let [own, later, beside] =
+                [pair[0][(x, y)], pair[1][(x, y)], pair[0].clamped(x as isize - 1, y as isize)];
+            [later, beside].map(|other| (brightness(own) - brightness(other)).abs())
+        }));
+        to_pixel([motion, roughness, motion].map(|value| LIVELY * value.sqrt()), first[(x, y)][3])
+    });
+    fill_holes(&mut picture);
+    blur(&picture.map(to_colour), 1.5).zip(&picture, |colour, [.., alpha]| to_pixel(colour, alpha))
+}
+
+/// For each level of a pyramid, a few pictures that stand for the whole clip when its layout in space is chosen.
+/// Beside frames, they say how lively each spot is: by pixels alone, still ground would fit water better than other
+/// water does.
+pub fn digests(levels: &[Vec<Image>], job: &Job) -> Result<Vec<Vec<Image>>> {
+    let mut digests = pyramid(vec![liveliness(&levels[0]); DIGEST - DIGEST_FRAMES], levels.len() - 1, job)?;
+    for (digest, frames) in digests.iter_mut().zip(levels) {
+        digest.extend(
+            (0..DIGEST_FRAMES).map(|n| frames[(2 * n + 1) * frames.len() / (2 * DIGEST_FRAMES)].clone()),
+        );
+    }
+    Ok(digests)
 }
 
 pub struct Footage {

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::footage::{Footage, digest, each_frame, pyramid};
+use super::footage::{Footage, digests, each_frame, pyramid};
 use super::lattice::{Lattice, SIDE};
 use super::optimise::{Canvas, Cell, Freedom};
 use super::steady::steadied;
@@ -35,13 +35,12 @@ fn piece_of([i, j, _]: Xyz, side: i32, seed: u64) -> [i32; 2] {
     middles.min_by_key(|[u, v]| (u - i).pow(2) + (v - j).pow(2)).unwrap_or_default()
 }
 
-/// Where each column of cells copies from, with the footage that it was chosen on. `levels` has the finest first.
+/// Where each column of cells copies from, with the footage that it was chosen on. `levels` holds digests, the finest first.
 fn lay_out(levels: &[Vec<Image>], size: [usize; 2], seed: u64, job: &Job) -> Result<(Canvas, Footage)> {
     let mut made: Option<(Canvas, Footage)> = None;
     for (halvings, frames) in levels.iter().enumerate().rev() {
-        let frames = digest(frames);
         let depth = frames.len() as i32;
-        let footage = Footage::new(&frames, depth, job)?;
+        let footage = Footage::new(frames, depth, job)?;
         if footage.starts.is_empty() {
             continue;
         }
@@ -128,7 +127,7 @@ pub fn grow(frames: &[Image], size: [usize; 2], length: usize, seed: u64, job: &
     let (layout, chosen_on) = if fits {
         keep_layout(&levels[halvings], job)
     } else {
-        lay_out(&levels[halvings..], working, seed, job)
+        lay_out(&digests(&levels, job)?[halvings..], working, seed, job)
     }?;
     let owners = [owners(&layout, &chosen_on, 0)];
     job.step(3, 10)?;

@@ -157,7 +157,7 @@ impl Canvas {
         luck: &mut Random,
     ) -> Cell {
         let own = self.cells[cell];
-        if own == Cell::Idle {
+        if own == Cell::Idle || footage.starts.is_empty() {
             return own;
         }
         let width = self.lattice.patch[0] as usize;

@@ -77,6 +77,18 @@ fn awkward_sizes_and_lengths_are_met_exactly() {
 }
 
 #[test]
+fn nothing_is_grown_from_where_a_clip_is_transparent() {
+    let hole =
+        |frame: &Image| Image::from_fn(64, 64, |x, y| if x < 20 { [255, 0, 0, 0] } else { frame[(x, y)] });
+    let source: Vec<_> = stream(64, 6).iter().map(hole).collect();
+    let grown = grow(&source, [90, 70], 8, 0, &Job::new()).unwrap();
+    assert!(grown[3].data().iter().all(|[r, g, ..]| r.saturating_sub(*g) < 60));
+    let blank = vec![Image::new(32, 32, [0; 4]); 4];
+    assert!(grow(&blank, [40, 40], 8, 0, &Job::new()).unwrap_err().to_string().contains("no opaque area"));
+    assert!(grow(&blank, [32, 32], 8, 0, &Job::new()).is_ok());
+}
+
+#[test]
 fn a_still_hole_gets_moving_texture_and_nothing_else_changes() {
     let source = stream(128, 12);
     let masks = [disc([60, 64])];

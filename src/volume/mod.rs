@@ -8,6 +8,7 @@ mod classes;
 mod exemplar;
 mod fit;
 mod forecast;
+pub mod labels;
 mod mend;
 mod net;
 mod octaves;

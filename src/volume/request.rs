@@ -1,8 +1,8 @@
 //! What to zoom into: checking it, and reading no more than it needs.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use super::labels;
 use super::octaves::{self, Inputs};
 use super::sample::Sample;
 use super::source::PLAIN;
@@ -93,12 +93,13 @@ impl VolumeZoom {
             let fix = format!("Choose one within {}", describe(header.size));
             return Err(Error::file(&self.volume, "the box is empty or does not lie within it", fix));
         }
-        let padded = region.widened([if self.levels > 2 { 1 } else { 2 }; 3], header.size);
+        let margin = if self.levels > 2 { 1 } else { 2 };
+        let padded = region.widened([margin; 3], header.size);
         if count(padded.at_level(self.levels).size).saturating_mul(header.channels) > MAX_VALUES {
             let side = ((MAX_VALUES / header.channels) as f64).cbrt().round() as i32 >> self.levels;
-            let fix = format!("Choose fewer levels, or a box of up to {} voxels a side", side - 4);
+            let fix = format!("Choose fewer levels, or a box of up to {} voxels a side", side - 2 * margin);
             let cause = format!(
-                "the result would have {} voxels, which is too many",
+                "the result would have {} voxels, which with a margin is too many",
                 describe(region.at_level(self.levels).size)
             );
             return Err(Error::file(&self.volume, cause, fix));
@@ -115,30 +116,10 @@ impl VolumeZoom {
         warnings: &mut Vec<String>,
         job: &Job,
     ) -> Result<Voxels<u8>> {
-        let file = StackFile::open(path, job)?;
-        if file.header.size != header.size {
-            let cause = format!(
-                "it has {} voxels, but the volume has {}",
-                describe(file.header.size),
-                describe(header.size)
-            );
-            return Err(Error::file(path, cause, "Give labels of the volume's size"));
-        }
-        let [slope, start] = file.header.meaning;
-        let labels = file.read(region, 1, job)?.channels[0].map(|value| value * slope + start);
-        if file.header.channels > 1
-            || labels.data().iter().any(|label| *label < -0.1 || (label - label.round()).abs() > 0.1)
-        {
-            return Err(Error::file(
-                path,
-                "its values are not class numbers",
-                "Save it as grey, with whole numbers from 0",
-            ));
-        }
-        let labels = labels.map(|label| label.round() as u32);
+        let labels = labels::read(&labels::open(path, header.size, job)?, region, 1, job)?;
         let position = |class| self.samples.iter().position(|(own, _)| *own == class);
         let class_of = |label| position(Some(label)).or(position(None)).map_or(PLAIN, |index| index as u8);
-        let present: BTreeSet<u32> = labels.data().chunk_by(u32::eq).map(|run| run[0]).collect();
+        let present = labels::present(&labels);
         let unserved = present.iter().filter(|&&label| class_of(label) == PLAIN);
         let unserved: Vec<_> = unserved.take(LISTED).map(u32::to_string).collect();
         if !unserved.is_empty() {

@@ -23,6 +23,7 @@ fn a_clip_grows_alike_on_any_number_of_threads_and_a_frame_of_it_becomes_a_keyfr
     assert!(scratch.read("a.png") != scratch.read("c.png"));
     assert!(String::from_utf8_lossy(&scratch.read("a.png")).contains("not evidence"));
     scratch.ok("video frame a.png --number 20 --out last.png");
+    assert!(String::from_utf8_lossy(&scratch.read("last.png")).contains("not evidence"));
     scratch.ok("keyframe add p last.png --class water --width 4m");
     assert_eq!(scratch.info("p")["classes"][1]["keyframes"].as_array().unwrap().len(), 1);
 }
@@ -56,10 +57,7 @@ fn what_does_not_fit_is_refused_by_name() {
     let before = scratch.tree("");
     for (line, named) in [
         ("grow grass.png --pixels 99,99 --frames 9 --out a.png", "grass.png: this is a still picture"),
-        (
-            "grow clip --pixels 9000,9000 --frames 90 --out a.png",
-            "clip: a clip of 9000x9000 may have 3 frames",
-        ),
+        ("grow clip --pixels 9000,9000 --frames 90 --out a.png", "clip: 90 frames of 9000x9000 are too many"),
         ("grow clip --pixels 99,99 --frames 9 --window 60,0,30,30 --out a.png", "clip: the window"),
         ("grow clip --pixels 99,99 --frames 9 --out a.avi", "a.avi: the name's ending"),
         ("grow film.mp4 --pixels 99,99 --frames 9 --out a.png", "film.mp4: "),

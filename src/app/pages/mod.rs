@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::Ui;
 
-use super::commands::Page;
+use super::commands::{Command, Page};
 use super::requests::Requests;
 use super::shown::Shown;
 use crate::formats::animation::CLIP_ENDINGS;
@@ -38,6 +38,15 @@ impl Pages {
         match page {
             Page::Volume => self.volume.opener()(requests, path),
             Page::Clip => self.clip.opener()(requests, path),
+        }
+    }
+
+    /// Takes the keys that would otherwise go to the project behind.
+    pub fn obey(&mut self, command: Command, requests: &mut Requests) {
+        match self.front {
+            Some(Page::Volume) => self.volume.obey(command, requests),
+            Some(Page::Clip) => self.clip.obey(command, requests),
+            None => {}
         }
     }
 

@@ -24,11 +24,10 @@ pub trait Taker: FnOnce(&mut Requests, PathBuf) + Clone + Send + 'static {}
 impl<F: FnOnce(&mut Requests, PathBuf) + Clone + Send + 'static> Taker for F {}
 
 /// Reads a path on a worker, and leaves what it holds in an inbox.
-pub fn reader<T: Send + 'static>(
-    title: &'static str,
-    inbox: &Inbox<T>,
-    read: fn(&Path, &Job) -> Result<T>,
-) -> impl Taker + use<T> {
+pub fn reader<T: Send + 'static, F>(title: &'static str, inbox: &Inbox<T>, read: F) -> impl Taker + use<T, F>
+where
+    F: FnOnce(&Path, &Job) -> Result<T> + Clone + Send + 'static,
+{
     let inbox = inbox.clone();
     move |requests: &mut Requests, path: PathBuf| {
         requests.run(title, move |job| read(&path, job), move |_, value| inbox.put(value));
@@ -47,19 +46,14 @@ pub fn file_or_folder(
     if widgets::button(ui, icons::FILE, names[0]).clicked() {
         requests.pick(Wanted::File(file, endings), take.clone());
     }
-    if widgets::icon_tip_button(ui, icons::FOLDER, names[1]).clicked() {
+    if widgets::button(ui, icons::FOLDER, "Folder…").accessible_name(names[1]).on_hover_text(folder).clicked()
+    {
         requests.pick(Wanted::Folder(folder), take);
     }
 }
 
-/// The panel at the left, with the way back at its top and the warning at its foot.
-pub fn sidebar(
-    ui: &mut Ui,
-    requests: &mut Requests,
-    title: &str,
-    warning: &str,
-    add: impl FnOnce(&mut Ui, &mut Requests),
-) {
+/// The panel at the left, under the way back.
+pub fn sidebar(ui: &mut Ui, requests: &mut Requests, title: &str, add: impl FnOnce(&mut Ui, &mut Requests)) {
     let panel = egui::Panel::left("page").resizable(false).exact_size(SIDEBAR_WIDTH);
     panel.frame(widgets::panel_frame(ui)).show(ui, |ui| {
         egui::Sides::new().height(26.0).show(
@@ -67,12 +61,29 @@ pub fn sidebar(
             |ui| ui.heading(title),
             |ui| Command::Back.button(ui, requests),
         );
-        egui::Panel::bottom("warning").frame(egui::Frame::NONE).show_separator_line(false).show(ui, |ui| {
-            ui.add_space(theme::GAP);
-            widgets::warning(ui, warning);
-        });
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| add(ui, requests));
+        add(ui, requests);
     });
+}
+
+/// The foot of the sidebar, which never scrolls out of sight. It ends in the warning.
+pub fn actions(ui: &mut Ui, warning: &str, add: impl FnOnce(&mut Ui)) {
+    egui::Panel::bottom("actions").frame(egui::Frame::NONE).show(ui, |ui| {
+        ui.add_space(theme::GAP);
+        add(ui);
+        widgets::warning(ui, warning);
+    });
+}
+
+/// Says what the buttons that save a result would save.
+pub fn result_hint(ui: &mut Ui, is_current: bool) {
+    widgets::hint(
+        ui,
+        if is_current {
+            "A result is kept only if you save it."
+        } else {
+            "The result is from earlier settings."
+        },
+    );
 }
 
 /// The strip under the pictures.

@@ -62,6 +62,11 @@ fn a_dragged_box_is_synthesized_and_saved_as_the_library_would() {
     window.release();
     assert_eq!(subject(&window).cursor.map(|v| v as i32)[..2], [10, 6]);
 
+    write_stack(&path("labels.tif"), [40; 3], 1, |[x, ..]| if x < 20 { 3.0 } else { 8.0 }).unwrap();
+    window.click("Add labels…");
+    window.answer_with(&path("labels.tif"));
+    window.wait_for("Classes: 3, 8. The crosshair is in 3.");
+    window.click("Remove labels.tif");
     window.click("Add a sample…");
     window.answer_with(&path("sample.tif"));
     window.click("Synthesize");
@@ -89,8 +94,13 @@ fn a_painted_mask_is_filled_and_a_frame_goes_to_the_project_behind() {
     let placed = marking(&window).placed.unwrap();
     hold(&mut window, placed, [[20.0, 30.0], [40.0, 30.0]]);
     window.release();
+    hold(&mut window, placed, [[60.0, 60.0], [62.0, 60.0]]);
+    window.release();
+    assert!(marking(&window).masks()[0][(60, 60)]);
+    window.shortcut(Modifiers::COMMAND, Key::Z);
+    assert!(!marking(&window).masks()[0][(60, 60)]);
     window.click("Fill the mask");
-    window.click("Save…");
+    window.shortcut(Modifiers::COMMAND, Key::S);
     window.answer_with(&path("mended.png"));
     let [before, after] =
         ["brook.gif", "mended.png"].map(|name| Clip::open(&path(name), &Job::new()).unwrap());

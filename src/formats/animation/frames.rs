@@ -24,8 +24,10 @@ pub fn check_amount([width, height]: [usize; 2], frames: usize) -> Result<()> {
         return Err(Error::invalid(cause, format!("Keep each side within {MAX_SIDE} pixels")));
     }
     if frames > most {
-        let cause = format!("a clip of {width}x{height} may have {most} frames at most");
-        return Err(Error::invalid(cause, "Make it shorter or smaller"));
+        let cause = format!("{frames} frames of {width}x{height} are too many");
+        let fix =
+            format!("Keep within {MAX_FRAMES} frames and {} million pixels in all", MAX_PIXELS / 1_000_000);
+        return Err(Error::invalid(cause, fix));
     }
     Ok(())
 }

@@ -14,6 +14,6 @@ pub use ffmpeg::has_ffmpeg;
 pub use frames::{Frames, check_amount};
 pub use gif_file::{Gif, quantise};
 pub use mp4::{Video, check_ffmpeg};
-pub use read::{CLIP_ENDINGS, read};
+pub use read::{CLIP_ENDINGS, read, says};
 pub use webp::Animation;
 pub use write::{check_name, write};

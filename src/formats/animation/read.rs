@@ -1,7 +1,7 @@
 //! The one clip reader. It goes by content, and takes a still picture as a clip of one frame.
 
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use image::codecs::gif::GifDecoder;
@@ -12,6 +12,7 @@ use image::{AnimationDecoder, ImageDecoder};
 use super::ffmpeg;
 use super::frames::{Frames, check_amount};
 use crate::error::At;
+use crate::formats::ending;
 use crate::formats::photo::{Kind, damaged, decoding, kind, read_facts, read_photo};
 use crate::formats::series::pictures_in;
 use crate::raster::Image;
@@ -67,6 +68,10 @@ fn read_file(path: &Path, job: &Job) -> Result<Frames> {
                 return decode(webp.dimensions(), webp, job);
             }
         }
+        // A film may name the codec of a photo among its brands.
+        Ok(Kind::Heic | Kind::Avif) if CLIP_ENDINGS.contains(&&*ending(path)) => {
+            return ffmpeg::read(path, job);
+        }
         Ok(_) => {}
         Err(empty) if start.is_empty() => return Err(empty),
         Err(_) => return ffmpeg::read(path, job),
@@ -80,4 +85,20 @@ pub fn read(path: &Path, job: &Job) -> Result<Frames> {
             if path.is_dir() { read_stills(&pictures_in(path)?, job) } else { read_file(path, job) }?;
         if frames.size().contains(&0) { Err(damaged("it has no frames")) } else { Ok(frames) }
     })
+}
+
+/// Whether a clip's metadata holds a note. Every format that is written here has that near one end, as plain text.
+pub fn says(path: &Path, note: &str) -> bool {
+    const NEAR: u64 = 1 << 18;
+    let search = || {
+        let mut file =
+            File::open(if path.is_dir() { pictures_in(path).ok()?.swap_remove(0) } else { path.into() })
+                .ok()?;
+        let mut ends = Vec::new();
+        for start in [0, file.metadata().ok()?.len().saturating_sub(NEAR)] {
+            file.seek(SeekFrom::Start(start)).and_then(|_| (&file).take(NEAR).read_to_end(&mut ends)).ok()?;
+        }
+        Some(String::from_utf8_lossy(&ends).contains(note))
+    };
+    search() == Some(true)
 }

@@ -1,4 +1,4 @@
-use super::{Frames, has_ffmpeg, read, write};
+use super::{Frames, has_ffmpeg, read, says, write};
 use crate::Job;
 use crate::raster::Image;
 use crate::testing::{difference, saved};
@@ -25,8 +25,8 @@ fn every_format_reads_back_with_its_pixels_and_pace() {
         assert!(back.pictures == clip.pictures, "{name}");
         if path.is_file() {
             assert!(back.seconds.iter().zip(&clip.seconds).all(|(a, b)| (a - b).abs() < 1e-4), "{name}");
-            assert!(std::fs::read(&path).unwrap().windows(6).any(|bytes| bytes == b"a note"), "{name}");
         }
+        assert!(says(&path, "a note") && !says(&path, "another"), "{name}");
     }
     let again = write(&folder.path().join("frames"), &clip, "", &Job::new());
     assert!(again.unwrap_err().to_string().contains("new folder"));

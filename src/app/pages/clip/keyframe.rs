@@ -20,6 +20,13 @@ fn with_file<T>(clip: &Clip, number: usize, take: impl FnOnce(&[PathBuf]) -> Res
     take(std::slice::from_ref(&path)).map_err(|error| error.blaming(clip.path(), &path))
 }
 
+/// Where a frame would go.
+pub fn place(shown: Option<&Shown>) -> String {
+    let class =
+        shown.and_then(|shown| Some(format!("the class “{}” of {}", shown.current()?.name, shown.name)));
+    class.unwrap_or_else(|| "the library".into())
+}
+
 pub fn button(
     ui: &mut Ui,
     requests: &mut Requests,
@@ -28,14 +35,15 @@ pub fn button(
     shown: Option<&Shown>,
 ) {
     let class = shown.and_then(|shown| Some((shown.project, shown.current()?)));
-    let place = class.map_or("the library".into(), |(_, class)| format!("the class “{}”", class.name));
+    let place = place(shown);
     let button = widgets::unless(ui, frame.is_none().then_some("There is no result yet"), |ui| {
         widgets::button(ui, icons::ADD, name)
     });
     let is_clicked = button.on_hover_text(format!("Add the frame on show to {place}")).clicked();
     let Some((clip, number)) = frame.filter(|_| is_clicked) else { return };
     let clip = clip.clone();
-    let note = format!("Frame {number} is in {place}. Give it its real width there.");
+    let way = if class.is_some() { "go Back to Keyframes" } else { "open File > Library" };
+    let note = format!("Frame {number} is in {place}. To give it its real width, {way}.");
     if let Some((project, class)) = class {
         let class = class.id;
         requests.run_on("Adding the frame", project, move |project, job| {

@@ -11,6 +11,7 @@ use crate::app::{theme, widgets};
 use crate::raster::Plane;
 
 const TINT: [u8; 4] = [255, 64, 160, 130];
+const UNDO_STEPS: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -23,11 +24,12 @@ pub struct Marking {
     pub part: Option<Window>,
     /// One for all frames, or one for each.
     masks: Arc<Vec<Plane<bool>>>,
+    earlier: Vec<Arc<Vec<Plane<bool>>>>,
     /// In the clip's pixels.
     pub radius: f32,
     last: Option<Pos2>,
     /// Counts the changes to the masks.
-    version: usize,
+    pub version: usize,
     texture: Kept<[usize; 2]>,
     /// From the clip's pixels to the screen.
     pub placed: Option<RectTransform>,
@@ -40,6 +42,7 @@ impl Marking {
             part: None,
             masks: Arc::new(vec![Plane::new(width, height, false)]),
             radius: (width.min(height) / 24).max(2) as f32,
+            earlier: Vec::new(),
             last: None,
             version: 0,
             texture: Kept::default(),
@@ -51,7 +54,20 @@ impl Marking {
         &self.masks
     }
 
+    fn remember(&mut self) {
+        self.earlier.drain(..self.earlier.len().saturating_sub(UNDO_STEPS - 1));
+        self.earlier.push(self.masks.clone());
+    }
+
+    pub fn undo(&mut self) {
+        if let Some(masks) = self.earlier.pop() {
+            self.masks = masks;
+            self.version += 1;
+        }
+    }
+
     pub fn set_masks(&mut self, masks: Vec<Plane<bool>>) {
+        self.remember();
         self.masks = Arc::new(masks);
         self.version += 1;
     }
@@ -96,6 +112,9 @@ impl Marking {
         let at = response.interact_pointer_pos().map(|at| to_screen.inverse() * at);
         if let Some(at) = at.filter(|&at| Some(at) != self.last) {
             let erases = ui.input(|input| input.pointer.secondary_down() || input.modifiers.shift);
+            if self.last.is_none() {
+                self.remember();
+            }
             self.dab(self.last.unwrap_or(at), at, !erases);
         }
         self.last = at;

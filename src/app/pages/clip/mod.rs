@@ -12,6 +12,7 @@ use eframe::egui::{self, Ui};
 use super::parts::{self, Taker};
 use crate::Clip;
 use crate::app::browser::Wanted;
+use crate::app::commands::Command;
 use crate::app::requests::Requests;
 use crate::app::shown::Shown;
 use crate::app::widgets;
@@ -55,27 +56,47 @@ impl Open {
                     shown,
                 );
             }
+            widgets::line(
+                ui,
+                ui.cursor().left_center(),
+                ui.available_width(),
+                egui::RichText::new(format!("for {}", keyframe::place(shown))).weak(),
+            );
         });
     }
 }
 
 impl ClipPage {
     pub fn opener(&self) -> impl Taker + use<> {
-        parts::reader("Reading the clip", &self.opened, Clip::open)
+        parts::reader("Reading the clip", &self.opened, |path, job| {
+            let clip = Clip::open(path, job)?;
+            clip.check_size(2).map(|()| clip)
+        })
+    }
+
+    pub fn obey(&mut self, command: Command, requests: &mut Requests) {
+        match (command, &mut self.open) {
+            (Command::Save, Some(open)) => settings::save(requests, &open.player),
+            (Command::Undo, Some(open)) => open.marking.undo(),
+            _ => {}
+        }
     }
 
     pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests, shown: Option<&Shown>) {
         self.open = self.opened.take().map(Open::new).or(self.open.take());
         let opener = self.opener();
-        parts::sidebar(ui, requests, "Video texture", NOT_EVIDENCE, |ui, requests| {
+        parts::sidebar(ui, requests, "Video texture", |ui, requests| {
             let names = ["Open a clip…", "Open a folder of frames…"];
             ui.horizontal(|ui| parts::file_or_folder(ui, requests, names, Wanted::CLIPS, opener));
+            parts::actions(ui, NOT_EVIDENCE, |ui| {
+                if let Some(open) = &mut self.open {
+                    open.settings.actions(ui, requests, &mut open.player, &open.marking);
+                }
+            });
             if let Some(open) = &mut self.open {
-                let clip = &open.player.original;
-                let [width, height] = clip.frames()[0].size();
-                ui.add(egui::Label::new(parts::name_of(clip.path())).truncate());
-                widgets::hint(ui, format!("{} frames of {width}x{height}", clip.frames().len()));
-                open.settings.show(ui, requests, &mut open.player, &mut open.marking);
+                let settings =
+                    |ui: &mut Ui| open.settings.show(ui, requests, &open.player.original, &mut open.marking);
+                egui::ScrollArea::vertical().auto_shrink(false).show(ui, settings);
             }
         });
         let Some(open) = &mut self.open else {

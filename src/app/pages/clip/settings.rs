@@ -1,6 +1,5 @@
 //! The clip page's sidebar: growing, filling and saving.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use eframe::egui::{self, Ui};
@@ -13,19 +12,40 @@ use crate::app::requests::Requests;
 use crate::app::worker::Inbox;
 use crate::app::{icons, theme, widgets};
 use crate::raster::Plane;
-use crate::{Clip, Job, Result};
+use crate::{Clip, Job, Window};
 
 /// The longest side that is offered at first.
 const MODEST: usize = 640;
+
+/// All that a result depends on, beside the seed.
+#[derive(Clone, Copy, PartialEq)]
+enum Order {
+    Grow {
+        size: [usize; 2],
+        frames: usize,
+        part: Option<Window>,
+    },
+    /// By the masks' version.
+    Fill(usize),
+}
 
 pub struct Settings {
     size: [usize; 2],
     frames: usize,
     seed: u64,
+    made_from: Option<(Order, u64)>,
     masks: Inbox<Vec<Plane<bool>>>,
-    result: Inbox<Clip>,
+    result: Inbox<((Order, u64), Clip)>,
     /// Shared with the work while it runs.
     running: Arc<()>,
+}
+
+pub fn save(requests: &mut Requests, player: &Player) {
+    let Some(result) = player.result.clone() else { return };
+    let name = format!("{}-synthesized.png", crate::project::stem(result.path()));
+    requests.pick(Wanted::New("Save as .png, .webp, .gif or .mp4", name), move |requests, path| {
+        requests.run_saving("Saving the clip", path, move |path, job| result.save(path, job));
+    });
 }
 
 impl Settings {
@@ -36,32 +56,60 @@ impl Settings {
             size,
             frames: 90,
             seed: 0,
+            made_from: None,
             masks: Inbox::default(),
             result: Inbox::default(),
             running: Arc::default(),
         }
     }
 
-    fn start(
-        &mut self,
-        ui: &mut Ui,
-        requests: &mut Requests,
-        name: &str,
-        work: impl FnOnce(u64, &Job) -> Result<Clip> + Send + 'static,
-    ) {
-        parts::seed_row(ui, &mut self.seed);
-        ui.add_space(theme::GAP);
-        let obstacle = (Arc::strong_count(&self.running) > 1).then_some("It is being synthesized");
-        if widgets::unless(ui, obstacle, |ui| widgets::primary(ui, icons::PLAY, name)).clicked() {
-            let inbox = self.result.clone();
-            let running = self.running.clone();
-            let seed = self.seed;
-            let work = move |job: &Job| work(seed, job).inspect(|_| drop(running));
-            requests.run("Synthesizing the clip", work, move |_, clip| inbox.put(clip));
+    fn start(&self, requests: &mut Requests, order: Order, clip: Arc<Clip>, marking: &Marking) {
+        let inbox = self.result.clone();
+        let running = self.running.clone();
+        let seed = self.seed;
+        let masks = marking.masks().clone();
+        let work = move |job: &Job| {
+            let _running = running;
+            match order {
+                Order::Grow { size, frames, part: Some(part) } => {
+                    clip.cropped(part)?.grow(size, frames, seed, job)
+                }
+                Order::Grow { size, frames, part: None } => clip.grow(size, frames, seed, job),
+                Order::Fill(_) => clip.fill_where(&masks, seed, job),
+            }
+        };
+        requests.run("Synthesizing the clip", work, move |_, clip| inbox.put(((order, seed), clip)));
+    }
+
+    pub fn actions(&mut self, ui: &mut Ui, requests: &mut Requests, player: &mut Player, marking: &Marking) {
+        if let Some((made_from, clip)) = self.result.take() {
+            self.made_from = Some(made_from);
+            player.take(clip);
+        }
+        let (name, order) = match marking.mode {
+            Mode::Grow => {
+                ("Grow the clip", Order::Grow { size: self.size, frames: self.frames, part: marking.part })
+            }
+            Mode::Fill => ("Fill the mask", Order::Fill(marking.version)),
+        };
+        ui.horizontal(|ui| {
+            let obstacle = (Arc::strong_count(&self.running) > 1).then_some("It is being synthesized");
+            if widgets::unless(ui, obstacle, |ui| widgets::primary(ui, icons::PLAY, name)).clicked() {
+                self.start(requests, order, player.original.clone(), marking);
+            }
+            let tip = "As .png (APNG), .webp, .gif or .mp4, or with no ending as a folder of frames";
+            if player.result.is_some()
+                && widgets::button(ui, icons::EXPORT, "Save…").on_hover_text(tip).clicked()
+            {
+                save(requests, player);
+            }
+        });
+        if let Some(made_from) = self.made_from {
+            parts::result_hint(ui, made_from == (order, self.seed));
         }
     }
 
-    fn growing(&mut self, ui: &mut Ui, requests: &mut Requests, clip: Arc<Clip>, marking: &Marking) {
+    fn growing(&mut self, ui: &mut Ui, marking: &Marking) {
         widgets::hint(
             ui,
             "Makes a larger, longer clip that loops. At the clip's own size, it is only made to loop.",
@@ -81,28 +129,19 @@ impl Settings {
             parts::number(ui, "Height", &mut self.size[1], 1..=16_383);
         });
         widgets::row(ui, "Frames", |ui| parts::number(ui, "Frames", &mut self.frames, 1..=10_000));
-        let Self { size, frames, .. } = *self;
-        let part = marking.part;
-        self.start(ui, requests, "Grow the clip", move |seed, job| match part {
-            Some(part) => clip.cropped(part)?.grow(size, frames, seed, job),
-            None => clip.grow(size, frames, seed, job),
-        });
     }
 
-    fn filling(&mut self, ui: &mut Ui, requests: &mut Requests, clip: Arc<Clip>, marking: &mut Marking) {
+    fn filling(&self, ui: &mut Ui, requests: &mut Requests, clip: Arc<Clip>, marking: &mut Marking) {
         widgets::hint(
             ui,
-            "Paint on the original what is to go, with its shadow. Shift or the right button erases.",
+            "Paint on the original what is to go, with its shadow and room for the camera to drift. Shift or the right button erases.",
         );
         let slider = egui::Slider::new(&mut marking.radius, 1.0..=100.0).logarithmic(true).fixed_decimals(0);
         widgets::row(ui, "Brush", |ui| widgets::slider(ui, "Brush", slider));
+        let read = parts::reader("Reading the mask", &self.masks, move |path, job| {
+            clip.masks_from(&Clip::open(path, job)?)
+        });
         ui.horizontal(|ui| {
-            let clip = clip.clone();
-            let inbox = self.masks.clone();
-            let read = move |requests: &mut Requests, path: PathBuf| {
-                let work = move |job: &Job| clip.masks_from(&Clip::open(&path, job)?);
-                requests.run("Reading the mask", work, move |_, masks| inbox.put(masks));
-            };
             parts::file_or_folder(
                 ui,
                 requests,
@@ -115,31 +154,21 @@ impl Settings {
             }
         });
         self.masks.take().into_iter().for_each(|masks| marking.set_masks(masks));
-        let masks = marking.masks().clone();
-        self.start(ui, requests, "Fill the mask", move |seed, job| clip.fill_where(&masks, seed, job));
     }
 
-    pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests, player: &mut Player, marking: &mut Marking) {
+    pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests, clip: &Arc<Clip>, marking: &mut Marking) {
+        let [width, height] = clip.frames()[0].size();
+        ui.add(egui::Label::new(parts::name_of(clip.path())).truncate());
+        widgets::hint(ui, format!("{} frames of {width}x{height}", clip.frames().len()));
         ui.add_space(theme::GAP);
         ui.horizontal(|ui| {
             ui.selectable_value(&mut marking.mode, Mode::Grow, "Grow");
             ui.selectable_value(&mut marking.mode, Mode::Fill, "Fill");
         });
         match marking.mode {
-            Mode::Grow => self.growing(ui, requests, player.original.clone(), marking),
-            Mode::Fill => self.filling(ui, requests, player.original.clone(), marking),
+            Mode::Grow => self.growing(ui, marking),
+            Mode::Fill => self.filling(ui, requests, clip.clone(), marking),
         }
-        self.result.take().into_iter().for_each(|clip| player.take(clip));
-        let Some(result) = player.result.clone() else { return };
-        let save = widgets::button(ui, icons::EXPORT, "Save…");
-        if save
-            .on_hover_text("As .png (APNG), .webp, .gif or .mp4, or with no ending as a folder of frames")
-            .clicked()
-        {
-            let name = format!("{}-synthesized.png", crate::project::stem(result.path()));
-            requests.pick(Wanted::New("Save as .png, .webp, .gif or .mp4", name), move |requests, path| {
-                requests.run_saving("Saving the clip", path, move |path, job| result.save(path, job));
-            });
-        }
+        parts::seed_row(ui, &mut self.seed);
     }
 }

@@ -1,5 +1,6 @@
 //! The volume page: three linked slices and a translucent rendering, a box to drag, and a slider through the levels.
 
+mod legend;
 mod rendering;
 mod settings;
 mod slices;
@@ -11,6 +12,7 @@ use eframe::egui::{self, Rect, Ui, vec2};
 
 use super::parts::{self, Taker};
 use crate::app::browser::Wanted;
+use crate::app::commands::Command;
 use crate::app::requests::Requests;
 use crate::app::widgets;
 use crate::app::worker::Inbox;
@@ -48,10 +50,12 @@ impl Open {
     fn zoom_slider(&mut self, ui: &mut Ui) {
         let subject = &mut self.subject;
         let deepest = subject.deepest();
-        widgets::row(ui, "Zoom", |ui| {
-            ui.add_enabled_ui(deepest > 0, |ui| {
+        ui.add_enabled_ui(deepest > 0, |ui| {
+            ui.horizontal(|ui| {
                 ui.checkbox(&mut subject.is_plain, "Without detail")
                     .on_hover_text("Compare with the volume as it is");
+                ui.separator();
+                ui.weak("Zoom");
                 let slider =
                     egui::Slider::new(&mut subject.zoom, 0.0..=deepest.max(1) as f32).fixed_decimals(1);
                 widgets::slider(ui, "Zoom level", slider);
@@ -78,14 +82,26 @@ impl VolumePage {
         parts::reader("Reading the volume", &self.opened, Overview::open)
     }
 
+    pub fn obey(&self, command: Command, requests: &mut Requests) {
+        if let (Command::Save, Some(open)) = (command, &self.open) {
+            open.settings.save(requests, &open.subject, "zoomed", crate::ZoomedVolume::save);
+        }
+    }
+
     pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests) {
         self.open = self.opened.take().map(Open::new).or(self.open.take());
         let opener = self.opener();
-        parts::sidebar(ui, requests, "Volume", NOT_EVIDENCE, |ui, requests| {
+        parts::sidebar(ui, requests, "Volume", |ui, requests| {
             let names = ["Open a volume…", "Open a folder of slices…"];
             ui.horizontal(|ui| parts::file_or_folder(ui, requests, names, Wanted::VOLUMES, opener));
+            parts::actions(ui, NOT_EVIDENCE, |ui| {
+                if let Some(open) = &mut self.open {
+                    open.settings.actions(ui, requests, &mut open.subject);
+                }
+            });
             if let Some(open) = &mut self.open {
-                open.settings.show(ui, requests, &mut open.subject);
+                let settings = |ui: &mut Ui| open.settings.show(ui, requests, &mut open.subject);
+                egui::ScrollArea::vertical().auto_shrink(false).show(ui, settings);
             }
         });
         let Some(open) = &mut self.open else {

@@ -5,31 +5,30 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Ui};
 
+use super::legend::Legend;
 use super::subject::Subject;
 use crate::app::browser::Wanted;
-use crate::app::pages::parts::{self, Taker, name_of};
+use crate::app::pages::parts::{self, name_of};
 use crate::app::requests::Requests;
 use crate::app::worker::Inbox;
-use crate::app::{icons, theme, widgets};
+use crate::app::{icons, widgets};
 use crate::formats::stack::StackFile;
 use crate::volume::MAX_LEVELS;
 use crate::voxels::describe;
 use crate::{Error, Job, Result, VolumeZoom, ZoomedVolume};
+
+type Save = fn(&ZoomedVolume, &Path, &Job) -> Result<()>;
 
 pub struct Settings {
     wanted: VolumeZoom,
     /// What the result on show was made from.
     made_from: Option<VolumeZoom>,
     sample: Inbox<PathBuf>,
-    labels: Inbox<PathBuf>,
+    read_legend: Inbox<Legend>,
+    legend: Option<Legend>,
     result: Inbox<(VolumeZoom, ZoomedVolume)>,
     /// Shared with the work while it runs.
     running: Arc<()>,
-}
-
-/// Hands a path on once it is known to be a volume.
-fn checked(inbox: &Inbox<PathBuf>) -> impl Taker + use<> {
-    parts::reader("Reading the volume", inbox, |path, job| StackFile::open(path, job).map(|file| file.path))
 }
 
 /// A file's name with a button that removes it, and returns whether that was clicked.
@@ -54,16 +53,16 @@ impl Settings {
             wanted: VolumeZoom::new(volume, 2),
             made_from: None,
             sample: Inbox::default(),
-            labels: Inbox::default(),
+            read_legend: Inbox::default(),
+            legend: None,
             result: Inbox::default(),
             running: Arc::default(),
         }
     }
 
-    fn files(&mut self, ui: &mut Ui, requests: &mut Requests) {
+    fn samples(&mut self, ui: &mut Ui, requests: &mut Requests) {
         let VolumeZoom { samples, labels, ignore_voxel_sizes, .. } = &mut self.wanted;
         samples.extend(self.sample.take().map(|path| (None, path)));
-        *labels = self.labels.take().or(labels.take());
         widgets::section(ui, "Samples");
         let mut number = 0;
         samples.retain_mut(|(class, path)| {
@@ -80,29 +79,38 @@ impl Settings {
             }
             !is_removed
         });
+        let check = parts::reader("Reading the sample", &self.sample, |path, job| {
+            Ok(StackFile::open(path, job)?.path)
+        });
         let names = ["Add a sample…", "Add a folder as a sample…"];
         ui.horizontal(|ui| {
-            parts::file_or_folder(ui, requests, names, Wanted::VOLUMES, checked(&self.sample));
+            parts::file_or_folder(ui, requests, names, Wanted::VOLUMES, check);
         });
         ui.checkbox(ignore_voxel_sizes, "Ignore voxel sizes")
             .on_hover_text("Take the samples' voxels as those of the result, whatever their files say");
+    }
+
+    fn labels(&mut self, ui: &mut Ui, requests: &mut Requests, subject: &Subject) {
         widgets::section(ui, "Labels, for a sample per class");
-        if labels.as_ref().is_some_and(|path| file_row(ui, path)) {
-            *labels = None;
+        self.legend = self.read_legend.take().or(self.legend.take());
+        self.legend.take_if(|legend| file_row(ui, &legend.path));
+        self.wanted.labels = self.legend.as_ref().map(|legend| legend.path.clone());
+        if let Some(legend) = &self.legend {
+            return widgets::hint(ui, legend.describe(subject.cursor));
         }
-        if labels.is_none() {
-            let names = ["Add labels…", "Add a folder as labels…"];
-            ui.horizontal(|ui| {
-                parts::file_or_folder(ui, requests, names, Wanted::VOLUMES, checked(&self.labels));
-            });
-        }
+        let overview = subject.overview.clone();
+        let read = parts::reader("Reading the labels", &self.read_legend, move |path, job| {
+            Legend::read(path, &overview, job)
+        });
+        let names = ["Add labels…", "Add a folder as labels…"];
+        ui.horizontal(|ui| parts::file_or_folder(ui, requests, names, Wanted::VOLUMES, read));
     }
 
     fn extent(&mut self, ui: &mut Ui, subject: &mut Subject) {
         let limit = subject.overview.file.header.size;
         let before = subject.region;
         let region = &mut subject.region;
-        widgets::section(ui, "Box");
+        widgets::section(ui, "Box, along X, Y and Z");
         widgets::row(ui, "Corner", |ui| {
             for (axis, name) in ["Box X", "Box Y", "Box Z"].into_iter().enumerate() {
                 parts::number(ui, name, &mut region.corner[axis], 0..=limit[axis] - 1);
@@ -148,22 +156,36 @@ impl Settings {
         }
     }
 
-    fn saving(&self, ui: &mut Ui, requests: &mut Requests, result: &Arc<ZoomedVolume>) {
-        type Save = fn(&ZoomedVolume, &Path, &Job) -> Result<()>;
-        let ways: [(_, _, Save); 2] = [
-            ("Save…", "zoomed", ZoomedVolume::save),
-            ("Save sources…", "sources", ZoomedVolume::save_sources),
-        ];
-        for (name, suffix, save) in ways {
-            if widgets::button(ui, icons::EXPORT, name).clicked() {
-                let result = result.clone();
-                let stem = crate::project::stem(&self.wanted.volume);
-                let file = format!("{}-{suffix}.tif", stem.trim_end_matches(".nii"));
-                requests.pick(Wanted::New("Save as a TIFF stack", file), move |requests, path| {
-                    requests.run_saving("Saving the volume", path, move |path, job| save(&result, path, job));
-                });
-            }
+    /// Asks where, with a name that ends in `suffix`.
+    pub fn save(&self, requests: &mut Requests, subject: &Subject, suffix: &str, save: Save) {
+        let Some(result) = subject.result.clone() else { return };
+        let stem = crate::project::stem(&self.wanted.volume);
+        let file = format!("{}-{suffix}.tif", stem.trim_end_matches(".nii"));
+        requests.pick(Wanted::New("Save as a TIFF stack", file), move |requests, path| {
+            requests.run_saving("Saving the volume", path, move |path, job| save(&result, path, job));
+        });
+    }
+
+    pub fn actions(&mut self, ui: &mut Ui, requests: &mut Requests, subject: &mut Subject) {
+        self.start(ui, requests, subject);
+        if let Some((wanted, result)) = self.result.take() {
+            result.warnings().iter().for_each(|warning| requests.note(warning));
+            self.made_from = Some(wanted);
+            subject.take(result);
         }
+        if subject.result.is_none() {
+            return;
+        }
+        ui.horizontal(|ui| {
+            if widgets::button(ui, icons::EXPORT, "Save…").clicked() {
+                self.save(requests, subject, "zoomed", ZoomedVolume::save);
+            }
+            let sources = widgets::button(ui, icons::EXPORT, "Save sources…");
+            if sources.on_hover_text("Where in its sample each voxel's detail came from").clicked() {
+                self.save(requests, subject, "sources", ZoomedVolume::save_sources);
+            }
+        });
+        parts::result_hint(ui, self.made_from.as_ref() == Some(&self.wanted));
     }
 
     pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests, subject: &mut Subject) {
@@ -171,19 +193,11 @@ impl Settings {
         ui.add(egui::Label::new(name_of(&file.path)).truncate());
         let spacing = file.header.spacing.map(|spacing| format!(" of {spacing}")).unwrap_or_default();
         widgets::hint(ui, format!("{} voxels{spacing}, {}", describe(file.header.size), file.header.kind()));
-        self.files(ui, requests);
+        self.samples(ui, requests);
+        self.labels(ui, requests, subject);
         self.extent(ui, subject);
-        ui.add_space(theme::GAP);
-        self.start(ui, requests, subject);
-        if let Some((wanted, result)) = self.result.take() {
-            self.made_from = Some(wanted);
-            subject.take(result);
+        for warning in subject.result.iter().flat_map(|result| result.warnings()) {
+            widgets::warning(ui, warning);
         }
-        let Some(result) = &subject.result else { return };
-        ui.horizontal(|ui| self.saving(ui, requests, result));
-        if self.made_from.as_ref() != Some(&self.wanted) {
-            widgets::hint(ui, "The result is from earlier settings.");
-        }
-        result.warnings().iter().for_each(|warning| widgets::warning(ui, warning));
     }
 }

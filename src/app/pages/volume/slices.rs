@@ -154,7 +154,14 @@ impl Slices {
     pub fn show(&mut self, ui: &mut Ui, cell: Rect, axis: usize, subject: &mut Subject) {
         let [first, last] = subject.framed().map(|corner| flat(axis, corner));
         let extent = (last - first) * flat(axis, subject.overview.proportions()).to_vec2();
-        let place = Rect::from_center_size(cell.center(), extent * (cell.size() / extent).min_elem());
+        // One scale for all three, so that their rows and columns line up.
+        let fit = |other: usize| {
+            let [first, last] = subject.framed().map(|corner| flat(other, corner));
+            (cell.size() / ((last - first) * flat(other, subject.overview.proportions()).to_vec2()))
+                .min_elem()
+        };
+        let scale = (0..3).map(fit).fold(f32::MAX, f32::min);
+        let place = Rect::from_center_size(cell.center(), extent * scale);
         let to_screen = RectTransform::from_to(Rect::from_min_max(first, last), place);
         self.placed[axis] = Some(to_screen);
         let name = format!("Slice across {}", AXES[axis]);
@@ -166,7 +173,7 @@ impl Slices {
         self.paint(&painter, axis, to_screen, subject);
         // Only the crosshair's ends are drawn, so that it hides nothing.
         let cross = to_screen * flat(axis, subject.cursor);
-        let line = Stroke::new(1.5, Color32::from_rgb(255, 196, 64));
+        let line = Stroke::new(2.0, Color32::from_rgb(255, 120, 0));
         for (end, way) in [(place.left(), 12.0), (place.right(), -12.0)] {
             painter.line_segment([pos2(end, cross.y), pos2(end + way, cross.y)], line);
         }
