@@ -6,12 +6,12 @@ use crate::voxels::{FACES, Voxels, minus, plus, positions};
 use crate::{Job, Result};
 
 const ROUNDS: usize = 3;
-/// At a half, one round would overshoot: it also widens the steps beside.
-const PULL: f32 = 0.35;
+/// The share of a step's excess by which each of its sides moves in a round.
+const PULL: f32 = 0.6;
 
 fn median(mut values: Vec<f32>) -> f32 {
     values.sort_unstable_by(f32::total_cmp);
-    values.get(values.len().saturating_sub(1) / 2).copied().unwrap_or_default()
+    values.get(values.len() / 2).copied().unwrap_or_default()
 }
 
 /// For each slice across an axis but the last, how much it differs from the next.
@@ -31,13 +31,15 @@ fn steps(fine: &Voxels<f32>, axis: usize) -> Vec<f32> {
 }
 
 /// Real data steps no more between parents, or between blocks, than within them. What is over would show as a flicker
-/// from slice to slice. Medians keep a real edge from being taken for it.
+/// from slice to slice. A median keeps a real edge from being taken for it.
 fn deblock(fine: &mut Voxels<f32>, axis: usize) {
     let steps = steps(fine, axis);
     let period = STRIDE as usize;
     let due = |slice: usize| {
-        let near = steps.iter().skip(slice.saturating_sub(period / 2)).take(period);
-        (median(near.copied().collect()) + f32::MIN_POSITIVE) / (steps[slice] + f32::MIN_POSITIVE)
+        // The mean over one period around it, which a steady rise or fall does not shift.
+        let at = |away: usize| steps[(slice + away).saturating_sub(period / 2).min(steps.len() - 1)];
+        let usual = (0..period).map(|away| at(away) + at(away + 1)).sum::<f32>() / (2 * period) as f32;
+        (usual + f32::MIN_POSITIVE) / (steps[slice] + f32::MIN_POSITIVE)
     };
     let pull = |phase: usize| {
         let shares: Vec<_> = (phase..steps.len()).step_by(period).map(due).collect();

@@ -68,16 +68,14 @@ impl Settings {
         let running = self.running.clone();
         let seed = self.seed;
         let masks = marking.masks().clone();
-        let work = move |job: &Job| {
-            let _running = running;
-            match order {
-                Order::Grow { size, frames, part: Some(part) } => {
-                    clip.cropped(part)?.grow(size, frames, seed, job)
-                }
-                Order::Grow { size, frames, part: None } => clip.grow(size, frames, seed, job),
-                Order::Fill(_) => clip.fill_where(&masks, seed, job),
+        let work = move |job: &Job| match order {
+            Order::Grow { size, frames, part: Some(part) } => {
+                clip.cropped(part)?.grow(size, frames, seed, job)
             }
+            Order::Grow { size, frames, part: None } => clip.grow(size, frames, seed, job),
+            Order::Fill(_) => clip.fill_where(&masks, seed, job),
         };
+        let work = move |job: &Job| work(job).inspect(|_| drop(running));
         requests.run("Synthesizing the clip", work, move |_, clip| inbox.put(((order, seed), clip)));
     }
 
