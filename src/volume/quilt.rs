@@ -60,7 +60,7 @@ impl<const N: usize> Canvas<N> {
             let inner = minus(at, [1; 3]);
             let at = plus(corner, inner);
             match (self.laid(at), values.get(inner)) {
-                (true, Some(new)) => Claim::Both(squared_distance(new, self.level.values[at]).sqrt()),
+                (true, Some(new)) => Claim::Both(squared_distance(new, self.level.values[at])),
                 (true, None) => Claim::Old,
                 (false, Some(_)) => Claim::New,
                 (false, None) => Claim::Neither,

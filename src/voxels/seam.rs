@@ -10,6 +10,10 @@ use super::cuboid::{FACES, Xyz, plus, positions};
 /// Costs are rounded to whole numbers, and their mean to this one. Few steps make for few augmenting paths.
 const MEAN_COST: f32 = 4.0;
 
+/// Past the overlap's rim the difference is unknown, and taken as so many times that within. At one, every block
+/// would shrink to its core, whose surface is smallest.
+const RIM: f32 = 2.5;
+
 /// What a voxel holds where a new block is laid over older ones.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Claim {
@@ -39,8 +43,8 @@ fn network(claims: &Voxels<Claim>, numbers: &Voxels<usize>) -> Vec<Node> {
         for (link, next) in node.links.iter_mut().zip(FACES.map(|step| plus(at, step))) {
             match claims.get(next) {
                 Some(Claim::Both(other)) => *link = (numbers[next], cost(other)),
-                Some(Claim::Old) => node.supply += cost(own),
-                Some(Claim::New) => node.supply -= cost(own),
+                Some(Claim::Old) => node.supply += cost(RIM * own),
+                Some(Claim::New) => node.supply -= cost(RIM * own),
                 Some(Claim::Neither) | None => {}
             }
         }
