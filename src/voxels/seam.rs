@@ -8,7 +8,7 @@ use super::array::Voxels;
 use super::cuboid::{FACES, Xyz, plus, positions};
 
 /// Costs are rounded to whole numbers, and their mean to this one. Few steps make for few augmenting paths.
-const MEAN_COST: f32 = 4.0;
+const MEAN_COST: f32 = 1.2;
 
 /// Past the overlap's rim the difference is unknown, and taken as so many times that within. At one, every block
 /// would shrink to its core, whose surface is smallest.
