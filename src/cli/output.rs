@@ -122,7 +122,7 @@ impl Source {
         job: &Job,
         work: impl FnOnce(&Project, &Exporter) -> Result<()>,
     ) -> Result<()> {
-        rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build_global()?;
+        values::start_threads(self.threads)?;
         let mut project = Project::open(&self.dir)?;
         self.seed.map_or(Ok(()), |seed| project.apply(Edit::SetSeed(seed)))?;
         self.cache

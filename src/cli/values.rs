@@ -170,6 +170,11 @@ pub fn cuboid(text: &str) -> Result<[u32; 6], String> {
     exactly(text, "whole numbers")
 }
 
+/// `None` is one for each core.
+pub fn start_threads(threads: Option<u16>) -> anyhow::Result<()> {
+    Ok(rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build_global()?)
+}
+
 #[derive(Args)]
 pub struct Repeatable {
     /// Another seed gives another result
@@ -183,7 +188,7 @@ pub struct Repeatable {
 impl Repeatable {
     /// Starts the threads, and returns the seed.
     pub fn start(&self) -> anyhow::Result<u64> {
-        rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build_global()?;
+        start_threads(self.threads)?;
         Ok(self.seed)
     }
 }

@@ -82,7 +82,7 @@ fn summary<const N: usize>(parents: &Voxels<[f32; N]>, start: Xyz) -> ([f32; TER
 }
 
 /// The value that this share of some values lies under.
-fn quantile(mut values: Vec<f32>, share: f32) -> f32 {
+pub fn quantile(mut values: Vec<f32>, share: f32) -> f32 {
     let rank = (values.len() as f32 * share) as usize;
     *values.select_nth_unstable_by(rank, f32::total_cmp).1
 }

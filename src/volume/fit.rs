@@ -1,5 +1,6 @@
 //! The last step of a level: it must average back to its parent, stay in range, and show no grid.
 
+use super::exemplar::quantile;
 use super::quilt::STRIDE;
 use crate::voxels::resample::{CORNERS, settle};
 use crate::voxels::{FACES, Voxels, minus, plus, positions};
@@ -8,11 +9,6 @@ use crate::{Job, Result};
 const ROUNDS: usize = 3;
 /// The share of a step's excess by which each of its sides moves in a round.
 const PULL: f32 = 0.6;
-
-fn median(mut values: Vec<f32>) -> f32 {
-    values.sort_unstable_by(f32::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or_default()
-}
 
 /// For each slice across an axis but the last, how much it differs from the next.
 fn steps(fine: &Voxels<f32>, axis: usize) -> Vec<f32> {
@@ -43,7 +39,7 @@ fn deblock(fine: &mut Voxels<f32>, axis: usize) {
     };
     let pull = |phase: usize| {
         let shares: Vec<_> = (phase..steps.len()).step_by(period).map(due).collect();
-        if shares.len() < 3 { 0.0 } else { PULL * (1.0 - median(shares)).max(0.0) }
+        if shares.len() < 3 { 0.0 } else { PULL * (1.0 - quantile(shares, 0.5)).max(0.0) }
     };
     let pulls: [f32; STRIDE as usize] = std::array::from_fn(pull);
     *fine = Voxels::from_fn(fine.size(), |at| {

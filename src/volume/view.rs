@@ -109,8 +109,9 @@ impl Viewpoint {
     /// A square picture as wide as the diagonal of `part`, whose sides are to each other as `extent`'s.
     pub fn render(self, stack: &Stack, part: Cuboid, extent: [f32; 3], shades: Shades, side: usize) -> Image {
         let diagonal = extent.iter().map(|v| v * v).sum::<f32>().sqrt();
+        let axes = self.axes();
         // From here on, the box is a cube of side one around the origin.
-        let [right, down, ahead] = self.axes().map(|way| by_axis(|axis| way[axis] * diagonal / extent[axis]));
+        let [right, down, ahead] = axes.map(|way| by_axis(|axis| way[axis] * diagonal / extent[axis]));
         let light = right.plus(down, 1.0).plus(ahead, 1.0).map(|v| -0.006 * v);
         let look = |point: [f32; 3]| {
             let at = by_axis(|axis| part.corner[axis] as f32 + (point[axis] + 0.5) * part.size[axis] as f32);
@@ -130,7 +131,7 @@ impl Viewpoint {
                 if stopped > 0.0 {
                     // Matter is lit where there is less of it towards the light, and dimmer further back.
                     let lit = (0.7 + 2.0 * (over - look(point.plus(light, 1.0)).1)).clamp(0.3, 1.15);
-                    let depth: f32 = point.iter().zip(self.axes()[2]).map(|(a, b)| a * b).sum();
+                    let depth: f32 = point.iter().zip(axes[2]).map(|(a, b)| a * b).sum();
                     let colour = if self.is_inverted { colour.map(|v| 1.0 - v) } else { colour };
                     sum = sum.plus(colour, 255.0 * stopped * lit * (0.95 - 0.6 * depth));
                     clear -= stopped;

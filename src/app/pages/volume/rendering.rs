@@ -57,7 +57,7 @@ impl Rendering {
         let result = subject.zoomed();
         let order = Order {
             viewpoint: self.viewpoint,
-            region: result.map_or(subject.region, |result| result.region),
+            region: subject.shown_region(),
             levels: result.map(|_| (subject.version, subject.blend().0)),
             side: SIDES[usize::from(ui.ctx().dragged_id().is_some())],
         };

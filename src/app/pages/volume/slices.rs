@@ -181,7 +181,7 @@ impl Slices {
             painter.line_segment([pos2(cross.x, end), pos2(cross.x, end + way)], line);
         }
         painter.circle_stroke(cross, 4.0, line);
-        let region = subject.zoomed().map_or(subject.region, |result| result.region);
+        let region = subject.shown_region();
         let is_cut = (region.corner[axis]..region.end()[axis]).contains(&(subject.cursor[axis] as i32));
         let stroke = Stroke::new(2.0, theme::ACCENT.gamma_multiply(if is_cut { 1.0 } else { 0.4 }));
         let painter = ui.painter_at(cell.expand(2.0));

@@ -76,9 +76,14 @@ impl Subject {
         [0, 1].map(|end| ends.map(|own| own[end]))
     }
 
-    /// Brings the slices into the box that matters.
+    /// The result's box while that is on show, or else the one being chosen.
+    pub fn shown_region(&self) -> Cuboid {
+        self.zoomed().map_or(self.region, |result| result.region)
+    }
+
+    /// Brings the slices into the box on show.
     pub fn centre_if_outside(&mut self) {
-        let region = self.zoomed().map_or(self.region, |result| result.region);
+        let region = self.shown_region();
         for axis in 0..3 {
             if !(region.corner[axis]..region.end()[axis]).contains(&(self.cursor[axis] as i32)) {
                 self.cursor[axis] = (region.corner[axis] + region.size[axis] / 2) as f32 + 0.5;
