@@ -61,6 +61,12 @@ impl Scratch {
         image::open(self.path(name)).unwrap().into_rgb8()
     }
 
+    /// The width and height of an image of any format that the program reads.
+    pub fn picture_size(&self, name: &str) -> (u64, u64) {
+        let info = self.info(name);
+        (info["width"].as_u64().unwrap(), info["height"].as_u64().unwrap())
+    }
+
     /// Every file below a folder, by its path there.
     pub fn tree(&self, name: &str) -> BTreeMap<PathBuf, Vec<u8>> {
         tree(&self.path(name))

@@ -13,9 +13,11 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use keyscale::{
-    Area, Bookmark, Class, Credit, Dive, Document, Edit, Engine, Error, Estimate, Exporter, Frame, Framing,
-    Image, Imagery, Job, Keyframe, LabelMap, Layer, Library, Mark, Material, Measure, Method, Metres, Origin,
-    Plane, Project, Rectangle, Result, Scale, ScaleSource, Server, Shape, Shard, Shows, Style, Window,
+    Area, Bookmark, Class, Clip, Credit, Delivery, Dive, Document, Edit, Engine, Error, Estimate, Exporter,
+    Frame, Framing, Image, Imagery, ImportMode, ImportOptions, ImportPreview, ImportedValue, Job, Keyframe,
+    LabelFile, LabelMap, Layer, Library, Mark, Material, Measure, Method, Metres, OnlineCatalogue,
+    OnlineTexture, Origin, Plane, Project, Rectangle, Result, Scale, ScaleSource, Server, Shape, Shard,
+    Shows, Style, Unsaved, VolumeZoom, Window, ZoomedVolume,
 };
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -99,6 +101,47 @@ const _: fn(&Engine, u32, Window, &Job) -> Result<Image> = Engine::picture;
 const _: fn(&Engine, u32, Window, Method, &Job) -> Result<Frame> = Engine::frame;
 const _: fn(&Frame) -> Image = Frame::patch_locations;
 
+const _: fn(&Engine) -> f32 = Engine::softness;
+const _: fn(&Engine) -> f32 = Engine::haze;
+const _: fn(Exporter, &str) -> Result<Exporter> = Exporter::served_from;
+const _: fn(&Path, &Delivery, &Job) -> Result<Project> = Project::create_from;
+const _: fn(&Project, &Path, Window, Measure, &Job) -> Result<Keyframe> = Project::import_part;
+const _: fn(&Project, &LabelFile, &ImportOptions, &Job) -> Result<ImportPreview> = Project::preview_import;
+const _: fn(&Project, [u8; 3]) -> Result<Edit> = Project::choose_bands;
+const _: fn(&Project) = Project::accept_missing_files;
+const _: fn(&Project) -> Vec<Result<Unsaved>> = Project::unsaved;
+const _: fn(&Project, &Unsaved, &Path, &Job) -> Result<Project> = Project::recover_as;
+const _: fn(&Unsaved) -> bool = Unsaved::is_outdated;
+const _: fn(&Unsaved) -> Edit = Unsaved::edit;
+const _: fn(&Unsaved) = Unsaved::discard;
+const _: fn(&Path, &Job) -> Result<LabelFile> = LabelFile::open;
+const _: fn(&LabelFile) -> Vec<&str> = LabelFile::fields;
+const _: fn(&LabelFile) -> Vec<&str> = LabelFile::layers;
+const _: fn(&ImportPreview, &Job) -> Result<Edit> = ImportPreview::edit;
+const _: fn(&mut Library, &OnlineCatalogue, &str, Option<&str>, &Job) -> Result<String> = Library::fetch;
+const _: fn(&mut Library) -> Result<Vec<String>> = Library::add_starters;
+const _: for<'a> fn(&'a Library, &Project, u8, &Job) -> Result<Vec<&'a Material>> = Library::suitable;
+const _: fn(&Library, &str, &Project, u8, &Job) -> Result<Engine> = Library::try_out;
+const _: fn() -> String = OnlineCatalogue::usual_address;
+const _: fn(&str, &Path) -> Result<OnlineCatalogue> = OnlineCatalogue::new;
+const _: fn(&OnlineCatalogue, &str, &Job) -> Result<Vec<OnlineTexture>> = OnlineCatalogue::search;
+const _: fn(&Path, &Job) -> Result<Clip> = Clip::open;
+const _: fn(&Clip) -> &[Image] = Clip::frames;
+const _: fn(&mut Clip, f64) -> Result<()> = Clip::set_rate;
+const _: fn(&Clip, Window) -> Result<Clip> = Clip::cropped;
+const _: fn(&Clip, [usize; 2], usize, u64, &Job) -> Result<Clip> = Clip::grow;
+const _: fn(&Clip, &Clip, u64, &Job) -> Result<Clip> = Clip::fill;
+const _: fn(&Clip, &Path, &Job) -> Result<()> = Clip::save;
+const _: fn(&Clip, usize, &Path) -> Result<()> = Clip::save_frame;
+const _: fn(PathBuf, u32) -> VolumeZoom = VolumeZoom::new;
+const _: fn(&'static str, u32) -> VolumeZoom = VolumeZoom::new;
+const _: fn(&VolumeZoom, &Job) -> Result<ZoomedVolume> = VolumeZoom::run;
+const _: fn(&ZoomedVolume) -> [usize; 3] = ZoomedVolume::size;
+const _: fn(&ZoomedVolume) -> &[String] = ZoomedVolume::warnings;
+const _: fn(&ZoomedVolume, [usize; 3]) -> Option<(&Path, [usize; 3])> = ZoomedVolume::source_of;
+const _: fn(&ZoomedVolume, &Path, &Job) -> Result<()> = ZoomedVolume::save;
+const _: fn(&ZoomedVolume, &Path, &Job) -> Result<()> = ZoomedVolume::save_sources;
+
 /// Structs whose fields can be read and set.
 macro_rules! fields {
     ($($name:ident { $($field:tt: $kind:ty),* $(,)? })*) => {
@@ -129,6 +172,26 @@ fields! {
     Frame { pixels: Image, labels: Plane<u8>, origins: Plane<Option<Origin>> }
     Origin { class: u8, keyframe: u16, at: [u16; 2], patch: u32 }
     Metres { 0: f64 }
+    Imagery {
+        link: Option<PathBuf>, softness: Option<f32>, haze: Option<f32>, bands: Option<[u8; 3]>,
+        drop_collar: bool,
+    }
+    Delivery {
+        images: Vec<PathBuf>, scale: Option<Metres>, link: bool, bands: Option<[u8; 3]>, drop_collar: bool,
+    }
+    ImportOptions {
+        mode: ImportMode, table: Option<PathBuf>, classes: Vec<(String, String)>, field: Option<String>,
+        layer: Option<String>, width: Option<Metres>, crs: Option<String>,
+    }
+    ImportPreview {
+        values: Vec<ImportedValue>, replaced: Vec<(String, u64)>, notes: Vec<String>, labels: Arc<LabelMap>,
+    }
+    ImportedValue { value: String, class: Option<String>, pixels: u64 }
+    OnlineTexture { id: String, name: String, tags: Vec<String>, width: Option<Metres>, credit: Credit }
+    VolumeZoom {
+        volume: PathBuf, samples: Vec<(Option<u32>, PathBuf)>, labels: Option<PathBuf>, levels: u32,
+        region: Option<[u32; 6]>, ignore_voxel_sizes: bool, seed: u64,
+    }
 }
 
 /// Structs that can also be built whole, so that they can never gain a field.
@@ -185,6 +248,11 @@ variants! {
     Shape { Stroke { radius: f32, points: Vec<[f32; 2]> }, Area(Vec<Vec<[f32; 2]>>) }
     Method { Live, Paper }
     Style { Natural, Structured, Objects }
+    Edit {
+        SetSoftness(Option<f32>), SetHaze(Option<f32>), SetBands(Option<[u8; 3]>), DropCollar(bool),
+        LinkImagery(PathBuf), Relearn,
+    }
+    ImportMode { Replace, Add, Strokes }
 }
 
 macro_rules! traits {
@@ -239,4 +307,21 @@ traits! {
     [Default] for { Job, Credit, Framing, Shows, Material, Method, Style }
     [Hash] for { Plane<u8>, Style }
     [IndexMut<(usize, usize), Output = u8>] for { Plane<u8> }
+    [Send + Sync + Unpin + UnwindSafe + RefUnwindSafe] for {
+        Clip, Delivery, ImportMode, ImportOptions, ImportPreview, ImportedValue, LabelFile, OnlineCatalogue,
+        OnlineTexture, Unsaved, VolumeZoom, ZoomedVolume,
+    }
+    [Clone] for {
+        Clip, Delivery, ImportMode, ImportOptions, ImportPreview, ImportedValue, OnlineCatalogue,
+        OnlineTexture, Unsaved, VolumeZoom,
+    }
+    [Debug] for {
+        Clip, Delivery, ImportMode, ImportOptions, ImportedValue, LabelFile, OnlineCatalogue, OnlineTexture,
+        Unsaved, VolumeZoom, ZoomedVolume,
+    }
+    [Display] for { ImportPreview }
+    [Copy] for { ImportMode }
+    [PartialEq] for { ImportMode, ImportOptions, ImportedValue, OnlineTexture, VolumeZoom }
+    [Eq] for { ImportMode, VolumeZoom }
+    [Default] for { Delivery, ImportMode, ImportOptions }
 }

@@ -1,6 +1,7 @@
 //! What has been released keeps working: the library's items, and the program's flags and JSON keys.
 
 mod api;
-mod program;
+mod first;
+mod second;
 
-pub use program::{assert_has_keys, tile_json};
+pub use first::{assert_has_keys, tile_json};

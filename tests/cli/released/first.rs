@@ -1,4 +1,4 @@
-//! Every released command and flag is run, and every released JSON key is looked for.
+//! Every command and flag of the first release is run, and every JSON key of it is looked for.
 //! Those of `serve` are in `server.rs`.
 
 use keyscale::{Framing, Project, ScaleSource, Shows, Style};
@@ -34,7 +34,7 @@ fn scratch() -> Scratch {
     scratch
 }
 
-fn document(scratch: &Scratch, name: &str) -> keyscale::Document {
+pub(super) fn document(scratch: &Scratch, name: &str) -> keyscale::Document {
     Project::open(&scratch.path(name)).unwrap().document().clone()
 }
 
@@ -53,8 +53,8 @@ pub fn assert_has_keys(found: &Value, released: &Value) {
 pub fn tile_json() -> Value {
     json!({
         "tilejson": "", "name": "", "description": "", "attribution": "", "tiles": [""], "minzoom": 0,
-        "maxzoom": 0, "bounds": [0, 0, 0, 0],
-        "keyscale": { "georeferenced": true, "last_real_zoom": 0, "level": 0 },
+        "maxzoom": 0, "bounds": [0, 0, 0, 0], "center": [0, 0, 0],
+        "keyscale": { "georeferenced": true, "last_real_zoom": 0, "level": 0, "extent": [0, 0, 0, 0] },
     })
 }
 
