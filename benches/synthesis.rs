@@ -10,7 +10,8 @@ use anyhow::{Context, Result};
 use keyscale::{
     Edit, Engine, Image, Job, Mark, Measure, Method, Metres, Project, Shape, Shows, Style, Window,
 };
-use texture_synthesis::image::{DynamicImage, RgbaImage, imageops::FilterType};
+use texture_synthesis::image::imageops::FilterType;
+use texture_synthesis::image::{DynamicImage, RgbaImage};
 
 fn with_threads<T: Send>(count: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     rayon::ThreadPoolBuilder::new().num_threads(count).build()?.install(work)

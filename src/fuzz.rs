@@ -291,7 +291,7 @@ fn images() {
         let georeference = Some(Georeference { transform: Affine([1.0, 0.0, 5e5, 0.0, -1.0, 5e5]), crs });
         let writer = formats::cog::CogWriter::new(
             &path,
-            formats::cog::Layout { size: [12, 9], bands, palette: &[], georeference, description: "" },
+            formats::cog::CogLayout { size: [12, 9], bands, palette: &[], georeference, description: "" },
         )
         .unwrap();
         writer.put(0, 0, 0, vec![1; 256 * 256 * bands]).and_then(|()| writer.finish(&job)).unwrap();

@@ -1,7 +1,8 @@
 //! Progress and cancellation, shared between long work and whoever waits for it.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 
 use crate::{Error, Result};
 

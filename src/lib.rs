@@ -53,10 +53,10 @@ pub use geo::{Metres, Window};
 pub use job::Job;
 pub use keyframe::{Credit, Framing, Keyframe, Measure, Rectangle, Scale, ScaleSource, Shows};
 pub use project::{
-    Bookmark, Class, Delivery, Document, Edit, Imagery, Layer, Library, Mark, Material, Project, Unsaved,
+    Bookmark, Class, Delivery, Document, Edit, Imagery, ImportMode, ImportOptions, ImportPreview,
+    ImportedValue, LabelFile, Layer, Library, Mark, Material, OnlineCatalogue, OnlineTexture, Project,
+    Unsaved,
 };
-pub use project::{ImportMode, ImportOptions, ImportPreview, ImportedValue, LabelFile};
-pub use project::{OnlineCatalogue, OnlineTexture};
 pub use raster::{Image, LabelMap, Plane};
 pub use segment::Shape;
 pub use synth::{Engine, Frame, Method, Origin, Style};
@@ -66,12 +66,12 @@ pub use volume::{VolumeZoom, ZoomedVolume};
 /// Single stages for the benchmarks to time. They are no part of the API, and may change at any time.
 #[doc(hidden)]
 pub mod stages {
-    use crate::keyframe::grow::Layout;
+    use crate::keyframe::grow::CoarseTexture;
     use crate::{Image, Job, Project, Result};
 
     /// The labels that the window shows first after a stroke.
     pub fn first_labels(project: &Project, job: &Job) -> Result<()> {
-        match project.draft(&project.ground(job)?.segmenter, job)? {
+        match project.draft(&project.open_imagery(job)?.segmenter, job)? {
             Some(_) => Ok(()),
             None => project.labels(job).map(drop),
         }
@@ -79,7 +79,7 @@ pub mod stages {
 
     /// Lays a grown photo out, and returns its upsampling for a filter radius.
     pub fn upsampling(photo: &Image, size: [usize; 2]) -> Result<impl Fn(usize) -> Result<Image>> {
-        let layout = Layout::new(photo, size, false, &Job::new())?;
+        let layout = CoarseTexture::new(photo, size, false, &Job::new())?;
         Ok(move |radius| layout.upsample(radius, &Job::new()))
     }
 }

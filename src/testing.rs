@@ -11,7 +11,7 @@ use crate::raster::colour::{brightness, to_pixel};
 use crate::raster::filter::{blur, rms};
 use crate::raster::{Image, LabelMap, hash};
 use crate::synth::{
-    DEFAULT_CACHE_BYTES, Engine, InMemory, LazySample, Role, Sample, Scene, Sensor, Style, Surface, Terrain,
+    BaseLayer, DEFAULT_CACHE_BYTES, Engine, InMemory, LazySample, Role, Sample, Scene, Sensor, Style, Surface,
 };
 use crate::{Job, Metres, Project};
 
@@ -93,7 +93,7 @@ pub fn scene(imagery: Image, label: impl Fn(usize, usize) -> u8 + Sync, surfaces
     let labels = Arc::new(LabelMap::from_fn(imagery.size(), label));
     let imagery = Arc::new(InMemory::new(Arc::new(imagery)));
     let sensor = Sensor::estimate(&*imagery).unwrap().overridden(Some(0.0), Some(0.0));
-    Scene { terrain: Terrain { imagery, sensor, labels, seed: 0 }, scale: Metres(1.0), surfaces }
+    Scene { base_layer: BaseLayer { imagery, sensor, labels, seed: 0 }, scale: Metres(1.0), surfaces }
 }
 
 pub fn engine(scene: Scene) -> Engine {

@@ -6,7 +6,8 @@ use std::path::Path;
 
 use anyhow::Result;
 use image::{Rgb, RgbImage};
-use tiff::encoder::{TiffEncoder, colortype::Gray8};
+use tiff::encoder::TiffEncoder;
+use tiff::encoder::colortype::Gray8;
 
 /// From 0 to 1.
 fn luck([x, y, z]: [i32; 3], draw: u64) -> f32 {

@@ -2,7 +2,7 @@
 
 use image::RgbImage;
 
-use crate::network::{self, LANES, LEAK, Lanes, Layer, REACH, SPREADS, ZOOM, plus, taps};
+use crate::network::{self, Convolution, LANES, LEAK, Lanes, REACH, SPREADS, ZOOM, plus, taps};
 use crate::painter::SIDE;
 use crate::scene::Scene;
 
@@ -18,7 +18,7 @@ const KNEE: f32 = 30.0;
 /// A squared error that is as good as none.
 const FLOOR: f32 = 16.0;
 
-pub const BLANK: Layer = [[0.0; LANES]; 9 * LANES + 1];
+pub const BLANK: Convolution = [[0.0; LANES]; 9 * LANES + 1];
 
 /// A picture in YIQ. The bits of `turn` mirror it in three ways, and invert its two hues.
 fn turned(image: &RgbImage, turn: u8) -> Vec<[f32; 3]> {
@@ -51,7 +51,7 @@ fn spreads(errors: &[f32]) -> Vec<f32> {
 
 /// The loss's slope at each of `count` blocks. An error counts against those around it, or the leaves
 /// that nobody can guess would drown out the edges.
-fn blame(errors: &[f32], spreads: &[f32], weight: f32, count: usize) -> Vec<Lanes> {
+fn backprop(errors: &[f32], spreads: &[f32], weight: f32, count: usize) -> Vec<Lanes> {
     let weights: Vec<_> = (0..errors.len()).map(|i| weight / spreads[place(i).0]).collect();
     let slope = |error: f32, weight: f32| weight * error / (error * error + KNEE * KNEE).sqrt();
     let mut slopes: Vec<_> =
@@ -71,7 +71,12 @@ fn blame(errors: &[f32], spreads: &[f32], weight: f32, count: usize) -> Vec<Lane
 }
 
 /// From the slopes at a layer's outputs: those at its weights, and at its inputs.
-fn back(layer: &Layer, taps: [usize; 9], inputs: &[Lanes], slopes: &[Lanes]) -> (Layer, Vec<Lanes>) {
+fn back(
+    layer: &Convolution,
+    taps: [usize; 9],
+    inputs: &[Lanes],
+    slopes: &[Lanes],
+) -> (Convolution, Vec<Lanes>) {
     let (mut own, mut reversed) = (BLANK, BLANK);
     for (number, tap) in taps.into_iter().enumerate() {
         for (first, four) in (0..).step_by(4).zip(own[number * LANES..][..LANES].as_chunks_mut().0) {
@@ -92,7 +97,7 @@ fn back(layer: &Layer, taps: [usize; 9], inputs: &[Lanes], slopes: &[Lanes]) -> 
 }
 
 /// The error of brightness in decibels, and the loss's slope at every weight.
-pub fn study(layers: &[Layer], scene: &Scene, turn: u8) -> (f32, Vec<Layer>) {
+pub fn study(layers: &[Convolution], scene: &Scene, turn: u8) -> (f32, Vec<Convolution>) {
     let (mut read, truth) = (Vec::new(), turned(&scene.truth, turn));
     let keep = &mut |values| read.push(values);
     let drawn = network::enlarge(layers, &turned(&scene.imagery, turn), SIDE, scene.softness, keep);
@@ -103,8 +108,8 @@ pub fn study(layers: &[Layer], scene: &Scene, turn: u8) -> (f32, Vec<Layer>) {
     let (spreads, hidden) = (spreads(&errors[0]), SPREADS.len());
     let (mut own, mut slopes) = (vec![BLANK; layers.len()], vec![[0.0; LANES]; read[hidden].len()]);
     for (c, errors) in errors.iter().enumerate() {
-        let blamed = blame(errors, &spreads, CHANNELS[c], drawn[c].len());
-        let (layer, below) = back(&layers[hidden + c], taps(1, SIDE), &read[hidden], &blamed);
+        let gradient = backprop(errors, &spreads, CHANNELS[c], drawn[c].len());
+        let (layer, below) = back(&layers[hidden + c], taps(1, SIDE), &read[hidden], &gradient);
         own[hidden + c] = layer;
         slopes.iter_mut().zip(below).for_each(|(sums, slopes)| *sums = plus(*sums, &slopes, 1.0));
     }

@@ -13,7 +13,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use learn::{BLANK, study};
-use network::{LANES, Lanes, Layer, SPREADS, plus};
+use network::{Convolution, LANES, Lanes, SPREADS, plus};
 use scene::Scene;
 
 const SCENES: usize = 3000;
@@ -33,7 +33,7 @@ fn times(row: &Lanes, matrix: &[Lanes; LANES]) -> Lanes {
 }
 
 /// Brings a step's singular values near 1 by Newton-Schulz iteration, as Jordan's Muon optimiser does.
-fn evened(step: &Layer) -> Layer {
+fn evened(step: &Convolution) -> Convolution {
     let size = step.as_flattened().iter().map(|v| v * v).sum::<f32>().sqrt();
     let mut step = step.map(|row| row.map(|v| v / (size + 1e-12)));
     for _ in 0..5 {
@@ -47,7 +47,7 @@ fn evened(step: &Layer) -> Layer {
     step
 }
 
-fn mixed(own: &Layer, share: f32, other: &Layer, other_share: f32) -> Layer {
+fn mixed(own: &Convolution, share: f32, other: &Convolution, other_share: f32) -> Convolution {
     std::array::from_fn(|i| plus(own[i].map(|v| share * v), &other[i], other_share))
 }
 
@@ -58,7 +58,7 @@ fn main() -> Result<()> {
     let scenes = (0..HELD_BACK + SCENES).into_par_iter().map(|seed| Scene::new(seed as u64, &stains));
     let scenes = scenes.collect::<Result<Vec<_>>>()?;
     let (held_back, scenes) = scenes.split_at(HELD_BACK);
-    let error = |layers: &[Layer]| {
+    let error = |layers: &[Convolution]| {
         held_back.iter().map(|scene| study(layers, scene, 0).0).sum::<f32>() / HELD_BACK as f32
     };
 

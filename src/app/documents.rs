@@ -28,10 +28,10 @@ type Opened = (Project, Option<Draft>);
 /// Reads the imagery, and does what a stroke that teaches would otherwise wait for. Imagery that
 /// cannot be read does not stop the project from opening; the window offers to relink it.
 fn warmed_up(opened: Opened, job: &Job) -> Result<Opened> {
-    if let Ok(ground) = opened.0.ground(job)
-        && opened.0.course(job).is_ok_and(|(course, _)| course.is_open())
+    if let Ok(imagery) = opened.0.open_imagery(job)
+        && opened.0.stroke_policy(job).is_ok_and(|(policy, _)| policy.is_open())
     {
-        ground.segmenter.warm_up();
+        imagery.segmenter.warm_up();
     }
     job.check().map(|()| opened)
 }

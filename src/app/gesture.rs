@@ -82,7 +82,7 @@ pub fn length([a, b]: [Spot; 2]) -> f64 {
     (b[0] - a[0]).hypot(b[1] - a[1])
 }
 
-/// A line that shows on any ground.
+/// A line that shows on any picture.
 pub fn draw_line(painter: &Painter, points: &[Pos2], colour: Color32) {
     for (width, colour) in [(3.5, Color32::from_black_alpha(150)), (1.5, colour)] {
         points
@@ -101,7 +101,7 @@ pub fn draw_ruler(painter: &Painter, camera: &Camera, ends: [Spot; 2], text: &st
     for end in ends {
         draw_handle(painter, end);
     }
-    widgets::plate(painter, ends[1] + vec2(12.0, -8.0), Align2::LEFT_BOTTOM, text);
+    widgets::metatile(painter, ends[1] + vec2(12.0, -8.0), Align2::LEFT_BOTTOM, text);
 }
 
 pub fn draw_shape(painter: &Painter, camera: &Camera, shape: &Shape, colour: Color32) {

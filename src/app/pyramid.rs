@@ -15,7 +15,7 @@ use crate::geo::Metres;
 use crate::keyframe::grow;
 use crate::project::Class;
 use crate::raster::resample;
-use crate::synth::{Rung, Service};
+use crate::synth::{LevelPlan, Service};
 use crate::{Error, Job};
 
 /// The narrowest and the widest that a level's column gets.
@@ -56,45 +56,45 @@ fn swatch(
     ui: &mut Ui,
     view: &View,
     class: &Class,
-    rung: &Rung,
+    plan: &LevelPlan,
     width: f32,
     thumbnails: &mut Thumbnails,
 ) -> bool {
     let cell = widgets::tile(
         ui,
         vec2(width, width + 46.0),
-        &format!("{} at level {}", class.name, rung.level),
+        &format!("{} at level {}", class.name, plan.level),
         false,
     );
-    let Some(sample) = view.outline(class.id, rung.keyframes[0]).filter(|_| ui.is_rect_visible(cell.rect))
+    let Some(sample) = view.outline(class.id, plan.keyframes[0]).filter(|_| ui.is_rect_visible(cell.rect))
     else {
         return false;
     };
     let picture =
-        thumbnails.get(ui.ctx(), &(sample.key, rung.texture_level, view.engine.scale(0).0.to_bits()), || {
+        thumbnails.get(ui.ctx(), &(sample.key, plan.texture_level, view.engine.scale(0).0.to_bits()), || {
             let engine = view.engine.clone();
             let id = class.id;
-            let rung = rung.clone();
+            let plan = plan.clone();
             move || {
                 let pyramid = engine.pyramid(id).ok_or(Error::Cancelled)?;
-                Ok(resample::fit(pyramid.texture(&rung, &Job::new())?.ok_or(Error::Cancelled)?, 256))
+                Ok(resample::fit(pyramid.texture(&plan, &Job::new())?.ok_or(Error::Cancelled)?, 256))
             }
         });
     let frame = Rect::from_min_size(cell.rect.min + vec2(4.0, 4.0), egui::Vec2::splat(width - 8.0));
     widgets::cover(ui, frame, picture.as_ref());
-    if rung.service == Service::Keyframe {
+    if plan.service == Service::Keyframe {
         ui.painter().rect_stroke(frame, theme::ROUND, (2.5, theme::ACCENT), egui::StrokeKind::Middle);
     }
-    let is_weak = rung.thin || rung.service == Service::Bridged;
-    let kind = RichText::new(crate::error::capitalised(if rung.thin { "thin" } else { rung.service.name() }));
+    let is_weak = plan.thin || plan.service == Service::Bridged;
+    let kind = RichText::new(crate::error::capitalised(if plan.thin { "thin" } else { plan.service.name() }));
     // A borrowed texture stands for more or less ground than its photo shows.
     let across = Metres(
         sample.scale.0
             * sample.size[0] as f64
-            * (f64::from(rung.texture_level) - f64::from(rung.level)).exp2(),
+            * (f64::from(plan.texture_level) - f64::from(plan.level)).exp2(),
     );
     let names: Vec<_> =
-        rung.keyframes.iter().filter_map(|&index| Some(class.keyframes.get(index)?.name.as_str())).collect();
+        plan.keyframes.iter().filter_map(|&index| Some(class.keyframes.get(index)?.name.as_str())).collect();
     let lines = [
         if is_weak { kind.color(ui.visuals().warn_fg_color) } else { kind },
         RichText::new(format!("{across} across")).small().weak(),
@@ -103,7 +103,7 @@ fn swatch(
     for (text, drop) in lines.into_iter().zip([12.0, 27.0, 41.0]) {
         widgets::line(ui, frame.left_bottom() + vec2(0.0, drop), frame.width(), text);
     }
-    cell.on_hover_text(format!("Level {} from {}. Click to explore it.", rung.level, names.join(" and ")))
+    cell.on_hover_text(format!("Level {} from {}. Click to explore it.", plan.level, names.join(" and ")))
         .clicked()
 }
 
@@ -184,14 +184,14 @@ pub fn show(
             ui.separator();
             egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                 for class in &document.classes {
-                    let rungs = view.engine.pyramid(class.id).map_or(&[][..], |pyramid| pyramid.rungs());
-                    let reach = if rungs.is_empty() {
+                    let plans = view.engine.pyramid(class.id).map_or(&[][..], |pyramid| pyramid.plans());
+                    let reach = if plans.is_empty() {
                         String::new()
                     } else {
                         format!(
                             "down to level {}, {} per pixel",
-                            rungs.len(),
-                            view.engine.scale(rungs.len() as u32)
+                            plans.len(),
+                            view.engine.scale(plans.len() as u32)
                         )
                     };
                     ui.horizontal(|ui| {
@@ -201,12 +201,12 @@ pub fn show(
                     });
                     ui.horizontal(|ui| {
                         ui.spacing_mut().item_spacing.x = 0.0;
-                        for rung in rungs
+                        for plan in plans
                             .iter()
-                            .filter(|rung| swatch(ui, view, class, rung, width, thumbnails))
+                            .filter(|plan| swatch(ui, view, class, plan, width, thumbnails))
                             .collect::<Vec<_>>()
                         {
-                            map.camera.jump(view.showcase(class.id), rung.level.into());
+                            map.camera.jump(view.showcase(class.id), plan.level.into());
                             requests.choose(class.id);
                             requests.command(Command::Go(Step::Explore));
                         }

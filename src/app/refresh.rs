@@ -7,7 +7,7 @@ use std::sync::Arc;
 use eframe::egui::Context;
 
 use super::worker::{Inbox, Task};
-use crate::project::{Course, Document, Ground, Problem, Project};
+use crate::project::{Document, OpenImagery, Problem, Project, StrokePolicy};
 use crate::raster::LabelMap;
 use crate::segment::Segmentation;
 use crate::synth::{Engine, LazySample, Sample, Sensor, Surface};
@@ -20,7 +20,7 @@ pub struct Labels {
     pub areas: [u64; 256],
     /// How many of the document's marks went into them.
     pub marks: usize,
-    pub course: Course,
+    pub policy: StrokePolicy,
 }
 
 /// All that is derived from one state of the document.
@@ -32,7 +32,7 @@ pub struct View {
     pub labels: Arc<Labels>,
     /// The imagery's softness and haze, whatever has been set in their place.
     pub estimate: Sensor,
-    pub ground: Arc<Ground>,
+    pub imagery: Arc<OpenImagery>,
     surfaces: Vec<Surface>,
     problems: Vec<Problem>,
 }
@@ -40,7 +40,7 @@ pub struct View {
 impl View {
     /// An imagery pixel that shows a class well.
     pub fn showcase(&self, class: u8) -> [f64; 2] {
-        self.ground.showcase(&self.engine, class)
+        self.imagery.showcase(&self.engine, class)
     }
 
     /// What is known of a keyframe without preparing it.
@@ -84,11 +84,11 @@ pub struct Refresh {
 
 /// `last` is the version of the view before.
 fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Result<()> {
-    let ground = project.ground(job)?;
+    let opened = project.open_imagery(job)?;
     let evidence = project.evidence(job)?;
     let document = project.document();
     let mut version = last;
-    let (course, _) = project.course(job)?;
+    let (policy, _) = project.stroke_policy(job)?;
     let (surfaces, problems) = project.surfaces();
     let mut publish = |labels: Arc<Labels>| {
         let surfaces = surfaces.clone();
@@ -99,8 +99,8 @@ fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Re
             version,
             engine,
             labels,
-            estimate: ground.sensor()?,
-            ground: ground.clone(),
+            estimate: opened.sensor()?,
+            imagery: opened.clone(),
             surfaces,
             problems,
         });
@@ -112,10 +112,10 @@ fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Re
             segmentation,
             strokes: evidence.strokes.clone(),
             marks: document.marks.len(),
-            course: course.clone(),
+            policy: policy.clone(),
         })
     };
-    if let Some(draft) = project.draft(&ground.segmenter, job)? {
+    if let Some(draft) = project.draft(&opened.segmenter, job)? {
         publish(described(Arc::new(draft)))?;
     }
     publish(described(project.segmentation(job)?))

@@ -16,7 +16,7 @@ fn pair(text: &str) -> Result<(String, String), &'static str> {
 }
 
 #[derive(Args)]
-pub struct Source {
+pub struct ImportArgs {
     dir: PathBuf,
     /// A mask, GeoTIFF or probability map; GeoJSON, shapefile, GeoPackage, KML, KMZ or zip; labelme or COCO JSON
     file: PathBuf,
@@ -55,7 +55,7 @@ fn report(preview: &ImportPreview) {
     }
 }
 
-impl Source {
+impl ImportArgs {
     pub fn import(self, mode: ImportMode, job: &Job) -> Result<()> {
         let Self { dir, file, table, map: classes, field, layer, width, crs, dry_run } = self;
         let options = ImportOptions { mode, table, classes, field, layer, width, crs };

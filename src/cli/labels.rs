@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, Subcommand};
 
-use super::import::Source;
+use super::import::ImportArgs;
 use super::values::{self, Line};
 use super::{change, say};
 use crate::Job;
@@ -15,11 +15,11 @@ use crate::segment::Shape;
 #[derive(Subcommand)]
 pub enum Command {
     /// Add strokes from a raster whose pixel values are class ids
-    Scribble(Source),
+    Scribble(ImportArgs),
     /// Take a finished label map from a raster or vector file; strokes then correct it
     Import {
         #[command(flatten)]
-        source: Source,
+        source: ImportArgs,
         /// Lay it over the imported map, rather than replace that
         #[arg(long)]
         add: bool,

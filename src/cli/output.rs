@@ -31,7 +31,7 @@ pub enum Command {
     /// Write a window of a level as .png or .jpg, with a world file
     Render {
         #[command(flatten)]
-        source: Source,
+        source: RenderArgs,
         #[command(flatten)]
         part: Part,
         #[command(flatten)]
@@ -40,7 +40,7 @@ pub enum Command {
     /// Write a zoom sequence: a .png sheet, a .webp, an .mp4, a .gif, or a folder of numbered frames
     Zoom {
         #[command(flatten)]
-        source: Source,
+        source: RenderArgs,
         /// The point, in imagery pixels
         #[arg(long, value_name = "X,Y", value_parser = values::numbers::<2>)]
         at: [f64; 2],
@@ -59,7 +59,7 @@ pub enum Command {
     /// Say which photo, and which spot of it, a pixel's detail came from
     Trace {
         #[command(flatten)]
-        source: Source,
+        source: RenderArgs,
         #[arg(long, value_name = "N")]
         level: u32,
         /// In pixels of that level
@@ -69,7 +69,7 @@ pub enum Command {
     /// Write an area as a GeoTIFF (.tif), as PMTiles (.pmtiles), or as a folder of XYZ tiles
     Export {
         #[command(flatten)]
-        source: Source,
+        source: RenderArgs,
         #[command(flatten)]
         part: Part,
         #[arg(long, value_name = "FILE|FOLDER")]
@@ -87,7 +87,7 @@ pub enum Command {
     /// Answer map tiles and a map page, synthesizing on demand
     Serve {
         #[command(flatten)]
-        source: Source,
+        source: RenderArgs,
         /// 0 takes any free port
         #[arg(long, value_name = "P", default_value_t = 8765)]
         port: u16,
@@ -101,7 +101,7 @@ pub enum Command {
 }
 
 #[derive(Args)]
-pub struct Source {
+pub struct RenderArgs {
     dir: PathBuf,
     /// Chooses among equally good syntheses; by default the project's
     #[arg(long, value_name = "N")]
@@ -114,7 +114,7 @@ pub struct Source {
     cache: Option<u32>,
 }
 
-impl Source {
+impl RenderArgs {
     /// Opens the project for some work. A keyframe that turns out unreadable on the way is named then.
     fn with(
         &self,
@@ -275,7 +275,7 @@ impl Command {
     pub fn run(self, job: &Job) -> Result<()> {
         match self {
             Self::Pyramid { dir, out } => {
-                let source = Source { dir, seed: None, threads: None, cache: None };
+                let source = RenderArgs { dir, seed: None, threads: None, cache: None };
                 source.with(None, job, |_, exporter| Ok(exporter.pyramid_sheet(&out, job)?))
             }
             Self::Render { source, part, picture } => {

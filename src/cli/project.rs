@@ -166,7 +166,7 @@ fn basics([width, height]: [usize; 2], scale: Option<Scale>) -> (serde_json::Val
         "meters_per_pixel": scale.map(|scale| scale.meters_per_pixel.0),
         "scale_source": scale.map(|scale| scale.source),
     });
-    let ground = |scale: Scale| {
+    let described = |scale: Scale| {
         let [across, down] = [width, height].map(|side| Metres(side as f64 * scale.meters_per_pixel.0));
         format!("{:.6} m: {scale}\nground  {across} by {down}", scale.meters_per_pixel.0)
     };
@@ -174,7 +174,7 @@ fn basics([width, height]: [usize; 2], scale: Option<Scale>) -> (serde_json::Val
         facts,
         format!(
             "size    {width}x{height} pixels\nscale   {}",
-            scale.map_or_else(|| "unknown".to_owned(), ground)
+            scale.map_or_else(|| "unknown".to_owned(), described)
         ),
     )
 }

@@ -8,7 +8,7 @@ use std::time::Instant;
 use super::Exporter;
 use crate::formats::{ending, write};
 use crate::geo::{Window, format_bytes};
-use crate::synth::{TILE, whole_plates};
+use crate::synth::{TILE, whole_metatiles};
 use crate::{Error, Job, Result};
 
 /// The most that one run writes: some 250 GB, and hours of work.
@@ -103,8 +103,8 @@ impl Exporter {
         self.engine.check(level, window, f64::MAX)?;
         // The first piece pays for ancestors and indexes; the second is what the rest will cost.
         let (side, middle) = (2 * TILE as i64, window.moved(window.width / 2, window.height / 2));
-        let plate = whole_plates(Window::new(middle.x, middle.y, 1, 1));
-        let second = Window::new(plate.x, plate.y, side, side).within(window);
+        let metatile = whole_metatiles(Window::new(middle.x, middle.y, 1, 1));
+        let second = Window::new(metatile.x, metatile.y, side, side).within(window);
         let first = Some(second.moved(-side, 0).within(window)).filter(|first| !first.is_empty());
         self.engine.picture(level, first.unwrap_or(second), job)?;
         let (start, picture) = (Instant::now(), self.engine.picture(level, second, job)?);

@@ -2,12 +2,13 @@
 //! tile follows from four that were just made, and memory does not grow with the area.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
 use super::{Area, Exporter};
-use crate::formats::cog::{CogWriter, Layout, TILE};
+use crate::formats::cog::{CogLayout, CogWriter, TILE};
 use crate::geo::Window;
 use crate::raster::{Image, resample};
 use crate::{Job, Result};
@@ -81,7 +82,7 @@ impl Exporter {
         let (note, bands) = (self.note(), if self.has_holes(area.level, area.window)? { 4 } else { 3 });
         let georeference = self.place.as_ref().map(|place| place.of_window(area.level, area.window));
         let layout =
-            Layout { size: area.window.size(), bands, palette: &[], georeference, description: &note };
+            CogLayout { size: area.window.size(), bands, palette: &[], georeference, description: &note };
         let levels = layout.levels();
         let writing = Writing {
             exporter: self,

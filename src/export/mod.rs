@@ -48,7 +48,7 @@ impl Exporter {
     pub fn new(project: &Project, job: &Job) -> Result<Self> {
         let engine = project.engine(job)?;
         Ok(Self {
-            place: project.ground(job)?.georeference.clone(),
+            place: project.open_imagery(job)?.georeference.clone(),
             project: project.clone(),
             engine,
             address: None,
@@ -62,7 +62,7 @@ impl Exporter {
 
     /// Why web tiles may lie in the wrong place.
     pub(crate) fn doubt(&self) -> Option<String> {
-        self.project.ground(&Job::new()).ok()?.doubt.clone()
+        self.project.open_imagery(&Job::new()).ok()?.doubt.clone()
     }
 
     /// `None` if the imagery has no known place on the Earth.

@@ -50,9 +50,9 @@ impl Exporter {
 
     /// Whether any of the imagery near a window holds no data.
     pub(super) fn has_holes(&self, level: u32, window: Window) -> Result<bool> {
-        let ground = window.coarser(1 << level).grown(4).within(self.engine.bounds(0));
-        for id in TileId::covering(0, ground) {
-            if !self.engine.imagery().read(0, id.window().within(ground))?.is_solid() {
+        let footprint = window.coarser(1 << level).grown(4).within(self.engine.bounds(0));
+        for id in TileId::covering(0, footprint) {
+            if !self.engine.imagery().read(0, id.window().within(footprint))?.is_solid() {
                 return Ok(true);
             }
         }

@@ -91,7 +91,7 @@ impl Exporter {
             job.step(row, classes.len())?;
             let top = row * row_height + TITLE;
             lettering::text(&mut sheet, [GAP, top - 30], 25.0, INK, &class.name);
-            let Some(pyramid) = self.engine.pyramid(class.id).filter(|pyramid| !pyramid.rungs().is_empty())
+            let Some(pyramid) = self.engine.pyramid(class.id).filter(|pyramid| !pyramid.plans().is_empty())
             else {
                 lettering::text(
                     &mut sheet,
@@ -102,20 +102,20 @@ impl Exporter {
                 );
                 continue;
             };
-            for rung in pyramid.rungs() {
-                let Some(texture) = pyramid.texture(rung, job)? else { continue };
-                let left = (rung.level as usize - 1) * pitch + GAP;
+            for plan in pyramid.plans() {
+                let Some(texture) = pyramid.texture(plan, job)? else { continue };
+                let left = (plan.level as usize - 1) * pitch + GAP;
                 let mut swatch = lettering::on_paper(&resample::fit(texture, SWATCH));
-                let kind = rung.service.name();
-                let colour = if rung.service == Service::Keyframe { ACCENT } else { FAINT };
-                for inset in (0..2).filter(|_| rung.service == Service::Keyframe) {
+                let kind = plan.service.name();
+                let colour = if plan.service == Service::Keyframe { ACCENT } else { FAINT };
+                for inset in (0..2).filter(|_| plan.service == Service::Keyframe) {
                     let [width, height] = swatch.size().map(|side| side as isize - 2 * inset);
                     lettering::outline(&mut swatch, [inset, inset, width, height], ACCENT, false);
                 }
                 sheet.paste(&swatch, left as i64, (top + SWATCH - swatch.height()) as i64);
                 let size = format!(
                     "{} across, {} px",
-                    self.world_size(texture.width() as f64, rung.level.into()),
+                    self.world_size(texture.width() as f64, plan.level.into()),
                     texture.width()
                 );
                 lettering::text(
@@ -123,7 +123,7 @@ impl Exporter {
                     [left, top + SWATCH + 5],
                     20.0,
                     colour,
-                    &format!("Level {}: {kind}", rung.level),
+                    &format!("Level {}: {kind}", plan.level),
                 );
                 lettering::text(&mut sheet, [left, top + SWATCH + 28], 18.0, FAINT, &size);
             }

@@ -33,7 +33,7 @@ const STRUCTURE: &str = "LAYOUT=IFDS_BEFORE_DATA\nBLOCK_ORDER=ROW_MAJOR\nBLOCK_L
 const LEADER: u64 = 4;
 
 /// What the file holds.
-pub struct Layout<'a> {
+pub struct CogLayout<'a> {
     pub size: [usize; 2],
     /// Bytes a pixel: 1 with a palette, 3 for RGB, 4 for RGBA.
     pub bands: usize,
@@ -42,7 +42,7 @@ pub struct Layout<'a> {
     pub description: &'a str,
 }
 
-impl Layout<'_> {
+impl CogLayout<'_> {
     /// The size of the picture and of each overview, down to one that fits a tile.
     pub fn levels(&self) -> Vec<[usize; 2]> {
         let halved = |size: &[usize; 2]| (size[0].max(size[1]) > TILE).then(|| size.map(|v| v.div_ceil(2)));
@@ -59,13 +59,13 @@ type Field = (Tag, Type, usize, Vec<u8>);
 
 pub struct CogWriter<'a> {
     path: &'a Path,
-    layout: Layout<'a>,
+    layout: CogLayout<'a>,
     /// The waiting file, and where each tile lies in it, with its leader and trailer.
     spool: Mutex<(File, BTreeMap<Slot, Extent>)>,
 }
 
 impl<'a> CogWriter<'a> {
-    pub fn new(path: &'a Path, layout: Layout<'a>) -> Result<Self> {
+    pub fn new(path: &'a Path, layout: CogLayout<'a>) -> Result<Self> {
         let spool = tempfile::tempfile_in(atomic::folder_of(path)).at(path)?;
         Ok(Self { path, layout, spool: Mutex::new((spool, BTreeMap::new())) })
     }
@@ -164,7 +164,7 @@ impl<'a> CogWriter<'a> {
             .filter(|tile| tile.0 == overview)
             .map(|(_, start, length)| (start + LEADER, length - 2 * LEADER))
             .unzip();
-        let Layout { bands, palette, .. } = self.layout;
+        let CogLayout { bands, palette, .. } = self.layout;
         let [width, height] = self.layout.levels()[overview];
         let mut fields = vec![
             long(Tag::NewSubfileType, overview.min(1)),
@@ -267,7 +267,7 @@ mod tests {
         let place =
             Georeference { transform: Affine([0.3, 0.4, 5e5, 0.4, -0.3, 5e6]), crs: Crs::from_epsg(32631) };
         for big in [false, true] {
-            let layout = Layout {
+            let layout = CogLayout {
                 size: [300, 20],
                 bands: 3,
                 palette: &[],

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::samples::from_cmyk;
 use crate::raster::Image;
 
-/// A picture of fewer chunks stays on its thread, which may be making a plate and must not wait for others.
+/// A picture of fewer chunks stays on its thread, which may be making a metatile and must not wait for others.
 const SHARED_CHUNKS: usize = 64;
 
 /// A profile that cannot be read is passed over, as viewers do.

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::cog::{CogWriter, Layout, TILE};
+use super::cog::{CogLayout, CogWriter, TILE};
 use super::mosaic::{Mosaic, Part};
 use super::photo::{Kind, Reading, kind, read_facts, read_photo_as};
 use super::samples::Stretch;
@@ -19,13 +19,13 @@ use crate::{Job, Result};
 const MARGIN: i64 = 16;
 
 /// One file's pixels.
-enum Source {
+enum InputPixels {
     Tiff(Box<TiffWindows>),
     /// Of a format that can only be decoded whole.
     Whole(Image),
 }
 
-impl Source {
+impl InputPixels {
     /// Also returns how its values are stretched, if they are.
     fn open(path: &Path, reading: Reading, job: &Job) -> Result<(Self, Option<Stretch>)> {
         // A camera's TIFF may still have to be turned upright.
@@ -76,7 +76,12 @@ fn bands_of(size: [usize; 2]) -> impl Iterator<Item = Window> {
 }
 
 /// Writes bands of `TILE` rows, top to bottom, and the overviews that follow from them.
-fn write(layout: Layout, out: &Path, job: &Job, mut rows: impl FnMut(Window) -> Result<Image>) -> Result<()> {
+fn write(
+    layout: CogLayout,
+    out: &Path,
+    job: &Job,
+    mut rows: impl FnMut(Window) -> Result<Image>,
+) -> Result<()> {
     let (levels, writer) = (layout.levels(), CogWriter::new(out, layout)?);
     let mut halves: Vec<Option<Image>> = vec![None; levels.len()];
     for band in bands_of(levels[0]) {
@@ -103,8 +108,8 @@ fn write(layout: Layout, out: &Path, job: &Job, mut rows: impl FnMut(Window) -> 
     writer.finish(job)
 }
 
-fn layout(facts: &super::Facts) -> Layout<'static> {
-    Layout {
+fn layout(facts: &super::Facts) -> CogLayout<'static> {
+    CogLayout {
         size: facts.size,
         bands: 4,
         palette: &[],
@@ -115,8 +120,8 @@ fn layout(facts: &super::Facts) -> Layout<'static> {
 
 pub fn convert(path: &Path, reading: Reading, out: &Path, job: &Job) -> Result<()> {
     let mut facts = read_facts(path)?;
-    let (source, _) = Source::open(path, reading, job)?;
-    if let Source::Whole(image) = &source {
+    let (source, _) = InputPixels::open(path, reading, job)?;
+    if let InputPixels::Whole(image) = &source {
         facts.size = image.size();
     }
     write(layout(&facts), out, job, |band| source.rows(band, reading.drop_collar))
@@ -124,7 +129,7 @@ pub fn convert(path: &Path, reading: Reading, out: &Path, job: &Job) -> Result<(
 
 /// A part's pixels, waiting on disk, so that only one part at a time is in memory.
 fn spool(part: &Part, reading: Reading, folder: &Path, job: &Job) -> Result<File> {
-    let (source, _) = Source::open(&part.path, reading, &job.quiet())?;
+    let (source, _) = InputPixels::open(&part.path, reading, &job.quiet())?;
     let mut file = tempfile::tempfile_in(folder).at(folder)?;
     for band in bands_of(part.place.size()) {
         job.check()?;
@@ -143,7 +148,7 @@ pub fn join(mosaic: &Mosaic, reading: Reading, out: &Path, job: &Job) -> Result<
     };
     // Stretched each to its own range, tiles would make a patchwork.
     let middle = &parts[parts.len() / 2];
-    let (_, stretch) = Source::open(&middle.path, of_part(middle), &job.quiet())?;
+    let (_, stretch) = InputPixels::open(&middle.path, of_part(middle), &job.quiet())?;
     let mut spools: Vec<Option<File>> = parts.iter().map(|_| None).collect();
     write(layout(&mosaic.facts), out, job, |band| {
         let mut image = Image::new(band.size()[0], band.size()[1], [0; 4]);

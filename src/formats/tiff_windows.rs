@@ -20,8 +20,8 @@ use crate::raster::{Image, resample};
 const CACHE_BYTES: usize = 128_000_000;
 /// The most pixels that are read to make any overview that the file lacks.
 const COARSEST_PIXELS: usize = 2048 * 2048;
-/// A window of more pixels is decoded on all threads. No plate reads one this large, and a thread
-/// that makes a plate must not wait for others.
+/// A window of more pixels is decoded on all threads. No metatile reads one this large, and a thread
+/// that makes a metatile must not wait for others.
 const SHARED_PIXELS: f64 = 2e6;
 
 /// One picture of a file, with readers that are not in use.
@@ -80,7 +80,7 @@ impl Picture {
 }
 
 /// The picture, or one of its overviews.
-struct Layer {
+struct Overview {
     /// How often it is halved.
     depth: u32,
     picture: Picture,
@@ -92,7 +92,7 @@ type Cache = (LruCache<(u32, i64, i64), Arc<Image>>, usize);
 
 pub struct TiffWindows {
     /// The finest first.
-    layers: Vec<Layer>,
+    layers: Vec<Overview>,
     painter: Painter,
     cache: Mutex<Cache>,
 }
@@ -114,7 +114,7 @@ impl TiffWindows {
         let (mut masks, pictures): (Vec<_>, Vec<_>) = with_overviews(path).partition(|(_, is_mask)| *is_mask);
         masks.extend(sidecars::mask_file(path).iter().flat_map(|path| with_overviews(path)));
         let has_mask = masks.iter().any(|(mask, _)| mask.size == size);
-        let mut layers: Vec<Layer> = Vec::new();
+        let mut layers: Vec<Overview> = Vec::new();
         for (picture, _) in pictures {
             // Programs round an overview's size either way.
             let is_halved = |depth: &u32| {
@@ -130,7 +130,7 @@ impl TiffWindows {
                 .position(|(mask, _)| mask.size == picture.size)
                 .map(|found| masks.swap_remove(found).0);
             if mask.is_some() == has_mask {
-                layers.push(Layer { depth, picture, mask });
+                layers.push(Overview { depth, picture, mask });
             }
         }
         Ok(Self { layers, painter, cache: Mutex::new((LruCache::unbounded(), 0)) })
@@ -151,7 +151,7 @@ impl TiffWindows {
 
     /// Whether any window of any level can be read quickly from the file as it is.
     pub fn is_ready(&self) -> bool {
-        let is_tiled = |layer: &Layer| layer.picture.chunk[0].max(layer.picture.chunk[1]) <= 2048;
+        let is_tiled = |layer: &Overview| layer.picture.chunk[0].max(layer.picture.chunk[1]) <= 2048;
         let has_no_gaps = self.layers.windows(2).all(|pair| pair[1].depth - pair[0].depth <= 2);
         let coarsest = self.layers.last().map_or(0, |layer| layer.picture.size.iter().product());
         self.layers.iter().all(is_tiled)
@@ -160,7 +160,7 @@ impl TiffWindows {
             && self.lossy_fill().is_none()
     }
 
-    fn tile(&self, layer: &Layer, (column, row): (i64, i64)) -> Result<(Window, Arc<Image>)> {
+    fn tile(&self, layer: &Overview, (column, row): (i64, i64)) -> Result<(Window, Arc<Image>)> {
         let [width, height] = layer.picture.chunk.map(|side| side as i64);
         let place = Window::new(column * width, row * height, width, height)
             .within(Window::whole(layer.picture.size, 0));

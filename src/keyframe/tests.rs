@@ -1,8 +1,9 @@
 use super::*;
 use crate::formats::{Camera, Facts};
+use crate::raster::Image;
 use crate::raster::colour::{brightness, mean, mean_colour, to_byte};
+use crate::raster::filter::Blend;
 use crate::raster::resample::{block_means, sample as bilinear};
-use crate::raster::{Image, filter::Blend};
 use crate::segment::Shape;
 use crate::testing::{difference, fine_contrast, gravel, mottled};
 use crate::{Job, Metres};

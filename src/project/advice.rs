@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::cover::Cover;
+use super::land_cover::LandCover;
 use super::{Class, Project};
 use crate::geo::Metres;
 use crate::keyframe::agreement::{self, ScaledPhoto};
@@ -43,16 +43,16 @@ fn round_span(length: f64) -> String {
 impl Class {
     pub(crate) fn advice(&self, engine: &Engine) -> Vec<Advice> {
         let plain = |text: &str| Advice { text: text.to_owned(), grow: None };
-        let rungs = engine.pyramid(self.id).map_or(&[][..], |pyramid| pyramid.rungs());
+        let plans = engine.pyramid(self.id).map_or(&[][..], |pyramid| pyramid.plans());
         if self.keep_as_is {
             return vec![plain("This class is kept as it is, so it is only enlarged.")];
         }
-        if rungs.is_empty() {
+        if plans.is_empty() {
             return vec![plain("Nothing adds detail here yet. Add a photo of this ground, 1-2 m across.")];
         }
         let mut advice = Vec::new();
         let weak: Vec<_> =
-            rungs.iter().filter(|rung| rung.thin || rung.service == Service::Bridged).collect();
+            plans.iter().filter(|plan| plan.thin || plan.service == Service::Bridged).collect();
         for run in weak.chunk_by(|a, b| a.level + 1 == b.level) {
             let first = run[0];
             let last = run[run.len() - 1];
@@ -62,7 +62,7 @@ impl Class {
                 format!("Levels {}-{} are", first.level, last.level)
             };
             let state =
-                if run.iter().all(|rung| rung.thin) { "thin and may repeat" } else { "bridged or thin" };
+                if run.iter().all(|plan| plan.thin) { "thin and may repeat" } else { "bridged or thin" };
             let text = format!(
                 "{levels} {state}. Add a photo {} across.",
                 round_span(engine.scale(first.level).0 * WIDE_ENOUGH)
@@ -74,7 +74,7 @@ impl Class {
             };
             advice.push(Advice { text, grow: Some(last.keyframes[0]).filter(can_grow) });
         }
-        let finest = engine.scale(rungs.len() as u32);
+        let finest = engine.scale(plans.len() as u32);
         if finest.0 > GROUND_LEVEL {
             advice.push(plain(&format!(
                 "Detail ends at {finest} per pixel. To go deeper, add a photo {} across.",
@@ -114,7 +114,7 @@ impl Project {
             }));
         }
         if let Some((name, widest)) = photos.last()
-            && Cover::named(&class.name) == Some(Cover::Trees)
+            && LandCover::named(&class.name) == Some(LandCover::Trees)
             && across(widest) < NARROWEST_TREES
         {
             doubts.push(format!(
@@ -135,11 +135,11 @@ impl Project {
         for class in &self.document.classes {
             warnings.extend(self.doubts(class, job)?.iter().map(|doubt| format!("{}: {doubt}", class.name)));
         }
-        if let Ok(ground) = self.ground(job) {
+        if let Ok(opened) = self.open_imagery(job) {
             warnings
-                .extend(ground.doubt.iter().map(|doubt| format!("{}: {doubt}", self.document.imagery.file)));
+                .extend(opened.doubt.iter().map(|doubt| format!("{}: {doubt}", self.document.imagery.file)));
             let collar = "The imagery has a black or white border. `keyscale set --collar` leaves it out.";
-            warnings.extend(ground.has_collar.then(|| collar.to_owned()));
+            warnings.extend(opened.has_collar.then(|| collar.to_owned()));
         }
         job.check().map(|()| warnings)
     }

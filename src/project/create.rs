@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::document::{Document, Imagery};
-use super::ground::{self, Ground};
+use super::open_imagery::{self, OpenImagery};
 use super::photos::check_bands;
 use super::store::{build, copy_image, to_text};
 use super::{Project, files};
@@ -84,8 +84,8 @@ impl Delivery {
         if !is_vrt(image) {
             self.bands.map_or(Ok(()), |bands| check_bands(image, bands))?;
         }
-        let facts = ground::facts_of(image)?;
-        let is_small = ground::is_held_whole(facts.size) && !is_vrt(image);
+        let facts = open_imagery::facts_of(image)?;
+        let is_small = open_imagery::is_held_whole(facts.size) && !is_vrt(image);
         if !is_small && is_tiff(image) {
             // A damaged file is refused by its own name, before gigabytes of it are copied.
             TiffWindows::open(image, self.reading())?;
@@ -93,23 +93,24 @@ impl Delivery {
         let photo = is_small.then(|| read_photo_as(image, self.reading(), job)).transpose()?;
         let mut imagery = self.imagery(image, photo.as_ref().map_or(&facts, |photo| &photo.facts))?;
         imagery.link = self.link.then(|| std::path::absolute(image).at(image)).transpose()?;
-        let mut ground = photo.map(|photo| Ground::of_photo(&imagery, photo));
+        let mut opened = photo.map(|photo| OpenImagery::of_photo(&imagery, photo));
         let project = build(folder, || {
             let own = imagery.link.clone().unwrap_or_else(|| folder.join(&imagery.file));
             if !self.link {
                 copy_image(image, &own, job)?;
             }
-            if ground.is_none() {
+            if opened.is_none() {
                 // The copy goes with the failed project, so the message names the original.
-                ground = Some(Ground::open(folder, &own, &imagery, job).map_err(|error| match error {
-                    Error::File { path, cause, fix } if path == own => Error::file(image, cause, fix),
-                    other => other,
-                })?);
+                opened =
+                    Some(OpenImagery::open(folder, &own, &imagery, job).map_err(|error| match error {
+                        Error::File { path, cause, fix } if path == own => Error::file(image, cause, fix),
+                        other => other,
+                    })?);
             }
             to_text(&Document::new(imagery.clone())).map(String::into_bytes)
         })?;
-        if let Some(ground) = ground {
-            project.adopt_ground(ground);
+        if let Some(opened) = opened {
+            project.adopt_imagery(opened);
         }
         Ok(project)
     }

@@ -6,27 +6,27 @@ use std::sync::{Arc, Mutex};
 
 use super::Project;
 use super::document::Document;
-use super::ground::Ground;
+use super::open_imagery::OpenImagery;
 use super::samples::{Samples, present};
 use super::spreading::Maps;
 use crate::error::lock;
 use crate::geo::Metres;
 use crate::raster::LabelMap;
 use crate::segment::Segmentation;
-use crate::synth::{DEFAULT_CACHE_BYTES, Engine, Scene, Surface, Terrain};
+use crate::synth::{BaseLayer, DEFAULT_CACHE_BYTES, Engine, Scene, Surface};
 use crate::{Error, Job, Result};
 
 /// A segmentation, and what it was made from.
 #[derive(Clone)]
 struct Labels {
     document: Arc<Document>,
-    ground: Arc<Ground>,
+    opened: Arc<OpenImagery>,
     segmentation: Arc<Segmentation>,
 }
 
 #[derive(Default)]
 pub struct Derived {
-    ground: Mutex<Option<Arc<Ground>>>,
+    opened: Mutex<Option<Arc<OpenImagery>>>,
     pub(super) layers: super::layers::Known,
     labels: Mutex<Option<Labels>>,
     pub(super) maps: Maps,
@@ -42,27 +42,27 @@ impl Document {
             && self.marks.iter().zip(&other.marks).all(|(a, b)| Arc::ptr_eq(a, b) || a == b);
         same_marks
             && self.imagery.looks_like(&other.imagery)
-            && (&self.imported, self.leave_unlike_unlabelled, self.lesson)
-                == (&other.imported, other.leave_unlike_unlabelled, other.lesson)
+            && (&self.imported, self.leave_unlike_unlabelled, self.training)
+                == (&other.imported, other.leave_unlike_unlabelled, other.training)
     }
 }
 
 impl Project {
-    pub(super) fn adopt_ground(&self, ground: Ground) -> Arc<Ground> {
-        lock(&self.derived.ground).insert(Arc::new(ground)).clone()
+    pub(super) fn adopt_imagery(&self, opened: OpenImagery) -> Arc<OpenImagery> {
+        lock(&self.derived.opened).insert(Arc::new(opened)).clone()
     }
 
-    pub(crate) fn ground(&self, job: &Job) -> Result<Arc<Ground>> {
+    pub(crate) fn open_imagery(&self, job: &Job) -> Result<Arc<OpenImagery>> {
         let imagery = &self.document.imagery;
-        if let Some(ground) =
-            lock(&self.derived.ground).clone().filter(|ground| ground.serves(&self.root, imagery))
+        if let Some(opened) =
+            lock(&self.derived.opened).clone().filter(|opened| opened.serves(&self.root, imagery))
         {
-            return Ok(ground);
+            return Ok(opened);
         }
         let path = self.imagery_path()?;
-        let ground = Ground::open(&self.root, &path, imagery, job)?;
-        self.check_fits(ground.source.size()).map_err(|error| error.about(&path))?;
-        Ok(self.adopt_ground(ground))
+        let opened = OpenImagery::open(&self.root, &path, imagery, job)?;
+        self.check_fits(opened.source.size()).map_err(|error| error.about(&path))?;
+        Ok(self.adopt_imagery(opened))
     }
 
     fn imagery_path(&self) -> Result<PathBuf> {
@@ -87,7 +87,7 @@ impl Project {
         lock(&self.derived.labels)
             .clone()
             .filter(|known| known.document.labels_like(&self.document))
-            .filter(|known| known.ground.serves(&self.root, &self.document.imagery))
+            .filter(|known| known.opened.serves(&self.root, &self.document.imagery))
             .map(|known| known.segmentation)
     }
 
@@ -95,11 +95,11 @@ impl Project {
         if let Some(known) = self.known_segmentation() {
             return Ok(known);
         }
-        let ground = self.ground(job)?;
-        let spread = self.spread(&ground.segmenter, job)?;
-        let segmentation = Arc::new(ground.segmenter.show(&spread, &self.evidence(job)?));
+        let opened = self.open_imagery(job)?;
+        let state = self.label_state(&opened.segmenter, job)?;
+        let segmentation = Arc::new(opened.segmenter.show(&state, &self.evidence(job)?));
         *lock(&self.derived.labels) =
-            Some(Labels { document: self.document.clone(), ground, segmentation: segmentation.clone() });
+            Some(Labels { document: self.document.clone(), opened, segmentation: segmentation.clone() });
         Ok(segmentation)
     }
 
@@ -120,14 +120,14 @@ impl Project {
         mut surfaces: Vec<Surface>,
         job: &Job,
     ) -> Result<Engine> {
-        let (document, ground) = (&self.document, self.ground(job)?);
+        let (document, opened) = (&self.document, self.open_imagery(job)?);
         // Without a scale there is no telling which level a photo belongs to.
         surfaces.retain(|surface| {
             document.scale().is_some() && document.class(surface.class).is_ok_and(|class| !class.keep_as_is)
         });
-        let sensor = ground.sensor()?.overridden(document.imagery.softness, document.imagery.haze);
+        let sensor = opened.sensor()?.overridden(document.imagery.softness, document.imagery.haze);
         let scene = Scene {
-            terrain: Terrain { imagery: ground.source.clone(), sensor, labels, seed: document.seed },
+            base_layer: BaseLayer { imagery: opened.source.clone(), sensor, labels, seed: document.seed },
             scale: document.scale().unwrap_or(Metres(1.0)),
             surfaces,
         };

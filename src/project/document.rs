@@ -42,8 +42,9 @@ pub struct Document {
     #[serde(default)]
     pub imported: Option<Layer>,
     /// `None` as in format 1, where all marks are spread together and no map is saved.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) lesson: Option<Lesson>,
+    #[serde(default, rename = "lesson", skip_serializing_if = "Option::is_none")]
+    #[doc(alias = "lesson")]
+    pub(crate) training: Option<Training>,
     /// What was painted, oldest first.
     #[serde(default)]
     pub marks: Vec<Arc<Mark>>,
@@ -52,15 +53,17 @@ pub struct Document {
 /// The first marks, which were learnt together. Each later one changes the map before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Lesson {
+pub struct Training {
     pub marks: usize,
     /// How often everything has been relearnt. Until then, those marks are spread as in format 1.
     pub round: u32,
     /// How many classes have been removed since. A map that has lost a class is not one that never had it.
-    pub dissolved: u32,
+    #[serde(rename = "dissolved")]
+    #[doc(alias = "dissolved")]
+    pub removed_classes: u32,
 }
 
-impl Lesson {
+impl Training {
     pub fn is_of_format_1(self) -> bool {
         self.round == 0 && self.marks > 0
     }
@@ -265,15 +268,15 @@ impl Document {
             classes,
             bookmarks,
             imported: None,
-            lesson: None,
+            training: None,
             marks,
         }
     }
 
-    pub(crate) fn lesson(&self) -> Lesson {
+    pub(crate) fn training(&self) -> Training {
         let count = self.marks.len();
-        let lesson = self.lesson.unwrap_or(Lesson { marks: count, ..Lesson::default() });
-        Lesson { marks: lesson.marks.min(count), ..lesson }
+        let training = self.training.unwrap_or(Training { marks: count, ..Training::default() });
+        Training { marks: training.marks.min(count), ..training }
     }
 
     /// The oldest format that holds all of it.
@@ -286,7 +289,7 @@ impl Document {
             drop_collar,
             reframed,
             self.imagery.link.is_some(),
-            self.lesson.is_some(),
+            self.training.is_some(),
         ];
         if is_set.contains(&true) || self.imagery.size.iter().product::<usize>() > MAX_PIXELS { 2 } else { 1 }
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::document::{Bookmark, Class, Document, Layer, Lesson, Mark, same_name};
+use super::document::{Bookmark, Class, Document, Layer, Mark, Training, same_name};
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
 use crate::{Error, Result};
 
@@ -16,7 +16,7 @@ pub enum Edit {
     AddClass(String),
     /// Replaces the class that has this one's id, or adds it if there is none.
     SetClass(Class),
-    /// Removes a class; its ground falls to the others.
+    /// Removes a class; its pixels fall to the others.
     RemoveClass(u8),
     /// Gives the first class's strokes and keyframes to the second, and removes it.
     MergeClass(u8, u8),
@@ -66,7 +66,7 @@ pub enum Edit {
 
 /// The removal of a class, which leaves the rest of the label map as it is.
 #[derive(Clone)]
-pub(super) struct Dissolved {
+pub(super) struct ClassRemoval {
     pub before: Arc<Document>,
     pub after: Arc<Document>,
     pub class: u8,
@@ -74,7 +74,7 @@ pub(super) struct Dissolved {
 }
 
 impl Edit {
-    pub(super) fn apply_to(self, document: &mut Document, dissolved: &mut Vec<Dissolved>) -> Result<()> {
+    pub(super) fn apply_to(self, document: &mut Document, removals: &mut Vec<ClassRemoval>) -> Result<()> {
         match self {
             Self::AddClass(name) => {
                 document.classes.push(document.new_class(document.next_class_id()?, &name));
@@ -86,20 +86,20 @@ impl Edit {
                     Err(_) => document.classes.push(class),
                 }
             }
-            Self::RemoveClass(id) => dissolved.extend(dissolve(document, id, None)?),
+            Self::RemoveClass(id) => removals.extend(remove_class(document, id, None)?),
             Self::MergeClass(from, into) if from == into => {
                 return Err(Error::invalid("a class cannot be merged into itself", "Name two classes"));
             }
-            Self::MergeClass(from, into) => dissolved.extend(dissolve(document, from, Some(into))?),
+            Self::MergeClass(from, into) => removals.extend(remove_class(document, from, Some(into))?),
             Self::Mark(mark) => {
-                document.lesson = Some(document.lesson());
+                document.training = Some(document.training());
                 document.marks.push(Arc::new(mark));
             }
-            Self::ClearMarks => (document.marks, document.lesson) = (Vec::new(), None),
+            Self::ClearMarks => (document.marks, document.training) = (Vec::new(), None),
             Self::Relearn if document.marks.is_empty() => {}
             Self::Relearn => {
-                let round = document.lesson().round.wrapping_add(1).max(1);
-                document.lesson = Some(Lesson { marks: document.marks.len(), round, dissolved: 0 });
+                let round = document.training().round.wrapping_add(1).max(1);
+                document.training = Some(Training { marks: document.marks.len(), round, removed_classes: 0 });
             }
             Self::SetImported(layer) => document.imported = layer,
             Self::LeaveUnlikeUnlabelled(leave) => document.leave_unlike_unlabelled = leave,
@@ -142,7 +142,7 @@ impl Edit {
             }
             Self::Replace(other) => *document = *other,
             Self::Batch(edits) => {
-                edits.into_iter().try_for_each(|edit| edit.apply_to(document, dissolved))?;
+                edits.into_iter().try_for_each(|edit| edit.apply_to(document, removals))?;
             }
         }
         Ok(())
@@ -184,7 +184,7 @@ fn each_layer(document: &mut Document, change: impl Fn(&mut Layer)) {
 }
 
 /// Removes a class, and hands what was its to `heir` if there is one.
-fn dissolve(document: &mut Document, id: u8, heir: Option<u8>) -> Result<Option<Dissolved>> {
+fn remove_class(document: &mut Document, id: u8, heir: Option<u8>) -> Result<Option<ClassRemoval>> {
     let before = Arc::new(document.clone());
     let keyframes = std::mem::take(&mut class_mut(document, id)?.keyframes);
     if let Some(heir) = heir {
@@ -212,15 +212,15 @@ fn dissolve(document: &mut Document, id: u8, heir: Option<u8>) -> Result<Option<
         });
     }
     if document.marks.is_empty() {
-        document.lesson = None;
+        document.training = None;
     }
     if document.marks.is_empty() || (&document.marks, &document.imported) == (&before.marks, &before.imported)
     {
         return Ok(None);
     }
-    let Lesson { marks, round, dissolved } = before.lesson();
+    let Training { marks, round, removed_classes } = before.training();
     let is_gone = |mark: &Mark| heir.is_none() && matches!(mark, Mark::Paint(class, _) if *class == id);
     let marks = before.marks[..marks].iter().filter(|mark| !is_gone(mark)).count();
-    document.lesson = Some(Lesson { marks, round, dissolved: dissolved.wrapping_add(1) });
-    Ok(Some(Dissolved { before, after: Arc::new(document.clone()), class: id, heir }))
+    document.training = Some(Training { marks, round, removed_classes: removed_classes.wrapping_add(1) });
+    Ok(Some(ClassRemoval { before, after: Arc::new(document.clone()), class: id, heir }))
 }

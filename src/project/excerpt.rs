@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Project, files, ground};
+use super::{Project, files, open_imagery};
 use crate::error::At;
 use crate::formats::{Facts, read_facts, refuse_raw, write};
 use crate::geo::Window;
@@ -23,7 +23,7 @@ impl OtherImage {
     pub fn open(path: &Path, job: &Job) -> Result<Self> {
         refuse_raw(path)?;
         let facts = read_facts(path)?;
-        Ok(Self { pixels: ground::source_of(path, &facts, job)?, path: path.to_owned(), facts })
+        Ok(Self { pixels: open_imagery::source_of(path, &facts, job)?, path: path.to_owned(), facts })
     }
 
     /// Refuses a window that would make no keyframe.

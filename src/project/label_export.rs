@@ -8,7 +8,7 @@ use super::label_import::polygon_coordinates;
 use crate::error::At;
 use crate::formats::class_raster::Value;
 use crate::formats::class_table::{self, Row};
-use crate::formats::cog::{CogWriter, Layout, TILE};
+use crate::formats::cog::{CogLayout, CogWriter, TILE};
 use crate::formats::polygons::{self, Polygon};
 use crate::formats::{atomic, ending, world_file, write};
 use crate::geo::nearest_turn;
@@ -55,7 +55,7 @@ impl Project {
 
     fn write_geotiff(&self, path: &Path, labels: &LabelMap, job: &Job) -> Result<()> {
         let palette = self.document.palette();
-        let layout = Layout {
+        let layout = CogLayout {
             size: labels.size(),
             bands: 1,
             palette: &palette,

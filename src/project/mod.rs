@@ -3,28 +3,28 @@
 mod advice;
 mod built_in;
 mod cache;
-mod course;
-mod cover;
 mod create;
 mod derived;
 mod document;
 mod edit;
 mod excerpt;
 mod files;
-mod ground;
 mod label_export;
 mod label_import;
+mod land_cover;
 mod layers;
 mod library;
 mod locks;
 mod merge;
 pub mod online;
+mod open_imagery;
 mod palette;
 mod photos;
 mod samples;
 mod saved_map;
 mod spreading;
 mod store;
+mod stroke_policy;
 #[cfg(test)]
 mod tests;
 mod texture_set;
@@ -33,19 +33,19 @@ mod unsaved;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-pub use course::{Course, Effect};
 pub use create::Delivery;
 pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark};
 pub use edit::Edit;
 pub use excerpt::OtherImage;
 pub use files::{data_folder, stem};
-pub use ground::{Ground, facts_of};
 pub use label_import::{ImportMode, ImportOptions, ImportPreview, ImportedValue, LabelFile};
 pub use library::{Library, Material};
 pub use locks::Lock;
 pub use online::{OnlineCatalogue, OnlineTexture};
+pub use open_imagery::{OpenImagery, facts_of};
 pub use palette::is_general_colour;
 pub use samples::Problem;
+pub use stroke_policy::{Effect, StrokePolicy};
 pub use texture_set::is_pack;
 pub use unsaved::{Autosave, Unsaved};
 
@@ -100,10 +100,10 @@ impl Project {
     /// Makes a change as part of the last step, such as the next frame of a drag.
     pub(crate) fn amend(&mut self, edit: Edit) -> Result<()> {
         let mut changed = Document::clone(&self.document);
-        let mut dissolved = Vec::new();
-        edit.apply_to(&mut changed, &mut dissolved)?;
+        let mut removals = Vec::new();
+        edit.apply_to(&mut changed, &mut removals)?;
         changed.validate()?;
-        for class in dissolved {
+        for class in removals {
             self.derived.maps.note(class);
         }
         if changed != *self.document {

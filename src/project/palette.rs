@@ -1,6 +1,6 @@
 //! Colours for new classes: fitting for the name, and apart from the others for colour-blind eyes too.
 
-use super::cover::Cover;
+use super::land_cover::LandCover;
 use crate::raster::colour::squared_distance;
 
 type Rgb = [u8; 3];
@@ -35,23 +35,23 @@ const TO_OKLAB: Matrix = [[0.2105, 0.7936, -0.0041], [1.978, -2.4286, 0.4506], [
 const APART: f32 = 0.075;
 
 /// The usual colour of some ground on a map, and then others that would do.
-fn shades(cover: Cover) -> [Rgb; 3] {
+fn shades(cover: LandCover) -> [Rgb; 3] {
     match cover {
-        Cover::Water => [[30, 110, 220], [110, 195, 250], [20, 45, 150]],
-        Cover::Trees => [[9, 100, 50], [0, 165, 130], [5, 55, 35]],
-        Cover::Scrub => [[151, 149, 44], [95, 175, 150], [85, 85, 15]],
-        Cover::Grass => [[129, 217, 126], [205, 245, 165], [70, 170, 60]],
-        Cover::Crops => [[235, 169, 0], [255, 240, 40], [190, 125, 0]],
-        Cover::Wetland => [[60, 185, 185], [150, 235, 235], [0, 120, 130]],
-        Cover::Sand => [[255, 235, 150], [250, 205, 30], [220, 170, 90]],
-        Cover::Soil => [[160, 107, 23], [95, 50, 20], [215, 155, 105]],
-        Cover::Gravel => [[190, 175, 155], [140, 125, 115], [230, 215, 205]],
-        Cover::Rock => [[125, 115, 135], [75, 65, 85], [175, 160, 190]],
-        Cover::Snow => [[255, 255, 255], [205, 235, 255], [175, 200, 255]],
-        Cover::Paving => [[195, 195, 210], [50, 50, 60], [135, 135, 150]],
-        Cover::Bricks => [[235, 125, 95], [150, 45, 30], [255, 180, 160]],
-        Cover::Buildings => [[227, 52, 108], [255, 130, 170], [125, 10, 60]],
-        Cover::Things => [[200, 70, 240], [90, 20, 150], [240, 170, 255]],
+        LandCover::Water => [[30, 110, 220], [110, 195, 250], [20, 45, 150]],
+        LandCover::Trees => [[9, 100, 50], [0, 165, 130], [5, 55, 35]],
+        LandCover::Scrub => [[151, 149, 44], [95, 175, 150], [85, 85, 15]],
+        LandCover::Grass => [[129, 217, 126], [205, 245, 165], [70, 170, 60]],
+        LandCover::Crops => [[235, 169, 0], [255, 240, 40], [190, 125, 0]],
+        LandCover::Wetland => [[60, 185, 185], [150, 235, 235], [0, 120, 130]],
+        LandCover::Sand => [[255, 235, 150], [250, 205, 30], [220, 170, 90]],
+        LandCover::Soil => [[160, 107, 23], [95, 50, 20], [215, 155, 105]],
+        LandCover::Gravel => [[190, 175, 155], [140, 125, 115], [230, 215, 205]],
+        LandCover::Rock => [[125, 115, 135], [75, 65, 85], [175, 160, 190]],
+        LandCover::Snow => [[255, 255, 255], [205, 235, 255], [175, 200, 255]],
+        LandCover::Paving => [[195, 195, 210], [50, 50, 60], [135, 135, 150]],
+        LandCover::Bricks => [[235, 125, 95], [150, 45, 30], [255, 180, 160]],
+        LandCover::Buildings => [[227, 52, 108], [255, 130, 170], [125, 10, 60]],
+        LandCover::Things => [[200, 70, 240], [90, 20, 150], [240, 170, 255]],
     }
 }
 
@@ -77,7 +77,7 @@ fn distance(a: Rgb, b: Rgb) -> f32 {
 /// does, the one that comes nearest to that.
 pub fn colour_for(name: &str, taken: &[Rgb]) -> Rgb {
     let room = |colour: Rgb| taken.iter().map(|&other| distance(colour, other)).fold(APART, f32::min);
-    let fitting = Cover::named(name).into_iter().flat_map(shades);
+    let fitting = LandCover::named(name).into_iter().flat_map(shades);
     let steps = [20, 90, 165, 240];
     let any = (0..64).map(|index| [index / 16, index / 4 % 4, index % 4].map(|step| steps[step]));
     let mut best = (f32::MIN, GENERAL[0]);
@@ -117,7 +117,7 @@ mod tests {
             random.shuffle(&mut names);
             let chosen = colours(&names);
             for (index, (name, &colour)) in names.iter().zip(&chosen).enumerate() {
-                assert!(shades(Cover::named(name).unwrap()).contains(&colour), "{name} in {names:?}");
+                assert!(shades(LandCover::named(name).unwrap()).contains(&colour), "{name} in {names:?}");
                 assert!(chosen[..index].iter().all(|&other| distance(colour, other) >= APART), "{names:?}");
             }
         }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::document::Mark;
 use super::store::copy_image;
 use super::texture_set::{Found, Gathered};
-use super::{Edit, Project, files, ground};
+use super::{Edit, Project, files, open_imagery};
 use crate::error::At;
 use crate::formats::{read_facts, read_photo, read_photo_as, refuse_raw};
 use crate::keyframe::{Keyframe, MIN_SIDE, Measure, Scale};
@@ -14,7 +14,7 @@ use crate::segment::Shape;
 use crate::{Error, Job, Result};
 
 pub(super) fn measure(photo: &Path, measure: Measure) -> Result<Scale> {
-    Scale::measure(measure, &ground::facts_of(photo)?).map_err(|error| error.about(photo))
+    Scale::measure(measure, &open_imagery::facts_of(photo)?).map_err(|error| error.about(photo))
 }
 
 /// Reads a photo that is to become a keyframe, to be sure that it can.
@@ -110,10 +110,10 @@ impl Project {
         let imagery = &self.document.imagery;
         let size = if file != imagery.file {
             read_photo(replacement, job)?.facts.size
-        } else if ground::is_held_whole(imagery.size) && imagery.link.is_none() {
+        } else if open_imagery::is_held_whole(imagery.size) && imagery.link.is_none() {
             read_photo_as(replacement, imagery.reading(), job)?.facts.size
         } else {
-            ground::facts_of(replacement)?.size
+            open_imagery::facts_of(replacement)?.size
         };
         if file == imagery.file || self.document.layers().any(|layer| layer.file == file) {
             self.check_fits(size).map_err(|error| error.about(replacement))?;

@@ -12,7 +12,7 @@ use super::files;
 use crate::error::At;
 use crate::formats::atomic;
 use crate::raster::{BLOCK, Block, LabelMap, Plane};
-use crate::segment::{Shape, Spread, Verdict};
+use crate::segment::{CellLabel, LabelState, Shape};
 use crate::{Error, Result};
 
 const FOLDER: &str = "labels";
@@ -69,9 +69,9 @@ impl Hasher {
 impl Key {
     /// For the map before the first mark, and after each.
     pub fn all(document: &Document) -> Vec<Self> {
-        let (mut hasher, lesson) = (Hasher::default(), document.lesson());
+        let (mut hasher, training) = (Hasher::default(), document.training());
         hasher.numbers(&document.imagery.size);
-        hasher.numbers(&[lesson.marks, lesson.round as usize, lesson.dissolved as usize]);
+        hasher.numbers(&[training.marks, training.round as usize, training.removed_classes as usize]);
         hasher.numbers(&[document.leave_unlike_unlabelled, document.imported.is_some()].map(usize::from));
         document.imported.iter().for_each(|layer| hasher.layer(layer));
         let mut keys = vec![Self(hasher.0.finalize())];
@@ -103,18 +103,18 @@ pub fn list(root: &Path) -> Vec<String> {
     names.filter(is_map).map(|name| format!("{FOLDER}/{name}")).collect()
 }
 
-fn encode(spread: &Spread) -> std::io::Result<Vec<u8>> {
+fn encode(state: &LabelState) -> std::io::Result<Vec<u8>> {
     let (mut zip, options) = (ZipWriter::new(Cursor::new(Vec::new())), SimpleFileOptions::default());
     zip.start_file(CELLS, options)?;
-    let parts: [fn(&Verdict) -> u8; 3] = [|cell| cell.class, |cell| cell.rival, |cell| cell.doubt];
+    let parts: [fn(&CellLabel) -> u8; 3] = [|cell| cell.class, |cell| cell.rival, |cell| cell.doubt];
     for part in parts {
-        zip.write_all(&spread.verdicts.data().iter().map(part).collect::<Vec<_>>())?;
+        zip.write_all(&state.cell_labels.data().iter().map(part).collect::<Vec<_>>())?;
     }
-    zip.start_file(PIXELS, options.large_file(!spread.is_whole))?;
+    zip.start_file(PIXELS, options.large_file(!state.is_whole))?;
     let mut out = BufWriter::new(&mut zip);
-    out.write_all(&[u8::from(spread.is_whole)])?;
-    for (column, row) in spread.pixels.grid().positions() {
-        match &*spread.pixels.block(column, row) {
+    out.write_all(&[u8::from(state.is_whole)])?;
+    for (column, row) in state.pixels.grid().positions() {
+        match &*state.pixels.block(column, row) {
             Block::Uniform(id) => out.write_all(&[0, *id])?,
             Block::Mixed(ids) => out.write_all(&[1]).and_then(|()| out.write_all(&**ids))?,
         }
@@ -123,10 +123,10 @@ fn encode(spread: &Spread) -> std::io::Result<Vec<u8>> {
     Ok(zip.finish()?.into_inner())
 }
 
-pub fn write(root: &Path, key: Key, spread: &Spread) -> Result<()> {
+pub fn write(root: &Path, key: Key, state: &LabelState) -> Result<()> {
     let path = files::resolve(root, &key.file())?;
     std::fs::create_dir_all(atomic::folder_of(&path)).at(root)?;
-    atomic::write(&path, &encode(spread).at(&path)?)
+    atomic::write(&path, &encode(state).at(&path)?)
 }
 
 fn bytes<const N: usize>(from: &mut impl Read) -> std::io::Result<[u8; N]> {
@@ -139,15 +139,15 @@ fn finish(mut entry: impl Read) -> std::io::Result<()> {
     if entry.read(&mut [0])? == 0 { Ok(()) } else { Err(std::io::Error::other("it is too long")) }
 }
 
-pub fn decode(file: &[u8], size: [usize; 2]) -> std::io::Result<Spread> {
-    let (mut zip, cell) = (ZipArchive::new(Cursor::new(file))?, Spread::cell_for(size));
+pub fn decode(file: &[u8], size: [usize; 2]) -> std::io::Result<LabelState> {
+    let (mut zip, cell) = (ZipArchive::new(Cursor::new(file))?, LabelState::cell_for(size));
     let [width, height] = size.map(|side| side.div_ceil(cell));
     let (mut entry, mut parts) = (zip.by_name(CELLS)?, vec![0; 3 * width * height]);
     entry.read_exact(&mut parts)?;
     finish(entry)?;
-    let verdicts = Plane::from_fn(width, height, |x, y| {
+    let cell_labels = Plane::from_fn(width, height, |x, y| {
         let [class, rival, doubt] = [0, 1, 2].map(|part| parts[(part * height + y) * width + x]);
-        Verdict { class, rival, doubt }
+        CellLabel { class, rival, doubt }
     });
 
     let (mut entry, mut pixels) = (BufReader::new(zip.by_name(PIXELS)?), LabelMap::new(size, 0));
@@ -160,10 +160,10 @@ pub fn decode(file: &[u8], size: [usize; 2]) -> std::io::Result<Spread> {
         pixels.set_block(column, row, block);
     }
     finish(entry)?;
-    Ok(Spread { cell, verdicts: verdicts.into(), pixels, is_whole })
+    Ok(LabelState { cell, cell_labels: cell_labels.into(), pixels, is_whole })
 }
 
-pub fn read(root: &Path, key: Key, size: [usize; 2]) -> Result<Spread> {
+pub fn read(root: &Path, key: Key, size: [usize; 2]) -> Result<LabelState> {
     let path = files::resolve(root, &key.file())?;
     decode(&std::fs::read(&path).at(&path)?, size).map_err(|error| {
         let fix = "Restore it from a copy, or delete it to have the strokes spread again";

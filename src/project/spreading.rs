@@ -5,13 +5,13 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use super::Project;
-use super::course::{Course, Effect};
 use super::document::{Document, Mark};
-use super::edit::Dissolved;
+use super::edit::ClassRemoval;
 use super::saved_map::{self, Key};
+use super::stroke_policy::{Effect, StrokePolicy};
 use crate::error::lock;
 use crate::raster::LabelMap;
-use crate::segment::{Evidence, Method, Segmentation, Segmenter, Shape, Spread};
+use crate::segment::{Evidence, LabelState, Method, Segmentation, Segmenter, Shape};
 use crate::{Error, Job, Result};
 
 /// Maps that are kept for undo. Any other is made again from an earlier one.
@@ -20,32 +20,32 @@ const RECENT: usize = 16;
 #[derive(Default)]
 pub struct Maps {
     /// Those that were read from the project's folder, which a later save removes them from.
-    opened: Mutex<Vec<(Key, Spread)>>,
-    recent: Mutex<VecDeque<(Key, Spread)>>,
+    opened: Mutex<Vec<(Key, LabelState)>>,
+    recent: Mutex<VecDeque<(Key, LabelState)>>,
     /// Maps that follow from another by the removal of a class.
-    descents: Mutex<Vec<(Key, Dissolved)>>,
+    descents: Mutex<Vec<(Key, ClassRemoval)>>,
 }
 
 impl Maps {
-    pub fn note(&self, dissolved: Dissolved) {
-        let key = Key::of(&dissolved.after);
+    pub fn note(&self, removal: ClassRemoval) {
+        let key = Key::of(&removal.after);
         let mut descents = lock(&self.descents);
         // After an undo, another removal can leave the same marks.
         descents.retain(|(known, _)| *known != key);
         lock(&self.recent).retain(|(known, _)| *known != key);
-        descents.push((key, dissolved));
+        descents.push((key, removal));
     }
 
-    fn get(&self, key: Key) -> Option<Spread> {
+    fn get(&self, key: Key) -> Option<LabelState> {
         let (opened, recent) = (lock(&self.opened), lock(&self.recent));
-        opened.iter().chain(&*recent).find(|(known, _)| *known == key).map(|(_, spread)| spread.clone())
+        opened.iter().chain(&*recent).find(|(known, _)| *known == key).map(|(_, state)| state.clone())
     }
 
-    fn keep(&self, key: Key, spread: &Spread) {
+    fn keep(&self, key: Key, state: &LabelState) {
         let mut recent = lock(&self.recent);
         recent.retain(|(known, _)| *known != key);
         recent.truncate(RECENT - 1);
-        recent.push_front((key, spread.clone()));
+        recent.push_front((key, state.clone()));
     }
 }
 
@@ -53,7 +53,7 @@ impl Maps {
 pub enum ToSave {
     /// The document has none.
     Nothing,
-    Map(Key, Spread),
+    Map(Key, LabelState),
     /// The maps in the folder are the best that there is.
     AsItIs,
 }
@@ -82,8 +82,8 @@ impl Project {
         self.evidence_of(&self.document.marks, job)
     }
 
-    pub(crate) fn course(&self, job: &Job) -> Result<(Course, Vec<Effect>)> {
-        Ok(Course::of(&self.document, self.imported_map(job)?.as_deref()))
+    pub(crate) fn stroke_policy(&self, job: &Job) -> Result<(StrokePolicy, Vec<Effect>)> {
+        Ok(StrokePolicy::of(&self.document, self.imported_map(job)?.as_deref()))
     }
 
     fn as_of(&self, document: &Arc<Document>) -> Self {
@@ -91,19 +91,25 @@ impl Project {
     }
 
     /// A map that need not be made from its marks. `saved` lists those in the folder.
-    fn found(&self, key: Key, saved: &[String], segmenter: &Segmenter, job: &Job) -> Result<Option<Spread>> {
+    fn found(
+        &self,
+        key: Key,
+        saved: &[String],
+        segmenter: &Segmenter,
+        job: &Job,
+    ) -> Result<Option<LabelState>> {
         let maps = &self.derived.maps;
         if let Some(known) = maps.get(key) {
             return Ok(Some(known));
         }
         if saved.contains(&key.file()) {
-            let spread = saved_map::read(&self.root, key, self.document.imagery.size)?;
-            lock(&maps.opened).push((key, spread.clone()));
-            return Ok(Some(spread));
+            let state = saved_map::read(&self.root, key, self.document.imagery.size)?;
+            lock(&maps.opened).push((key, state.clone()));
+            return Ok(Some(state));
         }
         let descent = lock(&maps.descents).iter().find(|(known, _)| *known == key).cloned();
-        let Some((_, Dissolved { before, after, class, heir })) = descent else { return Ok(None) };
-        let before = self.as_of(&before).spread(segmenter, job)?;
+        let Some((_, ClassRemoval { before, after, class, heir })) = descent else { return Ok(None) };
+        let before = self.as_of(&before).label_state(segmenter, job)?;
         Ok(Some(match heir {
             Some(heir) => before.merged(class, heir),
             None => before
@@ -111,51 +117,51 @@ impl Project {
         }))
     }
 
-    pub(super) fn spread(&self, segmenter: &Segmenter, job: &Job) -> Result<Spread> {
-        let (marks, lesson) = (&self.document.marks, self.document.lesson());
-        if self.document.lesson.is_none() {
+    pub(super) fn label_state(&self, segmenter: &Segmenter, job: &Job) -> Result<LabelState> {
+        let (marks, training) = (&self.document.marks, self.document.training());
+        if self.document.training.is_none() {
             return segmenter.learn(&self.evidence(job)?, Method::Format1, job);
         }
         let (keys, saved, (_, effects)) =
-            (Key::all(&self.document), saved_map::list(&self.root), self.course(job)?);
-        let taught = lesson.marks
-            + effects.iter().rposition(|&effect| effect == Effect::Teach).map_or(0, |last| last + 1);
-        let known = (taught..=marks.len()).rev().find_map(|count| {
+            (Key::all(&self.document), saved_map::list(&self.root), self.stroke_policy(job)?);
+        let learnt = training.marks
+            + effects.iter().rposition(|&effect| effect == Effect::Relearn).map_or(0, |last| last + 1);
+        let known = (learnt..=marks.len()).rev().find_map(|count| {
             self.found(keys[count], &saved, segmenter, job).map(|found| Some((count, found?))).transpose()
         });
         let (start, known) = known.transpose()?.unzip();
-        let start = start.unwrap_or(taught);
+        let start = start.unwrap_or(learnt);
         let mut evidence = self.evidence_of(&marks[..start], job)?;
         let method =
-            if start == lesson.marks && lesson.is_of_format_1() { Method::Format1 } else { Method::Full };
-        let mut spread = known.map_or_else(|| segmenter.learn(&evidence, method, job), Ok)?;
-        self.derived.maps.keep(keys[start], &spread);
+            if start == training.marks && training.is_of_format_1() { Method::Format1 } else { Method::Full };
+        let mut state = known.map_or_else(|| segmenter.learn(&evidence, method, job), Ok)?;
+        self.derived.maps.keep(keys[start], &state);
 
         for (index, mark) in marks.iter().enumerate().skip(start) {
             job.step(index - start, marks.len() - start)?;
             let before = evidence.strokes.clone();
             self.paint(&mut evidence.strokes, mark, job)?;
             let fresh = || segmenter.learn(&evidence, Method::Full, job);
-            spread = match (effects[index - lesson.marks], &**mark) {
-                (Effect::Teach, _) | (_, Mark::Raster(_)) => fresh()?,
-                (_, Mark::Paint(0, _)) if before == evidence.strokes => spread,
-                (_, Mark::Paint(0, _)) => spread.erased(&fresh()?, [&before, &evidence.strokes]),
-                (Effect::Claim, Mark::Paint(class, _)) => spread.claimed(&fresh()?, *class),
-                (Effect::Mend, Mark::Paint(class, shape @ Shape::Area(_))) => spread.painted(*class, shape),
-                (Effect::Mend, Mark::Paint(class, shape @ Shape::Stroke { radius, points })) => {
-                    segmenter.mend(&spread, &evidence, (*class, points, *radius), job)?.painted(*class, shape)
-                }
+            state = match (effects[index - training.marks], &**mark) {
+                (Effect::Relearn, _) | (_, Mark::Raster(_)) => fresh()?,
+                (_, Mark::Paint(0, _)) if before == evidence.strokes => state,
+                (_, Mark::Paint(0, _)) => state.erased(&fresh()?, [&before, &evidence.strokes]),
+                (Effect::AddClass, Mark::Paint(class, _)) => state.claimed(&fresh()?, *class),
+                (Effect::Correct, Mark::Paint(class, shape @ Shape::Area(_))) => state.painted(*class, shape),
+                (Effect::Correct, Mark::Paint(class, shape @ Shape::Stroke { radius, points })) => segmenter
+                    .correct(&state, &evidence, (*class, points, *radius), job)?
+                    .painted(*class, shape),
             };
-            self.derived.maps.keep(keys[index + 1], &spread);
+            self.derived.maps.keep(keys[index + 1], &state);
         }
-        Ok(spread)
+        Ok(state)
     }
 
     /// Quick labels to show while the whole image is learnt again, if that is due.
     pub(crate) fn draft(&self, segmenter: &Segmenter, job: &Job) -> Result<Option<Segmentation>> {
         let key = Key::of(&self.document);
         let is_due = segmenter.has_draft()
-            && self.course(job)?.1.last() == Some(&Effect::Teach)
+            && self.stroke_policy(job)?.1.last() == Some(&Effect::Relearn)
             && self.derived.maps.get(key).is_none()
             && !lock(&self.derived.maps.descents).iter().any(|(known, _)| *known == key)
             && !self.root.join(key.file()).exists();
@@ -166,13 +172,13 @@ impl Project {
     /// missing, must not keep the strokes from being saved.
     pub(super) fn map_to_save(&self, root: &Path, job: &Job) -> Result<ToSave> {
         let key = Key::of(&self.document);
-        if self.document.lesson.is_none() {
+        if self.document.training.is_none() {
             return Ok(ToSave::Nothing);
         } else if root.join(key.file()).is_file() {
             return Ok(ToSave::AsItIs);
         }
-        match self.ground(job).and_then(|ground| self.spread(&ground.segmenter, job)) {
-            Ok(spread) => Ok(ToSave::Map(key, spread)),
+        match self.open_imagery(job).and_then(|opened| self.label_state(&opened.segmenter, job)) {
+            Ok(state) => Ok(ToSave::Map(key, state)),
             Err(Error::Cancelled) => Err(Error::Cancelled),
             Err(_) => Ok(ToSave::AsItIs),
         }
@@ -185,7 +191,7 @@ impl ToSave {
         let kept = match self {
             Self::AsItIs => return write_document(),
             Self::Nothing => None,
-            Self::Map(key, spread) => saved_map::write(root, *key, spread).map(|()| Some(key.file()))?,
+            Self::Map(key, state) => saved_map::write(root, *key, state).map(|()| Some(key.file()))?,
         };
         write_document()?;
         for file in saved_map::list(root).iter().filter(|&file| Some(file) != kept.as_ref()) {

@@ -1,9 +1,8 @@
 //! The joint bilateral filter of Xiao et al. (2009, sections 4 and 5), for photos and the frames of clips.
 
-use super::Plane;
 use super::colour::{Colour, luma};
 use super::filter::{Blend, wrapping_box};
-use super::hash;
+use super::{Plane, hash};
 
 /// The range filter's standard deviation, in grey levels.
 const RANGE: f32 = 60.0;

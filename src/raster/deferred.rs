@@ -2,7 +2,8 @@
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use lru::LruCache;
 

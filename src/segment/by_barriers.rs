@@ -3,12 +3,11 @@
 use rayon::prelude::*;
 
 use super::barriers::Barriers;
+use super::cell_label::{self, CellLabel};
 use super::features::{Features, Smoothing};
-use super::forest;
 use super::net::{self, Nets};
-use super::rims;
 use super::seeds::{Seeds, distance_from};
-use super::verdict::{self, Verdict};
+use super::{forest, rims};
 use crate::raster::Plane;
 use crate::{Job, Result};
 
@@ -41,7 +40,12 @@ pub fn likelihoods(
     by_nets.iter().zip(&by_forest).map(|(net, forest)| net.zip(forest, blend)).collect()
 }
 
-pub fn compete(features: &Features, seeds: &Seeds, nets: Option<Nets>, job: &Job) -> Result<Plane<Verdict>> {
+pub fn compete(
+    features: &Features,
+    seeds: &Seeds,
+    nets: Option<Nets>,
+    job: &Job,
+) -> Result<Plane<CellLabel>> {
     let (likelihoods, barriers) =
         (likelihoods(features, &seeds.cells, SHARP_SHARE, nets), Barriers::of(features));
     let size = features.looks.size();
@@ -59,11 +63,11 @@ pub fn compete(features: &Features, seeds: &Seeds, nets: Option<Nets>, job: &Job
         likelihoods.into_par_iter().zip(&seeds.cells).map(score).collect::<Result<_>>()?;
     let total = scores[1..].iter().fold(scores[0].clone(), |a, b| a.zip(b, |a, b| a + b));
     let settle = features.smoother.weights(SETTLE);
-    let mut verdicts = verdict::cheapest(size, &seeds.ids, job, |class| {
+    let mut cell_labels = cell_label::cheapest(size, &seeds.ids, job, |class| {
         let share = scores[class].zip(&total, |own, all| own / all);
         let prior = share.data().iter().sum::<f32>().powf(PRIOR);
         settle.apply(share).map(|share| 1.0 / (share * prior))
     })?;
-    rims::dissolve(&mut verdicts, &seeds.cells);
-    Ok(verdicts)
+    rims::dissolve(&mut cell_labels, &seeds.cells);
+    Ok(cell_labels)
 }

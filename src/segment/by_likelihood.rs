@@ -3,11 +3,10 @@
 //! Format 1 stores strokes and no map, so this is what its strokes mean: [`compete`] and its
 //! constants must stay as they are.
 
+use super::cell_label::{self, CellLabel};
 use super::features::{Features, Smoothing};
-use super::forest;
-use super::geodesic;
 use super::seeds::Seeds;
-use super::verdict::{self, Verdict};
+use super::{forest, geodesic};
 use crate::raster::colour::to_byte;
 use crate::raster::filter::blur;
 use crate::raster::{LabelMap, Plane};
@@ -38,20 +37,26 @@ fn distances(likelihood: &Plane<u8>, seeds: &[usize]) -> Plane<u32> {
 }
 
 /// Gives each cell the class that is nearest, weighed by how much the cell looks like it.
-pub fn compete(features: &Features, seeds: &Seeds, job: &Job) -> Result<Plane<Verdict>> {
+pub fn compete(features: &Features, seeds: &Seeds, job: &Job) -> Result<Plane<CellLabel>> {
     let likelihoods = forest::likelihoods(&features.looks, &seeds.cells, SHARP_SHARE);
-    verdict::cheapest(features.looks.size(), &seeds.ids, job, |class| {
+    cell_label::cheapest(features.looks.size(), &seeds.ids, job, |class| {
         let likely = features.calm.apply(likelihoods[class].map(f32::from));
         distances(&likelihoods[class], &seeds.cells[class])
             .zip(&likely, |distance, likely| (distance as f32 + NEAR) / (likely + FLOOR).powi(2))
     })
 }
 
-/// Where the imported map has a class, leaves a verdict only if a stroke of another class
+/// Where the imported map has a class, leaves a label only if a stroke of another class
 /// reaches the cell through ground of its own look. Class 0 lets the imported map show.
-pub fn correct(verdicts: &mut Plane<Verdict>, features: &Features, strokes: &Seeds, imported: &LabelMap) {
+pub fn correct(
+    cell_labels: &mut Plane<CellLabel>,
+    features: &Features,
+    strokes: &Seeds,
+    imported: &LabelMap,
+) {
     let centre = |v: usize| v * features.cells.side + features.cells.side / 2;
-    let map = Plane::from_fn(verdicts.width(), verdicts.height(), |x, y| imported.get(centre(x), centre(y)));
+    let map =
+        Plane::from_fn(cell_labels.width(), cell_labels.height(), |x, y| imported.get(centre(x), centre(y)));
     // The map teaches the forest too. Its mistakes are few among its cells, and a stroke over
     // one of them counts as much as all the rest of its class.
     let mapped = Seeds::collect(map.data().iter().copied().zip(0..));
@@ -77,11 +82,11 @@ pub fn correct(verdicts: &mut Plane<Verdict>, features: &Features, strokes: &See
             }
         }
     }
-    for ((verdict, &class), &(_, reached)) in
-        verdicts.data_mut().iter_mut().zip(map.data()).zip(nearest.data())
+    for ((label, &class), &(_, reached)) in
+        cell_labels.data_mut().iter_mut().zip(map.data()).zip(nearest.data())
     {
         if class != 0 {
-            *verdict = Verdict { class: reached, rival: 0, doubt: 0 };
+            *label = CellLabel { class: reached, rival: 0, doubt: 0 };
         }
     }
 }

@@ -28,7 +28,7 @@ pub const BRIGHTNESS: [usize; 4] = [0, 3, COUNT - 2, COUNT - 1];
 /// The slots that say most plainly what kind of ground a cell is: smoothed colour and two energies.
 pub const PLAIN: [usize; 5] = [3, 4, 5, COLOURS + 1, COLOURS + 5];
 
-pub type Look = [u8; SLOTS];
+pub type Descriptor = [u8; SLOTS];
 
 /// How features and likelihoods are smoothed.
 #[derive(Clone, Copy)]
@@ -41,7 +41,7 @@ pub struct Smoothing {
 
 pub struct Features {
     pub cells: Arc<Cells>,
-    pub looks: Plane<Look>,
+    pub looks: Plane<Descriptor>,
     pub smoother: Smoother,
     /// For smoothing a likelihood.
     pub calm: Weights,
@@ -105,7 +105,7 @@ impl Features {
 }
 
 /// A plane for each class, from the classes' values side by side for each cell.
-pub fn by_class(looks: &Plane<Look>, values: &[u8]) -> Vec<Plane<u8>> {
+pub fn by_class(looks: &Plane<Descriptor>, values: &[u8]) -> Vec<Plane<u8>> {
     let classes = values.len() / looks.data().len();
     let own = |class: usize| values[class..].iter().step_by(classes).copied().collect();
     (0..classes).map(|class| Plane::from_vec(looks.width(), looks.height(), own(class))).collect()

@@ -7,7 +7,7 @@ use multiversion::multiversion;
 use rayon::prelude::*;
 use wide::u16x8;
 
-use super::features::{BASIC, Look, SHARP, SLOTS, by_class};
+use super::features::{BASIC, Descriptor, SHARP, SLOTS, by_class};
 use crate::raster::Plane;
 use crate::raster::hash::{self, Random};
 
@@ -41,7 +41,7 @@ struct Tree {
     shares: Vec<[[u16; GROUP]; LEAVES]>,
 }
 
-type Example<'a> = (&'a Look, usize);
+type Example<'a> = (&'a Descriptor, usize);
 
 impl Tree {
     /// Node `n` has children `2n` and `2n + 1`, and the root is 1. Each stands for the first leaf below it.
@@ -72,7 +72,7 @@ impl Tree {
 /// Those that go left and those that go right, each in the order that they had.
 fn parted<'a, 'b>(
     examples: &'a mut [Example<'b>],
-    goes_right: impl Fn(&Look) -> bool,
+    goes_right: impl Fn(&Descriptor) -> bool,
 ) -> (&'a mut [Example<'b>], &'a mut [Example<'b>]) {
     let (mut rights, mut count) = (examples.to_vec(), 0);
     for i in 0..examples.len() {
@@ -131,7 +131,7 @@ fn luckiest(cells: impl Iterator<Item = usize>, count: usize, seed: u64) -> Vec<
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn predict(trees: &[Tree], looks: &[Look], out: &mut [u8]) {
+fn predict(trees: &[Tree], looks: &[Descriptor], out: &mut [u8]) {
     let classes = out.len() / looks.len();
     let mut features = [[0; BATCH]; SLOTS];
     for (cell, look) in looks.iter().take(BATCH).enumerate() {
@@ -166,7 +166,7 @@ fn predict(trees: &[Tree], looks: &[Look], out: &mut [u8]) {
 ///
 /// `sharp` is the share of splits that look at a cell's own colour. Smoothed features part the strokes more
 /// cleanly, but a tree built of them blurs every border.
-pub fn likelihoods(looks: &Plane<Look>, cells: &[Vec<usize>], sharp: f32) -> Vec<Plane<u8>> {
+pub fn likelihoods(looks: &Plane<Descriptor>, cells: &[Vec<usize>], sharp: f32) -> Vec<Plane<u8>> {
     let classes = cells.len();
     let pools: Vec<_> = cells.iter().map(|cells| luckiest(cells.iter().copied(), POOL, u64::MAX)).collect();
     let learn = |seed: usize| {

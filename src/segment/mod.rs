@@ -2,17 +2,19 @@
 //!
 //! The problem is solved on a grid of cells: each class's look is learnt from the cells under its
 //! strokes, each cell takes the class that it looks like and that is nearest, and borders are then
-//! redrawn pixel by pixel along the imagery's own edges. A late stroke mends its own surroundings.
+//! redrawn pixel by pixel along the imagery's own edges. A late stroke corrects its own surroundings.
 
 mod barriers;
 mod by_barriers;
 mod by_likelihood;
+mod cell_label;
 mod cells;
+mod correction;
 mod features;
 mod forest;
 mod geodesic;
+mod label_state;
 mod marks;
-mod mend;
 mod net;
 mod novelty;
 mod on_demand;
@@ -22,22 +24,20 @@ mod rims;
 mod seeds;
 mod smooth;
 mod solve;
-mod spread;
 #[cfg(test)]
 mod tests;
-mod verdict;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
+pub use cell_label::CellLabel;
 use cells::Cells;
 use features::Features;
+pub use label_state::LabelState;
 pub use marks::Shape;
 use on_demand::{OnDemand, Read};
 use patch::Patch;
 pub use solve::{Evidence, Method};
-pub use spread::Spread;
-pub use verdict::Verdict;
 
 use crate::geo::Window;
 use crate::raster::resample::block_means;
@@ -105,7 +105,7 @@ impl Segmenter {
         cells::depth_for(cells::side(size)).max(1)
     }
 
-    /// Solves on an overview, and reads the image itself only for the borders that are looked at or mended.
+    /// Solves on an overview, and reads the image itself only for the borders that are looked at or corrected.
     pub fn by_window(
         overview: Arc<Image>,
         depth: u32,
@@ -143,63 +143,64 @@ impl Segmenter {
     }
 
     /// Spreads all the strokes over the whole image.
-    pub fn learn(&self, evidence: &Evidence, method: Method, job: &Job) -> Result<Spread> {
+    pub fn learn(&self, evidence: &Evidence, method: Method, job: &Job) -> Result<LabelState> {
         let is_whole = self.depth == 0;
-        let (cell, verdicts, spread) = if evidence.strokes.is_blank() {
+        let (cell, cell_labels, refined_pixels) = if evidence.strokes.is_blank() {
             let cell = cells::side(self.size);
             let [width, height] = self.size.map(|v| v.div_ceil(cell));
-            (cell, Plane::new(width, height, Verdict::default()), None)
+            (cell, Plane::new(width, height, CellLabel::default()), None)
         } else {
             let features = self.features(method);
-            let verdicts = solve::solve(features, evidence, method, job)?;
-            let refined =
-                || refine::to_pixels(&self.image, &features.cells, &verdicts, method != Method::Draft, job);
-            let spread = is_whole.then(refined).transpose()?;
-            (features.cells.side, verdicts, spread)
+            let cell_labels = solve::solve(features, evidence, method, job)?;
+            let refined = || {
+                refine::to_pixels(&self.image, &features.cells, &cell_labels, method != Method::Draft, job)
+            };
+            let refined_pixels = is_whole.then(refined).transpose()?;
+            (features.cells.side, cell_labels, refined_pixels)
         };
-        let below = spread.iter().chain(evidence.imported.as_deref().filter(|_| is_whole));
+        let below = refined_pixels.iter().chain(evidence.imported.as_deref().filter(|_| is_whole));
         let pixels = below.fold(evidence.strokes.clone(), |top, below| below.overlaid(&top));
-        Ok(Spread { cell, verdicts: verdicts.into(), pixels, is_whole })
+        Ok(LabelState { cell, cell_labels: cell_labels.into(), pixels, is_whole })
     }
 
     /// Lets one more stroke change its own surroundings. `evidence` includes it.
-    pub fn mend(
+    pub fn correct(
         &self,
-        spread: &Spread,
+        state: &LabelState,
         evidence: &Evidence,
         (class, points, radius): (u8, &[Point], f32),
         job: &Job,
-    ) -> Result<Spread> {
-        let shown = self.labels(spread, evidence.imported.as_ref());
+    ) -> Result<LabelState> {
+        let shown = self.labels(state, evidence.imported.as_ref());
         let patch =
             Patch { class, points, radius, strokes: &evidence.strokes, shown: &shown, read: &*self.read };
-        patch.applied_to(spread, job)
+        patch.applied_to(state, job)
     }
 
-    fn labels(&self, spread: &Spread, imported: Option<&Arc<LabelMap>>) -> LabelMap {
-        let cells = self.cells(spread.cell);
-        if spread.is_whole && self.depth == 0 {
-            return refine::without_no_data(&spread.pixels, &self.image, cells);
+    fn labels(&self, state: &LabelState, imported: Option<&Arc<LabelMap>>) -> LabelMap {
+        let cells = self.cells(state.cell);
+        if state.is_whole && self.depth == 0 {
+            return refine::without_no_data(&state.pixels, &self.image, cells);
         }
         let refiner = OnDemand {
             read: self.read.clone(),
             cells: cells.clone(),
-            verdicts: spread.verdicts.clone(),
-            follow_edges: spread.cell == cells::side(self.size),
-            settled: spread.pixels.clone(),
+            cell_labels: state.cell_labels.clone(),
+            follow_edges: state.cell == cells::side(self.size),
+            settled: state.pixels.clone(),
             imported: imported.cloned(),
         };
         LabelMap::deferred(self.size, refiner)
     }
 
     /// The map as it is shown, with no labels where the image has no data.
-    pub fn show(&self, spread: &Spread, evidence: &Evidence) -> Segmentation {
+    pub fn show(&self, state: &LabelState, evidence: &Evidence) -> Segmentation {
         let labels = match (evidence.strokes.is_blank(), &evidence.imported) {
             (true, Some(imported)) => imported.clone(),
             (true, None) => evidence.strokes.clone().into(),
-            (false, imported) => self.labels(spread, imported.as_ref()).into(),
+            (false, imported) => self.labels(state, imported.as_ref()).into(),
         };
-        Segmentation { labels, doubt: spread.verdicts.map(|verdict| verdict.doubt), cell: spread.cell }
+        Segmentation { labels, doubt: state.cell_labels.map(|label| label.doubt), cell: state.cell }
     }
 
     /// [`Self::learn`], shown.

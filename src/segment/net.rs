@@ -6,7 +6,7 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::features::{BASIC, BRIGHTNESS, COUNT, Look, SHARP, by_class};
+use super::features::{BASIC, BRIGHTNESS, COUNT, Descriptor, SHARP, by_class};
 use crate::raster::Plane;
 use crate::raster::colour::{mean, mix};
 use crate::raster::hash::Random;
@@ -34,25 +34,25 @@ pub struct Nets {
 }
 
 type Inputs = [f32; COUNT];
-type Layer = [f32; HIDDEN];
+type HiddenValues = [f32; HIDDEN];
 
 struct Net {
     /// What each feature has taken from it, and is then multiplied by.
     centre: Inputs,
     gain: Inputs,
-    first: [Layer; COUNT],
-    bias: Layer,
+    first: [HiddenValues; COUNT],
+    bias: HiddenValues,
     /// Weights and a bias for each class.
-    last: Vec<(Layer, f32)>,
+    last: Vec<(HiddenValues, f32)>,
 }
 
 #[inline(always)]
-fn add(sum: &mut Layer, values: &Layer, weight: f32) {
+fn add(sum: &mut HiddenValues, values: &HiddenValues, weight: f32) {
     sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += value * weight);
 }
 
 #[inline(always)]
-fn dot(a: &Layer, b: &Layer) -> f32 {
+fn dot(a: &HiddenValues, b: &HiddenValues) -> f32 {
     let lanes: [f32; 8] = std::array::from_fn(|i| {
         a[i] * b[i] + a[i + 8] * b[i + 8] + (a[i + 16] * b[i + 16] + a[i + 24] * b[i + 24])
     });
@@ -60,12 +60,12 @@ fn dot(a: &Layer, b: &Layer) -> f32 {
 }
 
 #[inline(always)]
-fn inputs(look: &Look) -> Inputs {
+fn inputs(look: &Descriptor) -> Inputs {
     std::array::from_fn(|i| f32::from(look[i]))
 }
 
 impl Net {
-    fn new(looks: &[Look], classes: usize, random: &mut Random) -> Self {
+    fn new(looks: &[Descriptor], classes: usize, random: &mut Random) -> Self {
         let some = || looks.iter().step_by((looks.len() / 1000) | 1).map(inputs);
         let centre = mean(some());
         let variance: Inputs = mean(some().map(|own| std::array::from_fn(|i| (own[i] - centre[i]).powi(2))));
@@ -86,7 +86,7 @@ impl Net {
 
     /// Sets each class's share, and returns the hidden layer.
     #[inline(always)]
-    fn run(&self, inputs: &Inputs, shares: &mut [f32]) -> Layer {
+    fn run(&self, inputs: &Inputs, shares: &mut [f32]) -> HiddenValues {
         let mut hidden = self.bias;
         self.first.iter().zip(inputs).for_each(|(weights, &input)| add(&mut hidden, weights, input));
         for value in &mut hidden {
@@ -110,7 +110,7 @@ impl Net {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn train(looks: &[Look], cells: &[Vec<usize>], moved: f32, seed: u64) -> Net {
+fn train(looks: &[Descriptor], cells: &[Vec<usize>], moved: f32, seed: u64) -> Net {
     let (classes, mut random) = (cells.len(), Random::new(seed));
     let mut net = Net::new(looks, classes, &mut random);
     let (steps, mut errors) = (STEPS.max(STEPS_PER_CLASS * classes), vec![0.0; classes]);
@@ -144,24 +144,24 @@ fn train(looks: &[Look], cells: &[Vec<usize>], moved: f32, seed: u64) -> Net {
         let hidden = net.run(&example, &mut errors);
         errors[class] -= 1.0 - share;
         errors[other] -= share;
-        let (rate, mut blame) = (RATE * (1.0 - step as f32 / steps as f32), [0.0; HIDDEN]);
+        let (rate, mut gradient) = (RATE * (1.0 - step as f32 / steps as f32), [0.0; HIDDEN]);
         for ((weights, bias), &error) in net.last.iter_mut().zip(&errors) {
-            add(&mut blame, weights, error);
+            add(&mut gradient, weights, error);
             add(weights, &hidden, -rate * error);
             *bias -= rate * error;
         }
-        blame
+        gradient
             .iter_mut()
             .zip(hidden)
-            .for_each(|(blame, value)| *blame = if value > 0.0 { *blame } else { 0.0 });
-        add(&mut net.bias, &blame, -rate);
-        net.first.iter_mut().zip(example).for_each(|(weights, input)| add(weights, &blame, -rate * input));
+            .for_each(|(gradient, value)| *gradient = if value > 0.0 { *gradient } else { 0.0 });
+        add(&mut net.bias, &gradient, -rate);
+        net.first.iter_mut().zip(example).for_each(|(weights, input)| add(weights, &gradient, -rate * input));
     }
     net
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn predict(nets: &[Net], looks: &[Look], out: &mut [u8]) {
+fn predict(nets: &[Net], looks: &[Descriptor], out: &mut [u8]) {
     let classes = out.len() / looks.len();
     let (mut shares, mut sums) = (vec![0.0; classes], vec![0.0; classes]);
     for (look, out) in looks.iter().zip(out.chunks_mut(classes)) {
@@ -175,7 +175,7 @@ fn predict(nets: &[Net], looks: &[Look], out: &mut [u8]) {
 }
 
 /// Each class's likelihood in 255ths: the mean of some networks that learn from the cells listed for it.
-pub fn likelihoods(looks: &Plane<Look>, cells: &[Vec<usize>], how: Nets) -> Vec<Plane<u8>> {
+pub fn likelihoods(looks: &Plane<Descriptor>, cells: &[Vec<usize>], how: Nets) -> Vec<Plane<u8>> {
     let nets: Vec<Net> =
         (0..how.count).into_par_iter().map(|seed| train(looks.data(), cells, how.moved, seed)).collect();
     let mut shares = vec![0; looks.data().len() * cells.len()];

@@ -3,9 +3,9 @@
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
+use super::cell_label::CellLabel;
 use super::cells::Cells;
 use super::refine::{self, Pixels};
-use super::verdict::Verdict;
 use crate::Result;
 use crate::geo::Window;
 use crate::raster::colour::is_opaque;
@@ -17,7 +17,7 @@ pub type Read = dyn Fn(u32, Window) -> Result<Image> + Send + Sync + UnwindSafe 
 pub struct OnDemand {
     pub read: Arc<Read>,
     pub cells: Arc<Cells>,
-    pub verdicts: Arc<Plane<Verdict>>,
+    pub cell_labels: Arc<Plane<CellLabel>>,
     pub follow_edges: bool,
     /// The pixels that are settled; 0 for the rest.
     pub settled: LabelMap,
@@ -32,7 +32,7 @@ impl Refiner for OnDemand {
     fn roughly(&self, x: usize, y: usize) -> u8 {
         let [i, j] = [x, y].map(|v| (v / self.cell()) as isize);
         let imported = self.imported.as_ref().map_or(0, |imported| imported.get(x, y));
-        let top = [self.settled.get(x, y), self.verdicts.clamped(i, j).class, imported]
+        let top = [self.settled.get(x, y), self.cell_labels.clamped(i, j).class, imported]
             .into_iter()
             .find(|&id| id != 0);
         top.filter(|_| is_opaque(self.cells.means.clamped(i, j))).unwrap_or(0)
@@ -41,19 +41,19 @@ impl Refiner for OnDemand {
     fn block(&self, column: usize, row: usize) -> Result<Block> {
         let at = (column, row);
         let has_holes = refine::may_have_holes(at, &self.cells);
-        let needs_pixels =
-            has_holes || (self.follow_edges && refine::sole_class(at, self.cell(), &self.verdicts).is_none());
+        let needs_pixels = has_holes
+            || (self.follow_edges && refine::sole_class(at, self.cell(), &self.cell_labels).is_none());
         let window = Window::new(column as i64, row as i64, 1, 1)
             .finer(BLOCK as i64)
             .within(Window::whole(self.settled.size(), 0));
         let image = needs_pixels.then(|| (self.read)(0, window)).transpose()?;
         let pixels = image.as_ref().map(|image| Pixels { image, corner: [column, row].map(|v| v * BLOCK) });
-        let spread = refine::block(at, pixels.filter(|_| self.follow_edges), &self.cells, &self.verdicts);
-        let spread = self
+        let solved = refine::block(at, pixels.filter(|_| self.follow_edges), &self.cells, &self.cell_labels);
+        let solved = self
             .imported
             .as_ref()
-            .map_or(spread.clone(), |imported| imported.block(column, row).overlaid(&spread));
-        let labels = spread.overlaid(&self.settled.block(column, row));
+            .map_or(solved.clone(), |imported| imported.block(column, row).overlaid(&solved));
+        let labels = solved.overlaid(&self.settled.block(column, row));
         Ok(pixels
             .filter(|_| has_holes)
             .map_or(labels.clone(), |pixels| refine::block_without_no_data(&labels, at, pixels)))

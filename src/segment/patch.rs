@@ -1,18 +1,18 @@
-//! Applying a late stroke to a label map: cutting out its surroundings, and putting the mended pixels back.
+//! Applying a late stroke to a label map: cutting out its surroundings, and putting the corrected pixels back.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::by_barriers;
+use super::cell_label::CellLabel;
 use super::cells::{self, Cells};
+use super::correction::Surroundings;
 use super::features::Features;
-use super::mend::Surroundings;
+use super::label_state::LabelState;
 use super::on_demand::Read;
 use super::refine::{self, Pixels};
 use super::seeds::Seeds;
-use super::spread::Spread;
-use super::verdict::Verdict;
 use crate::geo::Window;
 use crate::raster::shapes::{self, Point};
 use crate::raster::{BLOCK, Block, LabelMap, Plane, filter};
@@ -20,7 +20,7 @@ use crate::{Job, Result};
 
 /// How far past a stroke its surroundings go, in cells.
 const REACH: usize = 48;
-/// The most cells that they have. A longer stroke is mended on larger cells.
+/// The most cells that they have. A longer stroke is corrected on larger cells.
 const MOST_CELLS: f64 = 40_000.0;
 /// A mistake that has more than this many cells on the edge of the surroundings goes on past them. They are then
 /// doubled, a few times at most.
@@ -42,7 +42,7 @@ pub struct Patch<'a> {
 }
 
 /// What a stroke takes of a window of the image.
-struct Mended {
+struct Corrected {
     window: Window,
     surroundings: Surroundings,
     taken: Plane<bool>,
@@ -59,7 +59,7 @@ impl Patch<'_> {
         around.within(whole).coarser(side).finer(side).within(whole)
     }
 
-    fn mend(&self, cell: usize, spread: &Spread, areas: &[u64; 256]) -> Result<Option<Mended>> {
+    fn correct(&self, cell: usize, state: &LabelState, areas: &[u64; 256]) -> Result<Option<Corrected>> {
         let window = self.window(cell);
         let ([width, height], corner) =
             (window.size().map(|v| v.div_ceil(cell)), [window.x as usize, window.y as usize]);
@@ -75,11 +75,11 @@ impl Patch<'_> {
         let centre = |x: usize, y: usize| (corner[0] + x * cell + cell / 2, corner[1] + y * cell + cell / 2);
         let map = Plane::from_fn(width, height, |x, y| {
             let (x, y) = centre(x, y);
-            if cell < spread.cell { self.shown.get(x, y) } else { self.shown.roughly(x, y) }
+            if cell < state.cell { self.shown.get(x, y) } else { self.shown.roughly(x, y) }
         });
         let doubt = Plane::from_fn(width, height, |x, y| {
             let (x, y) = centre(x, y);
-            spread.verdicts.clamped((x / spread.cell) as isize, (y / spread.cell) as isize).doubt
+            state.cell_labels.clamped((x / state.cell) as isize, (y / state.cell) as isize).doubt
         });
         let depth = cells::depth_for(cell);
         let image = (self.read)(depth, window.coarser(1 << depth))?;
@@ -90,10 +90,10 @@ impl Patch<'_> {
         let surroundings =
             Surroundings { features, map, doubt, strokes, stroke, class: self.class, radius, areas: *areas };
         let (taken, odds) = surroundings.taken();
-        Ok(Some(Mended { window, surroundings, taken, odds }))
+        Ok(Some(Corrected { window, surroundings, taken, odds }))
     }
 
-    pub fn applied_to(&self, spread: &Spread, job: &Job) -> Result<Spread> {
+    pub fn applied_to(&self, state: &LabelState, job: &Job) -> Result<LabelState> {
         let fits = |&cell: &usize| {
             cell as f32 >= self.radius / 3.0 && self.window(cell).coarser(cell as i64).pixels() <= MOST_CELLS
         };
@@ -102,19 +102,19 @@ impl Patch<'_> {
         let mut left = DOUBLINGS;
         loop {
             job.check()?;
-            let Some(mended) = self.mend(cell, spread, &areas)? else { return Ok(spread.clone()) };
-            if left == 0 || !mended.runs_out(self.strokes.size()) {
-                return self.laid_on(spread, &mended);
+            let Some(corrected) = self.correct(cell, state, &areas)? else { return Ok(state.clone()) };
+            if left == 0 || !corrected.runs_out(self.strokes.size()) {
+                return self.laid_on(state, &corrected);
             }
             (cell, left) = (2 * cell, left - 1);
         }
     }
 
-    fn laid_on(&self, spread: &Spread, mended: &Mended) -> Result<Spread> {
-        let Mended { window, surroundings: Surroundings { features, map, .. }, taken, odds } = mended;
+    fn laid_on(&self, state: &LabelState, corrected: &Corrected) -> Result<LabelState> {
+        let Corrected { window, surroundings: Surroundings { features, map, .. }, taken, odds } = corrected;
         let sides = taken.zip(map, |taken, id| (taken, id == self.class)).zip(odds, |(taken, had), odds| {
             let class = u8::from(taken || had);
-            Verdict {
+            CellLabel {
                 class,
                 rival: 1 - class,
                 doubt: if had { 0 } else { (255.0 * (-FIRMNESS * odds.abs()).exp()) as u8 },
@@ -139,7 +139,7 @@ impl Patch<'_> {
                 &sides,
             );
             let (column, row) = (column as usize, row as usize);
-            let old = spread.pixels.block(column, row);
+            let old = state.pixels.block(column, row);
             let block = Block::from_ids(&std::array::from_fn(|i| {
                 let (x, y) = (i % BLOCK, i / BLOCK);
                 let is_near =
@@ -150,24 +150,24 @@ impl Patch<'_> {
         };
         let positions: Vec<_> = blocks.positions().collect();
         let changed: Vec<_> = positions.into_par_iter().map(patched).collect::<Result<_>>()?;
-        let mut spread = spread.clone();
+        let mut state = state.clone();
         changed
             .into_iter()
             .flatten()
-            .for_each(|(column, row, block)| spread.pixels.set_block(column, row, block));
-        let (side, verdicts) = (spread.cell as i64, Arc::make_mut(&mut spread.verdicts));
+            .for_each(|(column, row, block)| state.pixels.set_block(column, row, block));
+        let (side, cell_labels) = (state.cell as i64, Arc::make_mut(&mut state.cell_labels));
         for (x, y) in window.coarser(side).positions() {
             let [i, j] = [x * side + side / 2 - window.x, y * side + side / 2 - window.y]
                 .map(|v| v.div_euclid(cell as i64) as isize);
             if taken.contains(i, j) && taken.clamped(i, j) {
-                verdicts[(x as usize, y as usize)].doubt = 0;
+                cell_labels[(x as usize, y as usize)].doubt = 0;
             }
         }
-        Ok(spread)
+        Ok(state)
     }
 }
 
-impl Mended {
+impl Corrected {
     /// Whether the mistake goes on past the window.
     fn runs_out(&self, size: [usize; 2]) -> bool {
         let (Self { window, taken, .. }, [width, height]) = (self, self.taken.size());

@@ -2,8 +2,8 @@
 
 use wide::f32x4;
 
+use super::cell_label::CellLabel;
 use super::cells::Cells;
-use super::verdict::Verdict;
 use crate::raster::colour::{is_opaque, to_colour};
 use crate::raster::{BLOCK, Block, Image, LabelMap, Plane, Rgba};
 use crate::{Job, Result};
@@ -33,9 +33,9 @@ impl Pixels<'_> {
 }
 
 /// The class of a block that no border comes near.
-pub fn sole_class((column, row): (usize, usize), cell: usize, verdicts: &Plane<Verdict>) -> Option<u8> {
-    let first = verdicts[(column * BLOCK / cell, row * BLOCK / cell)].class;
-    cells_around(column, row, cell).all(|(x, y)| verdicts.clamped(x, y).class == first).then_some(first)
+pub fn sole_class((column, row): (usize, usize), cell: usize, cell_labels: &Plane<CellLabel>) -> Option<u8> {
+    let first = cell_labels[(column * BLOCK / cell, row * BLOCK / cell)].class;
+    cells_around(column, row, cell).all(|(x, y)| cell_labels.clamped(x, y).class == first).then_some(first)
 }
 
 /// Without pixels, borders follow the cells.
@@ -43,17 +43,17 @@ pub fn block(
     (column, row): (usize, usize),
     pixels: Option<Pixels>,
     cells: &Cells,
-    verdicts: &Plane<Verdict>,
+    cell_labels: &Plane<CellLabel>,
 ) -> Block {
     let cell = cells.side;
-    if let Some(class) = sole_class((column, row), cell, verdicts) {
+    if let Some(class) = sole_class((column, row), cell, cell_labels) {
         return Block::Uniform(class);
     }
     let (side, mut ids) = (cell.min(BLOCK), [0; BLOCK * BLOCK]);
     for (left, top) in (0..BLOCK).step_by(side).flat_map(|y| (0..BLOCK).step_by(side).map(move |x| (x, y))) {
         let (x, y) = (column * BLOCK + left, row * BLOCK + top);
         let at = ((x / cell) as isize, (y / cell) as isize);
-        let contest = pixels.and_then(|pixels| Some((Contest::around(at, cells, verdicts)?, pixels)));
+        let contest = pixels.and_then(|pixels| Some((Contest::around(at, cells, cell_labels)?, pixels)));
         for (dy, line) in ids[top * BLOCK..].chunks_mut(BLOCK).take(side).enumerate() {
             let line = &mut line[left..left + side];
             match &contest {
@@ -62,7 +62,7 @@ pub fn block(
                         contest.decide(*pixels, (x, y + dy), cell, ids);
                     }
                 }
-                None => line.fill(verdicts.clamped(at.0, at.1).class),
+                None => line.fill(cell_labels.clamped(at.0, at.1).class),
             }
         }
     }
@@ -72,13 +72,13 @@ pub fn block(
 pub fn to_pixels(
     image: &Image,
     cells: &Cells,
-    verdicts: &Plane<Verdict>,
+    cell_labels: &Plane<CellLabel>,
     follow_edges: bool,
     job: &Job,
 ) -> Result<LabelMap> {
     let pixels = follow_edges.then_some(Pixels { image, corner: [0; 2] });
     let labels = LabelMap::from_blocks(image.size(), |column, row| {
-        job.check().map_or(Block::Uniform(0), |()| block((column, row), pixels, cells, verdicts))
+        job.check().map_or(Block::Uniform(0), |()| block((column, row), pixels, cells, cell_labels))
     });
     job.check().map(|()| labels)
 }
@@ -91,16 +91,15 @@ struct Contest {
 }
 
 impl Contest {
-    fn around((x, y): (isize, isize), cells: &Cells, verdicts: &Plane<Verdict>) -> Option<Self> {
+    fn around((x, y): (isize, isize), cells: &Cells, cell_labels: &Plane<CellLabel>) -> Option<Self> {
         let nine: [(isize, isize); 9] =
             std::array::from_fn(|i| (x + i as isize % 3 - 1, y + i as isize / 3 - 1));
-        let around = nine.map(|(x, y)| verdicts.clamped(x, y));
+        let around = nine.map(|(x, y)| cell_labels.clamped(x, y));
         let own = around[4].class;
-        let others = around.iter().map(|verdict| verdict.class).filter(|&class| class != own);
-        let other =
-            others.max_by_key(|&class| around.iter().filter(|verdict| verdict.class == class).count())?;
+        let others = around.iter().map(|label| label.class).filter(|&class| class != own);
+        let other = others.max_by_key(|&class| around.iter().filter(|label| label.class == class).count())?;
         let voters = std::array::from_fn(|i| {
-            let Verdict { class, rival, doubt } = around[i];
+            let CellLabel { class, rival, doubt } = around[i];
             let side = |class| f32::from(i8::from(class == own) - i8::from(class == other));
             (
                 to_colour(cells.means.clamped(nine[i].0, nine[i].1)),

@@ -2,7 +2,7 @@
 //!
 //! Where two kinds of ground meet, their mixture and their shadows often look like a third kind.
 
-use super::verdict::Verdict;
+use super::cell_label::CellLabel;
 use crate::raster::Plane;
 
 /// A region of more cells may be a path or a hedge.
@@ -27,8 +27,8 @@ fn sides(region: &[(usize, usize)], classes: &Plane<u8>) -> Option<[u8; 2]> {
 }
 
 /// Gives each sliver that has no paint on it to its two sides.
-pub fn dissolve(verdicts: &mut Plane<Verdict>, painted: &[Vec<usize>]) {
-    let classes = verdicts.map(|verdict| verdict.class);
+pub fn dissolve(cell_labels: &mut Plane<CellLabel>, painted: &[Vec<usize>]) {
+    let classes = cell_labels.map(|label| label.class);
     let (mut seen, mut is_painted) = (classes.map(|_| false), classes.map(|_| false));
     painted.iter().flatten().for_each(|&cell| is_painted.data_mut()[cell] = true);
     for start in classes.positions() {
@@ -49,8 +49,9 @@ pub fn dissolve(verdicts: &mut Plane<Verdict>, painted: &[Vec<usize>]) {
         }
         let Some([first, second]) = sides(&region, &classes) else { continue };
         for at in region {
-            let (class, rival) = if verdicts[at].rival == second { (second, first) } else { (first, second) };
-            verdicts[at] = Verdict { class, rival, ..verdicts[at] };
+            let (class, rival) =
+                if cell_labels[at].rival == second { (second, first) } else { (first, second) };
+            cell_labels[at] = CellLabel { class, rival, ..cell_labels[at] };
         }
     }
 }
@@ -61,17 +62,17 @@ mod tests {
 
     /// Class 1 left of class 2, and class 3 in one column of some rows. Returns how much of it stays.
     fn kept(column: usize, rows: usize, painted: &[usize]) -> usize {
-        let mut verdicts = Plane::from_fn(10, 80, |x, y| {
+        let mut cell_labels = Plane::from_fn(10, 80, |x, y| {
             let side = if x < 5 { 1 } else { 2 };
-            Verdict { class: if x == column && y < rows { 3 } else { side }, rival: side, doubt: 0 }
+            CellLabel { class: if x == column && y < rows { 3 } else { side }, rival: side, doubt: 0 }
         });
-        dissolve(&mut verdicts, &[painted.to_vec()]);
+        dissolve(&mut cell_labels, &[painted.to_vec()]);
         assert!(
-            verdicts
+            cell_labels
                 .positions()
-                .all(|(x, y)| [3, if x < 5 { 1 } else { 2 }].contains(&verdicts[(x, y)].class))
+                .all(|(x, y)| [3, if x < 5 { 1 } else { 2 }].contains(&cell_labels[(x, y)].class))
         );
-        verdicts.data().iter().filter(|verdict| verdict.class == 3).count()
+        cell_labels.data().iter().filter(|label| label.class == 3).count()
     }
 
     #[test]

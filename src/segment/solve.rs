@@ -1,8 +1,8 @@
 //! Deciding each cell's class from the strokes.
 
+use super::cell_label::CellLabel;
 use super::features::Features;
 use super::seeds::Seeds;
-use super::verdict::Verdict;
 use super::{by_barriers, by_likelihood, novelty};
 use crate::raster::{LabelMap, Plane};
 use crate::{Job, Result};
@@ -28,7 +28,12 @@ pub enum Method {
     Format1,
 }
 
-pub fn solve(features: &Features, evidence: &Evidence, method: Method, job: &Job) -> Result<Plane<Verdict>> {
+pub fn solve(
+    features: &Features,
+    evidence: &Evidence,
+    method: Method,
+    job: &Job,
+) -> Result<Plane<CellLabel>> {
     let mut seeds = Seeds::under(&evidence.strokes, features.cells.side);
     let painted = seeds.clone();
     if evidence.leave_unlike {
@@ -39,13 +44,13 @@ pub fn solve(features: &Features, evidence: &Evidence, method: Method, job: &Job
             seeds.cells.push(unlike);
         }
     }
-    let mut verdicts = match method {
+    let mut cell_labels = match method {
         Method::Full => by_barriers::compete(features, &seeds, Some(by_barriers::NETS), job),
         Method::Draft => by_barriers::compete(features, &seeds, None, job),
         Method::Format1 => by_likelihood::compete(features, &seeds, job),
     }?;
     if let Some(imported) = &evidence.imported {
-        by_likelihood::correct(&mut verdicts, features, &painted, imported);
+        by_likelihood::correct(&mut cell_labels, features, &painted, imported);
     }
-    Ok(verdicts)
+    Ok(cell_labels)
 }

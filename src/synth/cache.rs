@@ -1,22 +1,22 @@
-//! The plates made so far, within a budget of bytes. The least recently used go first.
+//! The metatiles made so far, within a budget of bytes. The least recently used go first.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
 
-use super::live::Plate;
-use super::tile::PlateId;
+use super::live::Metatile;
+use super::tile::MetatileId;
 use crate::Result;
 use crate::error::lock;
 
-/// A plate, and a fingerprint of all that it depends on. An edit elsewhere leaves the key as it
-/// is, and undoing an edit finds the old plates again.
-pub type Key = (PlateId, u64);
+/// A metatile, and a fingerprint of all that it depends on. An edit elsewhere leaves the key as it
+/// is, and undoing an edit finds the old metatiles again.
+pub type Key = (MetatileId, u64);
 
 #[derive(Default)]
 struct Slot {
-    plate: OnceLock<Arc<Plate>>,
-    /// Held while the plate is being made.
+    metatile: OnceLock<Arc<Metatile>>,
+    /// Held while the metatile is being made.
     turn: Mutex<()>,
 }
 
@@ -32,7 +32,7 @@ struct Shelf {
     by_use: BTreeMap<u64, Key>,
     clock: u64,
     bytes: usize,
-    /// A running mean of the seconds that a plate takes to make.
+    /// A running mean of the seconds that a metatile takes to make.
     seconds: f64,
 }
 
@@ -50,21 +50,21 @@ impl Cache {
         lock(&self.shelf).bytes
     }
 
-    pub fn seconds_per_plate(&self) -> f64 {
+    pub fn seconds_per_metatile(&self) -> f64 {
         lock(&self.shelf).seconds
     }
 
-    /// About how many plates of one level fit beside their ancestors.
+    /// About how many metatiles of one level fit beside their ancestors.
     pub fn room(&self) -> usize {
-        self.budget / (3 * Plate::BYTES / 2)
+        self.budget / (3 * Metatile::BYTES / 2)
     }
 
-    /// The plate, if it is there already.
-    pub fn get(&self, key: Key) -> Option<Arc<Plate>> {
+    /// The metatile, if it is there already.
+    pub fn get(&self, key: Key) -> Option<Arc<Metatile>> {
         let mut shelf = lock(&self.shelf);
-        let plate = shelf.entries.get(&key)?.slot.plate.get()?.clone();
+        let metatile = shelf.entries.get(&key)?.slot.metatile.get()?.clone();
         shelf.touch(key);
-        Some(plate)
+        Some(metatile)
     }
 
     pub fn is_being_made(&self, key: Key) -> bool {
@@ -79,30 +79,30 @@ impl Cache {
         }
     }
 
-    /// The plate, made by `make` if no other thread has made it or is making it.
-    pub fn get_or_make(&self, key: Key, make: impl FnOnce() -> Result<Plate>) -> Result<Arc<Plate>> {
+    /// The metatile, made by `make` if no other thread has made it or is making it.
+    pub fn get_or_make(&self, key: Key, make: impl FnOnce() -> Result<Metatile>) -> Result<Arc<Metatile>> {
         let slot = lock(&self.shelf).touch(key).slot.clone();
         let turn = lock(&slot.turn);
         let mut took = None;
-        let plate = if let Some(plate) = slot.plate.get() {
-            plate.clone()
+        let metatile = if let Some(metatile) = slot.metatile.get() {
+            metatile.clone()
         } else {
             let (start, made) = (Instant::now(), make()?);
             took = Some(start.elapsed().as_secs_f64());
-            slot.plate.get_or_init(|| Arc::new(made)).clone()
+            slot.metatile.get_or_init(|| Arc::new(made)).clone()
         };
         drop(turn);
         let mut shelf = lock(&self.shelf);
         shelf.seconds = took.map_or(shelf.seconds, |took| shelf.seconds + (took - shelf.seconds) / 16.0);
         let entry = shelf.touch(key);
         entry.slot = slot;
-        let counted = std::mem::replace(&mut entry.bytes, plate.bytes());
-        shelf.bytes = shelf.bytes + plate.bytes() - counted;
+        let counted = std::mem::replace(&mut entry.bytes, metatile.bytes());
+        shelf.bytes = shelf.bytes + metatile.bytes() - counted;
         while shelf.bytes > self.budget {
             let Some((_, oldest)) = shelf.by_use.pop_first() else { break };
             shelf.bytes -= shelf.entries.remove(&oldest).map_or(0, |entry| entry.bytes);
         }
-        Ok(plate)
+        Ok(metatile)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Any window of any level, cut from plates that are made on demand.
+//! Any window of any level, cut from metatiles that are made on demand.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -7,17 +7,17 @@ use rayon::prelude::*;
 use super::cache::{Cache, Key};
 use super::frame::Frame;
 use super::imagery::ImagerySource;
+use super::metatiles::{Metatiles, Need};
 use super::photos::Pyramid;
-use super::plates::{Need, Plates};
 use super::scene::Scene;
-use super::tile::{self, PlateId, TILE, TileId};
+use super::tile::{self, MetatileId, TILE, TileId};
 use super::{live, paper};
 use crate::error::lock;
 use crate::geo::{MAX_LEVEL, Metres, Window};
 use crate::raster::{Image, LabelMap, Plane};
 use crate::{Error, Job, Result};
 
-/// Room for some 370 plates: half a dozen full screens.
+/// Room for some 370 metatiles: half a dozen full screens.
 pub const DEFAULT_CACHE_BYTES: usize = 512_000_000;
 /// The most pixels in a [`Frame`], which takes 17 bytes for each.
 const MAX_FRAME_PIXELS: f64 = 1.4e8;
@@ -36,7 +36,7 @@ pub enum Method {
 /// Renders one state of a project. Clones are cheap and share their cache of tiles.
 #[derive(Clone)]
 pub struct Engine {
-    pub(super) plates: Arc<Plates>,
+    pub(super) metatiles: Arc<Metatiles>,
 }
 
 impl Engine {
@@ -47,22 +47,22 @@ impl Engine {
 
     /// The deepest level at which any class still gets new detail.
     pub fn deepest_level(&self) -> u32 {
-        self.plates.kits.deepest
+        self.metatiles.textures.deepest
     }
 
     /// How far the imagery is taken to be blurred, as a standard deviation in its own pixels.
     pub fn softness(&self) -> f32 {
-        self.scene().terrain.sensor.softness
+        self.scene().base_layer.sensor.softness
     }
 
     /// The grey levels of haze that are lifted from the imagery over the first three levels.
     pub fn haze(&self) -> f32 {
-        self.scene().terrain.sensor.haze
+        self.scene().base_layer.sensor.haze
     }
 
     /// The bytes that cached tiles take now.
     pub fn cached_bytes(&self) -> usize {
-        self.plates.cache.bytes()
+        self.metatiles.cache.bytes()
     }
 
     /// The pixels of a window of a level, by the `live` method.
@@ -95,7 +95,7 @@ impl Engine {
     }
 
     /// Hands a window to `take` in strips from the top down, each while the next is made. It is for a
-    /// window that nobody will ask for again: no plate is kept for longer than the next strips need it.
+    /// window that nobody will ask for again: no metatile is kept for longer than the next strips need it.
     pub(crate) fn stream(
         &self,
         level: u32,
@@ -116,17 +116,17 @@ impl Engine {
         ready.as_ref().map_or(Ok(()), take)
     }
 
-    /// One strip of a stream. `held` are the plates that were made for the strips before it.
+    /// One strip of a stream. `held` are the metatiles that were made for the strips before it.
     fn passing_strip(&self, level: u32, strip: Window, held: &mut Vec<Key>, job: &Job) -> Result<Image> {
-        let ancestry: Vec<_> = self.plates.ancestry(level, strip).collect();
-        let Some(&(above, ground)) = ancestry.first() else { return self.read(0, strip, job) };
+        let ancestry: Vec<_> = self.metatiles.ancestry(level, strip).collect();
+        let Some(&(above, parents)) = ancestry.first() else { return self.read(0, strip, job) };
         let is_passed = |(id, _): &mut Key| id.window().bottom() <= ancestry[(above - id.level) as usize].1.y;
-        held.extract_if(.., is_passed).for_each(|key| self.plates.cache.forget(key));
-        held.extend(self.plates.prepare(above, ground, Need::Parent, job)?);
+        held.extract_if(.., is_passed).for_each(|key| self.metatiles.cache.forget(key));
+        held.extend(self.metatiles.prepare(above, parents, Need::Parent, job)?);
         let picture = Mutex::new(Image::new(strip.width as usize, strip.height as usize, [0; 4]));
-        let plates: Vec<_> = PlateId::covering(level, strip).collect();
-        plates.par_iter().with_max_len(1).try_for_each(|&id| {
-            let drawn = self.plates.draw(id, job)?;
+        let metatiles: Vec<_> = MetatileId::covering(level, strip).collect();
+        metatiles.par_iter().with_max_len(1).try_for_each(|&id| {
+            let drawn = self.metatiles.draw(id, job)?;
             lock(&picture).paste(&drawn.pixels, id.corner[0] - strip.x, id.corner[1] - strip.y);
             job.check()
         })?;
@@ -151,12 +151,12 @@ impl Engine {
         for (level, window) in paper::windows(self.size(), windows).into_iter().enumerate().rev() {
             self.check(level as u32, window, paper::MAX_PIXELS)?;
         }
-        paper::render(&self.scene().terrain, &|class| self.pyramid(class), windows, job)
+        paper::render(&self.scene().base_layer, &|class| self.pyramid(class), windows, job)
     }
 
     /// The deepest level at which a class has detail; 0 if it has none.
     pub(crate) fn depth_of(&self, class: u8) -> u32 {
-        self.pyramid(class).map_or(0, |pyramid| pyramid.rungs().len() as u32)
+        self.pyramid(class).map_or(0, |pyramid| pyramid.plans().len() as u32)
     }
 
     /// The deepest level at which the class at a point has detail, or else at which any has.
@@ -174,28 +174,28 @@ impl Engine {
     }
 
     pub(crate) fn new(scene: Scene, cache_bytes: usize) -> Self {
-        Self { plates: Plates::new(scene, Cache::new(cache_bytes).into(), None).into() }
+        Self { metatiles: Metatiles::new(scene, Cache::new(cache_bytes).into(), None).into() }
     }
 
-    /// An engine for a later state of the project. It keeps every texture and plate that still holds.
+    /// An engine for a later state of the project. It keeps every texture and metatile that still holds.
     pub(crate) fn revised(&self, scene: Scene) -> Self {
-        Self { plates: Plates::new(scene, self.plates.cache.clone(), Some(&self.plates)).into() }
+        Self { metatiles: Metatiles::new(scene, self.metatiles.cache.clone(), Some(&self.metatiles)).into() }
     }
 
     pub(crate) fn scene(&self) -> &Scene {
-        &self.plates.scene
+        &self.metatiles.scene
     }
 
     pub(crate) fn labels(&self) -> &LabelMap {
-        &self.scene().terrain.labels
+        &self.scene().base_layer.labels
     }
 
     pub(crate) fn imagery(&self) -> &dyn ImagerySource {
-        &*self.scene().terrain.imagery
+        &*self.scene().base_layer.imagery
     }
 
     pub(crate) fn pyramid(&self, class: u8) -> Option<&Pyramid> {
-        Some(&self.plates.kits.get(class)?.pyramid)
+        Some(&self.metatiles.textures.get(class)?.pyramid)
     }
 
     pub(crate) fn scale(&self, level: u32) -> Metres {
@@ -238,24 +238,28 @@ impl Engine {
 
     /// Changes whenever an edit changes the tile's pixels or labels, and seldom otherwise.
     pub(crate) fn stamp(&self, id: TileId) -> u64 {
-        self.plates.stamp(id.level, id.window())
+        self.metatiles.stamp(id.level, id.window())
     }
 
     /// Makes what a window of a level is cut from, on all threads.
     pub(crate) fn prepare(&self, level: u32, window: Window, job: &Job) -> Result<()> {
-        if level == 0 { job.check() } else { self.plates.prepare(level, window, Need::Shown, job).map(drop) }
+        if level == 0 {
+            job.check()
+        } else {
+            self.metatiles.prepare(level, window, Need::Shown, job).map(drop)
+        }
     }
 
-    /// A window cut into strips whose plates fit the cache beside their ancestors.
+    /// A window cut into strips whose metatiles fit the cache beside their ancestors.
     fn strips(&self, window: Window) -> impl Iterator<Item = Window> {
-        let across = tile::whole_plates(window).width as usize / TILE;
-        tile::strips(window, (self.plates.cache.room() / across).max(1))
+        let across = tile::whole_metatiles(window).width as usize / TILE;
+        tile::strips(window, (self.metatiles.cache.room() / across).max(1))
     }
 
     /// Pastes a `part` of a level below 0 into the picture of a window.
     fn paste(&self, picture: &mut Image, window: Window, level: u32, part: Window, job: &Job) -> Result<()> {
-        for (id, plate) in self.plates.under(level, part, Need::Shown, job)? {
-            picture.paste(&plate.pixels, id.corner[0] - window.x, id.corner[1] - window.y);
+        for (id, metatile) in self.metatiles.under(level, part, Need::Shown, job)? {
+            picture.paste(&metatile.pixels, id.corner[0] - window.x, id.corner[1] - window.y);
         }
         Ok(())
     }
@@ -292,21 +296,22 @@ impl Engine {
         let (left, top) = (part.x - window.x, part.y - window.y);
         if level <= 0 {
             frame.pixels.paste(&self.read(level, part, job)?, left, top);
-            let ground = |start: i64, offset: usize| ((2 * (start as usize + offset) + 1) << -level) / 2;
-            let class =
-                |x: usize, y: usize| self.labels().seen_at(level, ground(part.x, x), ground(part.y, y));
+            let in_imagery = |start: i64, offset: usize| ((2 * (start as usize + offset) + 1) << -level) / 2;
+            let class = |x: usize, y: usize| {
+                self.labels().seen_at(level, in_imagery(part.x, x), in_imagery(part.y, y))
+            };
             frame.labels.paste(&Plane::from_fn(part.width as usize, part.height as usize, class), left, top);
             return Ok(());
         }
-        for (id, plate) in self.plates.under(level as u32, part, Need::Shown, job)? {
+        for (id, metatile) in self.metatiles.under(level as u32, part, Need::Shown, job)? {
             let shared = id.window().within(part).within(self.bounds(level));
-            let origins = live::origins(&plate, id, shared, &self.plates.kits, job)?;
+            let origins = live::origins(&metatile, id, shared, &self.metatiles.textures, job)?;
             let ([x, y], [width, height]) =
                 ([shared.x - id.corner[0], shared.y - id.corner[1]], shared.size());
-            let pixels = plate.pixels.crop(x as usize, y as usize, width, height);
+            let pixels = metatile.pixels.crop(x as usize, y as usize, width, height);
             frame.pixels.paste(&pixels, shared.x - window.x, shared.y - window.y);
             frame.origins.paste(&origins, shared.x - window.x, shared.y - window.y);
-            frame.labels.paste(&plate.state.labels, id.corner[0] - window.x, id.corner[1] - window.y);
+            frame.labels.paste(&metatile.state.labels, id.corner[0] - window.x, id.corner[1] - window.y);
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 //!
 //! Angles are in radians clockwise from east, and mean the same when turned half round.
 
-use super::terrain::Terrain;
+use super::base_layer::BaseLayer;
 use crate::Result;
 use crate::geo::Window;
 use crate::raster::Plane;
@@ -82,14 +82,14 @@ pub struct Headings {
 }
 
 impl Headings {
-    pub fn of(terrain: &Terrain, window: Window, class: u8) -> Result<Self> {
+    pub fn of(base_layer: &BaseLayer, window: Window, class: u8) -> Result<Self> {
         let cells = window.coarser(CELL);
         let polled = cells.grown(AROUND);
-        let ground = polled.finer(CELL).grown(2);
-        let (grey, labels) = (terrain.colours(ground)?.map(luma), terrain.classes(ground));
+        let footprint = polled.finer(CELL).grown(2);
+        let (grey, labels) = (base_layer.colours(footprint)?.map(luma), base_layer.classes(footprint));
         let mut votes = Plane::new(polled.width as usize, polled.height as usize, Tensor::default());
-        let shown = polled.finer(CELL).within(terrain.bounds());
-        let [left, top] = [shown.x - ground.x, shown.y - ground.y].map(|v| v as usize);
+        let shown = polled.finer(CELL).within(base_layer.bounds());
+        let [left, top] = [shown.x - footprint.x, shown.y - footprint.y].map(|v| v as usize);
         for y in top..top + shown.height as usize {
             // Every other pixel is vote enough.
             for x in (left + y % 2..left + shown.width as usize).step_by(2) {

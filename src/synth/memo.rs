@@ -1,4 +1,4 @@
-//! Results that plates share. Forgetting one costs only time.
+//! Results that metatiles share. Forgetting one costs only time.
 
 use std::collections::HashMap;
 use std::convert::Infallible;

@@ -138,9 +138,9 @@ impl Sensor {
             .map(|(&(x, width), &(y, height))| imagery.read(0, Window::new(x, y, width, height)))
             .collect::<Result<Vec<_>>>()?;
         // Pure black is a collar of no data far more often than it is ground.
-        let is_ground = |pixel: &&[u8; 4]| pixel[3] == 255 && pixel[..3] != [0; 3];
+        let is_data = |pixel: &&[u8; 4]| pixel[3] == 255 && pixel[..3] != [0; 3];
         let colours: Vec<_> =
-            windows.iter().flat_map(Image::data).filter(is_ground).map(|&pixel| to_colour(pixel)).collect();
+            windows.iter().flat_map(Image::data).filter(is_data).map(|&pixel| to_colour(pixel)).collect();
         let ranked = |value: &dyn Fn(Colour) -> f32, share| {
             quantile(colours.iter().map(|&colour| value(colour)).collect(), share).unwrap_or(0.0)
         };

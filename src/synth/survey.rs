@@ -66,7 +66,7 @@ impl Engine {
             patches: patches.len(),
             patch_size,
             drift,
-            seconds_per_tile: self.plates.cache.seconds_per_plate(),
+            seconds_per_tile: self.metatiles.cache.seconds_per_metatile(),
             ..survey
         })
     }
@@ -105,14 +105,14 @@ impl Engine {
         let centre = spot.map(|v| v * f64::from(level).exp2());
         let window = Window::around([centre]).grown(side as i64 / 2).within(self.bounds(level as i32));
         let mut scene = self.scene().clone();
-        scene.terrain.labels = LabelMap::new(self.size(), class).into();
+        scene.base_layer.labels = LabelMap::new(self.size(), class).into();
         self.revised(scene).picture(level, window, job)
     }
 
     /// The same scene with another seed.
     pub(crate) fn with_seed(&self, seed: u64) -> Self {
         let mut scene = self.scene().clone();
-        scene.terrain.seed = seed;
+        scene.base_layer.seed = seed;
         self.revised(scene)
     }
 

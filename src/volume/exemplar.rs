@@ -1,11 +1,11 @@
-//! A sample at one level: its forecast, its grain, and the search for blocks whose parents are like given ones.
+//! A sample at one level: its predictor, its grain, and the search for blocks whose parents are like given ones.
 
 use std::num::NonZero;
 
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
-use super::forecast::{self, Forecast};
-use super::source::{Mirror, Source};
+use super::predictor::{self, Predictor};
+use super::source::{Mirror, VoxelOrigin};
 use crate::raster::colour::squared_distance;
 use crate::raster::filter::{Blend, rms};
 use crate::raster::hash::Random;
@@ -34,26 +34,26 @@ pub struct Pick {
 
 impl Pick {
     /// The block whose first voxel has this source.
-    pub fn starting(source: Source) -> Self {
+    pub fn starting(source: VoxelOrigin) -> Self {
         let back = |axis| if source.mirror.flips(axis) { BLOCK - 1 } else { 0 };
         Self { corner: by_axis(|axis| (source.at()[axis] - back(axis)) & !1), mirror: source.mirror }
     }
 
     #[inline(always)]
-    pub fn source(self, class: u8, at: Xyz) -> Source {
-        Source::new(class, self.mirror, plus(self.corner, self.mirror.within(at, BLOCK)))
+    pub fn source(self, class: u8, at: Xyz) -> VoxelOrigin {
+        VoxelOrigin::new(class, self.mirror, plus(self.corner, self.mirror.within(at, BLOCK)))
     }
 }
 
 pub struct Exemplar<const N: usize> {
-    pub forecast: Forecast<N>,
-    /// What the forecast misses of the sample, in units of its doubt.
+    pub predictor: Predictor<N>,
+    /// What the predictor misses of the sample, in units of its doubt.
     pub grain: Voxels<[f32; N]>,
     pub usual_doubt: f32,
     parent: Voxels<[f32; N]>,
     tree: Option<ImmutableKdTree<f32, TERMS>>,
     indexed: Vec<Pick>,
-    /// How far a search strays, so that even ground does not get the same few blocks throughout.
+    /// How far a search strays, so that an even region does not get the same few blocks throughout.
     latitude: f32,
 }
 
@@ -101,9 +101,9 @@ fn usual(mut doubts: Vec<f32>) -> f32 {
 impl<const N: usize> Exemplar<N> {
     /// No side may be under [`NARROWEST`].
     pub fn new(sample: &Voxels<[f32; N]>, job: &Job) -> Result<Self> {
-        let forecast = Forecast::learn(sample, job)?;
+        let predictor = Predictor::learn(sample, job)?;
         let parent = halve(sample);
-        let expected = forecast::expect(&parent, |_| Some(&forecast), job)?;
+        let expected = predictor::expect(&parent, |_| Some(&predictor), job)?;
         let smooth = double(&parent);
         let missed = |at| sample[at].plus(smooth[at], -1.0).plus(expected[at].detail, -1.0);
         let grain = Voxels::from_fn(smooth.size(), |at| {
@@ -124,7 +124,7 @@ impl<const N: usize> Exemplar<N> {
         let latitude =
             quantile(summaries.iter().map(|sums| rms(sums[..TERMS - 1].iter().copied())).collect(), 0.25);
         let tree = ImmutableKdTree::new_from_slice(&summaries).ok();
-        Ok(Self { forecast, grain, usual_doubt, parent, tree, indexed, latitude })
+        Ok(Self { predictor, grain, usual_doubt, parent, tree, indexed, latitude })
     }
 
     fn holds(&self, pick: Pick) -> bool {

@@ -4,7 +4,7 @@
 //! (Ashikhmin 2001): the one whose surroundings in the sample have the grain most like its own.
 
 use super::quilt::Level;
-use super::source::{Mirror, Source};
+use super::source::{Mirror, VoxelOrigin};
 use crate::raster::colour::squared_distance;
 use crate::raster::hash::Random;
 use crate::voxels::{Voxels, Xyz, plus, positions};
@@ -32,7 +32,7 @@ pub fn mend<const N: usize>(
         job.check()?;
         let Some(Some(grain)) = grains.get(usize::from(class)) else {
             level.values[at] = [0.0; N];
-            level.sources[at] = Source::NONE;
+            level.sources[at] = VoxelOrigin::NONE;
             continue;
         };
         known.clear();
@@ -49,9 +49,9 @@ pub fn mend<const N: usize>(
         offers.retain(|offer| grain.get(offer.at()).is_some());
         if offers.is_empty() {
             let anywhere = |_| grain.size().map(|side| luck.below(side as usize) as i32);
-            offers.extend((0..TRIES).map(anywhere).map(|at| Source::new(class, Mirror(0), at)));
+            offers.extend((0..TRIES).map(anywhere).map(|at| VoxelOrigin::new(class, Mirror(0), at)));
         }
-        let error = |offer: Source| -> f32 {
+        let error = |offer: VoxelOrigin| -> f32 {
             known
                 .iter()
                 .map(|&(step, own)| squared_distance(own, grain.clamped(offer.continued(step).at())))

@@ -28,13 +28,13 @@ fn product<const W: usize>(rows: usize, a: impl Fn(usize, usize) -> f32, b: &[[f
 }
 
 /// From `I` values to `O`. The last input is always one, and so carries the bias.
-struct Layer<const I: usize, const O: usize> {
+struct DenseLayer<const I: usize, const O: usize> {
     weights: Vec<[f32; O]>,
     /// The running mean of each weight's gradient, and of its square.
     moments: [Vec<f32>; 2],
 }
 
-impl<const I: usize, const O: usize> Layer<I, O> {
+impl<const I: usize, const O: usize> DenseLayer<I, O> {
     fn new(spread: f32, random: &mut Random) -> Self {
         let scale = spread * (6.0 / I as f32).sqrt();
         let weights = (0..I).map(|_| [(); O].map(|()| scale * (random.unit() - 0.5))).collect();
@@ -60,13 +60,13 @@ impl<const I: usize, const O: usize> Layer<I, O> {
 
     /// The part of the errors that falls to the hidden values which came in.
     #[inline(always)]
-    fn blame(&self, inputs: &[[f32; I]], errors: &[[f32; O]]) -> Vec<[f32; I]> {
+    fn backprop(&self, inputs: &[[f32; I]], errors: &[[f32; O]]) -> Vec<[f32; I]> {
         let turned: Vec<[f32; I]> = (0..O).map(|o| std::array::from_fn(|i| self.weights[i][o])).collect();
-        let mut blame = product(errors.len(), |row, number| errors[row][number], &turned[..O]);
-        for (blame, &input) in blame.as_flattened_mut().iter_mut().zip(inputs.as_flattened()) {
-            *blame = if input > 0.0 { *blame } else { 0.0 };
+        let mut gradient = product(errors.len(), |row, number| errors[row][number], &turned[..O]);
+        for (gradient, &input) in gradient.as_flattened_mut().iter_mut().zip(inputs.as_flattened()) {
+            *gradient = if input > 0.0 { *gradient } else { 0.0 };
         }
-        blame
+        gradient
     }
 
     #[inline(always)]
@@ -85,18 +85,18 @@ impl<const I: usize, const O: usize> Layer<I, O> {
 
 /// From `I` values, of which the last must be one, to `O`.
 pub struct Net<const I: usize, const O: usize> {
-    first: Layer<I, HIDDEN>,
-    second: Layer<HIDDEN, HIDDEN>,
-    last: Layer<HIDDEN, O>,
+    first: DenseLayer<I, HIDDEN>,
+    second: DenseLayer<HIDDEN, HIDDEN>,
+    last: DenseLayer<HIDDEN, O>,
 }
 
 impl<const I: usize, const O: usize> Net<I, O> {
     /// It gives only zeros until it has learnt.
     pub fn new(random: &mut Random) -> Self {
         Self {
-            first: Layer::new(1.0, random),
-            second: Layer::new(1.0, random),
-            last: Layer::new(0.0, random),
+            first: DenseLayer::new(1.0, random),
+            second: DenseLayer::new(1.0, random),
+            last: DenseLayer::new(0.0, random),
         }
     }
 }
@@ -119,8 +119,8 @@ pub fn train<const I: usize, const O: usize>(
     let second = net.second.hidden(&first);
     let mut outputs = net.last.linear(&second);
     errors(&mut outputs);
-    let of_second = net.last.blame(&second, &outputs);
-    let of_first = net.second.blame(&first, &of_second);
+    let of_second = net.last.backprop(&second, &outputs);
+    let of_first = net.second.backprop(&first, &of_second);
     let warmed = (1.0 - 0.99f32.powi(step as i32 + 1)).sqrt();
     let rate = RATE * warmed * (1.0 - step as f32 / steps as f32);
     net.last.learn(&second, &outputs, rate);

@@ -1,17 +1,18 @@
 //! From the coarse box to each finer level in turn.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
 use super::classes::Classes;
 use super::exemplar::Exemplar;
 use super::fit::fit;
-use super::forecast::{self, Expected};
 use super::mend::mend;
+use super::predictor::{self, Expected};
 use super::quilt::{Level, Quilt};
 use super::sample::Sample;
-use super::source::Source;
+use super::source::VoxelOrigin;
 use crate::formats::stack::{Header, Number, Stack};
 use crate::raster::filter::Blend;
 use crate::raster::hash::{self, Random};
@@ -23,7 +24,7 @@ use crate::{Job, Result};
 const PROGRESS: usize = 1000;
 const LEARNING: usize = 200;
 
-/// A forecast hedges where an edge lies, and so draws it this much too weak.
+/// A predictor hedges where an edge lies, and so draws it this much too weak.
 const BOLDNESS: f32 = 1.15;
 
 type Channels = Vec<Voxels<f32>>;
@@ -80,7 +81,7 @@ fn octave<const N: usize>(
     let grains: Vec<_> = quilt.exemplars.iter().map(|own| Some(&own.as_ref()?.grain)).collect();
     mend(&mut made, quilt.classes, &grains, Random::new(quilt.seed), job)?;
     let serving = |at: Xyz| quilt.exemplars.get(usize::from(quilt.classes[at]))?.as_ref();
-    let expected = forecast::expect(quilt.parent, |at| Some(&serving(at)?.forecast), job)?;
+    let expected = predictor::expect(quilt.parent, |at| Some(&serving(at)?.predictor), job)?;
     let smooth = double(quilt.parent);
     let values = Voxels::from_fn(smooth.size(), |at| {
         let Expected { detail, doubt } = expected[at];
@@ -91,7 +92,7 @@ fn octave<const N: usize>(
     Ok(Level { values, ..made })
 }
 
-fn descend<const N: usize>(inputs: &Inputs, job: &Job) -> Result<(Vec<Channels>, Voxels<Source>)> {
+fn descend<const N: usize>(inputs: &Inputs, job: &Job) -> Result<(Vec<Channels>, Voxels<VoxelOrigin>)> {
     let Inputs { coarse, labels, samples, .. } = inputs;
     let range = extremes(samples.iter().flat_map(|sample| &sample.channels).chain(&coarse.channels));
     let classes = Classes::new(labels, &joined::<N>(&coarse.channels), inputs.levels, job)?;
@@ -101,7 +102,7 @@ fn descend<const N: usize>(inputs: &Inputs, job: &Job) -> Result<(Vec<Channels>,
         }
     };
     let mut levels = vec![coarse.channels.clone()];
-    let mut sources = Voxels::new(labels.size(), Source::NONE);
+    let mut sources = Voxels::new(labels.size(), VoxelOrigin::NONE);
     for (level, exemplars) in (1..).zip(exemplars(inputs, classes.as_ref(), job)?) {
         let above = &levels[level as usize - 1];
         let mut parent = joined::<N>(above);
@@ -127,7 +128,7 @@ fn descend<const N: usize>(inputs: &Inputs, job: &Job) -> Result<(Vec<Channels>,
 }
 
 /// Every level from the coarse one on, as values that its file can hold, and the sources of the last.
-pub fn synthesize(inputs: &Inputs, job: &Job) -> Result<(Vec<Stack>, Voxels<Source>)> {
+pub fn synthesize(inputs: &Inputs, job: &Job) -> Result<(Vec<Stack>, Voxels<VoxelOrigin>)> {
     let header = inputs.coarse.header;
     let (levels, sources) =
         if header.channels == 1 { descend::<1>(inputs, job) } else { descend::<3>(inputs, job) }?;

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::exemplar::{BLOCK, Exemplar, PARENTS, Pick};
-use super::source::{PLAIN, Source};
+use super::source::{PLAIN, VoxelOrigin};
 use crate::Result;
 use crate::raster::colour::{mix, squared_distance};
 use crate::raster::hash::{self, Random};
@@ -24,13 +24,13 @@ const BATCH: usize = 512;
 /// A level's grain, and where each voxel of it came from.
 pub struct Level<const N: usize> {
     pub values: Voxels<[f32; N]>,
-    pub sources: Voxels<Source>,
+    pub sources: Voxels<VoxelOrigin>,
 }
 
 /// What a level is made from.
 pub struct Quilt<'a, const N: usize> {
     pub parent: &'a Voxels<[f32; N]>,
-    pub parent_sources: &'a Voxels<Source>,
+    pub parent_sources: &'a Voxels<VoxelOrigin>,
     pub classes: &'a Voxels<u8>,
     /// By class; `None` where the sample does not serve this level.
     pub exemplars: &'a [Option<Exemplar<N>>],
@@ -45,7 +45,7 @@ struct Canvas<const N: usize> {
 struct Piece<const N: usize> {
     corner: Xyz,
     values: Voxels<[f32; N]>,
-    first: Source,
+    first: VoxelOrigin,
     /// Each voxel's weight against what lies there.
     shares: Voxels<f32>,
 }
@@ -153,14 +153,15 @@ impl<const N: usize> Quilt<'_, N> {
             let (_, pick) = costs.min_by(|a, b| a.0.total_cmp(&b.0))?;
             Some((Voxels::small(BLOCK_SIZE, |at| grain(pick, at)), pick.source(class, [0; 3])))
         });
-        let (values, first) = best.unwrap_or_else(|| (Voxels::new(BLOCK_SIZE, [0.0; N]), Source::NONE));
+        let (values, first) = best.unwrap_or_else(|| (Voxels::new(BLOCK_SIZE, [0.0; N]), VoxelOrigin::NONE));
         Piece { corner, shares: canvas.cut(corner, &values), values, first }
     }
 
     /// `advance` is told the share that is done.
     pub fn make(&self, advance: impl Fn(f32) -> Result<()>) -> Result<Level<N>> {
         let size = self.classes.size();
-        let level = Level { values: Voxels::new(size, [0.0; N]), sources: Voxels::new(size, Source::NONE) };
+        let level =
+            Level { values: Voxels::new(size, [0.0; N]), sources: Voxels::new(size, VoxelOrigin::NONE) };
         let mut canvas = Canvas { level, is_laid: Voxels::new(size, false) };
         let across = size.map(|side| (side - BLOCK + STRIDE - 1).max(0) / STRIDE + 1);
         let total = crate::voxels::count(across) as f32;

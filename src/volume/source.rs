@@ -24,13 +24,13 @@ impl Mirror {
 
 /// A voxel of a class's sample, at the same level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Source {
+pub struct VoxelOrigin {
     pub class: u8,
     pub mirror: Mirror,
     at: [i16; 3],
 }
 
-impl Source {
+impl VoxelOrigin {
     pub const NONE: Self = Self { class: PLAIN, mirror: Mirror(0), at: [0; 3] };
 
     #[inline(always)]

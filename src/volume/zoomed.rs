@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::sample::Place;
-use super::source::Source;
+use super::source::VoxelOrigin;
 use crate::formats::atomic;
 use crate::formats::stack::{self, Header, Number, Stack};
 use crate::voxels::{Cuboid, Voxels, Xyz};
@@ -19,7 +19,7 @@ pub struct ZoomedVolume {
     pub(crate) region: Cuboid,
     /// The coarse box first.
     pub(crate) levels: Vec<Stack>,
-    pub(super) sources: Voxels<Source>,
+    pub(super) sources: Voxels<VoxelOrigin>,
     pub(super) places: Vec<Place>,
     pub(super) warnings: Vec<String>,
     /// What it was made from, and must not be saved over.

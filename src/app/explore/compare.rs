@@ -92,7 +92,7 @@ impl Compare {
             Rival::Paper => "The paper's method",
         };
         let at = pos2(x, rect.bottom() - 56.0);
-        widgets::plate(&painter, at - vec2(10.0, 0.0), Align2::RIGHT_BOTTOM, name);
-        widgets::plate(&painter, at + vec2(10.0, 0.0), Align2::LEFT_BOTTOM, "Keyscale");
+        widgets::metatile(&painter, at - vec2(10.0, 0.0), Align2::RIGHT_BOTTOM, name);
+        widgets::metatile(&painter, at + vec2(10.0, 0.0), Align2::LEFT_BOTTOM, "Keyscale");
     }
 }

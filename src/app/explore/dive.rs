@@ -29,7 +29,7 @@ impl Player {
         let in_view = self.picked.filter(|&spot| camera.rect.contains(camera.to_screen(spot)));
         let showcase = || {
             let view = shown.view?;
-            let depth = |id: u8| Some((view.engine.pyramid(id)?.rungs().len(), id == shown.class, id));
+            let depth = |id: u8| Some((view.engine.pyramid(id)?.plans().len(), id == shown.class, id));
             let (.., deepest) = shown.document().classes.iter().filter_map(|class| depth(class.id)).max()?;
             Some(view.showcase(deepest))
         };

@@ -61,7 +61,7 @@ fn close_up(sample: &Sample, patch: &[[u16; 2]], pixel_size: f64) -> Image {
         };
         match distance[(x, y)] - reach {
             ..0.0 => [r, g, b, 255.0].map(to_byte),
-            ..2.0 => synth::Look::BORDER_COLOUR,
+            ..2.0 => synth::DisplayMode::BORDER_COLOUR,
             _ => [0.6 * r, 0.6 * g, 0.6 * b, 255.0].map(to_byte),
         }
     })
@@ -121,7 +121,7 @@ impl Inspector {
             });
         }
         if let Some((_, probe)) = self.probe.last().filter(|(_, probe)| probe.level == level) {
-            let [r, g, b, _] = synth::Look::BORDER_COLOUR;
+            let [r, g, b, _] = synth::DisplayMode::BORDER_COLOUR;
             let step = (-f64::from(level)).exp2();
             let mut mesh = egui::Mesh::default();
             for (side, colour) in [(3.0, Color32::BLACK), (1.5, Color32::from_rgb(r, g, b))] {

@@ -16,7 +16,7 @@ use super::requests::Requests;
 use super::shown::Shown;
 use super::widgets;
 use crate::geo::{MAX_LEVEL, Metres, deepest_level};
-use crate::synth::{Engine, Look};
+use crate::synth::{DisplayMode, Engine};
 use compare::Compare;
 use dive::Player;
 use export::ExportDialog;
@@ -27,7 +27,7 @@ const INSPECTOR_WIDTH: f32 = 256.0;
 
 #[derive(Default)]
 pub struct Explore {
-    pub look: Look,
+    pub look: DisplayMode,
     compare: Compare,
     pub player: Player,
     inspector: Inspector,
@@ -65,7 +65,11 @@ impl Explore {
     pub fn obey(&mut self, command: Command, shown: &Shown, map: &Map) {
         match command {
             Command::Locations => {
-                self.look = if self.look == Look::Locations { Look::Result } else { Look::Locations }
+                self.look = if self.look == DisplayMode::Locations {
+                    DisplayMode::Result
+                } else {
+                    DisplayMode::Locations
+                }
             }
             Command::Dive => self.player.toggle(shown, &map.camera),
             _ => self.export = Some(ExportDialog::new(shown, &map.camera)),

@@ -11,18 +11,18 @@ use crate::app::requests::Requests;
 use crate::app::shown::Shown;
 use crate::app::{icons, widgets};
 use crate::project::{Bookmark, Document, Edit, Imagery};
-use crate::synth::{Look, Sensor, photo_colour};
+use crate::synth::{DisplayMode, Sensor, photo_colour};
 
 /// `None` leaves a number to the estimate.
 type Setting = Option<f32>;
 
-const LOOKS: [(Look, &str); 6] = [
-    (Look::Result, "Result"),
-    (Look::Locations, "Patch locations"),
-    (Look::Borders, "Patch borders"),
-    (Look::Keyframes, "Source keyframe"),
-    (Look::Labels, "Labels"),
-    (Look::Difference, "Difference from parent"),
+const LOOKS: [(DisplayMode, &str); 6] = [
+    (DisplayMode::Result, "Result"),
+    (DisplayMode::Locations, "Patch locations"),
+    (DisplayMode::Borders, "Patch borders"),
+    (DisplayMode::Keyframes, "Source keyframe"),
+    (DisplayMode::Labels, "Labels"),
+    (DisplayMode::Difference, "Difference from parent"),
 ];
 const RIVALS: [(Option<Rival>, &str); 3] = [
     (None, "Nothing"),
@@ -30,16 +30,18 @@ const RIVALS: [(Option<Rival>, &str); 3] = [
     (Some(Rival::Paper), "The paper's method"),
 ];
 
-fn legend(ui: &mut Ui, look: Look, document: &Document) {
+fn legend(ui: &mut Ui, look: DisplayMode, document: &Document) {
     let rgb = |[r, g, b, _]: [u8; 4]| [r, g, b];
     match look {
-        Look::Result => {}
-        Look::Locations => {
+        DisplayMode::Result => {}
+        DisplayMode::Locations => {
             widgets::swatch(ui, [255, 0, 0], "Red: the row in its photo");
             widgets::swatch(ui, [0, 0, 255], "Blue: the column in its photo");
         }
-        Look::Borders => widgets::swatch(ui, rgb(Look::BORDER_COLOUR), "Where two copied patches meet"),
-        Look::Keyframes => {
+        DisplayMode::Borders => {
+            widgets::swatch(ui, rgb(DisplayMode::BORDER_COLOUR), "Where two copied patches meet")
+        }
+        DisplayMode::Keyframes => {
             for class in &document.classes {
                 (0..).zip(&class.keyframes).for_each(|(index, keyframe)| {
                     widgets::swatch(
@@ -50,15 +52,15 @@ fn legend(ui: &mut Ui, look: Look, document: &Document) {
                 });
             }
         }
-        Look::Labels => {
+        DisplayMode::Labels => {
             document.classes.iter().for_each(|class| widgets::swatch(ui, class.colour, &class.name));
         }
-        Look::Difference => {
-            widgets::heat_legend(ui, "Equal", &format!("{} grey levels off", Look::FULL_DIFFERENCE));
+        DisplayMode::Difference => {
+            widgets::heat_legend(ui, "Equal", &format!("{} grey levels off", DisplayMode::FULL_DIFFERENCE));
         }
     }
-    if matches!(look, Look::Locations | Look::Keyframes) {
-        widgets::swatch(ui, rgb(Look::NO_ORIGIN), "Real, or only enlarged");
+    if matches!(look, DisplayMode::Locations | DisplayMode::Keyframes) {
+        widgets::swatch(ui, rgb(DisplayMode::NO_ORIGIN), "Real, or only enlarged");
     }
 }
 

@@ -1,4 +1,4 @@
-//! The Keyframes step: a class's photos, a preview of its ground, and the workshop in which each photo is made ready.
+//! The Keyframes step: a class's photos, a preview of its synthesis, and the workshop in which each photo is made ready.
 
 mod excerpt;
 mod framing;

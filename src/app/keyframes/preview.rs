@@ -1,4 +1,4 @@
-//! The large preview: the class's own ground at any zoom, alone or beside another material or seed.
+//! The large preview: the class at any zoom, alone or beside another material or seed.
 
 use std::sync::Arc;
 
@@ -148,9 +148,14 @@ impl Preview {
             (Rival::Seed(seed), None) => format!("Seed {seed}"),
             (Rival::Material(name), None) => name.clone(),
         };
-        let plate =
-            widgets::plate(&ui.painter_at(pane), pane.left_top() + vec2(12.0, 12.0), Align2::LEFT_TOP, &name);
-        let row = Rect::from_min_size(plate.left_bottom() + vec2(0.0, 6.0), vec2(pane.width() - 24.0, 64.0));
+        let metatile = widgets::metatile(
+            &ui.painter_at(pane),
+            pane.left_top() + vec2(12.0, 12.0),
+            Align2::LEFT_TOP,
+            &name,
+        );
+        let row =
+            Rect::from_min_size(metatile.left_bottom() + vec2(0.0, 6.0), vec2(pane.width() - 24.0, 64.0));
         let layout = egui::Layout::left_to_right(egui::Align::Min).with_main_wrap(true);
         let ui = &mut ui.new_child(egui::UiBuilder::new().id_salt("offer").max_rect(row).layout(layout));
         if widgets::primary(ui, "", "Use this one").clicked() {
@@ -213,7 +218,7 @@ impl Preview {
         map::scale_bar(&painter, camera, scale);
         map::depth_status(ui, &canvases[0].clone().with_new_rect(whole), camera, &view.engine, scale);
         if let Some(canvas) = canvases.get(1) {
-            widgets::plate(
+            widgets::metatile(
                 &painter,
                 camera.rect.left_top() + vec2(12.0, 12.0),
                 Align2::LEFT_TOP,

@@ -1,4 +1,4 @@
-//! The materials that suit a class, each as a small zoom into the class's own ground.
+//! The materials that suit a class, each as a small zoom into the class's own pixels.
 
 use std::sync::Arc;
 
@@ -22,7 +22,7 @@ const LEVEL_SIDE: i64 = 352;
 const TELLING: Metres = Metres(0.015);
 const LEVELS_PER_SECOND: f64 = 1.3;
 
-/// One point at each level from 0 down; or only the material's photo, where there is no ground to zoom into.
+/// One point at each level from 0 down; or only the material's photo, where the class has no pixels to zoom into.
 struct Zoom {
     levels: Vec<TextureHandle>,
     imagery: Option<Metres>,
@@ -72,7 +72,7 @@ impl Zoom {
                 photos.map(|photo| Ok(widgets::texture(context, &library.thumbnail(&photo.file)?)));
             return Ok(Self { levels: pictures.collect::<Result<_>>()?, imagery });
         }
-        let spot = project.ground(job)?.showcase(&engine, class);
+        let spot = project.open_imagery(job)?.showcase(&engine, class);
         let picture = |level: u32| {
             let window =
                 Window::around([spot.map(|v| (v * f64::from(level).exp2()).round())]).grown(LEVEL_SIDE / 2);

@@ -8,7 +8,7 @@ use crate::app::shown::Shown;
 use crate::app::widgets;
 use crate::formats::usual_bands;
 use crate::keyframe::Measure;
-use crate::project::{Edit, Ground, Imagery};
+use crate::project::{Edit, Imagery, OpenImagery};
 
 fn scale(ui: &mut Ui, requests: &mut Requests, shown: &Shown, imagery: &Imagery) {
     let known = imagery.scale.map(|scale| scale.meters_per_pixel);
@@ -31,12 +31,12 @@ fn scale(ui: &mut Ui, requests: &mut Requests, shown: &Shown, imagery: &Imagery)
     }
 }
 
-fn collar(ui: &mut Ui, imagery: &Imagery, ground: &Ground) -> Option<Edit> {
+fn collar(ui: &mut Ui, imagery: &Imagery, opened: &OpenImagery) -> Option<Edit> {
     let mut drop = imagery.drop_collar;
-    if ground.has_collar && !drop {
+    if opened.has_collar && !drop {
         widgets::warning(ui, "A black or white border runs along the edge.");
     }
-    let is_changed = (ground.has_collar || drop)
+    let is_changed = (opened.has_collar || drop)
         && ui
             .checkbox(&mut drop, "Leave the border out")
             .on_hover_text("It is neither labelled nor synthesized")
@@ -62,11 +62,11 @@ pub fn section(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
     widgets::section(ui, "Imagery");
     scale(ui, requests, shown, imagery);
     let mut edits = Vec::new();
-    if let Some(ground) = shown.view.map(|view| &view.ground) {
-        ground.doubt.iter().for_each(|doubt| widgets::warning(ui, doubt));
-        edits.extend(collar(ui, imagery, ground));
-        if ground.bands.len() > 3 || imagery.bands.is_some() {
-            ui.collapsing("Bands", |ui| edits.extend(bands(ui, imagery, &ground.bands)));
+    if let Some(opened) = shown.view.map(|view| &view.imagery) {
+        opened.doubt.iter().for_each(|doubt| widgets::warning(ui, doubt));
+        edits.extend(collar(ui, imagery, opened));
+        if opened.bands.len() > 3 || imagery.bands.is_some() {
+            ui.collapsing("Bands", |ui| edits.extend(bands(ui, imagery, &opened.bands)));
         }
     }
     ui.collapsing("Credit", |ui| {

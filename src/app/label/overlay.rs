@@ -34,10 +34,10 @@ impl Default for Overlay {
 
 /// A tile's ids, with one more all round.
 fn ids(map: &LabelMap, id: TileId) -> Plane<u8> {
-    let ground =
+    let in_imagery =
         |start: i64, offset: usize| (((2 * (start + offset as i64) - 1) << -id.level) / 2).max(0) as usize;
     Plane::from_fn(TILE + 2, TILE + 2, |x, y| {
-        map.seen_at(id.level, ground(id.window().x, x), ground(id.window().y, y))
+        map.seen_at(id.level, in_imagery(id.window().x, x), in_imagery(id.window().y, y))
     })
 }
 
@@ -80,7 +80,7 @@ impl Overlay {
                 let ((class, on_border), (painted, on_rim)) =
                     (with_rim(&regions, x, y), with_rim(&strokes, x, y));
                 match (&doubt, colours[usize::from(painted)]) {
-                    // A pale rim sets a stroke off from its own region, and the ground shows through a filled area.
+                    // A pale rim sets a stroke off from its own region, and the imagery shows through a filled area.
                     (_, colour) if colour.a() > 0 && on_rim => colour.lerp_to_gamma(Color32::WHITE, 0.55),
                     (_, colour) if colour.a() > 0 => colour.gamma_multiply((opacity + 0.3).min(1.0)),
                     (Some(doubt), _) => {

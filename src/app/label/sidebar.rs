@@ -44,12 +44,12 @@ fn files(ui: &mut Ui, requests: &mut Requests, shown: &Shown, import: &Import) {
 
 /// What the next stroke of the current class will do.
 fn outlook(shown: &Shown) -> Option<&'static str> {
-    let effect = shown.view?.labels.course.next(shown.class);
+    let effect = shown.view?.labels.policy.next(shown.class);
     Some(match effect {
-        Effect::Mend => "The next stroke mends its surroundings.",
+        Effect::Correct => "The next stroke mends its surroundings.",
         _ if shown.document().imported.is_some() => "A stroke on the imported map mends it.",
-        Effect::Teach => "The next stroke teaches the whole image.",
-        Effect::Claim => "The next stroke finds this class everywhere.",
+        Effect::Relearn => "The next stroke teaches the whole image.",
+        Effect::AddClass => "The next stroke finds this class everywhere.",
     })
 }
 

@@ -8,7 +8,7 @@ use crate::app::widgets;
 use crate::geo::{MAX_LEVEL, Window};
 use crate::raster::Image;
 use crate::raster::hash::fingerprint;
-use crate::synth::{Engine, ImagerySource, Look, TILE, TileId};
+use crate::synth::{DisplayMode, Engine, ImagerySource, TILE, TileId};
 
 impl TileSource {
     /// A real image, however far it is enlarged.
@@ -27,26 +27,26 @@ impl TileSource {
     }
 
     pub fn imagery(engine: &Engine, kind: Kind) -> Self {
-        Self::real(engine.scene().terrain.imagery.clone(), kind)
+        Self::real(engine.scene().base_layer.imagery.clone(), kind)
     }
 
     /// The synthesis as it is exported.
     pub fn result(engine: &Engine, version: u64, kind: Kind) -> Self {
-        let mut source = Self::synthesis(engine, version, Look::Result, &[[0; 3]; 256]);
+        let mut source = Self::synthesis(engine, version, DisplayMode::Result, &[[0; 3]; 256]);
         source.kind = kind;
         source
     }
 
     /// `version` changes whenever the engine does.
-    pub fn synthesis(engine: &Engine, version: u64, look: Look, palette: &[[u8; 3]; 256]) -> Self {
+    pub fn synthesis(engine: &Engine, version: u64, look: DisplayMode, palette: &[[u8; 3]; 256]) -> Self {
         let palette = *palette;
-        let how = fingerprint(&(look, (look == Look::Labels).then_some(palette)));
+        let how = fingerprint(&(look, (look == DisplayMode::Labels).then_some(palette)));
         let stamper = engine.clone();
         let engine = engine.clone();
-        let is_plain = move |id: TileId| look == Look::Result && id.level <= 0;
+        let is_plain = move |id: TileId| look == DisplayMode::Result && id.level <= 0;
         let make = move |id: TileId| {
             let job = Job::new();
-            let picture = if look == Look::Result {
+            let picture = if look == DisplayMode::Result {
                 engine.read(id.level, id.window(), &job)?
             } else {
                 let parent = engine.read(id.level - 1, id.window().coarser(2), &job)?;

@@ -13,7 +13,7 @@ use eframe::egui::{Key, Modifiers};
 
 use super::commands::Step;
 use crate::formats::world_file;
-use crate::synth::Look;
+use crate::synth::DisplayMode;
 use crate::testing::{demo_photo, fine_contrast, sample_file, saved, shore, utm};
 use crate::{Framing, Job, Project, ScaleSource, Window};
 
@@ -46,7 +46,7 @@ fn the_whole_loop_from_an_image_to_a_saved_dive() {
     let engine = window.workspace().session.derived.view.as_ref().unwrap().engine.clone();
     assert!(fine_contrast(&engine.picture(6, Window::new(999, 999, 64, 64), &Job::new()).unwrap()) > 5.0);
     window.key(Key::P);
-    assert_eq!(window.workspace().explore.look, Look::Locations);
+    assert_eq!(window.workspace().explore.look, DisplayMode::Locations);
     window.click("Inspect");
     window.hover(window.workspace().map.camera.centre);
     window.wait_for("From “gravel”");

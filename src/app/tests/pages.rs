@@ -1,6 +1,7 @@
 //! The volume page and the clip page.
 
-use eframe::egui::{Event, Key, Modifiers, emath::RectTransform};
+use eframe::egui::emath::RectTransform;
+use eframe::egui::{Event, Key, Modifiers};
 
 use super::driver::Driver;
 use crate::app::pages::clip::marking::Marking;

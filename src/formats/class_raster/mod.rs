@@ -104,7 +104,7 @@ fn by_likeliest(image: &Image) -> Option<Result<Grid>> {
         () => &[0, 1, 2, 3],
     };
     let pixels: Vec<_> = sample().map(|pixel| pick(pixel, channels)).collect();
-    // Black ground marks a mask: probabilities leave no pixel without any.
+    // A black background marks a mask: probabilities leave no pixel without any.
     let has_blank = pixels.iter().any(|pixel| pixel.iter().all(|&sample| sample == 0.0));
     (!has_blank && probabilities::are_in(&pixels, true))
         .then(|| by_pixel(image, |pixel| probabilities::likeliest(&pick(pixel, channels))))

@@ -31,7 +31,7 @@ const MAX_SIDE: i32 = 1 << 16;
 enum Storage {
     Pages,
     Files(Vec<PathBuf>),
-    Raw(raw::Layout),
+    Raw(raw::RawLayout),
 }
 
 /// A volume of which only the header has been read.

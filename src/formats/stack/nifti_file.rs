@@ -7,7 +7,7 @@ use std::path::Path;
 use nifti::{Endianness, NiftiHeader, NiftiType, Unit};
 
 use super::header::{Header, Number, Spacing};
-use super::raw::{self, Layout};
+use super::raw::{self, RawLayout};
 use crate::error::At;
 use crate::formats::photo::damaged;
 use crate::{Error, Result};
@@ -15,7 +15,7 @@ use crate::{Error, Result};
 /// The header's own length, with the four bytes that announce extensions.
 const EARLIEST_START: u64 = 352;
 
-pub fn open(path: &Path, is_gzipped: bool) -> Result<(Header, Layout)> {
+pub fn open(path: &Path, is_gzipped: bool) -> Result<(Header, RawLayout)> {
     let file = BufReader::new(File::open(path).at(path)?);
     let said = if is_gzipped {
         NiftiHeader::from_reader(flate2::bufread::MultiGzDecoder::new(file))
@@ -60,6 +60,6 @@ pub fn open(path: &Path, is_gzipped: bool) -> Result<(Header, Layout)> {
     }
     let start = (said.vox_offset as u64).max(EARLIEST_START);
     let layout =
-        Layout { start, coding, bands, is_big_endian: said.endianness == Endianness::Big, is_gzipped };
+        RawLayout { start, coding, bands, is_big_endian: said.endianness == Endianness::Big, is_gzipped };
     layout.check_length(path, &header).map(|()| (header, layout))
 }

@@ -7,7 +7,7 @@ use tiff::tags::Tag;
 use super::calibration::Calibration;
 use super::header::{Header, Number};
 use super::part::Part;
-use super::raw::{self, Layout};
+use super::raw::{self, RawLayout};
 use crate::error::At;
 use crate::formats::photo::damaged;
 use crate::formats::tiff_file::TiffFile;
@@ -75,7 +75,7 @@ fn count_pages(mut page: TiffFile, first: &Header, length: u64, job: &Job) -> Re
 }
 
 /// Also returns a layout if only the first slice has a page, as in `ImageJ`'s files of over 4 GB.
-pub fn open(path: &Path, job: &Job) -> Result<(Header, Option<Layout>)> {
+pub fn open(path: &Path, job: &Job) -> Result<(Header, Option<RawLayout>)> {
     let mut page = TiffFile::open(path, 0)?;
     let (mut header, said) = slice_header(&mut page)?;
     let coding = match (header.number, page.bits) {
@@ -85,7 +85,7 @@ pub fn open(path: &Path, job: &Job) -> Result<(Header, Option<Layout>)> {
         (Number::F32, 32) => Some(raw::F32),
         _ => None,
     };
-    let layout = page.plain_start().zip(coding).map(|((start, is_big_endian), coding)| Layout {
+    let layout = page.plain_start().zip(coding).map(|((start, is_big_endian), coding)| RawLayout {
         start,
         coding,
         bands: page.bands,

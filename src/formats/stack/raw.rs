@@ -30,7 +30,7 @@ fn array<const N: usize>(bytes: &[u8]) -> [u8; N] {
 }
 
 #[derive(Clone, Debug)]
-pub struct Layout {
+pub struct RawLayout {
     pub start: u64,
     pub coding: Coding,
     pub bands: usize,
@@ -64,7 +64,7 @@ impl Bytes {
     }
 }
 
-impl Layout {
+impl RawLayout {
     fn voxel_bytes(&self) -> u64 {
         (self.coding.0 * self.bands) as u64
     }

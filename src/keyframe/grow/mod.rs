@@ -20,21 +20,21 @@ pub const RADIUS: usize = 1;
 
 /// A pixel of the low-resolution photo, and the turn with which it was copied.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Source {
+struct CopiedPixel {
     turn: Turn,
     /// In the turned photo.
     at: [i32; 2],
 }
 
 /// The low-resolution result, ready to be upsampled.
-pub struct Layout {
+pub struct CoarseTexture {
     /// The photo at each resolution, the working one first; each is exactly twice the last.
     photos: Vec<Image>,
     colours: Plane<[f32; 3]>,
-    sources: Plane<Source>,
+    sources: Plane<CopiedPixel>,
 }
 
-impl Layout {
+impl CoarseTexture {
     /// For a result of about `size`: each side is rounded up to a whole number of neighbourhoods.
     pub fn new(photo: &Image, size: [usize; 2], grain: bool, job: &Job) -> Result<Self> {
         let [width, height] = photo.size();
@@ -73,7 +73,7 @@ pub fn doubled(size: [usize; 2]) -> [u32; 2] {
 }
 
 pub fn grow(photo: &Image, size: [usize; 2], grain: bool, job: &Job) -> Result<Image> {
-    let grown = Layout::new(photo, size, grain, job)?.upsample(RADIUS, job)?;
+    let grown = CoarseTexture::new(photo, size, grain, job)?.upsample(RADIUS, job)?;
     if grown.size() == size {
         return Ok(grown);
     }

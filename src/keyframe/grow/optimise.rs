@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 
-use super::Source;
+use super::CopiedPixel;
 use crate::raster::colour::{Colour, squared_distance, to_byte};
 use crate::raster::filter::blur;
 use crate::raster::hash::{self, Random};
@@ -29,7 +29,7 @@ type Patch = [Texel; SIDE * SIDE];
 struct Photo {
     turned: Vec<Plane<Texel>>,
     allowed: Vec<Plane<bool>>,
-    all: Vec<Source>,
+    all: Vec<CopiedPixel>,
     size: [i32; 2],
     histogram: Histogram,
 }
@@ -58,7 +58,7 @@ impl Photo {
                 allowed
                     .positions()
                     .filter(|&at| allowed[at])
-                    .map(|(u, v)| Source { turn, at: [u as i32, v as i32] }),
+                    .map(|(u, v)| CopiedPixel { turn, at: [u as i32, v as i32] }),
             );
             this.turned.push(Plane::from_fn(allowed.width(), allowed.height(), |u, v| {
                 texels[unturned(u as i32, v as i32)]
@@ -68,16 +68,16 @@ impl Photo {
         this
     }
 
-    fn allows(&self, Source { turn, at: [u, v] }: Source) -> bool {
+    fn allows(&self, CopiedPixel { turn, at: [u, v] }: CopiedPixel) -> bool {
         let allowed = &self.allowed[usize::from(turn.0)];
         allowed.contains(u as isize, v as isize) && allowed[(u as usize, v as usize)]
     }
 
-    fn texel(&self, source: Source, dx: usize, dy: usize) -> Texel {
+    fn texel(&self, source: CopiedPixel, dx: usize, dy: usize) -> Texel {
         self.turned[usize::from(source.turn.0)][(source.at[0] as usize + dx, source.at[1] as usize + dy)]
     }
 
-    fn error(&self, source: Source, patch: &Patch) -> f32 {
+    fn error(&self, source: CopiedPixel, patch: &Patch) -> f32 {
         let row = |(dy, ours): (usize, &[Texel])| {
             let theirs = self.turned[usize::from(source.turn.0)].row(source.at[1] as usize + dy);
             squared_error(ours, &theirs[source.at[0] as usize..])
@@ -86,7 +86,7 @@ impl Photo {
     }
 
     /// The part of the unturned photo that a neighbourhood comes from, for counting its use.
-    fn area(&self, source: Source) -> (usize, usize) {
+    fn area(&self, source: CopiedPixel) -> (usize, usize) {
         source.turn.undo(source.at.map(|v| v + STRIDE as i32), self.size).map(|v| v as usize / STRIDE).into()
     }
 }
@@ -107,7 +107,7 @@ fn centrality(dx: usize, dy: usize) -> f32 {
     [dx, dy].map(|d| STRIDE as f32 + 0.5 - (d as f32 - (SIDE - 1) as f32 / 2.0).abs()).iter().product()
 }
 
-fn vote(photo: &Photo, matches: &Plane<(Source, f32)>, excess: &Histogram) -> Plane<Texel> {
+fn vote(photo: &Photo, matches: &Plane<(CopiedPixel, f32)>, excess: &Histogram) -> Plane<Texel> {
     Plane::from_fn(matches.width() * STRIDE, matches.height() * STRIDE, |x, y| {
         let (mut sum, mut total) = ([0.0; 4], 0.0);
         for (at, dx, dy) in covering(x, y, matches.size()) {
@@ -123,9 +123,9 @@ fn vote(photo: &Photo, matches: &Plane<(Source, f32)>, excess: &Histogram) -> Pl
 fn search(
     photo: &Photo,
     result: &Plane<Texel>,
-    matches: &Plane<(Source, f32)>,
+    matches: &Plane<(CopiedPixel, f32)>,
     round: usize,
-) -> Plane<(Source, f32)> {
+) -> Plane<(CopiedPixel, f32)> {
     let [across, down] = matches.size();
     // Spots that are copied more than their share cost more, or a few smooth ones would take over.
     let mut uses = Plane::new(photo.size[0] as usize / STRIDE + 1, photo.size[1] as usize / STRIDE + 1, 0.0);
@@ -137,7 +137,7 @@ fn search(
             result[((i * STRIDE + n % SIDE) % result.width(), (j * STRIDE + n / SIDE) % result.height())]
         });
         let mut random = Random::new(hash::at(round as u64, i as i64, j as i64));
-        let shifted = |source: Source, dx: i32, dy: i32| Source {
+        let shifted = |source: CopiedPixel, dx: i32, dy: i32| CopiedPixel {
             at: [source.at[0] + dx, source.at[1] + dy],
             ..source
         };
@@ -148,9 +148,10 @@ fn search(
             )];
             shifted(other, -di * STRIDE as i32, -dj * STRIDE as i32)
         });
-        let cost =
-            |source: Source| (photo.error(source, &patch) + 1.0) * (1.0 + 0.15 * uses[photo.area(source)]);
-        let best = |sources: &mut dyn Iterator<Item = Source>| {
+        let cost = |source: CopiedPixel| {
+            (photo.error(source, &patch) + 1.0) * (1.0 + 0.15 * uses[photo.area(source)])
+        };
+        let best = |sources: &mut dyn Iterator<Item = CopiedPixel>| {
             let costs = sources.filter(|&source| photo.allows(source)).map(|source| (source, cost(source)));
             costs.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(matches[(i, j)])
         };
@@ -170,7 +171,7 @@ pub fn optimise(
     size: [usize; 2],
     grain: bool,
     job: &Job,
-) -> Result<(Plane<Colour>, Plane<Source>)> {
+) -> Result<(Plane<Colour>, Plane<CopiedPixel>)> {
     let photo = Photo::new(photo, grain);
     if photo.all.is_empty() {
         return Err(Error::invalid(
@@ -184,7 +185,7 @@ pub fn optimise(
         let row = j / 3;
         let (i, mut random) = (i + row, Random::new(hash::at(7, ((i + row) / 3) as i64, row as i64)));
         let pieces = (0..64).map(|_| photo.all[random.below(photo.all.len())]);
-        let part = |piece: Source, i: usize, j: usize| Source {
+        let part = |piece: CopiedPixel, i: usize, j: usize| CopiedPixel {
             at: [piece.at[0] + (i * STRIDE) as i32, piece.at[1] + (j * STRIDE) as i32],
             ..piece
         };
@@ -214,7 +215,10 @@ pub fn optimise(
             .into_iter()
             .min_by(|a, b| misfit(a).total_cmp(&misfit(b)))
             .unwrap_or_default();
-        Source { at: [matches[at].0.at[0] + dx as i32, matches[at].0.at[1] + dy as i32], ..matches[at].0 }
+        CopiedPixel {
+            at: [matches[at].0.at[0] + dx as i32, matches[at].0.at[1] + dy as i32],
+            ..matches[at].0
+        }
     });
     // Averaging blurs, so the votes only set the slow part of each pixel's own source.
     let copied = sources.map(|source| photo.texel(source, 0, 0));

@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 
-use super::{Layout, Source};
+use super::{CoarseTexture, CopiedPixel};
 use crate::raster::bilateral::{Moments, fray};
 use crate::raster::colour::{brightness, luma, mean_colour, to_colour, to_pixel};
 use crate::raster::filter::Blend;
@@ -27,7 +27,7 @@ fn in_parallel<T: Copy + Default + Send>(
     plane
 }
 
-pub fn upsample(layout: &Layout, radius: usize, job: &Job) -> Result<Image> {
+pub fn upsample(layout: &CoarseTexture, radius: usize, job: &Job) -> Result<Image> {
     let middle = luma(mean_colour(&layout.photos[0]));
     let (mut colours, mut sources) = (layout.colours.clone(), layout.sources.clone());
     for (step, pair) in layout.photos.windows(2).enumerate() {
@@ -43,7 +43,7 @@ pub fn upsample(layout: &Layout, radius: usize, job: &Job) -> Result<Image> {
                 (x as i32 / 2 + dx).rem_euclid(width as i32) as usize,
                 (y as i32 / 2 + dy).rem_euclid(height as i32) as usize,
             )];
-            Source {
+            CopiedPixel {
                 at: [2 * (from.at[0] - dx) + x as i32 % 2, 2 * (from.at[1] - dy) + y as i32 % 2],
                 ..from
             }

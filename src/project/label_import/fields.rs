@@ -35,7 +35,7 @@ pub fn all<'a>(layers: impl IntoIterator<Item = &'a VectorLayer>) -> Vec<&'a str
     properties.map(|(field, _)| field.as_str()).filter(|field| seen.insert(*field)).collect()
 }
 
-pub enum Source<'a> {
+pub enum ClassSource<'a> {
     /// Each feature takes its id and its name from the first of these fields that it has.
     Fields {
         ids: Vec<&'a str>,
@@ -55,7 +55,7 @@ fn variety(layer: &VectorLayer, field: &str) -> usize {
     values(layer, field).collect::<BTreeSet<_>>().len()
 }
 
-impl<'a> Source<'a> {
+impl<'a> ClassSource<'a> {
     pub fn of(layer: &'a VectorLayer, chosen: Option<&'a str>) -> Self {
         match chosen {
             Some(LAYER) => return Self::LayerName,

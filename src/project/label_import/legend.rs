@@ -10,7 +10,7 @@ use crate::{Error, Result};
 
 /// The most letters in a class's name.
 const LONGEST_NAME: usize = 100;
-/// What labelme calls the ground that has no class.
+/// What labelme calls the pixels that have no class.
 const NO_CLASS: [&str; 2] = ["_background_", "__ignore__"];
 
 /// The table's row for an entry. A number is also known by its colour in the palette, or else by its grey.

@@ -23,8 +23,8 @@ mod vectors;
 
 use std::path::Path;
 
-use super::ground::facts_of;
 use super::label_export::legend_path;
+use super::open_imagery::facts_of;
 use super::{Edit, Project, files};
 use crate::formats::class_raster::Value;
 use crate::formats::class_table::{self, Row};

@@ -7,7 +7,7 @@ use crate::{Job, Result};
 
 /// Pixels on the longer side, at most.
 const SIDE: usize = 1024;
-/// How much of a class's colour is laid on: enough to tell it, and little enough to check it against the ground.
+/// How much of a class's colour is laid on: enough to tell it, and little enough to check it against the imagery.
 const TINT: f32 = 0.5;
 
 impl ImportPreview {
@@ -16,13 +16,13 @@ impl ImportPreview {
         let size = self.document.imagery.size;
         let depth = size[0].max(size[1]).div_ceil(SIDE).next_power_of_two().ilog2();
         let level = -(depth as i32);
-        let ground = self.project.ground(job)?.source.read(level, Window::whole(size, level))?;
+        let imagery = self.project.open_imagery(job)?.source.read(level, Window::whole(size, level))?;
         let class_at = |x: usize, y: usize| {
             self.labels.get((x << depth) + (1 << depth) / 2, (y << depth) + (1 << depth) / 2)
         };
         let palette = self.document.palette();
-        Ok(Image::from_fn(ground.width(), ground.height(), |x, y| {
-            let (mut pixel, class) = (ground[(x, y)], class_at(x, y));
+        Ok(Image::from_fn(imagery.width(), imagery.height(), |x, y| {
+            let (mut pixel, class) = (imagery[(x, y)], class_at(x, y));
             let neighbours = [(x + 1, y), (x, y + 1), (x.saturating_sub(1), y), (x, y.saturating_sub(1))];
             let tint = match class {
                 0 => 0.0,

@@ -30,7 +30,7 @@ pub struct ImportedValue {
 pub struct ImportPreview {
     /// The file's values that lie over the imagery.
     pub values: Vec<ImportedValue>,
-    /// The classes of the earlier imported map that lose ground, each with its pixels lost.
+    /// The classes of the earlier imported map that lose pixels, and how many each loses.
     pub replaced: Vec<(String, u64)>,
     /// What was guessed or left out, each as a sentence.
     pub notes: Vec<String>,

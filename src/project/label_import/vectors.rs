@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::fields::{self, LAYER, Source};
+use super::fields::{self, ClassSource, LAYER};
 use super::laid::{Entry, Laid};
 use super::legend::row_for;
 use super::listing::listing;
@@ -148,9 +148,9 @@ impl<'a> Drafter<'a> {
     }
 
     fn add_layer(&self, draft: &mut Draft, layer: &VectorLayer, placing: &Placing, job: &Job) -> Result<()> {
-        let source = Source::of(layer, self.options.field.as_deref());
+        let source = ClassSource::of(layer, self.options.field.as_deref());
         let is_osm =
-            matches!(source, Source::Tags) || (self.options.field.is_some() && osm::is_export(layer));
+            matches!(source, ClassSource::Tags) || (self.options.field.is_some() && osm::is_export(layer));
         let before = draft.figures.len();
         for (done, feature) in layer.features.iter().enumerate() {
             job.step(done, layer.features.len())?;

@@ -5,7 +5,7 @@ use crate::formats::read_facts;
 use crate::geo::{Metres, Window, deepest_level};
 use crate::keyframe::agreement::{ScaledPhoto, roughness};
 use crate::keyframe::{Framing, Keyframe};
-use crate::project::cover::{Cover, same_word, words};
+use crate::project::land_cover::{LandCover, same_word, words};
 use crate::project::{Class, Edit, Project};
 use crate::raster::Image;
 use crate::raster::colour::{Colour, luma, squared_distance, to_pixel};
@@ -40,21 +40,21 @@ fn tint(colour: Colour) -> Colour {
     [0.25 * light, red * scale, blue * scale]
 }
 
-/// A class's ground as the imagery shows it, cleared of haze.
-struct Sight {
+/// A class as the imagery shows it, cleared of haze.
+struct ClassAppearance {
     colour: Colour,
     roughness: f32,
     softness: f32,
 }
 
-impl Sight {
-    /// `None` for a class with no ground.
+impl ClassAppearance {
+    /// `None` for a class with no pixels.
     fn of(project: &Project, class: u8, job: &Job) -> Result<Option<Self>> {
         let engine = project.engine(job)?;
-        let ground = project.ground(job)?;
-        let Some(colour) = ground.colour_of(engine.labels(), class) else { return Ok(None) };
-        let clearing = engine.scene().terrain.sensor.clearing();
-        let window = Window::around([ground.showcase(&engine, class)]).grown(REACH).within(engine.bounds(0));
+        let opened = project.open_imagery(job)?;
+        let Some(colour) = opened.colour_of(engine.labels(), class) else { return Ok(None) };
+        let clearing = engine.scene().base_layer.sensor.clearing();
+        let window = Window::around([opened.showcase(&engine, class)]).grown(REACH).within(engine.bounds(0));
         let [width, height] = window.size();
         let is_own = engine.labels().window(window.x, window.y, width, height).map(|id| id == class);
         Ok(Some(Self {
@@ -66,13 +66,13 @@ impl Sight {
 
     /// What it is, for a class whose name does not say. Only greenery can be told from the air: water,
     /// asphalt and soil all pass for one another.
-    fn cover(&self) -> Option<Cover> {
+    fn cover(&self) -> Option<LandCover> {
         let [red, green, blue] = self.colour;
         let light = luma(self.colour);
         let is_green = 2.0 * green - red - blue > GREEN * light && green > 0.95 * red;
         match (light < CROWNS.1, self.roughness > CROWNS.0) {
-            (true, true) if is_green => Some(Cover::Trees),
-            (false, _) if is_green => Some(Cover::Grass),
+            (true, true) if is_green => Some(LandCover::Trees),
+            (false, _) if is_green => Some(LandCover::Grass),
             _ => None,
         }
     }
@@ -87,41 +87,42 @@ enum Kinship {
 }
 
 /// A material, and how well it suits a class.
-struct Verdict<'a> {
+struct Candidate<'a> {
     material: &'a Material,
     kinship: Kinship,
-    /// How unlike the class's ground it looks.
+    /// How unlike the class it looks.
     unlikeness: f32,
     /// What speaks for it otherwise.
     merit: f32,
     suits: bool,
 }
 
-impl<'a> Verdict<'a> {
-    fn by_words_and_colour(material: &'a Material, name: &str, sight: Option<&Sight>) -> Self {
-        let own =
-            Cover::named(&material.name).or_else(|| material.tags.iter().find_map(|tag| Cover::named(tag)));
+impl<'a> Candidate<'a> {
+    fn by_words_and_colour(material: &'a Material, name: &str, appearance: Option<&ClassAppearance>) -> Self {
+        let own = LandCover::named(&material.name)
+            .or_else(|| material.tags.iter().find_map(|tag| LandCover::named(tag)));
         let own_words: Vec<_> =
             material.tags.iter().chain([&material.name]).flat_map(|text| words(text)).collect();
         let is_shared =
             |word: &String| word.chars().count() > 2 && own_words.iter().any(|own| same_word(own, word));
         let shared = words(name).filter(is_shared).count();
-        let named = Cover::named(name);
+        let named = LandCover::named(name);
         let is_namesake = shared > 0 && words(name).all(|word| word.chars().count() <= 2 || is_shared(&word));
-        let kinship = match (named.or_else(|| sight?.cover()), own) {
+        let kinship = match (named.or_else(|| appearance?.cover()), own) {
             _ if named.is_none() && is_namesake => Kinship::Same,
             (Some(wanted), Some(own)) if wanted == own => Kinship::Same,
             (Some(wanted), Some(own)) if wanted.borrows_from(own) => Kinship::Kindred,
             _ => Kinship::Foreign,
         };
-        let apart =
-            |sight: &Sight| squared_distance(tint(sight.colour), tint(material.colour.map(f32::from)));
-        let unlikeness = sight.map_or(0.0, |sight| apart(sight).sqrt() / TINT_UNIT);
+        let apart = |appearance: &ClassAppearance| {
+            squared_distance(tint(appearance.colour), tint(material.colour.map(f32::from)))
+        };
+        let unlikeness = appearance.map_or(0.0, |appearance| apart(appearance).sqrt() / TINT_UNIT);
         Self { material, kinship, unlikeness, merit: WORD_WORTH * shared as f32, suits: false }
     }
 
     fn rank(&self, other: &Self) -> std::cmp::Ordering {
-        let cost = |verdict: &Self| verdict.unlikeness - verdict.merit;
+        let cost = |candidate: &Self| candidate.unlikeness - candidate.merit;
         other
             .suits
             .cmp(&self.suits)
@@ -168,59 +169,64 @@ impl Library {
     /// Looks at a material's photos. One that cannot be read, or is no sharper than the imagery, suits nothing.
     fn examine(
         &self,
-        verdict: &mut Verdict,
-        sight: Option<&Sight>,
+        candidate: &mut Candidate,
+        appearance: Option<&ClassAppearance>,
         imagery: Option<Metres>,
         job: &Job,
     ) -> Result<()> {
-        let outlines = verdict.material.keyframes.iter().map(|keyframe| self.outline(keyframe));
+        let outlines = candidate.material.keyframes.iter().map(|keyframe| self.outline(keyframe));
         let outlines = outlines.collect::<Result<Vec<_>>>()?;
         let Some(widest) = outlines.iter().max_by(|a, b| a.side.total_cmp(&b.side)) else { return Ok(()) };
         if let Some(imagery) = imagery {
             if outlines.iter().all(|outline| deepest_level(imagery, outline.scale) == 0) {
                 return Ok(());
             }
-            verdict.merit += LEVELS_WORTH * share_served(&outlines, imagery);
-            if let Some(sight) = sight {
-                let factor = self.roughness(widest, imagery, sight.softness, job)? / sight.roughness;
-                verdict.unlikeness = verdict.unlikeness.hypot(factor.ln());
+            candidate.merit += LEVELS_WORTH * share_served(&outlines, imagery);
+            if let Some(appearance) = appearance {
+                let factor =
+                    self.roughness(widest, imagery, appearance.softness, job)? / appearance.roughness;
+                candidate.unlikeness = candidate.unlikeness.hypot(factor.ln());
             }
         }
-        let is_seen = sight.is_some() && imagery.is_some();
-        verdict.suits = match verdict.kinship {
+        let is_seen = appearance.is_some() && imagery.is_some();
+        candidate.suits = match candidate.kinship {
             Kinship::Same => true,
-            Kinship::Kindred => is_seen && verdict.unlikeness < KINDRED_LOOK,
+            Kinship::Kindred => is_seen && candidate.unlikeness < KINDRED_LOOK,
             Kinship::Foreign => false,
         };
         Ok(())
     }
 
-    fn verdicts(&self, project: &Project, class: u8, job: &Job) -> Result<Vec<Verdict<'_>>> {
+    fn candidates(&self, project: &Project, class: u8, job: &Job) -> Result<Vec<Candidate<'_>>> {
         let name = &project.document().class(class)?.name;
-        let sight = Sight::of(project, class, job)?;
-        let first_look = |material| Verdict::by_words_and_colour(material, name, sight.as_ref());
-        let mut verdicts: Vec<_> = self.materials().iter().map(first_look).collect();
-        verdicts.sort_by(Verdict::rank);
-        for verdict in
-            verdicts.iter_mut().take(EXAMINED).filter(|verdict| verdict.kinship != Kinship::Foreign)
+        let appearance = ClassAppearance::of(project, class, job)?;
+        let first_look = |material| Candidate::by_words_and_colour(material, name, appearance.as_ref());
+        let mut candidates: Vec<_> = self.materials().iter().map(first_look).collect();
+        candidates.sort_by(Candidate::rank);
+        for candidate in
+            candidates.iter_mut().take(EXAMINED).filter(|candidate| candidate.kinship != Kinship::Foreign)
         {
             // A damaged material is reported when someone asks for it.
-            let _ = self.examine(verdict, sight.as_ref(), project.document().scale(), job);
+            let _ = self.examine(candidate, appearance.as_ref(), project.document().scale(), job);
             job.check()?;
         }
-        verdicts.sort_by(Verdict::rank);
-        Ok(verdicts)
+        candidates.sort_by(Candidate::rank);
+        Ok(candidates)
     }
 
     /// All materials, with the likeliest for a class's pixels and name first.
     pub fn suggest(&self, project: &Project, class: u8, job: &Job) -> Result<Vec<&Material>> {
-        Ok(self.verdicts(project, class, job)?.into_iter().map(|verdict| verdict.material).collect())
+        Ok(self.candidates(project, class, job)?.into_iter().map(|candidate| candidate.material).collect())
     }
 
     /// Only the materials that suit a class, the best first. There may be none.
     pub fn suitable(&self, project: &Project, class: u8, job: &Job) -> Result<Vec<&Material>> {
-        let verdicts = self.verdicts(project, class, job)?;
-        Ok(verdicts.into_iter().filter(|verdict| verdict.suits).map(|verdict| verdict.material).collect())
+        let candidates = self.candidates(project, class, job)?;
+        Ok(candidates
+            .into_iter()
+            .filter(|candidate| candidate.suits)
+            .map(|candidate| candidate.material)
+            .collect())
     }
 
     /// Gives each class that wants keyframes the material that suits it best, if any does. Also returns

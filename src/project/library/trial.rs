@@ -1,4 +1,4 @@
-//! Seeing a material on a project's ground, without changing the project.
+//! Seeing a material on a project's imagery, without changing the project.
 
 use std::sync::Arc;
 

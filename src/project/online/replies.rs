@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::geo::Metres;
 use crate::keyframe::Credit;
-use crate::project::cover::words;
+use crate::project::land_cover::words;
 use crate::project::texture_set::is_colour_map;
 
 /// Sizes and formats, the best first. 2,048 pixels serve five levels, in a few megabytes.

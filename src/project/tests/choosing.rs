@@ -8,7 +8,7 @@ use crate::testing::{demo_photo, fine_contrast, mottled, saved, utm};
 use crate::{Edit, Job, Library, Mark, Measure, Metres, Project, ScaleSource, Shape, Window};
 
 /// Imagery of half a metre that is all one class.
-fn ground(folder: &Path, name: &str, imagery: &Image) -> Project {
+fn one_class(folder: &Path, name: &str, imagery: &Image) -> Project {
     let folder = tempfile::tempdir_in(folder).unwrap().keep();
     let image = saved(&folder, "ground.png", imagery);
     let mut project = Project::create(&folder.join("p"), &image, Some(Metres(0.5)), &Job::new()).unwrap();
@@ -25,7 +25,7 @@ fn suggestions_follow_the_name_or_else_the_look_and_may_be_none() {
     let job = Job::new();
     let library = Library::open(&folder.path().join("library")).unwrap();
     let suitable = |name: &str, colour: [f32; 3], contrast: f32| {
-        let project = ground(folder.path(), name, &mottled(64, 64, colour, contrast));
+        let project = one_class(folder.path(), name, &mottled(64, 64, colour, contrast));
         assert_eq!(library.suggest(&project, 1, &job).unwrap().len(), library.materials().len());
         library
             .suitable(&project, 1, &job)
@@ -52,7 +52,7 @@ fn a_trial_shows_what_giving_the_material_would() {
     let folder = tempfile::tempdir().unwrap();
     let job = Job::new();
     let library = Library::open(&folder.path().join("library")).unwrap();
-    let mut project = ground(folder.path(), "track", &mottled(64, 64, [140.0; 3], 4.0));
+    let mut project = one_class(folder.path(), "track", &mottled(64, 64, [140.0; 3], 4.0));
     let window = Window::new(3000, 3000, 96, 96);
     let tried = library.try_out("Gravel", &project, 1, &job).unwrap().picture(7, window, &job).unwrap();
     assert!(fine_contrast(&tried) > 3.0);
@@ -66,7 +66,7 @@ fn photos_that_disagree_are_warned_of_and_no_starter_has_any() {
     let folder = tempfile::tempdir().unwrap();
     let job = Job::new();
     let library = Library::open(&folder.path().join("library")).unwrap();
-    let mut project = ground(folder.path(), "ground", &mottled(64, 64, [140.0; 3], 4.0));
+    let mut project = one_class(folder.path(), "ground", &mottled(64, 64, [140.0; 3], 4.0));
     for material in library.materials() {
         project.apply(library.give(&material.name, &project, 1, &job).unwrap()).unwrap();
         assert_eq!(project.warnings(&job).unwrap(), [""; 0], "{}", material.name);
@@ -81,7 +81,7 @@ fn photos_that_disagree_are_warned_of_and_no_starter_has_any() {
     let red = saved(folder.path(), "red.png", &mottled(99, 99, [170.0, 60.0, 50.0], 12.0));
     assert!(warnings("Open water", &red).contains("“red”"));
 
-    let mut wood = ground(folder.path(), "trees", &mottled(64, 64, [90.0; 3], 4.0));
+    let mut wood = one_class(folder.path(), "trees", &mottled(64, 64, [90.0; 3], 4.0));
     wood.apply(library.give("Gravel", &wood, 1, &job).unwrap()).unwrap();
     assert!(wood.warnings(&job).unwrap()[0].contains("too little for tree crowns"));
 }
@@ -90,7 +90,7 @@ fn photos_that_disagree_are_warned_of_and_no_starter_has_any() {
 fn a_part_of_another_image_brings_its_scale() {
     let folder = tempfile::tempdir().unwrap();
     let job = Job::new();
-    let project = ground(folder.path(), "ground", &mottled(64, 64, [140.0; 3], 4.0));
+    let project = one_class(folder.path(), "ground", &mottled(64, 64, [140.0; 3], 4.0));
     let pixels = mottled(300, 200, [90.0; 3], 20.0);
     let image = saved(folder.path(), "sharp.png", &pixels);
     let part = |window, measure| project.import_part(&image, window, measure, &job);

@@ -37,7 +37,7 @@ fn patches(project: &Project) -> [u8; 2] {
 }
 
 /// With the near patch given to the water.
-fn mended(folder: &Path) -> Project {
+fn corrected(folder: &Path) -> Project {
     let mut project = taught(folder);
     project.apply(dab(WATER, NEAR, 6.0)).unwrap();
     project
@@ -68,7 +68,7 @@ fn a_late_dab_mends_its_mistake_and_nothing_far_away() {
 #[test]
 fn relearning_takes_late_strokes_everywhere_and_is_one_step() {
     let folder = tempfile::tempdir().unwrap();
-    let mut project = mended(folder.path());
+    let mut project = corrected(folder.path());
     let before = labels(&project);
     project.apply(Edit::Relearn).unwrap();
     assert_eq!(patches(&project), [WATER, WATER]);
@@ -92,7 +92,7 @@ fn a_new_class_is_found_everywhere_and_leaves_mended_ground_alone() {
 #[test]
 fn erasing_a_late_dab_gives_its_ground_back() {
     let folder = tempfile::tempdir().unwrap();
-    let mut project = mended(folder.path());
+    let mut project = corrected(folder.path());
     project.apply(dab(0, NEAR, 9.0)).unwrap();
     assert_eq!(patches(&project), [GRASS, GRASS]);
 }
@@ -113,7 +113,7 @@ fn saving_after_each_stroke_gives_the_map_of_one_sitting() {
 
 /// A project whose saved map differs from what its strokes give now, as another segmenter's would.
 fn with_other_map(folder: &Path) -> Project {
-    let project = reopened(&mended(folder));
+    let project = reopened(&corrected(folder));
     let (key, size) = (saved_map::Key::of(project.document()), project.document().imagery.size);
     let mut map = saved_map::read(project.folder(), key, size).unwrap();
     map.pixels.fill(500, 100..110, WATER);
@@ -152,7 +152,7 @@ fn undo_goes_back_to_the_saved_map_after_its_file_is_replaced() {
 #[test]
 fn a_damaged_map_is_named_and_a_deleted_one_is_made_again() {
     let folder = tempfile::tempdir().unwrap();
-    let project = mended(folder.path());
+    let project = corrected(folder.path());
     let path = map_file(&reopened(&project));
     std::fs::write(&path, &std::fs::read(&path).unwrap()[..200]).unwrap();
     let refusal = Project::open(project.folder()).unwrap().labels(&Job::new()).unwrap_err().to_string();

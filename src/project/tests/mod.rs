@@ -303,7 +303,7 @@ fn the_demo_is_whole_and_deep() {
     let engine = demo.engine(&job).unwrap();
     assert_eq!(demo.warnings(&job).unwrap(), Vec::<String>::new());
     assert!(demo.document().classes.len() >= 3);
-    assert!(demo.document().classes.iter().all(|class| engine.pyramid(class.id).unwrap().rungs().len() >= 7));
+    assert!(demo.document().classes.iter().all(|class| engine.pyramid(class.id).unwrap().plans().len() >= 7));
     assert!(Project::create_demo(folder.path()).is_err());
     assert!(Project::open(folder.path()).is_ok());
 }

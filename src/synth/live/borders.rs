@@ -148,7 +148,7 @@ pub fn double(parent: &State, claimants: &Claimants) -> Borders {
             }
         }
     }
-    // A leaf can leap into ground that lay deep. Taken for inland, that would ring with its colour a level down.
+    // A leaf can leap to a pixel that lay deep. Taken for inland, that would ring with its colour a level down.
     for &at in &borders.near {
         let differs =
             |dx, dy| borders.labels.clamped(at.0 as isize + dx, at.1 as isize + dy) != borders.labels[at];
@@ -187,7 +187,7 @@ impl Borders {
         child
     }
 
-    /// Mixes the plate's pixels that a border runs through with the other side's colour.
+    /// Mixes the metatile's pixels that a border runs through with the other side's colour.
     pub fn smooth(&self, colours: &Field, pixels: &mut Image) {
         for &(x, y) in &self.near {
             let covered = 0.6 - f32::from(self.depths[(x, y)]) / DEPTH_UNIT;

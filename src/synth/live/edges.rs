@@ -30,18 +30,18 @@ const STEEPNESS: f32 = 2.0;
 const NOISE: (f32, f32) = (3.0, 16.0);
 /// An edge is wide enough to steepen if it rises by these shares again beyond [`ACROSS`].
 const WIDE: (f32, f32) = (0.15, 0.6);
-/// The share of an edge's sureness that is left a level down: of a faint one's, and of a sure one's.
+/// The share of an edge's confidence that is left a level down: of a faint one's, and of a sure one's.
 const FADING: (f32, f32) = (0.55, 0.95);
-/// An edge of less sureness, in 255ths, would hardly change.
+/// An edge of less confidence, in 255ths, would hardly change.
 const FAINTEST: u8 = 48;
-/// The least sureness, in 255ths, in a class that gets no detail.
+/// The least confidence, in 255ths, in a class that gets no detail.
 const ASSUMED: u8 = 150;
 
 type At = (usize, usize);
 
 #[inline(always)]
-fn widened([r, g, b, sureness]: Fixed) -> f32x4 {
-    f32x4::from_i32x4([r.into(), g.into(), b.into(), sureness.into()].into())
+fn widened([r, g, b, edge_confidence]: Fixed) -> f32x4 {
+    f32x4::from_i32x4([r.into(), g.into(), b.into(), edge_confidence.into()].into())
 }
 
 /// Bilinear interpolation at an offset from a pixel. Pixels of other classes count as that one.
@@ -69,8 +69,8 @@ fn roughly_beside(field: &Field, labels: &Plane<u8>, at: At, [dx, dy]: [f32; 2])
 
 #[inline(always)]
 fn stored(value: f32x4) -> Fixed {
-    let [r, g, b, sureness] = value.fast_round_int().to_array();
-    [r as i16, g as i16, b as i16, sureness as i16]
+    let [r, g, b, edge_confidence] = value.fast_round_int().to_array();
+    [r as i16, g as i16, b as i16, edge_confidence as i16]
 }
 
 #[inline(always)]
@@ -83,7 +83,7 @@ fn light(value: f32x4) -> f32 {
 struct Edge {
     at: At,
     /// From 0 to 1.
-    sureness: f32,
+    edge_confidence: f32,
     coherence: f32,
     direction: [f32; 2],
 }
@@ -97,7 +97,7 @@ impl Edge {
     /// The pixel moved toward its mean along the edge, if that is straight.
     #[inline(always)]
     fn straightened(&self, base: &Field, labels: &Plane<u8>) -> Option<f32x4> {
-        let share = (2.0 * self.sureness).min(1.0) * ramp(self.coherence, STRAIGHT.0, STRAIGHT.1);
+        let share = (2.0 * self.edge_confidence).min(1.0) * ramp(self.coherence, STRAIGHT.0, STRAIGHT.1);
         let rough = |distance: f32| light(roughly_beside(base, labels, self.at, self.across(distance)));
         // Stairs are a small part of the step across an edge. The end of a lane mark is not, and stays.
         let most = STAIRS * (rough(ACROSS) - rough(-ACROSS)).abs();
@@ -129,7 +129,7 @@ impl Edge {
             light(roughly_beside(base, labels, self.at, self.across(distance)) - near).abs()
         };
         let width = (beyond(before, 2.0 * ACROSS) + beyond(after, -2.0 * ACROSS)) / (step + UNIT);
-        let share = self.sureness * ramp(width, WIDE.0, WIDE.1) * ramp(step / UNIT, NOISE.0, NOISE.1);
+        let share = self.edge_confidence * ramp(width, WIDE.0, WIDE.1) * ramp(step / UNIT, NOISE.0, NOISE.1);
         let wanted = 0.5 * (to_before + to_after).abs() * steepness * share;
         let (side, room) =
             if to_before.abs() < to_after.abs() { (before, to_before) } else { (after, to_after) };
@@ -170,8 +170,8 @@ fn find(state: &State) -> Vec<Edge> {
     let tensors = blur(&votes, 1.2);
     let edge = |(x, y): At| {
         let tensor = Tensor(tensors[((x - left) / 2, (y - top) / 2)]);
-        let sureness = f32::from(state.base[(x, y)][3]) / 255.0;
-        Edge { at: (x, y), sureness, coherence: tensor.coherence(), direction: tensor.direction() }
+        let edge_confidence = f32::from(state.base[(x, y)][3]) / 255.0;
+        Edge { at: (x, y), edge_confidence, coherence: tensor.coherence(), direction: tensor.direction() }
     };
     edges.into_iter().map(edge).collect()
 }
@@ -235,7 +235,7 @@ pub fn redraw(state: &mut State, level: u32) -> Option<Redrawn> {
     changes.drain(..).for_each(|(at, value)| base[at] = stored(value));
     for edge in edges.iter().filter(|edge| USED.contains(&edge.at.0) && USED.contains(&edge.at.1)) {
         let [r, g, b, _] = edge.steepened(&base, labels, steepness).to_array();
-        let left = edge.sureness * (FADING.0 + (FADING.1 - FADING.0) * edge.sureness);
+        let left = edge.edge_confidence * (FADING.0 + (FADING.1 - FADING.0) * edge.edge_confidence);
         changes.push((edge.at, f32x4::from([r, g, b, 255.0 * UNIT * left])));
     }
     for (at, value) in changes {

@@ -4,9 +4,9 @@
 
 use multiversion::multiversion;
 
+use super::match_params::MatchParams;
 use super::pattern::{Pattern, Piece, Stencil};
 use super::rare;
-use super::sight::Sight;
 use super::texel::{TOE, Texel, WHOLE, texel};
 use crate::raster::bands::{Field, from_colour};
 use crate::raster::colour::{brightness, luma, to_colour};
@@ -21,7 +21,7 @@ const LARGEST_SIDE: usize = 320;
 /// A direction is judged from a middle part of at most this side.
 const HEADING_SIDE: usize = 192;
 /// From the first coherence on, a photo is not turned across itself, which would weave a plaid.
-/// From the second on, it is turned to follow the ground.
+/// From the second on, it is turned to follow the imagery.
 const SLIGHTLY_ONE_WAY: f32 = 0.11;
 const ONE_WAY: f32 = 0.18;
 /// Places fall into the quarters of the photo, so that neighbouring cells can choose from different ones.
@@ -123,12 +123,12 @@ fn roomy_corners(uses: &Plane<Use>, cell: usize) -> Vec<[u16; 2]> {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn list(seen: &Field, uses: &Plane<Use>, sight: Sight) -> [Set; SETS] {
-    let (cell, stencil) = (sight.cell, Stencil::new(sight.cell, 0.0));
+fn list(seen: &Field, uses: &Plane<Use>, params: MatchParams) -> [Set; SETS] {
+    let (cell, stencil) = (params.cell, Stencil::new(params.cell, 0.0));
     let has_rare = uses.data().contains(&Use::Rare);
     let (mut corners, mut random) = (roomy_corners(uses, cell), Random::new(0));
     let mut sets: [Set; SETS] = Default::default();
-    for _ in 0..corners.len().min(sight.effort.places) {
+    for _ in 0..corners.len().min(params.effort.places) {
         let at = corners.swap_remove(random.below(corners.len()));
         let ([x, y], span) = (at.map(f32::from), cell as f32);
         let piece = Piece::new(seen, at.map(usize::from), &stencil, |_, _| true);
@@ -154,7 +154,7 @@ fn list(seen: &Field, uses: &Plane<Use>, sight: Sight) -> [Set; SETS] {
 
 impl Exemplar {
     /// For patches that first draw `level`. `background` leaves the photo's marked objects out.
-    pub fn new(chain: &Chain, level: u32, sight: Sight, background: bool) -> Self {
+    pub fn new(chain: &Chain, level: u32, params: MatchParams, background: bool) -> Self {
         let whole = chain.image(level - 1);
         let size = whole.size().map(|side| side.min(LARGEST_SIDE));
         let corner = [0, 1].map(|axis| (whole.size()[axis] - size[axis]) / 2);
@@ -177,9 +177,10 @@ impl Exemplar {
             Role::Objects(mask) if background => chain.mask_at(mask, level - 1, corner[0] + x, corner[1] + y),
             _ => false,
         };
-        let has_ground = image.positions().any(|(x, y)| image[(x, y)][3] == 255 && !is_object(x, y));
-        let barred =
-            Plane::from_fn(size[0], size[1], |x, y| image[(x, y)][3] < 255 || has_ground && is_object(x, y));
+        let has_background = image.positions().any(|(x, y)| image[(x, y)][3] == 255 && !is_object(x, y));
+        let barred = Plane::from_fn(size[0], size[1], |x, y| {
+            image[(x, y)][3] < 255 || has_background && is_object(x, y)
+        });
         // A patch's outline strays by up to a pixel as it is refined from level to level.
         let to_barred = distance(&barred);
         let uses = Plane::from_fn(size[0], size[1], |x, y| match to_barred[(x, y)] {
@@ -193,7 +194,7 @@ impl Exemplar {
         };
         let heading = if chain.sample.grain { None } else { heading(chain, level, is_free) };
         // Imagery holds less of hue than of brightness, so more of that comes from the photo.
-        let under = blur(&colours, sight.split).zip(&blur(&colours, sight.hue_split), |light, hue| {
+        let under = blur(&colours, params.split).zip(&blur(&colours, params.hue_split), |light, hue| {
             let scale = (luma(light) + TOE) / (luma(hue) + TOE);
             hue.map(|channel| (channel + TOE) * scale - TOE)
         });
@@ -204,7 +205,7 @@ impl Exemplar {
             roughness: rms(free.map(|(texel, _)| f32::from(texel[3]) / WHOLE)),
             heights: band.zip(&uses, |texel, own| if own == Use::Free { texel[3] } else { BARRED }),
             band,
-            sets: list(&blur(&colours, sight.blur).map(from_colour), &uses, sight),
+            sets: list(&blur(&colours, params.blur).map(from_colour), &uses, params),
             turns: if chain.sample.grain {
                 vec![Turn(0)]
             } else {

@@ -16,8 +16,8 @@ const REACHES: [f32; 3] = [0.35, 0.5, 0.7];
 /// A rise over two imagery pixels counts for at most these grey levels, or corners would sparkle.
 const STEEPEST: i16 = 20;
 const TALLEST: i16 = 3 * ORDINARY_HEIGHT / 2;
-/// An edge of this sureness, in 255ths, is not frayed at all.
-const SURE: i16 = 128;
+/// An edge of this confidence, in 255ths, is not frayed at all.
+const CONFIDENT: i16 = 128;
 /// Nor is a pixel less deep in its class than this, whose slope would be the border's.
 const SHALLOW: u8 = (1.1 * DEPTH_UNIT) as u8;
 
@@ -44,8 +44,8 @@ impl Fray {
         let (own, depths) = (row(ABOVE.start, y), &parent.depths.row(y)[ABOVE]);
         let mut shares = [[0i16; 4]; COUNT];
         for ((share, pixel), &depth) in shares.iter_mut().zip(own).zip(depths) {
-            let unsure = (SURE - (u32::from_le_bytes(*pixel) >> 24) as i16).max(0);
-            *share = spread(if depth < SHALLOW { 0 } else { self.reach * unsure / SURE });
+            let unsure = (CONFIDENT - (u32::from_le_bytes(*pixel) >> 24) as i16).max(0);
+            *share = spread(if depth < SHALLOW { 0 } else { self.reach * unsure / CONFIDENT });
         }
         let mut slopes = [[0i16; 4]; COUNT];
         let across = [row(ABOVE.start - 1, y), row(ABOVE.start + 1, y)];

@@ -2,13 +2,13 @@
 //!
 //! Nothing below explains that detail: enlarged, its specks would become pale blotches and dark
 //! holes, and chew every leaf and stone. Taken out at once, it would make a dive jump. So part goes
-//! at once, and the rest is noted as a *debt* that the next levels pay off.
+//! at once, and the rest is noted as a *residual* that the next levels fade out.
 
 use multiversion::multiversion;
 use wide::f32x4;
 
 use super::layout::{DRAWN_FROM, SIDE, USED};
-use super::state::{NO_DEBT, State};
+use super::state::{NO_RESIDUAL, State};
 use super::texel::{self, TOE, WHOLE, WHOLE_FACTOR};
 use crate::raster::bands::{self, Field, UNIT};
 use crate::raster::colour::{Colour, luma, to_colour};
@@ -18,7 +18,7 @@ use crate::synth::tile::MARGIN;
 
 /// The blurs that part the fine, the middle and the broad of the earlier detail, in parent pixels.
 const BLURS: [f32; 2] = [1.6, 4.0];
-/// A debt this small, in a texel's unit, is not worth a level's work.
+/// A residual this small, in a texel's unit, is not worth a level's work.
 const TRIFLE: u8 = 2;
 
 /// The shares that are kept of the earlier detail's three parts and of its changes of hue, and the
@@ -43,11 +43,11 @@ impl Mix {
 }
 
 const AT_ONCE: Mix = Mix { fine: 0.6, middle: 0.8, broad: 0.95, hue: 0.7, new: 0.7 };
-/// Each bridged level is laid afresh, so no debt would be paid, and what it keeps is faded again.
+/// Each bridged level is laid afresh, so no residual would be applied, and what it keeps is faded again.
 const BRIDGED: Mix = Mix { fine: 0.7, middle: 0.9, broad: 0.97, hue: 0.7, new: 0.9 };
 const IN_THE_END: Mix = Mix { fine: 0.0, middle: 0.25, broad: 0.55, hue: 0.4, new: 1.0 };
-/// The share of a debt that each level pays.
-const INSTALMENT: f32 = 0.55;
+/// The share of a residual that each level applies.
+const FADING_SHARE: f32 = 0.55;
 
 /// A colour and its brightness.
 #[inline(always)]
@@ -85,14 +85,14 @@ pub fn take_over(state: &mut State, vacant: &Plane<bool>, factors: &Field, is_br
     });
     let (middles, broads) = (blur(&added, BLURS[0]), blur(&halved, BLURS[1] / 2.0));
     let now = if is_bridged { &BRIDGED } else { &AT_ONCE };
-    let debts = state.debts.get_or_insert_with(|| Image::new(SIDE, SIDE, NO_DEBT));
+    let residual = state.residual.get_or_insert_with(|| Image::new(SIDE, SIDE, NO_RESIDUAL));
     for y in USED.filter(|&y| vacant.row(y)[USED].contains(&true)) {
         let [own, middle] =
             [&added, &middles].map(|plane| &plane.row(y - FROM)[USED.start - FROM..][..COUNT]);
         let broad = &broads.row((y - FROM) / 2)[(USED.start - FROM) / 2..][..COUNT / 2];
         let (bases, factors) = (&state.base.row(y)[USED], &factors.row(y)[USED]);
-        let pixels = state.colours.row_mut(y)[USED].iter_mut().zip(&mut debts.row_mut(y)[USED]);
-        for (i, ((colour, debt), &vacant)) in pixels.zip(&vacant.row(y)[USED]).enumerate() {
+        let pixels = state.colours.row_mut(y)[USED].iter_mut().zip(&mut residual.row_mut(y)[USED]);
+        for (i, ((colour, pending), &vacant)) in pixels.zip(&vacant.row(y)[USED]).enumerate() {
             if !vacant {
                 continue;
             }
@@ -105,11 +105,11 @@ pub fn take_over(state: &mut State, vacant: &Plane<bool>, factors: &Field, is_br
             let lit = first * (new * now.new * (new * (0.5 * now.new) + 1.0) + 1.0) - TOE;
             let [r, g, b, _] = (held(lit, 0.0, 255.0) * UNIT).fast_round_int().to_array();
             *colour = [r as i16, g as i16, b as i16, colour[3]];
-            let owed =
+            let left =
                 (last - first) * 2.0 / held(last + first, 1.0, f32::MAX) + new * (IN_THE_END.new - now.new);
             let [r, g, b, _] =
-                held(owed * WHOLE + f32::from(NO_DEBT[0]), 1.0, 255.0).fast_round_int().to_array();
-            *debt = [r as u8, g as u8, b as u8, NO_DEBT[3]];
+                held(left * WHOLE + f32::from(NO_RESIDUAL[0]), 1.0, 255.0).fast_round_int().to_array();
+            *pending = [r as u8, g as u8, b as u8, NO_RESIDUAL[3]];
         }
     }
 }
@@ -119,34 +119,34 @@ fn held(value: f32x4, least: f32, most: f32) -> f32x4 {
     value.fast_max(least.into()).fast_min(most.into())
 }
 
-/// Pays a share of the debts of the parent. `goes_on` says that of each of its patches.
+/// Applies a share of the parent's residual. `goes_on` says that of each of its patches.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn pay(state: &mut State, goes_on: &[bool]) {
-    let Some(debts) = &mut state.debts else { return };
-    let share = (INSTALMENT * 128.0) as i16;
+pub fn fade_residual(state: &mut State, goes_on: &[bool]) {
+    let Some(residual) = &mut state.residual else { return };
+    let share = (FADING_SHARE * 128.0) as i16;
     let mut factors = [[0; 4]; SIDE];
     for y in 0..SIDE {
-        let pixels = factors.iter_mut().zip(debts.row_mut(y)).zip(state.owners.row(y));
-        for ((factors, debt), &owner) in pixels {
-            // Where new patches are about to be laid, the debt is worked out afresh.
+        let pixels = factors.iter_mut().zip(residual.row_mut(y)).zip(state.owners.row(y));
+        for ((factors, pending), &owner) in pixels {
+            // Where new patches are about to be laid, the residual is worked out afresh.
             let is_due = goes_on.get(usize::from(owner)) != Some(&false);
-            for (factor, byte) in factors.iter_mut().zip(debt) {
-                let owed = i16::from(*byte) - i16::from(NO_DEBT[0]);
-                let paid = if is_due { (owed * share + (64 - i16::from(owed < 0))) >> 7 } else { 0 };
-                (*factor, *byte) = (paid * (WHOLE_FACTOR / WHOLE) as i16, (i16::from(*byte) - paid) as u8);
+            for (factor, byte) in factors.iter_mut().zip(pending) {
+                let left = i16::from(*byte) - i16::from(NO_RESIDUAL[0]);
+                let faded = if is_due { (left * share + (64 - i16::from(left < 0))) >> 7 } else { 0 };
+                (*factor, *byte) = (faded * (WHOLE_FACTOR / WHOLE) as i16, (i16::from(*byte) - faded) as u8);
             }
         }
         texel::apply(state.colours.row_mut(y), &mut factors);
     }
 }
 
-/// The debts of the plate below, if any are left.
-pub fn enlarged(debts: &Image) -> Option<Image> {
-    let mut below = bands::narrow(&bands::enlarge(&bands::widen(debts), DRAWN_FROM), MARGIN);
+/// The residual of the metatile below, if any is left.
+pub fn enlarged(residual: &Image) -> Option<Image> {
+    let mut below = bands::narrow(&bands::enlarge(&bands::widen(residual), DRAWN_FROM), MARGIN);
     let mut any = false;
     for byte in below.data_mut().as_flattened_mut() {
-        let counts = byte.abs_diff(NO_DEBT[0]) > TRIFLE;
-        *byte = if counts { *byte } else { NO_DEBT[0] };
+        let counts = byte.abs_diff(NO_RESIDUAL[0]) > TRIFLE;
+        *byte = if counts { *byte } else { NO_RESIDUAL[0] };
         any |= counts;
     }
     any.then_some(below)

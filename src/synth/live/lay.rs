@@ -7,22 +7,22 @@ use multiversion::multiversion;
 
 use super::exemplar::Exemplar;
 use super::layout::USED;
+use super::level_textures::LevelTextures;
 use super::lighting::{self, Lighting, Occasion};
+use super::match_params::MatchParams;
 use super::mosaic::{Mosaic, Offer};
 use super::patch::{Owner, Patch};
 use super::pattern::Stencil;
 use super::search::{self, Match, Target};
-use super::sight::Sight;
 use super::state::{Parent, State};
-use super::supply::Supply;
 use super::texel::Gain;
 use super::{handover, relight};
 use crate::geo::Window;
 use crate::raster::bands::Field;
 use crate::raster::colour::ramp;
 use crate::raster::{Plane, hash};
+use crate::synth::base_layer::BaseLayer;
 use crate::synth::heading::Headings;
-use crate::synth::terrain::Terrain;
 use crate::{Job, Result};
 
 /// A patch's centre is moved from its cell's by up to this share of a cell, which hides the grid.
@@ -48,8 +48,8 @@ fn vacant(state: &State, class: u8, goes_on: &[bool]) -> Option<Plane<bool>> {
 
 /// What laying one class's patches goes by.
 struct Laying<'a> {
-    supply: &'a Supply<'a>,
-    sight: Sight,
+    textures: &'a LevelTextures<'a>,
+    params: MatchParams,
     exemplars: &'a [Arc<Exemplar>],
     /// Of the parent, in its level.
     window: Window,
@@ -62,9 +62,9 @@ impl<'a> Laying<'a> {
     fn bare(&self) -> Patch {
         Patch {
             id: self.seed,
-            class: self.supply.surface.class,
-            keyframe: self.supply.rung.keyframes[0] as u16,
-            texture_level: self.supply.rung.texture_level - 1,
+            class: self.textures.surface.class,
+            keyframe: self.textures.plan.keyframes[0] as u16,
+            texture_level: self.textures.plan.texture_level - 1,
             centre: [0; 2],
             anchor: [0; 2],
             steps: [[0.0; 2]; 2],
@@ -81,12 +81,13 @@ impl<'a> Laying<'a> {
         mosaic: &mut Mosaic<'a>,
         patches: &mut Vec<Patch>,
     ) {
-        let (supply, exemplar) = (self.supply, &self.exemplars[found.exemplar]);
-        let oversize = supply.rung.texture_level as i32 - supply.rung.level as i32;
-        let lighting = Lighting::new(found, exemplar.roughness, supply.occasion, oversize, self.sight.soft);
+        let (textures, exemplar) = (self.textures, &self.exemplars[found.exemplar]);
+        let oversize = textures.plan.texture_level as i32 - textures.plan.level as i32;
+        let lighting =
+            Lighting::new(found, exemplar.roughness, textures.occasion, oversize, self.params.soft);
         let patch = Patch {
             id,
-            keyframe: supply.sources[found.exemplar].keyframe as u16,
+            keyframe: textures.sources[found.exemplar].keyframe as u16,
             centre,
             anchor: [0, 1].map(|axis| exemplar.corner[axis] as i32 + i32::from(found.place.at[axis])),
             steps: found.steps,
@@ -95,8 +96,8 @@ impl<'a> Laying<'a> {
         };
         // Sharp imagery has its own finest octaves. Soft imagery gets the photo's, and some over,
         // since relighting takes a share of them.
-        let soft = self.sight.soft;
-        let strength = lighting.gain() * supply.surface.detail * (1.0 + 0.45 * soft);
+        let soft = self.params.soft;
+        let strength = lighting.gain() * textures.surface.detail * (1.0 + 0.45 * soft);
         mosaic.offer(
             &patch,
             Offer {
@@ -120,15 +121,15 @@ impl<'a> Laying<'a> {
     ) -> Mosaic<'a> {
         let mut mosaic = Mosaic::new(
             self.window,
-            self.sight.cell,
+            self.params.cell,
             &self.vacant,
             patches.len() as Owner,
-            self.supply.occasion == Occasion::First,
+            self.textures.occasion == Occasion::First,
         );
         patches.push(self.bare());
-        let (cell, window, zone) = (self.sight.cell as i64, self.window, mosaic.zone);
-        let ground = Window::new(window.x + zone.x, window.y + zone.y, zone.width, zone.height);
-        for (column, row) in ground.grown(cell).coarser(cell).positions() {
+        let (cell, window, zone) = (self.params.cell as i64, self.window, mosaic.zone);
+        let covered = Window::new(window.x + zone.x, window.y + zone.y, zone.width, zone.height);
+        for (column, row) in covered.grown(cell).coarser(cell).positions() {
             let id = hash::at(self.seed, column, row);
             let jitter = |bits: u64| (2.0 * JITTER * cell as f32 * (hash::unit(bits) - 0.5)).round() as i64;
             let centre = [column * cell + cell / 2 + jitter(id), row * cell + cell / 2 + jitter(id << 24)];
@@ -155,29 +156,29 @@ impl<'a> Laying<'a> {
 #[multiversion(targets("x86_64+avx2"))]
 pub fn choose<'a>(
     parent: &mut Parent,
-    supply: &'a Supply<'a>,
+    textures: &'a LevelTextures<'a>,
     goes_on: &[bool],
-    terrain: &Terrain,
+    base_layer: &BaseLayer,
     job: &Job,
 ) -> Result<Option<Chosen<'a>>> {
-    let (class, level, state) = (supply.surface.class, parent.child.level, &mut parent.state);
+    let (class, level, state) = (textures.surface.class, parent.child.level, &mut parent.state);
     let Some(vacant) = vacant(state, class, goes_on) else { return Ok(None) };
-    let sight = supply.sight(terrain.sensor.softness);
-    let exemplars = supply.exemplars(sight);
+    let params = textures.params(base_layer.sensor.softness);
+    let exemplars = textures.exemplars(params);
     let laying = Laying {
-        supply,
-        sight,
+        textures,
+        params,
         exemplars: &exemplars,
         window: parent.child.above(),
         vacant,
-        seed: hash::at(terrain.seed, level.into(), class.into()),
+        seed: hash::at(base_layer.seed, level.into(), class.into()),
     };
     let (mut headings, mut own_heading) = (None, None);
     if let Some(photo) = laying.exemplars.iter().find_map(|exemplar| exemplar.heading) {
-        headings = Some(Headings::of(terrain, laying.window.coarser(1 << (level - 1)), class)?);
-        own_heading = supply.own_heading(terrain.sensor.softness, job)?.or(Some(photo));
+        headings = Some(Headings::of(base_layer, laying.window.coarser(1 << (level - 1)), class)?);
+        own_heading = textures.own_heading(base_layer.sensor.softness, job)?.or(Some(photo));
     }
-    let given = supply.surface.direction.map(f32::to_radians);
+    let given = textures.surface.direction.map(f32::to_radians);
     let heading =
         |centre: [i64; 2]| given.or(headings.as_ref()?.at(centre.map(|v| v >> (level - 1)))).or(own_heading);
 
@@ -185,16 +186,16 @@ pub fn choose<'a>(
         colours: &state.colours,
         labels: &state.labels,
         class,
-        cell: sight.cell,
-        effort: sight.effort,
-        stencil: Stencil::new(sight.cell, 0.0),
+        cell: params.cell,
+        effort: params.effort,
+        stencil: Stencil::new(params.cell, 0.0),
     };
     let mosaic = laying.mosaic(&mut target, heading, &mut state.patches);
     Ok(Some(Chosen {
-        supply,
-        relight: sight.relight,
+        textures,
+        relight: params.relight,
         roughness: exemplars.iter().map(|exemplar| exemplar.roughness).fold(0.0, f32::max),
-        factors: if supply.occasion == Occasion::Grain { None } else { Some(mosaic.factors()) },
+        factors: if textures.occasion == Occasion::Grain { None } else { Some(mosaic.factors()) },
         owners: mosaic.owners,
         vacant: laying.vacant,
     }))
@@ -202,7 +203,7 @@ pub fn choose<'a>(
 
 /// One class's new patches. All classes choose theirs before any is laid, and so see the same parent.
 pub struct Chosen<'a> {
-    supply: &'a Supply<'a>,
+    textures: &'a LevelTextures<'a>,
     relight: f32,
     roughness: f32,
     vacant: Plane<bool>,
@@ -213,10 +214,10 @@ pub struct Chosen<'a> {
 
 impl Chosen<'_> {
     pub fn lay(self, state: &mut State) {
-        let Self { supply, relight, roughness, vacant, owners, factors } = self;
-        match (&factors, supply.occasion) {
+        let Self { textures, relight, roughness, vacant, owners, factors } = self;
+        match (&factors, textures.occasion) {
             (Some(factors), Occasion::First) => relight::relight(state, &vacant, factors, relight, roughness),
-            (Some(factors), _) => handover::take_over(state, &vacant, factors, supply.is_bridged()),
+            (Some(factors), _) => handover::take_over(state, &vacant, factors, textures.is_bridged()),
             (None, _) => {}
         }
         for y in USED {

@@ -1,10 +1,10 @@
-//! The squares that a plate is made from, and drawn in.
+//! The squares that a metatile is made from, and drawn in.
 
 use std::ops::Range;
 
 use crate::synth::tile::{HALO, MARGIN, TILE};
 
-/// Parent pixels a side of what a plate is made from.
+/// Parent pixels a side of what a metatile is made from.
 pub const SIDE: usize = TILE / 2 + 2 * HALO;
 /// Child pixels a side of what is drawn.
 pub const DRAWN: usize = TILE + 2 * MARGIN;

@@ -1,4 +1,4 @@
-//! How strongly a piece of photo is laid on the ground that it was matched to.
+//! How strongly a piece of photo is laid on the part of the parent that it was matched to.
 
 use super::search::Match;
 use crate::raster::colour::ramp;
@@ -9,7 +9,7 @@ const GREY: f32 = 0.07;
 const FLAT: f32 = 0.01;
 /// A photo of less roughness is plain ground, which any cut suits.
 const RELIEF: f32 = 0.05;
-/// Ground that has between these times the photo's contrast starts to show through it as a blur.
+/// A parent that has between these times the photo's contrast starts to show through it as a blur.
 const SMOOTHER: (f32, f32) = (1.1, 1.8);
 /// A grain is brought to this contrast, within [`GRAIN_STRENGTHS`].
 const GRAIN: f32 = 0.05;
@@ -34,21 +34,21 @@ pub enum Occasion {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Lighting {
-    /// Follows the ground's roughness part of the way, so that a path through rough ground stays smooth.
+    /// Follows the parent's roughness part of the way, so that a path through rough ground stays smooth.
     strength: f32,
-    /// Follows the ground's brightness part of the way: a dark photo's noise must not be brightened with it.
+    /// Follows the parent's brightness part of the way: a dark photo's noise must not be brightened with it.
     exposure: f32,
     /// The share of the photo's changes of hue that is kept.
     pub colourfulness: f32,
     /// Whether the photo has things in it that a cut should go round.
     pub has_relief: bool,
-    /// How far it frays the imagery's slopes, from 0 to 1. A photo as rough as the ground hides them anyway.
+    /// How far it frays the imagery's slopes, from 0 to 1. A photo as rough as the parent hides them anyway.
     pub fraying: f32,
 }
 
-/// How many times the photo's contrast the ground has.
+/// How many times the photo's contrast the parent has.
 pub fn rougher(found: &Match) -> f32 {
-    (found.ground.contrast + FLAT) / (found.place.contrast + FLAT)
+    (found.parent.contrast + FLAT) / (found.place.contrast + FLAT)
 }
 
 impl Lighting {
@@ -59,7 +59,7 @@ impl Lighting {
         let strength = match occasion {
             Occasion::First => {
                 // Only sharp imagery tells how rough the ground is at its finest. Cuts add a little grit.
-                let grittier = (found.ground.grit + 0.2 * FLAT) / (found.place.grit + 0.2 * FLAT);
+                let grittier = (found.parent.grit + 0.2 * FLAT) / (found.place.grit + 0.2 * FLAT);
                 let sharp = (0.92 * grittier).clamp(0.35, 1.1);
                 sharp + soft * (rougher(found).sqrt().sqrt().clamp(0.6, 1.3) - sharp)
             }
@@ -71,7 +71,7 @@ impl Lighting {
         // What is grey in a vivid photo must stay about grey under dull imagery, not overshoot into blue.
         // Their hues differ too, and what overshoots to one side shows as violet: so the share is squared.
         let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1] + GREY * GREY;
-        let as_vivid = dot(found.ground.tint, found.place.tint) / dot(found.place.tint, found.place.tint);
+        let as_vivid = dot(found.parent.tint, found.place.tint) / dot(found.place.tint, found.place.tint);
         Self {
             strength: if is_borrowed && occasion != Occasion::Grain {
                 let (most, least) = BORROWED_STRENGTHS;
@@ -81,13 +81,13 @@ impl Lighting {
             },
             fraying: ramp(rougher(found), SMOOTHER.0, SMOOTHER.1),
             has_relief: roughness > RELIEF,
-            exposure: ((found.place.tone + 24.0) / (found.ground.tone + 24.0)).min(1.25 + 0.5 * soft).sqrt(),
+            exposure: ((found.place.tone + 24.0) / (found.parent.tone + 24.0)).min(1.25 + 0.5 * soft).sqrt(),
             colourfulness: (1.4 * as_vivid).clamp(0.3, 1.0).powi(2)
                 * if is_borrowed { BORROWED_COLOUR } else { 1.0 },
         }
     }
 
-    /// One level down, where the ground says less of how rough it should be.
+    /// One level down, where the parent says less of how rough it should be.
     pub fn deeper(self) -> Self {
         Self { strength: self.strength + 0.3 * (1.0 - self.strength), ..self }
     }

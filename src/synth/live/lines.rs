@@ -50,7 +50,7 @@ impl Run {
 
 pub struct Lines {
     /// How surely a narrow edge runs through each pixel.
-    pub sureness: Plane<f32>,
+    pub edge_confidence: Plane<f32>,
     pub runs: Vec<Run>,
 }
 
@@ -73,7 +73,7 @@ impl Lines {
             let breadth = PROBE / ((all / (left + 1e-3)).powi(2) - 1.0).max(0.01).sqrt();
             ramp(breadth - narrowest, BROAD.1, BROAD.0)
         };
-        let sureness = tensors.map(|sums @ [all, straight, slanted, _]| {
+        let edge_confidence = tensors.map(|sums @ [all, straight, slanted, _]| {
             if all <= STEEP.0 * STEEP.0 {
                 return 0.0;
             }
@@ -94,7 +94,7 @@ impl Lines {
                 }
             }
         }
-        Self { sureness, runs }
+        Self { edge_confidence, runs }
     }
 
     /// Moves each pixel on a straight run toward its mean along it. Only where the two sides differ: the

@@ -41,7 +41,7 @@ fn square((x, y): At, reach: usize) -> impl Iterator<Item = At> {
 #[derive(Clone, Copy, Default)]
 struct Side {
     class: u8,
-    /// Its share of the ground close by, and of as much as the imagery's hues are smeared over.
+    /// Its share of the pixels close by, and of as much as the imagery's hues are smeared over.
     share: f32,
     wide_share: f32,
     colour: Colour,

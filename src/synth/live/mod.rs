@@ -1,4 +1,4 @@
-//! The `live` method: one plate as a plain function of the level above it, the terrain and the classes' photos.
+//! The `live` method: one metatile as a plain function of the level above it, the base layer and the classes' photos.
 //!
 //! 0. [`restore`] and [`matte`]: level 0 is cleared of haze, sharpened and split into classes.
 //! 1. [`lay`]: where the parent has no patch that goes on, whole pieces of photo are matched to it,
@@ -10,9 +10,10 @@
 //! 4. [`deblur`]: a class with no photo gets level 2 from a small network instead.
 //! 5. Class styles paint over that.
 //!
-//! Each step reaches a fixed distance, so a plate needs only a fixed halo of its parent.
+//! Each step reaches a fixed distance, so a metatile needs only a fixed halo of its parent.
 
 mod borders;
+mod class_textures;
 mod cuts;
 mod deblur;
 mod edges;
@@ -20,11 +21,12 @@ mod exemplar;
 mod flags;
 mod fray;
 mod handover;
-mod kit;
 mod lay;
 mod layout;
+mod level_textures;
 mod lighting;
 mod lines;
+mod match_params;
 mod matte;
 mod mosaic;
 mod octave;
@@ -34,13 +36,11 @@ mod rare;
 mod relight;
 mod restore;
 mod search;
-mod sight;
 mod state;
 mod step;
-mod supply;
 mod texel;
 
-pub use kit::{Kit, Kits};
+pub use class_textures::{ClassTextures, SceneTextures};
 pub use restore::restore;
-pub use state::{Parent, Plate};
+pub use state::{Metatile, Parent};
 pub use step::{Drawn, LABEL_REACH, origins, synthesize};

@@ -1,4 +1,4 @@
-//! A piece of a photo laid on the ground. It stays there from level to level, bringing each its octave.
+//! A piece of a photo laid on a level. It stays there from level to level, bringing each its octave.
 
 use bytemuck::cast;
 use wide::f32x4;
@@ -16,13 +16,13 @@ pub const NOBODY: Owner = Owner::MAX;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Patch {
-    /// Unique to it, and the same in every plate and level that it reaches.
+    /// Unique to it, and the same in every metatile and level that it reaches.
     pub id: u64,
     pub class: u8,
     pub keyframe: u16,
     /// The level of the photo that it shows now.
     pub texture_level: u32,
-    /// A pixel's top left corner on the ground, and the one in the texture that lies on it.
+    /// A pixel's top left corner in its level, and the one in the texture that lies on it.
     pub centre: [i64; 2],
     pub anchor: [i32; 2],
     /// How far one pixel to the right, and one down, move in the texture.
@@ -65,7 +65,7 @@ impl Patch {
 /// Fractional bits of a position in a texture.
 const POSITION_BITS: u32 = 16;
 
-/// Where the pixels of a square of ground lie in a patch's texture.
+/// Where the pixels of a square of a level lie in a patch's texture.
 #[derive(Clone, Copy)]
 pub struct Placement {
     /// Where the first pixel's centre lies, and how far one pixel to the right and one down move there.
@@ -76,11 +76,11 @@ pub struct Placement {
 
 impl Placement {
     /// For the square with this top left pixel in the patch's level, and the part of the texture with that one.
-    pub fn new(patch: &Patch, ground: [i64; 2], texture: [i32; 2]) -> Self {
+    pub fn new(patch: &Patch, corner: [i64; 2], texture: [i32; 2]) -> Self {
         let fixed = |step: f32| (step * (1 << POSITION_BITS) as f32).round() as i64;
         let steps = patch.steps.map(|step| step.map(fixed));
         // In half pixels, from the patch's centre.
-        let [right, down] = [0, 1].map(|axis| 2 * (ground[axis] - patch.centre[axis]) + 1);
+        let [right, down] = [0, 1].map(|axis| 2 * (corner[axis] - patch.centre[axis]) + 1);
         let start = |axis: usize| {
             (i64::from(patch.anchor[axis] - texture[axis]) << POSITION_BITS)
                 + ((right * steps[0][axis] + down * steps[1][axis]) >> 1)

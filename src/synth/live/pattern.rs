@@ -1,4 +1,4 @@
-//! A piece of ground or of a photo as the search compares it: 96 bytes of light, shade and hue.
+//! A piece of the parent or of a photo as the search compares it: 96 bytes of light, shade and hue.
 
 use std::sync::LazyLock;
 

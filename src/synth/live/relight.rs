@@ -34,9 +34,9 @@ pub fn relight(state: &mut State, vacant: &Plane<bool>, factors: &Field, sigma: 
         let mut row = [[0i16; 4]; SIDE];
         for x in USED.filter(|&x| vacant[(x, y)]) {
             let at = (x, y);
-            let sureness = built * f32::from(state.base[at][3]);
-            state.base[at][3] = bands::nearest(sureness) as u8;
-            let (share, seen) = (1.0 - sureness * (SPARED / 255.0), first[at].plus(second[at], 1.0));
+            let edge_confidence = built * f32::from(state.base[at][3]);
+            state.base[at][3] = bands::nearest(edge_confidence) as u8;
+            let (share, seen) = (1.0 - edge_confidence * (SPARED / 255.0), first[at].plus(second[at], 1.0));
             let light = luma(seen);
             for c in 0..3 {
                 let unseen = f32::from(factors[at][c]) - light - HUE_SEEN * (seen[c] - light);

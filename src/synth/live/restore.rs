@@ -3,7 +3,7 @@
 use super::lines::Lines;
 use super::matte;
 use super::patch::NOBODY;
-use super::state::{Plate, State};
+use super::state::{Metatile, State};
 use super::texel::TOE;
 use crate::Result;
 use crate::geo::Window;
@@ -11,10 +11,10 @@ use crate::raster::bands::{self, Field};
 use crate::raster::colour::{Colour, luma, mix, ramp, to_byte, to_pixel};
 use crate::raster::filter::{Blend, blur};
 use crate::raster::{Image, Plane};
-use crate::synth::terrain::Terrain;
+use crate::synth::base_layer::BaseLayer;
 use crate::synth::tile::TILE;
 
-/// Imagery pixels round a plate that go into it: of soft imagery, and of sharp.
+/// Imagery pixels round a metatile that go into it: of soft imagery, and of sharp.
 pub const REACH: usize = 28;
 const SHARP_REACH: usize = 18;
 /// No filter here is wider than for this softness, so that all of them together stay in reach.
@@ -77,29 +77,29 @@ fn reconcile(
     })
 }
 
-/// The plate of level 0 in this window.
-pub fn restore(terrain: &Terrain, window: Window) -> Result<Plate> {
+/// The metatile of level 0 in this window.
+pub fn restore(base_layer: &BaseLayer, window: Window) -> Result<Metatile> {
     // The imagery may fill only a part of it.
-    let inside = window.within(terrain.bounds());
-    let softness = terrain.sensor.softness.min(SOFTEST);
+    let inside = window.within(base_layer.bounds());
+    let softness = base_layer.sensor.softness.min(SOFTEST);
     let is_soft = softness > SOFT.0;
     let reach = if is_soft { REACH } else { SHARP_REACH };
     let around = inside.grown(reach as i64);
-    let (real, clearing) = (terrain.imagery.extended(around)?, terrain.sensor.clearing());
+    let (real, clearing) = (base_layer.imagery.extended(around)?, base_layer.sensor.clearing());
     let mut colours = clearing.cleared(&real);
     if is_soft {
         colours = calm_hues(&calm_noise(&colours, NOISE * ramp(softness, SOFT.0, SOFT.1)), 1.1 * softness);
     }
     let lines = Lines::of(&colours, softness);
     lines.straighten(&mut colours);
-    let Lines { sureness, runs } = lines;
+    let Lines { edge_confidence, runs } = lines;
     // How freely a pixel may be pushed past its neighbours. Near a real edge, that would be a halo.
-    let freedom = is_soft.then(|| blur(&sureness, 2.0).map(|near| ramp(near, 0.2, 0.06)));
+    let freedom = is_soft.then(|| blur(&edge_confidence, 2.0).map(|near| ramp(near, 0.2, 0.06)));
     let observed = is_soft.then(|| colours.clone());
     if let Some(freedom) = &freedom {
         colours = sharpen(&colours, freedom, softness);
     }
-    let (labels, depths) = matte::split(&mut colours, &terrain.classes(around), &runs, softness);
+    let (labels, depths) = matte::split(&mut colours, &base_layer.classes(around), &runs, softness);
     if let Some((observed, freedom)) = observed.zip(freedom) {
         colours = reconcile(&colours, &observed, &freedom, softness);
     }
@@ -114,7 +114,7 @@ pub fn restore(terrain: &Terrain, window: Window) -> Result<Plate> {
             bands::fixed(colour[2]),
             bands::fixed(real[from][3].into()),
         ];
-        base[to] = to_pixel(colour, to_byte(255.0 * sureness[from]));
+        base[to] = to_pixel(colour, to_byte(255.0 * edge_confidence[from]));
     }
     let cut = |plane: &Plane<u8>| {
         let mut part = Plane::new(TILE, TILE, 0);
@@ -128,8 +128,8 @@ pub fn restore(terrain: &Terrain, window: Window) -> Result<Plate> {
         depths: cut(&depths),
         owners: Plane::new(TILE, TILE, NOBODY),
         patches: Vec::new(),
-        debts: None,
+        residual: None,
     };
     // What level 0 shows is read from the imagery itself.
-    Ok(Plate { pixels: Image::new(0, 0, [0; 4]), state, styled: None })
+    Ok(Metatile { pixels: Image::new(0, 0, [0; 4]), state, styled: None })
 }

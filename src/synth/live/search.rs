@@ -5,8 +5,8 @@ use std::sync::Arc;
 use multiversion::multiversion;
 
 use super::exemplar::{Exemplar, Place, SETS};
+use super::match_params::Effort;
 use super::pattern::{Piece, Stencil};
-use super::sight::Effort;
 use crate::raster::bands::Field;
 use crate::raster::{Plane, Turn, hash};
 
@@ -36,13 +36,13 @@ pub struct Match {
     pub place: Place,
     /// How far one pixel to the right, and one down, move in the photo.
     pub steps: [[f32; 2]; 2],
-    /// The ground that it was matched to.
-    pub ground: Piece,
+    /// The part of the parent that it was matched to.
+    pub parent: Piece,
 }
 
-/// The angle from a photo's direction to the ground's.
+/// The angle from a photo's direction to the imagery's.
 fn rotation(exemplar: &Exemplar, heading: Option<f32>) -> f32 {
-    let angle = heading.zip(exemplar.heading).map_or(0.0, |(ground, photo)| ground - photo);
+    let angle = heading.zip(exemplar.heading).map_or(0.0, |(parent, photo)| parent - photo);
     if angle.sin().abs() < CLOSE_ENOUGH { 0.0 } else { angle }
 }
 
@@ -64,13 +64,13 @@ pub fn best(
         if target.stencil.angle.to_bits() != angle.to_bits() {
             target.stencil = Stencil::new(target.cell, angle);
         }
-        let ground = match seen {
-            Some((known, ground)) if known.to_bits() == angle.to_bits() => ground,
+        let parent = match seen {
+            Some((known, parent)) if known.to_bits() == angle.to_bits() => parent,
             _ => Piece::new(target.colours, centre, &target.stencil, |x, y| {
                 target.labels[(x, y)] == target.class
             }),
         };
-        seen = Some((angle, ground));
+        seen = Some((angle, parent));
         let turns = exemplar.turns.len().min(target.effort.turns);
         let first_turn = (luck >> 8) as usize;
         let mut winner = None;
@@ -80,7 +80,7 @@ pub fn best(
             let Some(choice) = sets.into_iter().find(|set| !set.places.is_empty()) else { continue };
             let count = (target.effort.pieces / (exemplars.len() * turns)).clamp(1, choice.places.len());
             let luck = hash::scramble(luck ^ (8 * index + number) as u64);
-            let (query, first) = (ground.query(turn), luck as usize % (choice.places.len() - count + 1));
+            let (query, first) = (parent.query(turn), luck as usize % (choice.places.len() - count + 1));
             let cost = |at: usize, distance: u32| {
                 let handicap = LUCK * hash::unit(hash::scramble(luck ^ at as u64));
                 (distance as f32 * (1.0 + handicap + choice.places[at].rarity)) as u32
@@ -113,7 +113,7 @@ pub fn best(
                 exemplar: index,
                 place,
                 steps: [turned(turn, [cos, -sin]), turned(turn, [sin, cos])],
-                ground,
+                parent,
             });
         }
     }

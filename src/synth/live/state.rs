@@ -9,15 +9,15 @@ use crate::geo::Window;
 use crate::raster::bands::Field;
 use crate::raster::{Image, Plane, Rgba};
 use crate::synth::frame::Origin;
-use crate::synth::tile::{PlateId, TILE};
+use crate::synth::tile::{MetatileId, TILE};
 
 /// Steps of a depth to one pixel.
 pub const DEPTH_UNIT: f32 = 64.0;
 /// The depth of every pixel that is two or more from a border.
 pub const INLAND: u8 = 2 * DEPTH_UNIT as u8;
 
-/// A debt is a texel that is stored about this middle.
-pub const NO_DEBT: Rgba = [128; 4];
+/// A residual is a texel that is stored about this middle.
+pub const NO_RESIDUAL: Rgba = [128; 4];
 
 /// A square of one level.
 pub struct State {
@@ -32,43 +32,43 @@ pub struct State {
     pub owners: Plane<Owner>,
     pub patches: Vec<Patch>,
     /// By how much the colours are still to change, to let go of an earlier photo's detail.
-    pub debts: Option<Image>,
+    pub residual: Option<Image>,
 }
 
 /// One finished square.
-pub struct Plate {
+pub struct Metatile {
     pub pixels: Image,
     pub state: State,
     /// The origins of pixels that a class style laid over the patches.
     pub styled: Option<Plane<Option<Origin>>>,
 }
 
-impl Plate {
+impl Metatile {
     /// About what one takes.
     pub const BYTES: usize = 21 * TILE * TILE;
 
     pub fn bytes(&self) -> usize {
-        let State { colours, base, labels, depths, owners, patches, debts } = &self.state;
+        let State { colours, base, labels, depths, owners, patches, residual } = &self.state;
         size_of_val(self.pixels.data())
             + size_of_val(colours.data())
             + size_of_val(base.data())
             + size_of_val(labels.data())
             + size_of_val(depths.data())
             + size_of_val(owners.data())
-            + debts.as_ref().map_or(0, |debts| size_of_val(debts.data()))
+            + residual.as_ref().map_or(0, |residual| size_of_val(residual.data()))
             + size_of_val(patches.as_slice())
             + self.styled.as_ref().map_or(0, |origins| size_of_val(origins.data()))
     }
 }
 
-/// The part of the level above that one plate is made from.
+/// The part of the level above that one metatile is made from.
 pub struct Parent {
-    /// The plate being made.
-    pub child: PlateId,
+    /// The metatile being made.
+    pub child: MetatileId,
     pub state: State,
 }
 
-/// One plane of a parent, from those of some plates. Each comes with its corner, from left to right.
+/// One plane of a parent, from those of some metatiles. Each comes with its corner, from left to right.
 fn joined<T: Copy>(
     states: &[([i64; 2], &State)],
     blank: T,
@@ -89,12 +89,12 @@ fn joined<T: Copy>(
 }
 
 impl Parent {
-    /// From the plates above, which cover `inside` of what the child needs. The imagery's edges repeat
+    /// From the metatiles above, which cover `inside` of what the child needs. The imagery's edges repeat
     /// over the rest.
-    pub fn new(child: PlateId, plates: &[(PlateId, Arc<Plate>)], inside: Window) -> Self {
+    pub fn new(child: MetatileId, metatiles: &[(MetatileId, Arc<Metatile>)], inside: Window) -> Self {
         let window = child.above();
-        let corner = |id: &PlateId| [id.corner[0] - window.x, id.corner[1] - window.y];
-        let states: Vec<_> = plates.iter().map(|(id, plate)| (corner(id), &plate.state)).collect();
+        let corner = |id: &MetatileId| [id.corner[0] - window.x, id.corner[1] - window.y];
+        let states: Vec<_> = metatiles.iter().map(|(id, metatile)| (corner(id), &metatile.state)).collect();
         let mut state = State {
             colours: joined(&states, [0; 4], |state| Some(&state.colours)),
             base: joined(&states, [0; 4], |state| Some(&state.base)),
@@ -102,14 +102,14 @@ impl Parent {
             depths: joined(&states, INLAND, |state| Some(&state.depths)),
             owners: joined(&states, NOBODY, |state| Some(&state.owners)),
             patches: Vec::new(),
-            debts: None,
+            residual: None,
         };
-        if states.iter().any(|(_, above)| above.debts.is_some()) {
-            state.debts = Some(joined(&states, NO_DEBT, |state| state.debts.as_ref()));
+        if states.iter().any(|(_, above)| above.residual.is_some()) {
+            state.residual = Some(joined(&states, NO_RESIDUAL, |state| state.residual.as_ref()));
         }
         let (inside, mut known) = (inside.moved(-window.x, -window.y), HashMap::new());
         for &([x, y], above) in &states {
-            // Each plate numbers its patches in its own way.
+            // Each metatile numbers its patches in its own way.
             let mut numbers = vec![NOBODY; above.patches.len()];
             let part = Window::new(x, y, TILE as i64, TILE as i64).within(inside);
             for row in part.y..part.bottom() {

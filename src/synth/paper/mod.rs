@@ -5,9 +5,9 @@
 mod context;
 mod transfer;
 
+use super::base_layer::BaseLayer;
 use super::frame::Frame;
 use super::photos::{Chain, Pyramid};
-use super::terrain::Terrain;
 use crate::geo::Window;
 use crate::raster::colour::{Colour, from_yiq, mean, to_colour, to_pixel, to_yiq};
 use crate::raster::filter::blur;
@@ -60,15 +60,20 @@ pub fn windows(imagery: [usize; 2], wanted: &[Window]) -> Vec<Window> {
 }
 
 /// A frame of each level from 0 down, for one window of each.
-pub fn render(terrain: &Terrain, pyramids: &Pyramids, wanted: &[Window], job: &Job) -> Result<Vec<Frame>> {
-    let windows = windows(terrain.imagery.size(), wanted);
+pub fn render(
+    base_layer: &BaseLayer,
+    pyramids: &Pyramids,
+    wanted: &[Window],
+    job: &Job,
+) -> Result<Vec<Frame>> {
+    let windows = windows(base_layer.imagery.size(), wanted);
     let Some(&top) = windows.first() else { return Ok(Vec::new()) };
-    let (pixels, [width, height]) = (terrain.imagery.read(0, top)?, top.size());
+    let (pixels, [width, height]) = (base_layer.imagery.read(0, top)?, top.size());
     let mut stratum = Stratum {
         window: top,
         colours: pixels.map(|pixel| to_yiq(to_colour(pixel))),
         alpha: pixels.map(|pixel| f32::from(pixel[3])),
-        labels: terrain.classes(top),
+        labels: base_layer.classes(top),
         sources: Plane::new(width, height, None),
     };
     let mut frames = vec![stratum.frame(pyramids, 0, wanted[0])];

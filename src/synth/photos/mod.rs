@@ -11,5 +11,5 @@ pub use chain::Chain;
 pub use lens::Lens;
 pub use pyramid::Pyramid;
 pub use sample::{LazySample, Role, Sample};
-pub use schedule::{LARGEST_SIDE, Rung, Service, USABLE_SIDE};
+pub use schedule::{LARGEST_SIDE, LevelPlan, Service, USABLE_SIDE};
 pub use surface::{Style, Surface};

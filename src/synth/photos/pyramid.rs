@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::chain::Chain;
 use super::sample::LazySample;
-use super::schedule::{self, Entry, Extent, Rung};
+use super::schedule::{self, Entry, Extent, LevelPlan};
 use super::surface::{Style, Surface};
 use crate::geo::Metres;
 use crate::raster::Image;
@@ -21,7 +21,7 @@ pub struct Pyramid {
     /// One for each of the class's keyframes that may be readable.
     slots: Vec<Option<Arc<Slot>>>,
     structured: bool,
-    rungs: Vec<Rung>,
+    plans: Vec<LevelPlan>,
 }
 
 impl Pyramid {
@@ -37,10 +37,10 @@ impl Pyramid {
         let mut pyramid = Self {
             slots: surface.samples.iter().map(|sample| sample.as_ref().map(slot)).collect(),
             structured: surface.style == Style::Structured,
-            rungs: Vec::new(),
+            plans: Vec::new(),
         };
         let photos = pyramid.entries(false);
-        pyramid.rungs = (1..).map_while(|level| schedule::plan(&photos, pyramid.structured, level)).collect();
+        pyramid.plans = (1..).map_while(|level| schedule::plan(&photos, pyramid.structured, level)).collect();
         pyramid
     }
 
@@ -54,14 +54,14 @@ impl Pyramid {
     }
 
     /// Levels 1 to the deepest that the class reaches, if all its photos can be read.
-    pub fn rungs(&self) -> &[Rung] {
-        &self.rungs
+    pub fn plans(&self) -> &[LevelPlan] {
+        &self.plans
     }
 
     /// The level whose textures a level shows, if any: another if it is bridged, or has only a grain.
     pub fn texture_level(&self, level: u32) -> Option<u32> {
-        let own = self.rungs.get((level as usize).checked_sub(1)?).cloned();
-        own.or_else(|| schedule::grain(&self.entries(false), level)).map(|rung| rung.texture_level)
+        let own = self.plans.get((level as usize).checked_sub(1)?).cloned();
+        own.or_else(|| schedule::grain(&self.entries(false), level)).map(|plan| plan.texture_level)
     }
 
     /// A keyframe's textures, prepared if need be; `None` if it cannot be read.
@@ -95,44 +95,44 @@ impl Pyramid {
         self.load_all(self.entries(true), job)
     }
 
-    /// The rung that `plan` makes, with its keyframes loaded, and the photos that it was made from.
+    /// The plan that `planner` makes, with its keyframes loaded, and the photos that it was made from.
     /// A keyframe that turns out unreadable is planned around.
     fn readable(
         &self,
-        plan: impl Fn(&[Entry]) -> Option<Rung>,
+        planner: impl Fn(&[Entry]) -> Option<LevelPlan>,
         job: &Job,
-    ) -> Result<Option<(Rung, Vec<Entry>)>> {
+    ) -> Result<Option<(LevelPlan, Vec<Entry>)>> {
         let mut photos = self.entries(false);
-        while let Some(rung) = plan(&photos) {
+        while let Some(plan) = planner(&photos) {
             let count = photos.len();
-            for &keyframe in &rung.keyframes {
+            for &keyframe in &plan.keyframes {
                 if self.load(keyframe, job)?.is_none() {
                     photos.retain(|entry| entry.0 != keyframe);
                 }
             }
             if photos.len() == count {
-                return Ok(Some((rung, photos)));
+                return Ok(Some((plan, photos)));
             }
         }
         Ok(None)
     }
 
-    /// A level's rung with its keyframes loaded, and whether the level is quilted.
-    pub(in crate::synth) fn serving(&self, level: u32, job: &Job) -> Result<Option<(Rung, bool)>> {
+    /// A level's plan with its keyframes loaded, and whether the level is quilted.
+    pub(in crate::synth) fn serving(&self, level: u32, job: &Job) -> Result<Option<(LevelPlan, bool)>> {
         let found = self.readable(|photos| schedule::plan(photos, self.structured, level), job)?;
-        Ok(found.map(|(rung, photos)| {
+        Ok(found.map(|(plan, photos)| {
             let reaches = schedule::widest(&photos).is_some_and(|entry| entry.1.deepest >= level);
-            (rung, self.structured && reaches)
+            (plan, self.structured && reaches)
         }))
     }
 
-    /// The rung that lends a grain to a level past the class's deepest, with its keyframe loaded.
-    pub(in crate::synth) fn grain(&self, level: u32, job: &Job) -> Result<Option<Rung>> {
-        Ok(self.readable(|photos| schedule::grain(photos, level), job)?.map(|(rung, _)| rung))
+    /// The plan that lends a grain to a level past the class's deepest, with its keyframe loaded.
+    pub(in crate::synth) fn grain(&self, level: u32, job: &Job) -> Result<Option<LevelPlan>> {
+        Ok(self.readable(|photos| schedule::grain(photos, level), job)?.map(|(plan, _)| plan))
     }
 
     /// The training texture of a level's leading keyframe, if that can be read.
-    pub fn texture(&self, rung: &Rung, job: &Job) -> Result<Option<&Image>> {
-        Ok(self.load(rung.keyframes[0], job)?.map(|chain| chain.image(rung.texture_level)))
+    pub fn texture(&self, plan: &LevelPlan, job: &Job) -> Result<Option<&Image>> {
+        Ok(self.load(plan.keyframes[0], job)?.map(|chain| chain.image(plan.texture_level)))
     }
 }

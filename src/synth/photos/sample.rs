@@ -1,7 +1,8 @@
 //! A keyframe that is ready for use, and the promise of one that is prepared when first needed.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::error::{guarded, lock};

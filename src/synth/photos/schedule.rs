@@ -44,7 +44,7 @@ impl Service {
 
 /// One level of a pyramid.
 #[derive(Clone, Debug)]
-pub struct Rung {
+pub struct LevelPlan {
     pub level: u32,
     pub service: Service,
     /// Positions in the class's list of keyframes; the first leads.
@@ -116,7 +116,7 @@ pub fn widest(photos: &[Entry]) -> Option<Entry> {
 }
 
 /// A level that borrows a scale: right below a wide photo from that one, else from the next to take over.
-fn bridge(photos: &[Entry], reaching: &[Entry], level: u32) -> Option<Rung> {
+fn bridge(photos: &[Entry], reaching: &[Entry], level: u32) -> Option<LevelPlan> {
     let ended =
         photos.iter().find(|(_, photo)| photo.deepest + 1 == level && photo.side(level - 1) >= AMPLE_SIDE);
     // A photo's own finest octave is often soft, so the one above it is borrowed.
@@ -124,14 +124,20 @@ fn bridge(photos: &[Entry], reaching: &[Entry], level: u32) -> Option<Rung> {
     let &(next, photo) = reaching.iter().min_by_key(|(_, photo)| photo.first_level())?;
     let (keyframe, texture_level) =
         ended.filter(|_| level > 1).map_or((next, photo.level_for(AMPLE_SIDE)), crisp);
-    Some(Rung { level, service: Service::Bridged, keyframes: vec![keyframe], texture_level, thin: false })
+    Some(LevelPlan {
+        level,
+        service: Service::Bridged,
+        keyframes: vec![keyframe],
+        texture_level,
+        thin: false,
+    })
 }
 
-/// The rung that lends a grain to a level just past the deepest that any of the photos reaches.
-pub fn grain(photos: &[Entry], level: u32) -> Option<Rung> {
+/// The plan that lends a grain to a level just past the deepest that any of the photos reaches.
+pub fn grain(photos: &[Entry], level: u32) -> Option<LevelPlan> {
     let &(keyframe, finest) = photos.iter().max_by_key(|(_, photo)| photo.deepest)?;
     (finest.deepest > 0 && (finest.deepest + 1..=finest.deepest + GRAIN_LEVELS).contains(&level)).then(|| {
-        Rung {
+        LevelPlan {
             level,
             service: Service::Bridged,
             keyframes: vec![keyframe],
@@ -141,8 +147,8 @@ pub fn grain(photos: &[Entry], level: u32) -> Option<Rung> {
     })
 }
 
-/// The rung of a level; `None` below the deepest that any of the photos reaches.
-pub fn plan(photos: &[Entry], structured: bool, level: u32) -> Option<Rung> {
+/// The plan of a level; `None` below the deepest that any of the photos reaches.
+pub fn plan(photos: &[Entry], structured: bool, level: u32) -> Option<LevelPlan> {
     let reaching: Vec<_> = photos.iter().copied().filter(|(_, photo)| photo.deepest >= level).collect();
     let usable = || reaching.iter().copied().filter(|(_, photo)| level >= photo.first_level());
     let wider = |a: &Entry, b: &Entry| a.1.span().total_cmp(&b.1.span());
@@ -159,7 +165,7 @@ pub fn plan(photos: &[Entry], structured: bool, level: u32) -> Option<Rung> {
     };
     let keyframes: Vec<_> =
         std::iter::once(lead).chain(usable().filter(is_companion).map(|(i, _)| i)).collect();
-    Some(Rung {
+    Some(LevelPlan {
         level,
         service: if extent.deepest == level { Service::Keyframe } else { Service::Derived },
         // Where a wide photo is there but has been left behind, adding another would not help.

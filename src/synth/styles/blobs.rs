@@ -6,7 +6,7 @@ use crate::geo::Window;
 use crate::raster::colour::{Colour, mean};
 use crate::raster::filter::blur;
 use crate::raster::resample::bilinear;
-use crate::synth::terrain::Terrain;
+use crate::synth::base_layer::BaseLayer;
 
 /// The two thresholds, as shares of the difference between the marked objects and their
 /// background. A blur keeps only part of that, and so does the haze in a view from the air.
@@ -33,7 +33,7 @@ pub fn spots(radius: f32) -> [[f64; 2]; 25] {
 
 /// The blobs whose peaks lie in `area`: spots of about `radius` that differ from the ground
 /// around them as `difference` does.
-pub fn find(terrain: &Terrain, area: Window, difference: Colour, radius: f32) -> Result<Vec<Blob>> {
+pub fn find(base_layer: &BaseLayer, area: Window, difference: Colour, radius: f32) -> Result<Vec<Blob>> {
     let length = difference.iter().map(|part| part.abs()).sum::<f32>().max(1e-3);
     let (axis, contrast) = (
         difference.map(|part| part / length),
@@ -43,7 +43,7 @@ pub fn find(terrain: &Terrain, area: Window, difference: Colour, radius: f32) ->
     let (apart, farthest) = ((0.9 * radius).round().max(1.0) as isize, (1.6 * radius).ceil() as isize);
     let margin = (2.5 * wide) as i64 + farthest as i64 + 3;
     let around = area.grown(margin);
-    let colours = terrain.colours(around)?;
+    let colours = base_layer.colours(around)?;
     let along = colours.map(|colour| (0..3).map(|c| colour[c] * axis[c]).sum::<f32>());
     let response = blur(&along, fine).zip(&blur(&along, wide), |a, b| a - b);
     let disc = |reach: isize| {

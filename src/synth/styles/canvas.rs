@@ -9,17 +9,17 @@ use crate::raster::colour::Colour;
 use crate::synth::frame::Origin;
 use crate::synth::tile::{MARGIN, TILE};
 
-/// Imagery pixels round a plate whose labels a style may look at.
+/// Imagery pixels round a metatile whose labels a style may look at.
 pub const REACH: i64 = 100;
 
-/// A plate with its margin, while it is being made.
+/// A metatile with its margin, while it is being made.
 pub struct Canvas<'a> {
     pub level: u32,
     /// The top left pixel's position in its level.
     pub corner: [i64; 2],
     pub pixels: &'a mut Field,
     pub labels: &'a mut Plane<u8>,
-    /// Of the plate alone, without the margin.
+    /// Of the metatile alone, without the margin.
     pub origins: Option<Plane<Option<Origin>>>,
 }
 
@@ -29,7 +29,7 @@ impl Canvas<'_> {
     }
 
     /// The imagery pixels under it.
-    pub(super) fn ground(&self) -> Window {
+    pub(super) fn footprint(&self) -> Window {
         self.window().coarser(1 << self.level)
     }
 
@@ -39,7 +39,7 @@ impl Canvas<'_> {
     }
 
     /// The centre of one of its pixels, in imagery pixels.
-    pub(super) fn on_ground(&self, x: usize, y: usize) -> [f64; 2] {
+    pub(super) fn in_imagery(&self, x: usize, y: usize) -> [f64; 2] {
         [
             (self.corner[0] as f64 + x as f64 + 0.5) * self.step(),
             (self.corner[1] as f64 + y as f64 + 0.5) * self.step(),

@@ -10,9 +10,9 @@ use crate::raster::colour::{Colour, mean, ramp, to_colour};
 use crate::raster::filter::{self, blur};
 use crate::raster::resample::bilinear;
 use crate::raster::{Plane, bands, hash};
+use crate::synth::base_layer::BaseLayer;
 use crate::synth::memo::Memo;
 use crate::synth::photos::{Chain, Lens, Role, Surface};
-use crate::synth::terrain::Terrain;
 
 /// Imagery pixels a side in which blobs are found at once.
 const AREA: i64 = 128;
@@ -97,10 +97,10 @@ impl Stock {
         })
     }
 
-    fn blobs(&self, terrain: &Terrain, area: Place) -> Result<Arc<Vec<Blob>>> {
+    fn blobs(&self, base_layer: &BaseLayer, area: Place) -> Result<Arc<Vec<Blob>>> {
         self.blobs.try_get(area, || {
-            let window = Window::new(area.0, area.1, 1, 1).finer(AREA).within(terrain.bounds());
-            blobs::find(terrain, window, self.difference, self.radius).map(Arc::new)
+            let window = Window::new(area.0, area.1, 1, 1).finer(AREA).within(base_layer.bounds());
+            blobs::find(base_layer, window, self.difference, self.radius).map(Arc::new)
         })
     }
 
@@ -183,7 +183,7 @@ impl Object {
 
 /// `chains` are the class's photos of ground, each with its position among the keyframes.
 pub fn paint(
-    terrain: &Terrain,
+    base_layer: &BaseLayer,
     surface: &Surface,
     chains: &[(usize, &Chain)],
     stocks: &Stocks,
@@ -192,19 +192,19 @@ pub fn paint(
     let Some(stock) = stocks.0.get_or_init(|| Stock::of(chains)) else { return Ok(()) };
     let (class, farthest) =
         (surface.class, stock.objects.iter().map(|object| object.reach).fold(0.0, f64::max));
-    let ground =
-        canvas.ground().grown((farthest * f64::from(FIT.1) + 2.0 * f64::from(stock.radius)) as i64 + 2);
-    let areas = ground.within(terrain.bounds()).coarser(AREA).positions();
-    let areas = areas.map(|area| stock.blobs(terrain, area)).collect::<Result<Vec<_>>>()?;
-    let is_near = |blob: &&Blob| !Window::around([blob.centre]).grown(1).within(ground).is_empty();
+    let footprint =
+        canvas.footprint().grown((farthest * f64::from(FIT.1) + 2.0 * f64::from(stock.radius)) as i64 + 2);
+    let areas = footprint.within(base_layer.bounds()).coarser(AREA).positions();
+    let areas = areas.map(|area| stock.blobs(base_layer, area)).collect::<Result<Vec<_>>>()?;
+    let is_near = |blob: &&Blob| !Window::around([blob.centre]).grown(1).within(footprint).is_empty();
     let own = areas
         .iter()
         .flat_map(|blobs| blobs.iter())
         .filter(is_near)
-        .filter(|blob| terrain.labels.get(blob.centre[0] as usize, blob.centre[1] as usize) == class);
+        .filter(|blob| base_layer.labels.get(blob.centre[0] as usize, blob.centre[1] as usize) == class);
     let mut placed: Vec<_> = own
         .map(|blob| {
-            (hash::at(terrain.seed, (16.0 * blob.centre[0]) as i64, (16.0 * blob.centre[1]) as i64), blob)
+            (hash::at(base_layer.seed, (16.0 * blob.centre[0]) as i64, (16.0 * blob.centre[1]) as i64), blob)
         })
         .collect();
     // Larger objects are taller, and lie over smaller ones.
@@ -225,7 +225,7 @@ pub fn paint(
         );
         for (x, y) in Window::around([corner(-1.0), corner(1.0)]).within(canvas.window()).positions() {
             let at = ((x - canvas.corner[0]) as usize, (y - canvas.corner[1]) as usize);
-            let point = canvas.on_ground(at.0, at.1);
+            let point = canvas.in_imagery(at.0, at.1);
             let source = object.source([point[0] - blob.centre[0], point[1] - blob.centre[1]], size);
             let depth = object.depth_at(source);
             let share = ramp(depth, -rim, -0.3 * rim);

@@ -33,7 +33,7 @@ pub struct Block {
 pub struct Quilt {
     /// Photo pixels and imagery pixels to one working pixel.
     pub photo_step: f64,
-    pub ground_step: f64,
+    pub imagery_step: f64,
     /// From one block to the next, each way.
     pub pitch: [usize; 2],
     pub overlap: usize,
@@ -105,8 +105,8 @@ impl Quilt {
         };
         let photo = Plane::from_fn(turned[0] as usize, turned[1] as usize, read);
         let light = photo.map(|pixel| pixel.map_or(0.0, |pixel| pixel.0));
-        let ground_step = 0.5f64.powi(level as i32);
-        if guide.is_some_and(|softness| period * ground_step < VISIBLE_PERIOD + 3.0 * f64::from(softness)) {
+        let imagery_step = 0.5f64.powi(level as i32);
+        if guide.is_some_and(|softness| period * imagery_step < VISIBLE_PERIOD + 3.0 * f64::from(softness)) {
             return None;
         }
         let guided = guide.is_some();
@@ -125,10 +125,10 @@ impl Quilt {
         } else {
             in_step(&light, &corners, size)
         };
-        let samples = ((size[1] as f64 * ground_step) as usize).clamp(2, MOST_SAMPLES);
+        let samples = ((size[1] as f64 * imagery_step) as usize).clamp(2, MOST_SAMPLES);
         let coarse = blur(
             &photo.map(|pixel| pixel.map_or(0.0, |pixel| pixel.1)),
-            (0.4 / ground_step).min(size[1] as f64 / 4.0) as f32,
+            (0.4 / imagery_step).min(size[1] as f64 / 4.0) as f32,
         );
         let block = |corner: [usize; 2]| {
             let look = sample_spots(samples, size)
@@ -138,12 +138,12 @@ impl Quilt {
         let count = corners.len();
         let mut quilt = Self {
             photo_step: chain.step(level),
-            ground_step,
+            imagery_step,
             pitch,
             overlap,
             guided,
             angle,
-            period: period * ground_step,
+            period: period * imagery_step,
             blocks: corners.into_iter().map(block).collect(),
             samples,
             light,

@@ -7,8 +7,8 @@ use crate::Result;
 use crate::geo::Window;
 use crate::raster::colour::luma;
 use crate::raster::{Plane, filter};
+use crate::synth::base_layer::BaseLayer;
 use crate::synth::heading::Tensor;
-use crate::synth::terrain::Terrain;
 
 /// Rows are clear if their wave is this many times as strong as the usual one. Chance gives about 3.
 const PERIODIC: f32 = 4.5;
@@ -58,13 +58,13 @@ pub fn of_photo(light: &Plane<f32>) -> (f64, f64) {
 
 /// The direction of rows that lie `period` imagery pixels apart in a class around a window, if they
 /// clearly do. Slates and bricks have as many edges across their courses as along, so slopes cannot tell.
-pub fn of_period(terrain: &Terrain, window: Window, class: u8, period: f64) -> Result<Option<f32>> {
-    let (grey, labels) = (terrain.colours(window)?.map(luma), terrain.classes(window));
+pub fn of_period(base_layer: &BaseLayer, window: Window, class: u8, period: f64) -> Result<Option<f32>> {
+    let (grey, labels) = (base_layer.colours(window)?.map(luma), base_layer.classes(window));
     let [width, height] = window.size();
     let is_inside = |x: usize, y: usize| {
         labels[(x, y)] == class
             && !Window::new(window.x + x as i64, window.y + y as i64, 1, 1)
-                .within(terrain.bounds())
+                .within(base_layer.bounds())
                 .is_empty()
     };
     let around = filter::blur(&grey, (period as f32 / 2.0).min(4.0));
@@ -100,17 +100,17 @@ pub fn of_period(terrain: &Terrain, window: Window, class: u8, period: f64) -> R
 
 /// For each pixel of a window of the imagery, the direction of the small oblong region of a class
 /// that it lies in or next to.
-pub fn of_outlines(terrain: &Terrain, ground: Window, class: u8) -> Plane<Option<f32>> {
-    let [width, height] = ground.size();
+pub fn of_outlines(base_layer: &BaseLayer, footprint: Window, class: u8) -> Plane<Option<f32>> {
+    let [width, height] = footprint.size();
     let mut directions = Plane::new(width, height, None);
-    let around = ground.grown(REACH - 4).within(terrain.bounds());
-    for region in filter::regions(&terrain.classes(around).map(|id| id == class)) {
+    let around = footprint.grown(REACH - 4).within(base_layer.bounds());
+    for region in filter::regions(&base_layer.classes(around).map(|id| id == class)) {
         let pixels = || region.iter().map(|&(x, y)| (around.x + x as i64, around.y + y as i64));
         let extent = Window::around(pixels().map(|(x, y)| [x as f64 + 0.5, y as f64 + 0.5]));
         let is_small = extent.width.max(extent.height) < SMALL_REGION as i64;
         // The imagery's edge is no part of an outline.
-        let is_whole = extent.grown(1).within(terrain.bounds()) == extent.grown(1);
-        if !is_small || !is_whole || extent.grown(3).within(ground).is_empty() {
+        let is_whole = extent.grown(1).within(base_layer.bounds()) == extent.grown(1);
+        if !is_small || !is_whole || extent.grown(3).within(footprint).is_empty() {
             continue;
         }
         let framed = extent.grown(5);
@@ -122,7 +122,7 @@ pub fn of_outlines(terrain: &Terrain, ground: Window, class: u8) -> Plane<Option
         if outline.coherence() >= OBLONG {
             // Deeper down, the border strays a pixel or two from the region.
             let patch = Plane::new(5, 5, Some(outline.angle()));
-            pixels().for_each(|(x, y)| directions.paste(&patch, x - 2 - ground.x, y - 2 - ground.y));
+            pixels().for_each(|(x, y)| directions.paste(&patch, x - 2 - footprint.x, y - 2 - footprint.y));
         }
     }
     directions

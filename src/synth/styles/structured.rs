@@ -12,10 +12,10 @@ use crate::geo::Window;
 use crate::raster::bands::{self, Field, UNIT};
 use crate::raster::colour::{Colour, luma};
 use crate::raster::{Plane, hash, resample};
+use crate::synth::base_layer::BaseLayer;
 use crate::synth::heading::Headings;
 use crate::synth::memo::Memo;
 use crate::synth::photos::{Lens, Pyramid, Surface};
-use crate::synth::terrain::Terrain;
 use crate::{Job, Result};
 
 /// Imagery this soft lacks its own finest octave, which level 1 then takes from the quilt as well.
@@ -40,7 +40,7 @@ fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
 /// Choices that are remembered.
 const REMEMBERED: usize = 1 << 18;
 
-/// The block chosen for each seed, direction, quilt and cell, shared by the plates of all levels.
+/// The block chosen for each seed, direction, quilt and cell, shared by the metatiles of all levels.
 type Choices = Memo<(u64, u64, bool, [i64; 2]), usize, REMEMBERED>;
 
 /// A class's quilts: one whose rows line up by themselves, and one whose rows the imagery places.
@@ -54,8 +54,8 @@ pub struct Quilts {
 }
 
 /// The quilt in one direction.
-struct Layout<'a> {
-    terrain: &'a Terrain,
+struct OrientedQuilt<'a> {
+    base_layer: &'a BaseLayer,
     quilt: &'a Quilt,
     angle: f64,
     sin_cos: (f64, f64),
@@ -66,20 +66,20 @@ struct Layout<'a> {
     recent: ([i64; 2], [usize; 4]),
 }
 
-impl<'a> Layout<'a> {
-    fn new(terrain: &'a Terrain, quilt: &'a Quilt, chosen: &'a Choices, angle: f64, step: f64) -> Self {
+impl<'a> OrientedQuilt<'a> {
+    fn new(base_layer: &'a BaseLayer, quilt: &'a Quilt, chosen: &'a Choices, angle: f64, step: f64) -> Self {
         let (sin, cos) = angle.sin_cos();
-        let (start, pace) = (quilt.in_photo(0, [0.0; 2]), step / quilt.ground_step);
+        let (start, pace) = (quilt.in_photo(0, [0.0; 2]), step / quilt.imagery_step);
         let moved = |u: f64, v: f64| {
             let [x, y] = quilt.in_photo(0, [u as f32, v as f32]);
             [(x - start[0]) * pace, (y - start[1]) * pace]
         };
         let steps = [moved(cos, -sin), moved(sin, cos)];
-        Self { terrain, quilt, angle, sin_cos: (sin, cos), steps, chosen, recent: ([i64::MAX; 2], [0; 4]) }
+        Self { base_layer, quilt, angle, sin_cos: (sin, cos), steps, chosen, recent: ([i64::MAX; 2], [0; 4]) }
     }
 
     fn block(&self, cell: [i64; 2]) -> Result<usize> {
-        let key = (self.terrain.seed, self.angle.to_bits(), self.quilt.guided, cell);
+        let key = (self.base_layer.seed, self.angle.to_bits(), self.quilt.guided, cell);
         self.chosen.try_get(key, || self.choose(cell))
     }
 
@@ -89,20 +89,20 @@ impl<'a> Layout<'a> {
         let stacked =
             if j % 2 == 0 { None } else { Some([self.block([i, j - 1])?, self.block([i, j + 1])?]) };
         let (quilt, (sin, cos)) = (self.quilt, self.sin_cos);
-        let on_ground = |[u, v]: [f64; 2]| {
+        let in_imagery = |[u, v]: [f64; 2]| {
             let [u, v] = [(i * quilt.pitch[0] as i64) as f64 + u, (j * quilt.pitch[1] as i64) as f64 + v]
-                .map(|v| v * quilt.ground_step);
+                .map(|v| v * quilt.imagery_step);
             [u * cos - v * sin, u * sin + v * cos]
         };
-        let spots: Vec<_> = sample_spots(quilt.samples, quilt.size()).map(on_ground).collect();
+        let spots: Vec<_> = sample_spots(quilt.samples, quilt.size()).map(in_imagery).collect();
         let window = Window::around(spots.iter().copied()).grown(1);
-        let colours = self.terrain.colours(window)?;
+        let colours = self.base_layer.colours(window)?;
         let seen = spots.iter().map(|[x, y]| {
             luma(resample::bilinear(&colours, (x - window.x as f64) as f32, (y - window.y as f64) as f32))
         });
         let seen = normalised(seen.collect());
         let weight = if quilt.guided { IMAGERY_WEIGHTS.0 } else { IMAGERY_WEIGHTS.1 } / seen.len() as f32;
-        let luck = hash::at(self.terrain.seed, i, j);
+        let luck = hash::at(self.base_layer.seed, i, j);
         let cost = |index: usize| {
             let unlike = squared_distance(&quilt.blocks[index].look, &seen);
             let joins = |axis: usize, pair: Option<[usize; 2]>| {
@@ -117,12 +117,12 @@ impl<'a> Layout<'a> {
         Ok(costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1))
     }
 
-    /// The cell whose block covers a point of the ground, and that point in the photo.
+    /// The cell whose block covers a point of the imagery, and that point in the photo.
     #[inline(always)]
     fn locate(&mut self, [x, y]: [f64; 2]) -> Result<([i64; 2], [f64; 2])> {
         let (quilt, (sin, cos)) = (self.quilt, self.sin_cos);
         let split = |along: f64, axis: usize| {
-            let cells = along / (quilt.ground_step * quilt.pitch[axis] as f64);
+            let cells = along / (quilt.imagery_step * quilt.pitch[axis] as f64);
             let cell = cells as i64 - i64::from(cells < 0.0);
             (cell, (cells - cell as f64) as f32 * quilt.pitch[axis] as f32)
         };
@@ -153,33 +153,35 @@ impl<'a> Layout<'a> {
 /// For each imagery pixel of a window: the direction of a class's rows, and whether the imagery shows them.
 /// The direction is the one given, else the imagery's, else a small region's outline's, else the photo's own.
 fn courses(
-    terrain: &Terrain,
+    base_layer: &BaseLayer,
     surface: &Surface,
-    ground: Window,
+    footprint: Window,
     quilts: &Quilts,
     aligned: &Quilt,
 ) -> Result<Plane<(f64, bool)>> {
-    let ([width, height], class) = (ground.size(), surface.class);
+    let ([width, height], class) = (footprint.size(), surface.class);
     let mut shown = Plane::new(width, height, None);
     if let Some(Some(guided)) = quilts.guided.get() {
-        let headings = Headings::of(terrain, ground, class)?;
-        shown = Plane::from_fn(width, height, |x, y| headings.at([ground.x + x as i64, ground.y + y as i64]));
-        for (column, row) in ground.coarser(CELL).positions() {
+        let headings = Headings::of(base_layer, footprint, class)?;
+        shown = Plane::from_fn(width, height, |x, y| {
+            headings.at([footprint.x + x as i64, footprint.y + y as i64])
+        });
+        for (column, row) in footprint.coarser(CELL).positions() {
             let cell = Window::new(column, row, 1, 1).finer(CELL);
-            let key = ((column, row), hash::fingerprint(&terrain.classes(cell.grown(CELL))));
+            let key = ((column, row), hash::fingerprint(&base_layer.classes(cell.grown(CELL))));
             let found = quilts
                 .periodic
-                .try_get(key, || rows::of_period(terrain, cell.grown(CELL), class, guided.period))?;
+                .try_get(key, || rows::of_period(base_layer, cell.grown(CELL), class, guided.period))?;
             if found.is_some() {
                 shown.paste(
                     &Plane::new(CELL as usize, CELL as usize, found),
-                    cell.x - ground.x,
-                    cell.y - ground.y,
+                    cell.x - footprint.x,
+                    cell.y - footprint.y,
                 );
             }
         }
     }
-    let outlines = surface.direction.is_none().then(|| rows::of_outlines(terrain, ground, class));
+    let outlines = surface.direction.is_none().then(|| rows::of_outlines(base_layer, footprint, class));
     Ok(Plane::from_fn(width, height, |x, y| {
         let outline = outlines.as_ref().and_then(|outlines| outlines[(x, y)]);
         let angle = surface.direction.map(f32::to_radians).or(shown[(x, y)]).or(outline);
@@ -189,7 +191,7 @@ fn courses(
 
 #[multiversion(targets("x86_64+avx2"))]
 pub fn paint(
-    terrain: &Terrain,
+    base_layer: &BaseLayer,
     surface: &Surface,
     pyramid: &Pyramid,
     quilts: &Quilts,
@@ -200,14 +202,14 @@ pub fn paint(
     if !canvas.labels.data().contains(&class) {
         return Ok(());
     }
-    let Some((rung, true)) = pyramid.serving(canvas.level, job)? else { return Ok(()) };
-    let keyframe = rung.keyframes[0];
+    let Some((plan, true)) = pyramid.serving(canvas.level, job)? else { return Ok(()) };
+    let keyframe = plan.keyframes[0];
     let Some(chain) = pyramid.chain(keyframe) else { return Ok(()) };
     let Some(aligned) = quilts.aligned.get_or_init(|| Quilt::new(chain, None)) else { return Ok(()) };
-    let guided = quilts.guided.get_or_init(|| Quilt::new(chain, Some(terrain.sensor.softness))).as_ref();
-    let (ground, lens) = (canvas.ground(), Lens::new(chain, canvas.level));
-    let courses = courses(terrain, surface, ground, quilts, aligned)?;
-    let (mut layouts, mut current) = (Vec::<Layout>::new(), 0);
+    let guided = quilts.guided.get_or_init(|| Quilt::new(chain, Some(base_layer.sensor.softness))).as_ref();
+    let (footprint, lens) = (canvas.footprint(), Lens::new(chain, canvas.level));
+    let courses = courses(base_layer, surface, footprint, quilts, aligned)?;
+    let (mut oriented, mut current) = (Vec::<OrientedQuilt>::new(), 0);
     let mut quilted = canvas.blank();
     // The layout is worked out for 2x2 pixels at a time.
     for y in (0..quilted.height()).step_by(2) {
@@ -215,18 +217,25 @@ pub fn paint(
             let under = |axis: usize, v: usize, start: i64| {
                 (((canvas.corner[axis] + v as i64) >> canvas.level) - start) as usize
             };
-            let (angle, shown) = courses[(under(0, x, ground.x), under(1, y, ground.y))];
-            let is_ours =
-                |layout: &Layout| (layout.angle.to_bits(), layout.quilt.guided) == (angle.to_bits(), shown);
-            if !layouts.get(current).is_some_and(is_ours) {
-                current = layouts.iter().position(is_ours).unwrap_or_else(|| {
+            let (angle, shown) = courses[(under(0, x, footprint.x), under(1, y, footprint.y))];
+            let is_ours = |layout: &OrientedQuilt| {
+                (layout.angle.to_bits(), layout.quilt.guided) == (angle.to_bits(), shown)
+            };
+            if !oriented.get(current).is_some_and(is_ours) {
+                current = oriented.iter().position(is_ours).unwrap_or_else(|| {
                     let quilt = guided.filter(|_| shown).unwrap_or(aligned);
-                    layouts.push(Layout::new(terrain, quilt, &quilts.choices, angle, canvas.step()));
-                    layouts.len() - 1
+                    oriented.push(OrientedQuilt::new(
+                        base_layer,
+                        quilt,
+                        &quilts.choices,
+                        angle,
+                        canvas.step(),
+                    ));
+                    oriented.len() - 1
                 });
             }
-            let ([i, j], first) = layouts[current].locate(canvas.on_ground(x, y))?;
-            let ([right, down], patch) = (layouts[current].steps, hash::at(angle.to_bits(), i, j));
+            let ([i, j], first) = oriented[current].locate(canvas.in_imagery(x, y))?;
+            let ([right, down], patch) = (oriented[current].steps, hash::at(angle.to_bits(), i, j));
             let moved = |from: [f64; 2], by: [f64; 2]| [from[0] + by[0], from[1] + by[1]];
             for (y, left) in [(y, first), (y + 1, moved(first, down))] {
                 let sources = [left, moved(left, right)];
@@ -240,7 +249,7 @@ pub fn paint(
             }
         }
     }
-    let octaves = if canvas.level == 1 && terrain.sensor.softness >= SOFT { 2 } else { 1 };
+    let octaves = if canvas.level == 1 && base_layer.sensor.softness >= SOFT { 2 } else { 1 };
     lend_octaves(quilted, octaves, surface, canvas);
     Ok(())
 }

@@ -174,12 +174,12 @@ fn a_shores_layers_come_in_order_and_bend_with_it() {
 }
 
 #[test]
-fn styles_join_across_plates() {
+fn styles_join_across_metatiles() {
     let paved = paving(Style::Structured, Some(20.0), mottled(64, 64, [140.0; 3], 2.0), 5);
     for (name, scene) in [("structured", paved), ("objects", stones()), ("transition", lake())] {
         let engine = engine(scene);
-        let id = crate::synth::tile::PlateId { level: 3, corner: [128, 128] };
-        let across = engine.plates.draw(id, &Job::new()).unwrap().pixels;
+        let id = crate::synth::tile::MetatileId { level: 3, corner: [128, 128] };
+        let across = engine.metatiles.draw(id, &Job::new()).unwrap().pixels;
         let apart = difference(&across, &frame(&engine, 3, Window::new(128, 128, 256, 256)).pixels);
         assert!(apart < 0.5, "{name} differs by {apart}");
     }

@@ -15,8 +15,8 @@ use crate::raster::colour::{Colour, luma, mean, mix, ramp, to_colour};
 use crate::raster::filter::{blur, distance, rim, signed_distance};
 use crate::raster::resample::bilinear;
 use crate::raster::{Plane, bands, hash};
+use crate::synth::base_layer::BaseLayer;
 use crate::synth::photos::{Chain, Lens, Role, Surface};
-use crate::synth::terrain::Terrain;
 
 /// A photo of a border gives at most this many octaves. The broader ones stay the imagery's.
 const OCTAVES: u32 = 3;
@@ -172,7 +172,7 @@ fn sides(look: &[Colour; 12]) -> [Colour; 2] {
 /// A piece of the photo, placed on the ground.
 #[derive(Clone, Copy)]
 struct Piece {
-    ground: Anchor,
+    target: Anchor,
     photo: Anchor,
     /// The relighting of the other side and of the own side.
     factors: [Colour; 2],
@@ -180,7 +180,7 @@ struct Piece {
 }
 
 impl Piece {
-    fn matched(shore: &Shore, ground: Anchor, seen: &[Colour; 12], luck: u64) -> Option<Self> {
+    fn matched(shore: &Shore, target: Anchor, seen: &[Colour; 12], luck: u64) -> Option<Self> {
         let ours = sides(seen);
         let piece = |(index, (photo, look, theirs)): (usize, &(Anchor, [Colour; 12], [Colour; 2]))| {
             let factors = [relight(theirs[0], ours[0]), relight(theirs[1], ours[1])];
@@ -188,7 +188,7 @@ impl Piece {
                 (0..12).map(|i| (luma(relit(look[i], factors[i % 4 / 2])) - luma(seen[i])).abs()).sum();
             (
                 (error + 24.0) * (1.0 + hash::unit(hash::scramble(luck ^ index as u64))),
-                Self { ground, photo: *photo, factors, luck },
+                Self { target, photo: *photo, factors, luck },
             )
         };
         shore.anchors.iter().enumerate().map(piece).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, piece)| piece)
@@ -196,8 +196,8 @@ impl Piece {
 }
 
 /// The signed distance between two classes over a window of the imagery; `None` if they do not meet there.
-fn ground_field(terrain: &Terrain, window: Window, class: u8, other: u8) -> Option<Field> {
-    let labels = terrain.classes(window);
+fn border_field(base_layer: &BaseLayer, window: Window, class: u8, other: u8) -> Option<Field> {
+    let labels = base_layer.classes(window);
     (labels.data().contains(&class) && labels.data().contains(&other)).then(|| {
         let [to_own, to_other] = [class, other].map(|id| distance(&labels.map(|label| label == id)));
         let signed = to_own.zip(&to_other, |own, other| {
@@ -209,7 +209,7 @@ fn ground_field(terrain: &Terrain, window: Window, class: u8, other: u8) -> Opti
 
 #[multiversion(targets("x86_64+avx2"))]
 fn paint_shore(
-    terrain: &Terrain,
+    base_layer: &BaseLayer,
     surface: &Surface,
     chain: &Chain,
     shore: &Shore,
@@ -217,14 +217,14 @@ fn paint_shore(
 ) -> Result<()> {
     let (class, width) = (surface.class, shore.width);
     let Role::Transition { own_side: Some(mask), .. } = &chain.sample.role else { return Ok(()) };
-    let window = canvas.ground().grown((5.0 * width + 3.0 * SMOOTHING) as i64 + 4);
-    let Some(field) = ground_field(terrain, window, class, shore.other) else { return Ok(()) };
-    let colours = terrain.colours(window)?;
+    let window = canvas.footprint().grown((5.0 * width + 3.0 * SMOOTHING) as i64 + 4);
+    let Some(field) = border_field(base_layer, window, class, shore.other) else { return Ok(()) };
+    let colours = base_layer.colours(window)?;
     let local = |[x, y]: [f64; 2]| [(x - window.x as f64) as f32, (y - window.y as f64) as f32];
     let cell_of = |point: [f64; 2]| point.map(|v| v / f64::from(width));
     let cells = Window::around([
-        cell_of(canvas.on_ground(0, 0)),
-        cell_of(canvas.on_ground(canvas.pixels.width(), canvas.pixels.height())),
+        cell_of(canvas.in_imagery(0, 0)),
+        cell_of(canvas.in_imagery(canvas.pixels.width(), canvas.pixels.height())),
     ])
     .grown(2);
     let pieces = Plane::from_fn(cells.width as usize, cells.height as usize, |i, j| {
@@ -233,19 +233,19 @@ fn paint_shore(
             .filter(|&centre| field.at(centre).abs() < 0.75 * width)?;
         let anchor = field.anchor(centre)?;
         let seen = anchor.spots(width).map(|[x, y]| colours.clamped(x.floor() as isize, y.floor() as isize));
-        Piece::matched(shore, anchor, &seen, hash::at(terrain.seed, cell[0], cell[1]))
+        Piece::matched(shore, anchor, &seen, hash::at(base_layer.seed, cell[0], cell[1]))
     });
     let (lens, step, photo_step) = (Lens::new(chain, canvas.level), canvas.step() as f32, chain.step(0));
     let (mut change, has_holes) = (canvas.blank(), shore.has_holes);
-    let is_covered = |on_ground| field.at(local(on_ground)).abs() < width + 4.0 * step;
-    let nearest = |on_ground: [f64; 2]| {
-        let (point, [i, j]) = (local(on_ground), cell_of(on_ground).map(|v| v.floor() as i64));
+    let is_covered = |in_imagery| field.at(local(in_imagery)).abs() < width + 4.0 * step;
+    let nearest = |in_imagery: [f64; 2]| {
+        let (point, [i, j]) = (local(in_imagery), cell_of(in_imagery).map(|v| v.floor() as i64));
         // Noise frays the joins between pieces.
-        let [x, y] = on_ground.map(|v| (v * 320.0 / f64::from(width)) as i64);
+        let [x, y] = in_imagery.map(|v| (v * 320.0 / f64::from(width)) as i64);
         let fray = |seed| 0.2 * width * hash::noise(seed, x, y, 64);
         let frayed = [point[0] + fray(1), point[1] + fray(2)];
         let apart = |piece: &Piece| {
-            (piece.ground.at[0] - frayed[0]).powi(2) + (piece.ground.at[1] - frayed[1]).powi(2)
+            (piece.target.at[0] - frayed[0]).powi(2) + (piece.target.at[1] - frayed[1]).powi(2)
         };
         let mut best = (f32::MAX, None);
         for row in j - 2..=j + 2 {
@@ -261,13 +261,13 @@ fn paint_shore(
     };
     // A piece is chosen for 4x4 pixels at a time, and laid out for 2x2.
     let chosen = Plane::from_fn(change.width() / 4, change.height() / 4, |x, y| {
-        Some(canvas.on_ground(4 * x + 1, 4 * y + 1)).filter(|&at| is_covered(at)).and_then(nearest)
+        Some(canvas.in_imagery(4 * x + 1, 4 * y + 1)).filter(|&at| is_covered(at)).and_then(nearest)
     });
     for (x, y) in
         (0..change.height()).step_by(2).flat_map(|y| (0..chosen.width() * 4).step_by(2).map(move |x| (x, y)))
     {
         let Some(piece) = chosen[(x / 4, y / 4)] else { continue };
-        let point = local(canvas.on_ground(x, y));
+        let point = local(canvas.in_imagery(x, y));
         let across = field.at(point);
         let share = ramp(across.abs(), width, 0.55 * width) * surface.detail.min(1.0);
         if share <= 0.0 {
@@ -278,8 +278,8 @@ fn paint_shore(
             mix(piece.factors[0], piece.factors[1], side),
             mix(piece.factors[0], piece.factors[1], side + 0.5),
         ];
-        let [nx, ny] = piece.ground.normal;
-        let along = (point[1] - piece.ground.at[1]) * nx - (point[0] - piece.ground.at[0]) * ny;
+        let [nx, ny] = piece.target.normal;
+        let along = (point[1] - piece.target.at[1]) * nx - (point[0] - piece.target.at[0]) * ny;
         let lift =
             (across - shore.field.at(piece.photo.offset(along, across))).clamp(-0.5 * width, 0.5 * width);
         let source = |right: f32, down: f32| {
@@ -316,7 +316,7 @@ fn paint_shore(
 /// `chains` are the class's photos of borders, each with its position among the keyframes.
 /// `may_cover` says of another class whether a photo may be laid over it.
 pub fn paint(
-    terrain: &Terrain,
+    base_layer: &BaseLayer,
     surface: &Surface,
     chains: &[(usize, &Chain)],
     shores: &Shores,
@@ -330,7 +330,7 @@ pub fn paint(
         if let Some(shore) =
             shore.as_ref().filter(|shore| may_cover(shore.other) && chain.extent.deepest >= canvas.level)
         {
-            paint_shore(terrain, surface, chain, shore, canvas)?;
+            paint_shore(base_layer, surface, chain, shore, canvas)?;
         }
     }
     Ok(())

@@ -58,10 +58,17 @@ fn the_detail_slider_keeps_the_textures() {
     scene.surfaces[0].detail = 2.0;
     let after = before.revised(scene);
     assert_ne!(picture(&after, 4, window), plain);
-    assert!(after.plates.kits.get(1).unwrap().shares_textures_with(before.plates.kits.get(1).unwrap()));
+    assert!(
+        after
+            .metatiles
+            .textures
+            .get(1)
+            .unwrap()
+            .shares_textures_with(before.metatiles.textures.get(1).unwrap())
+    );
     let [old, new] = [&before, &after].map(|engine| {
         let pyramid = engine.pyramid(1).unwrap();
-        pyramid.texture(&pyramid.rungs()[3], &Job::new()).unwrap().unwrap()
+        pyramid.texture(&pyramid.plans()[3], &Job::new()).unwrap().unwrap()
     });
     assert!(std::ptr::eq(old, new));
 }
@@ -92,7 +99,7 @@ fn imagery_is_read_by_window_and_its_failures_come_through() {
     let imagery = mottled(1024, 64, [120.0; 3], 5.0);
     let whole = scene(imagery.clone(), |_, _| 1, beach().surfaces);
     let mut torn = whole.clone();
-    torn.terrain.imagery = Arc::new(Torn(InMemory::new(imagery.into())));
+    torn.base_layer.imagery = Arc::new(Torn(InMemory::new(imagery.into())));
     let (engine, left) = (engine(whole), around([50, 30], 4, 64));
     let right = around([900, 30], 4, 64);
     let expected = [left, right].map(|window| picture(&engine, 4, window));

@@ -51,14 +51,14 @@ proptest! {
 }
 
 #[test]
-fn plates_join_without_seams() {
+fn metatiles_join_without_seams() {
     let engine = engine(beach());
     for level in [2, 3, 4, 5] {
-        // A plate made across the corner of four real ones sees no edge where they do.
+        // A metatile made across the corner of four real ones sees no edge where they do.
         let corner = [48i64, 32].map(|v| ((v << level) & !255).max(256) - 192);
-        let id = tile::PlateId { level: level as u32, corner };
+        let id = tile::MetatileId { level: level as u32, corner };
         let window = id.window().within(engine.bounds(level));
-        let across = engine.plates.draw(id, &Job::new()).unwrap().pixels.crop(
+        let across = engine.metatiles.draw(id, &Job::new()).unwrap().pixels.crop(
             0,
             0,
             window.size()[0],
@@ -71,13 +71,15 @@ fn plates_join_without_seams() {
 
 #[test]
 fn sharp_imagery_is_what_each_level_averages_to() {
-    let (engine, ground) = (engine(beach()), Window::new(20, 28, 10, 8));
+    let (engine, footprint) = (engine(beach()), Window::new(20, 28, 10, 8));
     for level in 1..=6 {
-        let child = picture(&engine, level, ground.finer(1 << level));
+        let child = picture(&engine, level, footprint.finer(1 << level));
         let from_parent =
-            difference(&halve(&child), &picture(&engine, level - 1, ground.finer(1 << (level - 1))));
-        let from_imagery =
-            difference(&block_means(&child, 1 << level, [0, 0], ground.size()), &picture(&engine, 0, ground));
+            difference(&halve(&child), &picture(&engine, level - 1, footprint.finer(1 << (level - 1))));
+        let from_imagery = difference(
+            &block_means(&child, 1 << level, [0, 0], footprint.size()),
+            &picture(&engine, 0, footprint),
+        );
         // The gravel takes over at level 4. Until then a level only adds an octave.
         assert!(
             from_parent < if level == 2 { 0.8 } else { 14.0 },
@@ -188,13 +190,13 @@ fn the_deepest_corner_of_a_long_strip_needs_64_bits_and_few_tiles() {
     let corner = Window::new((30_000 << 20) - 64, (8 << 20) - 64, 64, 64);
     assert!(corner.x > i64::from(u32::MAX));
     assert!(fine_contrast(&picture(&engine, 20, corner)) > 5.0);
-    assert!(engine.cached_bytes() < 21 * 4 * live::Plate::BYTES);
+    assert!(engine.cached_bytes() < 21 * 4 * live::Metatile::BYTES);
 }
 
 #[test]
 fn one_close_photo_bridges_the_levels_above_it() {
     let engine = engine(scene(shore(), |_, _| 1, vec![surface(1, &[sample(gravel(), 8, Role::Ground)])]));
-    let services: Vec<_> = engine.pyramid(1).unwrap().rungs().iter().map(|rung| rung.service).collect();
+    let services: Vec<_> = engine.pyramid(1).unwrap().plans().iter().map(|plan| plan.service).collect();
     assert_eq!(
         services,
         [[Service::Bridged; 4].as_slice(), &[Service::Derived; 3], &[Service::Keyframe]].concat()
@@ -213,7 +215,7 @@ fn detail_strength_and_seed_change_the_result() {
     assert!(contrast(0.5) < 0.8 * contrast(1.0));
     assert!(contrast(1.0) < 0.8 * contrast(2.0));
     let (window, mut reseeded) = (around([20, 30], 4, 128), beach());
-    reseeded.terrain.seed = 1;
+    reseeded.base_layer.seed = 1;
     assert!(difference(&picture(&engine(beach()), 4, window), &picture(&engine(reseeded), 4, window)) > 5.0);
 }
 
@@ -221,7 +223,7 @@ fn detail_strength_and_seed_change_the_result() {
 fn an_edit_redoes_only_the_tiles_that_it_can_change() {
     let wide = scene(mottled(900, 64, [120.0; 3], 5.0), |_, _| 1, beach().surfaces);
     let mut edited = wide.clone();
-    edited.terrain.labels = LabelMap::from_fn([900, 64], |x, _| if x > 800 { 2 } else { 1 }).into();
+    edited.base_layer.labels = LabelMap::from_fn([900, 64], |x, _| if x > 800 { 2 } else { 1 }).into();
     let (before, far, near) = (engine(wide), around([50, 32], 3, 64), around([800, 32], 3, 64));
     let old = [far, near].map(|window| picture(&before, 3, window));
     let (after, cached) = (before.revised(edited.clone()), before.cached_bytes());
@@ -231,11 +233,11 @@ fn an_edit_redoes_only_the_tiles_that_it_can_change() {
 }
 
 #[test]
-fn a_small_view_needs_four_plates_of_each_level_at_most() {
+fn a_small_view_needs_four_metatiles_of_each_level_at_most() {
     for x in (300..700).step_by(67) {
         let engine = engine(scene(mottled(1024, 1024, [120.0; 3], 5.0), |_, _| 0, vec![]));
         picture(&engine, 5, around([x, 1000 - x], 5, 256));
-        assert!(engine.cached_bytes() < 6 * 4 * live::Plate::BYTES, "at {x}");
+        assert!(engine.cached_bytes() < 6 * 4 * live::Metatile::BYTES, "at {x}");
     }
 }
 

@@ -72,8 +72,8 @@ fn small_roofs_keep_their_corners_and_a_thin_wall_its_line() {
 }
 
 #[test]
-fn plates_meet_without_a_seam() {
-    // Plates are no whole number of these periods apart, so a seam would stand out from its like.
+fn metatiles_meet_without_a_seam() {
+    // Metatiles are no whole number of these periods apart, so a seam would stand out from its like.
     const PERIOD: usize = 20;
     let ground = mottled(PERIOD, PERIOD, [120.0; 3], 12.0);
     let imagery = Image::from_fn(160, 2 * PERIOD, |x, y| ground[(x % PERIOD, y % PERIOD)]);

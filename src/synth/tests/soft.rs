@@ -52,7 +52,7 @@ pub fn crowns(side: usize, seed: u64) -> Image {
 }
 
 pub fn seen_through(mut scene: Scene, softness: f32, haze: f32) -> Scene {
-    scene.terrain.sensor = scene.terrain.sensor.overridden(Some(softness), Some(haze));
+    scene.base_layer.sensor = scene.base_layer.sensor.overridden(Some(softness), Some(haze));
     scene
 }
 
@@ -123,10 +123,10 @@ fn the_sensor_would_see_the_demos_imagery_at_every_level() {
         let (mut seen, mut real) = (Vec::new(), Vec::new());
         let side = (512 >> level).clamp(3, 32);
         for (column, row) in Window::new(0, 0, 4, 4).positions() {
-            let ground = Window::new(60 + 140 * column, 60 + 150 * row, side, side);
-            let deep = picture(&engine, level, ground.finer(1 << level));
-            seen.extend(block_means(&deep, 1 << level, [0, 0], ground.size()).data());
-            real.extend(picture(&engine, 0, ground).data());
+            let footprint = Window::new(60 + 140 * column, 60 + 150 * row, side, side);
+            let deep = picture(&engine, level, footprint.finer(1 << level));
+            seen.extend(block_means(&deep, 1 << level, [0, 0], footprint.size()).data());
+            real.extend(picture(&engine, 0, footprint).data());
         }
         let apart = untruth(&seen, &real);
         println!("level {level}: {apart}");

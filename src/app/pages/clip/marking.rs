@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use eframe::egui::{self, Color32, Pos2, Rect, Response, Sense, Stroke, Ui, emath::RectTransform};
+use eframe::egui::emath::RectTransform;
+use eframe::egui::{self, Color32, Pos2, Rect, Response, Sense, Stroke, Ui};
 
 use super::player::for_screen;
 use crate::Window;

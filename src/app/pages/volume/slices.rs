@@ -1,9 +1,7 @@
 //! The three slices, and the gestures on them.
 
-use eframe::egui::{
-    self, Align2, Color32, CursorIcon, Pos2, Rect, Response, Sense, Stroke, Ui, emath::RectTransform, pos2,
-    vec2,
-};
+use eframe::egui::emath::RectTransform;
+use eframe::egui::{self, Align2, Color32, CursorIcon, Pos2, Rect, Response, Sense, Stroke, Ui, pos2, vec2};
 
 use super::subject::Subject;
 use crate::app::pages::parts::Kept;
@@ -192,6 +190,6 @@ impl Slices {
             egui::StrokeKind::Outside,
         );
         let caption = format!("{} {:.0}", AXES[axis], subject.cursor[axis].floor());
-        widgets::plate(&painter, cell.min + vec2(4.0, 4.0), Align2::LEFT_TOP, &caption);
+        widgets::metatile(&painter, cell.min + vec2(4.0, 4.0), Align2::LEFT_TOP, &caption);
     }
 }

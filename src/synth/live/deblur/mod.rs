@@ -4,7 +4,7 @@ mod network;
 
 use std::sync::LazyLock;
 
-use self::network::{Layer, REACH, ZOOM};
+use self::network::{Convolution, REACH, ZOOM};
 use super::layout::DRAWN;
 use super::lines::{self, Lines};
 use crate::Result;
@@ -14,7 +14,7 @@ use crate::raster::bands::{self, Field, from_colour};
 use crate::raster::colour::{Colour, from_yiq, luma, mix, ramp, to_yiq};
 use crate::raster::filter::{Blend, blur};
 use crate::raster::resample::bilinear;
-use crate::synth::terrain::Terrain;
+use crate::synth::base_layer::BaseLayer;
 
 /// The level that the network draws. The one above has little to gain, and would take three times as long.
 pub const LEVEL: u32 = ZOOM.ilog2();
@@ -30,22 +30,23 @@ const ENLARGING: usize = 3;
 const INLAND: (f32, f32) = (0.75, 0.98);
 const FEATHER: f32 = 0.8;
 
-static LAYERS: LazyLock<Vec<Layer>> =
+static LAYERS: LazyLock<Vec<Convolution>> =
     LazyLock::new(|| network::layers(include_bytes!("../../../../assets/deblur.bin")));
 
 /// The imagery's colours. Noise and coarse resampling bend an edge over a longer run than the network sees.
-fn straightened(terrain: &Terrain, ground: Window, softness: f32) -> Result<Plane<Colour>> {
-    let ([width, height], mut colours) = (ground.size(), terrain.colours(ground.grown(lines::REACH as i64))?);
+fn straightened(base_layer: &BaseLayer, footprint: Window, softness: f32) -> Result<Plane<Colour>> {
+    let ([width, height], mut colours) =
+        (footprint.size(), base_layer.colours(footprint.grown(lines::REACH as i64))?);
     Lines::of(&colours, softness).straighten(&mut colours);
     Ok(colours.crop(lines::REACH, lines::REACH, width, height))
 }
 
 /// A window of the imagery at [`LEVEL`].
-fn enlarged(terrain: &Terrain, ground: Window) -> Result<Field> {
-    let softness = terrain.sensor.softness.min(SOFTEST);
+fn enlarged(base_layer: &BaseLayer, footprint: Window) -> Result<Field> {
+    let softness = base_layer.sensor.softness.min(SOFTEST);
     let rim = ENLARGING + (2.5 * softness).ceil() as usize;
-    let [width, height] = ground.grown(rim as i64).size();
-    let real = straightened(terrain, ground.grown((rim + REACH) as i64), softness)?;
+    let [width, height] = footprint.grown(rim as i64).size();
+    let real = straightened(base_layer, footprint.grown((rim + REACH) as i64), softness)?;
     let blocks = network::enlarge(&LAYERS, real.map(to_yiq).data(), real.width(), softness, &mut drop);
     let mut fine = Field::new(ZOOM * width, ZOOM * height, [0; 4]);
     for y in 0..fine.height() {
@@ -61,13 +62,13 @@ fn enlarged(terrain: &Terrain, ground: Window) -> Result<Field> {
         let missed = real.plus(seen, -1.0);
         from_colour(Colour::ZERO.plus(mix(missed, [luma(missed); 3], soft), 1.0 - NOISE * soft))
     });
-    let [across, down] = ground.finer(ZOOM as i64).size();
+    let [across, down] = footprint.finer(ZOOM as i64).size();
     let mut inner = fine.crop(ZOOM * rim, ZOOM * rim, across, down);
     bands::add(&mut inner, &bands::enlarge(&bands::enlarge(&missed, rim - 1), 2), 1);
     Ok(inner)
 }
 
-/// The part of a plate's drawn pixels that has plain classes.
+/// The part of a metatile's drawn pixels that has plain classes.
 pub struct Deblurred {
     /// Its top left pixel.
     start: [usize; 2],
@@ -79,7 +80,7 @@ pub struct Deblurred {
 impl Deblurred {
     /// For the drawn pixels that have these `labels`, and this top left `corner` at [`LEVEL`].
     pub fn new(
-        terrain: &Terrain,
+        base_layer: &BaseLayer,
         corner: [i64; 2],
         labels: &Plane<u8>,
         is_plain: &[bool; 256],
@@ -96,20 +97,20 @@ impl Deblurred {
         };
         let part = Window::new(corner[0] + left, corner[1] + top, right - left, bottom - top);
         let (zoom, [width, height]) = (ZOOM as i64, part.size());
-        let ground = part.coarser(zoom);
-        let colours = enlarged(terrain, ground)?;
-        let [dx, dy] = [part.x - zoom * ground.x, part.y - zoom * ground.y].map(|v| v as usize);
+        let footprint = part.coarser(zoom);
+        let colours = enlarged(base_layer, footprint)?;
+        let [dx, dy] = [part.x - zoom * footprint.x, part.y - zoom * footprint.y].map(|v| v as usize);
 
-        let classes = terrain.classes(ground.grown(ENLARGING as i64));
+        let classes = base_layer.classes(footprint.grown(ENLARGING as i64));
         let around = (!classes.data().iter().all(plain))
             .then(|| blur(&classes.map(|class| f32::from(plain(&class))), FEATHER));
-        let on_ground = |v: usize| (v as f32 + 0.5) / zoom as f32 + ENLARGING as f32;
+        let in_imagery = |v: usize| (v as f32 + 0.5) / zoom as f32 + ENLARGING as f32;
         let start = [left as usize, top as usize];
         let shares = Plane::from_fn(width, height, |x, y| {
             if !plain(&labels[(start[0] + x, start[1] + y)]) {
                 return 0;
             }
-            let share = |around| bilinear(around, on_ground(dx + x), on_ground(dy + y));
+            let share = |around| bilinear(around, in_imagery(dx + x), in_imagery(dy + y));
             (256.0 * ramp(around.as_ref().map_or(1.0, share), INLAND.0, INLAND.1)) as i32
         });
         Ok(Some(Self { start, colours: colours.crop(dx, dy, width, height), shares }))

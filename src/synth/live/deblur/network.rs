@@ -20,7 +20,7 @@ pub const LEAK: f32 = 0.1;
 
 pub type Lanes = [f32; LANES];
 /// For each tap, each input channel's weights on the outputs; and last the biases.
-pub type Layer = [Lanes; 9 * LANES + 1];
+pub type Convolution = [Lanes; 9 * LANES + 1];
 
 /// How far each tap lies past the first.
 pub fn taps(spread: usize, width: usize) -> [usize; 9] {
@@ -36,7 +36,7 @@ pub fn plus(mut sums: Lanes, values: &Lanes, factor: f32) -> Lanes {
 
 /// Each output is for the pixel under the middle tap. `leak` is the share of a negative one that is kept.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn convolve(inputs: &[Lanes], taps: [usize; 9], layer: &Layer, leak: f32) -> Vec<Lanes> {
+pub fn convolve(inputs: &[Lanes], taps: [usize; 9], layer: &Convolution, leak: f32) -> Vec<Lanes> {
     let mut outputs = vec![[0.0; LANES]; inputs.len() - taps[8]];
     // Four pixels at a time fill the registers. The last four overlap those before them.
     let last = outputs.len() - 4;
@@ -87,7 +87,7 @@ fn cubic() -> [Lanes; 25] {
 /// `keep` is handed what each hidden layer read, and then what the last ones did.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn enlarge(
-    layers: &[Layer],
+    layers: &[Convolution],
     yiq: &[[f32; 3]],
     width: usize,
     softness: f32,
@@ -117,7 +117,7 @@ pub fn enlarge(
 }
 
 /// From the little-endian numbers that training wrote.
-pub fn layers(bytes: &[u8]) -> Vec<Layer> {
+pub fn layers(bytes: &[u8]) -> Vec<Convolution> {
     let numbers: Vec<_> = bytes.as_chunks().0.iter().map(|&number| f32::from_le_bytes(number)).collect();
     numbers.as_chunks().0.as_chunks().0.to_vec()
 }

@@ -4,12 +4,12 @@ use std::sync::{Arc, OnceLock};
 
 use super::exemplar::Exemplar;
 use super::lighting::Occasion;
+use super::match_params::MatchParams;
 use super::patch::Patch;
-use super::sight::Sight;
 use super::texel::{self, Octave};
 use crate::raster::Plane;
 use crate::synth::memo::Memo;
-use crate::synth::photos::{Chain, Pyramid, Rung, Service, Style, Surface};
+use crate::synth::photos::{Chain, LevelPlan, Pyramid, Service, Style, Surface};
 use crate::{Job, Result};
 
 type Shared<T> = Arc<OnceLock<Arc<T>>>;
@@ -18,13 +18,13 @@ const KEPT: usize = 256;
 
 /// What has been worked out from one class's keyframes, by keyframe and level.
 #[derive(Default)]
-pub struct Textures {
+pub struct TextureCache {
     octaves: Memo<(usize, u32), Shared<Octave>, KEPT>,
     exemplars: Memo<(usize, u32, (usize, u32)), Shared<Exemplar>, KEPT>,
     heading: Memo<(), Option<f32>, 1>,
 }
 
-impl Textures {
+impl TextureCache {
     fn octave(&self, keyframe: usize, chain: &Chain, level: u32) -> Arc<Octave> {
         let make = || match level {
             0 => Plane::new(1, 1, [0; 4]),
@@ -38,7 +38,7 @@ impl Textures {
 }
 
 /// One keyframe that serves the level.
-pub struct Source<'a> {
+pub struct ServingPhoto<'a> {
     pub keyframe: usize,
     pub chain: &'a Chain,
     /// The level's own octave, and the one above it.
@@ -46,94 +46,94 @@ pub struct Source<'a> {
 }
 
 /// The photos that give a class its patches at one level.
-pub struct Supply<'a> {
+pub struct LevelTextures<'a> {
     pub surface: &'a Surface,
-    pub rung: Rung,
+    pub plan: LevelPlan,
     /// Why any new patches would be laid.
     pub occasion: Occasion,
-    pub sources: Vec<Source<'a>>,
+    pub sources: Vec<ServingPhoto<'a>>,
     pyramid: &'a Pyramid,
-    textures: &'a Textures,
+    cache: &'a TextureCache,
 }
 
-impl<'a> Supply<'a> {
+impl<'a> LevelTextures<'a> {
     /// `None` where the class gets no patches: it has no photo for the level, or is quilted there.
     pub fn new(
         surface: &'a Surface,
         pyramid: &'a Pyramid,
-        textures: &'a Textures,
+        cache: &'a TextureCache,
         level: u32,
         wants_grain: bool,
         job: &Job,
     ) -> Result<Option<Self>> {
-        let (rung, occasion) = match pyramid.serving(level, job)? {
-            Some((rung, false)) => {
-                (Some(rung), if level == 1 { Occasion::First } else { Occasion::Handover })
+        let (plan, occasion) = match pyramid.serving(level, job)? {
+            Some((plan, false)) => {
+                (Some(plan), if level == 1 { Occasion::First } else { Occasion::Handover })
             }
             None if wants_grain => (pyramid.grain(level, job)?, Occasion::Grain),
             _ => return Ok(None),
         };
-        let Some(rung) = rung else { return Ok(None) };
+        let Some(plan) = plan else { return Ok(None) };
         let source = |&keyframe: &usize| {
             let chain = pyramid.chain(keyframe)?;
-            let octaves = [0, 1].map(|up| textures.octave(keyframe, chain, rung.texture_level - up));
-            Some(Source { keyframe, chain, octaves })
+            let octaves = [0, 1].map(|up| cache.octave(keyframe, chain, plan.texture_level - up));
+            Some(ServingPhoto { keyframe, chain, octaves })
         };
-        let sources = rung.keyframes.iter().filter_map(source).collect();
-        Ok(Some(Self { surface, rung, occasion, sources, pyramid, textures }))
+        let sources = plan.keyframes.iter().filter_map(source).collect();
+        Ok(Some(Self { surface, plan, occasion, sources, pyramid, cache }))
     }
 
     /// The photo with which a patch of the level above goes on, if it does.
-    pub fn continuing(&self, patch: &Patch) -> Option<&Source<'a>> {
+    pub fn continuing(&self, patch: &Patch) -> Option<&ServingPhoto<'a>> {
         self.following(patch.keyframe.into(), patch.texture_level)
     }
 
-    fn following(&self, keyframe: usize, texture_level: u32) -> Option<&Source<'a>> {
+    fn following(&self, keyframe: usize, texture_level: u32) -> Option<&ServingPhoto<'a>> {
         let source = self.sources.iter().find(|source| source.keyframe == keyframe)?;
-        (texture_level + 1 == self.rung.texture_level).then_some(source)
+        (texture_level + 1 == self.plan.texture_level).then_some(source)
     }
 
     /// Whether any patches of the level above end here, or it has none.
     pub fn starts_afresh(&self) -> bool {
         let above =
-            (self.rung.level as usize).checked_sub(2).and_then(|index| self.pyramid.rungs().get(index));
-        let ends = |above: &Rung| {
+            (self.plan.level as usize).checked_sub(2).and_then(|index| self.pyramid.plans().get(index));
+        let ends = |above: &LevelPlan| {
             above.keyframes.iter().any(|&own| self.following(own, above.texture_level).is_none())
         };
         above.is_none_or(ends)
     }
 
     pub fn is_bridged(&self) -> bool {
-        self.rung.service == Service::Bridged
+        self.plan.service == Service::Bridged
     }
 
     /// How new patches see the parent of a level, for imagery of this softness.
-    pub fn sight(&self, softness: f32) -> Sight {
+    pub fn params(&self, softness: f32) -> MatchParams {
         let narrowest =
-            |source: &Source| source.chain.image(self.rung.texture_level - 1).size().into_iter().min();
-        let sight = match self.occasion {
-            Occasion::First => Sight::of_imagery(softness),
-            Occasion::Handover => Sight::HANDOVER,
-            Occasion::Grain => Sight::GRAIN,
+            |source: &ServingPhoto| source.chain.image(self.plan.texture_level - 1).size().into_iter().min();
+        let params = match self.occasion {
+            Occasion::First => MatchParams::of_imagery(softness),
+            Occasion::Handover => MatchParams::HANDOVER,
+            Occasion::Grain => MatchParams::GRAIN,
         };
-        sight.fitted(self.sources.iter().filter_map(narrowest).min().unwrap_or(0))
+        params.fitted(self.sources.iter().filter_map(narrowest).min().unwrap_or(0))
     }
 
     /// One for each source.
-    pub fn exemplars(&self, sight: Sight) -> Vec<Arc<Exemplar>> {
-        let (level, background) = (self.rung.texture_level, self.surface.style == Style::Objects);
-        let exemplar = |source: &Source| {
-            let shared = self.textures.exemplars.get((source.keyframe, level, sight.key()), Arc::default);
-            shared.get_or_init(|| Arc::new(Exemplar::new(source.chain, level, sight, background))).clone()
+    pub fn exemplars(&self, params: MatchParams) -> Vec<Arc<Exemplar>> {
+        let (level, background) = (self.plan.texture_level, self.surface.style == Style::Objects);
+        let exemplar = |source: &ServingPhoto| {
+            let shared = self.cache.exemplars.get((source.keyframe, level, params.key()), Arc::default);
+            shared.get_or_init(|| Arc::new(Exemplar::new(source.chain, level, params, background))).clone()
         };
         self.sources.iter().map(exemplar).collect()
     }
 
     /// The direction that the class keeps where the imagery shows none: that of its photos at level 1.
     pub fn own_heading(&self, softness: f32, job: &Job) -> Result<Option<f32>> {
-        self.textures.heading.try_get((), || {
-            let first = Self::new(self.surface, self.pyramid, self.textures, 1, false, job)?;
-            let exemplars = first.map(|first| first.exemplars(first.sight(softness))).unwrap_or_default();
+        self.cache.heading.try_get((), || {
+            let first = Self::new(self.surface, self.pyramid, self.cache, 1, false, job)?;
+            let exemplars = first.map(|first| first.exemplars(first.params(softness))).unwrap_or_default();
             Ok(exemplars.iter().find_map(|exemplar| exemplar.heading))
         })
     }

@@ -2,25 +2,24 @@
 
 use std::sync::Arc;
 
-use super::Shape;
-use super::cells;
+use super::cell_label::CellLabel;
 use super::seeds::{Seeds, distance_from};
-use super::verdict::Verdict;
+use super::{Shape, cells};
 use crate::raster::{BLOCK, Block, LabelMap, Plane};
 
 /// What the strokes so far have made of an image. Clones are cheap.
 #[derive(Clone)]
-pub struct Spread {
+pub struct LabelState {
     /// Pixels a side of a cell.
     pub cell: usize,
-    pub verdicts: Arc<Plane<Verdict>>,
+    pub cell_labels: Arc<Plane<CellLabel>>,
     /// The pixels that are settled.
     pub pixels: LabelMap,
-    /// Whether all are. If not, class 0 leaves a pixel to the verdicts, and they to any imported map.
+    /// Whether all are. If not, class 0 leaves a pixel to the cells' labels, and they to any imported map.
     pub is_whole: bool,
 }
 
-impl Spread {
+impl LabelState {
     /// [`Self::cell`] of any but a draft, on an image of this size.
     pub fn cell_for(size: [usize; 2]) -> usize {
         cells::side(size)
@@ -32,21 +31,21 @@ impl Spread {
         self
     }
 
-    /// With the ground of one class given to another.
+    /// With the pixels of one class given to another.
     pub fn merged(&self, from: u8, into: u8) -> Self {
         let renamed = |id| if id == from { into } else { id };
-        let verdicts = self.verdicts.map(|verdict| {
-            let (class, rival) = (renamed(verdict.class), renamed(verdict.rival));
-            Verdict { class, rival, doubt: if class == rival { 0 } else { verdict.doubt } }
+        let cell_labels = self.cell_labels.map(|label| {
+            let (class, rival) = (renamed(label.class), renamed(label.rival));
+            CellLabel { class, rival, doubt: if class == rival { 0 } else { label.doubt } }
         });
         let pixels = self.pixels.map(renamed);
-        Self { verdicts: verdicts.into(), pixels, ..*self }
+        Self { cell_labels: cell_labels.into(), pixels, ..*self }
     }
 
     /// With what `fresh` says, in the cells `within` and where `yields` accepts the old class and the fresh one.
     fn adopting(&self, fresh: &Self, within: &Plane<bool>, yields: impl Fn(u8, u8) -> bool + Sync) -> Self {
-        let verdicts = Plane::from_fn(within.width(), within.height(), |x, y| {
-            let (old, fresh) = (self.verdicts[(x, y)], fresh.verdicts[(x, y)]);
+        let cell_labels = Plane::from_fn(within.width(), within.height(), |x, y| {
+            let (old, fresh) = (self.cell_labels[(x, y)], fresh.cell_labels[(x, y)]);
             if within[(x, y)] && yields(old.class, fresh.class) { fresh } else { old }
         });
         let pixels = LabelMap::from_blocks(self.pixels.size(), |column, row| {
@@ -58,34 +57,37 @@ impl Spread {
                 let (x, y) = (i % BLOCK, i / BLOCK);
                 let [across, down] = [column * BLOCK + x, row * BLOCK + y].map(|v| (v / self.cell) as isize);
                 let (old, new) = (old.get(x, y), new.get(x, y));
-                let shown =
-                    if new == 0 && !self.is_whole { fresh.verdicts.clamped(across, down).class } else { new };
+                let shown = if new == 0 && !self.is_whole {
+                    fresh.cell_labels.clamped(across, down).class
+                } else {
+                    new
+                };
                 if within.clamped(across, down) && yields(old, shown) { new } else { old }
             }))
         });
-        Self { verdicts: verdicts.into(), pixels, ..*self }
+        Self { cell_labels: cell_labels.into(), pixels, ..*self }
     }
 
-    /// With the ground that `fresh` gives to a new class. Borders between the other classes stay.
+    /// With the pixels that `fresh` gives to a new class. Borders between the other classes stay.
     pub fn claimed(&self, fresh: &Self, class: u8) -> Self {
-        self.adopting(fresh, &self.verdicts.map(|_| true), |_, fresh| fresh == class)
+        self.adopting(fresh, &self.cell_labels.map(|_| true), |_, fresh| fresh == class)
     }
 
     /// With what `fresh` says in place of a class that is gone.
     pub fn without(&self, fresh: &Self, class: u8) -> Self {
-        self.adopting(fresh, &self.verdicts.map(|_| true), |old, _| old == class)
+        self.adopting(fresh, &self.cell_labels.map(|_| true), |old, _| old == class)
     }
 
-    /// With what `fresh` says on a class's ground, where that was nearer to paint that has been erased than to
+    /// With what `fresh` says on a class's pixels, where they were nearer to paint that has been erased than to
     /// the class's other paint. `strokes` are those before and after.
     pub fn erased(&self, fresh: &Self, strokes: [&LabelMap; 2]) -> Self {
         let [before, after] = strokes;
         let gone = before.zip(after, |before, after| if after == 0 { before } else { 0 });
         let [gone, left] = [&gone, after].map(|strokes| Seeds::under(strokes, self.cell));
-        gone.ids.iter().zip(&gone.cells).fold(self.clone(), |spread, (&class, cells)| {
+        gone.ids.iter().zip(&gone.cells).fold(self.clone(), |state, (&class, cells)| {
             let [to_gone, to_left] =
-                [cells, left.of(class)].map(|cells| distance_from(cells, self.verdicts.size()));
-            spread.adopting(fresh, &to_gone.zip(&to_left, |gone, left| gone <= left), |old, _| old == class)
+                [cells, left.of(class)].map(|cells| distance_from(cells, self.cell_labels.size()));
+            state.adopting(fresh, &to_gone.zip(&to_left, |gone, left| gone <= left), |old, _| old == class)
         })
     }
 }

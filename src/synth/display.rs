@@ -6,7 +6,7 @@ use crate::raster::{Image, Rgba, resample};
 
 /// A way of looking at a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Look {
+pub enum DisplayMode {
     #[default]
     Result,
     /// The paper's figure 7: source row in red, column in blue.
@@ -17,7 +17,7 @@ pub enum Look {
     Difference,
 }
 
-impl Look {
+impl DisplayMode {
     /// The difference from the parent level that is shown at full heat, in grey levels.
     pub const FULL_DIFFERENCE: f32 = 16.0;
     /// Of pixels that were not copied from any photo.
@@ -35,7 +35,7 @@ impl Frame {
     /// The paper's figure 7: each pixel's source row in red and its column in blue.
     pub fn patch_locations(&self) -> Image {
         self.origins.zip(&self.pixels, |origin, pixel| {
-            let [r, g, b, _] = origin.map_or(Look::NO_ORIGIN, |Origin { at: [x, y], .. }| {
+            let [r, g, b, _] = origin.map_or(DisplayMode::NO_ORIGIN, |Origin { at: [x, y], .. }| {
                 [(y >> 8) as u8, 0, (x >> 8) as u8, 255]
             });
             [r, g, b, pixel[3]]
@@ -43,35 +43,40 @@ impl Frame {
     }
 
     /// `parent` is the same ground one level up, and `palette` has a colour for each class id.
-    pub(crate) fn shown_as(&self, look: Look, parent: &Image, palette: &[[u8; 3]; 256]) -> Image {
+    pub(crate) fn shown_as(&self, mode: DisplayMode, parent: &Image, palette: &[[u8; 3]; 256]) -> Image {
         let tinted =
             |pixel: Rgba, tint: Rgba| to_pixel(mix(to_colour(pixel), to_colour(tint), 0.6), pixel[3]);
         let [width, height] = self.pixels.size();
-        match look {
-            Look::Result => self.pixels.clone(),
-            Look::Locations => self.patch_locations(),
-            Look::Borders => Image::from_fn(width, height, |x, y| {
+        match mode {
+            DisplayMode::Result => self.pixels.clone(),
+            DisplayMode::Locations => self.patch_locations(),
+            DisplayMode::Borders => Image::from_fn(width, height, |x, y| {
                 let patch = |x: usize, y: usize| {
                     self.origins.clamped(x as isize, y as isize).map(|origin| origin.patch)
                 };
                 let on_border = patch(x, y) != patch(x + 1, y) || patch(x, y) != patch(x, y + 1);
-                if on_border { tinted(self.pixels[(x, y)], Look::BORDER_COLOUR) } else { self.pixels[(x, y)] }
+                if on_border {
+                    tinted(self.pixels[(x, y)], DisplayMode::BORDER_COLOUR)
+                } else {
+                    self.pixels[(x, y)]
+                }
             }),
-            Look::Keyframes => self.pixels.zip(&self.origins, |pixel, origin| {
+            DisplayMode::Keyframes => self.pixels.zip(&self.origins, |pixel, origin| {
                 tinted(
                     pixel,
-                    origin
-                        .map_or(Look::NO_ORIGIN, |origin| photo_colour(origin.class, origin.keyframe.into())),
+                    origin.map_or(DisplayMode::NO_ORIGIN, |origin| {
+                        photo_colour(origin.class, origin.keyframe.into())
+                    }),
                 )
             }),
-            Look::Labels => self.pixels.zip(&self.labels, |pixel, class| {
+            DisplayMode::Labels => self.pixels.zip(&self.labels, |pixel, class| {
                 let [r, g, b] = palette[usize::from(class)];
                 tinted(pixel, [r, g, b, 255])
             }),
-            Look::Difference => {
+            DisplayMode::Difference => {
                 let drift = self.drift(parent);
                 Image::from_fn(width, height, |x, y| {
-                    let [r, g, b, _] = heat(drift[(x / 2, y / 2)] / Look::FULL_DIFFERENCE);
+                    let [r, g, b, _] = heat(drift[(x / 2, y / 2)] / DisplayMode::FULL_DIFFERENCE);
                     [r, g, b, self.pixels[(x, y)][3]]
                 })
             }

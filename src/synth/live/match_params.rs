@@ -19,7 +19,7 @@ pub struct Effort {
 
 /// All lengths are in parent pixels, and blurs are standard deviations.
 #[derive(Clone, Copy, Debug)]
-pub struct Sight {
+pub struct MatchParams {
     /// From one patch to the next.
     pub cell: usize,
     /// The blur through which a photo is compared with the parent.
@@ -34,7 +34,7 @@ pub struct Sight {
     pub effort: Effort,
 }
 
-impl Sight {
+impl MatchParams {
     /// For patches that take over from those of another photo, whose finest octaves they replace.
     pub const HANDOVER: Self = Self {
         cell: LARGEST_CELL,

@@ -21,7 +21,7 @@ const WHOLE_PIXELS: usize = if cfg!(test) { 3_000_000 } else { 64_000_000 };
 /// Pixels that are looked at to find a class's colour.
 const COLOUR_SAMPLES: usize = 40_000;
 
-pub struct Ground {
+pub struct OpenImagery {
     pub georeference: Option<Georeference>,
     pub segmenter: Segmenter,
     /// The names of the bands, where any three can be shown.
@@ -76,7 +76,7 @@ pub(super) fn source_of(path: &Path, facts: &Facts, job: &Job) -> Result<Arc<dyn
     Ok(Arc::new(InMemory::new(read_photo_as(path, Reading::default(), job)?.pixels.into())))
 }
 
-impl Ground {
+impl OpenImagery {
     fn new(
         imagery: &Imagery,
         facts: Facts,

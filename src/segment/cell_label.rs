@@ -8,7 +8,7 @@ use crate::{Job, Result};
 
 /// The two best classes of a cell.
 #[derive(Clone, Copy, Default)]
-pub struct Verdict {
+pub struct CellLabel {
     pub class: u8,
     pub rival: u8,
     /// 0 where the rival has no chance, 255 where it is as good.
@@ -21,7 +21,7 @@ pub fn cheapest(
     ids: &[u8],
     job: &Job,
     cost: impl Fn(usize) -> Plane<f32> + Sync,
-) -> Result<Plane<Verdict>> {
+) -> Result<Plane<CellLabel>> {
     let mut podium = Plane::new(width, height, [(f32::MAX, 0u8); 2]);
     // A few classes at a time, so that memory does not grow with their number.
     for group in (0..ids.len()).collect::<Vec<_>>().chunks(8) {
@@ -36,7 +36,7 @@ pub fn cheapest(
             }
         }
     }
-    Ok(podium.map(|[first, second]| Verdict {
+    Ok(podium.map(|[first, second]| CellLabel {
         class: first.1,
         rival: second.1,
         doubt: to_byte(255.0 * (first.0 / second.0).sqrt()),

@@ -1,7 +1,7 @@
 //! What a voxel's neighbours say of its eight children, as learnt from the sample itself.
 //!
 //! In three dimensions no sample is large enough to hold a close match for every block, so blocks alone leave edges
-//! ragged and sheets torn. The forecast draws whatever follows from the coarse data, and says how far off it is likely
+//! ragged and sheets torn. The predictor draws whatever follows from the coarse data, and says how far off it is likely
 //! to be. Only that remainder, the grain, is quilted.
 
 use rayon::prelude::*;
@@ -22,7 +22,7 @@ const NEIGHBOURS: usize = 56;
 const INPUTS: usize = NEIGHBOURS + 4;
 /// For each child, how far off it is likely to be and then its three channels.
 const OUTPUTS: usize = 32;
-/// Twice as many forecast no better.
+/// Twice as many predict no better.
 const MOST_STEPS: usize = 4000;
 /// Times that each example may be seen, so that a small sample is not learnt by heart.
 const PASSES: usize = 3;
@@ -94,18 +94,18 @@ impl<const N: usize> Gauge<N> {
     }
 }
 
-pub struct Forecast<const N: usize> {
+pub struct Predictor<const N: usize> {
     gauge: Gauge<N>,
     net: Net<INPUTS, OUTPUTS>,
 }
 
 /// A sample halved from one of [`CORNERS`], and what its voxels have more than that half's enlargement.
-struct Lesson<const N: usize> {
+struct TrainingPair<const N: usize> {
     parent: Voxels<[f32; N]>,
     detail: Voxels<[f32; N]>,
 }
 
-impl<const N: usize> Lesson<N> {
+impl<const N: usize> TrainingPair<N> {
     fn of(sample: &Voxels<[f32; N]>, start: Xyz) -> Self {
         let parent = halve_from(sample, start);
         let smooth = double(&parent);
@@ -129,26 +129,26 @@ fn doubt(output: f32) -> f32 {
     0.1 * output.clamp(-3.5, 3.5).exp()
 }
 
-impl<const N: usize> Forecast<N> {
+impl<const N: usize> Predictor<N> {
     pub fn learn(sample: &Voxels<[f32; N]>, job: &Job) -> Result<Self> {
         let mut random = Random::new(0);
         // A large sample has examples enough without being halved in every way.
         let starts = if count(sample.size()) > 1 << 19 { &[CORNERS[0], CORNERS[7]][..] } else { &CORNERS };
-        let lessons: Vec<_> = starts.iter().map(|&start| Lesson::of(sample, start)).collect();
-        let gauge = Gauge::of(&lessons[0].parent);
+        let pairs: Vec<_> = starts.iter().map(|&start| TrainingPair::of(sample, start)).collect();
+        let gauge = Gauge::of(&pairs[0].parent);
         let mut net = Net::new(&mut random);
-        let inner = |lesson: &Lesson<N>| lesson.parent.size().map(|side| side - 2 * REACH);
-        let examples = 8 * lessons.iter().map(|lesson| count(inner(lesson))).sum::<usize>();
+        let inner = |pair: &TrainingPair<N>| pair.parent.size().map(|side| side - 2 * REACH);
+        let examples = 8 * pairs.iter().map(|pair| count(inner(pair))).sum::<usize>();
         let steps = (PASSES * examples / BATCH).min(MOST_STEPS);
         for step in 0..steps {
             job.check()?;
             let example = |_| {
-                let lesson = &lessons[random.below(lessons.len())];
-                let at = inner(lesson).map(|side| REACH + random.below(side as usize) as i32);
+                let pair = &pairs[random.below(pairs.len())];
+                let at = inner(pair).map(|side| REACH + random.below(side as usize) as i32);
                 let mirror = Mirror(random.below(8) as u8);
-                let child = |step| lesson.detail[plus(at.map(|v| 2 * v), mirror.within(step, 2))];
+                let child = |step| pair.detail[plus(at.map(|v| 2 * v), mirror.within(step, 2))];
                 (
-                    gauge.inputs(&lesson.parent, at, mirror),
+                    gauge.inputs(&pair.parent, at, mirror),
                     CORNERS.map(|step| child(step).map(|v| v / gauge.spread)),
                 )
             };
@@ -185,10 +185,10 @@ impl<const N: usize> Forecast<N> {
     }
 }
 
-/// What is expected of every child of a level. `serving` gives the forecast for a child's position.
+/// What is expected of every child of a level. `serving` gives the predictor for a child's position.
 pub fn expect<'a, const N: usize>(
     parent: &Voxels<[f32; N]>,
-    serving: impl Fn(Xyz) -> Option<&'a Forecast<N>> + Sync,
+    serving: impl Fn(Xyz) -> Option<&'a Predictor<N>> + Sync,
     job: &Job,
 ) -> Result<Voxels<Expected<N>>> {
     let [width, height, _] = parent.size();
@@ -200,7 +200,7 @@ pub fn expect<'a, const N: usize>(
             let child = |x: i32, step: Xyz| plus([2 * x, 2 * y, 2 * z as i32], step);
             let row = (0..width).flat_map(|x| CORNERS.map(|step| child(x, step)));
             let mut wanted: Vec<_> = row.filter_map(|at| Some((serving(at)?, at))).collect();
-            wanted.sort_by_key(|(forecast, _)| std::ptr::from_ref(*forecast));
+            wanted.sort_by_key(|(predictor, _)| std::ptr::from_ref(*predictor));
             for group in wanted.chunk_by(|a, b| std::ptr::eq(a.0, b.0)) {
                 let families = || group.chunk_by(|a, b| a.1[0] / 2 == b.1[0] / 2);
                 let parents: Vec<_> = families().map(|family| family[0].1.map(|v| v / 2)).collect();

@@ -1,4 +1,4 @@
-//! What is known of the ground before any photo is looked at.
+//! The imagery, its sensor and its labels: what is known before any photo is looked at.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use crate::raster::hash::fingerprint;
 use crate::raster::{LabelMap, Plane};
 
 #[derive(Clone)]
-pub struct Terrain {
+pub struct BaseLayer {
     pub imagery: Arc<dyn ImagerySource>,
     pub sensor: Sensor,
     pub labels: Arc<LabelMap>,
@@ -19,7 +19,7 @@ pub struct Terrain {
     pub seed: u64,
 }
 
-impl Terrain {
+impl BaseLayer {
     /// Changes whenever the imagery does, or the way that it is seen.
     pub(super) fn imagery_key(&self) -> u64 {
         fingerprint(&(self.imagery.fingerprint(), self.sensor.bits()))

@@ -2,7 +2,7 @@
 
 /// A kind of ground that people have common words for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cover {
+pub enum LandCover {
     Water,
     Trees,
     Scrub,
@@ -23,32 +23,32 @@ pub enum Cover {
 
 /// English, then French, German and Spanish, in the singular.
 #[rustfmt::skip]
-const WORDS: [(Cover, &str); 15] = [
-    (Cover::Water, "water waterbody waterway river lake sea ocean pond stream creek canal reservoir lagoon bay \
+const WORDS: [(LandCover, &str); 15] = [
+    (LandCover::Water, "water waterbody waterway river lake sea ocean pond stream creek canal reservoir lagoon bay \
         pool harbour harbor estuary wave eau rivière lac mer wasser gewässer fluss agua río lago"),
-    (Cover::Trees, "tree treetop forest wood woodland canopy grove copse orchard jungle mangrove broadleaf \
+    (LandCover::Trees, "tree treetop forest wood woodland canopy grove copse orchard jungle mangrove broadleaf \
         deciduous conifer coniferous evergreen pine spruce fir oak beech birch arbre forêt bois feuillu conifère \
         baum bäume wald árbol bosque"),
-    (Cover::Scrub, "scrub scrubland shrub shrubland bush brush brushwood hedge heath sage thicket broussaille \
+    (LandCover::Scrub, "scrub scrubland shrub shrubland bush brush brushwood hedge heath sage thicket broussaille \
         lande busch gebüsch matorral"),
-    (Cover::Grass, "grass grassland lawn turf meadow pasture prairie steppe savanna herbaceous verge moss herbe \
+    (LandCover::Grass, "grass grassland lawn turf meadow pasture prairie steppe savanna herbaceous verge moss herbe \
         pelouse gras wiese rasen hierba césped prado"),
-    (Cover::Crops, "crop cropland field farmland agriculture agricultural arable vine vineyard wheat maize corn \
+    (LandCover::Crops, "crop cropland field farmland agriculture agricultural arable vine vineyard wheat maize corn \
         champ vigne acker feld cultivo"),
-    (Cover::Wetland, "wetland marsh swamp bog reed marais sumpf pantano"),
-    (Cover::Sand, "sand beach dune desert sable plage strand playa"),
-    (Cover::Soil, "soil dirt earth mud clay bare barren fallow plowed ploughed tilled stubble litter terre boue erde \
+    (LandCover::Wetland, "wetland marsh swamp bog reed marais sumpf pantano"),
+    (LandCover::Sand, "sand beach dune desert sable plage strand playa"),
+    (LandCover::Soil, "soil dirt earth mud clay bare barren fallow plowed ploughed tilled stubble litter terre boue erde \
         suelo tierra"),
-    (Cover::Gravel, "gravel pebble shingle scree ballast track trail gravier kies grava"),
-    (Cover::Rock, "rock stone cliff boulder bedrock outcrop roche fels roca"),
-    (Cover::Snow, "snow ice glacier neige schnee nieve"),
-    (Cover::Paving, "paving paved pavement road street highway lane asphalt tarmac concrete cement slab sidewalk \
+    (LandCover::Gravel, "gravel pebble shingle scree ballast track trail gravier kies grava"),
+    (LandCover::Rock, "rock stone cliff boulder bedrock outcrop roche fels roca"),
+    (LandCover::Snow, "snow ice glacier neige schnee nieve"),
+    (LandCover::Paving, "paving paved pavement road street highway lane asphalt tarmac concrete cement slab sidewalk \
         footpath path parking driveway runway bridge impervious route rue chemin béton straße strasse weg beton \
         calle carretera"),
-    (Cover::Bricks, "brick cobble cobblestone paver pavé pflaster ladrillo"),
-    (Cover::Buildings, "building roof rooftop house shed greenhouse tower built urban bâtiment toit gebäude dach \
+    (LandCover::Bricks, "brick cobble cobblestone paver pavé pflaster ladrillo"),
+    (LandCover::Buildings, "building roof rooftop house shed greenhouse tower built urban bâtiment toit gebäude dach \
         edificio tejado"),
-    (Cover::Things, "car vehicle truck boat ship shadow cloud panel people person clutter wall fence voiture \
+    (LandCover::Things, "car vehicle truck boat ship shadow cloud panel people person clutter wall fence voiture \
         ombre schatten sombra"),
 ];
 
@@ -63,7 +63,7 @@ pub fn same_word(a: &str, b: &str) -> bool {
     is_plural(a, b) || is_plural(b, a)
 }
 
-impl Cover {
+impl LandCover {
     fn of_word(word: &str) -> Option<Self> {
         let lists = |list: &str| list.split_whitespace().any(|known| same_word(known, word));
         WORDS.into_iter().find(|(_, list)| lists(list)).map(|(cover, _)| cover)
@@ -88,7 +88,7 @@ impl Cover {
 
     /// Whether a photo of `other` could pass for this ground, if it looks like it from the air.
     pub fn borrows_from(self, other: Self) -> bool {
-        use Cover::{Bricks, Crops, Grass, Gravel, Paving, Rock, Sand, Scrub, Soil, Trees, Wetland};
+        use LandCover::{Bricks, Crops, Grass, Gravel, Paving, Rock, Sand, Scrub, Soil, Trees, Wetland};
         matches!(
             (self, other),
             (Scrub, Trees | Grass)
@@ -110,18 +110,18 @@ mod tests {
     #[test]
     fn a_name_stands_for_its_last_telling_word() {
         for (name, cover) in [
-            ("Water", Some(Cover::Water)),
-            ("bushes_2", Some(Cover::Scrub)),
-            ("Forêt", Some(Cover::Trees)),
-            ("forest road", Some(Cover::Paving)),
-            ("dirt road", Some(Cover::Soil)),
-            ("Forest Ground 01", Some(Cover::Soil)),
-            ("tree shadows", Some(Cover::Things)),
-            ("Tree cover", Some(Cover::Trees)),
+            ("Water", Some(LandCover::Water)),
+            ("bushes_2", Some(LandCover::Scrub)),
+            ("Forêt", Some(LandCover::Trees)),
+            ("forest road", Some(LandCover::Paving)),
+            ("dirt road", Some(LandCover::Soil)),
+            ("Forest Ground 01", Some(LandCover::Soil)),
+            ("tree shadows", Some(LandCover::Things)),
+            ("Tree cover", Some(LandCover::Trees)),
             ("Class 3", None),
             ("streetlight", None),
         ] {
-            assert_eq!(Cover::named(name), cover, "{name}");
+            assert_eq!(LandCover::named(name), cover, "{name}");
         }
     }
 }

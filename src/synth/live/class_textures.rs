@@ -1,0 +1,103 @@
+//! One class's settings and photos, with all that has been worked out from them.
+
+use std::sync::Arc;
+
+use super::level_textures::{LevelTextures, TextureCache};
+use crate::raster::hash::fingerprint;
+use crate::synth::base_layer::BaseLayer;
+use crate::synth::photos::{Pyramid, Surface};
+use crate::synth::scene::Scene;
+use crate::synth::styles::{Painter, Stylist};
+use crate::{Job, Result};
+
+pub struct ClassTextures {
+    pub surface: Surface,
+    /// Changes whenever the class's pixels would.
+    pub key: u64,
+    pub pyramid: Pyramid,
+    /// Changes whenever the two below no longer hold.
+    workings_key: u64,
+    cache: Arc<TextureCache>,
+    stylist: Arc<Stylist>,
+}
+
+impl ClassTextures {
+    fn new(surface: &Surface, scene: &Scene, earlier: Option<&Self>) -> Self {
+        let workings_key = fingerprint(&(surface.pyramid_key(), scene.base_layer.imagery_key()));
+        let kept = earlier.filter(|earlier| earlier.workings_key == workings_key);
+        Self {
+            surface: surface.clone(),
+            key: surface.key(),
+            pyramid: Pyramid::new(surface, scene.scale, earlier.map(|earlier| &earlier.pyramid)),
+            cache: kept.map(|kept| kept.cache.clone()).unwrap_or_default(),
+            stylist: kept.map(|kept| kept.stylist.clone()).unwrap_or_default(),
+            workings_key,
+        }
+    }
+
+    fn adds_detail(&self) -> bool {
+        self.surface.detail > 0.0 && !self.pyramid.plans().is_empty()
+    }
+
+    pub(super) fn painter(&self) -> Painter<'_> {
+        Painter { surface: &self.surface, pyramid: &self.pyramid, stylist: &self.stylist }
+    }
+
+    #[cfg(test)]
+    pub fn shares_textures_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.cache, &other.cache)
+    }
+}
+
+/// The textures of all classes but those that are kept as they are.
+pub struct SceneTextures {
+    by_class: Vec<Option<ClassTextures>>,
+    /// The deepest level of any class.
+    pub deepest: u32,
+    /// By class id: whether it gets no detail from any photo.
+    pub(super) plain: [bool; 256],
+}
+
+impl SceneTextures {
+    /// They keep what still holds of `earlier` textures for imagery of the same scale.
+    pub fn new(scene: &Scene, earlier: Option<&Self>) -> Self {
+        let class_textures = |class: u8| {
+            let surface = scene.surfaces.iter().find(|surface| surface.class == class)?;
+            Some(ClassTextures::new(surface, scene, earlier.and_then(|earlier| earlier.get(class))))
+        };
+        let by_class: Vec<_> = (0..=u8::MAX).map(class_textures).collect();
+        let deepest =
+            by_class.iter().flatten().map(|class_textures| class_textures.pyramid.plans().len() as u32).max();
+        let plain =
+            std::array::from_fn(|class| !by_class[class].as_ref().is_some_and(ClassTextures::adds_detail));
+        Self { by_class, deepest: deepest.unwrap_or(0), plain }
+    }
+
+    pub fn get(&self, class: u8) -> Option<&ClassTextures> {
+        self.by_class[usize::from(class)].as_ref()
+    }
+
+    pub(super) fn at_level(&self, class: u8, level: u32, job: &Job) -> Result<Option<LevelTextures<'_>>> {
+        let Some(class_textures) = self.get(class).filter(|class_textures| class_textures.adds_detail())
+        else {
+            return Ok(None);
+        };
+        // Without a grain, a class that ends sooner than another would be a blur beside it.
+        LevelTextures::new(
+            &class_textures.surface,
+            &class_textures.pyramid,
+            &class_textures.cache,
+            level,
+            level <= self.deepest,
+            job,
+        )
+    }
+
+    /// Prepares the photos and textures that a class needs at a level.
+    pub fn warm_up(&self, class: u8, level: u32, base_layer: &BaseLayer, job: &Job) -> Result<()> {
+        if let Some(textures) = self.at_level(class, level, job)?.filter(LevelTextures::starts_afresh) {
+            textures.exemplars(textures.params(base_layer.sensor.softness));
+        }
+        Ok(())
+    }
+}
