@@ -168,11 +168,11 @@ fn mosaics() {
     let vrt = format!(r#"<V rasterXSize="20" rasterYSize="9"><VRTRasterBand>{source}</VRTRasterBand></V>"#);
     let (path, out) = (folder.path().join("a.vrt"), folder.path().join("out.tif"));
     fuzz_file("mosaics", &path, vec![vrt.into_bytes()], || {
-        let mosaic = formats::mosaic::Mosaic::of_vrt(&path)
+        let mosaic = formats::imagery::mosaic::Mosaic::of_vrt(&path)
             .ok()
             .filter(|mosaic| mosaic.facts.size.iter().all(|&side| side < 999));
         mosaic.is_some_and(|mosaic| {
-            formats::convert::join(&mosaic, formats::Reading::default(), &out, &Job::new()).is_ok()
+            formats::imagery::convert::join(&mosaic, formats::Reading::default(), &out, &Job::new()).is_ok()
         })
     });
 }
@@ -196,7 +196,7 @@ fn fuzz_import(name: &str, corpus: Vec<Vec<u8>>, write: impl Fn(&Path, &[u8])) {
     let image = saved(folder.path(), "a.png", &mottled(24, 16, [90.0; 3], 1.0));
     let place =
         Georeference { transform: Affine([1e-5, 0.0, 3.0, 0.0, -1e-5, 45.0]), crs: Crs::from_epsg(4326) };
-    formats::world_file::write_beside(&image, &place).unwrap();
+    formats::georef::world_file::write_beside(&image, &place).unwrap();
     let project = Project::create(&folder.path().join("p"), &image, None, &job).unwrap();
     let path = folder.path().join("labels.shp");
     fuzz(name, corpus, |bytes| {
@@ -289,9 +289,15 @@ fn images() {
     };
     let geotiff = |(bands, crs)| {
         let georeference = Some(Georeference { transform: Affine([1.0, 0.0, 5e5, 0.0, -1.0, 5e5]), crs });
-        let writer = formats::cog::CogWriter::new(
+        let writer = formats::tiff::cog::CogWriter::new(
             &path,
-            formats::cog::CogLayout { size: [12, 9], bands, palette: &[], georeference, description: "" },
+            formats::tiff::cog::CogLayout {
+                size: [12, 9],
+                bands,
+                palette: &[],
+                georeference,
+                description: "",
+            },
         )
         .unwrap();
         writer.put(0, 0, 0, vec![1; 256 * 256 * bands]).and_then(|()| writer.finish(&job)).unwrap();
@@ -386,7 +392,7 @@ fn packs() {
 #[test]
 fn photos_on_their_way_into_a_pack() {
     let turned = formats::tests::camera_jpeg(&[(exif::Tag::Orientation, exif::Value::Short(vec![6]))]);
-    fuzz("bare JPEG", vec![turned], |bytes| formats::bare_jpeg::strip(bytes.to_vec()).is_some());
+    fuzz("bare JPEG", vec![turned], |bytes| formats::image::bare_jpeg::strip(bytes.to_vec()).is_some());
 }
 
 #[test]

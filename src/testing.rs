@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::formats::{read_photo, write};
+use crate::formats::image::write;
+use crate::formats::read_photo;
 use crate::geo::{Affine, Crs, Georeference};
 use crate::raster::colour::{brightness, to_pixel};
 use crate::raster::filter::{blur, rms};

@@ -7,7 +7,8 @@ use clap::{Args, Subcommand};
 
 use super::values::{self, CreditArguments, Line, ScaleArguments};
 use super::{change, say, warn};
-use crate::formats::{read_photo, refuse_raw, write};
+use crate::formats::image::write;
+use crate::formats::{read_photo, refuse_raw};
 use crate::geo::{Metres, Window};
 use crate::keyframe::{self, Framing, Keyframe, Mapping, Measure, Rectangle, Shows};
 use crate::project::{Class, Edit, Project};

@@ -6,7 +6,8 @@ use std::str::FromStr;
 use std::time::Instant;
 
 use super::Exporter;
-use crate::formats::{ending, write};
+use crate::formats::ending;
+use crate::formats::image::write;
 use crate::geo::{Window, format_bytes};
 use crate::synth::{TILE, whole_metatiles};
 use crate::{Error, Job, Result};

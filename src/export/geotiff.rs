@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 
 use super::{Area, Exporter};
-use crate::formats::cog::{CogLayout, CogWriter, TILE};
+use crate::formats::tiff::cog::{CogLayout, CogWriter, TILE};
 use crate::geo::Window;
 use crate::raster::{Image, resample};
 use crate::{Job, Result};

@@ -4,7 +4,9 @@ use std::path::Path;
 
 use super::Exporter;
 use crate::error::At;
-use crate::formats::{atomic, world_file, write};
+use crate::formats::atomic;
+use crate::formats::georef::world_file;
+use crate::formats::image::write;
 use crate::geo::Window;
 use crate::synth::{Method, TileId};
 use crate::{Error, Job, Result};

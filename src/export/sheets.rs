@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::lettering::{self, ACCENT, FAINT, INK, PAPER};
 use super::{Dive, Exporter};
-use crate::formats::write;
+use crate::formats::image::write;
 use crate::geo::{Metres, Window};
 use crate::raster::{Image, resample};
 use crate::synth::{Frame, Service};

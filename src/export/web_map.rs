@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::grid::{Grid, SIDE};
 use super::{Area, Exporter};
-use crate::formats::write;
+use crate::formats::image::write;
 use crate::geo::{Window, mercator};
 use crate::raster::colour::to_byte;
 use crate::raster::resample::sample_sharp;

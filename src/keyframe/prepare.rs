@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Framing, Keyframe, Mapping, ScaleSource, Shows, cleanup, grow, rectify, scale};
+use super::mapping::Mapping;
+use super::recipe::{Framing, Keyframe, Shows};
+use super::rectify::{Prepared, rectify};
+use super::scale::{self, ScaleSource};
+use super::{cleanup, grow};
 use crate::geo::Metres;
 use crate::raster::resample::{fill_holes, widen_holes};
 use crate::raster::{Image, LabelMap, Plane, filter};
@@ -13,13 +17,6 @@ use crate::{Error, Job, Result};
 pub const MIN_SIDE: usize = 24;
 /// The most pixels in a prepared keyframe; its textures take about ten bytes for each.
 const MAX_PIXELS: usize = 120_000_000;
-
-/// A photo seen from straight above, at a known scale.
-#[derive(Clone, Debug)]
-pub struct Prepared {
-    pub pixels: Image,
-    pub scale: Metres,
-}
 
 impl Keyframe {
     /// The size and scale that [`Self::prepare`] gives a photo of this size.

@@ -2,7 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::{Mapping, Prepared, Rectangle, fill};
+use super::fill;
+use super::mapping::Mapping;
+use super::recipe::Rectangle;
 use crate::geo::Metres;
 use crate::raster::colour::to_byte;
 use crate::raster::filter::Blend;
@@ -15,6 +17,13 @@ const SHARP_SHARE: f64 = 0.2;
 const MAX_PIXELS: f64 = 1e8;
 /// Samples each way under one pixel of the result.
 const MAX_SAMPLES: f64 = 24.0;
+
+/// A photo seen from straight above, at a known scale.
+#[derive(Clone, Debug)]
+pub struct Prepared {
+    pub pixels: Image,
+    pub scale: Metres,
+}
 
 impl Rectangle {
     /// The size of the rectified picture's pixels, and its size in them.

@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use super::document::Imagery;
 use super::files;
 use crate::error::At;
-use crate::formats::mosaic::{Mosaic, is_vrt};
-use crate::formats::sidecars::{self, Notes};
-use crate::formats::{Reading, TiffWindows, atomic, convert};
+use crate::formats::georef::sidecars;
+use crate::formats::georef::sidecars::Notes;
+use crate::formats::imagery::convert;
+use crate::formats::imagery::mosaic::{Mosaic, is_vrt};
+use crate::formats::{Reading, TiffWindows, atomic};
 use crate::{Job, Result};
 
 pub const FOLDER: &str = ".cache";

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::{Project, files, open_imagery};
 use crate::error::At;
-use crate::formats::{Facts, read_facts, refuse_raw, write};
+use crate::formats::image::write;
+use crate::formats::{Facts, read_facts, refuse_raw};
 use crate::geo::Window;
 use crate::keyframe::{Keyframe, MIN_SIDE, Measure, Scale, ScaleSource};
 use crate::raster::colour::is_opaque;

@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex};
 use super::document::Layer;
 use super::{Project, files};
 use crate::error::{At, lock};
+use crate::formats::atomic;
 use crate::formats::class_raster::{self, Value};
-use crate::formats::{atomic, write};
+use crate::formats::image::write;
 use crate::raster::LabelMap;
 use crate::{Job, Result};
 

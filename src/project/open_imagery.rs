@@ -5,10 +5,9 @@ use std::sync::{Arc, OnceLock};
 
 use super::cache;
 use super::document::Imagery;
-use crate::formats::mosaic::{Mosaic, is_vrt};
-use crate::formats::{
-    Facts, MAX_PIXELS, Photo, Reading, TiffWindows, is_tiff, no_data, read_facts, read_photo_as,
-};
+use crate::formats::imagery::mosaic::{Mosaic, is_vrt};
+use crate::formats::pixels::no_data;
+use crate::formats::{Facts, MAX_PIXELS, Photo, Reading, TiffWindows, is_tiff, read_facts, read_photo_as};
 use crate::geo::{Georeference, Window};
 use crate::raster::colour::{Colour, luma, mean, squared_distance, to_colour};
 use crate::raster::{Image, LabelMap, hash};

@@ -8,7 +8,8 @@ use super::document::{Document, VERSION};
 use super::locks::{self, Lock};
 use super::{Edit, Project, built_in, cache, files, saved_map};
 use crate::error::{At, lock};
-use crate::formats::{atomic, sidecars, text};
+use crate::formats::georef::sidecars;
+use crate::formats::{atomic, text};
 use crate::{Error, Job, Result};
 
 pub const FILE: &str = "project.ron";

@@ -4,7 +4,7 @@ use eframe::egui::{Id, Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 
 use super::driver::Driver;
-use crate::formats::world_file;
+use crate::formats::georef::world_file;
 use crate::project::online::test_server::{Fault, TestServer};
 use crate::testing::{mottled, saved, utm};
 use crate::{Library, ScaleSource};

@@ -12,7 +12,7 @@ use driver::Driver;
 use eframe::egui::{Key, Modifiers};
 
 use super::commands::Step;
-use crate::formats::world_file;
+use crate::formats::georef::world_file;
 use crate::synth::DisplayMode;
 use crate::testing::{demo_photo, fine_contrast, sample_file, saved, shore, utm};
 use crate::{Framing, Job, Project, ScaleSource, Window};

@@ -12,9 +12,11 @@ use image::{AnimationDecoder, ImageDecoder};
 use super::ffmpeg;
 use super::frames::{Frames, check_amount};
 use crate::error::At;
-use crate::formats::ending;
-use crate::formats::photo::{Kind, damaged, decoding, kind, read_facts, read_photo};
-use crate::formats::series::pictures_in;
+use crate::formats::decode::checks::{damaged, decoding};
+use crate::formats::decode::kind::{Kind, kind};
+use crate::formats::image::read::{read_facts, read_photo};
+use crate::formats::image::series::pictures_in;
+use crate::formats::paths::ending;
 use crate::raster::Image;
 use crate::{Job, Result};
 

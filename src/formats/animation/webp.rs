@@ -8,7 +8,8 @@ use img_parts::webp::WebP;
 use webp_animation::{Encoder, EncoderOptions, EncodingConfig, EncodingType};
 
 use crate::error::At;
-use crate::formats::{atomic, write};
+use crate::formats::atomic;
+use crate::formats::image::write;
 use crate::raster::Image;
 use crate::{Error, Result};
 

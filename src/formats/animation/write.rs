@@ -10,7 +10,9 @@ use super::gif_file::{Gif, quantise};
 use super::mp4::{Video, check_ffmpeg};
 use super::webp::Animation;
 use crate::error::At;
-use crate::formats::{atomic, ending, write};
+use crate::formats::atomic;
+use crate::formats::image::write;
+use crate::formats::paths::ending;
 use crate::raster::Image;
 use crate::{Error, Job, Result};
 

@@ -9,10 +9,13 @@ mod probabilities;
 
 use std::path::Path;
 
-use super::photo::{Kind, check_extent, check_size, decoding, kind};
-use super::sidecars::Notes;
-use super::tiff_file::TiffFile;
-use super::{Facts, ending, read_facts, read_photo};
+use super::decode::checks::{check_extent, check_size, decoding};
+use super::decode::facts::Facts;
+use super::decode::kind::{Kind, kind};
+use super::georef::sidecars::Notes;
+use super::image::read::{read_facts, read_photo};
+use super::paths::ending;
+use super::tiff::file::TiffFile;
 use crate::error::contain;
 use crate::geo::Window;
 use crate::raster::colour::is_opaque;

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::grid::{Grid, Value};
 use crate::error::At;
-use crate::formats::photo::{check_extent, check_size, damaged};
-use crate::formats::samples::unpack;
+use crate::formats::decode::checks::{check_extent, check_size, damaged};
+use crate::formats::pixels::samples::unpack;
 use crate::{Job, Result};
 
 /// The values that a PNG's `tRNS` chunk makes wholly transparent. Half-transparent ones are an overlay's classes.

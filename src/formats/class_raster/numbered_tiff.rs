@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::grid::{Grid, Value};
 use super::probabilities;
-use crate::formats::photo::damaged;
-use crate::formats::tiff_file::{Chunk, TiffFile};
-use crate::formats::tiff_photo::MASK;
+use crate::formats::decode::checks::damaged;
+use crate::formats::tiff::file::{Chunk, TiffFile};
+use crate::formats::tiff::picture::MASK;
 use crate::geo::Window;
 use crate::{Job, Result};
 

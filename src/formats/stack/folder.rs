@@ -8,10 +8,12 @@ use super::header::{Header, Number};
 use super::pages;
 use super::part::Part;
 use crate::error::At;
-use crate::formats::photo::{Kind, check_size, damaged, decoding, kind, read_photo};
-use crate::formats::samples::unpack;
-use crate::formats::series::pictures_in;
-use crate::formats::tiff_file::TiffFile;
+use crate::formats::decode::checks::{check_size, damaged, decoding};
+use crate::formats::decode::kind::{Kind, kind};
+use crate::formats::image::read::read_photo;
+use crate::formats::image::series::pictures_in;
+use crate::formats::pixels::samples::unpack;
+use crate::formats::tiff::file::TiffFile;
 use crate::{Error, Job, Result};
 
 enum Slice {

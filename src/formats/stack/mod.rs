@@ -17,7 +17,8 @@ use std::path::{Path, PathBuf};
 pub use header::{Header, Number, Spacing, Stack};
 pub use write::{check_name, write};
 
-use super::photo::{decoding, is_tiff};
+use super::decode::checks::decoding;
+use super::decode::kind::is_tiff;
 use crate::error::At;
 use crate::voxels::{Cuboid, describe};
 use crate::{Error, Job, Result};

@@ -9,7 +9,7 @@ use nifti::{Endianness, NiftiHeader, NiftiType, Unit};
 use super::header::{Header, Number, Spacing};
 use super::raw::{self, RawLayout};
 use crate::error::At;
-use crate::formats::photo::damaged;
+use crate::formats::decode::checks::damaged;
 use crate::{Error, Result};
 
 /// The header's own length, with the four bytes that announce extensions.

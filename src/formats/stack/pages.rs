@@ -9,8 +9,8 @@ use super::header::{Header, Number};
 use super::part::Part;
 use super::raw::{self, RawLayout};
 use crate::error::At;
-use crate::formats::photo::damaged;
-use crate::formats::tiff_file::TiffFile;
+use crate::formats::decode::checks::damaged;
+use crate::formats::tiff::file::TiffFile;
 use crate::{Error, Job, Result};
 
 const WHITE_IS_ZERO: u16 = 0;

@@ -9,7 +9,7 @@ use flate2::read::MultiGzDecoder;
 use super::header::Header;
 use super::part::Part;
 use crate::error::At;
-use crate::formats::photo::damaged;
+use crate::formats::decode::checks::damaged;
 use crate::{Job, Result};
 
 /// A sample's length in bytes, and its value from those in little-endian order.

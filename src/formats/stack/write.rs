@@ -9,7 +9,8 @@ use tiff::{TiffError, TiffResult};
 
 use super::calibration;
 use super::header::{Header, Number, Stack};
-use crate::formats::{atomic, ending};
+use crate::formats::atomic;
+use crate::formats::paths::ending;
 use crate::{Error, Job, Result};
 
 /// The tags in which `ImageJ` keeps what it shows under Image > Show Info.

@@ -6,7 +6,7 @@ use image::ImageEncoder;
 use tiff::encoder::{TiffEncoder, TiffValue};
 use tiff::tags::Tag;
 
-use super::*;
+use super::{read_facts, read_photo};
 use crate::Job;
 use crate::raster::Image;
 use crate::testing::{difference, mottled, saved};

@@ -11,7 +11,8 @@ use super::drawing::VectorLayer;
 use super::part::Part;
 use super::{geopackage, json, kml, shapefile};
 use crate::error::At;
-use crate::formats::{ending, stem, text};
+use crate::formats::paths::{ending, stem};
+use crate::formats::text;
 use crate::{Error, Job, Result};
 
 /// Of the files that are read. Those of one kind are taken together; deliveries often repeat them in another.

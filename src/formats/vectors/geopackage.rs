@@ -8,8 +8,9 @@ use rusqlite::{Connection, params_from_iter};
 use super::drawing::{Feature, Space, VectorLayer};
 use super::part::{Part, Sieve};
 use super::wkb;
+use crate::formats::image::tile_store;
+use crate::formats::image::tile_store::quoted;
 use crate::formats::text;
-use crate::formats::tile_store::{self, quoted};
 use crate::geo::Bounds;
 use crate::{Error, Job, Result};
 

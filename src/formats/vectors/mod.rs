@@ -9,6 +9,7 @@ mod json;
 mod kml;
 mod labelme;
 mod part;
+pub mod polygons;
 #[cfg(test)]
 pub mod samples;
 mod shapefile;
@@ -17,8 +18,9 @@ mod wkb;
 use std::io::Read;
 use std::path::Path;
 
-use super::photo::{Kind, kind};
-use super::{stem, text};
+use super::decode::kind::{Kind, kind};
+use super::paths::stem;
+use super::text;
 use crate::error::{At, contain};
 use crate::{Error, Job, Result};
 pub use drawing::{Drawing, FOLDER, Feature, Point, Shape, Space, VectorLayer};

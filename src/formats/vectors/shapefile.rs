@@ -13,7 +13,9 @@ use encoding_rs::Encoding;
 use super::drawing::{Feature, Point, Shape, Space, VectorLayer};
 use super::part::{Part, Sieve};
 use crate::error::At;
-use crate::formats::{ending, stem, text, world_file};
+use crate::formats::georef::world_file;
+use crate::formats::paths::{ending, stem};
+use crate::formats::text;
 use crate::geo::Crs;
 use crate::{Error, Job, Result};
 

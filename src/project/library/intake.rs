@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::catalogue::content_of;
 use crate::error::At;
-use crate::formats::{atomic, ending, write};
+use crate::formats::image::write;
+use crate::formats::{atomic, ending};
 use crate::project::files;
 use crate::raster::{Image, colour, resample};
 use crate::{Job, Result};

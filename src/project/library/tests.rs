@@ -2,8 +2,8 @@ use std::io::Write;
 
 use super::*;
 use crate::Metres;
+use crate::formats::image::write;
 use crate::formats::tests::camera_jpeg;
-use crate::formats::write;
 use crate::testing::{mottled, project, saved};
 
 const WIDTH: Measure = Measure::Width(Metres(2.0));

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use md5::{Digest, Md5};
 use serde_json::json;
 
-use crate::formats::write;
+use crate::formats::image::write;
 use crate::testing::mottled;
 
 #[derive(Clone, Copy, Debug)]

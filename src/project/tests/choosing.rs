@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::formats::world_file;
+use crate::formats::georef::world_file;
 use crate::raster::Image;
 use crate::testing::{demo_photo, fine_contrast, mottled, saved, utm};
 use crate::{Edit, Job, Library, Mark, Measure, Metres, Project, ScaleSource, Shape, Window};

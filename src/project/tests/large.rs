@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::formats::{Reading, TiffWindows, read_photo_as, world_file};
+use crate::formats::georef::world_file;
+use crate::formats::{Reading, TiffWindows, read_photo_as};
 use crate::geo::{Affine, Crs, Georeference};
 use crate::raster::resample::block_means;
 use crate::raster::{Image, Plane, hash};

@@ -6,7 +6,8 @@ mod mending;
 use proptest::prelude::*;
 
 use super::*;
-use crate::formats::{vectors, world_file};
+use crate::formats::georef::world_file;
+use crate::formats::vectors;
 use crate::geo::{Affine, Crs, Georeference};
 use crate::raster::{Image, LabelMap};
 use crate::testing::{demo_photo, project, saved, seeded, shore, utm};

@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value as Json, json};
 
 use super::{ImportMode, ImportOptions, ImportPreview, LabelFile};
+use crate::formats::georef::world_file;
 use crate::formats::vectors::Point;
-use crate::formats::world_file;
 use crate::geo::Georeference;
 use crate::testing::{saved, shore, utm};
 use crate::{Error, Job, Project, Result};

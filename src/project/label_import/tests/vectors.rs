@@ -117,7 +117,7 @@ fn labelme_shapes_are_in_pixels_of_a_picture_that_may_be_smaller() {
     let site = Site::new();
     let mask = Image::from_fn(4, 2, |x, _| if x < 3 { [255; 4] } else { [0, 0, 0, 255] });
     let mask = base64::engine::general_purpose::STANDARD
-        .encode(crate::formats::write::png_bytes(&mask, "").unwrap());
+        .encode(crate::formats::image::write::png_bytes(&mask, "").unwrap());
     let shapes = json!([
         { "label": "forêt", "shape_type": "rectangle", "points": [[20, 15], [5, 5]] },
         { "label": "water", "shape_type": "polygon", "points": [[25, 10], [45, 10], [45, 30], [25, 30]] },

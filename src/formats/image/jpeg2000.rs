@@ -2,11 +2,14 @@
 
 use hayro_jpeg2000::{ColorSpace, DecodeSettings, DecoderContext};
 
-use super::bands::{Bands, Model};
 use super::boxes::boxes;
-use super::photo::{Reading, Stored, check_size, damaged};
-use super::placement::Placement;
-use super::{colour_profile, geotiff_tags};
+use crate::formats::decode::checks::{check_size, damaged};
+use crate::formats::decode::facts::Stored;
+use crate::formats::georef::geotiff_tags;
+use crate::formats::georef::placement::Placement;
+use crate::formats::pixels::bands::{Bands, Model};
+use crate::formats::pixels::colour_profile;
+use crate::formats::pixels::reading::Reading;
 use crate::geo::{Affine, Crs};
 use crate::raster::Image;
 use crate::{Error, Job, Result};

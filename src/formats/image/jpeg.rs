@@ -7,11 +7,12 @@ use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::photo::{Stored, check_size, damaged};
-use super::{camera, colour_profile, samples};
 use crate::Result;
+use crate::formats::decode::checks::{check_size, damaged};
+use crate::formats::decode::facts::Stored;
+use crate::formats::metadata::camera;
+use crate::formats::pixels::{colour_profile, samples};
 use crate::raster::Image;
-use crate::raster::colour::to_pixel;
 
 /// GDAL appends a mask as one packed bit a pixel, followed by the length of the JPEG itself.
 fn split_mask(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
@@ -71,8 +72,11 @@ fn decode(bytes: &[u8], with_pixels: bool, strict: bool) -> Result<Stored> {
     if matches!(space, ColorSpace::CMYK | ColorSpace::YCCK) {
         // Files store inks inverted, and YCCK stores the inverse of that as luma and chroma.
         for pixel in image.data_mut() {
-            let [c, m, y, _] =
-                if space == ColorSpace::YCCK { from_ycbcr(*pixel) } else { pixel.map(|ink| 255 - ink) };
+            let [c, m, y, _] = if space == ColorSpace::YCCK {
+                samples::from_ycbcr(*pixel)
+            } else {
+                pixel.map(|ink| 255 - ink)
+            };
             *pixel = [c, m, y, 255 - pixel[3]];
         }
         colour_profile::inks_to_srgb(&mut image, profile.as_ref());
@@ -82,9 +86,4 @@ fn decode(bytes: &[u8], with_pixels: bool, strict: bool) -> Result<Stored> {
     }
     stored.pixels = Some(image);
     Ok(stored)
-}
-
-pub fn from_ycbcr([y, cb, cr, alpha]: [u8; 4]) -> [u8; 4] {
-    let (y, cb, cr) = (f32::from(y), f32::from(cb) - 128.0, f32::from(cr) - 128.0);
-    to_pixel([y + 1.402 * cr, y - 0.344_136 * cb - 0.714_136 * cr, y + 1.772 * cb], alpha)
 }

@@ -7,15 +7,16 @@ use std::sync::Mutex;
 use image::ImageEncoder;
 use image::codecs::jpeg::JpegEncoder;
 
-use super::{atomic, ending};
 use crate::error::{At, lock};
+use crate::formats::atomic;
+use crate::formats::paths::ending;
 use crate::raster::{Image, LabelMap, Rgba};
 use crate::{Error, Job, Result};
 
 /// High enough that synthesized grain survives.
 const JPEG_QUALITY: u8 = 92;
 
-pub(super) fn png_failed(error: png::EncodingError) -> std::io::Error {
+pub fn png_failed(error: png::EncodingError) -> std::io::Error {
     match error {
         png::EncodingError::IoError(error) => error,
         other => std::io::Error::other(other),

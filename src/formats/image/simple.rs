@@ -6,10 +6,12 @@ use std::path::Path;
 
 use image::{ImageDecoder, ImageFormat, ImageReader};
 
-use super::photo::{Stored, check_size, damaged};
-use super::samples::{self, Stretch};
-use super::{camera, colour_profile};
 use crate::error::At;
+use crate::formats::decode::checks::{check_size, damaged};
+use crate::formats::decode::facts::Stored;
+use crate::formats::metadata::camera;
+use crate::formats::pixels::samples::Stretch;
+use crate::formats::pixels::{colour_profile, samples};
 use crate::raster::Image;
 use crate::{Job, Result};
 

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use rusqlite::{Connection, OpenFlags, OptionalExtension, Row};
 
-use super::photo::{Stored, check_size, damaged};
-use super::placement::Placement;
 use crate::error::At;
+use crate::formats::decode::checks::{check_size, damaged};
+use crate::formats::decode::facts::Stored;
+use crate::formats::georef::placement::Placement;
 use crate::geo::{Affine, Crs, Georeference, Window, mercator};
 use crate::raster::Image;
 use crate::{Error, Job, Result};
@@ -41,7 +42,7 @@ fn open(path: &Path, job: Job) -> Result<Connection> {
 }
 
 /// Like [`open`], but with the edits that a GIS, while it has the file open, saves to a log beside it.
-pub(super) fn open_with_edits(path: &Path, job: Job) -> Result<Connection> {
+pub fn open_with_edits(path: &Path, job: Job) -> Result<Connection> {
     let mut log = path.as_os_str().to_owned();
     log.push("-wal");
     if std::fs::metadata(log).is_ok_and(|log| log.len() > 0) {
@@ -68,12 +69,12 @@ fn connect(path: &Path, parameters: &str, job: Job) -> Result<Connection> {
 }
 
 /// A name from the file, made safe to stand in SQL.
-pub(super) fn quoted(name: &str) -> String {
+pub fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
 
 /// From a GeoPackage's organization, code and definition, in three columns from `first`.
-pub(super) fn listed_crs(row: &Row, first: usize) -> Option<Crs> {
+pub fn listed_crs(row: &Row, first: usize) -> Option<Crs> {
     let text = |column| row.get::<_, String>(column).unwrap_or_default();
     let code = row.get(first + 1).ok().filter(|_| text(first).eq_ignore_ascii_case("EPSG"));
     let described = Some(text(first + 2)).filter(|definition| definition != "undefined");

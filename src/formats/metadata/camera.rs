@@ -34,7 +34,7 @@ const MOST_TILT_DEGREES: f64 = 15.0;
 
 impl Camera {
     /// Also returns the EXIF orientation, or 0.
-    pub(super) fn read(exif: Option<&Exif>, xmp: Option<&[u8]>, size: [usize; 2]) -> (Self, u32) {
+    pub fn read(exif: Option<&Exif>, xmp: Option<&[u8]>, size: [usize; 2]) -> (Self, u32) {
         let number = |tag| match &exif?.get_field(tag, In::PRIMARY)?.value {
             Value::Rational(values) => values.first().map(exif::Rational::to_f64),
             other => other.get_uint(0).map(f64::from),
@@ -88,7 +88,7 @@ impl Camera {
 }
 
 /// Reads as much of an EXIF block as is sound.
-pub(super) fn parse_exif(block: &[u8]) -> Option<Exif> {
+pub fn parse_exif(block: &[u8]) -> Option<Exif> {
     let block = block.strip_prefix(b"Exif\0\0").unwrap_or(block);
     exif::Reader::new()
         .continue_on_error(true)
@@ -98,7 +98,7 @@ pub(super) fn parse_exif(block: &[u8]) -> Option<Exif> {
 }
 
 /// The EXIF block of a HEIC or AVIF file.
-pub(super) fn exif_in_container(file: &[u8]) -> Option<Exif> {
+pub fn exif_in_container(file: &[u8]) -> Option<Exif> {
     let found =
         exif::Reader::new().continue_on_error(true).read_from_container(&mut std::io::Cursor::new(file));
     found.or_else(|error| error.distill_partial_result(drop)).ok()

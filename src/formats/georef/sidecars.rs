@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use roxmltree::{Document, Node};
 
 use super::placement::Placement;
-use super::{ending, text, world_file};
+use super::world_file;
 use crate::Result;
+use crate::formats::paths::ending;
+use crate::formats::text;
 use crate::geo::{Affine, Crs};
 
 fn beside(image: &Path, own_ending: &str) -> Option<PathBuf> {
@@ -88,7 +90,7 @@ fn numbers(text: &str) -> Option<Vec<f64>> {
 }
 
 /// Six figures in GDAL's order.
-pub(super) fn gdal_transform(text: &str) -> Option<Affine> {
+pub fn gdal_transform(text: &str) -> Option<Affine> {
     let [c, a, b, f, d, e] = numbers(text)?.try_into().ok()?;
     Some(Affine([a, b, c, d, e, f]))
 }

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{atomic, ending, text};
+use crate::formats::paths::ending;
+use crate::formats::{atomic, text};
 use crate::geo::{Affine, Crs, Georeference, parse_number};
 use crate::{Error, Result};
 

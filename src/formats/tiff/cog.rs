@@ -14,8 +14,8 @@ use tiff::decoder::ifd::Entry;
 use tiff::encoder::{TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard};
 use tiff::tags::{Tag, Type};
 
-use super::atomic;
 use crate::error::{At, lock};
+use crate::formats::atomic;
 use crate::geo::Georeference;
 use crate::raster::Plane;
 use crate::{Job, Result};
@@ -257,7 +257,7 @@ fn head<K: TiffKind>(directories: &[Vec<Field>], word: usize) -> tiff::TiffResul
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formats::read_photo;
+    use crate::formats::image::read::read_photo;
     use crate::geo::{Affine, Crs};
 
     #[test]

@@ -1,8 +1,7 @@
 //! What a raster's bands mean: which are colour, which one is transparency, and how bright is white.
 
-use super::jpeg::from_ycbcr;
-use super::photo::Reading;
-use super::samples::Stretch;
+use super::reading::Reading;
+use super::samples::{Stretch, from_ycbcr};
 use crate::raster::Rgba;
 use crate::{Error, Result};
 

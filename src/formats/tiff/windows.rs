@@ -6,13 +6,15 @@ use std::sync::{Arc, Mutex};
 use lru::LruCache;
 use rayon::prelude::*;
 
-use super::photo::{Reading, decoding};
-use super::samples::Stretch;
-use super::sidecars::{self, Notes};
-use super::tiff_file::{Chunk, TiffFile};
-use super::tiff_photo::{MASK, Painter, put_mask};
+use super::file::{Chunk, TiffFile};
+use super::picture::{MASK, Painter, put_mask};
 use crate::Result;
 use crate::error::{At, lock};
+use crate::formats::decode::checks::decoding;
+use crate::formats::georef::sidecars;
+use crate::formats::georef::sidecars::Notes;
+use crate::formats::pixels::reading::Reading;
+use crate::formats::pixels::samples::Stretch;
 use crate::geo::Window;
 use crate::raster::{Image, resample};
 
@@ -140,12 +142,12 @@ impl TiffWindows {
         self.layers[0].picture.size
     }
 
-    pub(super) fn stretch(&self) -> Option<Stretch> {
+    pub fn stretch(&self) -> Option<Stretch> {
         self.painter.stretch()
     }
 
     /// The colour of no-data that can be found only with its surroundings.
-    pub(super) fn lossy_fill(&self) -> Option<[u8; 3]> {
+    pub fn lossy_fill(&self) -> Option<[u8; 3]> {
         self.painter.lossy_fill
     }
 

@@ -3,7 +3,8 @@
 use img_parts::jpeg::{Jpeg, JpegSegment, markers};
 use img_parts::{Bytes, ImageEXIF};
 
-use super::{camera, write};
+use super::write;
+use crate::formats::metadata::camera;
 
 fn is_metadata(marker: u8) -> bool {
     (markers::APP0..=markers::APP15).contains(&marker) || marker == markers::COM

@@ -1,7 +1,12 @@
 //! Turning raw samples of any depth and channel count into 8-bit pixels.
 
-use crate::raster::colour::to_byte;
+use crate::raster::colour::{to_byte, to_pixel};
 use crate::raster::{Image, Rgba};
+
+pub fn from_ycbcr([y, cb, cr, alpha]: [u8; 4]) -> [u8; 4] {
+    let (y, cb, cr) = (f32::from(y), f32::from(cb) - 128.0, f32::from(cr) - 128.0);
+    to_pixel([y + 1.402 * cr, y - 0.344_136 * cb - 0.714_136 * cr, y + 1.772 * cb], alpha)
+}
 
 /// Grey, grey and alpha, RGB or RGBA as a pixel.
 #[inline]

@@ -7,12 +7,13 @@ use std::path::Path;
 use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::{ByteOrder, Tag};
 
-use super::geotiff_tags;
-use super::photo::{MAX_SIDE, check_extent, damaged, unsupported};
-use super::placement::Placement;
-use super::samples::unpack;
-use super::tiff_codecs::{self, Coding};
+use super::codecs;
+use super::codecs::Coding;
 use crate::error::At;
+use crate::formats::decode::checks::{MAX_SIDE, check_extent, damaged, unsupported};
+use crate::formats::georef::geotiff_tags;
+use crate::formats::georef::placement::Placement;
+use crate::formats::pixels::samples::unpack;
 use crate::raster::{Image, Rgba};
 use crate::{Error, Result};
 
@@ -277,7 +278,7 @@ impl TiffFile {
     }
 
     pub fn is_lossy(&self) -> bool {
-        [tiff_codecs::JPEG, tiff_codecs::WEBP].contains(&self.coding.compression)
+        [codecs::JPEG, codecs::WEBP].contains(&self.coding.compression)
     }
 
     /// Refuses a file that ends before its last strip or tile, without reading any.

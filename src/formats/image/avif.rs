@@ -4,11 +4,12 @@ use gamut_avif::{Av1Config, Av1StillDecoder, AvifContainer, DecodedFrame};
 use gamut_isobmff::{ColourInformation, PropertyKind};
 use re_rav1d::PlanarImageComponent;
 
-use super::colour_profile;
-use super::hdr::ToneMap;
 use super::heif::stored;
-use super::photo::{Stored, check_size, damaged};
 use crate::Result;
+use crate::formats::decode::checks::{check_size, damaged};
+use crate::formats::decode::facts::Stored;
+use crate::formats::pixels::colour_profile;
+use crate::formats::pixels::hdr::ToneMap;
 use crate::raster::Image;
 
 pub fn read(bytes: &[u8], with_pixels: bool) -> Result<Stored> {
@@ -99,7 +100,7 @@ impl Av1StillDecoder for Av1 {
 fn first_picture(stream: Vec<u8>) -> Option<re_rav1d::Picture> {
     let mut settings = re_rav1d::Settings::new();
     settings.set_n_threads(1);
-    settings.set_frame_size_limit(super::MAX_PIXELS as u32);
+    settings.set_frame_size_limit(crate::formats::decode::checks::MAX_PIXELS as u32);
     let mut decoder = re_rav1d::Decoder::with_settings(&settings).ok()?;
     decoder.send_data(stream, None, None, None).ok()?;
     decoder.get_picture().ok()

@@ -4,9 +4,14 @@ use std::path::{Path, PathBuf};
 
 use roxmltree::Node;
 
-use super::photo::{Facts, Reading, check_extent, is_image, read_facts};
-use super::{atomic, ending, text};
 use crate::error::At;
+use crate::formats::decode::checks::check_extent;
+use crate::formats::decode::facts::Facts;
+use crate::formats::decode::kind::is_image;
+use crate::formats::image::read::read_facts;
+use crate::formats::paths::ending;
+use crate::formats::pixels::reading::Reading;
+use crate::formats::{atomic, text};
 use crate::geo::{Affine, Crs, Georeference, Window};
 use crate::{Error, Result};
 
@@ -137,7 +142,7 @@ impl Mosaic {
         let [width, height] = ["rasterXSize", "rasterYSize"]
             .map(|name| root.attribute(name).and_then(|side| side.parse().ok()).unwrap_or(0));
         let transform = said(root, "GeoTransform")
-            .and_then(super::sidecars::gdal_transform)
+            .and_then(crate::formats::georef::sidecars::gdal_transform)
             .filter(|transform| transform.is_usable());
         let georeference = transform
             .map(|transform| Georeference { transform, crs: said(root, "SRS").and_then(Crs::from_text) });

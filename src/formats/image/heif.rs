@@ -2,8 +2,8 @@
 
 use gamut_isobmff::IsoBmffImage;
 
-use super::camera;
-use super::photo::Stored;
+use crate::formats::decode::facts::Stored;
+use crate::formats::metadata::camera;
 use crate::raster::Image;
 
 /// The XMP of the picture itself, rather than that of a gain map or a depth map.

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::photo::is_image;
 use crate::error::At;
+use crate::formats::decode::kind::is_image;
 use crate::{Error, Result};
 
 /// A folder's pictures in the order of their numbers, so that 9 comes before 10. Hidden files are left out.
@@ -13,7 +13,9 @@ pub fn pictures_in(folder: &Path) -> Result<Vec<PathBuf>> {
         let entry = entry.at(folder)?;
         let path = entry.path();
         // One that is named like a picture counts even if it is damaged, since a gap would go unnoticed.
-        let is_picture = super::photo::IMAGE_ENDINGS.contains(&&*super::ending(&path)) || is_image(&path);
+        let is_picture = crate::formats::decode::kind::IMAGE_ENDINGS
+            .contains(&&*crate::formats::paths::ending(&path))
+            || is_image(&path);
         if is_picture && path.is_file() && !entry.file_name().to_string_lossy().starts_with('.') {
             paths.push(path);
         }

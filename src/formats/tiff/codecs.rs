@@ -7,8 +7,8 @@ use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::photo::{damaged, unsupported};
 use crate::Result;
+use crate::formats::decode::checks::{damaged, unsupported};
 
 pub const JPEG: u16 = 7;
 pub const WEBP: u16 = 50001;

@@ -4,10 +4,12 @@ use gamut_isobmff::{IsoBmffImage, ItemReference, Property, PropertyKind};
 use hpvcd::{ImageBuffer, Orientation, SampleBuf};
 
 use super::boxes::boxes;
-use super::colour_profile;
-use super::hdr::ToneMap;
 use super::heif::stored;
-use super::photo::{Reading, Stored, check_size, damaged, upright};
+use crate::formats::decode::checks::{check_size, damaged};
+use crate::formats::decode::facts::{Stored, upright};
+use crate::formats::pixels::colour_profile;
+use crate::formats::pixels::hdr::ToneMap;
+use crate::formats::pixels::reading::Reading;
 use crate::raster::{Image, resample};
 use crate::{Error, Result};
 

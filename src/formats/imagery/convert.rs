@@ -4,13 +4,16 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::cog::{CogLayout, CogWriter, TILE};
 use super::mosaic::{Mosaic, Part};
-use super::photo::{Kind, Reading, kind, read_facts, read_photo_as};
-use super::samples::Stretch;
-use super::tiff_windows::TiffWindows;
-use super::{atomic, no_data};
 use crate::error::At;
+use crate::formats::atomic;
+use crate::formats::decode::kind::{Kind, kind};
+use crate::formats::image::read::{read_facts, read_photo_as};
+use crate::formats::pixels::no_data;
+use crate::formats::pixels::reading::Reading;
+use crate::formats::pixels::samples::Stretch;
+use crate::formats::tiff::cog::{CogLayout, CogWriter, TILE};
+use crate::formats::tiff::windows::TiffWindows;
 use crate::geo::Window;
 use crate::raster::{Image, resample};
 use crate::{Job, Result};
@@ -108,7 +111,7 @@ fn write(
     writer.finish(job)
 }
 
-fn layout(facts: &super::Facts) -> CogLayout<'static> {
+fn layout(facts: &crate::formats::decode::facts::Facts) -> CogLayout<'static> {
     CogLayout {
         size: facts.size,
         bands: 4,

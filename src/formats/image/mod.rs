@@ -1,0 +1,14 @@
+//! Still pictures: a decoder for each format, the one reader that chooses among them, and the writers.
+
+mod avif;
+pub mod bare_jpeg;
+mod boxes;
+mod heic;
+mod heif;
+mod jpeg;
+mod jpeg2000;
+pub mod read;
+pub mod series;
+mod simple;
+pub mod tile_store;
+pub mod write;

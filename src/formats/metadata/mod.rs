@@ -1,0 +1,4 @@
+//! EXIF and XMP.
+
+pub mod camera;
+pub mod xmp;

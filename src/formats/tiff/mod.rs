@@ -1,0 +1,7 @@
+//! TIFF and GeoTIFF: read whole or by window, and written cloud-optimized.
+
+mod codecs;
+pub mod cog;
+pub mod file;
+pub mod picture;
+pub mod windows;
