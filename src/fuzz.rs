@@ -397,7 +397,7 @@ fn photos_on_their_way_into_a_pack() {
 
 #[test]
 fn catalogue_replies() {
-    use crate::project::online::replies;
+    use crate::materials::online::replies;
     let list = r#"{"sand": {"name": "Sand", "tags": ["a"], "category": "b/c", "authors": {"D": ""}, "dimensions": [20]}}"#;
     let files = r#"{"Diffuse": {"2k": {"jpg": {"url": "https://example.org/a.jpg", "md5": "00"}}}}"#;
     fuzz("catalogue replies", vec![list.into(), files.into()], |bytes| {

@@ -35,9 +35,11 @@ mod generated;
 mod geo;
 mod job;
 mod keyframe;
+mod materials;
 mod project;
 mod raster;
 mod segment;
+mod storage;
 mod synth;
 #[cfg(test)]
 mod testing;
@@ -45,6 +47,7 @@ mod video;
 mod volume;
 mod voxels;
 
+pub use crate::materials::{Library, Material, OnlineCatalogue, OnlineTexture};
 #[doc(hidden)]
 pub use cli::main as run_program;
 pub use error::{Error, Result};
@@ -54,8 +57,7 @@ pub use job::Job;
 pub use keyframe::{Credit, Framing, Keyframe, Measure, Rectangle, Scale, ScaleSource, Shows};
 pub use project::{
     Bookmark, Class, Delivery, Document, Edit, Imagery, ImportMode, ImportOptions, ImportPreview,
-    ImportedValue, LabelFile, Layer, Library, Mark, Material, OnlineCatalogue, OnlineTexture, Project,
-    Unsaved,
+    ImportedValue, LabelFile, Layer, Mark, Project, Unsaved,
 };
 pub use raster::{Image, LabelMap, Plane};
 pub use segment::Shape;

@@ -5,7 +5,8 @@ use eframe::egui::{Response, Ui};
 use super::commands::Command;
 use super::requests::Requests;
 use super::{icons, widgets};
-use crate::project::{Library, Project};
+use crate::materials::Library;
+use crate::project::Project;
 
 /// Asks for a file to put in place of one of the project's.
 pub fn relink(ui: &mut Ui, requests: &mut Requests, project: &Project, file: &str) {

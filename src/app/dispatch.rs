@@ -10,7 +10,8 @@ use super::dialogs::{Dialog, Save};
 use super::requests::{LibraryWork, ProjectWork, Request, Requests};
 use super::state::App;
 use super::{label, library, pages};
-use crate::project::{Library, Project};
+use crate::materials::Library;
+use crate::project::Project;
 use crate::{Error, Job};
 
 /// Sentences of one change to the library that are shown.

@@ -16,7 +16,8 @@ use super::session::Session;
 use super::state::App;
 use super::workspace::Workspace;
 use crate::error::At;
-use crate::project::{self, Delivery, Project, Unsaved};
+use crate::project::{Delivery, Project, Unsaved};
+use crate::storage::files;
 use crate::{Job, Result};
 
 const RECENT: usize = 8;
@@ -64,7 +65,7 @@ impl App {
 
     pub(super) fn start_from(&mut self, images: Vec<PathBuf>, link: bool) {
         let title = title_for(&images[0]);
-        let name = project::stem(&images[0]);
+        let name = files::stem(&images[0]);
         let delivery = Delivery { images, link, ..Delivery::default() };
         self.open_with(title, move |data, job| {
             Draft::create(data, &name, |folder| Project::create_from(folder, &delivery, job))

@@ -4,7 +4,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::At;
-use crate::project::{Lock, Project};
+use crate::project::Project;
+use crate::storage::locks::Lock;
 use crate::{Error, Result};
 
 const PREFIX: &str = "draft-";

@@ -143,7 +143,7 @@ impl eframe::App for App {
 
 /// Opens the window, on a project or an image if there is a path.
 pub fn run(path: Option<PathBuf>) -> anyhow::Result<()> {
-    let data = std::path::absolute(crate::project::data_folder()?)?;
+    let data = std::path::absolute(crate::storage::files::data_folder()?)?;
     let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon.png")).unwrap_or_default();
     let viewport = egui::ViewportBuilder::default()
         .with_inner_size([1280.0, 720.0])

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::browser::Wanted;
 use super::commands::Command;
-use crate::project::{Class, Edit, Library, Project};
+use crate::materials::Library;
+use crate::project::{Class, Edit, Project};
 use crate::{Error, Job, Result};
 
 pub type Work = Box<dyn FnOnce(&Job) -> Result<Requests> + Send>;

@@ -11,7 +11,8 @@ use super::refresh::Refresh;
 use super::requests::Requests;
 use super::shown::Shown;
 use crate::Result;
-use crate::project::{Class, Document, Edit, Library, Project};
+use crate::materials::Library;
+use crate::project::{Class, Document, Edit, Project};
 
 /// Edits made while the pointer stays down are one step of the history.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

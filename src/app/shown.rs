@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::commands::Step;
 use super::refresh::View;
-use crate::project::{Class, Document, Library, Project};
+use crate::materials::Library;
+use crate::project::{Class, Document, Project};
 
 #[derive(Clone, Copy)]
 pub struct Shown<'a> {

@@ -16,7 +16,8 @@ use super::shown::Shown;
 use super::thumbnails::Thumbnails;
 use super::{buttons, pyramid, widgets};
 use crate::Error;
-use crate::project::{Library, Project};
+use crate::materials::Library;
+use crate::project::Project;
 
 const SIDEBAR_WIDTH: f32 = 272.0;
 

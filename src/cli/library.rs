@@ -11,7 +11,9 @@ use super::values::{CreditArguments, ScaleArguments, StyleName};
 use super::{change, say, warn};
 use crate::Job;
 use crate::keyframe::{Measure, ScaleSource};
-use crate::project::{Library, Material, OnlineCatalogue, Project, data_folder, online};
+use crate::materials::{Library, Material, OnlineCatalogue, online};
+use crate::project::Project;
+use crate::storage::files::data_folder;
 
 #[derive(Subcommand)]
 pub enum Command {

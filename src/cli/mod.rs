@@ -21,7 +21,8 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::guarded;
-use crate::project::{Edit, Library, Project};
+use crate::materials::Library;
+use crate::project::{Edit, Project};
 use crate::{Error, Job};
 
 /// Keeps a map sharp far past its real imagery, with detail synthesized from ground photos.

@@ -10,10 +10,11 @@ use super::values::{self, Bands, CreditArguments, ScaleArguments, Setting};
 use super::{change, recover, say, warn};
 use crate::Job;
 use crate::formats::class_raster::Value;
+use crate::formats::imagery::mosaic::facts_of;
 use crate::formats::refuse_raw;
 use crate::geo::{Metres, format_area};
 use crate::keyframe::Scale;
-use crate::project::{Bookmark, Class, Delivery, Edit, Project, facts_of};
+use crate::project::{Bookmark, Class, Delivery, Edit, Project};
 
 #[derive(Subcommand)]
 pub enum Command {

@@ -26,6 +26,8 @@ pub use decode::checks::{MAX_PIXELS, check_extent};
 pub use decode::facts::{Facts, Photo};
 pub use decode::kind::{IMAGE_ENDINGS, is_image, is_tiff};
 pub use image::read::{read_facts, read_photo, read_photo_as, refuse_raw};
+#[cfg(test)]
+pub use metadata::camera::Camera;
 pub use paths::ending;
 pub use pixels::bands::usual_bands;
 pub use pixels::reading::Reading;

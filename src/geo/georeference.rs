@@ -74,6 +74,16 @@ pub struct Georeference {
 }
 
 impl Georeference {
+    /// The coordinates of a system, or those of this raster's own map if it does not lie on the Earth.
+    pub fn coordinates_in(&self, crs: Option<Crs>) -> Self {
+        Self::of_map(crs.filter(|_| self.is_on_earth()))
+    }
+
+    /// What GeoJSON's coordinates mean for this raster: WGS84, or its own map's if its CRS is not known.
+    pub fn polygon_coordinates(&self) -> Option<Self> {
+        Some(self.coordinates_in(Some(Crs::from_epsg(Crs::WGS84)?)))
+    }
+
     /// For the ground around this raster, or around the other if this is only a system of coordinates.
     fn projector(&self, other: &Self) -> Option<Projector> {
         let (crs, corner) = (self.crs.as_ref()?, self.transform.apply([0.0; 2]));

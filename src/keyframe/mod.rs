@@ -5,9 +5,11 @@ mod cleanup;
 mod fill;
 pub mod grow;
 mod mapping;
+pub mod photo_file;
 mod prepare;
 mod recipe;
 mod rectify;
+mod sample;
 mod scale;
 #[cfg(test)]
 mod tests;

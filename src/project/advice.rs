@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::land_cover::LandCover;
 use super::{Class, Project};
 use crate::geo::Metres;
 use crate::keyframe::agreement::{self, ScaledPhoto};
 use crate::keyframe::{Keyframe, Shows};
+use crate::materials::land_cover::LandCover;
 use crate::synth::{Engine, Sample, Service, Style};
 use crate::{Job, Result};
 

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::document::Imagery;
-use super::files;
 use crate::error::At;
 use crate::formats::georef::sidecars;
 use crate::formats::georef::sidecars::Notes;
 use crate::formats::imagery::convert;
 use crate::formats::imagery::mosaic::{Mosaic, is_vrt};
 use crate::formats::{Reading, TiffWindows, atomic};
+use crate::storage::files;
 use crate::{Job, Result};
 
 pub const FOLDER: &str = ".cache";

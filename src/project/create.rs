@@ -2,17 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
+use super::Project;
 use super::document::{Document, Imagery};
 use super::open_imagery::{self, OpenImagery};
-use super::photos::check_bands;
+use super::source_files::check_bands;
 use super::store::{build, copy_image, to_text};
-use super::{Project, files};
 use crate::error::At;
-use crate::formats::imagery::mosaic::{Mosaic, is_vrt};
+use crate::formats::imagery::mosaic::{Mosaic, facts_of, is_vrt};
 use crate::formats::imagery::{convert, mosaic};
 use crate::formats::{Facts, Reading, TiffWindows, atomic, is_tiff, read_photo_as, refuse_raw};
 use crate::geo::Metres;
 use crate::keyframe::{Credit, Measure, Scale};
+use crate::storage::files;
 use crate::{Error, Job, Result};
 
 /// The imagery for a new project, and how it is to be taken.
@@ -85,7 +86,7 @@ impl Delivery {
         if !is_vrt(image) {
             self.bands.map_or(Ok(()), |bands| check_bands(image, bands))?;
         }
-        let facts = open_imagery::facts_of(image)?;
+        let facts = facts_of(image)?;
         let is_small = open_imagery::is_held_whole(facts.size) && !is_vrt(image);
         if !is_small && is_tiff(image) {
             // A damaged file is refused by its own name, before gigabytes of it are copied.

@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex};
 
 use super::Project;
 use super::document::Document;
+use super::labels::replay::Maps;
 use super::open_imagery::OpenImagery;
 use super::samples::{Samples, present};
-use super::spreading::Maps;
 use crate::error::lock;
 use crate::geo::Metres;
 use crate::raster::LabelMap;
@@ -27,7 +27,7 @@ struct Labels {
 #[derive(Default)]
 pub struct Derived {
     opened: Mutex<Option<Arc<OpenImagery>>>,
-    pub(super) layers: super::layers::Known,
+    pub(super) layers: super::labels::layers::Known,
     labels: Mutex<Option<Labels>>,
     pub(super) maps: Maps,
     pub(super) samples: Samples,

@@ -5,18 +5,19 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{files, palette};
+use super::palette;
 use crate::formats::{MAX_PIXELS, Reading};
 use crate::geo::Metres;
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
 use crate::segment::Shape;
+use crate::storage::files;
+use crate::storage::names::{check_name, free_name, same_name};
 use crate::synth::{Sensor, Style};
 use crate::{Error, Result};
 
 /// The newest format. A document is saved in the oldest that holds it, which more releases can open.
 pub const VERSION: u32 = 2;
 const MAX_KEYFRAMES: usize = 1000;
-const MAX_NAME: usize = 100;
 
 /// Everything about a project that is saved.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -228,33 +229,6 @@ impl Class {
         }
         Ok(())
     }
-}
-
-pub(crate) fn same_name(a: &str, b: &str) -> bool {
-    a.trim().to_lowercase() == b.trim().to_lowercase()
-}
-
-/// `all` has every name of this kind, the one being checked included.
-pub(crate) fn check_name<'a>(kind: &str, name: &str, all: impl Iterator<Item = &'a String>) -> Result<()> {
-    if name.trim().is_empty() || name.chars().count() > MAX_NAME || name.contains(char::is_control) {
-        return Err(Error::invalid(
-            format!("{name:.MAX_NAME$?} cannot be the name of a {kind}"),
-            format!("Use 1 to {MAX_NAME} characters on one line"),
-        ));
-    }
-    if all.filter(|other| same_name(other, name)).count() > 1 {
-        return Err(Error::invalid(
-            format!("there is already a {kind} called {name:?}"),
-            "Choose another name",
-        ));
-    }
-    Ok(())
-}
-
-/// `stem`, or `stem 2`, `stem 3` and so on: the first that is not taken.
-pub(crate) fn free_name(stem: &str, taken: impl Fn(&str) -> bool) -> String {
-    let numbered = (2..usize::MAX).map(|number| format!("{stem} {number}"));
-    std::iter::once(stem.to_owned()).chain(numbered).find(|name| !taken(name)).unwrap_or_default()
 }
 
 impl Document {

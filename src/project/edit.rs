@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::document::{Bookmark, Class, Document, Layer, Mark, Training, same_name};
+use super::document::{Bookmark, Class, Document, Layer, Mark, Training};
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
+use crate::storage::names::same_name;
 use crate::{Error, Result};
 
 /// A change to a project, for [`Project::apply`](crate::Project::apply). Classes go by id, and

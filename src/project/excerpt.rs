@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Project, files, open_imagery};
+use super::{Project, open_imagery};
 use crate::error::At;
 use crate::formats::image::write;
 use crate::formats::{Facts, read_facts, refuse_raw};
 use crate::geo::Window;
 use crate::keyframe::{Keyframe, MIN_SIDE, Measure, Scale, ScaleSource};
 use crate::raster::colour::is_opaque;
+use crate::storage::files;
 use crate::synth::{ImagerySource, LARGEST_SIDE};
 use crate::{Error, Job, Result};
 

@@ -1,11 +1,7 @@
 //! Laying changes that were made to a copy over what has become of the original meanwhile.
 
 use super::document::Class;
-
-/// `wanted` if it differs from what was `seen`, and else what is there `now`.
-pub fn pick<T: PartialEq>(seen: &T, wanted: T, now: T) -> T {
-    if wanted == *seen { now } else { wanted }
-}
+use crate::storage::merge::pick;
 
 impl Class {
     /// This class, with every change that leads from `seen` to `wanted`.

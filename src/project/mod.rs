@@ -1,33 +1,23 @@
-//! The document, its edits and history, saving; and the library of materials.
+//! The document, its edits and history, saving; and what follows from it.
 
 mod advice;
-mod built_in;
 mod cache;
 mod create;
 mod derived;
 mod document;
 mod edit;
 mod excerpt;
-mod files;
-mod label_export;
-mod label_import;
-mod land_cover;
-mod layers;
-mod library;
-mod locks;
+mod labels;
+mod materials;
 mod merge;
-pub mod online;
 mod open_imagery;
 mod palette;
 mod photos;
 mod samples;
-mod saved_map;
-mod spreading;
+mod source_files;
 mod store;
-mod stroke_policy;
 #[cfg(test)]
 mod tests;
-mod texture_set;
 mod unsaved;
 
 use std::path::{Path, PathBuf};
@@ -37,16 +27,11 @@ pub use create::Delivery;
 pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark};
 pub use edit::Edit;
 pub use excerpt::OtherImage;
-pub use files::{data_folder, stem};
-pub use label_import::{ImportMode, ImportOptions, ImportPreview, ImportedValue, LabelFile};
-pub use library::{Library, Material};
-pub use locks::Lock;
-pub use online::{OnlineCatalogue, OnlineTexture};
-pub use open_imagery::{OpenImagery, facts_of};
+pub use labels::import::{ImportMode, ImportOptions, ImportPreview, ImportedValue, LabelFile};
+pub use labels::stroke_policy::{Effect, StrokePolicy};
+pub use open_imagery::OpenImagery;
 pub use palette::is_general_colour;
 pub use samples::Problem;
-pub use stroke_policy::{Effect, StrokePolicy};
-pub use texture_set::is_pack;
 pub use unsaved::{Autosave, Unsaved};
 
 use crate::Result;

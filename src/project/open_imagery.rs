@@ -5,9 +5,9 @@ use std::sync::{Arc, OnceLock};
 
 use super::cache;
 use super::document::Imagery;
-use crate::formats::imagery::mosaic::{Mosaic, is_vrt};
+use crate::formats::imagery::mosaic::{facts_of, is_vrt};
 use crate::formats::pixels::no_data;
-use crate::formats::{Facts, MAX_PIXELS, Photo, Reading, TiffWindows, is_tiff, read_facts, read_photo_as};
+use crate::formats::{Facts, MAX_PIXELS, Photo, Reading, TiffWindows, is_tiff, read_photo_as};
 use crate::geo::{Georeference, Window};
 use crate::raster::colour::{Colour, luma, mean, squared_distance, to_colour};
 use crate::raster::{Image, LabelMap, hash};
@@ -57,11 +57,6 @@ impl ImagerySource for ByWindow {
 
 pub fn is_held_whole([width, height]: [usize; 2]) -> bool {
     width * height <= WHOLE_PIXELS
-}
-
-/// The header of an image or a VRT.
-pub fn facts_of(path: &Path) -> Result<Facts> {
-    if is_vrt(path) { Mosaic::of_vrt(path).map(|mosaic| mosaic.facts) } else { read_facts(path) }
 }
 
 /// Any image, to be looked at: by window where its file allows that, and else decoded whole.

@@ -1,6 +1,6 @@
 //! Colours for new classes: fitting for the name, and apart from the others for colour-blind eyes too.
 
-use super::land_cover::LandCover;
+use crate::materials::land_cover::LandCover;
 use crate::raster::colour::squared_distance;
 
 type Rgb = [u8; 3];

@@ -2,19 +2,19 @@
 //! or a person, asks for their pixels.
 
 use std::collections::BTreeMap;
-use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use super::Project;
 use super::document::Class;
-use super::{Project, files};
 use crate::error::lock;
-use crate::formats::{Photo, read_facts, read_photo};
+use crate::formats::{Photo, read_photo};
 use crate::geo::Metres;
-use crate::keyframe::{Credit, Keyframe, Shows};
+use crate::keyframe::Keyframe;
 use crate::raster::Image;
 use crate::raster::hash::fingerprint;
-use crate::synth::{LazySample, Role, Sample, Surface};
+use crate::storage::files;
+use crate::synth::{LazySample, Sample, Surface};
 use crate::{Error, Job, Result};
 
 /// A keyframe that could not be prepared.
@@ -44,49 +44,6 @@ pub(super) fn present(path: PathBuf) -> Result<PathBuf> {
         return Err(Error::file(&path, cause, "Put it back, or relink it"));
     }
     Ok(path)
-}
-
-impl Keyframe {
-    /// Changes whenever the prepared pixels, their scale or their use would.
-    pub(crate) fn key(&self) -> u64 {
-        fingerprint(
-            &files::to_ron(&Self { name: String::new(), credit: Credit::default(), ..self.clone() }, 0).ok(),
-        )
-    }
-
-    /// Reads the header of the photo at `path`. `locate` says where it lies once its pixels are needed.
-    pub(super) fn lazy_sample(
-        &self,
-        key: u64,
-        path: &Path,
-        locate: impl Fn() -> Result<PathBuf> + Send + Sync + UnwindSafe + RefUnwindSafe + 'static,
-    ) -> Result<Arc<LazySample>> {
-        let (size, scale) = self.outline(read_facts(path)?.size).map_err(|error| error.about(path))?;
-        let is_border = matches!(self.shows, Shows::BorderWith(_));
-        let keyframe = self.clone();
-        let recipe = move |job: &Job| {
-            let path = locate()?;
-            keyframe.sample(read_photo(&path, job)?.pixels, job).map_err(|error| error.about(&path))
-        };
-        Ok(Arc::new(LazySample::new(key, size, scale, is_border, Box::new(recipe))))
-    }
-
-    pub(crate) fn sample(&self, photo: Image, job: &Job) -> Result<Sample> {
-        let prepared = self.prepare(photo, job)?;
-        let mask = if self.shows == Shows::Ground { None } else { self.marked(&prepared.pixels, job)? };
-        let role = match (self.shows, mask) {
-            (Shows::BorderWith(other), own_side) => Role::Transition { other, own_side },
-            (_, Some(mask)) => Role::Objects(mask),
-            (_, None) => Role::Ground,
-        };
-        Ok(Sample {
-            key: self.key(),
-            pixels: prepared.pixels,
-            scale: prepared.scale,
-            grain: self.grain,
-            role,
-        })
-    }
 }
 
 impl Class {

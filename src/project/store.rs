@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use super::document::{Document, VERSION};
-use super::locks::{self, Lock};
-use super::{Edit, Project, built_in, cache, files, saved_map};
+use super::labels::saved_map;
+use super::{Edit, Project, cache};
 use crate::error::{At, lock};
 use crate::formats::georef::sidecars;
 use crate::formats::{atomic, text};
+use crate::storage::locks::Lock;
+use crate::storage::{built_in, files, locks};
 use crate::{Error, Job, Result};
 
 pub const FILE: &str = "project.ron";

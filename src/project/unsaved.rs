@@ -8,10 +8,11 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 
 use super::document::{Document, VERSION};
-use super::locks::Lock;
-use super::{Edit, Project, files, store};
+use super::{Edit, Project, store};
 use crate::error::{At, lock};
 use crate::formats::{atomic, ending, text};
+use crate::storage::files;
+use crate::storage::locks::Lock;
 use crate::{Error, Job, Result};
 
 const FOLDER: &str = ".unsaved";

@@ -11,7 +11,8 @@ use crate::app::shown::Shown;
 use crate::app::worker::Latest;
 use crate::app::{buttons, theme, widgets};
 use crate::geo::{Metres, Window, deepest_level, level_at};
-use crate::project::{Class, Library, Project};
+use crate::materials::Library;
+use crate::project::{Class, Project};
 use crate::{Job, Result};
 
 const SUGGESTED: usize = 3;

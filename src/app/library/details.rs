@@ -15,7 +15,7 @@ use crate::app::{icons, widgets};
 use crate::formats::read_facts;
 use crate::geo::Metres;
 use crate::keyframe::{Measure, ScaleSource};
-use crate::project::{Library, Material};
+use crate::materials::{Library, Material};
 
 const PHOTO_ROW: f32 = 60.0;
 

@@ -16,7 +16,7 @@ use super::shown::Shown;
 use super::thumbnails::Thumbnails;
 use super::worker::Latest;
 use super::{buttons, icons, widgets};
-use crate::project::{Library, Material};
+use crate::materials::{Library, Material};
 use crate::{Job, Result};
 use cards::Card;
 use details::Details;

@@ -10,8 +10,9 @@ use crate::app::shown::Shown;
 use crate::app::thumbnails::Thumbnails;
 use crate::app::widgets;
 use crate::app::worker::Latest;
-use crate::project::online::matching;
-use crate::project::{Edit, Library, OnlineCatalogue, OnlineTexture};
+use crate::materials::online::matching;
+use crate::materials::{Library, OnlineCatalogue, OnlineTexture};
+use crate::project::Edit;
 use crate::{Job, Result};
 
 const DOWNLOADING: &str = "Downloading the texture";

@@ -8,7 +8,9 @@ use eframe::egui::{TextureHandle, Ui};
 use crate::app::requests::Requests;
 use crate::app::thumbnails::Thumbnails;
 use crate::keyframe::Measure;
-use crate::project::{self, Library, is_pack};
+use crate::materials::Library;
+use crate::materials::texture_set::is_pack;
+use crate::storage::files;
 use crate::{Job, Result};
 
 pub fn thumbnail(
@@ -49,7 +51,7 @@ pub fn take_dropped(requests: &mut Requests, paths: Vec<PathBuf>) {
             notes.push(take_pack(library, &pack, job)?);
         }
         if let Some(first) = photos.first() {
-            let name = library.free_name(&project::stem(first));
+            let name = library.free_name(&files::stem(first));
             notes.extend(library.add(&name, &photos, Measure::FromFileOrAssumed, job)?);
         }
         Ok(notes)

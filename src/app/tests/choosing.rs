@@ -5,7 +5,7 @@ use egui_kittest::kittest::Queryable;
 
 use super::driver::Driver;
 use crate::formats::georef::world_file;
-use crate::project::online::test_server::{Fault, TestServer};
+use crate::materials::online::test_server::{Fault, TestServer};
 use crate::testing::{mottled, saved, utm};
 use crate::{Library, ScaleSource};
 

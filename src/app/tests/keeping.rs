@@ -128,7 +128,7 @@ fn an_edit_made_during_the_save_before_closing_is_asked_about() {
     let mut window = Driver::on_shore(1.0);
     window.edit(Edit::SetSeed(6));
     window.shortcut(Modifiers::COMMAND, Key::W);
-    let held = crate::project::Lock::folder(window.project().folder()).unwrap();
+    let held = crate::storage::locks::Lock::folder(window.project().folder()).unwrap();
     window.press("Save");
     window.wait_until(|window| window.harness.state().shell.running().is_some());
     window.edit(Edit::SetSeed(7));

@@ -5,7 +5,7 @@ mod labelmap;
 mod ready;
 mod row;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::class_raster::Value;
 use super::text;
@@ -52,6 +52,13 @@ pub fn to_csv(rows: &[Row]) -> std::io::Result<Vec<u8>> {
         ])?;
     }
     writer.into_inner().map_err(csv::IntoInnerError::into_error)
+}
+
+/// Where the legend of a label raster lies.
+pub fn legend_path(raster: &Path) -> PathBuf {
+    let mut name = raster.as_os_str().to_owned();
+    name.push(".legend.csv");
+    name.into()
 }
 
 #[cfg(test)]

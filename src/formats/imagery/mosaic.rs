@@ -37,6 +37,11 @@ pub fn is_vrt(path: &Path) -> bool {
     ending(path) == "vrt"
 }
 
+/// The header of an image or a VRT.
+pub fn facts_of(path: &Path) -> Result<Facts> {
+    if is_vrt(path) { Mosaic::of_vrt(path).map(|mosaic| mosaic.facts) } else { read_facts(path) }
+}
+
 /// The georeferenced images in a folder.
 pub fn tiles_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files: Vec<_> =

@@ -18,6 +18,9 @@ use definition::{Definition, WEB_MERCATOR};
 pub struct Crs(pub GeoKeys);
 
 impl Crs {
+    /// The EPSG code of longitude and latitude on WGS84.
+    pub const WGS84: u32 = 4326;
+
     pub fn from_epsg(code: u32) -> Option<Self> {
         let definition = Definition::of_code(code)?;
         Some(Self(GeoKeys::of_code(definition.code?.try_into().ok()?, definition.is_geographic())))

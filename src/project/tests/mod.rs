@@ -1,7 +1,7 @@
 mod choosing;
+mod correcting;
 mod keeping;
 mod large;
-mod mending;
 
 use proptest::prelude::*;
 

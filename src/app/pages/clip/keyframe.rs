@@ -9,7 +9,7 @@ use crate::app::requests::Requests;
 use crate::app::shown::Shown;
 use crate::app::{icons, widgets};
 use crate::error::At;
-use crate::project::stem;
+use crate::storage::files::stem;
 use crate::{Clip, Measure, Result};
 
 /// Lets `take` have the frame as a file that is named after its clip.

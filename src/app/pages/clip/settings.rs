@@ -42,7 +42,7 @@ pub struct Settings {
 
 pub fn save(requests: &mut Requests, player: &Player) {
     let Some(result) = player.result.clone() else { return };
-    let name = format!("{}-synthesized.png", crate::project::stem(result.path()));
+    let name = format!("{}-synthesized.png", crate::storage::files::stem(result.path()));
     requests.pick(Wanted::New("Save as .png, .webp, .gif or .mp4", name), move |requests, path| {
         requests.run_saving("Saving the clip", path, move |path, job| result.save(path, job));
     });

@@ -159,7 +159,7 @@ impl Settings {
     /// Asks where, with a name that ends in `suffix`.
     pub fn save(&self, requests: &mut Requests, subject: &Subject, suffix: &str, save: Save) {
         let Some(result) = subject.result.clone() else { return };
-        let stem = crate::project::stem(&self.wanted.volume);
+        let stem = crate::storage::files::stem(&self.wanted.volume);
         let file = format!("{}-{suffix}.tif", stem.trim_end_matches(".nii"));
         requests.pick(Wanted::New("Save as a TIFF stack", file), move |requests, path| {
             requests.run_saving("Saving the volume", path, move |path, job| save(&result, path, job));

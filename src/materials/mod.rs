@@ -1,0 +1,10 @@
+//! Materials, which serve all projects: the library, its packs, suggestions from it, and the online catalogue.
+
+pub mod land_cover;
+mod library;
+pub mod online;
+pub mod suggest;
+pub mod texture_set;
+
+pub use library::{Library, Material};
+pub use online::{OnlineCatalogue, OnlineTexture};

@@ -1,0 +1,9 @@
+//! The life of a project's label map: made from marks, imported, saved and exported.
+
+mod export;
+mod fill;
+pub(super) mod import;
+pub(super) mod layers;
+pub(super) mod replay;
+pub(super) mod saved_map;
+pub(super) mod stroke_policy;

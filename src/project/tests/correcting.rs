@@ -1,0 +1,162 @@
+//! Late strokes, and the label map that is saved with them.
+
+use super::*;
+use crate::project::labels::saved_map;
+use crate::testing::mottled;
+
+const GRASS: u8 = 1;
+const WATER: u8 = 2;
+const THIRD: u8 = 3;
+/// Two patches of dry ground that look alike, far apart in the grass.
+const NEAR: [usize; 2] = [110, 60];
+const FAR: [usize; 2] = [110, 740];
+
+fn dab(class: u8, [x, y]: [usize; 2], radius: f32) -> Edit {
+    Edit::Mark(Mark::Paint(class, Shape::Stroke { radius, points: vec![[x as f32, y as f32]] }))
+}
+
+/// Grass and water, with all the strokes that teach.
+fn taught(folder: &Path) -> Project {
+    let mut image = mottled(320, 800, [90.0, 140.0, 70.0], 5.0);
+    image.paste(&mottled(100, 800, [40.0, 80.0, 150.0], 2.0), 220, 0);
+    for [x, y] in [NEAR, FAR] {
+        image.paste(&mottled(40, 40, [150.0, 150.0, 80.0], 5.0), x as i64 - 20, y as i64 - 20);
+    }
+    let image = saved(folder, "field.png", &image);
+    let mut project = Project::create(&folder.join("field"), &image, None, &Job::new()).unwrap();
+    let classes = ["grass", "water", "third"].map(|name| Edit::AddClass(name.into()));
+    let strokes = [200, 400, 600].map(|y| [dab(GRASS, [60, y], 9.0), dab(WATER, [270, y], 9.0)]);
+    project.apply(Edit::Batch([&classes, strokes.as_flattened()].concat())).unwrap();
+    assert_eq!(patches(&project), [GRASS, GRASS]);
+    project
+}
+
+/// The class of each patch, beside any dab on its middle.
+fn patches(project: &Project) -> [u8; 2] {
+    [NEAR, FAR].map(|[x, y]| labels(project).get(x + 14, y - 14))
+}
+
+/// With the near patch given to the water.
+fn corrected(folder: &Path) -> Project {
+    let mut project = taught(folder);
+    project.apply(dab(WATER, NEAR, 6.0)).unwrap();
+    project
+}
+
+fn reopened(project: &Project) -> Project {
+    project.save().unwrap();
+    Project::open(project.folder()).unwrap()
+}
+
+fn map_file(project: &Project) -> PathBuf {
+    let [file] = &saved_map::list(project.folder())[..] else { panic!("one map is kept") };
+    project.folder().join(file)
+}
+
+#[test]
+fn a_late_dab_mends_its_mistake_and_nothing_far_away() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut project = taught(folder.path());
+    let before = labels(&project);
+    project.apply(dab(WATER, NEAR, 6.0)).unwrap();
+    assert_eq!(patches(&project), [WATER, GRASS]);
+    let after = labels(&project);
+    assert!((100..800).all(|y| (0..320).all(|x| before.get(x, y) == after.get(x, y))));
+    assert!((1500..1800).contains(&(after.areas()[2] - before.areas()[2])));
+}
+
+#[test]
+fn relearning_takes_late_strokes_everywhere_and_is_one_step() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut project = corrected(folder.path());
+    let before = labels(&project);
+    project.apply(Edit::Relearn).unwrap();
+    assert_eq!(patches(&project), [WATER, WATER]);
+    assert_eq!(patches(&reopened(&project)), [WATER, WATER]);
+    assert!(project.undo());
+    assert!(labels(&reopened(&project)) == before);
+}
+
+#[test]
+fn a_new_class_is_found_everywhere_and_leaves_mended_ground_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut project = taught(folder.path());
+    let corner = vec![[0.0, 0.0], [40.0, 0.0], [40.0, 40.0], [0.0, 40.0]];
+    project.apply(Edit::Mark(Mark::Paint(WATER, Shape::Area(vec![corner])))).unwrap();
+    project.apply(dab(THIRD, NEAR, 6.0)).unwrap();
+    assert_eq!(patches(&project), [THIRD, THIRD]);
+    // Taught by the polygon, the water would spread over the grass beside it.
+    assert_eq!([38, 44].map(|x| labels(&project).get(x, 20)), [WATER, GRASS]);
+}
+
+#[test]
+fn erasing_a_late_dab_gives_its_ground_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut project = corrected(folder.path());
+    project.apply(dab(0, NEAR, 9.0)).unwrap();
+    assert_eq!(patches(&project), [GRASS, GRASS]);
+}
+
+#[test]
+fn saving_after_each_stroke_gives_the_map_of_one_sitting() {
+    let folders = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    let [mut at_once, mut singly] = folders.each_ref().map(|folder| taught(folder.path()));
+    let edits =
+        [dab(WATER, NEAR, 6.0), dab(THIRD, FAR, 4.0), dab(GRASS, [230, 90], 3.0), dab(0, [270, 400], 12.0)];
+    for edit in edits {
+        at_once.apply(edit.clone()).unwrap();
+        singly = reopened(&singly);
+        singly.apply(edit).unwrap();
+    }
+    assert!(labels(&at_once) == labels(&reopened(&singly)));
+}
+
+/// A project whose saved map differs from what its strokes give now, as another segmenter's would.
+fn with_other_map(folder: &Path) -> Project {
+    let project = reopened(&corrected(folder));
+    let (key, size) = (saved_map::Key::of(project.document()), project.document().imagery.size);
+    let mut map = saved_map::read(project.folder(), key, size).unwrap();
+    map.pixels.fill(500, 100..110, WATER);
+    saved_map::write(project.folder(), key, &map).unwrap();
+    project
+}
+
+#[test]
+fn the_saved_map_outlives_later_strokes_copies_and_changes_of_class() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut project = with_other_map(folder.path());
+    assert_eq!(labels(&project).get(105, 500), WATER);
+    for edit in [dab(THIRD, FAR, 6.0), Edit::RemoveClass(THIRD), Edit::SetSeed(4)] {
+        project.apply(edit).unwrap();
+        project = reopened(&project);
+        assert_eq!(labels(&project).get(105, 500), WATER);
+    }
+    assert_eq!(labels(&project).areas()[usize::from(THIRD)], 0);
+    project.apply(Edit::Batch(vec![Edit::AddClass("lake".into()), Edit::MergeClass(WATER, THIRD)])).unwrap();
+    let copy = project.save_as(&folder.path().join("copy"), &Job::new()).unwrap();
+    assert_eq!(labels(&Project::open(copy.folder()).unwrap()).get(105, 500), THIRD);
+    assert!(map_file(&copy).is_file());
+}
+
+#[test]
+fn undo_goes_back_to_the_saved_map_after_its_file_is_replaced() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut project = with_other_map(folder.path());
+    let before = labels(&project);
+    project.apply(Edit::Relearn).and_then(|()| project.save()).unwrap();
+    assert_eq!(labels(&project).get(105, 500), GRASS);
+    assert!(project.undo());
+    assert!(labels(&reopened(&project)) == before);
+}
+
+#[test]
+fn a_damaged_map_is_named_and_a_deleted_one_is_made_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let project = corrected(folder.path());
+    let path = map_file(&reopened(&project));
+    std::fs::write(&path, &std::fs::read(&path).unwrap()[..200]).unwrap();
+    let refusal = Project::open(project.folder()).unwrap().labels(&Job::new()).unwrap_err().to_string();
+    assert!(refusal.contains("map-") && refusal.contains("delete it"), "{refusal}");
+    std::fs::remove_file(path).unwrap();
+    assert!(labels(&Project::open(project.folder()).unwrap()) == labels(&project));
+}
