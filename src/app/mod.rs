@@ -1,55 +1,36 @@
 //! The window. A view gets what it shows and hands back requests; all long work runs on workers.
 //!
-//! Imports run one way. From the bottom: widgets and workers; `commands`, `requests`, `shown`; `map`; the
-//! steps, the library and `pages`; `session`, `workspace`; `shell`, `state`; `saving`, `documents`, `dispatch`, `answers`.
+//! Imports run one way. From the bottom: `toolkit`, `context`, `map`; the steps, `library`, `pages` and `panels`;
+//! `editor`, `control`.
 
-mod answers;
-mod autosaver;
-mod browser;
-mod buttons;
-mod classes;
-mod commands;
-mod dialogs;
-mod dispatch;
-mod documents;
-mod drafts;
+mod context;
+mod control;
+mod editor;
 mod explore;
-mod frame_times;
-mod gesture;
-mod icons;
 mod keyframes;
 mod label;
 mod library;
 mod map;
-mod menus;
-mod messages;
 mod pages;
+mod panels;
 mod pyramid;
-mod refresh;
-mod requests;
-mod saving;
-mod session;
-mod shell;
-mod shown;
-mod start;
-mod state;
 #[cfg(test)]
 mod tests;
-mod theme;
-mod thumbnails;
-mod widgets;
-mod worker;
-mod workspace;
+mod toolkit;
 
 use std::path::PathBuf;
 
 use eframe::egui::{self, Ui};
 
 use crate::error::contain;
+use context::commands;
+use context::requests::Requests;
+use control::shell::Shell;
+use control::state::App;
+use editor::drafts;
 use library::LibraryView;
-use requests::Requests;
-use shell::Shell;
-use state::App;
+use panels::{menus, start};
+use toolkit::{frame_times, theme};
 
 const RECENT_KEY: &str = "recent";
 const CATALOGUE_KEY: &str = "catalogue";

@@ -2,14 +2,14 @@
 
 use eframe::egui::{self, Rect, RichText, Ui, vec2};
 
-use super::browser::Wanted;
-use super::commands::{Command, Step};
+use super::context::commands::{Command, Step};
+use super::context::refresh::View;
+use super::context::requests::Requests;
+use super::context::shown::Shown;
 use super::map::Map;
-use super::refresh::View;
-use super::requests::Requests;
-use super::shown::Shown;
-use super::thumbnails::Thumbnails;
-use super::{icons, theme, widgets};
+use super::toolkit::browser::Wanted;
+use super::toolkit::thumbnails::Thumbnails;
+use super::toolkit::{icons, theme, widgets};
 use crate::export::Exporter;
 use crate::geo::Metres;
 use crate::keyframe::grow;

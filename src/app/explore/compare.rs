@@ -2,10 +2,10 @@
 
 use eframe::egui::{self, Align2, Color32, Rect, Response, Sense, TextureHandle, Ui, pos2, vec2};
 
-use crate::app::map::{Kind, Map, TileSource};
-use crate::app::refresh::View;
-use crate::app::worker::Latest;
-use crate::app::{gesture, widgets};
+use crate::app::context::refresh::View;
+use crate::app::map::{Kind, Map, TileSource, gesture};
+use crate::app::toolkit::widgets;
+use crate::app::toolkit::worker::Latest;
 use crate::geo::Window;
 use crate::synth::Method;
 

@@ -2,11 +2,11 @@
 
 use eframe::egui::{self, Color32, Painter, Response, Ui, vec2};
 
-use crate::app::commands::Command;
-use crate::app::map::{Camera, Spot};
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::{gesture, icons, widgets};
+use crate::app::context::commands::Command;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::map::{Camera, Spot, gesture};
+use crate::app::toolkit::{icons, widgets};
 use crate::synth::Engine;
 
 const LEVELS_PER_SECOND: f64 = 1.0;

@@ -2,12 +2,12 @@
 
 use eframe::egui::{self, Ui};
 
-use crate::app::browser::Wanted;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
 use crate::app::map::{Camera, shown_level};
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::worker::Latest;
-use crate::app::{icons, widgets};
+use crate::app::toolkit::browser::Wanted;
+use crate::app::toolkit::worker::Latest;
+use crate::app::toolkit::{icons, widgets};
 use crate::export::{Area, Estimate, Exporter, PLAIN_PYRAMID, pattern_at};
 use crate::geo::Window;
 use crate::synth::Method;

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Color32, Context, Rect, Response, RichText, TextureHandle, Ui, vec2};
 
+use crate::app::context::refresh::View;
+use crate::app::context::shown::Shown;
 use crate::app::map::Map;
-use crate::app::refresh::View;
-use crate::app::shown::Shown;
-use crate::app::thumbnails::Thumbnails;
-use crate::app::worker::Latest;
-use crate::app::{frame_times, widgets};
+use crate::app::toolkit::thumbnails::Thumbnails;
+use crate::app::toolkit::worker::Latest;
+use crate::app::toolkit::{frame_times, widgets};
 use crate::geo::Window;
 use crate::raster::colour::{heat, to_byte};
 use crate::raster::{Image, Plane, filter, resample};
@@ -192,7 +192,7 @@ impl Inspector {
     }
 
     pub fn show(&mut self, ui: &mut Ui, shown: &Shown, view: &View) {
-        ui.label(RichText::new("This pixel").font(crate::app::theme::strong(13.0)));
+        ui.label(RichText::new("This pixel").font(crate::app::toolkit::theme::strong(13.0)));
         self.this_pixel(ui, shown);
         let Some(survey) = self.survey.last().map(|(_, survey)| survey.clone()) else { return };
         widgets::section(ui, "This view");
@@ -210,7 +210,7 @@ impl Inspector {
         }
         widgets::section(ui, "What gets copied");
         let origin = self.probe.last().and_then(|(_, probe)| probe.trace.origin);
-        let room = (ui.available_width() - crate::app::theme::GAP) / 2.0 - 1.0;
+        let room = (ui.available_width() - crate::app::toolkit::theme::GAP) / 2.0 - 1.0;
         ui.horizontal_wrapped(|ui| {
             for (&(class, keyframe), usage) in &survey.usage {
                 let rect = view

@@ -2,26 +2,26 @@
 
 mod compare;
 mod dive;
+mod dive_sheet;
 mod export;
 mod inspector;
-mod sequence;
 mod sidebar;
 
 use eframe::egui::{self, Ui};
 
-use super::commands::Command;
+use super::context::commands::Command;
+use super::context::refresh::View;
+use super::context::requests::Requests;
+use super::context::shown::Shown;
 use super::map::{self, Map, TileSource, shown_level};
-use super::refresh::View;
-use super::requests::Requests;
-use super::shown::Shown;
-use super::widgets;
+use super::toolkit::widgets;
 use crate::geo::{MAX_LEVEL, Metres, deepest_level};
 use crate::synth::{DisplayMode, Engine};
 use compare::Compare;
 use dive::Player;
+use dive_sheet::SequenceDialog;
 use export::ExportDialog;
 use inspector::Inspector;
-use sequence::SequenceDialog;
 
 const INSPECTOR_WIDTH: f32 = 256.0;
 
@@ -33,7 +33,7 @@ pub struct Explore {
     inspector: Inspector,
     pub is_inspecting: bool,
     export: Option<ExportDialog>,
-    sequence: Option<SequenceDialog>,
+    dive_sheet: Option<SequenceDialog>,
 }
 
 /// Why the ground in the middle of the view gets no detail at this level, if it does not.
@@ -131,6 +131,6 @@ impl Explore {
         map::scale_bar(&painter, camera, scale);
         map::depth_status(ui, &canvas, camera, engine, scale);
         self.export.take_if(|dialog| !dialog.show(ui, requests, shown, camera));
-        self.sequence.take_if(|dialog| !dialog.show(ui, requests, shown));
+        self.dive_sheet.take_if(|dialog| !dialog.show(ui, requests, shown));
     }
 }

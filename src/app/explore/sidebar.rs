@@ -5,11 +5,11 @@ use eframe::egui::{self, RichText, Ui, vec2};
 
 use super::compare::Rival;
 use super::{Explore, SequenceDialog};
-use crate::app::commands::Command;
+use crate::app::context::commands::Command;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
 use crate::app::map::Map;
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::{icons, widgets};
+use crate::app::toolkit::{icons, widgets};
 use crate::project::{Bookmark, Document, Edit, Imagery};
 use crate::synth::{DisplayMode, Sensor, photo_colour};
 
@@ -184,7 +184,7 @@ impl Explore {
                 )
                 .clicked()
             {
-                self.sequence = Some(SequenceDialog::new(self.player.target(shown, &map.camera)));
+                self.dive_sheet = Some(SequenceDialog::new(self.player.target(shown, &map.camera)));
             }
             Command::Export.button(ui, requests);
         });

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Color32, Ui, vec2};
 
-use crate::app::gesture::{self, Drag};
-use crate::app::map::{self, Camera, Kind, TileSource, Tiles};
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::widgets;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::map::gesture::Drag;
+use crate::app::map::{self, Camera, Kind, TileSource, Tiles, gesture};
+use crate::app::toolkit::widgets;
 use crate::geo::{Metres, Window};
 use crate::keyframe::{Measure, Scale, scale_doubt};
 use crate::project::{Edit, OtherImage};

@@ -2,8 +2,7 @@
 
 use eframe::egui::{self, Color32, Painter};
 
-use crate::app::gesture;
-use crate::app::map::{Camera, Spot};
+use crate::app::map::{Camera, Spot, gesture};
 use crate::geo::Metres;
 use crate::keyframe::{Framing, Mapping, Rectangle};
 use crate::raster::colour::heat;

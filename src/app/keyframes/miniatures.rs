@@ -5,9 +5,9 @@ use std::sync::Arc;
 use eframe::egui::{TextureHandle, Ui, Vec2};
 
 use super::workshop::{Bench, Photo};
-use crate::app::refresh::View;
-use crate::app::widgets;
-use crate::app::worker::Latest;
+use crate::app::context::refresh::View;
+use crate::app::toolkit::widgets;
+use crate::app::toolkit::worker::Latest;
 use crate::geo::{Metres, deepest_level};
 use crate::keyframe::{Framing, Keyframe, Rectangle, rectify};
 use crate::raster::{Image, resample};

@@ -14,14 +14,15 @@ use std::path::PathBuf;
 
 use eframe::egui::{self, Ui};
 
-use super::commands::{Command, Step};
+use super::context::buttons;
+use super::context::commands::{Command, Step};
+use super::context::refresh::View;
+use super::context::requests::Requests;
+use super::context::shown::Shown;
 use super::map::Tiles;
-use super::refresh::View;
-use super::requests::Requests;
-use super::shown::Shown;
-use super::thumbnails::Thumbnails;
-use super::worker::Latest;
-use super::{buttons, icons, theme, widgets};
+use super::toolkit::thumbnails::Thumbnails;
+use super::toolkit::worker::Latest;
+use super::toolkit::{icons, theme, widgets};
 use crate::Job;
 use crate::keyframe::Keyframe;
 use crate::project::{Class, Edit, Project};

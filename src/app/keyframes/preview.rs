@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Align2, Rect, Ui, vec2};
 
-use crate::app::commands::Command;
+use crate::app::context::commands::Command;
+use crate::app::context::refresh::View;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
 use crate::app::map::{self, Camera, Kind, TileSource, Tiles};
-use crate::app::refresh::View;
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::worker::Latest;
-use crate::app::{icons, widgets};
+use crate::app::toolkit::worker::Latest;
+use crate::app::toolkit::{icons, widgets};
 use crate::geo::deepest_level;
 use crate::project::{Class, Edit};
 use crate::raster::hash::fingerprint;

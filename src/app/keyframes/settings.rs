@@ -3,8 +3,8 @@
 use eframe::egui::{self, Ui};
 
 use super::workshop::{Bench, Tool, Workshop};
-use crate::app::requests::Requests;
-use crate::app::widgets;
+use crate::app::context::requests::Requests;
+use crate::app::toolkit::widgets;
 use crate::geo::Metres;
 use crate::keyframe::{Framing, Keyframe, Mapping, Measure, Rectangle, Scale, Shows};
 use crate::synth::Style;

@@ -2,11 +2,11 @@
 
 use eframe::egui::{self, Rect, RichText, Ui, vec2};
 
-use crate::app::commands::{Command, Tool};
-use crate::app::refresh::View;
-use crate::app::requests::Requests;
-use crate::app::thumbnails::Thumbnails;
-use crate::app::{icons, widgets};
+use crate::app::context::commands::{Command, Tool};
+use crate::app::context::refresh::View;
+use crate::app::context::requests::Requests;
+use crate::app::toolkit::thumbnails::Thumbnails;
+use crate::app::toolkit::{icons, widgets};
 use crate::geo::Metres;
 use crate::keyframe::Shows;
 use crate::project::{Class, Edit, Project};

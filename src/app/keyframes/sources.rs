@@ -6,12 +6,12 @@ use eframe::egui::Ui;
 
 use super::excerpt::ExcerptDialog;
 use crate::Job;
-use crate::app::browser::Wanted;
-use crate::app::commands::Command;
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::worker::Inbox;
-use crate::app::{icons, widgets};
+use crate::app::context::commands::Command;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::toolkit::browser::Wanted;
+use crate::app::toolkit::worker::Inbox;
+use crate::app::toolkit::{icons, widgets};
 use crate::project::{OtherImage, Project};
 
 #[derive(Default)]

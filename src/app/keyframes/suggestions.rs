@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Color32, Context, Rect, RichText, TextureHandle, Ui, Vec2, vec2};
 
-use crate::app::commands::Command;
-use crate::app::refresh::View;
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::worker::Latest;
-use crate::app::{buttons, theme, widgets};
+use crate::app::context::buttons;
+use crate::app::context::commands::Command;
+use crate::app::context::refresh::View;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::toolkit::worker::Latest;
+use crate::app::toolkit::{theme, widgets};
 use crate::geo::{Metres, Window, deepest_level, level_at};
 use crate::materials::Library;
 use crate::project::{Class, Project};

@@ -6,12 +6,12 @@ use eframe::egui::{Color32, Context, Painter, Rect, TextureHandle, Ui};
 
 use super::framing::{self, Grip};
 use crate::Result;
-use crate::app::gesture::{self, BrushSize, Drag};
-use crate::app::map::{self, Camera, Spot};
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::worker::Latest;
-use crate::app::{icons, theme, widgets};
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::map::gesture::{BrushSize, Drag};
+use crate::app::map::{self, Camera, Spot, gesture};
+use crate::app::toolkit::worker::Latest;
+use crate::app::toolkit::{icons, theme, widgets};
 use crate::formats::Facts;
 use crate::geo::Metres;
 use crate::keyframe::{Framing, Keyframe, Measure, Scale, Shows};

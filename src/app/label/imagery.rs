@@ -3,9 +3,9 @@
 use eframe::egui::Ui;
 
 use super::tools::set_scale;
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::widgets;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::toolkit::widgets;
 use crate::formats::usual_bands;
 use crate::keyframe::Measure;
 use crate::project::{Edit, Imagery, OpenImagery};

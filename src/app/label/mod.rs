@@ -10,13 +10,13 @@ use std::collections::BTreeSet;
 
 use eframe::egui::{self, Color32, Stroke, Ui};
 
-use super::commands::{Command, Tool};
-use super::map::{self, Kind, Map, Spot, TileSource};
-use super::refresh::View;
-use super::requests::Requests;
-use super::shown::Shown;
-use super::worker::Inbox;
-use super::{gesture, theme, widgets};
+use super::context::commands::{Command, Tool};
+use super::context::refresh::View;
+use super::context::requests::Requests;
+use super::context::shown::Shown;
+use super::map::{self, Kind, Map, Spot, TileSource, gesture};
+use super::toolkit::worker::Inbox;
+use super::toolkit::{theme, widgets};
 use crate::project::{Edit, Mark};
 use import::Import;
 pub use import::may_be_vectors;

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use eframe::egui::{Color32, ColorImage};
 
+use crate::app::context::refresh::View;
 use crate::app::map::{Kind, TileSource};
-use crate::app::refresh::View;
 use crate::project::Document;
 use crate::raster::colour::heat;
 use crate::raster::hash::fingerprint;
@@ -56,7 +56,7 @@ impl Overlay {
         let (labels, mode, opacity) = (view.labels.clone(), self.mode, self.opacity);
         let mut colours = [Color32::TRANSPARENT; 256];
         for class in document.classes.iter().filter(|class| !hidden.contains(&class.id)) {
-            colours[usize::from(class.id)] = crate::app::theme::rgb(class.colour);
+            colours[usize::from(class.id)] = crate::app::toolkit::theme::rgb(class.colour);
         }
         let version = fingerprint(&(
             std::sync::Arc::as_ptr(&labels.segmentation),

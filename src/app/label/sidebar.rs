@@ -3,11 +3,11 @@
 use eframe::egui::Ui;
 
 use super::import::Import;
-use crate::app::browser::Wanted;
-use crate::app::commands::Command;
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::widgets;
+use crate::app::context::commands::Command;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::toolkit::browser::Wanted;
+use crate::app::toolkit::widgets;
 use crate::project::{Edit, Effect};
 
 fn files(ui: &mut Ui, requests: &mut Requests, shown: &Shown, import: &Import) {

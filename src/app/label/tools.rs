@@ -2,13 +2,14 @@
 
 use eframe::egui::{self, Color32, Response, Ui};
 
-use crate::app::commands::{Command, Step, Tool};
-use crate::app::gesture::{self, BrushSize, Drag};
-use crate::app::map::{Camera, Spot};
-use crate::app::refresh::View;
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::{classes, theme};
+use crate::app::context::commands::{Command, Step, Tool};
+use crate::app::context::refresh::View;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::map::gesture::{BrushSize, Drag};
+use crate::app::map::{Camera, Spot, gesture};
+use crate::app::panels::classes;
+use crate::app::toolkit::theme;
 use crate::geo::Metres;
 use crate::keyframe::Measure;
 use crate::project::{Edit, Mark};

@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Rect, Response, RichText, TextureHandle, Ui, Vec2, vec2};
 
-use crate::app::{theme, widgets};
+use crate::app::toolkit::{theme, widgets};
 
 const CARD: Vec2 = vec2(128.0, 162.0);
 

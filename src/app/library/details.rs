@@ -6,12 +6,12 @@ use eframe::egui::{self, Rect, RichText, Ui, vec2};
 
 use super::photos;
 use crate::Result;
-use crate::app::browser::Wanted;
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::thumbnails::Thumbnails;
-use crate::app::worker::Latest;
-use crate::app::{icons, widgets};
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::toolkit::browser::Wanted;
+use crate::app::toolkit::thumbnails::Thumbnails;
+use crate::app::toolkit::worker::Latest;
+use crate::app::toolkit::{icons, widgets};
 use crate::formats::read_facts;
 use crate::geo::Metres;
 use crate::keyframe::{Measure, ScaleSource};

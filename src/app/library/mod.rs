@@ -10,12 +10,13 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Ui, vec2};
 
-use super::browser::Wanted;
-use super::requests::Requests;
-use super::shown::Shown;
-use super::thumbnails::Thumbnails;
-use super::worker::Latest;
-use super::{buttons, icons, widgets};
+use super::context::buttons;
+use super::context::requests::Requests;
+use super::context::shown::Shown;
+use super::toolkit::browser::Wanted;
+use super::toolkit::thumbnails::Thumbnails;
+use super::toolkit::worker::Latest;
+use super::toolkit::{icons, widgets};
 use crate::materials::{Library, Material};
 use crate::{Job, Result};
 use cards::Card;

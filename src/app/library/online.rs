@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use eframe::egui::{self, Ui};
 
 use super::cards::{self, Card};
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::thumbnails::Thumbnails;
-use crate::app::widgets;
-use crate::app::worker::Latest;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::toolkit::thumbnails::Thumbnails;
+use crate::app::toolkit::widgets;
+use crate::app::toolkit::worker::Latest;
 use crate::materials::online::matching;
 use crate::materials::{Library, OnlineCatalogue, OnlineTexture};
 use crate::project::Edit;

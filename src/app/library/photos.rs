@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use eframe::egui::{TextureHandle, Ui};
 
-use crate::app::requests::Requests;
-use crate::app::thumbnails::Thumbnails;
+use crate::app::context::requests::Requests;
+use crate::app::toolkit::thumbnails::Thumbnails;
 use crate::keyframe::Measure;
 use crate::materials::Library;
 use crate::materials::texture_set::is_pack;

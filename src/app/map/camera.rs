@@ -2,8 +2,8 @@
 
 use eframe::egui::{self, Painter, PointerButton, Pos2, Rect, Response, Sense, Ui, pos2};
 
-use crate::app::commands::Command;
-use crate::app::theme;
+use crate::app::context::commands::Command;
+use crate::app::toolkit::theme;
 use crate::geo::Window;
 
 /// A position in the picture's own pixels. Deep levels need all of a double's digits.

@@ -3,7 +3,7 @@
 use eframe::egui::{Align2, Color32, FontId, Painter, Rect, Response, Stroke, Ui, vec2};
 
 use super::camera::Camera;
-use crate::app::{theme, widgets};
+use crate::app::toolkit::{theme, widgets};
 use crate::geo::{MAX_LEVEL, Metres, level_at};
 use crate::synth::Engine;
 

@@ -2,6 +2,7 @@
 
 mod camera;
 mod furniture;
+pub mod gesture;
 mod sources;
 mod tiles;
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::tiles::{Kind, TileSource};
 use crate::Job;
-use crate::app::widgets;
+use crate::app::toolkit::widgets;
 use crate::geo::{MAX_LEVEL, Window};
 use crate::raster::Image;
 use crate::raster::hash::fingerprint;

@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::Ui;
 
-use super::commands::{Command, Page};
-use super::requests::Requests;
-use super::shown::Shown;
+use super::context::commands::{Command, Page};
+use super::context::requests::Requests;
+use super::context::shown::Shown;
 use crate::formats::animation::CLIP_ENDINGS;
 use crate::formats::{IMAGE_ENDINGS, ending};
 

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, Context, DragValue, TextureHandle, Ui};
 
-use crate::app::browser::{Endings, Wanted};
-use crate::app::commands::Command;
-use crate::app::requests::Requests;
-use crate::app::worker::Inbox;
-use crate::app::{icons, theme, widgets};
+use crate::app::context::commands::Command;
+use crate::app::context::requests::Requests;
+use crate::app::toolkit::browser::{Endings, Wanted};
+use crate::app::toolkit::worker::Inbox;
+use crate::app::toolkit::{icons, theme, widgets};
 use crate::raster::Image;
 use crate::{Job, Result};
 

@@ -7,11 +7,11 @@ use eframe::egui::{DroppedFile, Event, Key, Modifiers, PointerButton, Pos2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{By, NodeT, Queryable};
 
-use crate::app::commands::Step;
+use crate::app::context::commands::Step;
+use crate::app::context::requests::Requests;
+use crate::app::control::state::App;
+use crate::app::editor::workspace::Workspace;
 use crate::app::map::{Camera, Spot};
-use crate::app::requests::Requests;
-use crate::app::state::App;
-use crate::app::workspace::Workspace;
 use crate::{Document, Edit, Job, Project};
 
 #[derive(Debug)]

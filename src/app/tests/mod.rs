@@ -11,7 +11,7 @@ mod tools;
 use driver::Driver;
 use eframe::egui::{Key, Modifiers};
 
-use super::commands::Step;
+use super::context::commands::Step;
 use crate::formats::georef::world_file;
 use crate::synth::DisplayMode;
 use crate::testing::{demo_photo, fine_contrast, sample_file, saved, shore, utm};

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use eframe::egui::{Key, Modifiers};
 
 use super::driver::Driver;
-use crate::app::drafts;
+use crate::app::editor::drafts;
 use crate::app::library::LibraryView;
 use crate::raster::hash::Random;
 use crate::testing::{mottled, saved};
@@ -100,7 +100,7 @@ impl World {
                 }
                 ("Don't save" | "Load its version", _) => self.give_up(&own, &on_disk),
                 ("Overwrite it", _) => self.give_up(&on_disk, &own),
-                ("Discard", crate::app::dialogs::Dialog::Recover { work, .. }) => {
+                ("Discard", crate::app::panels::dialogs::Dialog::Recover { work, .. }) => {
                     let mut discarded = project.clone();
                     discarded.apply(work.edit()).unwrap();
                     self.give_up(&names(discarded.document()), &on_disk);

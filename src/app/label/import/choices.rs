@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use eframe::egui::Ui;
 
-use crate::app::browser::Wanted;
-use crate::app::requests::Requests;
-use crate::app::widgets;
-use crate::app::worker::Inbox;
+use crate::app::context::requests::Requests;
+use crate::app::toolkit::browser::Wanted;
+use crate::app::toolkit::widgets;
+use crate::app::toolkit::worker::Inbox;
 use crate::formats::class_table::READY;
 use crate::project::{Document, ImportMode, ImportOptions, ImportPreview, LabelFile};
 

@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, RichText, Ui, vec2};
 
-use crate::app::{theme, widgets};
+use crate::app::toolkit::{theme, widgets};
 use crate::project::{ImportOptions, ImportPreview, ImportedValue};
 
 /// Room for a value over its area.

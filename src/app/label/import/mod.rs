@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use eframe::egui::{self, TextureHandle, Ui, vec2};
 
-use crate::app::browser::{Endings, Wanted};
-use crate::app::requests::{Request, Requests};
-use crate::app::worker::{Inbox, Latest};
-use crate::app::{theme, widgets};
+use crate::app::context::requests::{Request, Requests};
+use crate::app::toolkit::browser::{Endings, Wanted};
+use crate::app::toolkit::worker::{Inbox, Latest};
+use crate::app::toolkit::{theme, widgets};
 use crate::formats::{IMAGE_ENDINGS, ending, read_facts};
 use crate::project::{ImportOptions, ImportPreview, LabelFile, Project};
 use crate::{Error, Job};

@@ -10,7 +10,7 @@ use eframe::egui::{self, Color32, ColorImage, Context, Painter, Rect, TextureHan
 
 use super::camera::Camera;
 use crate::Result;
-use crate::app::requests::Requests;
+use crate::app::context::requests::Requests;
 use crate::error::{guarded, lock};
 use crate::geo::{MAX_LEVEL, level_at};
 use crate::synth::{TILE, TileId};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use eframe::egui::Ui;
 
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::{icons, widgets};
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::toolkit::{icons, widgets};
 use crate::error::At;
 use crate::storage::files::stem;
 use crate::{Clip, Measure, Result};

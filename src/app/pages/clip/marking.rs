@@ -8,7 +8,7 @@ use eframe::egui::{self, Color32, Pos2, Rect, Response, Sense, Stroke, Ui};
 use super::player::for_screen;
 use crate::Window;
 use crate::app::pages::parts::Kept;
-use crate::app::{theme, widgets};
+use crate::app::toolkit::{theme, widgets};
 use crate::raster::Plane;
 
 const TINT: [u8; 4] = [255, 64, 160, 130];

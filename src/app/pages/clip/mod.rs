@@ -11,12 +11,12 @@ use eframe::egui::{self, Ui};
 
 use super::parts::{self, Taker};
 use crate::Clip;
-use crate::app::browser::Wanted;
-use crate::app::commands::Command;
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::widgets;
-use crate::app::worker::Inbox;
+use crate::app::context::commands::Command;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::toolkit::browser::Wanted;
+use crate::app::toolkit::widgets;
+use crate::app::toolkit::worker::Inbox;
 use crate::video::NOT_EVIDENCE;
 use marking::Marking;
 use player::Player;

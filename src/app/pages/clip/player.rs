@@ -7,7 +7,7 @@ use eframe::egui::{self, Align2, Color32, Rect, Ui, Vec2, vec2};
 
 use crate::Clip;
 use crate::app::pages::parts::Kept;
-use crate::app::{icons, widgets};
+use crate::app::toolkit::{icons, widgets};
 use crate::raster::Image;
 
 /// A frame with a longer side is thinned out for the screen.

@@ -6,11 +6,11 @@ use eframe::egui::{self, Ui};
 
 use super::marking::{Marking, Mode};
 use super::player::Player;
-use crate::app::browser::Wanted;
+use crate::app::context::requests::Requests;
 use crate::app::pages::parts;
-use crate::app::requests::Requests;
-use crate::app::worker::Inbox;
-use crate::app::{icons, theme, widgets};
+use crate::app::toolkit::browser::Wanted;
+use crate::app::toolkit::worker::Inbox;
+use crate::app::toolkit::{icons, theme, widgets};
 use crate::raster::Plane;
 use crate::{Clip, Job, Window};
 

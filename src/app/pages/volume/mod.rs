@@ -11,11 +11,11 @@ use std::sync::Arc;
 use eframe::egui::{self, Rect, Ui, vec2};
 
 use super::parts::{self, Taker};
-use crate::app::browser::Wanted;
-use crate::app::commands::Command;
-use crate::app::requests::Requests;
-use crate::app::widgets;
-use crate::app::worker::Inbox;
+use crate::app::context::commands::Command;
+use crate::app::context::requests::Requests;
+use crate::app::toolkit::browser::Wanted;
+use crate::app::toolkit::widgets;
+use crate::app::toolkit::worker::Inbox;
 use crate::volume::NOT_EVIDENCE;
 use crate::volume::view::Overview;
 use rendering::Rendering;

@@ -4,8 +4,8 @@ use eframe::egui::{self, Align2, Color32, Rect, Sense, Stroke, TextureHandle, Ui
 
 use super::subject::Subject;
 use crate::Job;
-use crate::app::worker::Latest;
-use crate::app::{theme, widgets};
+use crate::app::toolkit::worker::Latest;
+use crate::app::toolkit::{theme, widgets};
 use crate::volume::view::Viewpoint;
 use crate::voxels::resample::CORNERS;
 use crate::voxels::{Cuboid, FACES, by_axis, minus, plus};

@@ -7,11 +7,11 @@ use eframe::egui::{self, Ui};
 
 use super::legend::Legend;
 use super::subject::Subject;
-use crate::app::browser::Wanted;
+use crate::app::context::requests::Requests;
 use crate::app::pages::parts::{self, name_of};
-use crate::app::requests::Requests;
-use crate::app::worker::Inbox;
-use crate::app::{icons, widgets};
+use crate::app::toolkit::browser::Wanted;
+use crate::app::toolkit::worker::Inbox;
+use crate::app::toolkit::{icons, widgets};
 use crate::formats::stack::StackFile;
 use crate::volume::MAX_LEVELS;
 use crate::voxels::describe;

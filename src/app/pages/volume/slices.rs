@@ -5,7 +5,7 @@ use eframe::egui::{self, Align2, Color32, CursorIcon, Pos2, Rect, Response, Sens
 
 use super::subject::Subject;
 use crate::app::pages::parts::Kept;
-use crate::app::{theme, widgets};
+use crate::app::toolkit::{theme, widgets};
 use crate::voxels::{Cuboid, in_plane};
 
 const AXES: [&str; 3] = ["X", "Y", "Z"];

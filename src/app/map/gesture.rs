@@ -2,9 +2,9 @@
 
 use eframe::egui::{self, Align2, Color32, Painter, PointerButton, Pos2, Response, Stroke, Ui, vec2};
 
-use super::map::{Camera, Spot};
-use super::requests::Requests;
-use super::{theme, widgets};
+use super::{Camera, Spot};
+use crate::app::context::requests::Requests;
+use crate::app::toolkit::{theme, widgets};
 use crate::geo::Metres;
 use crate::raster::shapes::Point;
 use crate::segment::Shape;

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use eframe::egui::{self, Ui};
 
 use super::autosaver::Autosaver;
-use super::commands::Step;
 use super::drafts::Draft;
-use super::refresh::Refresh;
-use super::requests::Requests;
-use super::shown::Shown;
 use crate::Result;
+use crate::app::context::commands::Step;
+use crate::app::context::refresh::Refresh;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
 use crate::materials::Library;
 use crate::project::{Class, Document, Edit, Project};
 

@@ -2,10 +2,10 @@
 
 use eframe::egui::{self, Button, RichText, Ui};
 
-use super::commands::{Command, Page, Step};
-use super::requests::Requests;
-use super::shown::Shown;
-use super::{theme, widgets};
+use crate::app::context::commands::{Command, Page, Step};
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::toolkit::{theme, widgets};
 
 const MENUS: [(&str, &[&[Command]]); 4] = [
     (

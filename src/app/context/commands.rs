@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, Ui};
 
-use super::icons;
+use crate::app::toolkit::icons;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {

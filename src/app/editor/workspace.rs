@@ -4,18 +4,20 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Ui};
 
-use super::classes::ClassList;
-use super::commands::{Command, Step};
-use super::explore::Explore;
-use super::keyframes::Keyframes;
-use super::label::{self, Label};
-use super::map::Map;
-use super::requests::{Request, Requests};
 use super::session::Session;
-use super::shown::Shown;
-use super::thumbnails::Thumbnails;
-use super::{buttons, pyramid, widgets};
 use crate::Error;
+use crate::app::context::buttons;
+use crate::app::context::commands::{Command, Step};
+use crate::app::context::requests::{Request, Requests};
+use crate::app::context::shown::Shown;
+use crate::app::explore::Explore;
+use crate::app::keyframes::Keyframes;
+use crate::app::label::Label;
+use crate::app::map::Map;
+use crate::app::panels::classes::ClassList;
+use crate::app::toolkit::thumbnails::Thumbnails;
+use crate::app::toolkit::widgets;
+use crate::app::{label, pyramid};
 use crate::materials::Library;
 use crate::project::Project;
 

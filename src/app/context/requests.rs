@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::browser::Wanted;
 use super::commands::Command;
+use crate::app::toolkit::browser::Wanted;
 use crate::materials::Library;
 use crate::project::{Class, Edit, Project};
 use crate::{Error, Job, Result};

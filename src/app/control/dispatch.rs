@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use eframe::egui::{Id, Ui, ViewportCommand};
 
-use super::browser::Wanted;
-use super::commands::{Command, Step};
-use super::dialogs::{Dialog, Save};
-use super::requests::{LibraryWork, ProjectWork, Request, Requests};
 use super::state::App;
-use super::{label, library, pages};
+use crate::app::context::commands::{Command, Step};
+use crate::app::context::requests::{LibraryWork, ProjectWork, Request, Requests};
+use crate::app::panels::dialogs::{Dialog, Save};
+use crate::app::toolkit::browser::Wanted;
+use crate::app::{label, library, pages};
 use crate::materials::Library;
 use crate::project::Project;
 use crate::{Error, Job};
@@ -18,7 +18,7 @@ use crate::{Error, Job};
 const NOTES_SHOWN: usize = 3;
 
 impl App {
-    pub(super) fn carry_out(&mut self, requests: Requests) {
+    pub fn carry_out(&mut self, requests: Requests) {
         for request in requests.0 {
             self.grant(request);
             self.shell.context.request_repaint();
@@ -69,7 +69,7 @@ impl App {
         });
     }
 
-    pub(super) fn load_library(&mut self) {
+    pub fn load_library(&mut self) {
         let data = self.data.clone();
         let open = move |_: &Job| Ok(Library::in_data(&data));
         self.shell.run("Opening the library", open, |app, library| app.library.load(library));
@@ -123,7 +123,7 @@ impl App {
     }
 
     /// Reacts to the window itself: its close button, its title, and files dropped on it.
-    pub(super) fn watch_window(&mut self, ui: &Ui, requests: &mut Requests) {
+    pub fn watch_window(&mut self, ui: &Ui, requests: &mut Requests) {
         if ui.input(|input| input.viewport().close_requested()) && !self.may_quit {
             ui.ctx().send_viewport_cmd(ViewportCommand::CancelClose);
             self.quit();

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use eframe::egui::{Context, Ui};
 
-use super::browser::{Browser, Wanted};
-use super::messages::Messages;
-use super::worker::Task;
+use crate::app::toolkit::browser::{Browser, Wanted};
+use crate::app::toolkit::messages::Messages;
+use crate::app::toolkit::worker::Task;
 use crate::{Error, Job, Result};
 
 /// What to do once this frame's views are done, or some work is.

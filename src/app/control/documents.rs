@@ -8,13 +8,14 @@ use std::sync::Arc;
 
 use eframe::egui::ViewportCommand;
 
-use super::browser::Wanted;
-use super::commands::Step;
-use super::dialogs::Dialog;
-use super::drafts::{self, Draft};
-use super::session::Session;
 use super::state::App;
-use super::workspace::Workspace;
+use crate::app::context::commands::Step;
+use crate::app::editor::drafts;
+use crate::app::editor::drafts::Draft;
+use crate::app::editor::session::Session;
+use crate::app::editor::workspace::Workspace;
+use crate::app::panels::dialogs::Dialog;
+use crate::app::toolkit::browser::Wanted;
 use crate::error::At;
 use crate::project::{Delivery, Project, Unsaved};
 use crate::storage::files;
@@ -43,7 +44,7 @@ fn title_for(path: &Path) -> String {
 
 impl App {
     /// Opens a project, or starts one from an image or a folder of tiles.
-    pub(super) fn open(&mut self, path: PathBuf) {
+    pub fn open(&mut self, path: PathBuf) {
         if !Project::is_named_by(&path) {
             return self.open_images(vec![path]);
         }
@@ -54,7 +55,7 @@ impl App {
     }
 
     /// Starts a project from an image or from tiles. A large file may be left where it is.
-    pub(super) fn open_images(&mut self, images: Vec<PathBuf>) {
+    pub fn open_images(&mut self, images: Vec<PathBuf>) {
         match &images[..] {
             [image] if image.metadata().is_ok_and(|facts| facts.len() > LARGE_FILE) => {
                 self.dialog = Some(Dialog::Large(image.clone()));
@@ -63,7 +64,7 @@ impl App {
         }
     }
 
-    pub(super) fn start_from(&mut self, images: Vec<PathBuf>, link: bool) {
+    pub fn start_from(&mut self, images: Vec<PathBuf>, link: bool) {
         let title = title_for(&images[0]);
         let name = files::stem(&images[0]);
         let delivery = Delivery { images, link, ..Delivery::default() };
@@ -72,7 +73,7 @@ impl App {
         });
     }
 
-    pub(super) fn open_demo(&mut self) {
+    pub fn open_demo(&mut self) {
         self.open_with("Opening the demo".into(), |data, _| {
             Draft::create(data, "Yellowstone demo", Project::create_demo)
         });
@@ -118,7 +119,7 @@ impl App {
     }
 
     /// Asks about the first piece of unsaved work. An offer that is put off comes again next time.
-    pub(super) fn offer(&mut self, unsaved: Vec<Unsaved>) {
+    pub fn offer(&mut self, unsaved: Vec<Unsaved>) {
         let is_modified = self.session().is_some_and(|session| session.project.is_modified());
         let mut others = unsaved.into_iter();
         self.dialog = others.next().map(|work| Dialog::Recover {
@@ -128,7 +129,7 @@ impl App {
         });
     }
 
-    pub(super) fn recover_as_copy(&mut self, work: Unsaved) {
+    pub fn recover_as_copy(&mut self, work: Unsaved) {
         let Some(project) = self.session().map(|session| session.project.clone()) else { return };
         let name = format!("{} recovered", project.name());
         self.shell.pick(Wanted::New("Save the recovered work as a new folder", name), |app, folder| {
@@ -142,14 +143,14 @@ impl App {
         });
     }
 
-    pub(super) fn remember(&mut self, folder: &Path) {
+    pub fn remember(&mut self, folder: &Path) {
         self.recent.retain(|other| other != folder);
         self.recent.insert(0, folder.to_owned());
         self.recent.truncate(RECENT);
     }
 
     /// Does `then` at once, or after asking what is to become of unsaved work.
-    pub(super) fn leave(&mut self, then: impl FnOnce(&mut Self) + Send + 'static) {
+    pub fn leave(&mut self, then: impl FnOnce(&mut Self) + Send + 'static) {
         if self.session().is_some_and(Session::has_unsaved_work) {
             self.dialog = Some(Dialog::Unsaved(Box::new(then)));
         } else {
@@ -158,14 +159,14 @@ impl App {
     }
 
     /// Closes the project, and drops what was not saved.
-    pub(super) fn close(&mut self) {
+    pub fn close(&mut self) {
         if let Some(workspace) = self.workspace.take() {
             workspace.session.close();
         }
         self.leftovers = drafts::leftovers(&self.data);
     }
 
-    pub(super) fn quit(&mut self) {
+    pub fn quit(&mut self) {
         match self.shell.running() {
             Some(title) => self.dialog = Some(Dialog::Busy(title.to_owned())),
             None => self.leave(|app| {

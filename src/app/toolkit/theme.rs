@@ -25,8 +25,8 @@ fn fonts() -> egui::FontDefinitions {
     let mut fonts = egui::FontDefinitions::default();
     let files: [(&str, &'static [u8]); 3] = [
         ("regular", crate::formats::fonts::REGULAR),
-        (STRONG, include_bytes!("../../assets/fonts/Inter-SemiBold.otf")),
-        ("icons", include_bytes!("../../assets/fonts/Phosphor.ttf")),
+        (STRONG, include_bytes!("../../../assets/fonts/Inter-SemiBold.otf")),
+        ("icons", include_bytes!("../../../assets/fonts/Phosphor.ttf")),
     ];
     fonts.font_data.extend(files.map(|(name, bytes)| (name.to_owned(), FontData::from_static(bytes).into())));
     let fallbacks = fonts.families.remove(&FontFamily::Proportional).unwrap_or_default();

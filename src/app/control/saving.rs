@@ -1,13 +1,13 @@
 //! Saving the open project, and asking what to do when that cannot simply be done.
 
-use super::browser::Wanted;
-use super::dialogs::{Dialog, Save};
 use super::state::{App, Next};
+use crate::app::panels::dialogs::{Dialog, Save};
+use crate::app::toolkit::browser::Wanted;
 use crate::{Error, Job};
 
 impl App {
     /// `then` follows once the project is saved.
-    pub(super) fn save_project(&mut self, how: Save, then: Next) {
+    pub fn save_project(&mut self, how: Save, then: Next) {
         let Some(session) = self.session() else { return };
         if let Some(file) = session.project.lost_file().cloned() {
             self.dialog = Some(Dialog::Lost { file, how, then });

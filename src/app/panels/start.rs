@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::{self, RichText, Ui, vec2};
 
-use super::commands::{Command, Page};
-use super::requests::{Request, Requests};
-use super::{theme, widgets};
+use crate::app::context::commands::{Command, Page};
+use crate::app::context::requests::{Request, Requests};
+use crate::app::toolkit::{theme, widgets};
 
 const WIDTH: f32 = 620.0;
 
@@ -14,7 +14,8 @@ const WIDTH: f32 = 620.0;
 fn banner(ui: &mut Ui) {
     let id = egui::Id::unique("banner");
     let picture = ui.data(|data| data.get_temp::<egui::TextureHandle>(id)).or_else(|| {
-        let decoded = image::load_from_memory(include_bytes!("../../assets/banner.jpg")).ok()?.into_rgba8();
+        let decoded =
+            image::load_from_memory(include_bytes!("../../../assets/banner.jpg")).ok()?.into_rgba8();
         let pixels = egui::ColorImage::from_rgba_unmultiplied(
             [decoded.width() as usize, decoded.height() as usize],
             &decoded,

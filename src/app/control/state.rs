@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::dialogs::Dialog;
-use super::library::LibraryView;
-use super::pages::Pages;
-use super::session::Session;
 use super::shell::{self, Shell};
-use super::workspace::Workspace;
 use crate::Project;
+use crate::app::editor::session::Session;
+use crate::app::editor::workspace::Workspace;
+use crate::app::library::LibraryView;
+use crate::app::pages::Pages;
+use crate::app::panels::dialogs::Dialog;
 
 pub type Next = shell::Next<App>;
 

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use eframe::egui::{self, Rect, RichText, Ui, vec2};
 
-use super::commands::Step;
-use super::requests::Requests;
-use super::shown::Shown;
-use super::{icons, theme, widgets};
+use crate::app::context::commands::Step;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
+use crate::app::toolkit::{icons, theme, widgets};
 use crate::geo::format_area;
 use crate::project::{Class, Document, Edit, is_general_colour};
 

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use eframe::egui::Context;
 
-use super::worker::Task;
 use crate::Result;
+use crate::app::toolkit::worker::Task;
 use crate::error::lock;
 use crate::project::{Autosave, Document, Project, Unsaved};
 

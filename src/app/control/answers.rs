@@ -2,12 +2,12 @@
 
 use eframe::egui::Ui;
 
-use super::dialogs::{Dialog, Save};
-use super::requests::Requests;
 use super::state::{App, Next};
+use crate::app::context::requests::Requests;
+use crate::app::panels::dialogs::{Dialog, Save};
 
 impl App {
-    pub(super) fn show_dialog(&mut self, ui: &Ui) {
+    pub fn show_dialog(&mut self, ui: &Ui) {
         let Some(dialog) = self.dialog.take() else { return };
         let (choice, closed) = dialog.show(ui);
         match choice {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use eframe::egui::Context;
 
-use super::worker::{Inbox, Task};
+use crate::app::toolkit::worker::{Inbox, Task};
 use crate::project::{Document, OpenImagery, Problem, Project, StrokePolicy};
 use crate::raster::LabelMap;
 use crate::segment::Segmentation;

@@ -2,8 +2,8 @@
 
 use eframe::egui::{self, RichText, Ui};
 
-use super::commands::{GESTURES, TABLE};
-use super::widgets;
+use crate::app::context::commands::{GESTURES, TABLE};
+use crate::app::toolkit::widgets;
 use crate::project::Unsaved;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

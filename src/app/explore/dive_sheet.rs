@@ -2,12 +2,12 @@
 
 use eframe::egui::{TextureHandle, Ui, vec2};
 
-use crate::app::browser::Wanted;
+use crate::app::context::requests::Requests;
+use crate::app::context::shown::Shown;
 use crate::app::map::Spot;
-use crate::app::requests::Requests;
-use crate::app::shown::Shown;
-use crate::app::widgets;
-use crate::app::worker::Latest;
+use crate::app::toolkit::browser::Wanted;
+use crate::app::toolkit::widgets;
+use crate::app::toolkit::worker::Latest;
 use crate::export::{Dive, Exporter};
 use crate::formats::animation::has_ffmpeg;
 use crate::synth::Method;

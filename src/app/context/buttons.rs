@@ -4,7 +4,7 @@ use eframe::egui::{Response, Ui};
 
 use super::commands::Command;
 use super::requests::Requests;
-use super::{icons, widgets};
+use crate::app::toolkit::{icons, widgets};
 use crate::materials::Library;
 use crate::project::Project;
 
