@@ -33,14 +33,11 @@ mod fuzz;
 #[path = "../examples/foam_and_ripples/generated.rs"]
 mod generated;
 mod geo;
-mod job;
 mod keyframe;
 mod materials;
 mod project;
-mod raster;
 mod segment;
 mod storage;
-mod synth;
 #[cfg(test)]
 mod testing;
 mod video;
@@ -50,18 +47,18 @@ mod voxels;
 pub use crate::materials::{Library, Material, OnlineCatalogue, OnlineTexture};
 #[doc(hidden)]
 pub use cli::main as run_program;
-pub use error::{Error, Result};
 pub use export::{Area, Dive, Estimate, Exporter, Server, Shard};
-pub use geo::{Metres, Window};
-pub use job::Job;
 pub use keyframe::{Credit, Framing, Keyframe, Measure, Rectangle, Scale, ScaleSource, Shows};
+#[doc(inline)]
+pub use keyscale_core::{
+    Engine, Error, Frame, Image, Job, LabelMap, Method, Metres, Origin, Plane, Result, Style, Window,
+};
+use keyscale_core::{raster, synth};
 pub use project::{
     Bookmark, Class, Delivery, Document, Edit, Imagery, ImportMode, ImportOptions, ImportPreview,
     ImportedValue, LabelFile, Layer, Mark, Project, Unsaved,
 };
-pub use raster::{Image, LabelMap, Plane};
 pub use segment::Shape;
-pub use synth::{Engine, Frame, Method, Origin, Style};
 pub use video::Clip;
 pub use volume::{VolumeZoom, ZoomedVolume};
 

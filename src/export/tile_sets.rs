@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::web_map::WebMap;
 use super::{Area, Exporter};
-use crate::error::At;
+use crate::error::{At, io_error};
 use crate::formats::atomic;
 use crate::geo::Window;
 use crate::{Error, Job, Result};
@@ -87,7 +87,7 @@ impl Exporter {
             .bounds(west, south, east, north);
         let header = header.center(longitude, latitude).center_zoom(first).metadata(metadata.to_string());
         let failed = |error| match error {
-            pmtiles::PmtError::Reading(error) => Error::io(out, &error),
+            pmtiles::PmtError::Reading(error) => io_error(out, &error),
             other => Error::file(out, other, "Export to a folder instead"),
         };
         atomic::write_result(out, |file| {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::error::At;
+use crate::error::{At, io_error};
 use crate::{Error, Job, Result};
 
 /// The start of the name of a file that is still being written.
@@ -72,7 +72,7 @@ fn replace<T>(
     if durable {
         draft.as_file().sync_all().at(path)?;
     }
-    draft.persist(path).map_err(|failed| Error::io(path, &failed.error))?;
+    draft.persist(path).map_err(|failed| io_error(path, &failed.error))?;
     if durable && let Ok(folder) = File::open(folder) {
         // Not every system can sync a folder; the file itself is safe either way.
         let _ = folder.sync_all();

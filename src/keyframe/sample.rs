@@ -5,12 +5,22 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::recipe::{Credit, Keyframe, Shows};
+use crate::error::guarded;
 use crate::formats::{read_facts, read_photo};
 use crate::raster::Image;
 use crate::raster::hash::fingerprint;
 use crate::storage::files;
 use crate::synth::{LazySample, Role, Sample};
-use crate::{Job, Result};
+use crate::{Error, Job, Result};
+
+/// A pool's thread that waits for parallel work takes up other tasks meanwhile. One of those could
+/// be a metatile that waits for this very sample, so the work gets a pool of its own.
+fn on_own_threads<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
+    let pool = pool.map_err(|error| Error::invalid(error, "Close other programs, or use fewer threads"))?;
+    std::thread::scope(|scope| scope.spawn(|| pool.install(|| guarded(work))).join())
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
 
 impl Keyframe {
     /// Changes whenever the prepared pixels, their scale or their use would.
@@ -31,8 +41,10 @@ impl Keyframe {
         let is_border = matches!(self.shows, Shows::BorderWith(_));
         let keyframe = self.clone();
         let recipe = move |job: &Job| {
-            let path = locate()?;
-            keyframe.sample(read_photo(&path, job)?.pixels, job).map_err(|error| error.about(&path))
+            on_own_threads(|| {
+                let path = locate()?;
+                keyframe.sample(read_photo(&path, job)?.pixels, job).map_err(|error| error.about(&path))
+            })
         };
         Ok(Arc::new(LazySample::new(key, size, scale, is_border, Box::new(recipe))))
     }

@@ -92,8 +92,8 @@ pub struct Found {
 
 impl Found {
     /// Names the photo in an error as its owner knows it.
-    pub fn blame(&self, error: Error) -> Error {
-        error.blaming(&self.shown, &self.path)
+    pub fn named_in(&self, error: Error) -> Error {
+        error.naming(&self.shown, &self.path)
     }
 }
 

@@ -2,7 +2,8 @@
 //! Each is kept until the part of the document that it depends on changes.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, LazyLock, Mutex};
+use std::time::Instant;
 
 use super::Project;
 use super::document::Document;
@@ -15,6 +16,9 @@ use crate::raster::LabelMap;
 use crate::segment::Segmentation;
 use crate::synth::{BaseLayer, DEFAULT_CACHE_BYTES, Engine, Scene, Surface};
 use crate::{Error, Job, Result};
+
+/// The moment from which engines count time.
+static START: LazyLock<Instant> = LazyLock::new(Instant::now);
 
 /// A segmentation, and what it was made from.
 #[derive(Clone)]
@@ -134,7 +138,10 @@ impl Project {
         let mut last = lock(&self.derived.engine);
         let engine = match last.as_ref() {
             Some(last) => last.revised(scene),
-            None => Engine::new(scene, lock(&self.derived.cache_bytes).unwrap_or(DEFAULT_CACHE_BYTES)),
+            None => {
+                let budget = lock(&self.derived.cache_bytes).unwrap_or(DEFAULT_CACHE_BYTES);
+                Engine::with_clock(scene, budget, || START.elapsed())
+            }
         };
         Ok(last.insert(engine).clone())
     }

@@ -52,7 +52,7 @@ impl Project {
 
     fn import_found(&self, found: &Found, measure: Measure, job: &Job) -> Result<Keyframe> {
         let photo = &found.path;
-        let (_, scale) = photo_file::inspect(photo, measure, job).map_err(|error| found.blame(error))?;
+        let (_, scale) = photo_file::inspect(photo, measure, job).map_err(|error| found.named_in(error))?;
         Ok(Keyframe::new(files::stem(photo), self.take_in(photo, "keyframes", photo, job)?, scale))
     }
 

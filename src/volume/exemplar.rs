@@ -9,6 +9,7 @@ use super::source::{Mirror, VoxelOrigin};
 use crate::raster::colour::squared_distance;
 use crate::raster::filter::{Blend, rms};
 use crate::raster::hash::Random;
+use crate::raster::rank::nth_smallest;
 use crate::voxels::resample::{double, halve};
 use crate::voxels::{Voxels, Xyz, by_axis, count, plus, positions};
 use crate::{Job, Result};
@@ -81,12 +82,6 @@ fn summary<const N: usize>(parents: &Voxels<[f32; N]>, start: Xyz) -> ([f32; TER
     (sums, Mirror((0..3).map(|axis| u8::from(signs[axis] < 0.0) << axis).sum()))
 }
 
-/// The value that this share of some values lies under.
-pub fn quantile(mut values: Vec<f32>, share: f32) -> f32 {
-    let rank = (values.len() as f32 * share) as usize;
-    *values.select_nth_unstable_by(rank, f32::total_cmp).1
-}
-
 /// The median doubt, where each counts by its size, so that empty space has no say.
 fn usual(mut doubts: Vec<f32>) -> f32 {
     doubts.sort_unstable_by(f32::total_cmp);
@@ -121,8 +116,10 @@ impl<const N: usize> Exemplar<N> {
         let indexed =
             summaries.iter().map(|&((_, mirror), at)| Pick { corner: at.map(|v| 2 * v), mirror }).collect();
         let summaries: Vec<_> = summaries.into_iter().map(|((sums, _), _)| sums).collect();
-        let latitude =
-            quantile(summaries.iter().map(|sums| rms(sums[..TERMS - 1].iter().copied())).collect(), 0.25);
+        let latitude = nth_smallest(
+            summaries.iter().map(|sums| rms(sums[..TERMS - 1].iter().copied())).collect(),
+            summaries.len() / 4,
+        );
         let tree = ImmutableKdTree::new_from_slice(&summaries).ok();
         Ok(Self { predictor, grain, usual_doubt, parent, tree, indexed, latitude })
     }

@@ -1,7 +1,7 @@
 //! The last step of a level: it must average back to its parent, stay in range, and show no grid.
 
-use super::exemplar::quantile;
 use super::quilt::STRIDE;
+use crate::raster::rank::nth_smallest;
 use crate::voxels::resample::{CORNERS, settle};
 use crate::voxels::{FACES, Voxels, minus, plus, positions};
 use crate::{Job, Result};
@@ -39,7 +39,8 @@ fn deblock(fine: &mut Voxels<f32>, axis: usize) {
     };
     let pull = |phase: usize| {
         let shares: Vec<_> = (phase..steps.len()).step_by(period).map(due).collect();
-        if shares.len() < 3 { 0.0 } else { PULL * (1.0 - quantile(shares, 0.5)).max(0.0) }
+        let count = shares.len();
+        if count < 3 { 0.0 } else { PULL * (1.0 - nth_smallest(shares, count / 2)).max(0.0) }
     };
     let pulls: [f32; STRIDE as usize] = std::array::from_fn(pull);
     *fine = Voxels::from_fn(fine.size(), |at| {

@@ -51,8 +51,14 @@ impl View {
     /// A keyframe's pixels, once they are ready. The first call has them prepared.
     pub fn sample(&self, context: &Context, class: u8, keyframe: usize) -> Option<&Arc<Sample>> {
         let outline = self.outline(class, keyframe)?;
-        let context = context.clone();
-        outline.request(move || context.request_repaint());
+        if outline.claim() {
+            let (outline, context) = (outline.clone(), context.clone());
+            std::thread::spawn(move || {
+                // The outcome, a failure too, stays with the sample.
+                drop(outline.get(&Job::new()));
+                context.request_repaint();
+            });
+        }
         outline.known()?.as_ref().ok()
     }
 

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Condvar, Mutex, PoisonError, Weak};
 
 use hyper::body::Bytes;
-use lru::LruCache;
+use keyscale_core::byte_cache::ByteCache;
 use tokio::sync::watch;
 
 use crate::error::{guarded, lock};
@@ -36,8 +36,7 @@ struct Ticket {
 struct Board {
     /// The oldest first.
     tickets: Vec<Ticket>,
-    kept: LruCache<Address, Bytes>,
-    kept_bytes: usize,
+    kept: ByteCache<Address, Bytes>,
     is_closed: bool,
 }
 
@@ -60,14 +59,6 @@ impl Board {
             Some((ticket.address, ticket.order.upgrade()?))
         })
     }
-
-    fn keep(&mut self, address: Address, png: Bytes) {
-        self.kept_bytes += png.len();
-        self.kept_bytes -= self.kept.put(address, png).map_or(0, |old| old.len());
-        while self.kept_bytes > KEPT_BYTES {
-            self.kept_bytes -= self.kept.pop_lru().map_or(self.kept_bytes, |(_, old)| old.len());
-        }
-    }
 }
 
 pub struct Orders {
@@ -77,8 +68,7 @@ pub struct Orders {
 
 impl Default for Orders {
     fn default() -> Self {
-        let board =
-            Board { tickets: Vec::new(), kept: LruCache::unbounded(), kept_bytes: 0, is_closed: false };
+        let board = Board { tickets: Vec::new(), kept: ByteCache::new(KEPT_BYTES), is_closed: false };
         Self { board: Mutex::new(board), wake: Condvar::new() }
     }
 }
@@ -116,7 +106,7 @@ impl Orders {
             drop(order);
             let made = guarded(|| make(address, &job)).map(|png| Bytes::from(png.into_boxed_slice()));
             if let Ok(png) = &made {
-                lock(&self.board).keep(address, png.clone());
+                lock(&self.board).kept.put(address, png.clone(), png.len());
             }
             outcome.send_replace(Some(made));
         }
@@ -137,8 +127,8 @@ mod tests {
         let orders = Orders::default();
         let (mut board, png) = (lock(&orders.board), Bytes::from(vec![0; KEPT_BYTES / 3]));
         for x in [0, 1, 1, 2, 0, 3] {
-            board.keep([9, x, 0], png.clone());
+            board.kept.put([9, x, 0], png.clone(), png.len());
         }
-        assert_eq!(board.kept.iter().map(|(address, _)| address[1]).collect::<Vec<_>>(), [3, 0, 2]);
+        assert_eq!([0, 1, 2, 3].map(|x| board.kept.peek(&[9, x, 0]).is_some()), [true, false, true, true]);
     }
 }

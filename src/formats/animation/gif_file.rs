@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
+use crate::error::io_error;
 use crate::raster::Image;
 use crate::{Error, Result};
 
@@ -27,7 +28,7 @@ pub fn quantise(mut frame: Image) -> gif::Frame<'static> {
 }
 
 fn failed(path: &Path, error: gif::EncodingError) -> Error {
-    Error::io(path, &std::io::Error::other(error))
+    io_error(path, &std::io::Error::other(error))
 }
 
 impl<'a, W: Write> Gif<'a, W> {

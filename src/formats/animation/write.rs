@@ -9,7 +9,7 @@ use super::frames::Frames;
 use super::gif_file::{Gif, quantise};
 use super::mp4::{Video, check_ffmpeg};
 use super::webp::Animation;
-use crate::error::At;
+use crate::error::{At, io_error};
 use crate::formats::atomic;
 use crate::formats::image::write;
 use crate::formats::paths::ending;
@@ -81,7 +81,7 @@ fn fraction(seconds: f64) -> (u16, u16) {
 fn write_apng(path: &Path, frames: &Frames, note: &str, job: &Job) -> Result<()> {
     let [width, height] = frames.size();
     let channels = if frames.pictures.iter().all(Image::is_solid) { 3 } else { 4 };
-    let failed = |error| Error::io(path, &write::png_failed(error));
+    let failed = |error| io_error(path, &write::png_failed(error));
     atomic::write_result(path, |file| {
         let mut encoder = png::Encoder::new(file, width as u32, height as u32);
         encoder.set_color(if channels == 3 { png::ColorType::Rgb } else { png::ColorType::Rgba });

@@ -9,6 +9,7 @@ use tiff::{TiffError, TiffResult};
 
 use super::calibration;
 use super::header::{Header, Number, Stack};
+use crate::error::io_error;
 use crate::formats::atomic;
 use crate::formats::paths::ending;
 use crate::{Error, Job, Result};
@@ -77,7 +78,7 @@ pub fn write(path: &Path, stack: &Stack, note: &str, job: &Job) -> Result<()> {
     let area = header.size[0] as usize * header.size[1] as usize;
     let pages = header.size[2] as usize * header.channels / bands;
     let failed = |error| match error {
-        TiffError::IoError(error) => Error::io(path, &error),
+        TiffError::IoError(error) => io_error(path, &error),
         other => Error::file(path, other, "Write a smaller box"),
     };
     atomic::write_result(path, |out| {

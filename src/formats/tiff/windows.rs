@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use lru::LruCache;
+use keyscale_core::byte_cache::ByteCache;
 use rayon::prelude::*;
 
 use super::file::{Chunk, TiffFile};
@@ -89,14 +89,14 @@ struct Overview {
     mask: Option<Picture>,
 }
 
-/// Decoded tiles by their layer's depth, column and row, and the bytes that they take.
-type Cache = (LruCache<(u32, i64, i64), Arc<Image>>, usize);
+/// A decoded tile's depth, column and row.
+type TileKey = (u32, i64, i64);
 
 pub struct TiffWindows {
     /// The finest first.
     layers: Vec<Overview>,
     painter: Painter,
-    cache: Mutex<Cache>,
+    cache: Mutex<ByteCache<TileKey, Arc<Image>>>,
 }
 
 impl TiffWindows {
@@ -135,7 +135,7 @@ impl TiffWindows {
                 layers.push(Overview { depth, picture, mask });
             }
         }
-        Ok(Self { layers, painter, cache: Mutex::new((LruCache::unbounded(), 0)) })
+        Ok(Self { layers, painter, cache: Mutex::new(ByteCache::new(CACHE_BYTES)) })
     }
 
     pub fn size(&self) -> [usize; 2] {
@@ -167,7 +167,7 @@ impl TiffWindows {
         let place = Window::new(column * width, row * height, width, height)
             .within(Window::whole(layer.picture.size, 0));
         let key = (layer.depth, column, row);
-        if let Some(tile) = lock(&self.cache).0.get(&key) {
+        if let Some(tile) = lock(&self.cache).get(&key) {
             return Ok((place, tile.clone()));
         }
         let mut tile = Image::new(place.size()[0], place.size()[1], [0; 4]);
@@ -176,13 +176,8 @@ impl TiffWindows {
         if let Some(mask) = &layer.mask {
             mask.each_chunk(place, |chunk, corner| put_mask(chunk, &mut tile, corner))?;
         }
-        let (tile, bytes) = (Arc::new(tile), |tile: Arc<Image>| size_of_val(tile.data()));
-        let (tiles, taken) = &mut *lock(&self.cache);
-        *taken += bytes(tile.clone());
-        *taken -= tiles.put(key, tile.clone()).map_or(0, bytes);
-        while *taken > CACHE_BYTES {
-            *taken -= tiles.pop_lru().map_or(*taken, |(_, old)| bytes(old));
-        }
+        let tile = Arc::new(tile);
+        lock(&self.cache).put(key, tile.clone(), size_of_val(tile.data()));
         Ok((place, tile))
     }
 

@@ -147,7 +147,9 @@ impl Library {
         let mut notes = Vec::new();
         for (index, found) in gathered.photos.iter().enumerate() {
             job.step(index, gathered.photos.len())?;
-            match photo_file::inspect(&found.path, measure, &Job::new()).map_err(|error| found.blame(error)) {
+            match photo_file::inspect(&found.path, measure, &Job::new())
+                .map_err(|error| found.named_in(error))
+            {
                 Ok((photo, scale)) => {
                     let (file, colour) = intake.store(&found.path, &photo.pixels, &Job::new())?;
                     stored.push((Keyframe::new(files::stem(&found.path), file, scale), colour, &found.shown));

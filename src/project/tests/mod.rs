@@ -1,5 +1,6 @@
 mod choosing;
 mod correcting;
+mod demo;
 mod keeping;
 mod large;
 

@@ -17,7 +17,7 @@ fn with_file<T>(clip: &Clip, number: usize, take: impl FnOnce(&[PathBuf]) -> Res
     let folder = tempfile::tempdir().at(&std::env::temp_dir())?;
     let path = folder.path().join(format!("{} frame {number}.png", stem(clip.path())));
     clip.save_frame(number, &path)?;
-    take(std::slice::from_ref(&path)).map_err(|error| error.blaming(clip.path(), &path))
+    take(std::slice::from_ref(&path)).map_err(|error| error.naming(clip.path(), &path))
 }
 
 /// Where a frame would go.

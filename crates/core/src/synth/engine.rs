@@ -1,10 +1,11 @@
 //! Any window of any level, cut from metatiles that are made on demand.
 
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::cache::{Cache, Key};
+use super::cache::{Clock, Key, MetatileCache};
 use super::frame::Frame;
 use super::imagery::ImagerySource;
 use super::metatiles::{Metatiles, Need};
@@ -33,7 +34,9 @@ pub enum Method {
     Paper,
 }
 
-/// Renders one state of a project. Clones are cheap and share their cache of tiles.
+/// Renders any window of any level, for one state of the imagery, its labels and the photos.
+///
+/// Clones are cheap and share their cache of tiles.
 #[derive(Clone)]
 pub struct Engine {
     pub(super) metatiles: Arc<Metatiles>,
@@ -93,10 +96,13 @@ impl Engine {
         }
         Ok(frame)
     }
+}
 
+#[doc(hidden)]
+impl Engine {
     /// Hands a window to `take` in strips from the top down, each while the next is made. It is for a
     /// window that nobody will ask for again: no metatile is kept for longer than the next strips need it.
-    pub(crate) fn stream(
+    pub fn stream(
         &self,
         level: u32,
         window: Window,
@@ -135,7 +141,7 @@ impl Engine {
 
     /// One window of each level from 0 down, as one zoom: with the paper's method too, each
     /// frame is made from the one before.
-    pub(crate) fn descent(&self, windows: &[Window], method: Method, job: &Job) -> Result<Vec<Frame>> {
+    pub fn descent(&self, windows: &[Window], method: Method, job: &Job) -> Result<Vec<Frame>> {
         match method {
             Method::Paper => self.by_paper(windows, job),
             Method::Live => (0..)
@@ -155,12 +161,12 @@ impl Engine {
     }
 
     /// The deepest level at which a class has detail; 0 if it has none.
-    pub(crate) fn depth_of(&self, class: u8) -> u32 {
+    pub fn depth_of(&self, class: u8) -> u32 {
         self.pyramid(class).map_or(0, |pyramid| pyramid.plans().len() as u32)
     }
 
     /// The deepest level at which the class at a point has detail, or else at which any has.
-    pub(crate) fn depth_at(&self, [x, y]: [f64; 2]) -> u32 {
+    pub fn depth_at(&self, [x, y]: [f64; 2]) -> u32 {
         match self.depth_of(self.labels().get(x as usize, y as usize)) {
             0 => self.deepest_level(),
             own => own,
@@ -168,46 +174,51 @@ impl Engine {
     }
 
     /// Whether a level at a point gets nothing from a photo: neither detail nor a grain.
-    pub(crate) fn is_only_enlarged(&self, [x, y]: [f64; 2], level: u32) -> bool {
+    pub fn is_only_enlarged(&self, [x, y]: [f64; 2], level: u32) -> bool {
         let pyramid = self.pyramid(self.labels().get(x as usize, y as usize));
         level > self.deepest_level() || pyramid.and_then(|pyramid| pyramid.texture_level(level)).is_none()
     }
 
-    pub(crate) fn new(scene: Scene, cache_bytes: usize) -> Self {
-        Self { metatiles: Metatiles::new(scene, Cache::new(cache_bytes).into(), None).into() }
+    pub fn new(scene: Scene, cache_bytes: usize) -> Self {
+        Self::with_clock(scene, cache_bytes, || Duration::ZERO)
+    }
+
+    /// An engine that times its metatiles, for [`Self::survey`].
+    pub fn with_clock(scene: Scene, cache_bytes: usize, clock: Clock) -> Self {
+        Self { metatiles: Metatiles::new(scene, MetatileCache::new(cache_bytes, clock).into(), None).into() }
     }
 
     /// An engine for a later state of the project. It keeps every texture and metatile that still holds.
-    pub(crate) fn revised(&self, scene: Scene) -> Self {
+    pub fn revised(&self, scene: Scene) -> Self {
         Self { metatiles: Metatiles::new(scene, self.metatiles.cache.clone(), Some(&self.metatiles)).into() }
     }
 
-    pub(crate) fn scene(&self) -> &Scene {
+    pub fn scene(&self) -> &Scene {
         &self.metatiles.scene
     }
 
-    pub(crate) fn labels(&self) -> &LabelMap {
+    pub fn labels(&self) -> &LabelMap {
         &self.scene().base_layer.labels
     }
 
-    pub(crate) fn imagery(&self) -> &dyn ImagerySource {
+    pub fn imagery(&self) -> &dyn ImagerySource {
         &*self.scene().base_layer.imagery
     }
 
-    pub(crate) fn pyramid(&self, class: u8) -> Option<&Pyramid> {
+    pub fn pyramid(&self, class: u8) -> Option<&Pyramid> {
         Some(&self.metatiles.textures.get(class)?.pyramid)
     }
 
-    pub(crate) fn scale(&self, level: u32) -> Metres {
+    pub fn scale(&self, level: u32) -> Metres {
         self.scene().scale.at_level(level)
     }
 
-    pub(crate) fn bounds(&self, level: i32) -> Window {
+    pub fn bounds(&self, level: i32) -> Window {
         Window::whole(self.size(), level)
     }
 
     /// Refuses a level or window that does not exist, or has more than `most` pixels.
-    pub(crate) fn check(&self, level: u32, window: Window, most: f64) -> Result<()> {
+    pub fn check(&self, level: u32, window: Window, most: f64) -> Result<()> {
         if level > MAX_LEVEL {
             return Err(Error::invalid(
                 format!("level {level} is past the limit"),
@@ -237,12 +248,12 @@ impl Engine {
     }
 
     /// Changes whenever an edit changes the tile's pixels or labels, and seldom otherwise.
-    pub(crate) fn stamp(&self, id: TileId) -> u64 {
+    pub fn stamp(&self, id: TileId) -> u64 {
         self.metatiles.stamp(id.level, id.window())
     }
 
     /// Makes what a window of a level is cut from, on all threads.
-    pub(crate) fn prepare(&self, level: u32, window: Window, job: &Job) -> Result<()> {
+    pub fn prepare(&self, level: u32, window: Window, job: &Job) -> Result<()> {
         if level == 0 {
             job.check()
         } else {
@@ -265,7 +276,7 @@ impl Engine {
     }
 
     /// The pixels of any window of any level, made on this thread. Outside the imagery they are transparent.
-    pub(crate) fn read(&self, level: i32, window: Window, job: &Job) -> Result<Image> {
+    pub fn read(&self, level: i32, window: Window, job: &Job) -> Result<Image> {
         let ([width, height], inside) = (window.size(), window.within(self.bounds(level)));
         let part = match level {
             _ if inside.is_empty() => Image::new(0, 0, [0; 4]),
@@ -317,7 +328,7 @@ impl Engine {
     }
 
     /// One whole tile of any level as a frame, made on this thread.
-    pub(crate) fn tile_frame(&self, id: TileId, job: &Job) -> Result<Frame> {
+    pub fn tile_frame(&self, id: TileId, job: &Job) -> Result<Frame> {
         let mut frame = Frame::blank([TILE; 2]);
         self.paste_frame(&mut frame, id.window(), id.level, id.window(), job)?;
         Ok(frame)

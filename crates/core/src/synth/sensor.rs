@@ -5,6 +5,7 @@ use crate::Result;
 use crate::geo::Window;
 use crate::raster::colour::{Colour, brightness, luma, mean, mix, ramp, to_colour};
 use crate::raster::filter::{blur, rms};
+use crate::raster::rank::quantile;
 use crate::raster::{Image, Plane};
 
 /// The estimate looks at this many windows each way, of this side, spread over the imagery.
@@ -83,11 +84,6 @@ impl Clearing {
             clear[c] + share * (veiled - clear[c])
         })
     }
-}
-
-fn quantile(mut values: Vec<f32>, share: f32) -> Option<f32> {
-    let rank = ((values.len().checked_sub(1)?) as f32 * share) as usize;
-    Some(*values.select_nth_unstable_by(rank, f32::total_cmp).1)
 }
 
 /// The strength of three bands, the finest first, in each block of a picture that has no holes.

@@ -1,6 +1,6 @@
 //! Trains the network that deblurs classes with no keyframe, on scenes that it makes up.
 //!
-//! `cargo run --release --example train_deblur -- assets/deblur.bin` writes its weights.
+//! `cargo run --release --example train_deblur -- crates/core/assets/deblur.bin` writes its weights.
 
 mod learn;
 #[path = "../../src/synth/live/deblur/network.rs"]

@@ -34,8 +34,9 @@ pub struct Trace {
     pub rim: Vec<[i64; 2]>,
 }
 
+#[doc(hidden)]
 impl Engine {
-    pub(crate) fn survey(&self, level: u32, window: Window, job: &Job) -> Result<Survey> {
+    pub fn survey(&self, level: u32, window: Window, job: &Job) -> Result<Survey> {
         let mut survey = Survey::default();
         let mut patches = BTreeSet::new();
         let mut copied = 0usize;
@@ -72,7 +73,7 @@ impl Engine {
     }
 
     /// Imagery pixels well inside a class, the deepest last; or the imagery's centre if the class has none.
-    pub(crate) fn interior_of(&self, class: u8) -> Vec<[f64; 2]> {
+    pub fn interior_of(&self, class: u8) -> Vec<[f64; 2]> {
         const SAMPLES: usize = 128;
         let [width, height] = self.size();
         let step = self.size()[0].max(self.size()[1]).div_ceil(SAMPLES);
@@ -94,14 +95,7 @@ impl Engine {
     }
 
     /// A square of a class at a level, as if the class covered all the ground around an imagery pixel.
-    pub(crate) fn swatch(
-        &self,
-        class: u8,
-        spot: [f64; 2],
-        level: u32,
-        side: usize,
-        job: &Job,
-    ) -> Result<Image> {
+    pub fn swatch(&self, class: u8, spot: [f64; 2], level: u32, side: usize, job: &Job) -> Result<Image> {
         let centre = spot.map(|v| v * f64::from(level).exp2());
         let window = Window::around([centre]).grown(side as i64 / 2).within(self.bounds(level as i32));
         let mut scene = self.scene().clone();
@@ -110,13 +104,13 @@ impl Engine {
     }
 
     /// The same scene with another seed.
-    pub(crate) fn with_seed(&self, seed: u64) -> Self {
+    pub fn with_seed(&self, seed: u64) -> Self {
         let mut scene = self.scene().clone();
         scene.base_layer.seed = seed;
         self.revised(scene)
     }
 
-    pub(crate) fn trace(&self, level: u32, [x, y]: [i64; 2], job: &Job) -> Result<Trace> {
+    pub fn trace(&self, level: u32, [x, y]: [i64; 2], job: &Job) -> Result<Trace> {
         let pixel = Window::new(x, y, 1, 1);
         self.check(level, pixel, 1.0)?;
         let window = pixel.grown(2 * TILE as i64).within(self.bounds(level as i32));

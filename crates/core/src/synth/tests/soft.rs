@@ -1,13 +1,11 @@
 //! Imagery as it is delivered: made-up ground, seen through a soft lens and a veil of haze.
 
 use super::{around, frame, picture};
-use crate::Job;
-use crate::formats::read_photo;
 use crate::geo::Window;
 use crate::raster::colour::{Colour, brightness, mean, mean_colour, to_colour, to_pixel};
 use crate::raster::filter::{blur, rms};
 use crate::raster::resample::block_means;
-use crate::raster::{Image, Plane, Rgba, hash};
+use crate::raster::{Image, Plane, hash};
 use crate::synth::heading::Tensor;
 use crate::synth::{InMemory, Method, Role, Scene, Sensor, Surface};
 use crate::testing::*;
@@ -76,7 +74,7 @@ fn estimate(imagery: Image) -> Sensor {
 
 #[test]
 fn softness_and_haze_are_estimated_from_the_imagery() {
-    let ground = read_photo(&demo_photo("keyframes/conifers-from-the-air.jpg"), &Job::new()).unwrap().pixels;
+    let ground = demo_keyframe("conifers-from-the-air.jpg");
     let sharp = block_means(&ground, 2, [0, 0], [256, 256]);
     let [slightly, very] = [0.7, 1.1].map(|softness| estimate(veiled(&sharp, softness, HAZE)));
     let clear = estimate(sharp);
@@ -93,18 +91,6 @@ fn pale_ground_without_shadows_is_not_taken_for_haze() {
     assert!(beach.haze < 0.5, "{beach:?}");
 }
 
-/// How far what a sensor saw is from the imagery, exposure aside, as a share of the imagery's contrast.
-fn untruth(seen: &[Rgba], imagery: &[Rgba]) -> f32 {
-    let [ours, real] = [seen, imagery].map(|pixels| {
-        let [middle] = mean(pixels.iter().map(|&pixel| [brightness(pixel)]));
-        pixels.iter().map(|&pixel| brightness(pixel) - middle).collect::<Vec<_>>()
-    });
-    let [own, imagerys] = [&ours, &real].map(|lights| rms(lights.iter().copied()));
-    // Exposure may raise the contrast a little.
-    assert!((0.95..1.3).contains(&(own / imagerys)), "{own} against {imagerys}");
-    rms(ours.iter().zip(&real).map(|(ours, real)| ours / own - real / imagerys))
-}
-
 #[test]
 fn the_sensor_would_see_the_imagery() {
     let imagery = sensed(&crowns(512, 1), SOFTNESS, 0.0);
@@ -112,26 +98,6 @@ fn the_sensor_would_see_the_imagery() {
     assert_eq!(whole(scene.clone(), 0), imagery);
     let apart = untruth(sensed(&whole(scene, LEVEL), SOFTNESS, 0.0).data(), imagery.data());
     assert!(apart < 0.35, "{apart}");
-}
-
-#[test]
-fn the_sensor_would_see_the_demos_imagery_at_every_level() {
-    let folder = tempfile::tempdir().unwrap();
-    let engine = crate::Project::create_demo(folder.path()).unwrap().engine(&Job::new()).unwrap();
-    assert_eq!((engine.softness(), engine.haze()), (0.0, 0.0), "so its sensor only averages");
-    for level in 1..=engine.deepest_level() {
-        let (mut seen, mut real) = (Vec::new(), Vec::new());
-        let side = (512 >> level).clamp(3, 32);
-        for (column, row) in Window::new(0, 0, 4, 4).positions() {
-            let footprint = Window::new(60 + 140 * column, 60 + 150 * row, side, side);
-            let deep = picture(&engine, level, footprint.finer(1 << level));
-            seen.extend(block_means(&deep, 1 << level, [0, 0], footprint.size()).data());
-            real.extend(picture(&engine, 0, footprint).data());
-        }
-        let apart = untruth(&seen, &real);
-        println!("level {level}: {apart}");
-        assert!(apart < 0.25, "level {level}: {apart}");
-    }
 }
 
 #[test]

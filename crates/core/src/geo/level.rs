@@ -23,9 +23,10 @@ pub fn level_at(zoom: f64) -> (i32, f32) {
     (level as i32, ((zoom + FADE_FROM - level) / FADE_LENGTH).min(1.0) as f32)
 }
 
+#[doc(hidden)]
 impl Metres {
     /// The size of a pixel `level` levels below pixels of this size.
-    pub(crate) fn at_level(self, level: u32) -> Self {
+    pub fn at_level(self, level: u32) -> Self {
         Self(self.0 / f64::from(1u32 << level))
     }
 }
@@ -48,51 +49,54 @@ impl Window {
     pub fn new(x: i64, y: i64, width: i64, height: i64) -> Self {
         Self { x, y, width, height }
     }
+}
 
+#[doc(hidden)]
+impl Window {
     /// All of a level of imagery with this size; levels below 0 are its overviews.
-    pub(crate) fn whole(size: [usize; 2], level: i32) -> Self {
+    pub fn whole(size: [usize; 2], level: i32) -> Self {
         let [width, height] =
             size.map(|v| if level >= 0 { v << level } else { v.div_ceil(1 << -level) } as i64);
         Self::new(0, 0, width, height)
     }
 
     /// The smallest window around some points.
-    pub(crate) fn around(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+    pub fn around(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
         let Bounds(low, high) = Bounds::around(points);
         let [x, y] = low.map(|v| v.floor().clamp(-1e15, 1e15) as i64);
         let [right, bottom] = high.map(|v| v.ceil().clamp(-1e15, 1e15) as i64);
         Self::new(x, y, (right - x).max(0), (bottom - y).max(0))
     }
 
-    pub(crate) fn right(self) -> i64 {
+    pub fn right(self) -> i64 {
         self.x.saturating_add(self.width)
     }
 
-    pub(crate) fn bottom(self) -> i64 {
+    pub fn bottom(self) -> i64 {
         self.y.saturating_add(self.height)
     }
 
-    pub(crate) fn size(self) -> [usize; 2] {
+    pub fn size(self) -> [usize; 2] {
         [self.width as usize, self.height as usize]
     }
 
-    pub(crate) fn pixels(self) -> f64 {
+    pub fn pixels(self) -> f64 {
         self.width as f64 * self.height as f64
     }
 
-    pub(crate) fn is_empty(self) -> bool {
+    pub fn is_empty(self) -> bool {
         self.width <= 0 || self.height <= 0
     }
 
-    pub(crate) fn grown(self, margin: i64) -> Self {
+    pub fn grown(self, margin: i64) -> Self {
         Self::new(self.x - margin, self.y - margin, self.width + 2 * margin, self.height + 2 * margin)
     }
 
-    pub(crate) fn moved(self, right: i64, down: i64) -> Self {
+    pub fn moved(self, right: i64, down: i64) -> Self {
         Self { x: self.x + right, y: self.y + down, ..self }
     }
 
-    pub(crate) fn within(self, other: Self) -> Self {
+    pub fn within(self, other: Self) -> Self {
         let (x, y) = (self.x.max(other.x), self.y.max(other.y));
         let extent = |end: i64, start: i64| end.saturating_sub(start).max(0);
         Self::new(
@@ -104,7 +108,7 @@ impl Window {
     }
 
     /// The squares of `side` pixels that this window touches, counted in squares.
-    pub(crate) fn coarser(self, side: i64) -> Self {
+    pub fn coarser(self, side: i64) -> Self {
         if self.is_empty() {
             return Self::new(0, 0, 0, 0);
         }
@@ -118,12 +122,12 @@ impl Window {
     }
 
     /// The same ground where pixels are `factor` times smaller.
-    pub(crate) fn finer(self, factor: i64) -> Self {
+    pub fn finer(self, factor: i64) -> Self {
         Self::new(self.x * factor, self.y * factor, self.width * factor, self.height * factor)
     }
 
     /// Every `(x, y)`, row by row.
-    pub(crate) fn positions(self) -> impl Iterator<Item = (i64, i64)> {
+    pub fn positions(self) -> impl Iterator<Item = (i64, i64)> {
         (self.y..self.bottom()).flat_map(move |y| (self.x..self.right()).map(move |x| (x, y)))
     }
 }

@@ -26,9 +26,10 @@ const UNITS: [(&[&str], f64); 9] = [
     (&["mi", "mile", "miles"], 1609.344),
 ];
 
+#[doc(hidden)]
 impl Metres {
     /// From a tenth of a micrometre to the width of the Earth: nothing on a map lies outside.
-    pub(crate) fn is_usable(self) -> bool {
+    pub fn is_usable(self) -> bool {
         (1e-7..=1e8).contains(&self.0)
     }
 }

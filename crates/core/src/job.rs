@@ -28,24 +28,27 @@ impl Job {
     pub fn progress(&self) -> f32 {
         f32::from_bits(self.progress.load(Relaxed))
     }
+}
 
+#[doc(hidden)]
+impl Job {
     /// For a part of the work: it is cancelled with this job, but its progress is its own.
-    pub(crate) fn quiet(&self) -> Self {
+    pub fn quiet(&self) -> Self {
         Self { cancelled: self.cancelled.clone(), progress: Arc::default() }
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     /// Records progress, and fails if the job was cancelled.
-    pub(crate) fn step(&self, done: usize, total: usize) -> Result<()> {
+    pub fn step(&self, done: usize, total: usize) -> Result<()> {
         self.progress.store((done as f32 / total.max(1) as f32).to_bits(), Relaxed);
         self.check()
     }
 
     /// For the last stage of some work, whose `total` parts any thread may do. Each call counts one of them.
-    pub(crate) fn counter(&self, share_before: f32, total: usize) -> impl Fn() -> Result<()> + Sync {
+    pub fn counter(&self, share_before: f32, total: usize) -> impl Fn() -> Result<()> + Sync {
         let before = (total as f32 * share_before / (1.0 - share_before)) as usize;
         let done = AtomicUsize::new(before);
         move || self.step(done.fetch_add(1, Relaxed), before + total)

@@ -31,14 +31,17 @@ impl<T> Plane<T> {
     pub fn data(&self) -> &[T] {
         &self.data
     }
+}
 
-    pub(crate) fn from_vec(width: usize, height: usize, data: Vec<T>) -> Self {
+#[doc(hidden)]
+impl<T> Plane<T> {
+    pub fn from_vec(width: usize, height: usize, data: Vec<T>) -> Self {
         assert_eq!(data.len(), width * height);
         Self { width, height, data }
     }
 
     #[inline(always)]
-    pub(crate) fn from_fn(width: usize, height: usize, mut value: impl FnMut(usize, usize) -> T) -> Self {
+    pub fn from_fn(width: usize, height: usize, mut value: impl FnMut(usize, usize) -> T) -> Self {
         let mut data = Vec::with_capacity(width * height);
         for y in 0..height {
             data.extend((0..width).map(|x| value(x, y)));
@@ -46,36 +49,36 @@ impl<T> Plane<T> {
         Self { width, height, data }
     }
 
-    pub(crate) fn size(&self) -> [usize; 2] {
+    pub fn size(&self) -> [usize; 2] {
         [self.width, self.height]
     }
 
-    pub(crate) fn data_mut(&mut self) -> &mut [T] {
+    pub fn data_mut(&mut self) -> &mut [T] {
         &mut self.data
     }
 
     #[inline]
-    pub(crate) fn row(&self, y: usize) -> &[T] {
+    pub fn row(&self, y: usize) -> &[T] {
         &self.data[y * self.width..][..self.width]
     }
 
     #[inline]
-    pub(crate) fn row_mut(&mut self, y: usize) -> &mut [T] {
+    pub fn row_mut(&mut self, y: usize) -> &mut [T] {
         &mut self.data[y * self.width..][..self.width]
     }
 
-    pub(crate) fn contains(&self, x: isize, y: isize) -> bool {
+    pub fn contains(&self, x: isize, y: isize) -> bool {
         (x as usize) < self.width && (y as usize) < self.height
     }
 
     /// Every `(x, y)`, row by row.
-    pub(crate) fn positions(&self) -> impl Iterator<Item = (usize, usize)> + use<T> {
+    pub fn positions(&self) -> impl Iterator<Item = (usize, usize)> + use<T> {
         let (width, height) = (self.width, self.height);
         (0..height).flat_map(move |y| (0..width).map(move |x| (x, y)))
     }
 
     /// The square of positions around one, as far as it lies in the plane.
-    pub(crate) fn around(
+    pub fn around(
         &self,
         (x, y): (usize, usize),
         reach: usize,
@@ -86,29 +89,30 @@ impl<T> Plane<T> {
     }
 }
 
+#[doc(hidden)]
 impl<T: Copy> Plane<T> {
-    pub(crate) fn new(width: usize, height: usize, value: T) -> Self {
+    pub fn new(width: usize, height: usize, value: T) -> Self {
         Self { width, height, data: vec![value; width * height] }
     }
 
     #[inline(always)]
-    pub(crate) fn map<U>(&self, change: impl FnMut(T) -> U) -> Plane<U> {
+    pub fn map<U>(&self, change: impl FnMut(T) -> U) -> Plane<U> {
         Plane::from_vec(self.width, self.height, self.data.iter().copied().map(change).collect())
     }
 
     #[inline(always)]
-    pub(crate) fn zip<U: Copy, V>(&self, other: &Plane<U>, mut join: impl FnMut(T, U) -> V) -> Plane<V> {
+    pub fn zip<U: Copy, V>(&self, other: &Plane<U>, mut join: impl FnMut(T, U) -> V) -> Plane<V> {
         let data = self.data.iter().zip(&other.data).map(|(&a, &b)| join(a, b)).collect();
         Plane::from_vec(self.width, self.height, data)
     }
 
     /// The value at a position, or at the nearest edge if it lies outside.
     #[inline]
-    pub(crate) fn clamped(&self, x: isize, y: isize) -> T {
+    pub fn clamped(&self, x: isize, y: isize) -> T {
         self[((x.max(0) as usize).min(self.width - 1), (y.max(0) as usize).min(self.height - 1))]
     }
 
-    pub(crate) fn crop(&self, x: usize, y: usize, width: usize, height: usize) -> Self {
+    pub fn crop(&self, x: usize, y: usize, width: usize, height: usize) -> Self {
         let mut data = Vec::with_capacity(width * height);
         for row in y..y + height {
             data.extend_from_slice(&self.row(row)[x..x + width]);
@@ -117,7 +121,7 @@ impl<T: Copy> Plane<T> {
     }
 
     /// Copies the part of `other` that lands inside, with its top left at `(x, y)`.
-    pub(crate) fn paste(&mut self, other: &Self, x: i64, y: i64) {
+    pub fn paste(&mut self, other: &Self, x: i64, y: i64) {
         let overlap = |at: i64, own: usize, theirs: usize| at.max(0)..(at + theirs as i64).min(own as i64);
         let columns = overlap(x, self.width, other.width);
         if columns.is_empty() {
@@ -131,7 +135,7 @@ impl<T: Copy> Plane<T> {
     }
 
     /// Repeats the first `width` columns' and `height` rows' edges, from `(x, y)`, over the rest.
-    pub(crate) fn extend_edges(&mut self, x: usize, y: usize, width: usize, height: usize) {
+    pub fn extend_edges(&mut self, x: usize, y: usize, width: usize, height: usize) {
         if [width, height] == self.size() {
             return;
         }
@@ -148,9 +152,10 @@ impl<T: Copy> Plane<T> {
     }
 }
 
+#[doc(hidden)]
 impl Image {
     /// Whether every pixel is fully opaque.
-    pub(crate) fn is_solid(&self) -> bool {
+    pub fn is_solid(&self) -> bool {
         self.data.iter().fold(u32::MAX, |all, &pixel| all & u32::from_le_bytes(pixel)) >> 24 == 255
     }
 }

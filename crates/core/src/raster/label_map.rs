@@ -33,37 +33,6 @@ impl LabelMap {
         self.block(x / BLOCK, y / BLOCK).get(x % BLOCK, y % BLOCK)
     }
 
-    /// Like [`Self::get`] for pixels that lie far apart: it never works out a deferred border.
-    pub(crate) fn roughly(&self, x: usize, y: usize) -> u8 {
-        self.deferred.as_ref().map_or_else(|| self.get(x, y), |deferred| deferred.refiner.roughly(x, y))
-    }
-
-    /// The class at an imagery pixel, as exactly as a level of 0 or less shows it.
-    pub(crate) fn seen_at(&self, level: i32, x: usize, y: usize) -> u8 {
-        if level < ROUGH_ABOVE { self.roughly(x, y) } else { self.get(x, y) }
-    }
-
-    /// Where a level sees only a deferred map's cells: a number that tells the map from any other.
-    pub(crate) fn rough_stamp(&self, level: i32) -> Option<u64> {
-        Some(self.deferred.as_ref().filter(|_| level < ROUGH_ABOVE)?.serial)
-    }
-
-    /// A deferred map as its cells, and their side in pixels.
-    pub(crate) fn cells(&self) -> Option<(Self, usize)> {
-        let refiner = &self.deferred.as_ref()?.refiner;
-        let cell = refiner.cell();
-        let class = |x, y| refiner.roughly(x * cell + cell / 2, y * cell + cell / 2);
-        Some((Self::from_fn(self.size.map(|side| side.div_ceil(cell)), class), cell))
-    }
-
-    pub(crate) fn deferred(size: [usize; 2], refiner: impl Refiner + 'static) -> Self {
-        Self {
-            size,
-            blocks: Plane::from_vec(0, 0, Vec::new()),
-            deferred: Some(Deferred::new(refiner).into()),
-        }
-    }
-
     /// How many pixels each class id has. On imagery of over 64 megapixels they are counted on a coarse grid.
     pub fn areas(&self) -> [u64; 256] {
         if let Some((cells, _)) = self.cells() {
@@ -90,19 +59,53 @@ impl LabelMap {
         }
         counts
     }
+}
 
-    pub(crate) fn new(size: [usize; 2], id: u8) -> Self {
+#[doc(hidden)]
+impl LabelMap {
+    /// Like [`Self::get`] for pixels that lie far apart: it never works out a deferred border.
+    pub fn roughly(&self, x: usize, y: usize) -> u8 {
+        self.deferred.as_ref().map_or_else(|| self.get(x, y), |deferred| deferred.refiner.roughly(x, y))
+    }
+
+    /// The class at an imagery pixel, as exactly as a level of 0 or less shows it.
+    pub fn seen_at(&self, level: i32, x: usize, y: usize) -> u8 {
+        if level < ROUGH_ABOVE { self.roughly(x, y) } else { self.get(x, y) }
+    }
+
+    /// Where a level sees only a deferred map's cells: a number that tells the map from any other.
+    pub fn rough_stamp(&self, level: i32) -> Option<u64> {
+        Some(self.deferred.as_ref().filter(|_| level < ROUGH_ABOVE)?.serial)
+    }
+
+    /// A deferred map as its cells, and their side in pixels.
+    pub fn cells(&self) -> Option<(Self, usize)> {
+        let refiner = &self.deferred.as_ref()?.refiner;
+        let cell = refiner.cell();
+        let class = |x, y| refiner.roughly(x * cell + cell / 2, y * cell + cell / 2);
+        Some((Self::from_fn(self.size.map(|side| side.div_ceil(cell)), class), cell))
+    }
+
+    pub fn deferred(size: [usize; 2], refiner: impl Refiner + 'static) -> Self {
+        Self {
+            size,
+            blocks: Plane::from_vec(0, 0, Vec::new()),
+            deferred: Some(Deferred::new(refiner).into()),
+        }
+    }
+
+    pub fn new(size: [usize; 2], id: u8) -> Self {
         Self::from_blocks(size, |_, _| Block::Uniform(id))
     }
 
     /// Builds a map in parallel from each block's column and row.
-    pub(crate) fn from_blocks(size: [usize; 2], block: impl Fn(usize, usize) -> Block + Sync) -> Self {
+    pub fn from_blocks(size: [usize; 2], block: impl Fn(usize, usize) -> Block + Sync) -> Self {
         let [across, down] = size.map(|v| v.div_ceil(BLOCK));
         let blocks = (0..across * down).into_par_iter().map(|i| block(i % across, i / across)).collect();
         Self { size, blocks: Plane::from_vec(across, down, blocks), deferred: None }
     }
 
-    pub(crate) fn from_fn(size: [usize; 2], id: impl Fn(usize, usize) -> u8 + Sync) -> Self {
+    pub fn from_fn(size: [usize; 2], id: impl Fn(usize, usize) -> u8 + Sync) -> Self {
         Self::from_blocks(size, |column, row| {
             let mut ids = [0; BLOCK * BLOCK];
             for (y, ids) in (row * BLOCK..).zip(ids.as_chunks_mut::<BLOCK>().0) {
@@ -114,12 +117,12 @@ impl LabelMap {
         })
     }
 
-    pub(crate) fn size(&self) -> [usize; 2] {
+    pub fn size(&self) -> [usize; 2] {
         self.size
     }
 
     /// Whether a map that is not deferred has no class anywhere.
-    pub(crate) fn is_blank(&self) -> bool {
+    pub fn is_blank(&self) -> bool {
         self.blocks.data().iter().all(|block| match block {
             Block::Uniform(id) => *id == 0,
             Block::Mixed(ids) => ids.iter().all(|&id| id == 0),
@@ -127,12 +130,12 @@ impl LabelMap {
     }
 
     /// Blocks across and down.
-    pub(crate) fn grid(&self) -> Plane<()> {
+    pub fn grid(&self) -> Plane<()> {
         Plane::new(self.size[0].div_ceil(BLOCK), self.size[1].div_ceil(BLOCK), ())
     }
 
     #[inline]
-    pub(crate) fn block(&self, column: usize, row: usize) -> Cow<'_, Block> {
+    pub fn block(&self, column: usize, row: usize) -> Cow<'_, Block> {
         match &self.deferred {
             Some(deferred) => Cow::Owned(deferred.block(column, row)),
             None => Cow::Borrowed(&self.blocks[(column, row)]),
@@ -140,12 +143,12 @@ impl LabelMap {
     }
 
     /// Replaces a block of a map that is not deferred.
-    pub(crate) fn set_block(&mut self, column: usize, row: usize, block: Block) {
+    pub fn set_block(&mut self, column: usize, row: usize, block: Block) {
         self.blocks[(column, row)] = block;
     }
 
     /// Sets a run of pixels in one row of a map that is not deferred.
-    pub(crate) fn fill(&mut self, y: usize, run: Range<usize>, id: u8) {
+    pub fn fill(&mut self, y: usize, run: Range<usize>, id: u8) {
         let mut x = run.start;
         while x < run.end {
             let count = (BLOCK - x % BLOCK).min(run.end - x);
@@ -164,7 +167,7 @@ impl LabelMap {
     }
 
     /// Copies a row's ids from column `x` on.
-    pub(crate) fn read_row(&self, mut x: usize, y: usize, mut out: &mut [u8]) {
+    pub fn read_row(&self, mut x: usize, y: usize, mut out: &mut [u8]) {
         while !out.is_empty() {
             let (part, rest) = out.split_at_mut((BLOCK - x % BLOCK).min(out.len()));
             self.block(x / BLOCK, y / BLOCK).read_row(x % BLOCK, y % BLOCK, part);
@@ -175,11 +178,7 @@ impl LabelMap {
 
     /// Hands over every row, from the top down. A deferred map is worked out on the way, and fails
     /// where its imagery cannot be read.
-    pub(crate) fn each_row(
-        &self,
-        job: &Job,
-        mut visit: impl FnMut(usize, &mut [u8]) -> Result<()>,
-    ) -> Result<()> {
+    pub fn each_row(&self, job: &Job, mut visit: impl FnMut(usize, &mut [u8]) -> Result<()>) -> Result<()> {
         let ([width, height], grid) = (self.size, self.grid());
         let exact = |column, row| match &self.deferred {
             Some(deferred) => job.check().and_then(|()| deferred.refiner.block(column, row)),
@@ -202,7 +201,7 @@ impl LabelMap {
     }
 
     /// Any rectangle of ids; the map's edges repeat outward.
-    pub(crate) fn window(&self, x: i64, y: i64, width: usize, height: usize) -> Plane<u8> {
+    pub fn window(&self, x: i64, y: i64, width: usize, height: usize) -> Plane<u8> {
         let inside = |v: i64, offset: usize| (v + offset as i64).max(0) as usize;
         let mut ids = Plane::new(width, height, 0);
         for dy in 0..height {
@@ -216,7 +215,7 @@ impl LabelMap {
     }
 
     /// With each id replaced.
-    pub(crate) fn map(&self, id: impl Fn(u8) -> u8 + Sync) -> Self {
+    pub fn map(&self, id: impl Fn(u8) -> u8 + Sync) -> Self {
         let [width, height] = self.size;
         Self::from_blocks(self.size, |column, row| match &*self.block(column, row) {
             Block::Uniform(own) => Block::Uniform(id(*own)),
@@ -231,7 +230,7 @@ impl LabelMap {
     }
 
     /// Joins each id with that of the same pixel in a map of the same size.
-    pub(crate) fn zip(&self, other: &Self, join: impl Fn(u8, u8) -> u8 + Sync) -> Self {
+    pub fn zip(&self, other: &Self, join: impl Fn(u8, u8) -> u8 + Sync) -> Self {
         Self::from_blocks(self.size, |column, row| {
             match (&*self.block(column, row), &*other.block(column, row)) {
                 (Block::Uniform(a), Block::Uniform(b)) => Block::Uniform(join(*a, *b)),
@@ -243,7 +242,7 @@ impl LabelMap {
     }
 
     /// Lays the labelled pixels of `top` over this map.
-    pub(crate) fn overlaid(&self, top: &Self) -> Self {
+    pub fn overlaid(&self, top: &Self) -> Self {
         Self::from_blocks(self.size, |x, y| self.block(x, y).overlaid(&top.block(x, y)))
     }
 }

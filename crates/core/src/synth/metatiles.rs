@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use super::cache::{Cache, Key};
+use super::cache::{Key, MetatileCache};
 use super::live::{self, ClassTextures, Drawn, LABEL_REACH, Metatile, Parent, SceneTextures};
 use super::scene::Scene;
 use super::tile::{self, MetatileId};
@@ -29,12 +29,12 @@ type Summary = (u64, Vec<u8>);
 pub struct Metatiles {
     pub scene: Scene,
     pub textures: SceneTextures,
-    pub cache: Arc<Cache>,
+    pub cache: Arc<MetatileCache>,
     summaries: Plane<OnceLock<Summary>>,
 }
 
 impl Metatiles {
-    pub fn new(scene: Scene, cache: Arc<Cache>, earlier: Option<&Self>) -> Self {
+    pub fn new(scene: Scene, cache: Arc<MetatileCache>, earlier: Option<&Self>) -> Self {
         let earlier = earlier.filter(|earlier| earlier.scene.scale == scene.scale);
         let textures = SceneTextures::new(&scene, earlier.map(|earlier| &earlier.textures));
         let [across, down] = scene.base_layer.labels.grid().size();

@@ -5,14 +5,13 @@ use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use lru::LruCache;
-
 use super::block::{BLOCK, Block};
 use crate::Result;
+use crate::byte_cache::ByteCache;
 use crate::error::lock;
 
-/// Blocks that are kept: 32 MB of them, and several rows of the widest imagery.
-const KEPT: usize = 8192;
+/// Room for several rows of blocks of the widest imagery.
+const KEPT_BYTES: usize = 32 << 20;
 
 /// What a deferred label map asks.
 pub trait Refiner: Send + Sync + UnwindSafe + RefUnwindSafe {
@@ -29,7 +28,7 @@ pub struct Deferred {
     pub refiner: Box<dyn Refiner>,
     /// Tells it from every other.
     pub serial: u64,
-    kept: Mutex<LruCache<(usize, usize), Block>>,
+    kept: Mutex<ByteCache<(usize, usize), Block>>,
 }
 
 impl Deferred {
@@ -38,7 +37,7 @@ impl Deferred {
         Self {
             refiner: Box::new(refiner),
             serial: MADE.fetch_add(1, Relaxed),
-            kept: Mutex::new(LruCache::unbounded()),
+            kept: Mutex::new(ByteCache::new(KEPT_BYTES)),
         }
     }
 
@@ -50,11 +49,7 @@ impl Deferred {
         let cell = |i| self.refiner.roughly(column * BLOCK + i % BLOCK, row * BLOCK + i / BLOCK);
         let block =
             self.refiner.block(column, row).unwrap_or_else(|_| Block::from_ids(&std::array::from_fn(cell)));
-        let mut kept = lock(&self.kept);
-        kept.put((column, row), block.clone());
-        if kept.len() > KEPT {
-            kept.pop_lru();
-        }
+        lock(&self.kept).put((column, row), block.clone(), BLOCK * BLOCK);
         block
     }
 }

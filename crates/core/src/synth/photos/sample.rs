@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use crate::error::{guarded, lock};
+use crate::error::lock;
 use crate::geo::Metres;
 use crate::raster::{Image, Plane};
 use crate::{Error, Job, Result};
@@ -36,6 +36,7 @@ pub struct Sample {
     pub role: Role,
 }
 
+/// It runs while other threads wait for it, so any parallel work in it needs a thread pool of its own.
 type Recipe = dyn Fn(&Job) -> Result<Sample> + Send + Sync + UnwindSafe + RefUnwindSafe;
 
 /// What can be told of a [`Sample`] from its file's header, and the way to the rest.
@@ -77,29 +78,14 @@ impl LazySample {
         if let Some(known) = self.known() {
             return known.clone();
         }
-        match on_own_threads(|| (self.recipe)(job)) {
+        match (self.recipe)(job) {
             Err(Error::Cancelled) => Err(Error::Cancelled),
             outcome => self.outcome.get_or_init(|| outcome.map(Arc::new)).clone(),
         }
     }
 
-    /// Has the sample prepared in the background, once, and then calls `done`.
-    pub fn request(self: &Arc<Self>, done: impl FnOnce() + Send + 'static) {
-        if self.known().is_none() && !self.requested.swap(true, Relaxed) {
-            let this = self.clone();
-            std::thread::spawn(move || {
-                drop(this.get(&Job::new()));
-                done();
-            });
-        }
+    /// Whether the caller is the first to ask for a sample that is not prepared yet, and so should have that done.
+    pub fn claim(&self) -> bool {
+        self.known().is_none() && !self.requested.swap(true, Relaxed)
     }
-}
-
-/// A pool's thread that waits for parallel work takes up other tasks meanwhile. One of those could
-/// be a tile that waits for this very sample, so the work gets a pool of its own.
-fn on_own_threads<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
-    let pool = pool.map_err(|error| Error::invalid(error, "Close other programs, or use fewer threads"))?;
-    std::thread::scope(|scope| scope.spawn(|| pool.install(|| guarded(work))).join())
-        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }

@@ -41,9 +41,12 @@ impl Frame {
             [r, g, b, pixel[3]]
         })
     }
+}
 
+#[doc(hidden)]
+impl Frame {
     /// `parent` is the same ground one level up, and `palette` has a colour for each class id.
-    pub(crate) fn shown_as(&self, mode: DisplayMode, parent: &Image, palette: &[[u8; 3]; 256]) -> Image {
+    pub fn shown_as(&self, mode: DisplayMode, parent: &Image, palette: &[[u8; 3]; 256]) -> Image {
         let tinted =
             |pixel: Rgba, tint: Rgba| to_pixel(mix(to_colour(pixel), to_colour(tint), 0.6), pixel[3]);
         let [width, height] = self.pixels.size();
@@ -84,7 +87,7 @@ impl Frame {
     }
 
     /// For each parent pixel, how far the mean of its children is from it, in grey levels.
-    pub(crate) fn drift(&self, parent: &Image) -> crate::raster::Plane<f32> {
+    pub fn drift(&self, parent: &Image) -> crate::raster::Plane<f32> {
         let apart = |a, b| (crate::raster::colour::squared_distance(to_colour(a), to_colour(b)) / 3.0).sqrt();
         resample::halve(&self.pixels)
             .zip(parent, |ours, theirs| if ours[3] == 255 { apart(ours, theirs) } else { 0.0 })
