@@ -131,7 +131,9 @@ mod tests {
 
     #[test]
     fn a_panic_on_a_worker_becomes_a_message() {
-        let task = Task::<()>::spawn(&Context::default(), |_| panic!("out of cheese"));
+        // `panic!` would run the hook by which the fuzzer watches all workers.
+        let task =
+            Task::<()>::spawn(&Context::default(), |_| std::panic::resume_unwind(Box::new("out of cheese")));
         assert!(task.outcome.recv().unwrap().unwrap_err().to_string().contains("out of cheese"));
     }
 }

@@ -1,12 +1,12 @@
-//! Truncated and mutated inputs for every reader. None may panic in this crate's code.
+//! Truncated and mutated inputs for every reader. None may panic in Keyscale's own code.
 //!
 //! The tests run a fixed, seeded set. With `KEYSCALE_FUZZ_SECONDS` set, each goes on for that long.
 
-use std::cell::Cell;
+mod panics;
+
 use std::path::Path;
 use std::time::Instant;
 
-use crate::error::contain;
 use crate::formats::class_raster::ClassRaster;
 use crate::formats::vectors::samples;
 use crate::formats::{self, class_table};
@@ -38,8 +38,6 @@ const WORDS: [&[u8]; 16] = [
     "é草".as_bytes(),
 ];
 
-thread_local!(static OWN_PANIC: Cell<Option<String>> = const { Cell::new(None) });
-
 fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
     let at = random.below(bytes.len() + 1);
     let (end, word) = ((at + random.below(8)).min(bytes.len()), WORDS[random.below(WORDS.len())]);
@@ -59,17 +57,6 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
 
 /// `read` says whether it accepted the input. Accepted inputs are mutated further, which leads deeper.
 fn fuzz(name: &str, mut corpus: Vec<Vec<u8>>, mut read: impl FnMut(&[u8]) -> bool) {
-    static HOOK: std::sync::Once = std::sync::Once::new();
-    // Readers contain the panics of the codecs that they call, and would hide their own with them.
-    HOOK.call_once(|| {
-        let usual = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
-            if panic.location().is_some_and(|place| place.file().starts_with("src")) {
-                OWN_PANIC.set(Some(panic.to_string()));
-            }
-            usual(panic);
-        }));
-    });
     assert!(corpus.iter().all(|sample| read(sample)), "a sound sample is refused");
     let seconds = std::env::var("KEYSCALE_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
     let (start, originals, mut random, mut runs, mut refused) =
@@ -78,11 +65,8 @@ fn fuzz(name: &str, mut corpus: Vec<Vec<u8>>, mut read: impl FnMut(&[u8]) -> boo
         let among = if runs % 2 == 0 { originals } else { corpus.len() };
         let mut input = corpus[random.below(among)].clone();
         (0..=random.below(3)).for_each(|_| mutate(&mut input, &mut random));
-        let outcome = contain(|| read(&input));
-        if let Some(panic) = OWN_PANIC.take().or(outcome.clone().err()) {
-            panic!("{name} on b\"{}\": {panic}", input.escape_ascii());
-        }
-        if outcome == Ok(true) {
+        let outcome = panics::watch(|| read(&input));
+        if outcome.unwrap_or_else(|panic| panic!("{name} on b\"{}\": {panic}", input.escape_ascii())) {
             corpus.truncate(if corpus.len() > 2000 { originals } else { corpus.len() });
             corpus.push(input);
         } else {
