@@ -15,7 +15,6 @@ mod scale;
 mod tests;
 
 pub use mapping::Mapping;
-pub use prepare::MIN_SIDE;
 pub use recipe::{Credit, Framing, Keyframe, Rectangle, Shows};
 pub use rectify::rectify;
 pub use scale::{Measure, Scale, ScaleSource, doubt as scale_doubt};

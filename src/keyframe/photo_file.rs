@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::prepare::MIN_SIDE;
 use super::scale::{Measure, Scale};
 use crate::formats::imagery::mosaic::facts_of;
 use crate::formats::{Photo, read_photo, refuse_raw};
+use crate::synth::MIN_SIDE;
 use crate::{Error, Job, Result};
 
 pub fn measure(photo: &Path, measure: Measure) -> Result<Scale> {

@@ -10,11 +10,10 @@ use super::{cleanup, grow};
 use crate::geo::Metres;
 use crate::raster::resample::{fill_holes, widen_holes};
 use crate::raster::{Image, LabelMap, Plane, filter};
-use crate::segment::{Evidence, Method, Segmenter};
+use crate::segment::{Evidence, Segmenter, SolveMode};
+use crate::synth::check_usable;
 use crate::{Error, Job, Result};
 
-/// A narrower keyframe holds too few patches to be of use.
-pub const MIN_SIDE: usize = 24;
 /// The most pixels in a prepared keyframe; its textures take about ten bytes for each.
 const MAX_PIXELS: usize = 120_000_000;
 
@@ -44,13 +43,8 @@ impl Keyframe {
             Framing::Rectified(rectangle) => rectify(&photo, &rectangle, job)?,
         };
         widen_holes(&mut pixels);
+        check_usable(&pixels)?;
         let [width, height] = pixels.size();
-        if width.min(height) < MIN_SIDE
-            || pixels.data().iter().filter(|pixel| pixel[3] > 0).nth(MIN_SIDE * MIN_SIDE - 1).is_none()
-        {
-            let cause = format!("too little of this {width}x{height} keyframe is left to copy from");
-            return Err(Error::invalid(cause, format!("Keep at least {MIN_SIDE}x{MIN_SIDE} opaque pixels")));
-        }
         if width * height > MAX_PIXELS {
             return Err(Error::invalid(
                 format!("{width}x{height} pixels is past a keyframe's limit of 120 megapixels"),
@@ -86,7 +80,7 @@ impl Keyframe {
         let evidence = Evidence { strokes, imported: None, leave_unlike: false };
         // A mask is saved only as its strokes, so they keep the meaning that they had in format 1.
         let labels =
-            Segmenter::new(Arc::new(pixels.clone())).segment(&evidence, Method::Format1, job)?.labels;
+            Segmenter::new(Arc::new(pixels.clone())).segment(&evidence, SolveMode::Format1, job)?.labels;
         let mut mask = labels.window(0, 0, pixels.width(), pixels.height()).map(|id| id == 1);
         if self.shows == Shows::Objects {
             // Only what a stroke touches is an object; look-alikes are as often scraps as whole ones.

@@ -86,6 +86,7 @@ pub enum Shows {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
+#[doc(alias = "Exemplar")]
 pub struct Keyframe {
     /// What it is called.
     pub name: String,

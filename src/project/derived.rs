@@ -14,7 +14,7 @@ use crate::error::lock;
 use crate::geo::Metres;
 use crate::raster::LabelMap;
 use crate::segment::Segmentation;
-use crate::synth::{BaseLayer, DEFAULT_CACHE_BYTES, Engine, Scene, Surface};
+use crate::synth::{BaseLayer, DEFAULT_CACHE_BYTES, Engine, Scene, Surface, Tuning};
 use crate::{Error, Job, Result};
 
 /// The moment from which engines count time.
@@ -131,7 +131,13 @@ impl Project {
         });
         let sensor = opened.sensor()?.overridden(document.imagery.softness, document.imagery.haze);
         let scene = Scene {
-            base_layer: BaseLayer { imagery: opened.source.clone(), sensor, labels, seed: document.seed },
+            base_layer: BaseLayer {
+                imagery: opened.source.clone(),
+                sensor,
+                labels,
+                seed: document.seed,
+                tuning: Tuning::ALL,
+            },
             scale: document.scale().unwrap_or(Metres(1.0)),
             surfaces,
         };

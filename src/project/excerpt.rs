@@ -8,10 +8,10 @@ use crate::error::At;
 use crate::formats::image::write;
 use crate::formats::{Facts, read_facts, refuse_raw};
 use crate::geo::Window;
-use crate::keyframe::{Keyframe, MIN_SIDE, Measure, Scale, ScaleSource};
+use crate::keyframe::{Keyframe, Measure, Scale, ScaleSource};
 use crate::raster::colour::is_opaque;
 use crate::storage::files;
-use crate::synth::{ImagerySource, LARGEST_SIDE};
+use crate::synth::{ImagerySource, LARGEST_SIDE, MIN_SIDE};
 use crate::{Error, Job, Result};
 
 /// An image that is open to be looked at and cut from.

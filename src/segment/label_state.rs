@@ -13,7 +13,7 @@ pub struct LabelState {
     /// Pixels a side of a cell.
     pub cell: usize,
     pub cell_labels: Arc<Plane<CellLabel>>,
-    /// The pixels that are settled.
+    /// The pixels whose class is stored.
     pub pixels: LabelMap,
     /// Whether all are. If not, class 0 leaves a pixel to the cells' labels, and they to any imported map.
     pub is_whole: bool,

@@ -37,7 +37,7 @@ pub use label_state::LabelState;
 pub use marks::Shape;
 use on_demand::{OnDemand, Read};
 use patch::Patch;
-pub use solve::{Evidence, Method};
+pub use solve::{Evidence, SolveMode};
 
 use crate::geo::Window;
 use crate::raster::resample::block_means;
@@ -116,7 +116,7 @@ impl Segmenter {
         Self { size, image: overview, depth, read: Arc::new(read), cells, features }
     }
 
-    /// Whether [`Method::Draft`] is on coarser cells for this image.
+    /// Whether [`SolveMode::Draft`] is on coarser cells for this image.
     pub fn has_draft(&self) -> bool {
         cells::draft_side(self.size) > cells::side(self.size)
     }
@@ -126,11 +126,11 @@ impl Segmenter {
         kept(slot, || Cells::of(&self.image, self.depth, side))
     }
 
-    fn features(&self, method: Method) -> &Features {
+    fn features(&self, method: SolveMode) -> &Features {
         let (side, smoothing) = match method {
-            Method::Full => (cells::side(self.size), by_barriers::SMOOTHING),
-            Method::Draft => (cells::draft_side(self.size), by_barriers::SMOOTHING),
-            Method::Format1 => (cells::side(self.size), by_likelihood::SMOOTHING),
+            SolveMode::Full => (cells::side(self.size), by_barriers::SMOOTHING),
+            SolveMode::Draft => (cells::draft_side(self.size), by_barriers::SMOOTHING),
+            SolveMode::Format1 => (cells::side(self.size), by_likelihood::SMOOTHING),
         };
         let build = || Features::of(&self.image, self.depth, self.cells(side).clone(), smoothing);
         kept(&self.features[method as usize], build)
@@ -138,12 +138,12 @@ impl Segmenter {
 
     /// Does the work that the first stroke would otherwise wait for.
     pub fn warm_up(&self) {
-        self.features(Method::Full);
-        self.has_draft().then(|| self.features(Method::Draft));
+        self.features(SolveMode::Full);
+        self.has_draft().then(|| self.features(SolveMode::Draft));
     }
 
-    /// Spreads all the strokes over the whole image.
-    pub fn learn(&self, evidence: &Evidence, method: Method, job: &Job) -> Result<LabelState> {
+    /// Labels the whole image from all the strokes.
+    pub fn learn(&self, evidence: &Evidence, method: SolveMode, job: &Job) -> Result<LabelState> {
         let is_whole = self.depth == 0;
         let (cell, cell_labels, refined_pixels) = if evidence.strokes.is_blank() {
             let cell = cells::side(self.size);
@@ -153,7 +153,7 @@ impl Segmenter {
             let features = self.features(method);
             let cell_labels = solve::solve(features, evidence, method, job)?;
             let refined = || {
-                refine::to_pixels(&self.image, &features.cells, &cell_labels, method != Method::Draft, job)
+                refine::to_pixels(&self.image, &features.cells, &cell_labels, method != SolveMode::Draft, job)
             };
             let refined_pixels = is_whole.then(refined).transpose()?;
             (features.cells.side, cell_labels, refined_pixels)
@@ -187,7 +187,7 @@ impl Segmenter {
             cells: cells.clone(),
             cell_labels: state.cell_labels.clone(),
             follow_edges: state.cell == cells::side(self.size),
-            settled: state.pixels.clone(),
+            stored: state.pixels.clone(),
             imported: imported.cloned(),
         };
         LabelMap::deferred(self.size, refiner)
@@ -204,7 +204,7 @@ impl Segmenter {
     }
 
     /// [`Self::learn`], shown.
-    pub fn segment(&self, evidence: &Evidence, method: Method, job: &Job) -> Result<Segmentation> {
+    pub fn segment(&self, evidence: &Evidence, method: SolveMode, job: &Job) -> Result<Segmentation> {
         Ok(self.show(&self.learn(evidence, method, job)?, evidence))
     }
 }

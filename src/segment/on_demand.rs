@@ -19,8 +19,8 @@ pub struct OnDemand {
     pub cells: Arc<Cells>,
     pub cell_labels: Arc<Plane<CellLabel>>,
     pub follow_edges: bool,
-    /// The pixels that are settled; 0 for the rest.
-    pub settled: LabelMap,
+    /// The pixels whose class is stored; 0 for the rest.
+    pub stored: LabelMap,
     pub imported: Option<Arc<LabelMap>>,
 }
 
@@ -32,7 +32,7 @@ impl Refiner for OnDemand {
     fn roughly(&self, x: usize, y: usize) -> u8 {
         let [i, j] = [x, y].map(|v| (v / self.cell()) as isize);
         let imported = self.imported.as_ref().map_or(0, |imported| imported.get(x, y));
-        let top = [self.settled.get(x, y), self.cell_labels.clamped(i, j).class, imported]
+        let top = [self.stored.get(x, y), self.cell_labels.clamped(i, j).class, imported]
             .into_iter()
             .find(|&id| id != 0);
         top.filter(|_| is_opaque(self.cells.means.clamped(i, j))).unwrap_or(0)
@@ -45,7 +45,7 @@ impl Refiner for OnDemand {
             || (self.follow_edges && refine::sole_class(at, self.cell(), &self.cell_labels).is_none());
         let window = Window::new(column as i64, row as i64, 1, 1)
             .finer(BLOCK as i64)
-            .within(Window::whole(self.settled.size(), 0));
+            .within(Window::whole(self.stored.size(), 0));
         let image = needs_pixels.then(|| (self.read)(0, window)).transpose()?;
         let pixels = image.as_ref().map(|image| Pixels { image, corner: [column, row].map(|v| v * BLOCK) });
         let solved = refine::block(at, pixels.filter(|_| self.follow_edges), &self.cells, &self.cell_labels);
@@ -53,7 +53,7 @@ impl Refiner for OnDemand {
             .imported
             .as_ref()
             .map_or(solved.clone(), |imported| imported.block(column, row).overlaid(&solved));
-        let labels = solved.overlaid(&self.settled.block(column, row));
+        let labels = solved.overlaid(&self.stored.block(column, row));
         Ok(pixels
             .filter(|_| has_holes)
             .map_or(labels.clone(), |pixels| refine::block_without_no_data(&labels, at, pixels)))

@@ -18,9 +18,9 @@ pub struct Evidence {
     pub leave_unlike: bool,
 }
 
-/// How strokes are spread over a whole image.
+/// How a whole image is labelled from strokes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Method {
+pub enum SolveMode {
     Full,
     /// A quick first answer, on coarser cells and without networks.
     Draft,
@@ -31,7 +31,7 @@ pub enum Method {
 pub fn solve(
     features: &Features,
     evidence: &Evidence,
-    method: Method,
+    method: SolveMode,
     job: &Job,
 ) -> Result<Plane<CellLabel>> {
     let mut seeds = Seeds::under(&evidence.strokes, features.cells.side);
@@ -45,9 +45,9 @@ pub fn solve(
         }
     }
     let mut cell_labels = match method {
-        Method::Full => by_barriers::compete(features, &seeds, Some(by_barriers::NETS), job),
-        Method::Draft => by_barriers::compete(features, &seeds, None, job),
-        Method::Format1 => by_likelihood::compete(features, &seeds, job),
+        SolveMode::Full => by_barriers::compete(features, &seeds, Some(by_barriers::NETS), job),
+        SolveMode::Draft => by_barriers::compete(features, &seeds, None, job),
+        SolveMode::Format1 => by_likelihood::compete(features, &seeds, job),
     }?;
     if let Some(imported) = &evidence.imported {
         by_likelihood::correct(&mut cell_labels, features, &painted, imported);

@@ -44,7 +44,7 @@ const LINES: [(u8, [f32; 4]); 4] = [
 ];
 
 fn segment(image: Image, evidence: &Evidence) -> Arc<LabelMap> {
-    Segmenter::new(Arc::new(image)).segment(evidence, Method::Full, &Job::new()).unwrap().labels
+    Segmenter::new(Arc::new(image)).segment(evidence, SolveMode::Full, &Job::new()).unwrap().labels
 }
 
 /// The share of a true class's pixels that got the label `id`.
@@ -110,7 +110,7 @@ fn no_data_gets_no_label() {
 #[test]
 fn the_next_stroke_is_asked_for_between_rival_strokes_on_like_ground() {
     let rivals = evidence(&[(GRASS, [20.0, 420.0, 20.0, 540.0]), (ROAD, [400.0, 420.0, 400.0, 540.0])]);
-    let result = Segmenter::new(Arc::new(imagery())).segment(&rivals, Method::Full, &Job::new()).unwrap();
+    let result = Segmenter::new(Arc::new(imagery())).segment(&rivals, SolveMode::Full, &Job::new()).unwrap();
     let ([x, y], _) = result.most_doubtful().unwrap();
     let doubt = |x: f64, y: f64| result.doubt[(x as usize / result.cell, y as usize / result.cell)];
     assert!(doubt(x, y) > 110);
@@ -122,7 +122,7 @@ fn cancelled_work_stops() {
     let job = Job::new();
     job.cancel();
     assert!(matches!(
-        Segmenter::new(Arc::new(imagery())).segment(&evidence(&LINES), Method::Full, &job),
+        Segmenter::new(Arc::new(imagery())).segment(&evidence(&LINES), SolveMode::Full, &job),
         Err(crate::Error::Cancelled)
     ));
 }

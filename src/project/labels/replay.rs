@@ -11,7 +11,7 @@ use crate::project::Project;
 use crate::project::document::{Document, Mark};
 use crate::project::edit::ClassRemoval;
 use crate::raster::LabelMap;
-use crate::segment::{Evidence, LabelState, Method, Segmentation, Segmenter, Shape};
+use crate::segment::{Evidence, LabelState, Segmentation, Segmenter, Shape, SolveMode};
 use crate::{Error, Job, Result};
 
 /// Maps that are kept for undo. Any other is made again from an earlier one.
@@ -113,14 +113,14 @@ impl Project {
         Ok(Some(match heir {
             Some(heir) => before.merged(class, heir),
             None => before
-                .without(&segmenter.learn(&self.as_of(&after).evidence(job)?, Method::Full, job)?, class),
+                .without(&segmenter.learn(&self.as_of(&after).evidence(job)?, SolveMode::Full, job)?, class),
         }))
     }
 
     pub(in crate::project) fn label_state(&self, segmenter: &Segmenter, job: &Job) -> Result<LabelState> {
         let (marks, training) = (&self.document.marks, self.document.training());
         if self.document.training.is_none() {
-            return segmenter.learn(&self.evidence(job)?, Method::Format1, job);
+            return segmenter.learn(&self.evidence(job)?, SolveMode::Format1, job);
         }
         let (keys, saved, (_, effects)) =
             (Key::all(&self.document), saved_map::list(&self.root), self.stroke_policy(job)?);
@@ -132,8 +132,11 @@ impl Project {
         let (start, known) = known.transpose()?.unzip();
         let start = start.unwrap_or(learnt);
         let mut evidence = self.evidence_of(&marks[..start], job)?;
-        let method =
-            if start == training.marks && training.is_of_format_1() { Method::Format1 } else { Method::Full };
+        let method = if start == training.marks && training.is_of_format_1() {
+            SolveMode::Format1
+        } else {
+            SolveMode::Full
+        };
         let mut state = known.map_or_else(|| segmenter.learn(&evidence, method, job), Ok)?;
         self.derived.maps.keep(keys[start], &state);
 
@@ -141,7 +144,7 @@ impl Project {
             job.step(index - start, marks.len() - start)?;
             let before = evidence.strokes.clone();
             self.paint(&mut evidence.strokes, mark, job)?;
-            let fresh = || segmenter.learn(&evidence, Method::Full, job);
+            let fresh = || segmenter.learn(&evidence, SolveMode::Full, job);
             state = match (effects[index - training.marks], &**mark) {
                 (Effect::Relearn, _) | (_, Mark::Raster(_)) => fresh()?,
                 (_, Mark::Paint(0, _)) if before == evidence.strokes => state,
@@ -165,7 +168,7 @@ impl Project {
             && self.derived.maps.get(key).is_none()
             && !lock(&self.derived.maps.descents).iter().any(|(known, _)| *known == key)
             && !self.root.join(key.file()).exists();
-        is_due.then(|| segmenter.segment(&self.evidence(job)?, Method::Draft, job)).transpose()
+        is_due.then(|| segmenter.segment(&self.evidence(job)?, SolveMode::Draft, job)).transpose()
     }
 
     /// Works out the map, unless the folder `root` has it. A map that cannot be had, as when the imagery is

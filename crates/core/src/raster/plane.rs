@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use crate::{Error, Result};
+
 /// One pixel: sRGB and straight alpha.
 pub type Rgba = [u8; 4];
 
@@ -10,6 +12,7 @@ pub type Image = Plane<Rgba>;
 
 /// A rectangle of values, row by row from the top left. Index it with `(x, y)`.
 #[derive(Clone, PartialEq, Eq, Hash)]
+#[doc(alias = "Raster")]
 pub struct Plane<T> {
     width: usize,
     height: usize,
@@ -17,6 +20,15 @@ pub struct Plane<T> {
 }
 
 impl<T> Plane<T> {
+    /// A plane of these values, row by row from the top left. Fails unless there are `width * height` of them.
+    pub fn from_data(width: usize, height: usize, data: Vec<T>) -> Result<Self> {
+        if width.checked_mul(height) != Some(data.len()) {
+            let cause = format!("{} values do not make {width}x{height} pixels", data.len());
+            return Err(Error::invalid(cause, "Give one value for each pixel"));
+        }
+        Ok(Self { width, height, data })
+    }
+
     /// Values a row.
     pub fn width(&self) -> usize {
         self.width

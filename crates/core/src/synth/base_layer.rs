@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::imagery::ImagerySource;
 use super::sensor::Sensor;
+use super::tuning::Tuning;
 use crate::Result;
 use crate::geo::Window;
 use crate::raster::colour::Colour;
@@ -17,12 +18,13 @@ pub struct BaseLayer {
     pub labels: Arc<LabelMap>,
     /// Chooses among equally good syntheses.
     pub seed: u64,
+    pub tuning: Tuning,
 }
 
 impl BaseLayer {
-    /// Changes whenever the imagery does, or the way that it is seen.
+    /// Changes whenever the imagery does, or the way that it is seen or worked on.
     pub(super) fn imagery_key(&self) -> u64 {
-        fingerprint(&(self.imagery.fingerprint(), self.sensor.bits()))
+        fingerprint(&(self.imagery.fingerprint(), self.sensor.bits(), self.tuning))
     }
 
     pub(super) fn bounds(&self) -> Window {

@@ -31,6 +31,7 @@ pub enum Method {
     #[default]
     Live,
     /// Rother, Williams and Sapiro's, as published. Its pixels depend on the window.
+    #[doc(alias = "Baseline")]
     Paper,
 }
 
@@ -54,6 +55,7 @@ impl Engine {
     }
 
     /// How far the imagery is taken to be blurred, as a standard deviation in its own pixels.
+    #[doc(alias = "blur")]
     pub fn softness(&self) -> f32 {
         self.scene().base_layer.sensor.softness
     }

@@ -1,6 +1,6 @@
 //! Parent level + labels + texture pyramids -> child level; metatiles and their cache.
 //!
-//! Imports run one way. From the bottom: `tile`, `frame`, `imagery`, `sensor`, `base_layer`, `heading`,
+//! Imports run one way. From the bottom: `tile`, `tuning`, `frame`, `imagery`, `sensor`, `base_layer`, `heading`,
 //! `photos`, `scene`, `styles`, the two methods `live` and `paper`, `cache`, `metatiles`, `engine`, `survey`.
 
 mod base_layer;
@@ -22,14 +22,19 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod tile;
+mod tuning;
 
 pub use base_layer::BaseLayer;
 pub use display::{DisplayMode, photo_colour};
 pub use engine::{DEFAULT_CACHE_BYTES, Engine, Method};
 pub use frame::{Frame, Origin};
 pub use imagery::{ImagerySource, InMemory};
-pub use photos::{LARGEST_SIDE, LazySample, LevelPlan, Role, Sample, Service, Style, Surface, USABLE_SIDE};
+pub use photos::{
+    LARGEST_SIDE, LazySample, LevelPlan, MIN_SIDE, Role, Sample, Service, Style, Surface, USABLE_SIDE,
+    check_usable,
+};
 pub use scene::Scene;
 pub use sensor::Sensor;
 pub use survey::{Survey, Trace};
 pub use tile::{TILE, TileId, whole_metatiles};
+pub use tuning::{Pass, Tuning};

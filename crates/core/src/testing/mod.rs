@@ -9,7 +9,8 @@ pub use pictures::*;
 
 use crate::raster::{Image, LabelMap, hash};
 use crate::synth::{
-    BaseLayer, DEFAULT_CACHE_BYTES, Engine, InMemory, LazySample, Role, Sample, Scene, Sensor, Style, Surface,
+    BaseLayer, DEFAULT_CACHE_BYTES, Engine, InMemory, LazySample, Role, Sample, Scene, Sensor, Style,
+    Surface, Tuning,
 };
 use crate::{Job, Metres};
 
@@ -45,7 +46,11 @@ pub fn scene(imagery: Image, label: impl Fn(usize, usize) -> u8 + Sync, surfaces
     let labels = Arc::new(LabelMap::from_fn(imagery.size(), label));
     let imagery = Arc::new(InMemory::new(Arc::new(imagery)));
     let sensor = Sensor::estimate(&*imagery).unwrap().overridden(Some(0.0), Some(0.0));
-    Scene { base_layer: BaseLayer { imagery, sensor, labels, seed: 0 }, scale: Metres(1.0), surfaces }
+    Scene {
+        base_layer: BaseLayer { imagery, sensor, labels, seed: 0, tuning: Tuning::ALL },
+        scale: Metres(1.0),
+        surfaces,
+    }
 }
 
 pub fn engine(scene: Scene) -> Engine {

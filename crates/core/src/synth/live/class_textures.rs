@@ -8,6 +8,7 @@ use crate::synth::base_layer::BaseLayer;
 use crate::synth::photos::{Pyramid, Surface};
 use crate::synth::scene::Scene;
 use crate::synth::styles::{Painter, Stylist};
+use crate::synth::tuning::Pass;
 use crate::{Job, Result};
 
 pub struct ClassTextures {
@@ -56,6 +57,7 @@ pub struct SceneTextures {
     pub deepest: u32,
     /// By class id: whether it gets no detail from any photo.
     pub(super) plain: [bool; 256],
+    lends_grain: bool,
 }
 
 impl SceneTextures {
@@ -70,7 +72,12 @@ impl SceneTextures {
             by_class.iter().flatten().map(|class_textures| class_textures.pyramid.plans().len() as u32).max();
         let plain =
             std::array::from_fn(|class| !by_class[class].as_ref().is_some_and(ClassTextures::adds_detail));
-        Self { by_class, deepest: deepest.unwrap_or(0), plain }
+        Self {
+            by_class,
+            deepest: deepest.unwrap_or(0),
+            plain,
+            lends_grain: scene.base_layer.tuning.runs(Pass::Grain),
+        }
     }
 
     pub fn get(&self, class: u8) -> Option<&ClassTextures> {
@@ -88,7 +95,7 @@ impl SceneTextures {
             &class_textures.pyramid,
             &class_textures.cache,
             level,
-            level <= self.deepest,
+            self.lends_grain && level <= self.deepest,
             job,
         )
     }
@@ -96,7 +103,7 @@ impl SceneTextures {
     /// Prepares the photos and textures that a class needs at a level.
     pub fn warm_up(&self, class: u8, level: u32, base_layer: &BaseLayer, job: &Job) -> Result<()> {
         if let Some(textures) = self.at_level(class, level, job)?.filter(LevelTextures::starts_afresh) {
-            textures.exemplars(textures.params(base_layer.sensor.softness));
+            textures.exemplars(textures.params(base_layer));
         }
         Ok(())
     }

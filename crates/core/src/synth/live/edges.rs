@@ -13,6 +13,7 @@ use crate::raster::colour::{brightness, luma, ramp};
 use crate::raster::filter::{Blend, blur};
 use crate::raster::{Plane, Rgba};
 use crate::synth::heading::Tensor;
+use crate::synth::tuning::{Pass, Tuning};
 
 /// Parent pixels round the used ones that are smoothed along their edge, and that a direction is judged from.
 const SMOOTHED: usize = 3;
@@ -220,17 +221,20 @@ fn overshoot(line: [Fixed; 5]) -> Fixed {
 /// No pixel goes past those to either side, so there is no halo. An edge is less sure with each
 /// level, so that it ends up as soft as a shadow's and not as a cartoon's outline.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn redraw(state: &mut State, level: u32) -> Option<Redrawn> {
+pub fn redraw(state: &mut State, level: u32, tuning: Tuning) -> Option<Redrawn> {
     // On the imagery's own pixels, steepening would bring their grid out. Most of it waits for a level.
     let steepness = if level == 1 { STEEPNESS / 4.0 } else { STEEPNESS };
+    let steepness = tuning.choose(Pass::SteepenEdges, steepness, 0.0);
     let edges = find(state);
     if edges.is_empty() {
         return None;
     }
     let (mut base, labels) = (bands::widen(&state.base), &state.labels);
     let mut changes = Vec::with_capacity(edges.len());
-    for edge in &edges {
-        changes.extend(edge.straightened(&base, labels).map(|value| (edge.at, value)));
+    if tuning.runs(Pass::StraightenEdges) {
+        for edge in &edges {
+            changes.extend(edge.straightened(&base, labels).map(|value| (edge.at, value)));
+        }
     }
     changes.drain(..).for_each(|(at, value)| base[at] = stored(value));
     for edge in edges.iter().filter(|edge| USED.contains(&edge.at.0) && USED.contains(&edge.at.1)) {
@@ -250,5 +254,5 @@ pub fn redraw(state: &mut State, level: u32) -> Option<Redrawn> {
         (across[1].abs() + down[1].abs() > UNIT as i16).then_some(((x, y), [across, down]))
     };
     let ringing = edges.iter().map(|edge| edge.at).filter(is_plain).filter_map(excess).collect();
-    Some(Redrawn { base, ringing })
+    Some(Redrawn { base, ringing: tuning.choose(Pass::Dering, ringing, Vec::new()) })
 }

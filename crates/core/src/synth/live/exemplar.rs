@@ -15,6 +15,7 @@ use crate::raster::hash::Random;
 use crate::raster::{Plane, Turn};
 use crate::synth::heading::Tensor;
 use crate::synth::photos::{Chain, Role};
+use crate::synth::tuning::Pass;
 
 /// Patches are taken from a middle part of at most this side.
 const LARGEST_SIDE: usize = 320;
@@ -185,14 +186,15 @@ impl Exemplar {
         let to_barred = distance(&barred);
         let uses = Plane::from_fn(size[0], size[1], |x, y| match to_barred[(x, y)] {
             ..1.5 => Use::Never,
-            _ if rare[(x, y)] => Use::Rare,
+            _ if rare[(x, y)] && params.tuning.runs(Pass::AvoidRare) => Use::Rare,
             _ => Use::Free,
         });
         let colours = image.map(to_colour);
         let is_free = |x: usize, y: usize| {
             uses.clamped(x as isize - corner[0] as isize, y as isize - corner[1] as isize) == Use::Free
         };
-        let heading = if chain.sample.grain { None } else { heading(chain, level, is_free) };
+        let may_turn = !chain.sample.grain && params.tuning.runs(Pass::FollowDirection);
+        let heading = if may_turn { heading(chain, level, is_free) } else { None };
         // Imagery holds less of hue than of brightness, so more of that comes from the photo.
         let under = blur(&colours, params.split).zip(&blur(&colours, params.hue_split), |light, hue| {
             let scale = (luma(light) + TOE) / (luma(hue) + TOE);

@@ -23,6 +23,7 @@ use crate::raster::colour::ramp;
 use crate::raster::{Plane, hash};
 use crate::synth::base_layer::BaseLayer;
 use crate::synth::heading::Headings;
+use crate::synth::tuning::Pass;
 use crate::{Job, Result};
 
 /// A patch's centre is moved from its cell's by up to this share of a cell, which hides the grid.
@@ -83,8 +84,7 @@ impl<'a> Laying<'a> {
     ) {
         let (textures, exemplar) = (self.textures, &self.exemplars[found.exemplar]);
         let oversize = textures.plan.texture_level as i32 - textures.plan.level as i32;
-        let lighting =
-            Lighting::new(found, exemplar.roughness, textures.occasion, oversize, self.params.soft);
+        let lighting = Lighting::new(found, exemplar.roughness, textures.occasion, oversize, self.params);
         let patch = Patch {
             id,
             keyframe: textures.sources[found.exemplar].keyframe as u16,
@@ -96,16 +96,17 @@ impl<'a> Laying<'a> {
         };
         // Sharp imagery has its own finest octaves. Soft imagery gets the photo's, and some over,
         // since relighting takes a share of them.
-        let soft = self.params.soft;
+        let MatchParams { soft, tuning, .. } = self.params;
         let strength = lighting.gain() * textures.surface.detail * (1.0 + 0.45 * soft);
+        let shown = (1.0 - soft * ramp(lighting::rougher(found), DULL.1, DULL.0))
+            * ramp(exemplar.roughness, FAINT.0, FAINT.1);
         mosaic.offer(
             &patch,
             Offer {
                 exemplar,
                 gain: Gain::new(strength, lighting.colourfulness),
-                contrast: found.place.contrast,
-                shown: (1.0 - soft * ramp(lighting::rougher(found), DULL.1, DULL.0))
-                    * ramp(exemplar.roughness, FAINT.0, FAINT.1),
+                contrast: tuning.runs(Pass::CutByRelief).then_some(found.place.contrast),
+                shown: tuning.choose(Pass::SubtractSeen, shown, 0.0),
             },
         );
         patches.push(patch);
@@ -163,7 +164,7 @@ pub fn choose<'a>(
 ) -> Result<Option<Chosen<'a>>> {
     let (class, level, state) = (textures.surface.class, parent.child.level, &mut parent.state);
     let Some(vacant) = vacant(state, class, goes_on) else { return Ok(None) };
-    let params = textures.params(base_layer.sensor.softness);
+    let params = textures.params(base_layer);
     let exemplars = textures.exemplars(params);
     let laying = Laying {
         textures,
@@ -176,7 +177,7 @@ pub fn choose<'a>(
     let (mut headings, mut own_heading) = (None, None);
     if let Some(photo) = laying.exemplars.iter().find_map(|exemplar| exemplar.heading) {
         headings = Some(Headings::of(base_layer, laying.window.coarser(1 << (level - 1)), class)?);
-        own_heading = textures.own_heading(base_layer.sensor.softness, job)?.or(Some(photo));
+        own_heading = textures.own_heading(base_layer, job)?.or(Some(photo));
     }
     let given = textures.surface.direction.map(f32::to_radians);
     let heading =
@@ -191,11 +192,16 @@ pub fn choose<'a>(
         stencil: Stencil::new(params.cell, 0.0),
     };
     let mosaic = laying.mosaic(&mut target, heading, &mut state.patches);
+    let changes_parent = match textures.occasion {
+        Occasion::First => base_layer.tuning.runs(Pass::AddLostOctaves),
+        Occasion::Handover => base_layer.tuning.runs(Pass::Handover),
+        Occasion::Grain => false,
+    };
     Ok(Some(Chosen {
         textures,
         relight: params.relight,
         roughness: exemplars.iter().map(|exemplar| exemplar.roughness).fold(0.0, f32::max),
-        factors: if textures.occasion == Occasion::Grain { None } else { Some(mosaic.factors()) },
+        factors: if changes_parent { Some(mosaic.factors()) } else { None },
         owners: mosaic.owners,
         vacant: laying.vacant,
     }))
@@ -208,7 +214,7 @@ pub struct Chosen<'a> {
     roughness: f32,
     vacant: Plane<bool>,
     owners: Plane<Owner>,
-    /// `None` for a grain, which leaves the parent as it is.
+    /// `None` if they leave the parent as it is, as a grain does.
     factors: Option<Field>,
 }
 

@@ -8,6 +8,7 @@ use super::match_params::MatchParams;
 use super::patch::Patch;
 use super::texel::{self, Octave};
 use crate::raster::Plane;
+use crate::synth::base_layer::BaseLayer;
 use crate::synth::memo::Memo;
 use crate::synth::photos::{Chain, LevelPlan, Pyramid, Service, Style, Surface};
 use crate::{Job, Result};
@@ -107,16 +108,16 @@ impl<'a> LevelTextures<'a> {
         self.plan.service == Service::Bridged
     }
 
-    /// How new patches see the parent of a level, for imagery of this softness.
-    pub fn params(&self, softness: f32) -> MatchParams {
+    /// How new patches see the parent of a level.
+    pub fn params(&self, base_layer: &BaseLayer) -> MatchParams {
         let narrowest =
             |source: &ServingPhoto| source.chain.image(self.plan.texture_level - 1).size().into_iter().min();
         let params = match self.occasion {
-            Occasion::First => MatchParams::of_imagery(softness),
+            Occasion::First => MatchParams::of_imagery(base_layer.sensor.softness),
             Occasion::Handover => MatchParams::HANDOVER,
             Occasion::Grain => MatchParams::GRAIN,
         };
-        params.fitted(self.sources.iter().filter_map(narrowest).min().unwrap_or(0))
+        params.fitted(self.sources.iter().filter_map(narrowest).min().unwrap_or(0)).tuned(base_layer.tuning)
     }
 
     /// One for each source.
@@ -130,10 +131,10 @@ impl<'a> LevelTextures<'a> {
     }
 
     /// The direction that the class keeps where the imagery shows none: that of its photos at level 1.
-    pub fn own_heading(&self, softness: f32, job: &Job) -> Result<Option<f32>> {
+    pub fn own_heading(&self, base_layer: &BaseLayer, job: &Job) -> Result<Option<f32>> {
         self.cache.heading.try_get((), || {
             let first = Self::new(self.surface, self.pyramid, self.cache, 1, false, job)?;
-            let exemplars = first.map(|first| first.exemplars(first.params(softness))).unwrap_or_default();
+            let exemplars = first.map(|first| first.exemplars(first.params(base_layer))).unwrap_or_default();
             Ok(exemplars.iter().find_map(|exemplar| exemplar.heading))
         })
     }

@@ -1,7 +1,9 @@
 //! How strongly a piece of photo is laid on the part of the parent that it was matched to.
 
+use super::match_params::MatchParams;
 use super::search::Match;
 use crate::raster::colour::ramp;
+use crate::synth::tuning::Pass;
 
 /// Below this tint a colour is grey, and has no hue to go by.
 const GREY: f32 = 0.07;
@@ -52,11 +54,18 @@ pub fn rougher(found: &Match) -> f32 {
 }
 
 impl Lighting {
-    /// `roughness` is that of the whole photo, and `soft` runs from 0 for sharp imagery to 1.
-    /// Its things are `oversize` octaves larger than they should be.
-    pub fn new(found: &Match, roughness: f32, occasion: Occasion, oversize: i32, soft: f32) -> Self {
-        let is_borrowed = oversize != 0;
+    /// `roughness` is that of the whole photo. Its things are `oversize` octaves larger than they should be.
+    pub fn new(
+        found: &Match,
+        roughness: f32,
+        occasion: Occasion,
+        oversize: i32,
+        params: MatchParams,
+    ) -> Self {
+        let MatchParams { soft, tuning, .. } = params;
+        let is_borrowed = oversize != 0 && tuning.runs(Pass::FadeBridged);
         let strength = match occasion {
+            Occasion::First | Occasion::Handover if !tuning.runs(Pass::MatchContrast) => 1.0,
             Occasion::First => {
                 // Only sharp imagery tells how rough the ground is at its finest. Cuts add a little grit.
                 let grittier = (found.parent.grit + 0.2 * FLAT) / (found.place.grit + 0.2 * FLAT);
@@ -72,6 +81,7 @@ impl Lighting {
         // Their hues differ too, and what overshoots to one side shows as violet: so the share is squared.
         let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1] + GREY * GREY;
         let as_vivid = dot(found.parent.tint, found.place.tint) / dot(found.place.tint, found.place.tint);
+        let exposure = ((found.place.tone + 24.0) / (found.parent.tone + 24.0)).min(1.25 + 0.5 * soft).sqrt();
         Self {
             strength: if is_borrowed && occasion != Occasion::Grain {
                 let (most, least) = BORROWED_STRENGTHS;
@@ -81,9 +91,12 @@ impl Lighting {
             },
             fraying: ramp(rougher(found), SMOOTHER.0, SMOOTHER.1),
             has_relief: roughness > RELIEF,
-            exposure: ((found.place.tone + 24.0) / (found.parent.tone + 24.0)).min(1.25 + 0.5 * soft).sqrt(),
-            colourfulness: (1.4 * as_vivid).clamp(0.3, 1.0).powi(2)
-                * if is_borrowed { BORROWED_COLOUR } else { 1.0 },
+            exposure: tuning.choose(Pass::MatchExposure, exposure, 1.0),
+            colourfulness: tuning.choose(
+                Pass::MatchSaturation,
+                (1.4 * as_vivid).clamp(0.3, 1.0).powi(2),
+                1.0,
+            ) * if is_borrowed { BORROWED_COLOUR } else { 1.0 },
         }
     }
 

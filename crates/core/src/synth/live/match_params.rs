@@ -2,6 +2,7 @@
 
 use super::layout::{LARGEST_CELL, LARGEST_FIRST_CELL};
 use crate::raster::colour::ramp;
+use crate::synth::tuning::{Pass, Tuning};
 
 /// Even the sharpest imagery is taken to be this soft, so that a photo's pixel grid is not matched to its own.
 const SHARPEST: f32 = 0.35;
@@ -15,6 +16,13 @@ pub struct Effort {
     pub turns: usize,
     /// The most pieces that are listed to choose from. More would hardly match better.
     pub places: usize,
+}
+
+impl Effort {
+    /// Takes any piece.
+    const fn least(self) -> Self {
+        Self { pieces: 1, turns: 1, ..self }
+    }
 }
 
 /// All lengths are in parent pixels, and blurs are standard deviations.
@@ -32,6 +40,7 @@ pub struct MatchParams {
     /// From 0 on sharp imagery, or on none, to 1 on soft.
     pub soft: f32,
     pub effort: Effort,
+    pub tuning: Tuning,
 }
 
 impl MatchParams {
@@ -45,11 +54,11 @@ impl MatchParams {
         soft: 0.0,
         // What these are matched to is on its way out.
         effort: Effort { pieces: 112, turns: 2, places: 682 },
+        tuning: Tuning::ALL,
     };
 
     /// For patches that only lend a grain. Any piece will do.
-    pub const GRAIN: Self =
-        Self { effort: Effort { pieces: 1, turns: 1, ..Self::HANDOVER.effort }, ..Self::HANDOVER };
+    pub const GRAIN: Self = Self { effort: Self::HANDOVER.effort.least(), ..Self::HANDOVER };
 
     /// For patches on the imagery. The softer it is, the more of it a patch must cover to be told apart.
     pub fn of_imagery(softness: f32) -> Self {
@@ -65,6 +74,7 @@ impl MatchParams {
             relight: (0.85 * softness).clamp(SHARPEST, 1.2),
             soft: ramp(softness, SHARPEST, 0.55),
             effort: Effort { pieces: 16 * cell * cell + 112, turns: 8, places: 2048 },
+            tuning: Tuning::ALL,
         }
     }
 
@@ -73,7 +83,11 @@ impl MatchParams {
         Self { cell: self.cell.min((narrowest as f32 / CELLS_ACROSS) as usize).max(2), ..self }
     }
 
-    /// The same for two sights only if they make the same exemplar.
+    pub fn tuned(self, tuning: Tuning) -> Self {
+        Self { effort: tuning.choose(Pass::Search, self.effort, self.effort.least()), tuning, ..self }
+    }
+
+    /// The same for two of them only if they make the same exemplar.
     pub fn key(self) -> (usize, u32) {
         (self.cell, self.split.to_bits())
     }

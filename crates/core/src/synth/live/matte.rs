@@ -9,6 +9,7 @@ use crate::raster::Plane;
 use crate::raster::colour::{Colour, luma, mix, ramp, squared_distance};
 use crate::raster::filter::{Blend, blur};
 use crate::raster::resample::bilinear_by;
+use crate::synth::tuning::{Pass, Tuning};
 
 /// The blur that takes the stairs out of the labels.
 const SMOOTHING: f32 = 1.0;
@@ -136,6 +137,7 @@ pub fn split(
     labels: &Plane<u8>,
     runs: &[Run],
     softness: f32,
+    tuning: Tuning,
 ) -> (Plane<u8>, Plane<u8>) {
     let [width, height] = labels.size();
     let (mut moved, mut depths) = (labels.clone(), Plane::new(width, height, INLAND));
@@ -166,7 +168,8 @@ pub fn split(
             (at.1 - 2..at.1 + 3).map(row).fold(0.0, f32::max).sqrt()
         };
         let crispness = ramp(2.0 * steepest / (colour_slope * apart + 1.0), CRISP.0, CRISP.1);
-        let trust = MATTING * crispness * ramp(apart, DISTINCT.0, DISTINCT.1);
+        let trust =
+            tuning.choose(Pass::PlaceBorders, MATTING, 0.0) * crispness * ramp(apart, DISTINCT.0, DISTINCT.1);
         let mut depth =
             (own.share - other.share + trust * (1.0 - 2.0 * foreign)) / (SLOPE + trust * colour_slope);
         if own.share < THIN
@@ -177,12 +180,16 @@ pub fn split(
         inside[at] = if other.share > 0.004 { depth.min(FAR) } else { FAR };
         near.push((at, crispness));
     }
-    straighten(&mut inside, labels, runs);
+    if tuning.runs(Pass::StraightenBorders) {
+        straighten(&mut inside, labels, runs);
+    }
     for (at, crispness) in near {
         let ([own, other], depth) = (sides[at], inside[at]);
         let [own, other] = if depth >= 0.0 { [own, other] } else { [other, own] };
-        (moved[at], colours[at]) =
-            (own.class, mix(colours[at], unmixed(colours[at], own, other, softness), crispness));
+        moved[at] = own.class;
+        if tuning.runs(Pass::UnmixBorders) {
+            colours[at] = mix(colours[at], unmixed(colours[at], own, other, softness), crispness);
+        }
         if other.share > 0.004 {
             // Both measures level off a pixel from the line.
             let depth = depth.abs() * (1.0 + 0.5 * depth * depth);

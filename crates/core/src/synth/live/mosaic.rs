@@ -40,8 +40,8 @@ pub struct Mosaic<'a> {
 pub struct Offer<'a> {
     pub exemplar: &'a Exemplar,
     pub gain: Gain,
-    /// Of its piece of the photo.
-    pub contrast: f32,
+    /// Of its piece of the photo. With none, its lighter pixels count no more than the others.
+    pub contrast: Option<f32>,
     /// The share of its octaves that the sensor would have shown.
     pub shown: f32,
 }
@@ -74,7 +74,9 @@ impl<'a> Mosaic<'a> {
         let square =
             Window::new(patch.centre[0] - window.x, patch.centre[1] - window.y, 0, 0).grown(self.cell as i64);
         let (reach, heights) = (square.within(self.zone), &offer.exemplar.heights);
-        let relief = (CLAIM_UNIT * RELIEF / (WHOLE * (offer.contrast + 0.02)) + 0.5) as i16;
+        let relief = offer
+            .contrast
+            .map_or(0, |contrast| (CLAIM_UNIT * RELIEF / (WHOLE * (contrast + 0.02)) + 0.5) as i16);
         let owner = self.bare + 1 + self.offers.len() as Owner;
         let across = &self.farness[(reach.x - square.x) as usize..][..LANES];
         // All rows are read before any is used, so that none waits for the memory of the one before.

@@ -19,6 +19,7 @@ pub fn add(
     borders: &Borders,
     readers: &[Option<Reader>],
     fray: Option<Fray>,
+    keeps_means: bool,
 ) {
     let reader = |owner: Owner| readers.get(usize::from(owner))?.as_ref();
     let mut factors = [[0; 4]; 2 * DRAWN];
@@ -39,7 +40,9 @@ pub fn add(
     for (y, rows) in colours.data_mut().chunks_mut(2 * DRAWN).enumerate() {
         let runs = std::mem::replace(&mut next, runs_in(y + 1));
         for (reader, run) in next.clone() {
-            reader.inspect(|reader| reader.prefetch(2 * run.start, 2 * y + 2, run.len()));
+            if let Some(reader) = reader {
+                reader.prefetch(2 * run.start, 2 * y + 2, run.len());
+            }
         }
         let (top, bottom) = factors.as_chunks_mut::<2>().0.split_at_mut(DRAWN / 2);
         for (reader, run) in runs {
@@ -50,7 +53,7 @@ pub fn add(
                 top.fill([[0; 4]; 2]);
                 bottom.fill([[0; 4]; 2]);
             }
-            evens[run].fill(reader.is_none_or(Reader::is_square));
+            evens[run].fill(keeps_means && reader.is_none_or(Reader::is_square));
         }
         while let Some(&(x, row)) = strays.next_if(|at| at.1 / 2 == y) {
             factors[row % 2 * DRAWN + x] =

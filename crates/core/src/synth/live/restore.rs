@@ -13,6 +13,7 @@ use crate::raster::filter::{Blend, blur};
 use crate::raster::{Image, Plane};
 use crate::synth::base_layer::BaseLayer;
 use crate::synth::tile::TILE;
+use crate::synth::tuning::Pass;
 
 /// Imagery pixels round a metatile that go into it: of soft imagery, and of sharp.
 pub const REACH: usize = 28;
@@ -63,7 +64,7 @@ fn sharpen(colours: &Plane<Colour>, freedom: &Plane<f32>, softness: f32) -> Plan
 
 /// Puts back most of what the sensor would miss of the `observed` colours. Hue is put back by half:
 /// it is smeared wider than the sensor's blur, and would cross the borders again.
-fn reconcile(
+fn back_project(
     colours: &Plane<Colour>,
     observed: &Plane<Colour>,
     freedom: &Plane<f32>,
@@ -82,26 +83,34 @@ pub fn restore(base_layer: &BaseLayer, window: Window) -> Result<Metatile> {
     // The imagery may fill only a part of it.
     let inside = window.within(base_layer.bounds());
     let softness = base_layer.sensor.softness.min(SOFTEST);
+    let tuning = base_layer.tuning;
     let is_soft = softness > SOFT.0;
     let reach = if is_soft { REACH } else { SHARP_REACH };
     let around = inside.grown(reach as i64);
     let (real, clearing) = (base_layer.imagery.extended(around)?, base_layer.sensor.clearing());
     let mut colours = clearing.cleared(&real);
-    if is_soft {
-        colours = calm_hues(&calm_noise(&colours, NOISE * ramp(softness, SOFT.0, SOFT.1)), 1.1 * softness);
+    if is_soft && tuning.runs(Pass::Denoise) {
+        colours = calm_noise(&colours, NOISE * ramp(softness, SOFT.0, SOFT.1));
+    }
+    if is_soft && tuning.runs(Pass::DenoiseHue) {
+        colours = calm_hues(&colours, 1.1 * softness);
     }
     let lines = Lines::of(&colours, softness);
-    lines.straighten(&mut colours);
+    if tuning.runs(Pass::StraightenLines) {
+        lines.straighten(&mut colours);
+    }
     let Lines { edge_confidence, runs } = lines;
     // How freely a pixel may be pushed past its neighbours. Near a real edge, that would be a halo.
     let freedom = is_soft.then(|| blur(&edge_confidence, 2.0).map(|near| ramp(near, 0.2, 0.06)));
-    let observed = is_soft.then(|| colours.clone());
-    if let Some(freedom) = &freedom {
+    let observed = (is_soft && tuning.runs(Pass::BackProject)).then(|| colours.clone());
+    if let Some(freedom) = &freedom
+        && tuning.runs(Pass::Sharpen)
+    {
         colours = sharpen(&colours, freedom, softness);
     }
-    let (labels, depths) = matte::split(&mut colours, &base_layer.classes(around), &runs, softness);
+    let (labels, depths) = matte::split(&mut colours, &base_layer.classes(around), &runs, softness, tuning);
     if let Some((observed, freedom)) = observed.zip(freedom) {
-        colours = reconcile(&colours, &observed, &freedom, softness);
+        colours = back_project(&colours, &observed, &freedom, softness);
     }
     let (mut fixed, mut base) = (Field::new(TILE, TILE, [0; 4]), Image::new(TILE, TILE, [0; 4]));
     for (x, y) in inside.positions() {

@@ -16,9 +16,9 @@ use crate::raster::{Image, Plane, hash};
 use crate::synth::base_layer::BaseLayer;
 use crate::synth::frame::Origin;
 use crate::synth::photos::Style;
-use crate::synth::sensor::Sensor;
 use crate::synth::styles::{self, Canvas};
 use crate::synth::tile::{HALO, MARGIN, MetatileId, TILE};
+use crate::synth::tuning::Pass;
 use crate::{Job, Result};
 
 /// Imagery pixels beyond a metatile's own whose labels can change it. The halos of all levels add up
@@ -35,7 +35,8 @@ fn textures_of<'a>(level_textures: &'a [LevelTextures<'a>], patch: &Patch) -> Op
 
 /// The metatile's pixels, under what is left of the haze.
 #[multiversion(targets("x86_64+avx2"))]
-fn show(colours: &Field, borders: &Borders, sensor: Sensor, level: u32, origin: [i64; 2]) -> Image {
+fn show(colours: &Field, borders: &Borders, base_layer: &BaseLayer, level: u32, origin: [i64; 2]) -> Image {
+    let BaseLayer { sensor, tuning, .. } = base_layer;
     let (clearing, share) = (sensor.clearing(), sensor.haze_left(level));
     let veiled = (share > 0.0).then(|| {
         colours.map(|[r, g, b, alpha]| {
@@ -44,8 +45,14 @@ fn show(colours: &Field, borders: &Borders, sensor: Sensor, level: u32, origin: 
         })
     });
     let colours = veiled.as_ref().unwrap_or(colours);
-    let mut pixels = bands::narrow_dithered(colours, MARGIN, origin);
-    borders.smooth(colours, &mut pixels);
+    let mut pixels = if tuning.runs(Pass::Dither) {
+        bands::narrow_dithered(colours, MARGIN, origin)
+    } else {
+        bands::narrow(colours, MARGIN)
+    };
+    if tuning.runs(Pass::AntialiasBorders) {
+        borders.smooth(colours, &mut pixels);
+    }
     if !pixels.is_solid() {
         pixels.data_mut().iter_mut().for_each(|pixel| pixel[3] = if pixel[3] >= 128 { 255 } else { 0 });
     }
@@ -88,7 +95,9 @@ impl Drawn {
         } else {
             borders.enlarge(&above.labels, &bands::widen(&above.base))
         };
-        deblurred.inspect(|deblurred| deblurred.lay(&mut base));
+        if let Some(deblurred) = deblurred {
+            deblurred.lay(&mut base);
+        }
         let state = State {
             colours: colours.crop(MARGIN, MARGIN, TILE, TILE),
             base: bands::narrow(&base, MARGIN),
@@ -118,7 +127,10 @@ pub fn synthesize(
         textures_of(&level_textures, patch).is_some_and(|textures| textures.continuing(patch).is_some())
     };
     let going_on: Vec<_> = parent.state.patches.iter().map(goes_on).collect();
-    handover::fade_residual(&mut parent.state, &going_on);
+    let tuning = base_layer.tuning;
+    if tuning.runs(Pass::FadeResidual) {
+        handover::fade_residual(&mut parent.state, &going_on);
+    }
     let choose = |textures| lay::choose(&mut parent, textures, &going_on, base_layer, job).transpose();
     for chosen in level_textures.iter().filter_map(choose).collect::<Result<Vec<_>>>()? {
         chosen.lay(&mut parent.state);
@@ -126,7 +138,7 @@ pub fn synthesize(
 
     let mut above = parent.state;
     let corner = origin.map(|v| v - MARGIN as i64);
-    let fray = Fray::at(level);
+    let fray = Fray::at(level).filter(|_| tuning.runs(Pass::Fray));
     let reader = |patch: &Patch| {
         let textures = textures_of(&level_textures, patch)?;
         let [own, coarser] = &textures.continuing(patch)?.octaves;
@@ -134,39 +146,44 @@ pub fn synthesize(
     };
     let mut claimants = Claimants {
         readers: above.patches.iter().map(reader).collect(),
-        raggedness: [1.0; 256],
+        raggedness: [tuning.choose(Pass::RaggedBorders, 1.0, 0.0); 256],
         corner,
         seed: hash::at(base_layer.seed, level.into(), -1),
     };
-    for class_textures in
-        near.iter().filter(|class_textures| class_textures.surface.style == Style::Structured)
+    for surface in
+        near.iter().map(|class| &class.surface).filter(|surface| surface.style == Style::Structured)
     {
-        claimants.raggedness[usize::from(class_textures.surface.class)] = TIDY;
+        claimants.raggedness[usize::from(surface.class)] *= TIDY;
     }
     let window = parent.child.above();
-    cuts::refine(&mut above, &claimants.readers, going_on.len(), [window.x, window.y]);
+    let settled = tuning.choose(Pass::RefineCuts, going_on.len(), 0);
+    cuts::refine(&mut above, &claimants.readers, settled, [window.x, window.y]);
     let mut borders = borders::double(&above, &claimants);
-    if level == deblur::LEVEL + 1 {
+    if level == deblur::LEVEL + 1 && tuning.runs(Pass::AssumeEdges) {
         edges::assume(&mut above, &textures.plain);
     }
-    let redrawn = edges::redraw(&mut above, level);
+    let redrawn = edges::redraw(&mut above, level, tuning);
     let mut colours = borders.enlarge(&above.labels, &above.colours);
     if let Some(redrawn) = &redrawn {
         redrawn.calm(&mut colours);
     }
-    octave::add(&mut colours, &above, &borders, &claimants.readers, fray);
+    octave::add(&mut colours, &above, &borders, &claimants.readers, fray, tuning.runs(Pass::KeepMeans));
     let deblurred = match level {
-        deblur::LEVEL => Deblurred::new(base_layer, corner, &borders.labels, &textures.plain)?,
+        deblur::LEVEL if tuning.runs(Pass::Deblur) => {
+            Deblurred::new(base_layer, corner, &borders.labels, &textures.plain)?
+        }
         _ => None,
     };
-    deblurred.as_ref().inspect(|deblurred| deblurred.lay(&mut colours));
+    if let Some(deblurred) = &deblurred {
+        deblurred.lay(&mut colours);
+    }
 
     let mut canvas =
         Canvas { level, corner, pixels: &mut colours, labels: &mut borders.labels, origins: None };
-    let painters: Vec<_> = near.iter().map(|class_textures| class_textures.painter()).collect();
+    let painters: Vec<_> = near.iter().map(|class| class.painter()).collect();
     styles::paint(base_layer, &painters, &mut canvas, job)?;
     let styled = canvas.origins;
-    let pixels = show(&colours, &borders, base_layer.sensor, level, origin);
+    let pixels = show(&colours, &borders, base_layer, level, origin);
     Ok(Drawn { pixels, colours, borders, styled, above, redrawn, deblurred })
 }
 

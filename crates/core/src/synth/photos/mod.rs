@@ -10,6 +10,6 @@ mod surface;
 pub use chain::Chain;
 pub use lens::Lens;
 pub use pyramid::Pyramid;
-pub use sample::{LazySample, Role, Sample};
+pub use sample::{LazySample, MIN_SIDE, Role, Sample, check_usable};
 pub use schedule::{LARGEST_SIDE, LevelPlan, Service, USABLE_SIDE};
 pub use surface::{Style, Surface};

@@ -10,6 +10,20 @@ use crate::geo::Metres;
 use crate::raster::{Image, Plane};
 use crate::{Error, Job, Result};
 
+/// The smallest side of a usable keyframe.
+pub const MIN_SIDE: usize = 24;
+
+/// Refuses a keyframe that has too little to copy from.
+pub fn check_usable(pixels: &Image) -> Result<()> {
+    let [width, height] = pixels.size();
+    let mut opaque = pixels.data().iter().filter(|pixel| pixel[3] > 0);
+    if width.min(height) < MIN_SIDE || opaque.nth(MIN_SIDE * MIN_SIDE - 1).is_none() {
+        let cause = format!("too little of this {width}x{height} keyframe is left to copy from");
+        return Err(Error::invalid(cause, format!("Keep at least {MIN_SIDE}x{MIN_SIDE} opaque pixels")));
+    }
+    Ok(())
+}
+
 /// What a keyframe shows.
 #[derive(Clone, Debug)]
 pub enum Role {
@@ -58,6 +72,14 @@ impl LazySample {
     pub fn new(key: u64, size: [usize; 2], scale: Metres, is_border: bool, recipe: Box<Recipe>) -> Self {
         let (outcome, turn, requested) = Default::default();
         Self { key, size, scale, is_border, recipe, outcome, turn, requested }
+    }
+
+    /// One that is prepared already.
+    pub fn ready(sample: Sample) -> Self {
+        let is_border = matches!(sample.role, Role::Transition { .. });
+        let never_run = Box::new(|_: &Job| Err(Error::Cancelled));
+        let lazy = Self::new(sample.key, sample.pixels.size(), sample.scale, is_border, never_run);
+        Self { outcome: Ok(Arc::new(sample)).into(), ..lazy }
     }
 
     /// The sample or the reason why there is none, if that has been found out.

@@ -1,6 +1,8 @@
+mod joins;
 mod lazy;
 mod plain;
 mod soft;
+mod tuning;
 
 use std::sync::LazyLock;
 
@@ -47,25 +49,6 @@ proptest! {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let part = pool.install(|| picture(&Engine::new(beach(), 12_000_000), level, Window::new(whole.x + x, whole.y + y, 55, 60)));
         prop_assert_eq!(part, picture(&ROAMED, level, whole).crop(x as usize, y as usize, 55, 60));
-    }
-}
-
-#[test]
-fn metatiles_join_without_seams() {
-    let engine = engine(beach());
-    for level in [2, 3, 4, 5] {
-        // A metatile made across the corner of four real ones sees no edge where they do.
-        let corner = [48i64, 32].map(|v| ((v << level) & !255).max(256) - 192);
-        let id = tile::MetatileId { level: level as u32, corner };
-        let window = id.window().within(engine.bounds(level));
-        let across = engine.metatiles.draw(id, &Job::new()).unwrap().pixels.crop(
-            0,
-            0,
-            window.size()[0],
-            window.size()[1],
-        );
-        let apart = difference(&across, &picture(&engine, level as u32, window));
-        assert!(apart < 0.01, "level {level} differs by {apart}");
     }
 }
 

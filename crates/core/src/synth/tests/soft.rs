@@ -20,7 +20,7 @@ pub fn sensed(ground: &Image, softness: f32, haze: f32) -> Image {
     veiled(&block_means(ground, ZOOM, [0, 0], ground.size().map(|side| side / ZOOM)), softness, haze)
 }
 
-fn veiled(sharp: &Image, softness: f32, haze: f32) -> Image {
+pub fn veiled(sharp: &Image, softness: f32, haze: f32) -> Image {
     let coarse = sharp.map(to_colour);
     let soft = if softness > 0.0 { blur(&coarse, softness) } else { coarse };
     soft.map(|colour| to_pixel(colour.map(|channel| haze + channel * (1.0 - haze / 255.0)), 255))

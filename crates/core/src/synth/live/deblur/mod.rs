@@ -15,6 +15,7 @@ use crate::raster::colour::{Colour, from_yiq, luma, mix, ramp, to_yiq};
 use crate::raster::filter::{Blend, blur};
 use crate::raster::resample::bilinear;
 use crate::synth::base_layer::BaseLayer;
+use crate::synth::tuning::Pass;
 
 /// The level that the network draws. The one above has little to gain, and would take three times as long.
 pub const LEVEL: u32 = ZOOM.ilog2();
@@ -37,7 +38,9 @@ static LAYERS: LazyLock<Vec<Convolution>> =
 fn straightened(base_layer: &BaseLayer, footprint: Window, softness: f32) -> Result<Plane<Colour>> {
     let ([width, height], mut colours) =
         (footprint.size(), base_layer.colours(footprint.grown(lines::REACH as i64))?);
-    Lines::of(&colours, softness).straighten(&mut colours);
+    if base_layer.tuning.runs(Pass::StraightenLines) {
+        Lines::of(&colours, softness).straighten(&mut colours);
+    }
     Ok(colours.crop(lines::REACH, lines::REACH, width, height))
 }
 
@@ -64,7 +67,9 @@ fn enlarged(base_layer: &BaseLayer, footprint: Window) -> Result<Field> {
     });
     let [across, down] = footprint.finer(ZOOM as i64).size();
     let mut inner = fine.crop(ZOOM * rim, ZOOM * rim, across, down);
-    bands::add(&mut inner, &bands::enlarge(&bands::enlarge(&missed, rim - 1), 2), 1);
+    if base_layer.tuning.runs(Pass::BackProjectDeblurred) {
+        bands::add(&mut inner, &bands::enlarge(&bands::enlarge(&missed, rim - 1), 2), 1);
+    }
     Ok(inner)
 }
 

@@ -1,0 +1,35 @@
+//! Each pass can be switched off.
+
+use super::joins::country;
+use super::picture;
+use super::soft::{SOFTNESS, crowns};
+use crate::geo::Window;
+use crate::raster::Image;
+use crate::raster::colour::to_pixel;
+use crate::synth::{Pass, Role, Tuning};
+use crate::testing::*;
+
+#[test]
+fn switching_any_pass_off_changes_pixels_even_in_a_shared_cache() {
+    // Ripples with one painted spot end at level 2. The woods are bridged, and then handed over.
+    let ripples = Image::from_fn(256, 256, |x, y| {
+        let is_spot = x.abs_diff(128) < 9 && y.abs_diff(128) < 9;
+        to_pixel(
+            [if is_spot { 255.0 } else { 90.0 + 12.0 * (0.9 * y as f32 + 0.3 * x as f32).sin() }; 3],
+            255,
+        )
+    });
+    let mut scene = country(SOFTNESS);
+    scene.surfaces = vec![
+        surface(1, &[sample(crowns(128, 7), 4, Role::Ground)]),
+        surface(2, &[sample(ripples, 2, Role::Ground)]),
+    ];
+    let (window, all) = (Window::new(1600, 1600, 500, 500), engine(scene.clone()));
+    let usual = picture(&all, 4, window);
+    let has_no_effect = |&&pass: &&Pass| {
+        let mut tuned = scene.clone();
+        tuned.base_layer.tuning = Tuning::ALL.without(pass);
+        picture(&all.revised(tuned), 4, window) == usual
+    };
+    assert_eq!(Pass::ALL.iter().filter(has_no_effect).collect::<Vec<_>>(), [] as [&Pass; 0]);
+}
