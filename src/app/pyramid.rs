@@ -24,6 +24,10 @@ const COLUMN: (f32, f32) = (96.0, 150.0);
 pub fn sidebar(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
     widgets::section(ui, "How to read it");
     let terms = [
+        (
+            "Level",
+            "Level 0 is your imagery. Each next one has pixels half as wide. It is not a web map's zoom.",
+        ),
         ("Keyframe", "A photo at its own scale."),
         ("Derived", "That photo, shrunk for a coarser level."),
         ("Thin", "So few pixels that they may be seen to repeat."),

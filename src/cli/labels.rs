@@ -52,12 +52,12 @@ pub enum Command {
         #[arg(long, value_name = "X,Y", value_parser = values::pixels::<usize>)]
         at: [usize; 2],
     },
-    /// Learn the whole map again from all strokes, late ones included
+    /// Relabel the whole image from all strokes, local corrections included
     Relearn { dir: PathBuf },
-    /// Change how strokes are spread
+    /// Change how strokes become labels
     Set {
         dir: PathBuf,
-        /// Leave ground that looks like no stroke unlabelled
+        /// Label only what matches a stroke: areas that look like none of them stay unlabelled
         #[arg(long, value_name = "BOOL", required = true, num_args = 0..=1, default_missing_value = "true")]
         leave_unlike: Option<bool>,
     },

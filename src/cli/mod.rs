@@ -46,7 +46,7 @@ enum Command {
     /// Paint, import and export labels
     #[command(subcommand)]
     Labels(labels::Command),
-    /// Add ground photos to classes, and prepare them
+    /// Add and prepare keyframes: ground photos of a class, with their scale
     #[command(subcommand)]
     Keyframe(Box<keyframe::Command>),
     /// Keep materials that all projects share
@@ -57,7 +57,7 @@ enum Command {
     /// Zoom into a volume, such as a CT scan
     #[command(subcommand)]
     Volume(volume::Command),
-    /// Grow and mend video textures
+    /// Grow and fill video textures
     #[command(subcommand)]
     Video(video::Command),
     /// Print a completion script for a shell

@@ -37,7 +37,7 @@ pub enum Command {
         #[command(flatten)]
         picture: Picture,
     },
-    /// Write a zoom sequence: a .png sheet, a .webp, an .mp4, a .gif, or a folder of numbered frames
+    /// Write a dive, which is every level at one point: a .png sheet, a .webp, an .mp4, a .gif, or a folder of numbered frames
     Zoom {
         #[command(flatten)]
         source: RenderArgs,
@@ -189,7 +189,7 @@ pub struct Picture {
 enum MethodName {
     /// Whole pieces of the photos, matched to the imagery; the same pixels for any window
     Live,
-    /// Rother, Williams and Sapiro's method, as published
+    /// The baseline: Rother, Williams and Sapiro's method of 2008, as published
     Paper,
 }
 

@@ -39,7 +39,7 @@ pub enum Command {
         /// The bands to show as red, green and blue, counting from 1; by default their tags say
         #[arg(long, value_name = "R,G,B", value_parser = values::bands)]
         bands: Option<[u8; 3]>,
-        /// Take a black or white border for no-data
+        /// Treat the collar, a black or white margin round the imagery, as no-data
         #[arg(long)]
         collar: bool,
     },
@@ -69,7 +69,7 @@ pub enum Command {
         /// The bands to show as red, green and blue, counting from 1
         #[arg(long, value_name = "R,G,B|auto", value_parser = values::bands_or_auto)]
         bands: Option<Bands>,
-        /// Take a black or white border for no-data
+        /// Treat the collar, a black or white margin round the imagery, as no-data
         #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
         collar: Option<bool>,
     },

@@ -1,4 +1,4 @@
-//! Zoom sequences: the sheet, and the smooth dive as a WebP, an MP4, a GIF or numbered frames.
+//! Dives: as a sheet, or smooth as a WebP, an MP4, a GIF or numbered frames.
 
 use std::io::Write;
 use std::path::Path;
@@ -25,7 +25,7 @@ const FASTEST_PICTURE: u16 = 50;
 /// From 0 to 100. Each frame is compressed alone and seen for an instant, so it can be low.
 const WEBP_QUALITY: f32 = 25.0;
 
-/// A zoom sequence at one point.
+/// A zoom through every level at one point.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Dive {
@@ -189,9 +189,10 @@ impl Exporter {
         self.engine.check(depth, Window::new(0, 0, 1, 1), 1.0).map(|()| depth.min(MAX_LEVEL - 1))
     }
 
-    /// Writes a zoom sequence by the ending of `out`: a sheet for `.png` or `.jpg`, an animation
+    /// Writes a dive by the ending of `out`: a sheet for `.png` or `.jpg`, an animation
     /// for `.webp`, `.mp4` or `.gif`, and numbered frames into a folder for no ending. `patches` gets the
     /// sheet of patch locations.
+    #[doc(alias = "dive")]
     pub fn zoom(&self, dive: &Dive, out: &Path, patches: Option<&Path>, job: &Job) -> Result<()> {
         patches.map(write::is_jpeg).transpose()?;
         let is_sheet = write::is_jpeg(out).is_ok();

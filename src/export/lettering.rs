@@ -43,7 +43,7 @@ pub fn text(image: &mut Image, [left, top]: [usize; 2], size: f32, colour: Rgba,
     set(text, size, |x, y, cover| blend(image, left as isize + x, top as isize + y, colour, cover));
 }
 
-/// Text on a dark metatile in the lower left corner of a picture.
+/// Text on a dark badge in the lower left corner of a picture.
 pub fn caption(image: &mut Image, words: &str) {
     const HEIGHT: usize = 32;
     // A narrow picture gets smaller letters rather than half of its words.

@@ -10,7 +10,7 @@ use crate::raster::{Image, resample};
 use crate::synth::{Frame, Service};
 use crate::{Error, Job, Result};
 
-/// Pixels a side of one frame of a zoom sheet.
+/// Pixels a side of one frame of a dive's sheet.
 const FRAME: usize = 320;
 const GAP: usize = 8;
 /// Pixels a side of one texture of the pyramid sheet.
@@ -26,7 +26,7 @@ impl Exporter {
             .map_or_else(|| format!("{real:.3} px"), |scale| Metres(real * scale.0).to_string())
     }
 
-    /// The zoom sheet and its patch-location twin.
+    /// A dive's sheet and its patch-location twin.
     pub(crate) fn zoom_sheets(&self, dive: &Dive, job: &Job) -> Result<[Image; 2]> {
         let depth = self.depth_of(dive)?;
         let window = |level: u32| {

@@ -125,7 +125,7 @@ impl Project {
         job.check().map(|()| doubts)
     }
 
-    /// What stands between the project and a good zoom: files that cannot be read, scales in doubt, and
+    /// What stands between the project and a good dive: files that cannot be read, scales in doubt, and
     /// photos of one class that disagree.
     pub fn warnings(&self, job: &Job) -> Result<Vec<String>> {
         // A keyframe that fails is remembered, and reported below.
@@ -138,7 +138,7 @@ impl Project {
         if let Ok(opened) = self.open_imagery(job) {
             warnings
                 .extend(opened.doubt.iter().map(|doubt| format!("{}: {doubt}", self.document.imagery.file)));
-            let collar = "The imagery has a black or white border. `keyscale set --collar` leaves it out.";
+            let collar = "The imagery has a collar: a black or white margin with no data. `keyscale set --collar` leaves it out.";
             warnings.extend(opened.has_collar.then(|| collar.to_owned()));
         }
         job.check().map(|()| warnings)

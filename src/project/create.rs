@@ -28,7 +28,7 @@ pub struct Delivery {
     pub link: bool,
     /// The bands for red, green and blue, counted from 1.
     pub bands: Option<[u8; 3]>,
-    /// Whether a black or white border, of each tile, is taken for no-data.
+    /// Whether a black or white collar, of each tile, is taken for no-data.
     pub drop_collar: bool,
 }
 

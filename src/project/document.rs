@@ -30,8 +30,9 @@ pub struct Document {
     /// Chooses among equally good syntheses.
     #[serde(default)]
     pub seed: u64,
-    /// Whether ground that looks like no stroke stays unlabelled.
+    /// Whether areas that look like no stroke stay unlabelled.
     #[serde(default)]
+    #[doc(alias = "novelty")]
     pub leave_unlike_unlabelled: bool,
     /// The kinds of ground.
     #[serde(default)]
@@ -42,7 +43,7 @@ pub struct Document {
     /// A finished label map, which the marks correct.
     #[serde(default)]
     pub imported: Option<Layer>,
-    /// `None` as in format 1, where all marks are spread together and no map is saved.
+    /// `None` as in format 1, where all marks are learnt together and no map is saved.
     #[serde(default, rename = "lesson", skip_serializing_if = "Option::is_none")]
     #[doc(alias = "lesson")]
     pub(crate) training: Option<Training>,
@@ -56,7 +57,7 @@ pub struct Document {
 #[serde(default, deny_unknown_fields)]
 pub struct Training {
     pub marks: usize,
-    /// How often everything has been relearnt. Until then, those marks are spread as in format 1.
+    /// How often everything has been relearnt. Until then, those marks are segmented as in format 1.
     pub round: u32,
     /// How many classes have been removed since. A map that has lost a class is not one that never had it.
     #[serde(rename = "dissolved")]
@@ -97,8 +98,9 @@ pub struct Imagery {
     /// The bands that are shown as red, green and blue, counted from 1; `None` goes by their tags.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bands: Option<[u8; 3]>,
-    /// Whether a black or white border around it is taken for no-data.
+    /// Whether a black or white collar around it is taken for no-data.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[doc(alias = "no_data")]
     pub drop_collar: bool,
     /// Whether a HEIC's mirroring and cropping are applied as the standard says. Format 1 did neither,
     /// and its strokes must stay on their ground.
@@ -170,6 +172,7 @@ pub struct Bookmark {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
+#[doc(alias = "LabelRaster")]
 pub struct Layer {
     /// Relative to the project.
     pub file: String,

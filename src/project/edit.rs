@@ -27,7 +27,7 @@ pub enum Edit {
     ClearMarks,
     /// Sets or removes the finished label map under the paint.
     SetImported(Option<Layer>),
-    /// Whether ground that looks like no stroke stays unlabelled.
+    /// Whether areas that look like no stroke stay unlabelled.
     LeaveUnlikeUnlabelled(bool),
     /// Adds a keyframe to a class.
     AddKeyframe(u8, Keyframe),
@@ -57,11 +57,11 @@ pub enum Edit {
     SetHaze(Option<f32>),
     /// Sets the bands for red, green and blue. [`Project::choose_bands`](crate::Project::choose_bands) checks them first.
     SetBands(Option<[u8; 3]>),
-    /// Whether a black or white border around the imagery is taken for no-data.
+    /// Whether a black or white collar around the imagery is taken for no-data.
     DropCollar(bool),
     /// Refers to the imagery at this absolute path, instead of in the project.
     LinkImagery(PathBuf),
-    /// Learns the whole label map again from all the paint, in place of what late strokes have mended.
+    /// Learns the whole label map again from all the paint, in place of what late strokes have corrected.
     Relearn,
 }
 

@@ -25,7 +25,7 @@ pub struct OpenImagery {
     pub segmenter: Segmenter,
     /// The names of the bands, where any three can be shown.
     pub bands: Vec<String>,
-    /// Whether a black or white border is to be seen.
+    /// Whether a black or white collar is to be seen.
     pub has_collar: bool,
     /// Why the imagery may lie in the wrong place.
     pub doubt: Option<String>,

@@ -1,4 +1,4 @@
-//! Growing and mending video textures (Xiao et al. 2009, section 7).
+//! Growing and filling video textures (Xiao et al. 2009, section 7).
 //!
 //! `grow` and `fill` lay out small space-time patches at low resolution with `optimise`, and `upsample` brings the
 //! result back to the clip's own resolution, in space only.

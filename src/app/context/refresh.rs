@@ -1,6 +1,6 @@
 //! Keeping the labels and the engine in step with the document, on a worker.
 //!
-//! The old picture stays up meanwhile. A stroke that teaches the whole image gets draft labels first.
+//! The old picture stays up meanwhile. A stroke that relabels the whole image gets draft labels first.
 
 use std::sync::Arc;
 

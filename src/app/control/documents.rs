@@ -27,7 +27,7 @@ const LARGE_FILE: u64 = 200_000_000;
 
 type Opened = (Project, Option<Draft>);
 
-/// Reads the imagery, and does what a stroke that teaches would otherwise wait for. Imagery that
+/// Reads the imagery, and does what a stroke that relabels the image would otherwise wait for. Imagery that
 /// cannot be read does not stop the project from opening; the window offers to relink it.
 fn warmed_up(opened: Opened, job: &Job) -> Result<Opened> {
     if let Ok(imagery) = opened.0.open_imagery(job)

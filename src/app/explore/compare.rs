@@ -9,7 +9,7 @@ use crate::app::toolkit::worker::Latest;
 use crate::geo::Window;
 use crate::synth::Method;
 
-/// The paper's method takes seconds for a screenful, so it is shown for this much of one at most.
+/// Baseline (Rother 2008) takes seconds for a screenful, so it is shown for this much of one at most.
 const PAPER_SIDE: i64 = 1600;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -88,11 +88,11 @@ impl Compare {
         gesture::draw_handle(&painter, pos2(x, rect.center().y));
         let name = match rival {
             Rival::Enlargement => "Plain enlargement",
-            Rival::Paper if self.paper.is_busy() => "The paper's method (working…)",
-            Rival::Paper => "The paper's method",
+            Rival::Paper if self.paper.is_busy() => "Baseline (Rother 2008), working…",
+            Rival::Paper => "Baseline (Rother 2008)",
         };
         let at = pos2(x, rect.bottom() - 56.0);
-        widgets::metatile(&painter, at - vec2(10.0, 0.0), Align2::RIGHT_BOTTOM, name);
-        widgets::metatile(&painter, at + vec2(10.0, 0.0), Align2::LEFT_BOTTOM, "Keyscale");
+        widgets::badge(&painter, at - vec2(10.0, 0.0), Align2::RIGHT_BOTTOM, name);
+        widgets::badge(&painter, at + vec2(10.0, 0.0), Align2::LEFT_BOTTOM, "Keyscale");
     }
 }

@@ -1,4 +1,4 @@
-//! The zoom sheet of one point, and saving it as a sheet or an animation.
+//! The sheet of a dive, and saving it as a sheet or an animation.
 
 use eframe::egui::{TextureHandle, Ui, vec2};
 
@@ -12,14 +12,14 @@ use crate::export::{Dive, Exporter};
 use crate::formats::animation::has_ffmpeg;
 use crate::synth::Method;
 
-pub struct SequenceDialog {
+pub struct DiveSheet {
     dive: Dive,
     shows_locations: bool,
     /// The sheet, its twin, and whether MP4 can be written.
     sheets: Latest<Dive, ([TextureHandle; 2], bool)>,
 }
 
-impl SequenceDialog {
+impl DiveSheet {
     pub fn new(at: Spot) -> Self {
         Self { dive: Dive::at(at), shows_locations: false, sheets: Latest::default() }
     }
@@ -35,16 +35,16 @@ impl SequenceDialog {
             ("GIF…", "dive.gif", None, "For where nothing else plays: about 5 MB for each level"),
             ("MP4…", "dive.mp4", no_video, "A video, for players and messengers"),
             ("WebP…", "dive.webp", None, "An animation that any browser plays"),
-            ("Sheet…", "zoom.png", None, "This picture"),
+            ("Sheet…", "dive.png", None, "This picture"),
         ];
         for (name, file, obstacle, tip) in kinds {
             if widgets::unless(ui, obstacle, |ui| ui.button(name).on_hover_text(tip)).clicked() {
                 let project = shown.project.clone();
                 let dive = self.dive;
-                let with_twin = self.shows_locations && file == "zoom.png";
-                requests.pick(Wanted::New("Save the zoom sequence", file.into()), move |requests, path| {
+                let with_twin = self.shows_locations && file == "dive.png";
+                requests.pick(Wanted::New("Save the dive", file.into()), move |requests, path| {
                     let twin = with_twin.then(|| path.with_extension("patches.png"));
-                    requests.run_saving("Writing the zoom sequence", path, move |path, job| {
+                    requests.run_saving("Writing the dive", path, move |path, job| {
                         Exporter::new(&project, job)?.zoom(&dive, path, twin.as_deref(), job)
                     });
                 });
@@ -75,11 +75,13 @@ impl SequenceDialog {
             .as_ref()
             .map_or(0.0, |sheet| sheet.size_vec2().x * (room / sheet.size_vec2()).min_elem())
             .max(800.0);
-        !widgets::modal(ui, "Zoom sequence", width, |ui| {
+        !widgets::modal(ui, "The dive, level by level", width, |ui| {
             match (&sheet, self.sheets.error()) {
                 (_, Some(error)) => widgets::warning(ui, error.sentence()),
                 (Some(sheet), None) => {
-                    drop(ui.vertical_centered(|ui| widgets::picture(ui, sheet, room, "The zoom sheet")));
+                    drop(
+                        ui.vertical_centered(|ui| widgets::picture(ui, sheet, room, "The sheet of the dive")),
+                    );
                 }
                 (None, None) => {
                     drop(ui.add_sized(vec2(width, room.y), eframe::egui::Label::new("Drawing the sheet…")));
@@ -96,7 +98,7 @@ impl SequenceDialog {
                     if self.sheets.is_busy() && sheet.is_some() {
                         "Working…"
                     } else {
-                        "The paper's method"
+                        "Baseline (Rother 2008)"
                     },
                 );
                 self.dive.method = if by_paper { Method::Paper } else { Method::Live };

@@ -19,7 +19,7 @@ use crate::geo::{MAX_LEVEL, Metres, deepest_level};
 use crate::synth::{DisplayMode, Engine};
 use compare::Compare;
 use dive::Player;
-use dive_sheet::SequenceDialog;
+use dive_sheet::DiveSheet;
 use export::ExportDialog;
 use inspector::Inspector;
 
@@ -33,7 +33,7 @@ pub struct Explore {
     inspector: Inspector,
     pub is_inspecting: bool,
     export: Option<ExportDialog>,
-    dive_sheet: Option<SequenceDialog>,
+    dive_sheet: Option<DiveSheet>,
 }
 
 /// Why the ground in the middle of the view gets no detail at this level, if it does not.

@@ -4,7 +4,7 @@
 use eframe::egui::{self, RichText, Ui, vec2};
 
 use super::compare::Rival;
-use super::{Explore, SequenceDialog};
+use super::{DiveSheet, Explore};
 use crate::app::context::commands::Command;
 use crate::app::context::requests::Requests;
 use crate::app::context::shown::Shown;
@@ -22,12 +22,12 @@ const LOOKS: [(DisplayMode, &str); 6] = [
     (DisplayMode::Borders, "Patch borders"),
     (DisplayMode::Keyframes, "Source keyframe"),
     (DisplayMode::Labels, "Labels"),
-    (DisplayMode::Difference, "Difference from parent"),
+    (DisplayMode::Difference, "Change from level above"),
 ];
 const RIVALS: [(Option<Rival>, &str); 3] = [
     (None, "Nothing"),
     (Some(Rival::Enlargement), "Plain enlargement"),
-    (Some(Rival::Paper), "The paper's method"),
+    (Some(Rival::Paper), "Baseline (Rother 2008)"),
 ];
 
 fn legend(ui: &mut Ui, look: DisplayMode, document: &Document) {
@@ -178,13 +178,13 @@ impl Explore {
     pub fn sidebar(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown, map: &mut Map) {
         ui.add_space(6.0);
         ui.horizontal(|ui| {
-            if widgets::button(ui, icons::SHEET, "Sequence…")
+            if widgets::button(ui, icons::SHEET, "Save the dive…")
                 .on_hover_text(
-                    "Every level at the dive's point, to look at or save as a sheet or an animation",
+                    "See every level at the dive's point, and save that as a sheet or an animation",
                 )
                 .clicked()
             {
-                self.dive_sheet = Some(SequenceDialog::new(self.player.target(shown, &map.camera)));
+                self.dive_sheet = Some(DiveSheet::new(self.player.target(shown, &map.camera)));
             }
             Command::Export.button(ui, requests);
         });

@@ -148,14 +148,9 @@ impl Preview {
             (Rival::Seed(seed), None) => format!("Seed {seed}"),
             (Rival::Material(name), None) => name.clone(),
         };
-        let metatile = widgets::metatile(
-            &ui.painter_at(pane),
-            pane.left_top() + vec2(12.0, 12.0),
-            Align2::LEFT_TOP,
-            &name,
-        );
-        let row =
-            Rect::from_min_size(metatile.left_bottom() + vec2(0.0, 6.0), vec2(pane.width() - 24.0, 64.0));
+        let badge =
+            widgets::badge(&ui.painter_at(pane), pane.left_top() + vec2(12.0, 12.0), Align2::LEFT_TOP, &name);
+        let row = Rect::from_min_size(badge.left_bottom() + vec2(0.0, 6.0), vec2(pane.width() - 24.0, 64.0));
         let layout = egui::Layout::left_to_right(egui::Align::Min).with_main_wrap(true);
         let ui = &mut ui.new_child(egui::UiBuilder::new().id_salt("offer").max_rect(row).layout(layout));
         if widgets::primary(ui, "", "Use this one").clicked() {
@@ -218,7 +213,7 @@ impl Preview {
         map::scale_bar(&painter, camera, scale);
         map::depth_status(ui, &canvases[0].clone().with_new_rect(whole), camera, &view.engine, scale);
         if let Some(canvas) = canvases.get(1) {
-            widgets::metatile(
+            widgets::badge(
                 &painter,
                 camera.rect.left_top() + vec2(12.0, 12.0),
                 Align2::LEFT_TOP,

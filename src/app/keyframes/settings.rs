@@ -136,7 +136,7 @@ fn shows(ui: &mut Ui, bench: &Bench, keyframe: &mut Keyframe, workshop: &mut Wor
     if keyframe.inside.is_empty() || keyframe.outside.is_empty() {
         widgets::hint(ui, "Scribble with both marking tools, over the photo, to tell the two apart.");
     } else if keyframe.shows == Shows::Objects && bench.class.style != Style::Objects {
-        widgets::hint(ui, "Choose the Objects look for this class to have them placed.");
+        widgets::hint(ui, "Choose the Objects style for this class to have them placed.");
     }
     if keyframe.inside.len() + keyframe.outside.len() > 0 && ui.button("Clear the marks").clicked() {
         (keyframe.inside, keyframe.outside) = Default::default();

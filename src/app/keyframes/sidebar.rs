@@ -19,8 +19,8 @@ const STYLES: [(Style, &str, &str); 3] = [
     (Style::Objects, "Objects", "Whole marked objects over a background: trees, boulders"),
 ];
 
-fn look(ui: &mut Ui, requests: &mut Requests, class: &mut Class) {
-    widgets::section(ui, "Look");
+fn style_section(ui: &mut Ui, requests: &mut Requests, class: &mut Class) {
+    widgets::section(ui, "Style");
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         for (style, name, tip) in STYLES {
@@ -62,6 +62,9 @@ pub fn list(
 ) -> Option<usize> {
     let mut clicked = None;
     widgets::section(ui, "Keyframes");
+    if class.keyframes.is_empty() {
+        widgets::hint(ui, "A keyframe is a photo of this class, with its scale.");
+    }
     for (index, keyframe) in class.keyframes.iter().enumerate() {
         let row = widgets::tile(
             ui,
@@ -120,7 +123,7 @@ pub fn list(
 }
 
 pub fn settings(ui: &mut Ui, requests: &mut Requests, project: &Project, class: &Class) {
-    requests.edit_class(class, |class, requests| look(ui, requests, class));
+    requests.edit_class(class, |class, requests| style_section(ui, requests, class));
     ui.add_space(4.0);
     let keep = ui.button("Keep in the library");
     if keep.on_hover_text("Make these keyframes and their settings a material for other projects").clicked() {

@@ -34,11 +34,11 @@ fn scale(ui: &mut Ui, requests: &mut Requests, shown: &Shown, imagery: &Imagery)
 fn collar(ui: &mut Ui, imagery: &Imagery, opened: &OpenImagery) -> Option<Edit> {
     let mut drop = imagery.drop_collar;
     if opened.has_collar && !drop {
-        widgets::warning(ui, "A black or white border runs along the edge.");
+        widgets::warning(ui, "The imagery has a collar: a black or white margin with no data.");
     }
     let is_changed = (opened.has_collar || drop)
         && ui
-            .checkbox(&mut drop, "Leave the border out")
+            .checkbox(&mut drop, "Leave the collar out")
             .on_hover_text("It is neither labelled nor synthesized")
             .changed();
     is_changed.then_some(Edit::DropCollar(drop))

@@ -1,4 +1,4 @@
-//! The Label step: strokes on the imagery, and the overlay that they spread into.
+//! The Label step: strokes on the imagery, and the overlay of the labels that they give.
 
 mod imagery;
 mod import;
@@ -140,7 +140,7 @@ impl Label {
             }
             0 => Some("Drag a short stroke over one kind of ground."),
             1 if !document.leave_unlike_unlabelled => {
-                Some("Add a class for another kind of ground, or leave unlike ground unlabelled.")
+                Some("Add a class for another kind of ground, or tick “Label only what matches a stroke”.")
             }
             _ => None,
         });

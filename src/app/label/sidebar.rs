@@ -1,4 +1,4 @@
-//! The Label step's settings: how strokes spread, the imagery's scale, and label files.
+//! The Label step's settings: how strokes become labels, the imagery's scale, and label files.
 
 use eframe::egui::Ui;
 
@@ -46,21 +46,23 @@ fn files(ui: &mut Ui, requests: &mut Requests, shown: &Shown, import: &Import) {
 fn outlook(shown: &Shown) -> Option<&'static str> {
     let effect = shown.view?.labels.policy.next(shown.class);
     Some(match effect {
-        Effect::Correct => "The next stroke mends its surroundings.",
-        _ if shown.document().imported.is_some() => "A stroke on the imported map mends it.",
-        Effect::Relearn => "The next stroke teaches the whole image.",
+        Effect::Correct => "The next stroke corrects only its surroundings.",
+        _ if shown.document().imported.is_some() => "A stroke on the imported map corrects it.",
+        Effect::Relearn => "The next stroke relabels the whole image.",
         Effect::AddClass => "The next stroke finds this class everywhere.",
     })
 }
 
 pub fn sidebar(ui: &mut Ui, requests: &mut Requests, shown: &Shown, import: &Import) {
     let document = shown.document();
-    widgets::section(ui, "Spreading");
+    widgets::section(ui, "Automatic labels");
     widgets::hint(ui, outlook(shown).unwrap_or_default());
     let mut leave = document.leave_unlike_unlabelled;
     if ui
-        .checkbox(&mut leave, "Leave unlike ground unlabelled")
-        .on_hover_text("Ground that looks like no stroke gets no class, so roofs do not turn to grass")
+        .checkbox(&mut leave, "Label only what matches a stroke")
+        .on_hover_text(
+            "Areas that look like none of your strokes stay unlabelled, so roofs do not turn to grass",
+        )
         .changed()
     {
         requests.edit(Edit::LeaveUnlikeUnlabelled(leave));

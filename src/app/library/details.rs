@@ -123,8 +123,8 @@ impl Details {
             });
             if saved.keyframes.iter().any(|keyframe| keyframe.scale.source == ScaleSource::Assumed) {
                 widgets::warning(ui, "Some photos do not say how much ground they show, so 2 m is assumed.");
-                let typed = widgets::row(ui, "All are", |ui| {
-                    widgets::text_field(ui, "Width of all photos", "", "this wide, such as 1.5 m")
+                let typed = widgets::row(ui, "All widths", |ui| {
+                    widgets::text_field(ui, "Width of all photos", "", "Such as 1.5 m")
                 });
                 if let Some(typed) = typed {
                     set_width(requests, library, &saved.name, 0..saved.keyframes.len(), &typed);

@@ -33,7 +33,7 @@ pub fn scale_bar(painter: &Painter, camera: &Camera, scale: Option<Metres>) {
         camera.rect.left_bottom() + vec2(INSET, -INSET),
         vec2(width + label.size().x + 28.0, 28.0),
     );
-    painter.rect_filled(rect, theme::ROUND, theme::METATILE);
+    painter.rect_filled(rect, theme::ROUND, theme::BADGE);
     let start = rect.left_center() + vec2(10.0, 3.0);
     let end = rect.left_center() + vec2(10.0 + width, 3.0);
     painter.line(
@@ -51,7 +51,7 @@ pub fn status(ui: &Ui, canvas: &Response, level: i32, state: &str, scale: Option
     // On a narrow canvas it goes above the scale bar.
     let lift = if canvas.rect.width() < 520.0 { 34.0 } else { 0.0 };
     let text = format!("{state}  ·  level {level}{size}");
-    let rect = widgets::metatile(
+    let rect = widgets::badge(
         &ui.painter_at(canvas.rect),
         canvas.rect.right_bottom() - vec2(INSET, INSET + lift),
         Align2::RIGHT_BOTTOM,
@@ -78,7 +78,7 @@ pub fn depth_status(ui: &Ui, canvas: &Response, camera: &Camera, engine: &Engine
 
 /// What to do next, at the top of a canvas.
 pub fn hint(ui: &Ui, canvas: &Response, text: &str) {
-    let rect = widgets::metatile(
+    let rect = widgets::badge(
         &ui.painter_at(canvas.rect),
         canvas.rect.center_top() + vec2(0.0, INSET),
         Align2::CENTER_TOP,

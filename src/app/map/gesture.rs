@@ -101,7 +101,7 @@ pub fn draw_ruler(painter: &Painter, camera: &Camera, ends: [Spot; 2], text: &st
     for end in ends {
         draw_handle(painter, end);
     }
-    widgets::metatile(painter, ends[1] + vec2(12.0, -8.0), Align2::LEFT_BOTTOM, text);
+    widgets::badge(painter, ends[1] + vec2(12.0, -8.0), Align2::LEFT_BOTTOM, text);
 }
 
 pub fn draw_shape(painter: &Painter, camera: &Camera, shape: &Shape, colour: Color32) {

@@ -128,7 +128,7 @@ impl Driver {
         self.workspace().session.derived.view.as_ref().unwrap().labels.segmentation.labels.get(x, y)
     }
 
-    /// The painted pixels' class, before any spreading.
+    /// The painted pixels' class, without the segmenter.
     pub fn strokes(&self) -> crate::LabelMap {
         self.workspace().session.project.evidence(&Job::new()).unwrap().strokes
     }

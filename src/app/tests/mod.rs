@@ -172,7 +172,7 @@ fn a_collar_is_offered_to_be_left_out_and_bands_can_be_picked() {
         engine.picture(0, Window::new(2, 2, 1, 1), &Job::new()).unwrap()[(0, 0)]
     };
     window.open(&sample_file("five-bands.tif"));
-    assert!(!window.shows("Leave the border out"));
+    assert!(!window.shows("Leave the collar out"));
     let [_, green, blue, _] = pixel(&window);
     window.click("Bands");
     window.click("Red");
@@ -182,6 +182,6 @@ fn a_collar_is_offered_to_be_left_out_and_bands_can_be_picked() {
     let mut window = window.beside();
     window.open(&sample_file("collar.tif"));
     assert_eq!(pixel(&window)[3], 255);
-    window.click("Leave the border out");
+    window.click("Leave the collar out");
     assert_eq!(pixel(&window)[3], 0);
 }

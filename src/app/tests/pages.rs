@@ -125,7 +125,7 @@ fn a_dragged_part_is_grown_and_without_a_project_a_frame_goes_to_the_library() {
     let mut window = Driver::start(1.0);
     let clip = window.folder().join("brook");
     write_frames(&clip, &ripples([72, 72], 8).unwrap()).unwrap();
-    window.click("Grow or mend a clip");
+    window.click("Grow or fill a clip");
     window.drop_files(&[clip]);
     let placed = marking(&window).placed.unwrap();
     hold(&mut window, placed, [[10.0, 10.0], [20.0, 50.0]]);

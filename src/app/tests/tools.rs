@@ -129,12 +129,12 @@ fn classes_merge_and_are_deleted_from_their_menu() {
 #[test]
 fn late_strokes_mend_as_on_the_command_line_until_all_is_relearnt() {
     let mut window = labelled();
-    assert!(window.shows("teaches the whole image"));
+    assert!(window.shows("relabels the whole image"));
     for (key, x) in [(Key::Num1, 10.0), (Key::Num1, 30.0), (Key::Num2, 60.0), (Key::Num2, 80.0)] {
         window.key(key);
         window.drag(&[[x, 10.0], [x, 50.0]]);
     }
-    assert!(window.shows("mends its surroundings"));
+    assert!(window.shows("corrects only its surroundings"));
     let (job, copy) = (Job::new(), window.folder().join("copy"));
     window.project().save_as(&copy, &job).unwrap();
     let agree_after = |window: &Driver, words: &[&str]| {
@@ -151,9 +151,9 @@ fn late_strokes_mend_as_on_the_command_line_until_all_is_relearnt() {
     )));
     window.settle();
     agree_after(&window, &["paint", "--class", &window.document().classes[1].name, "--line", "40,58,42,58"]);
-    let mended = window.document().clone();
+    let corrected = window.document().clone();
     window.click("Relearn everywhere");
     agree_after(&window, &["relearn"]);
     window.shortcut(Modifiers::COMMAND, Key::Z);
-    assert_eq!(window.document(), &mended);
+    assert_eq!(window.document(), &corrected);
 }

@@ -7,7 +7,7 @@ use eframe::egui::{
 pub const ACCENT: Color32 = Color32::from_rgb(38, 116, 226);
 /// Behind the map and the photos, and under text that lies on them, in both themes.
 pub const BACKDROP: Color32 = Color32::from_rgb(18, 20, 23);
-pub const METATILE: Color32 = Color32::from_rgba_premultiplied(14, 15, 18, 215);
+pub const BADGE: Color32 = Color32::from_rgba_premultiplied(14, 15, 18, 215);
 pub const GAP: f32 = 8.0;
 pub const MARGIN: i8 = 12;
 pub const ROUND: u8 = 6;

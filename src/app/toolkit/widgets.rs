@@ -186,8 +186,8 @@ pub fn line(ui: &Ui, at: Pos2, width: f32, text: RichText) {
     ui.painter().galley(at - vec2(0.0, galley.size().y / 2.0), galley, ui.visuals().text_color());
 }
 
-/// White text on a dark metatile, for use over pictures.
-pub fn metatile(painter: &Painter, at: Pos2, align: egui::Align2, text: &str) -> Rect {
+/// White text on a dark badge, for use over pictures.
+pub fn badge(painter: &Painter, at: Pos2, align: egui::Align2, text: &str) -> Rect {
     let galley = painter.layout(
         text.to_owned(),
         egui::FontId::proportional(13.0),
@@ -195,7 +195,7 @@ pub fn metatile(painter: &Painter, at: Pos2, align: egui::Align2, text: &str) ->
         (painter.clip_rect().width() - 48.0).max(80.0),
     );
     let rect = align.anchor_size(at, galley.size() + vec2(20.0, 12.0));
-    painter.rect_filled(rect, theme::ROUND, theme::METATILE);
+    painter.rect_filled(rect, theme::ROUND, theme::BADGE);
     painter.galley(rect.min + vec2(10.0, 6.0), galley, Color32::WHITE);
     rect
 }

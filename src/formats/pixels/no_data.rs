@@ -88,7 +88,7 @@ fn collar_edge(image: &Image, colour: [u8; 3]) -> Option<Vec<Spot>> {
 
 const COLLARS: [[u8; 3]; 2] = [[0; 3], [255; 3]];
 
-/// Whether a black or white border lies along the edge, unmarked.
+/// Whether a black or white collar lies along the edge, unmarked.
 pub fn has_collar(image: &Image) -> bool {
     COLLARS.into_iter().any(|colour| collar_edge(image, colour).is_some())
 }

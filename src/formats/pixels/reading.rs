@@ -7,7 +7,7 @@ use super::samples::Stretch;
 pub struct Reading {
     /// The bands for red, green and blue, counted from 1.
     pub bands: Option<[u8; 3]>,
-    /// Whether a black or white border is no-data.
+    /// Whether a black or white collar is no-data.
     pub drop_collar: bool,
     /// Whether a HEIC stays uncropped, and mirrored the other way, as projects of format 1 were painted on it.
     pub as_format_1: bool,

@@ -166,7 +166,7 @@ pub fn decode(file: &[u8], size: [usize; 2]) -> std::io::Result<LabelState> {
 pub fn read(root: &Path, key: Key, size: [usize; 2]) -> Result<LabelState> {
     let path = files::resolve(root, &key.file())?;
     decode(&std::fs::read(&path).at(&path)?, size).map_err(|error| {
-        let fix = "Restore it from a copy, or delete it to have the strokes spread again";
+        let fix = "Restore it from a copy, or delete it to have the labels made again from the strokes";
         Error::file(&path, format!("the saved label map is damaged: {error}"), fix)
     })
 }

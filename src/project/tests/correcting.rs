@@ -15,8 +15,8 @@ fn dab(class: u8, [x, y]: [usize; 2], radius: f32) -> Edit {
     Edit::Mark(Mark::Paint(class, Shape::Stroke { radius, points: vec![[x as f32, y as f32]] }))
 }
 
-/// Grass and water, with all the strokes that teach.
-fn taught(folder: &Path) -> Project {
+/// Grass and water, with all the early strokes.
+fn labelled(folder: &Path) -> Project {
     let mut image = mottled(320, 800, [90.0, 140.0, 70.0], 5.0);
     image.paste(&mottled(100, 800, [40.0, 80.0, 150.0], 2.0), 220, 0);
     for [x, y] in [NEAR, FAR] {
@@ -38,7 +38,7 @@ fn patches(project: &Project) -> [u8; 2] {
 
 /// With the near patch given to the water.
 fn corrected(folder: &Path) -> Project {
-    let mut project = taught(folder);
+    let mut project = labelled(folder);
     project.apply(dab(WATER, NEAR, 6.0)).unwrap();
     project
 }
@@ -56,7 +56,7 @@ fn map_file(project: &Project) -> PathBuf {
 #[test]
 fn a_late_dab_mends_its_mistake_and_nothing_far_away() {
     let folder = tempfile::tempdir().unwrap();
-    let mut project = taught(folder.path());
+    let mut project = labelled(folder.path());
     let before = labels(&project);
     project.apply(dab(WATER, NEAR, 6.0)).unwrap();
     assert_eq!(patches(&project), [WATER, GRASS]);
@@ -80,12 +80,12 @@ fn relearning_takes_late_strokes_everywhere_and_is_one_step() {
 #[test]
 fn a_new_class_is_found_everywhere_and_leaves_mended_ground_alone() {
     let folder = tempfile::tempdir().unwrap();
-    let mut project = taught(folder.path());
+    let mut project = labelled(folder.path());
     let corner = vec![[0.0, 0.0], [40.0, 0.0], [40.0, 40.0], [0.0, 40.0]];
     project.apply(Edit::Mark(Mark::Paint(WATER, Shape::Area(vec![corner])))).unwrap();
     project.apply(dab(THIRD, NEAR, 6.0)).unwrap();
     assert_eq!(patches(&project), [THIRD, THIRD]);
-    // Taught by the polygon, the water would spread over the grass beside it.
+    // Learnt from the polygon, the water would spread over the grass beside it.
     assert_eq!([38, 44].map(|x| labels(&project).get(x, 20)), [WATER, GRASS]);
 }
 
@@ -100,7 +100,7 @@ fn erasing_a_late_dab_gives_its_ground_back() {
 #[test]
 fn saving_after_each_stroke_gives_the_map_of_one_sitting() {
     let folders = [(); 2].map(|()| tempfile::tempdir().unwrap());
-    let [mut at_once, mut singly] = folders.each_ref().map(|folder| taught(folder.path()));
+    let [mut at_once, mut singly] = folders.each_ref().map(|folder| labelled(folder.path()));
     let edits =
         [dab(WATER, NEAR, 6.0), dab(THIRD, FAR, 4.0), dab(GRASS, [230, 90], 3.0), dab(0, [270, 400], 12.0)];
     for edit in edits {

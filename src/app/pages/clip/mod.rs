@@ -1,4 +1,4 @@
-//! The clip page: the original plays beside what is grown from it or mended in it.
+//! The clip page: the original plays beside what is grown from it or filled in it.
 
 mod keyframe;
 pub mod marking;
@@ -101,7 +101,7 @@ impl ClipPage {
         });
         let Some(open) = &mut self.open else {
             let text = "Open a short clip of water, smoke or leaves: a GIF, APNG or WebP, a folder of frames, or any video if ffmpeg is installed.";
-            return widgets::empty_view(ui, "Grow or mend a video texture", text, |_| {});
+            return widgets::empty_view(ui, "Grow or fill a video texture", text, |_| {});
         };
         parts::footer(ui, |ui| open.footer(ui, requests, shown));
         parts::stage(ui, |ui| {

@@ -88,7 +88,7 @@ impl Player {
         let places = places(ui.available_rect_before_wrap().shrink(GAP), sizes);
         for (side, name) in ["Original", "Synthesized"].into_iter().enumerate() {
             let place = places[side];
-            widgets::metatile(ui.painter(), place.left_top() - vec2(0.0, 4.0), Align2::LEFT_BOTTOM, name);
+            widgets::badge(ui.painter(), place.left_top() - vec2(0.0, 4.0), Align2::LEFT_BOTTOM, name);
             let Some(clip) = &clips[side] else {
                 ui.painter().rect_filled(place, 0, Color32::from_gray(28));
                 continue;

@@ -126,7 +126,7 @@ impl Rendering {
                 egui::WidgetInfo::labeled(egui::accesskit::Role::Image, true, "The box, translucent")
             });
         }
-        widgets::metatile(&painter, room.min + vec2(4.0, 4.0), Align2::LEFT_TOP, "Drag to turn");
+        widgets::badge(&painter, room.min + vec2(4.0, 4.0), Align2::LEFT_TOP, "Drag to turn");
         let builder =
             egui::UiBuilder::new().max_rect(strip).layout(egui::Layout::left_to_right(egui::Align::Center));
         self.controls(&mut ui.new_child(builder));

@@ -190,6 +190,6 @@ impl Slices {
             egui::StrokeKind::Outside,
         );
         let caption = format!("{} {:.0}", AXES[axis], subject.cursor[axis].floor());
-        widgets::metatile(&painter, cell.min + vec2(4.0, 4.0), Align2::LEFT_TOP, &caption);
+        widgets::badge(&painter, cell.min + vec2(4.0, 4.0), Align2::LEFT_TOP, &caption);
     }
 }

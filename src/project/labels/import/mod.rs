@@ -63,7 +63,7 @@ impl Project {
         self.import(path, table, ImportMode::Replace, job)
     }
 
-    /// Reads strokes in the same way, to be spread by the segmenter. Without a table, their
+    /// Reads strokes in the same way, for the segmenter to make labels from. Without a table, their
     /// classes must exist.
     pub fn import_strokes(&self, path: &Path, table: Option<&Path>, job: &Job) -> Result<Edit> {
         self.import(path, table, ImportMode::Strokes, job)

@@ -13,7 +13,7 @@ pub enum ImportMode {
     Replace,
     /// They are laid over the imported map.
     Add,
-    /// They are strokes, to be spread by the segmenter. Unless a table or [`ImportOptions::classes`] names them,
+    /// They are strokes, from which the segmenter makes labels. Unless a table or [`ImportOptions::classes`] names them,
     /// their classes must exist.
     Strokes,
 }
