@@ -1,17 +1,13 @@
-//! The tile engine: its cost, threads, cache and styles, and `live` beside its peers.
+//! The tile engine: its cost, threads, cache and styles, and `live` beside `paper`.
 //!
-//! `cargo bench --bench synthesis -- PART` runs only `demo`, `styles` or `peers`.
+//! `cargo bench --bench synthesis -- PART` runs only `demo`, `styles` or `methods`.
 
 mod common;
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
-use keyscale::{
-    Edit, Engine, Image, Job, Mark, Measure, Method, Metres, Project, Shape, Shows, Style, Window,
-};
-use texture_synthesis::image::imageops::FilterType;
-use texture_synthesis::image::{DynamicImage, RgbaImage};
+use anyhow::Result;
+use keyscale::{Edit, Engine, Job, Mark, Measure, Method, Metres, Project, Shape, Shows, Style, Window};
 
 fn with_threads<T: Send>(count: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     rayon::ThreadPoolBuilder::new().num_threads(count).build()?.install(work)
@@ -129,34 +125,14 @@ fn styles(folder: &Path, job: &Job) -> Result<()> {
     Ok(())
 }
 
-fn foreign(image: &Image) -> Result<DynamicImage> {
-    let pixels = RgbaImage::from_raw(
-        image.width() as u32,
-        image.height() as u32,
-        image.data().as_flattened().to_vec(),
-    );
-    Ok(DynamicImage::ImageRgba8(pixels.context("the sizes differ")?))
-}
-
-/// One job for all: 128x128 pixels of imagery to 1024x1024, from one 512x512 photo, on one thread.
-fn peers(folder: &Path, job: &Job) -> Result<()> {
+/// One job for both: 128x128 pixels of imagery to 1024x1024, from one 512x512 photo, on one thread.
+fn methods(folder: &Path, job: &Job) -> Result<()> {
     let project = single(folder, 128, job)?;
     let time = |method, runs| {
         common::median(runs, |_| Ok(cold(&project)?.frame(3, Window::new(0, 0, 1024, 1024), method, job)?))
     };
     let (live, paper) = with_threads(1, || Ok((time(Method::Live, 9)?, time(Method::Paper, 3)?)))?;
-    let photo = foreign(&project.prepared(&project.document().class(1)?.keyframes[0], job)?.0)?;
-    let imagery = foreign(&project.engine(job)?.picture(0, Window::new(0, 0, 128, 128), job)?)?;
-    let guide = photo.resize_exact(64, 64, FilterType::Triangle).resize_exact(512, 512, FilterType::Triangle);
-    let peer = common::median(1, |_| {
-        let session = texture_synthesis::Session::builder()
-            .add_example(texture_synthesis::Example::builder(photo.clone()).with_guide(guide.clone()))
-            .load_target_guide(imagery.resize_exact(1024, 1024, FilterType::Triangle))
-            .max_thread_count(1)
-            .output_size(texture_synthesis::Dims::square(1024));
-        Ok(session.build()?.run(None))
-    })?;
-    println!("128 to 1024: live {live:.3} s, paper {paper:.2} s, texture-synthesis, guided, {peer:.1} s");
+    println!("128 to 1024: live {live:.3} s, paper {paper:.2} s");
     Ok(())
 }
 
@@ -164,7 +140,7 @@ fn main() -> Result<()> {
     let (scratch, job) = (tempfile::tempdir()?, Job::new());
     let chosen = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     for (name, part) in
-        [("demo", demo as fn(&Path, &Job) -> Result<()>), ("styles", styles), ("peers", peers)]
+        [("demo", demo as fn(&Path, &Job) -> Result<()>), ("styles", styles), ("methods", methods)]
     {
         if chosen.as_ref().is_none_or(|chosen| chosen == name) {
             part(&scratch.path().join(name), &job)?;
