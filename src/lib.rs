@@ -4,7 +4,8 @@
 //! ground photos of each class. Every change to it is an [`Edit`]. Its [`Engine`] renders any
 //! [`Window`] of any level: level 0 is the imagery, and each level below has twice the pixels a
 //! side, with detail synthesized from the photos. An [`Exporter`] writes pictures, animations and
-//! map tiles, and a [`Library`] keeps materials for all projects.
+//! map tiles, and a [`Library`] keeps materials for all projects. To synthesize from pictures in
+//! memory, with no project, use the much smaller `keyscale-core` crate.
 //!
 //! ```
 //! use keyscale::{Job, Project, Window};
@@ -44,7 +45,6 @@ mod video;
 mod volume;
 mod voxels;
 
-pub use crate::materials::{Library, Material, OnlineCatalogue, OnlineTexture};
 #[doc(hidden)]
 pub use cli::main as run_program;
 pub use export::{Area, Dive, Estimate, Exporter, Server, Shard};
@@ -54,6 +54,7 @@ pub use keyscale_core::{
     Engine, Error, Frame, Image, Job, LabelMap, Method, Metres, Origin, Plane, Result, Style, Window,
 };
 use keyscale_core::{raster, synth};
+pub use materials::{Library, Material, OnlineCatalogue, OnlineTexture};
 pub use project::{
     Bookmark, Class, Delivery, Document, Edit, Imagery, ImportMode, ImportOptions, ImportPreview,
     ImportedValue, LabelFile, Layer, Mark, Project, Unsaved,

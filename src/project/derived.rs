@@ -142,12 +142,10 @@ impl Project {
             surfaces,
         };
         let mut last = lock(&self.derived.engine);
+        let budget = lock(&self.derived.cache_bytes).unwrap_or(DEFAULT_CACHE_BYTES);
         let engine = match last.as_ref() {
             Some(last) => last.revised(scene),
-            None => {
-                let budget = lock(&self.derived.cache_bytes).unwrap_or(DEFAULT_CACHE_BYTES);
-                Engine::with_clock(scene, budget, || START.elapsed())
-            }
+            None => Engine::with_clock(scene, budget, || START.elapsed()),
         };
         Ok(last.insert(engine).clone())
     }

@@ -24,6 +24,8 @@
 //! thread itself: its parallel loops run on the caller's [rayon](https://docs.rs/rayon) pool, which is the calling
 //! thread where a target has no others. Projects, file formats and the segmenter are in the `keyscale` package.
 
+#![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests may start threads"))]
+
 mod builder;
 // These modules, and the hidden methods of the public types, serve the `keyscale` package. They are no part of the
 // API, and may change in any release.

@@ -39,7 +39,7 @@ fn legend(ui: &mut Ui, look: DisplayMode, document: &Document) {
             widgets::swatch(ui, [0, 0, 255], "Blue: the column in its photo");
         }
         DisplayMode::Borders => {
-            widgets::swatch(ui, rgb(DisplayMode::BORDER_COLOUR), "Where two copied patches meet")
+            widgets::swatch(ui, rgb(DisplayMode::BORDER_COLOUR), "Where two copied patches meet");
         }
         DisplayMode::Keyframes => {
             for class in &document.classes {

@@ -26,7 +26,7 @@ fn pictures_in(folder: &Path) -> Result<Vec<Picture>> {
     let mut pictures = Vec::new();
     for path in paths.iter().filter(|path| image::ImageFormat::from_path(path).is_ok()) {
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        match files::read(path).and_then(|pixels| Picture::new(name, pixels)) {
+        match files::read(path).and_then(|pixels| Picture::new(name, &pixels)) {
             Ok(picture) => pictures.push(picture),
             Err(error) => eprintln!("{} is left out: {error}", path.display()),
         }

@@ -67,8 +67,8 @@ impl Truth {
 
     /// The result is first given the truth's exposure, since haze is not what is judged.
     ///
-    /// - `texture` and `hue`: by how many percent the local contrast of brightness, and of hue, is off in the three
-    ///   finest octaves. Blur scores badly, and so does noise on a smooth road. Lower is better.
+    /// - `texture` and `hue`: how far the local contrast of brightness, and of hue, is off in the three finest
+    ///   octaves, as 100 times the logarithm of the ratio. Blur scores badly, and so does noise on a smooth road. Lower is better.
     /// - `structure`: the correlation of the slopes, in percent. It asks whether edges are in place. Higher is better.
     /// - `error`: the root mean square difference in grey levels. Lower is better, but any invented detail raises it.
     pub fn score(&self, result: &Image) -> Scores {

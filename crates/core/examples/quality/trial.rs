@@ -62,7 +62,7 @@ pub struct Trial {
 }
 
 impl Picture {
-    pub fn new(name: String, pixels: Image) -> Result<Self> {
+    pub fn new(name: String, pixels: &Image) -> Result<Self> {
         let [width, height] = pixels.size().map(|side| side / GRID * GRID);
         ensure!(width >= 2 * SIDE && height >= SIDE, "it is smaller than {}x{SIDE} pixels", 2 * SIDE);
         let pixels = pixels.crop(0, 0, width, height);

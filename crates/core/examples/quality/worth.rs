@@ -51,7 +51,8 @@ impl<'a> Variant<'a> {
     }
 }
 
-/// Prints a row, and writes `NAME.png`: the truth, the usual result and the variant, where the two differ most.
+/// Prints a row, and writes `NAME.png`: for each setup, the truth, the usual result and the variant, where
+/// the last two differ most.
 fn report(name: &str, outcomes: &[Outcome], tuning: Tuning, seed: u64, out: &Path) -> Result<()> {
     let variants = outcomes.iter().map(|usual| Variant::of(usual, tuning, seed));
     let mut variants: Vec<_> = variants.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
@@ -71,7 +72,8 @@ fn report(name: &str, outcomes: &[Outcome], tuning: Tuning, seed: u64, out: &Pat
             .map(|picture| resize(&close_up(picture, variant.worst.0), ENLARGED, ENLARGED))
             .to_vec()
     };
-    let rows: Vec<_> = variants.iter().take(4).map(row).collect();
+    let worst_in = |setup: Setup| variants.iter().find(|variant| variant.usual.setup == setup);
+    let rows: Vec<_> = Setup::ALL.into_iter().filter_map(worst_in).map(row).collect();
     write_sheet(&out.join(format!("{name}.png")), ENLARGED, &rows)
 }
 

@@ -2,6 +2,8 @@
 //!
 //! `cargo run --release --example train_deblur -- crates/core/assets/deblur.bin` writes its weights.
 
+#![allow(clippy::disallowed_methods, reason = "only the library must do without files")]
+
 mod learn;
 #[path = "../../src/synth/live/deblur/network.rs"]
 mod network;

@@ -35,10 +35,12 @@ pub fn brightness(pixel: Rgba) -> f32 {
     luma(to_colour(pixel))
 }
 
+#[inline]
 pub fn to_yiq([r, g, b]: Colour) -> Colour {
     [luma([r, g, b]), 0.5959 * r - 0.2746 * g - 0.3213 * b, 0.2115 * r - 0.5227 * g + 0.3112 * b]
 }
 
+#[inline]
 pub fn from_yiq([y, i, q]: Colour) -> Colour {
     [y + 0.956 * i + 0.619 * q, y - 0.272 * i - 0.647 * q, y - 1.106 * i + 1.703 * q]
 }

@@ -45,15 +45,18 @@ impl Random {
         Self(scramble(seed))
     }
 
+    #[inline]
     pub fn bits(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         scramble(self.0)
     }
 
+    #[inline]
     pub fn below(&mut self, limit: usize) -> usize {
         (((self.bits() >> 32) * limit as u64) >> 32) as usize
     }
 
+    #[inline]
     pub fn unit(&mut self) -> f32 {
         unit(self.bits())
     }

@@ -64,11 +64,13 @@ impl LabelMap {
 #[doc(hidden)]
 impl LabelMap {
     /// Like [`Self::get`] for pixels that lie far apart: it never works out a deferred border.
+    #[inline]
     pub fn roughly(&self, x: usize, y: usize) -> u8 {
         self.deferred.as_ref().map_or_else(|| self.get(x, y), |deferred| deferred.refiner.roughly(x, y))
     }
 
     /// The class at an imagery pixel, as exactly as a level of 0 or less shows it.
+    #[inline]
     pub fn seen_at(&self, level: i32, x: usize, y: usize) -> u8 {
         if level < ROUGH_ABOVE { self.roughly(x, y) } else { self.get(x, y) }
     }

@@ -63,13 +63,12 @@ pub struct SceneTextures {
 impl SceneTextures {
     /// They keep what still holds of `earlier` textures for imagery of the same scale.
     pub fn new(scene: &Scene, earlier: Option<&Self>) -> Self {
-        let class_textures = |class: u8| {
+        let of_class = |class: u8| {
             let surface = scene.surfaces.iter().find(|surface| surface.class == class)?;
             Some(ClassTextures::new(surface, scene, earlier.and_then(|earlier| earlier.get(class))))
         };
-        let by_class: Vec<_> = (0..=u8::MAX).map(class_textures).collect();
-        let deepest =
-            by_class.iter().flatten().map(|class_textures| class_textures.pyramid.plans().len() as u32).max();
+        let by_class: Vec<_> = (0..=u8::MAX).map(of_class).collect();
+        let deepest = by_class.iter().flatten().map(|own| own.pyramid.plans().len() as u32).max();
         let plain =
             std::array::from_fn(|class| !by_class[class].as_ref().is_some_and(ClassTextures::adds_detail));
         Self {
@@ -85,15 +84,14 @@ impl SceneTextures {
     }
 
     pub(super) fn at_level(&self, class: u8, level: u32, job: &Job) -> Result<Option<LevelTextures<'_>>> {
-        let Some(class_textures) = self.get(class).filter(|class_textures| class_textures.adds_detail())
-        else {
+        let Some(own) = self.get(class).filter(|own| own.adds_detail()) else {
             return Ok(None);
         };
         // Without a grain, a class that ends sooner than another would be a blur beside it.
         LevelTextures::new(
-            &class_textures.surface,
-            &class_textures.pyramid,
-            &class_textures.cache,
+            &own.surface,
+            &own.pyramid,
+            &own.cache,
             level,
             self.lends_grain && level <= self.deepest,
             job,

@@ -84,7 +84,7 @@ fn light(value: f32x4) -> f32 {
 struct Edge {
     at: At,
     /// From 0 to 1.
-    edge_confidence: f32,
+    confidence: f32,
     coherence: f32,
     direction: [f32; 2],
 }
@@ -98,7 +98,7 @@ impl Edge {
     /// The pixel moved toward its mean along the edge, if that is straight.
     #[inline(always)]
     fn straightened(&self, base: &Field, labels: &Plane<u8>) -> Option<f32x4> {
-        let share = (2.0 * self.edge_confidence).min(1.0) * ramp(self.coherence, STRAIGHT.0, STRAIGHT.1);
+        let share = (2.0 * self.confidence).min(1.0) * ramp(self.coherence, STRAIGHT.0, STRAIGHT.1);
         let rough = |distance: f32| light(roughly_beside(base, labels, self.at, self.across(distance)));
         // Stairs are a small part of the step across an edge. The end of a lane mark is not, and stays.
         let most = STAIRS * (rough(ACROSS) - rough(-ACROSS)).abs();
@@ -130,7 +130,7 @@ impl Edge {
             light(roughly_beside(base, labels, self.at, self.across(distance)) - near).abs()
         };
         let width = (beyond(before, 2.0 * ACROSS) + beyond(after, -2.0 * ACROSS)) / (step + UNIT);
-        let share = self.edge_confidence * ramp(width, WIDE.0, WIDE.1) * ramp(step / UNIT, NOISE.0, NOISE.1);
+        let share = self.confidence * ramp(width, WIDE.0, WIDE.1) * ramp(step / UNIT, NOISE.0, NOISE.1);
         let wanted = 0.5 * (to_before + to_after).abs() * steepness * share;
         let (side, room) =
             if to_before.abs() < to_after.abs() { (before, to_before) } else { (after, to_after) };
@@ -171,8 +171,8 @@ fn find(state: &State) -> Vec<Edge> {
     let tensors = blur(&votes, 1.2);
     let edge = |(x, y): At| {
         let tensor = Tensor(tensors[((x - left) / 2, (y - top) / 2)]);
-        let edge_confidence = f32::from(state.base[(x, y)][3]) / 255.0;
-        Edge { at: (x, y), edge_confidence, coherence: tensor.coherence(), direction: tensor.direction() }
+        let confidence = f32::from(state.base[(x, y)][3]) / 255.0;
+        Edge { at: (x, y), confidence, coherence: tensor.coherence(), direction: tensor.direction() }
     };
     edges.into_iter().map(edge).collect()
 }
@@ -239,7 +239,7 @@ pub fn redraw(state: &mut State, level: u32, tuning: Tuning) -> Option<Redrawn> 
     changes.drain(..).for_each(|(at, value)| base[at] = stored(value));
     for edge in edges.iter().filter(|edge| USED.contains(&edge.at.0) && USED.contains(&edge.at.1)) {
         let [r, g, b, _] = edge.steepened(&base, labels, steepness).to_array();
-        let left = edge.edge_confidence * (FADING.0 + (FADING.1 - FADING.0) * edge.edge_confidence);
+        let left = edge.confidence * (FADING.0 + (FADING.1 - FADING.0) * edge.confidence);
         changes.push((edge.at, f32x4::from([r, g, b, 255.0 * UNIT * left])));
     }
     for (at, value) in changes {

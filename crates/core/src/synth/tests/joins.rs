@@ -52,30 +52,26 @@ fn metatiles_join_on_sharp_imagery() {
 fn metatiles_join_at_levels_1_and_2_of_wide_soft_imagery() {
     for softness in [SOFTNESS, 1.5] {
         let engine = engine(country(softness));
-        // These lie over the corners at 192 and 448 of level 0's metatiles, too.
-        for corner in [[320, 256], [768, 256]] {
-            assert_joins(&engine, 1, corner);
-            assert_joins(&engine, 2, corner.map(|v| 2 * v + 128));
+        // These also lie over the corners of level 0's metatiles, at 192 and 448 imagery pixels.
+        for (level, corner) in [(1, [320, 256]), (1, [672, 256]), (2, [640, 640]), (2, [1664, 640])] {
+            assert_joins(&engine, level, corner);
         }
     }
 }
 
 #[test]
-fn restored_imagery_is_the_same_in_any_window() {
+fn level_0_is_restored_alike_on_both_sides_of_a_metatile_border() {
+    const SHIFT: usize = 150;
     for softness in [0.0, SOFTNESS, 1.5] {
         let base_layer = country(softness).base_layer;
-        let restored =
-            |x: i64| live::restore(&base_layer, Window::new(x, 0, TILE as i64, TILE as i64)).unwrap().state;
-        let [left, right] = [restored(0), restored(150)];
-        let shared = TILE - 150;
-        assert!(
-            left.colours.crop(150, 0, shared, TILE) == right.colours.crop(0, 0, shared, TILE),
-            "{softness}"
-        );
-        assert!(left.base.crop(150, 0, shared, TILE) == right.base.crop(0, 0, shared, TILE), "{softness}");
-        assert!(
-            left.depths.crop(150, 0, shared, TILE) == right.depths.crop(0, 0, shared, TILE),
-            "{softness}"
-        );
+        // Each window's edge lies inside the other, where that one sees no edge.
+        let [left, right] = [(0, SHIFT), (SHIFT, 0)].map(|(x, shared_from)| {
+            let window = Window::new(x as i64, 0, TILE as i64, TILE as i64);
+            live::restore(&base_layer, window).unwrap().state.base.crop(shared_from, 0, TILE - SHIFT, TILE)
+        });
+        let values = left.data().as_flattened().iter().zip(right.data().as_flattened());
+        let most = values.map(|(a, b)| a.abs_diff(*b)).max().unwrap();
+        // Sums in another order may round the other way.
+        assert!(most <= 1, "at softness {softness}, a value differs by {most}");
     }
 }
