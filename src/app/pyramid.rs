@@ -30,7 +30,7 @@ pub fn sidebar(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
         ),
         ("Keyframe", "A photo at its own scale."),
         ("Derived", "That photo, shrunk for a coarser level."),
-        ("Thin", "So few pixels that they may be seen to repeat."),
+        ("Thin", "The photo is small at this level, so its pattern may repeat."),
         ("Bridged", "No photo suits the level, so one is borrowed from another scale."),
     ];
     for (term, meaning) in terms {

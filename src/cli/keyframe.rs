@@ -66,7 +66,7 @@ pub enum Command {
         /// The size of the result
         #[arg(long, value_name = "W,H", value_parser = values::pixels::<usize>)]
         pixels: [usize; 2],
-        /// The material has a grain, and must not be turned
+        /// The photo has a direction, as ripples do, and must not be turned
         #[arg(long)]
         grain: bool,
         #[arg(long, value_name = "FILE")]
@@ -158,7 +158,7 @@ pub struct Settings {
     /// Take out uneven light and vignetting
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     even_light: Option<bool>,
-    /// The material has a grain, and must not be turned
+    /// The photo has a direction, as ripples do, and must not be turned
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     grain: Option<bool>,
     /// Grow it to this many pixels

@@ -93,7 +93,12 @@ impl fmt::Display for Estimate {
         } else {
             format!("{:.0} {unit}", self.seconds / length)
         };
-        write!(f, "{:.1} {prefix}pixels: about {} and {time}", self.pixels / size, format_bytes(self.bytes))
+        write!(
+            f,
+            "{:.1} {prefix}pixels: about {}, in about {time}",
+            self.pixels / size,
+            format_bytes(self.bytes)
+        )
     }
 }
 

@@ -106,8 +106,9 @@ pub struct Keyframe {
     /// Whether uneven light and vignetting are taken out.
     #[serde(default, skip_serializing_if = "is_default")]
     pub even_light: bool,
-    /// Whether the material has a grain, and must not be turned or flipped.
+    /// Whether the photo has a direction, as ripples do, and must not be turned or flipped.
     #[serde(default, skip_serializing_if = "is_default")]
+    #[doc(alias = "directional")]
     pub grain: bool,
     /// The size in pixels that it is grown to.
     #[serde(default, skip_serializing_if = "is_default")]

@@ -197,8 +197,8 @@ impl Inspector {
         let Some(survey) = self.survey.last().map(|(_, survey)| survey.clone()) else { return };
         widgets::section(ui, "This view");
         figure(ui, "Patches", survey.patches.to_string());
-        figure(ui, "Mean patch", format!("{:.0} pixels", survey.patch_size));
-        figure(ui, "Change from level above", format!("{:.1} of 255", survey.drift));
+        figure(ui, "Mean patch area", format!("{:.0} pixels", survey.patch_size));
+        figure(ui, "Change from level above", format!("{:.1} grey levels", survey.drift));
         figure(ui, "Time per tile", format!("{:.1} ms", survey.seconds_per_tile * 1e3));
         figure(
             ui,
@@ -208,7 +208,7 @@ impl Inspector {
         if survey.usage.is_empty() {
             return;
         }
-        widgets::section(ui, "What gets copied");
+        widgets::section(ui, "Parts copied most");
         let origin = self.probe.last().and_then(|(_, probe)| probe.trace.origin);
         let room = (ui.available_width() - crate::app::toolkit::theme::GAP) / 2.0 - 1.0;
         ui.horizontal_wrapped(|ui| {

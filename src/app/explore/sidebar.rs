@@ -19,7 +19,7 @@ type Setting = Option<f32>;
 const LOOKS: [(DisplayMode, &str); 6] = [
     (DisplayMode::Result, "Result"),
     (DisplayMode::Locations, "Patch locations"),
-    (DisplayMode::Borders, "Patch borders"),
+    (DisplayMode::Borders, "Patch outlines"),
     (DisplayMode::Keyframes, "Source keyframe"),
     (DisplayMode::Labels, "Labels"),
     (DisplayMode::Difference, "Change from level above"),

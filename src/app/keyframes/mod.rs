@@ -100,6 +100,9 @@ impl Keyframes {
             ui.add_space(((ui.available_height() - 500.0) * 0.4).max(0.0));
             ui.vertical_centered(|ui| {
                 ui.heading(format!("What does “{}” look like up close?", class.name));
+                if class.keep_as_is {
+                    ui.weak("This class is kept as it is, so it needs no keyframe and would not use one.");
+                }
                 if shown.document().scale().is_none() {
                     widgets::warning(
                         ui,
@@ -109,7 +112,7 @@ impl Keyframes {
                 self.suggestions.show(ui, requests, shown, view, class);
                 ui.add_space(3.0 * theme::GAP);
                 ui.weak(
-                    "Or choose a photo of this ground, taken straight down. One about 2 m across will do.",
+                    "A keyframe is a photo of this ground, taken straight down, with its scale. One of your own, about 2 m across, will do.",
                 );
                 widgets::centred_row(ui, "sources", |ui| self.sources.buttons(ui, requests, shown));
             });

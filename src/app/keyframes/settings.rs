@@ -23,7 +23,7 @@ fn scale(ui: &mut Ui, requests: &mut Requests, bench: &Bench, keyframe: &mut Key
         |ui| {
             let known = facts.camera.focal_pixels.map(|focal| Metres(focal * per_pixel.0));
             let field = ui.scope(|ui| {
-                height = widgets::length_field(ui, "Camera at", known, "its height")
+                height = widgets::length_field(ui, "Height", known, "of the camera")
                     .map(|typed| typed.map(Measure::CameraHeight));
             });
             field.response.interact(egui::Sense::hover())
@@ -90,12 +90,12 @@ fn clean_up(ui: &mut Ui, bench: &Bench, keyframe: &mut Keyframe) {
     }
     ui.checkbox(&mut keyframe.even_light, "Even out the light")
         .on_hover_text("Take out vignetting and soft shadows");
-    ui.checkbox(&mut keyframe.grain, "Has a grain: never turn it")
+    ui.checkbox(&mut keyframe.grain, "Has a direction (is never turned)")
         .on_hover_text("For ripples, mown stripes, or shadows that must all fall one way");
     let mut grown = keyframe.grown.is_some();
     let grow = |ui: &mut Ui| {
-        ui.checkbox(&mut grown, "Grow to twice the size")
-            .on_hover_text("Make a larger, tileable keyframe at the same scale")
+        ui.checkbox(&mut grown, "Grow to twice the width")
+            .on_hover_text("Synthesize more ground from it: a larger, tileable keyframe at the same scale")
     };
     if widgets::unless(
         ui,
@@ -117,7 +117,7 @@ fn clean_up(ui: &mut Ui, bench: &Bench, keyframe: &mut Keyframe) {
 }
 
 fn shows(ui: &mut Ui, bench: &Bench, keyframe: &mut Keyframe, workshop: &mut Workshop) {
-    widgets::section(ui, "Shows");
+    widgets::section(ui, "This photo shows");
     let others = bench.shown.document().classes.iter().filter(|other| other.id != bench.class.id);
     let borders =
         others.map(|other| (Shows::BorderWith(other.id), format!("The border with {}", other.name)));

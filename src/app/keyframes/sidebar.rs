@@ -62,9 +62,6 @@ pub fn list(
 ) -> Option<usize> {
     let mut clicked = None;
     widgets::section(ui, "Keyframes");
-    if class.keyframes.is_empty() {
-        widgets::hint(ui, "A keyframe is a photo of this class, with its scale.");
-    }
     for (index, keyframe) in class.keyframes.iter().enumerate() {
         let row = widgets::tile(
             ui,

@@ -102,7 +102,7 @@ impl Zoom {
                 .corner_radius(theme::ROUND)
                 .paint_at(ui, rect);
         }
-        format!("To level {depth}  ·  a view of {}", Metres(imagery.0 * f64::from(PICTURE) / zoom.exp2()))
+        format!("To level {depth}  ·  shown {} wide", Metres(imagery.0 * f64::from(PICTURE) / zoom.exp2()))
     }
 }
 
@@ -172,7 +172,7 @@ impl Suggestions {
         if names.is_empty() {
             ui.add_space(side / 2.0);
             ui.label("Nothing in the library suits it.");
-            ui.weak("A plain name, such as water or trees, helps to find something. Roofs and cars are best kept as they are.");
+            ui.weak("A plain name, such as water or trees, helps to find something. For roofs and cars, tick “Keep as it is” in the class's menu.");
         } else if view.labels.areas[usize::from(class.id)] == 0 {
             ui.weak("These suit its name. Scribble on some of it in the Label step to see them on your own ground.");
         } else {

@@ -139,7 +139,7 @@ impl Workshop {
         for (tool, icon, name, _) in TOOLS {
             let obstacle = match tool {
                 Tool::Inside | Tool::Outside if keyframe.shows == Shows::Ground => {
-                    Some("First say, under Shows, that this photo has objects or a border")
+                    Some("First choose objects or a border under “This photo shows”")
                 }
                 Tool::Ruler if is_rectified => Some("A rectified photo takes its scale from its rectangle"),
                 _ => None,

@@ -73,6 +73,6 @@ pub fn sidebar(ui: &mut Ui, requests: &mut Requests, shown: &Shown, import: &Imp
     }
 
     super::imagery::section(ui, requests, shown);
-    widgets::section(ui, "Label files");
+    widgets::section(ui, "Label map");
     ui.horizontal(|ui| files(ui, requests, shown, import));
 }
