@@ -22,7 +22,7 @@ const LOOKS: [(DisplayMode, &str); 6] = [
     (DisplayMode::Borders, "Patch outlines"),
     (DisplayMode::Keyframes, "Source keyframe"),
     (DisplayMode::Labels, "Labels"),
-    (DisplayMode::Difference, "Change from level above"),
+    (DisplayMode::Difference, "Change from above"),
 ];
 const RIVALS: [(Option<Rival>, &str); 3] = [
     (None, "Nothing"),

@@ -23,7 +23,7 @@ fn scale(ui: &mut Ui, requests: &mut Requests, bench: &Bench, keyframe: &mut Key
         |ui| {
             let known = facts.camera.focal_pixels.map(|focal| Metres(focal * per_pixel.0));
             let field = ui.scope(|ui| {
-                height = widgets::length_field(ui, "Height", known, "of the camera")
+                height = widgets::length_field(ui, "Camera", known, "its height")
                     .map(|typed| typed.map(Measure::CameraHeight));
             });
             field.response.interact(egui::Sense::hover())

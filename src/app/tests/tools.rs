@@ -134,7 +134,7 @@ fn late_strokes_mend_as_on_the_command_line_until_all_is_relearnt() {
         window.key(key);
         window.drag(&[[x, 10.0], [x, 50.0]]);
     }
-    assert!(window.shows("corrects only its surroundings"));
+    assert!(window.shows("corrects its surroundings"));
     let (job, copy) = (Job::new(), window.folder().join("copy"));
     window.project().save_as(&copy, &job).unwrap();
     let agree_after = |window: &Driver, words: &[&str]| {
