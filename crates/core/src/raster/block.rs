@@ -5,7 +5,7 @@ use std::sync::Arc;
 /// Pixels a side of one block.
 pub const BLOCK: usize = 64;
 
-/// One square of a [`LabelMap`].
+/// One square of a label map.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Block {
     Uniform(u8),
