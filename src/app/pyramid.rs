@@ -28,7 +28,7 @@ pub fn sidebar(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
             "Level",
             "Level 0 is your imagery. Each next one has pixels half as wide. It is not a web map's zoom.",
         ),
-        ("Keyframe", "A photo at its own scale."),
+        ("Keyframe", "A photo, at the level that suits it."),
         ("Derived", "That photo, shrunk for a coarser level."),
         ("Thin", "The photo is small at this level, so its pattern may repeat."),
         ("Bridged", "No photo suits the level, so one is borrowed from another scale."),

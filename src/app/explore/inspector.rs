@@ -198,7 +198,7 @@ impl Inspector {
         widgets::section(ui, "This view");
         figure(ui, "Patches", survey.patches.to_string());
         figure(ui, "Mean patch area", format!("{:.0} pixels", survey.patch_size));
-        figure(ui, "Change from above", format!("{:.1} grey levels", survey.drift));
+        figure(ui, "Colour shift", format!("{:.1} grey levels", survey.drift));
         figure(ui, "Time per tile", format!("{:.1} ms", survey.seconds_per_tile * 1e3));
         figure(
             ui,

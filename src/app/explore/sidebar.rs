@@ -22,7 +22,7 @@ const LOOKS: [(DisplayMode, &str); 6] = [
     (DisplayMode::Borders, "Patch outlines"),
     (DisplayMode::Keyframes, "Source keyframe"),
     (DisplayMode::Labels, "Labels"),
-    (DisplayMode::Difference, "Change from above"),
+    (DisplayMode::Difference, "Colour shift"),
 ];
 const RIVALS: [(Option<Rival>, &str); 3] = [
     (None, "Nothing"),
@@ -102,7 +102,7 @@ fn sensor(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
     {
         requests.edit(Edit::SetSoftness(softness));
     }
-    let tip = "Grey levels of haze that lift over the first three levels; at 0 the colours stay as they are";
+    let tip = "How much haze is removed by level 3, out of 255. With 0 the imagery keeps its colours";
     if let Some(haze) = estimated(ui, "Haze", tip, haze, estimate.haze, Sensor::MAX_HAZE) {
         requests.edit(Edit::SetHaze(haze));
     }

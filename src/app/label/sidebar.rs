@@ -31,7 +31,7 @@ fn files(ui: &mut Ui, requests: &mut Requests, shown: &Shown, import: &Import) {
         let no_marks = shown.document().marks.is_empty();
         let no_map = shown.document().imported.is_none();
         let choices = [
-            ("All strokes", no_marks.then_some("Nothing is painted"), Edit::ClearMarks),
+            ("All marks", no_marks.then_some("Nothing is painted"), Edit::ClearMarks),
             ("The imported map", no_map.then_some("No map is imported"), Edit::SetImported(None)),
         ];
         for (name, obstacle, edit) in choices {
@@ -42,14 +42,14 @@ fn files(ui: &mut Ui, requests: &mut Requests, shown: &Shown, import: &Import) {
     });
 }
 
-/// What the next stroke of the current class will do.
+/// What the next mark of the current class will do.
 fn outlook(shown: &Shown) -> Option<&'static str> {
     let effect = shown.view?.labels.policy.next(shown.class);
     Some(match effect {
-        Effect::Correct => "The next stroke corrects its surroundings.",
+        Effect::Correct => "The next mark corrects its surroundings.",
         _ if shown.document().imported.is_some() => "A stroke on the imported map corrects it.",
-        Effect::Relearn => "The next stroke relabels the whole image.",
-        Effect::AddClass => "The next stroke finds this class everywhere.",
+        Effect::Relearn => "The next mark relabels the whole image.",
+        Effect::AddClass => "The next mark finds this class everywhere.",
     })
 }
 
