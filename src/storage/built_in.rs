@@ -24,13 +24,14 @@ pub const DEMO_FILES: [(&str, &[u8]); 9] = files!("projects/yellowstone":
 /// to the user's own materials.
 pub const STARTER: &[u8] = include_bytes!("../../assets/starter/library.ron");
 
-const STARTER_FILES: [(&str, &[u8]); 10] = files!("assets":
+const STARTER_FILES: [(&str, &[u8]); 11] = files!("assets":
     "starter/asphalt.jpg",
     "starter/bricks.jpg",
     "starter/canopy.jpg",
     "starter/concrete.jpg",
     "starter/lawn.jpg",
     "starter/lawn-from-the-air.jpg",
+    "starter/ripples.jpg",
     "starter/rock.jpg",
     "starter/sand.jpg",
     "starter/soil.jpg",

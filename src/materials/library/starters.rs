@@ -9,10 +9,11 @@ use crate::storage::names::same_name;
 use crate::{Job, Result};
 
 /// Starters that have been bettered, by the names of the photos that they had.
-const SUPERSEDED: [(&str, &[&str]); 3] = [
+const SUPERSEDED: [(&str, &[&str]); 4] = [
     ("Conifers", &["Conifers from the air", "Rough grass"]),
     ("Lawn", &["Lawn"]),
     ("Meadow", &["Meadow from the air", "Rough grass"]),
+    ("Open water", &["Waves from the air"]),
 ];
 
 fn is_superseded(material: &Material) -> bool {

@@ -180,7 +180,9 @@ fn missing_starters_are_added_but_the_users_own_versions_stay() {
     let mut library = Library::open(&folder.path().join("library")).unwrap();
     assert!(!library.lacks_starters());
     let age = |catalogue: &mut Catalogue| {
-        catalogue.materials.retain(|material| material.name != "Open water");
+        catalogue.materials.retain(|material| material.name != "Gravel");
+        let water = catalogue.position("Open water")?;
+        catalogue.materials[water].keyframes.truncate(1);
         for name in ["Lawn", "Meadow"] {
             let position = catalogue.position(name)?;
             catalogue.materials[position].keyframes.remove(0);
@@ -190,7 +192,8 @@ fn missing_starters_are_added_but_the_users_own_versions_stay() {
     library.change(age).unwrap();
     library.remove("Bricks").unwrap();
     assert!(library.lacks_starters());
-    assert_eq!(library.add_starters().unwrap(), ["Lawn", "Open water"]);
+    assert_eq!(library.add_starters().unwrap(), ["Lawn", "Open water", "Gravel"]);
+    assert_eq!(library.material("Open water").unwrap().keyframes.len(), 2);
     assert!(!library.lacks_starters());
     assert_eq!(library.restore("Lawn").unwrap(), "Lawn 2");
 }
