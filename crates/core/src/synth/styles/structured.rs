@@ -7,21 +7,18 @@ use wide::{f32x4, f32x8};
 
 use super::canvas::Canvas;
 use super::quilt::{Quilt, normalised, sample_spots};
-use super::rows;
+use super::rows::{Directions, PhotoRows};
 use crate::geo::Window;
 use crate::raster::bands::{self, Field, UNIT};
 use crate::raster::colour::{Colour, luma};
 use crate::raster::{Plane, hash, resample};
 use crate::synth::base_layer::BaseLayer;
-use crate::synth::heading::Headings;
 use crate::synth::memo::Memo;
 use crate::synth::photos::{Lens, Pyramid, Surface};
 use crate::{Job, Result};
 
 /// Imagery this soft lacks its own finest octave, which level 1 then takes from the quilt as well.
 const SOFT: f32 = 0.45;
-/// Imagery pixels a side that share the direction of rows which are found by their distance.
-const CELL: i64 = 32;
 /// How much the imagery counts against the overlaps, where it shows the rows and where it does not.
 const IMAGERY_WEIGHTS: (f32, f32) = (12.0, 0.3);
 /// The most that luck raises a block's cost.
@@ -49,8 +46,7 @@ pub struct Quilts {
     aligned: OnceLock<Option<Quilt>>,
     guided: OnceLock<Option<Quilt>>,
     choices: Choices,
-    /// By cell, and by a fingerprint of the labels around it.
-    periodic: Memo<((i64, i64), u64), Option<f32>, REMEMBERED>,
+    directions: Directions,
 }
 
 /// The quilt in one direction.
@@ -150,8 +146,8 @@ impl<'a> OrientedQuilt<'a> {
     }
 }
 
-/// For each imagery pixel of a window: the direction of a class's rows, and whether the imagery shows them.
-/// The direction is the one given, else the imagery's, else a small region's outline's, else the photo's own.
+/// For each imagery pixel of a window: the direction of a class's rows, and whether the imagery places them.
+/// The direction is the one given, else that of the pixel's face, else the photo's own.
 fn courses(
     base_layer: &BaseLayer,
     surface: &Surface,
@@ -159,33 +155,16 @@ fn courses(
     quilts: &Quilts,
     aligned: &Quilt,
 ) -> Result<Plane<(f64, bool)>> {
-    let ([width, height], class) = (footprint.size(), surface.class);
-    let mut shown = Plane::new(width, height, None);
-    if let Some(Some(guided)) = quilts.guided.get() {
-        let headings = Headings::of(base_layer, footprint, class)?;
-        shown = Plane::from_fn(width, height, |x, y| {
-            headings.at([footprint.x + x as i64, footprint.y + y as i64])
-        });
-        for (column, row) in footprint.coarser(CELL).positions() {
-            let cell = Window::new(column, row, 1, 1).finer(CELL);
-            let key = ((column, row), hash::fingerprint(&base_layer.classes(cell.grown(CELL))));
-            let found = quilts
-                .periodic
-                .try_get(key, || rows::of_period(base_layer, cell.grown(CELL), class, guided.period))?;
-            if found.is_some() {
-                shown.paste(
-                    &Plane::new(CELL as usize, CELL as usize, found),
-                    cell.x - footprint.x,
-                    cell.y - footprint.y,
-                );
-            }
-        }
+    let given = surface.direction.map(|degrees| f64::from(degrees.to_radians()));
+    let period = quilts.guided.get().and_then(|guided| Some(guided.as_ref()?.period));
+    if let (Some(angle), None) = (given, period) {
+        let [width, height] = footprint.size();
+        return Ok(Plane::new(width, height, (angle, false)));
     }
-    let outlines = surface.direction.is_none().then(|| rows::of_outlines(base_layer, footprint, class));
-    Ok(Plane::from_fn(width, height, |x, y| {
-        let outline = outlines.as_ref().and_then(|outlines| outlines[(x, y)]);
-        let angle = surface.direction.map(f32::to_radians).or(shown[(x, y)]).or(outline);
-        (angle.map_or(aligned.angle, f64::from), shown[(x, y)].is_some())
+    let photo = PhotoRows { degrees: aligned.angle.to_degrees() as f32, period };
+    Ok(quilts.directions.over(base_layer, footprint, surface.class, photo)?.map(|found| {
+        let angle = given.or(found.map(|found| f64::from(found.degrees).to_radians()));
+        (angle.unwrap_or(aligned.angle), period.is_some() && found.is_some_and(|found| found.is_shown))
     }))
 }
 
