@@ -54,7 +54,7 @@ pub use keyscale_core::{
     Engine, Error, Frame, Image, Job, LabelMap, Method, Metres, Origin, Plane, Result, Style, Window,
 };
 use keyscale_core::{raster, synth};
-pub use materials::{Library, Material, OnlineCatalogue, OnlineTexture};
+pub use materials::{Library, Material, OnlineCatalogue, OnlineTexture, Suggestion, Unsuited};
 pub use project::{
     Bookmark, Class, Delivery, Document, Edit, Imagery, ImportMode, ImportOptions, ImportPreview,
     ImportedValue, LabelFile, Layer, Mark, Project, Unsaved,

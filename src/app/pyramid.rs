@@ -116,6 +116,9 @@ fn advice(ui: &mut Ui, requests: &mut Requests, view: &View, class: &Class) {
         ui.horizontal(|ui| {
             ui.add_space(4.0);
             ui.weak(&advice.text);
+            if class.is_best_kept() && ui.button("Keep as it is").clicked() {
+                requests.edit_class(class, |class, _| class.keep_as_is = true);
+            }
             if !class.keep_as_is && ui.button("Go to its keyframes").clicked() {
                 requests.choose(class.id);
                 requests.command(Command::Go(Step::Keyframes));

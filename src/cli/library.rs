@@ -1,14 +1,14 @@
 //! `keyscale library`.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
 use serde_json::json;
 
 use super::values::{CreditArguments, ScaleArguments, StyleName};
-use super::{change, say, warn};
+use super::{change, say, suggest, warn};
 use crate::Job;
 use crate::keyframe::{Measure, ScaleSource};
 use crate::materials::{Library, Material, OnlineCatalogue, online};
@@ -86,6 +86,12 @@ pub enum Command {
         /// Change nothing, and list what suits each class, the best first
         #[arg(long)]
         list: bool,
+        /// Keep roofs, cars, shadows and the like as they are, since no ground photo is laid on them
+        #[arg(long, conflicts_with = "list")]
+        keep_as_is: bool,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
     },
     /// Add the built-in materials that the library lacks
     Starters,
@@ -193,31 +199,6 @@ fn search(catalogue: &OnlineCatalogue, query: &str, as_json: bool, job: &Job) ->
     Ok(())
 }
 
-fn suggest(library: &Library, dir: &Path, only_list: bool, job: &Job) -> Result<()> {
-    if only_list {
-        let project = Project::open(dir)?;
-        for class in &project.document().classes {
-            let names: Vec<_> =
-                library.suitable(&project, class.id, job)?.iter().map(|material| &*material.name).collect();
-            say(format!("{}: {}", class.name, names.join(", ")).trim_end());
-        }
-        return Ok(());
-    }
-    let mut lines = Vec::new();
-    change(dir, job, |project| {
-        let edit;
-        (edit, lines) = library.give_suitable(project, job)?;
-        Ok(edit)
-    })?;
-    if lines.is_empty() {
-        warn("No class lacks keyframes, so nothing was changed.");
-    } else if library.lacks_starters() {
-        warn("The library lacks some built-in materials. `keyscale library starters` adds them.");
-    }
-    lines.iter().for_each(say);
-    Ok(())
-}
-
 fn show_added(material: &Material) {
     if material.keyframes.iter().any(|keyframe| keyframe.scale.source == ScaleSource::Assumed) {
         warn(
@@ -281,7 +262,10 @@ impl Command {
             Self::Restore { name } => say(library.restore(&name)?),
             Self::Pack { names, out } => library.pack(&names, &out, job)?,
             Self::Unpack { file } => library.unpack(&file, job)?.iter().for_each(say),
-            Self::Suggest { dir, list } => suggest(&library, &dir, list, job)?,
+            Self::Suggest { dir, list: true, json, .. } => suggest::list(&library, &dir, json, job)?,
+            Self::Suggest { dir, keep_as_is, json, .. } => {
+                suggest::give(&library, &dir, keep_as_is, json, job)?;
+            }
             Self::Starters => library.add_starters()?.iter().for_each(say),
             Self::Search { words, online, json } => search(&online.open()?, &words.join(" "), json, job)?,
             Self::Fetch { ids, into, online } => {

@@ -9,6 +9,7 @@ mod output;
 mod progress;
 mod project;
 mod recover;
+mod suggest;
 mod values;
 mod video;
 mod volume;

@@ -274,6 +274,9 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
             .iter()
             .flat_map(|engine| class.advice(engine))
             .for_each(|advice| say(format!("  {}", advice.text)));
+        if class.is_best_kept() {
+            say(format!("  `keyscale class set DIR {:?} --keep-as-is` keeps it.", class.name));
+        }
     }
     document.bookmarks.iter().for_each(|spot| {
         say(format!(

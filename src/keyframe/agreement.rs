@@ -18,14 +18,31 @@ const GREY: f32 = 0.12;
 /// Green and dry grass lie nearer than this many degrees of hue.
 const HUE_DEGREES: f32 = 75.0;
 
+/// Relief is the contrast between blurs of these many metres, which is the size of tree crowns.
+const RELIEF_BLURS: [f64; 2] = [1.0, 3.0];
+/// Pixels of this size are fine enough to measure it.
+pub const RELIEF_PIXEL: Metres = Metres(0.5);
+
+/// The contrast that a third of these exceed.
+fn usual(mut contrasts: Vec<f32>) -> f32 {
+    contrasts.sort_by(f32::total_cmp);
+    NOISE + contrasts.get(contrasts.len() * 2 / 3).unwrap_or(&0.0)
+}
+
 /// The usual contrast between neighbouring spots, as a share of their light, where `counts` is set.
 pub fn roughness(colours: &Plane<Colour>, counts: &Plane<bool>) -> f32 {
     let light = colours.map(|colour| (luma(colour) + 8.0).ln());
     let around = blur(&light, 2.0);
-    let mut contrasts: Vec<f32> =
-        light.positions().filter(|&at| counts[at]).map(|at| (light[at] - around[at]).abs()).collect();
-    contrasts.sort_by(f32::total_cmp);
-    NOISE + contrasts.get(contrasts.len() * 2 / 3).unwrap_or(&0.0)
+    usual(light.positions().filter(|&at| counts[at]).map(|at| (light[at] - around[at]).abs()).collect())
+}
+
+/// Like [`roughness`], but between patches a few metres wide, whatever the pixels' size and softness.
+pub fn relief(colours: &Plane<Colour>, counts: &Plane<bool>, scale: Metres) -> f32 {
+    let own = colours
+        .zip(counts, |colour, counts| if counts { [(luma(colour) + 8.0).ln(), 1.0] } else { [0.0; 2] });
+    let [near, far] =
+        RELIEF_BLURS.map(|metres| blur(&own, (metres / scale.0) as f32).map(|[sum, count]| sum / count));
+    usual(own.positions().filter(|&at| counts[at]).map(|at| (near[at] - far[at]).abs()).collect())
 }
 
 /// A photo of ground.
@@ -51,6 +68,13 @@ impl ScaledPhoto<'_> {
         let colours = seen.map(to_colour);
         let colours = if softness > 0.0 { blur(&colours, softness) } else { colours };
         roughness(&colours, &seen.map(is_opaque))
+    }
+
+    /// Its [`relief`]. A photo only a few metres wide has next to none.
+    pub fn relief(self) -> f32 {
+        let step = (RELIEF_PIXEL.0 / self.scale.0).max(1.0);
+        let seen = resample::shrink_part(self.pixels, [0, 0], self.pixels.size(), step);
+        relief(&seen.map(to_colour), &seen.map(is_opaque), Metres(self.scale.0 * step))
     }
 
     fn hue(self) -> Option<f32> {

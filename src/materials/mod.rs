@@ -1,10 +1,13 @@
 //! Materials, which serve all projects: the library, its packs, suggestions from it, and the online catalogue.
 
+pub mod appearance;
 pub mod land_cover;
 mod library;
 pub mod online;
 pub mod suggest;
+mod suggestion;
 pub mod texture_set;
 
 pub use library::{Library, Material};
 pub use online::{OnlineCatalogue, OnlineTexture};
+pub use suggestion::{Suggestion, Unsuited};

@@ -1,62 +1,35 @@
 //! Which materials suit a class: by its name, by how they would look in its imagery, and by the levels they serve.
 
+use super::appearance::{ClassAppearance, tint};
 use super::land_cover::{LandCover, same_word, words};
 use super::library::{Library, Material};
-use crate::formats::read_facts;
+use super::suggestion::{Suggestion, Unsuited};
 use crate::geo::{Metres, deepest_level};
 use crate::keyframe::agreement::ScaledPhoto;
 use crate::keyframe::{Framing, Keyframe};
-use crate::raster::colour::{Colour, luma, squared_distance};
-use crate::synth::USABLE_SIDE;
+use crate::raster::colour::squared_distance;
+use crate::synth::{LazySample, LevelPlan, Pyramid, Service, Surface};
 use crate::{Job, Result};
 
 /// Only so many materials, the likeliest by words and colour, have their photos looked at.
 const EXAMINED: usize = 32;
 /// The most that a material of a kindred cover may differ in look from a class.
 const KINDRED_LOOK: f32 = 1.5;
-/// Ground is green if its green exceeds its other channels by this share of its light, in sum.
-const GREEN: f32 = 0.22;
-/// Green ground is crowns if it is rougher than this and darker than that; grass if it is lighter.
-const CROWNS: (f32, f32) = (0.085, 120.0);
 /// A difference of this much in [`tint`] counts as one of look; so does a factor of e in roughness.
 const TINT_UNIT: f32 = 45.0;
-/// What a word in common is worth, and photos for every level, in units of look.
+/// A photo that is rougher than the ground counts as only this much unlike it. Its detail still shows,
+/// whereas a smoother one leaves the ground a blur.
+const ROUGHER: f32 = 0.5;
+/// What a word in common is worth, and the very variety of grass, and photos for every level, in units of look.
 const WORD_WORTH: f32 = 3.0;
-const LEVELS_WORTH: f32 = 1.5;
+const VARIETY_WORTH: f32 = 1.5;
+const LEVELS_WORTH: f32 = 3.0;
+/// What it costs that a photo has less relief than the ground by a factor of e.
+const FLATNESS_COST: f32 = 0.5;
+/// A level whose photo is so small that it repeats is served this well.
+const THIN: f32 = 0.5;
 /// A dive is complete once its pixels are this small.
 const GROUND_LEVEL: Metres = Metres(0.004);
-
-/// Hue counts for more than brightness, which differs between any two cameras. Haze washes out
-/// a view from the air, so saturation is compared by its root.
-fn tint(colour: Colour) -> Colour {
-    let light = luma(colour) + 10.0;
-    let red = (colour[0] - colour[1]) / light;
-    let blue = (colour[2] - colour[1]) / light;
-    let scale = 100.0 / red.hypot(blue).max(0.05).sqrt();
-    [0.25 * light, red * scale, blue * scale]
-}
-
-/// A class as the imagery shows it, cleared of haze.
-pub struct ClassAppearance {
-    pub colour: Colour,
-    pub roughness: f32,
-    pub softness: f32,
-}
-
-impl ClassAppearance {
-    /// What it is, for a class whose name does not say. Only greenery can be told from the air: water,
-    /// asphalt and soil all pass for one another.
-    fn cover(&self) -> Option<LandCover> {
-        let [red, green, blue] = self.colour;
-        let light = luma(self.colour);
-        let is_green = 2.0 * green - red - blue > GREEN * light && green > 0.95 * red;
-        match (light < CROWNS.1, self.roughness > CROWNS.0) {
-            (true, true) if is_green => Some(LandCover::Trees),
-            (false, _) if is_green => Some(LandCover::Grass),
-            _ => None,
-        }
-    }
-}
 
 /// How a material's words bear on a class's name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,7 +47,8 @@ pub struct Candidate<'a> {
     unlikeness: f32,
     /// What speaks for it otherwise.
     merit: f32,
-    pub suits: bool,
+    /// Why it does not suit, if it does not.
+    pub flaw: Option<Unsuited>,
 }
 
 impl<'a> Candidate<'a> {
@@ -88,9 +62,10 @@ impl<'a> Candidate<'a> {
         let shared = words(name).filter(is_shared).count();
         let named = LandCover::named(name);
         let is_namesake = shared > 0 && words(name).all(|word| word.chars().count() <= 2 || is_shared(&word));
-        let kinship = match (named.or_else(|| appearance?.cover()), own) {
+        let wanted = named.or_else(|| appearance?.cover());
+        let kinship = match (wanted, own) {
             _ if named.is_none() && is_namesake => Kinship::Same,
-            (Some(wanted), Some(own)) if wanted == own => Kinship::Same,
+            (Some(wanted), Some(own)) if wanted.is_like(own) => Kinship::Same,
             (Some(wanted), Some(own)) if wanted.borrows_from(own) => Kinship::Kindred,
             _ => Kinship::Foreign,
         };
@@ -98,83 +73,87 @@ impl<'a> Candidate<'a> {
             squared_distance(tint(appearance.colour), tint(material.colour.map(f32::from)))
         };
         let unlikeness = appearance.map_or(0.0, |appearance| apart(appearance).sqrt() / TINT_UNIT);
-        Self { material, kinship, unlikeness, merit: WORD_WORTH * shared as f32, suits: false }
+        // "Grass" names no variety, so it speaks for no grass more than for another.
+        let is_variety = wanted == own && matches!(own, Some(LandCover::Lawn | LandCover::Meadow));
+        let merit = WORD_WORTH * shared as f32 + if is_variety { VARIETY_WORTH } else { 0.0 };
+        Self { material, kinship, unlikeness, merit, flaw: Some(Unsuited::lacking(wanted)) }
     }
 
     fn rank(&self, other: &Self) -> std::cmp::Ordering {
         let cost = |candidate: &Self| candidate.unlikeness - candidate.merit;
-        other
-            .suits
-            .cmp(&self.suits)
+        self.flaw
+            .is_some()
+            .cmp(&other.flaw.is_some())
             .then(self.kinship.cmp(&other.kinship))
             .then(cost(self).total_cmp(&cost(other)))
     }
 }
 
-/// How much ground a keyframe covers, and how finely.
-struct Outline<'a> {
-    keyframe: &'a Keyframe,
-    side: f64,
-    scale: Metres,
+/// The share of the levels from the imagery to the ground that some plans serve.
+fn share_served(plans: &[LevelPlan], imagery: Metres) -> f32 {
+    let levels = deepest_level(imagery, GROUND_LEVEL).max(1);
+    let served = plans.iter().filter(|plan| plan.level <= levels && plan.service != Service::Bridged);
+    served.map(|plan| if plan.thin { THIN } else { 1.0 }).sum::<f32>() / levels as f32
 }
 
-/// The share of the levels from the imagery to the ground that some photo serves.
-fn share_served(outlines: &[Outline], imagery: Metres) -> f32 {
-    let levels = deepest_level(imagery, GROUND_LEVEL).max(1);
-    let serves = |outline: &Outline, level: u32| {
-        level <= deepest_level(imagery, outline.scale)
-            && outline.side >= USABLE_SIDE * imagery.at_level(level).0
-    };
-    (1..=levels).filter(|&level| outlines.iter().any(|outline| serves(outline, level))).count() as f32
-        / levels as f32
+/// The side of a square of as much ground as a photo shows.
+fn span(sample: &LazySample) -> f64 {
+    (sample.size[0] as f64 * sample.size[1] as f64).sqrt() * sample.scale.0
 }
 
 impl Library {
-    fn outline<'a>(&self, keyframe: &'a Keyframe) -> Result<Outline<'a>> {
-        let (size, scale) = keyframe.outline(read_facts(&self.path_of(&keyframe.file)?)?.size)?;
-        Ok(Outline { keyframe, side: (size[0] as f64 * size[1] as f64).sqrt() * scale.0, scale })
-    }
-
-    /// A photo's roughness to the imagery's sensor. Its thumbnail is enough to tell, unless only a part is used.
-    fn roughness(&self, outline: &Outline, imagery: Metres, softness: f32, job: &Job) -> Result<f32> {
-        let keyframe = outline.keyframe;
+    /// Compares a photo with a class. Its thumbnail is enough to tell, unless only a part is used.
+    fn compare(
+        &self,
+        candidate: &mut Candidate,
+        (keyframe, sample): (&Keyframe, &LazySample),
+        appearance: &ClassAppearance,
+        imagery: Metres,
+        job: &Job,
+    ) -> Result<()> {
         let pixels = match keyframe.framing {
             Framing::Whole if keyframe.grown.is_none() => self.thumbnail(&keyframe.file)?,
-            _ => self.lazy_sample(keyframe)?.get(job)?.pixels.clone(),
+            _ => sample.get(job)?.pixels.clone(),
         };
-        let scale = Metres(outline.side / (pixels.data().len() as f64).sqrt());
-        Ok(ScaledPhoto { pixels: &pixels, scale }.roughness_at(imagery, softness))
+        let scale = Metres(span(sample) / (pixels.data().len() as f64).sqrt());
+        let photo = ScaledPhoto { pixels: &pixels, scale };
+        let rougher = (photo.roughness_at(imagery, appearance.softness) / appearance.roughness).ln();
+        candidate.unlikeness = candidate.unlikeness.hypot(rougher.min(ROUGHER * rougher));
+        if let Some(relief) = appearance.relief {
+            candidate.merit -= FLATNESS_COST * (relief / photo.relief()).ln().max(0.0);
+        }
+        Ok(())
     }
 
-    /// Looks at a material's photos. One that cannot be read, or is no sharper than the imagery, suits nothing.
+    /// Looks at the photos of a material that is of the right kind, and returns its flaw, if it has one.
     fn examine(
         &self,
         candidate: &mut Candidate,
         appearance: Option<&ClassAppearance>,
         imagery: Option<Metres>,
         job: &Job,
-    ) -> Result<()> {
-        let outlines = candidate.material.keyframes.iter().map(|keyframe| self.outline(keyframe));
-        let outlines = outlines.collect::<Result<Vec<_>>>()?;
-        let Some(widest) = outlines.iter().max_by(|a, b| a.side.total_cmp(&b.side)) else { return Ok(()) };
+    ) -> Result<Option<Unsuited>> {
+        let Material { keyframes, style, .. } = candidate.material;
+        let samples =
+            keyframes.iter().map(|keyframe| self.lazy_sample(keyframe)).collect::<Result<Vec<_>>>()?;
+        let photos = keyframes.iter().zip(samples.iter().map(|sample| &**sample));
+        let Some(widest) = photos.max_by(|a, b| span(a.1).total_cmp(&span(b.1))) else {
+            return Ok(candidate.flaw);
+        };
         if let Some(imagery) = imagery {
-            if outlines.iter().all(|outline| deepest_level(imagery, outline.scale) == 0) {
-                return Ok(());
+            let samples = samples.iter().cloned().map(Some).collect();
+            let surface = Surface { class: 0, style: *style, detail: 1.0, direction: None, samples };
+            let pyramid = Pyramid::new(&surface, imagery, None);
+            if pyramid.plans().is_empty() {
+                return Ok(Some(Unsuited::TooCoarse));
             }
-            candidate.merit += LEVELS_WORTH * share_served(&outlines, imagery);
+            candidate.merit += LEVELS_WORTH * share_served(pyramid.plans(), imagery);
             if let Some(appearance) = appearance {
-                let factor =
-                    self.roughness(widest, imagery, appearance.softness, job)? / appearance.roughness;
-                candidate.unlikeness = candidate.unlikeness.hypot(factor.ln());
+                self.compare(candidate, widest, appearance, imagery, job)?;
             }
         }
-        let is_seen = appearance.is_some() && imagery.is_some();
-        candidate.suits = match candidate.kinship {
-            Kinship::Same => true,
-            Kinship::Kindred => is_seen && candidate.unlikeness < KINDRED_LOOK,
-            Kinship::Foreign => false,
-        };
-        Ok(())
+        let looks_alike = appearance.is_some() && imagery.is_some() && candidate.unlikeness < KINDRED_LOOK;
+        Ok(candidate.flaw.filter(|_| candidate.kinship != Kinship::Same && !looks_alike))
     }
 
     /// All materials, the likeliest first, for a class of this name in imagery of this scale.
@@ -191,11 +170,29 @@ impl Library {
         for candidate in
             candidates.iter_mut().take(EXAMINED).filter(|candidate| candidate.kinship != Kinship::Foreign)
         {
-            // A damaged material is reported when someone asks for it.
-            let _ = self.examine(candidate, appearance, imagery, job);
+            let flaw =
+                self.examine(candidate, appearance, imagery, job).unwrap_or(Some(Unsuited::Unreadable));
+            // Only a material of the class's own kind can be the reason why the class gets none.
+            if flaw.is_none() || candidate.kinship == Kinship::Same {
+                candidate.flaw = flaw;
+            }
             job.check()?;
         }
         candidates.sort_by(Candidate::rank);
         Ok(candidates)
+    }
+}
+
+impl Suggestion {
+    /// From a class's candidates, in their order.
+    pub(crate) fn of(class: u8, name: &str, candidates: &[Candidate]) -> Self {
+        let suitable = candidates.iter().filter(|candidate| candidate.flaw.is_none());
+        Self {
+            class,
+            materials: suitable.map(|candidate| candidate.material.name.clone()).collect(),
+            reason: candidates
+                .first()
+                .map_or(Some(Unsuited::lacking(LandCover::named(name))), |best| best.flaw),
+        }
     }
 }

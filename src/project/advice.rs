@@ -6,6 +6,7 @@ use super::{Class, Project};
 use crate::geo::Metres;
 use crate::keyframe::agreement::{self, ScaledPhoto};
 use crate::keyframe::{Keyframe, Shows};
+use crate::materials::Unsuited;
 use crate::materials::land_cover::LandCover;
 use crate::synth::{Engine, Sample, Service, Style};
 use crate::{Job, Result};
@@ -46,6 +47,12 @@ impl Class {
         let plans = engine.pyramid(self.id).map_or(&[][..], |pyramid| pyramid.plans());
         if self.keep_as_is {
             return vec![plain("This class is kept as it is, so it is only enlarged.")];
+        }
+        if self.is_best_kept() {
+            return vec![plain(&format!(
+                "{} Keep it as it is, or add a photo of its own surface.",
+                Unsuited::NotGround
+            ))];
         }
         if plans.is_empty() {
             return vec![plain("Nothing adds detail here yet. Add a photo of this ground, 1-2 m across.")];

@@ -2,19 +2,36 @@
 
 use std::path::Path;
 
-use super::{Class, Edit, Project};
-use crate::geo::Window;
-use crate::keyframe::agreement::roughness;
+use super::{Class, Document, Edit, Project};
+use crate::geo::{Metres, Window, deepest_level};
+use crate::keyframe::agreement::{RELIEF_PIXEL, relief, roughness};
 use crate::keyframe::{Keyframe, Shows};
-use crate::materials::suggest::{Candidate, ClassAppearance};
-use crate::materials::{Library, Material};
-use crate::raster::Image;
+use crate::materials::appearance::ClassAppearance;
+use crate::materials::land_cover::LandCover;
+use crate::materials::suggest::Candidate;
+use crate::materials::{Library, Material, Suggestion};
 use crate::raster::colour::to_pixel;
+use crate::raster::{Image, Plane};
 use crate::synth::Engine;
 use crate::{Error, Job, Result};
 
-/// Imagery pixels each way from a class's showcase in which its roughness is measured.
+/// Pixels each way from a class's showcase in which its roughness and its relief are measured.
 const REACH: i64 = 64;
+
+impl Class {
+    /// Whether it is named as roofs, cars, shadows or the like, and has neither keyframes nor been kept as it is.
+    pub(crate) fn is_best_kept(&self) -> bool {
+        self.wants_keyframes() && LandCover::named(&self.name).is_some_and(|cover| !cover.is_ground())
+    }
+}
+
+impl Document {
+    /// An edit that keeps as they are the classes of roofs, cars, shadows and the like that have no keyframes.
+    pub fn keep_non_ground(&self) -> Edit {
+        let kept = |class: &Class| Edit::SetClass(Class { keep_as_is: true, ..class.clone() });
+        Edit::Batch(self.classes.iter().filter(|class| class.is_best_kept()).map(kept).collect())
+    }
+}
 
 impl Project {
     /// `None` for a class with no pixels.
@@ -23,12 +40,32 @@ impl Project {
         let opened = self.open_imagery(job)?;
         let Some(colour) = opened.colour_of(engine.labels(), class) else { return Ok(None) };
         let clearing = engine.scene().base_layer.sensor.clearing();
-        let window = Window::around([opened.showcase(&engine, class)]).grown(REACH).within(engine.bounds(0));
-        let [width, height] = window.size();
-        let is_own = engine.labels().window(window.x, window.y, width, height).map(|id| id == class);
+        let spot = opened.showcase(&engine, class);
+        // The class around that spot, in the imagery halved so many times.
+        let view = |halvings: u32| {
+            let level = -(halvings as i32);
+            let centre = spot.map(|v| v * f64::from(level).exp2());
+            let window = Window::around([centre]).grown(REACH).within(engine.bounds(level));
+            let colours = clearing.cleared(&engine.read(level, window, job)?);
+            let is_own = Plane::from_fn(colours.width(), colours.height(), |x, y| {
+                engine.labels().seen_at(
+                    level,
+                    (window.x as usize + x) << halvings,
+                    (window.y as usize + y) << halvings,
+                ) == class
+            });
+            Ok::<_, Error>((colours, is_own))
+        };
+        let relief = self.document().scale().map(|scale| {
+            let halvings = deepest_level(RELIEF_PIXEL, scale).min(engine.bounds(0).width.ilog2());
+            let scale = Metres(scale.0 * f64::from(halvings).exp2());
+            view(halvings).map(|(colours, is_own)| relief(&colours, &is_own, scale))
+        });
+        let (colours, is_own) = view(0)?;
         Ok(Some(ClassAppearance {
             colour: clearing.cleared(&Image::new(1, 1, to_pixel(colour, 255)))[(0, 0)],
-            roughness: roughness(&clearing.cleared(&engine.read(0, window, job)?), &is_own),
+            roughness: roughness(&colours, &is_own),
+            relief: relief.transpose()?,
             softness: engine.softness(),
         }))
     }
@@ -54,26 +91,33 @@ impl Library {
         let candidates = self.candidates_for(project, class, job)?;
         Ok(candidates
             .into_iter()
-            .filter(|candidate| candidate.suits)
+            .filter(|candidate| candidate.flaw.is_none())
             .map(|candidate| candidate.material)
             .collect())
     }
 
-    /// Gives each class that wants keyframes the material that suits it best, if any does. Also returns
-    /// a line on each such class.
-    pub(crate) fn give_suitable(&self, project: &Project, job: &Job) -> Result<(Edit, Vec<String>)> {
+    /// The names of the materials that suit a class, or the reason why none does.
+    pub fn suggestion(&self, project: &Project, class: u8, job: &Job) -> Result<Suggestion> {
+        let name = &project.document().class(class)?.name;
+        Ok(Suggestion::of(class, name, &self.candidates_for(project, class, job)?))
+    }
+
+    /// An edit that gives each class its best material, if one suits it, unless the class has keyframes or is
+    /// kept as it is. Also returns the suggestion for each of those classes.
+    pub fn give_suitable(&self, project: &Project, job: &Job) -> Result<(Edit, Vec<Suggestion>)> {
         let wanting: Vec<_> =
             project.document().classes.iter().filter(|class| class.wants_keyframes()).collect();
         let mut edits = Vec::new();
-        let mut lines = Vec::new();
-        for (done, Class { id, name, .. }) in wanting.iter().enumerate() {
+        let mut suggestions = Vec::new();
+        for (done, class) in wanting.iter().enumerate() {
             job.step(done, wanting.len())?;
-            let best =
-                self.suitable(project, *id, &job.quiet())?.first().map(|material| material.name.as_str());
-            edits.extend(best.map(|best| self.give(best, project, *id, &job.quiet())).transpose()?);
-            lines.push(format!("{name}: {}", best.unwrap_or("nothing in the library suits it")));
+            let suggestion = self.suggestion(project, class.id, &job.quiet())?;
+            if let Some(best) = suggestion.materials.first() {
+                edits.push(self.give(best, project, class.id, &job.quiet())?);
+            }
+            suggestions.push(suggestion);
         }
-        Ok((Edit::Batch(edits), lines))
+        Ok((Edit::Batch(edits), suggestions))
     }
 
     /// An engine that renders a project as if a class had been given this material.

@@ -142,13 +142,38 @@ fn classes_without_keyframes_get_what_suits_them_or_nothing() {
     let scratch = Scratch::with_project();
     scratch.ok("class add p roofs");
     assert!(scratch.ok("library suggest p --list").ends_with("water: Open water\nroofs:\n"));
-    assert_eq!(
-        scratch.ok("library suggest p"),
-        "water: Open water\nroofs: nothing in the library suits it\n"
+    let given = scratch.ok("library suggest p");
+    assert!(
+        given.starts_with("water: Open water\nroofs: nothing in the library suits it. No ground photo"),
+        "{given}"
     );
+    assert!(given.contains("--keep-as-is"), "{given}");
     let classes = &scratch.info("p")["classes"];
     assert_eq!(classes[0]["keyframes"][0]["name"], "grass");
     assert_eq!(classes[1]["keyframes"][0]["name"], "Waves from the air");
+}
+
+#[test]
+fn a_class_that_gets_no_material_gets_a_reason_and_roofs_can_be_kept() {
+    let scratch = Scratch::with_project();
+    scratch.ok("class add p cars");
+    scratch.ok("class add p snow");
+    let info = scratch.ok("info p");
+    assert!(info.contains("`keyscale class set DIR \"cars\" --keep-as-is`"), "{info}");
+    let suggest = |flag: &str| {
+        serde_json::from_str::<serde_json::Value>(&scratch.ok(&format!("library suggest p --json {flag}")))
+            .unwrap()
+    };
+    let listed = suggest("--list");
+    assert_eq!(listed[2]["reason"], "not_ground");
+    assert_eq!(listed[2]["keep_as_is"], false);
+    let given = suggest("--keep-as-is");
+    assert_eq!(given[0]["materials"][0], "Open water");
+    assert!(given[0]["reason"].is_null());
+    assert_eq!(given[1]["keep_as_is"], true);
+    assert_eq!(given[2]["reason"], "none_of_its_kind");
+    assert_eq!(given[2]["keep_as_is"], false);
+    assert!(scratch.ok("info p").contains("This class is kept as it is"));
 }
 
 #[test]

@@ -117,7 +117,7 @@ pub const TABLE: [Entry; 41] = [
     entry(Command::Redo, "Redo", icons::REDO, Some((CTRL_SHIFT, Key::Z)), ""),
     entry(Command::Library, "Library…", icons::LIBRARY, Some((CTRL, Key::L)), "Materials that all projects share"),
     entry(Command::Online, "Online…", "", None, "Search Poly Haven's free textures"),
-    entry(Command::SuggestAll, "Suggest for all classes", icons::TARGET, Some((PLAIN, Key::S)), "Give each class that has no keyframes the material that suits it best"),
+    entry(Command::SuggestAll, "Suggest for all classes", icons::TARGET, Some((PLAIN, Key::S)), "Give each class that has no keyframes the material that suits it best. Roofs, cars and shadows get none"),
     entry(Command::Shortcuts, "Keyboard shortcuts", "", Some((PLAIN, Key::F1)), ""),
     entry(Command::Go(Step::Label), "Label", "", Some((CTRL, Key::Num1)), "Scribble on each kind of ground"),
     entry(Command::Go(Step::Keyframes), "Keyframes", "", Some((CTRL, Key::Num2)), "Give each class keyframes: photos of its ground, with their scale"),

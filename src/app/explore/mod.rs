@@ -51,6 +51,9 @@ fn lack(shown: &Shown, engine: &Engine, [x, y]: map::Spot, level: i32) -> Option
         Ok(class) if class.keep_as_is => {
             format!("“{}” is kept as it is, so it is only enlarged.", class.name)
         }
+        Ok(class) if class.is_best_kept() => {
+            format!("“{}” is not ground, so no ground photo is laid on it. It is only enlarged.", class.name)
+        }
         Ok(class) if depth == 0 => format!(
             "“{}” has no keyframe, so it is only enlarged. Add one in the Keyframes step.",
             class.name

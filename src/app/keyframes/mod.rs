@@ -83,6 +83,7 @@ impl Keyframes {
         if !class.keyframes.is_empty() {
             if shown.document().classes.iter().any(Class::wants_keyframes) {
                 Command::SuggestAll.button(ui, requests);
+                suggestions::offer_to_keep(ui, requests, shown.document());
             }
             let clicked = sidebar::list(ui, requests, shown.view, class, self.selected_of(class), thumbnails);
             if let Some(clicked) = clicked {

@@ -12,8 +12,8 @@ use crate::app::context::shown::Shown;
 use crate::app::toolkit::worker::Latest;
 use crate::app::toolkit::{theme, widgets};
 use crate::geo::{Metres, Window, deepest_level, level_at};
-use crate::materials::Library;
-use crate::project::{Class, Project};
+use crate::materials::{Library, Suggestion};
+use crate::project::{Class, Document, Project};
 use crate::{Job, Result};
 
 const SUGGESTED: usize = 3;
@@ -35,7 +35,7 @@ pub type Circumstances = (u64, u8, usize);
 
 #[derive(Default)]
 pub struct Suggestions {
-    names: Latest<Circumstances, Vec<String>>,
+    suggestion: Latest<Circumstances, Suggestion>,
     zooms: [Latest<(Circumstances, String), Zoom>; SUGGESTED],
     /// The card under the pointer, and since when.
     hovered: Option<(usize, f64)>,
@@ -45,7 +45,15 @@ pub struct Suggestions {
 pub fn for_all_classes(requests: &mut Requests, shown: &Shown) {
     let Some(library) = shown.library.cloned() else { return };
     requests.run_on("Choosing materials", shown.project, move |project, job| {
-        let (edit, lines) = library.give_suitable(project, job)?;
+        let (edit, suggestions) = library.give_suitable(project, job)?;
+        let line = |suggestion: &Suggestion| {
+            let outcome = match suggestion.reason {
+                Some(reason) => format!("nothing. {reason}"),
+                None => suggestion.materials[0].clone(),
+            };
+            Ok(format!("{}: {outcome}", project.document().class(suggestion.class)?.name))
+        };
+        let lines = suggestions.iter().map(line).collect::<Result<Vec<_>>>()?;
         Ok(Requests::of(|requests| {
             requests.edit(edit);
             requests.note(if lines.is_empty() {
@@ -55,6 +63,22 @@ pub fn for_all_classes(requests: &mut Requests, shown: &Shown) {
             });
         }))
     });
+}
+
+/// Offers to keep the classes of roofs, cars and the like as they are, if there are any left.
+pub fn offer_to_keep(ui: &mut Ui, requests: &mut Requests, document: &Document) {
+    let classes = document.classes.iter().filter(|class| class.is_best_kept());
+    let names: Vec<_> = classes.map(|class| format!("“{}”", class.name)).collect();
+    let (names, label) = match &names[..] {
+        [] => return,
+        [name] => (name.clone(), "Keep it as it is"),
+        [others @ .., last] => (format!("{} or {last}", others.join(", ")), "Keep them as they are"),
+    };
+    ui.add_space(theme::GAP);
+    widgets::hint(ui, format!("No ground photo is laid on {names}."));
+    if ui.button(label).on_hover_text("Only ever enlarge them, with clean edges").clicked() {
+        requests.edit(document.keep_non_ground());
+    }
 }
 
 impl Zoom {
@@ -145,6 +169,7 @@ impl Suggestions {
         if let Some(library) = shown.library {
             buttons::starters(ui, requests, library);
         }
+        offer_to_keep(ui, requests, shown.document());
     }
 
     fn row(
@@ -157,22 +182,19 @@ impl Suggestions {
     ) {
         let Some(library) = shown.library else { return };
         let key = (view.version, class.id, Arc::as_ptr(library) as usize);
-        self.names.want(ui.ctx(), key, || {
+        self.suggestion.want(ui.ctx(), key, || {
             let library = library.clone();
             let project = shown.project.clone();
-            move |job: &Job| {
-                let suitable = library.suitable(&project, key.1, job)?;
-                Ok(suitable.iter().take(SUGGESTED).map(|material| material.name.clone()).collect())
-            }
+            move |job: &Job| library.suggestion(&project, key.1, job)
         });
-        let Some((_, names)) = self.names.last().filter(|(found, _)| found.1 == class.id) else {
+        let Some((_, suggestion)) = self.suggestion.last().filter(|(found, _)| found.1 == class.id) else {
             return;
         };
-        let names = names.clone();
-        if names.is_empty() {
+        let names: Vec<_> = suggestion.materials.iter().take(SUGGESTED).cloned().collect();
+        if let Some(reason) = suggestion.reason {
             ui.add_space(side / 2.0);
             ui.label("Nothing in the library suits it.");
-            ui.weak("A plain name, such as water or trees, helps to find something. For roofs and cars, tick “Keep as it is” in the class's menu.");
+            ui.weak(reason.to_string());
         } else if view.labels.areas[usize::from(class.id)] == 0 {
             ui.weak("These suit its name. Scribble on some of it in the Label step to see them on your own ground.");
         } else {

@@ -37,6 +37,30 @@ fn one_click_gives_all_classes_a_material_and_one_undo_takes_them_back() {
 }
 
 #[test]
+fn roofs_and_cars_get_a_reason_and_one_click_keeps_them() {
+    let mut window = on_painted_shore();
+    window.click("Label");
+    for name in ["roofs", "cars"] {
+        window.click("Add class");
+        window.type_line(name);
+    }
+    window.click("Keyframes");
+    window.wait_for("No ground photo is laid on roofs, cars, shadows");
+    window.click("Suggest for all classes");
+    window.wait_for("cars: nothing. No ground photo");
+    let kept =
+        |window: &Driver| window.document().classes.iter().map(|class| class.keep_as_is).collect::<Vec<_>>();
+    window.key(Key::Num1);
+    window.click("Keep them as they are");
+    assert_eq!(kept(&window), [false, false, true, true]);
+    assert!(!window.shows("Keep them as they are"));
+    window.shortcut(Modifiers::COMMAND, Key::Z);
+    window.key(Key::Num3);
+    window.click("Keep them as they are");
+    assert_eq!(kept(&window), [false, false, true, true]);
+}
+
+#[test]
 fn a_rival_changes_nothing_until_it_is_chosen() {
     let mut window = on_painted_shore();
     window.click("Use Lawn");

@@ -5,13 +5,17 @@ use std::path::Path;
 use crate::formats::georef::world_file;
 use crate::raster::Image;
 use crate::testing::{demo_photo, fine_contrast, mottled, saved, utm};
-use crate::{Edit, Job, Library, Mark, Measure, Metres, Project, ScaleSource, Shape, Window};
+use crate::{Edit, Job, Library, Mark, Measure, Metres, Project, ScaleSource, Shape, Unsuited, Window};
 
 /// Imagery of half a metre that is all one class.
 fn one_class(folder: &Path, name: &str, imagery: &Image) -> Project {
+    one_class_at(0.5, folder, name, imagery)
+}
+
+fn one_class_at(metres: f64, folder: &Path, name: &str, imagery: &Image) -> Project {
     let folder = tempfile::tempdir_in(folder).unwrap().keep();
     let image = saved(&folder, "ground.png", imagery);
-    let mut project = Project::create(&folder.join("p"), &image, Some(Metres(0.5)), &Job::new()).unwrap();
+    let mut project = Project::create(&folder.join("p"), &image, Some(Metres(metres)), &Job::new()).unwrap();
     let stroke = Shape::Stroke { radius: 3.0, points: vec![[10.0, 10.0], [50.0, 50.0]] };
     project
         .apply(Edit::Batch(vec![Edit::AddClass(name.into()), Edit::Mark(Mark::Paint(1, stroke))]))
@@ -41,10 +45,62 @@ fn suggestions_follow_the_name_or_else_the_look_and_may_be_none() {
     assert_eq!(suitable("Paving", [130.0; 3], 2.0)[..2], ["Plain concrete", "Asphalt"]);
     assert!(suitable("Roofs", [150.0, 90.0, 70.0], 2.0).is_empty());
     assert!(suitable("Class 1", [130.0; 3], 2.0).is_empty(), "grey ground could be anything");
-    assert!(suitable("Class 1", green, 1.0).is_empty(), "so could dark, smooth green");
+    assert!(suitable("Class 1", [60.0, 90.0, 75.0], 1.0).is_empty(), "so could dark, smooth, bluish green");
+    assert_eq!(suitable("Weeds", green, 20.0)[0], "Meadow");
+    assert_eq!(suitable("Field", green, 3.0)[0], "Meadow");
+    assert_eq!(suitable("Field", [120.0, 95.0, 70.0], 3.0)[0], "Tilled soil");
+    assert_eq!(suitable("Football pitch", green, 3.0)[0], "Lawn");
     assert_eq!(suitable("Class 1", green, 20.0)[0], "Broadleaf canopy");
-    assert_eq!(suitable("Class 1", [120.0, 150.0, 70.0], 1.0)[0], "Lawn");
+    assert_eq!(suitable("Class 1", [120.0, 150.0, 70.0], 1.0)[..2], ["Meadow", "Lawn"]);
     assert_eq!(suitable("Sage", [130.0; 3], 2.0)[0], "Stony sage");
+}
+
+#[test]
+fn rough_green_is_trees_only_if_its_clumps_are_metres_wide() {
+    let folder = tempfile::tempdir().unwrap();
+    let library = Library::open(&folder.path().join("library")).unwrap();
+    let best = |metres: f64| {
+        let project =
+            one_class_at(metres, folder.path(), "Class 1", &mottled(192, 192, [70.0, 100.0, 45.0], 20.0));
+        library.suggestion(&project, 1, &Job::new()).unwrap().materials.remove(0)
+    };
+    assert_eq!(best(0.5), "Broadleaf canopy");
+    assert_eq!(best(1.2), "Broadleaf canopy", "conifers have no close photo");
+    assert_eq!(best(0.03), "Meadow");
+}
+
+#[test]
+fn even_grass_gets_lawn_where_its_photos_are_wide_enough() {
+    let folder = tempfile::tempdir().unwrap();
+    let library = Library::open(&folder.path().join("library")).unwrap();
+    let best = |metres: f64, contrast: f32| {
+        let project =
+            one_class_at(metres, folder.path(), "grass", &mottled(128, 128, [95.0, 120.0, 60.0], contrast));
+        library.suggestion(&project, 1, &Job::new()).unwrap().materials.remove(0)
+    };
+    assert_eq!(best(0.15, 2.0), "Lawn");
+    assert_eq!(best(0.15, 10.0), "Meadow");
+    assert_eq!(best(0.8, 2.0), "Meadow");
+}
+
+#[test]
+fn a_class_that_gets_nothing_is_told_why() {
+    let folder = tempfile::tempdir().unwrap();
+    let job = Job::new();
+    let library = Library::open(&folder.path().join("library")).unwrap();
+    let reason = |name: &str, metres: f64| {
+        let project = one_class_at(metres, folder.path(), name, &mottled(64, 64, [130.0; 3], 2.0));
+        let suggestion = library.suggestion(&project, 1, &job).unwrap();
+        assert_eq!(suggestion.materials.is_empty(), suggestion.reason.is_some(), "{name}");
+        suggestion.reason
+    };
+    assert_eq!(reason("pool", 0.1), None);
+    assert_eq!(reason("pool", 0.01), Some(Unsuited::TooCoarse));
+    assert_eq!(reason("shadows", 0.5), Some(Unsuited::NotGround));
+    assert_eq!(reason("snow", 0.5), Some(Unsuited::NoneOfItsKind));
+    assert_eq!(reason("Class 1", 0.5), Some(Unsuited::Unrecognised));
+    std::fs::remove_dir_all(folder.path().join("library/photos")).unwrap();
+    assert_eq!(reason("pool", 0.1), Some(Unsuited::Unreadable));
 }
 
 #[test]

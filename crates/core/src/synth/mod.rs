@@ -30,8 +30,8 @@ pub use engine::{DEFAULT_CACHE_BYTES, Engine, Method};
 pub use frame::{Frame, Origin};
 pub use imagery::{ImagerySource, InMemory};
 pub use photos::{
-    LARGEST_SIDE, LazySample, LevelPlan, MIN_SIDE, Role, Sample, Service, Style, Surface, USABLE_SIDE,
-    check_usable,
+    LARGEST_SIDE, LazySample, LevelPlan, MIN_SIDE, Pyramid, Role, Sample, Service, Style, Surface,
+    USABLE_SIDE, check_usable,
 };
 pub use scene::Scene;
 pub use sensor::Sensor;

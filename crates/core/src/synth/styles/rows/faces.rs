@@ -94,7 +94,7 @@ pub fn faces(evidence: &Evidence, window: Window) -> (Vec<Piece>, Plane<Option<u
                 match ids[next] {
                     Some(other) if other == id => {}
                     Some(other) if evidence.joins(at, next) => {
-                        link(&mut pieces, [id, other], |own| &mut own.joined)
+                        link(&mut pieces, [id, other], |own| &mut own.joined);
                     }
                     Some(other) => link(&mut pieces, [id, other], |own| &mut own.beside),
                     None if block_of(next) == block && evidence.joins(at, next) => {
