@@ -32,13 +32,18 @@ pub struct ClassAppearance {
 }
 
 impl ClassAppearance {
+    pub fn is_green(&self) -> bool {
+        let [red, green, blue] = self.colour;
+        2.0 * green - red - blue > GREEN * luma(self.colour) && green > 0.95 * red
+    }
+
     /// What it is, for a class whose name does not say. Only greenery can be told from the air: water,
     /// asphalt and soil all pass for one another. Weeds can be as rough as trees, but only crowns and
     /// their shadows are metres wide.
     pub fn cover(&self) -> Option<LandCover> {
-        let [red, green, blue] = self.colour;
+        let [_, green, blue] = self.colour;
         let light = luma(self.colour);
-        if 2.0 * green - red - blue <= GREEN * light || green <= 0.95 * red {
+        if !self.is_green() {
             None
         } else if light < LIGHT && self.relief? > CROWNS {
             Some(LandCover::Trees)

@@ -24,10 +24,11 @@ const ROUGHER: f32 = 0.5;
 const WORD_WORTH: f32 = 3.0;
 const VARIETY_WORTH: f32 = 1.5;
 const LEVELS_WORTH: f32 = 3.0;
-/// What it costs that a photo has less relief than the ground by a factor of e.
-const FLATNESS_COST: f32 = 0.5;
-/// A level whose photo is so small that it repeats is served this well.
-const THIN: f32 = 0.5;
+/// What it costs that a photo has less relief than the ground by a factor of e, if it is wide enough to have any.
+const FLATNESS_COST: f32 = 1.0;
+const RELIEF_SPAN: Metres = Metres(6.0);
+/// A level that is thin or bridged is served this well.
+const WEAK: f32 = 0.5;
 /// A dive is complete once its pixels are this small.
 const GROUND_LEVEL: Metres = Metres(0.004);
 
@@ -66,6 +67,10 @@ impl<'a> Candidate<'a> {
         let kinship = match (wanted, own) {
             _ if named.is_none() && is_namesake => Kinship::Same,
             (Some(wanted), Some(own)) if wanted.is_like(own) => Kinship::Same,
+            // However many levels a meadow serves, it does not pass for a ploughed field.
+            (_, Some(LandCover::Meadow)) if !appearance.is_some_and(ClassAppearance::is_green) => {
+                Kinship::Foreign
+            }
             (Some(wanted), Some(own)) if wanted.borrows_from(own) => Kinship::Kindred,
             _ => Kinship::Foreign,
         };
@@ -92,8 +97,8 @@ impl<'a> Candidate<'a> {
 /// The share of the levels from the imagery to the ground that some plans serve.
 fn share_served(plans: &[LevelPlan], imagery: Metres) -> f32 {
     let levels = deepest_level(imagery, GROUND_LEVEL).max(1);
-    let served = plans.iter().filter(|plan| plan.level <= levels && plan.service != Service::Bridged);
-    served.map(|plan| if plan.thin { THIN } else { 1.0 }).sum::<f32>() / levels as f32
+    let served = |plan: &LevelPlan| if plan.thin || plan.service == Service::Bridged { WEAK } else { 1.0 };
+    plans.iter().take(levels as usize).map(served).sum::<f32>() / levels as f32
 }
 
 /// The side of a square of as much ground as a photo shows.
@@ -119,7 +124,7 @@ impl Library {
         let photo = ScaledPhoto { pixels: &pixels, scale };
         let rougher = (photo.roughness_at(imagery, appearance.softness) / appearance.roughness).ln();
         candidate.unlikeness = candidate.unlikeness.hypot(rougher.min(ROUGHER * rougher));
-        if let Some(relief) = appearance.relief {
+        if let Some(relief) = appearance.relief.filter(|_| span(sample) >= RELIEF_SPAN.0) {
             candidate.merit -= FLATNESS_COST * (relief / photo.relief()).ln().max(0.0);
         }
         Ok(())

@@ -48,10 +48,12 @@ fn suggestions_follow_the_name_or_else_the_look_and_may_be_none() {
     assert!(suitable("Class 1", [60.0, 90.0, 75.0], 1.0).is_empty(), "so could dark, smooth, bluish green");
     assert_eq!(suitable("Weeds", green, 20.0)[0], "Meadow");
     assert_eq!(suitable("Field", green, 3.0)[0], "Meadow");
-    assert_eq!(suitable("Field", [120.0, 95.0, 70.0], 3.0)[0], "Tilled soil");
+    let ploughed = suitable("Field", [120.0, 95.0, 70.0], 3.0);
+    assert!(ploughed.contains(&"Tilled soil".into()), "{ploughed:?}");
+    assert!(!ploughed.contains(&"Meadow".into()), "{ploughed:?}");
     assert_eq!(suitable("Football pitch", green, 3.0)[0], "Lawn");
     assert_eq!(suitable("Class 1", green, 20.0)[0], "Broadleaf canopy");
-    assert_eq!(suitable("Class 1", [120.0, 150.0, 70.0], 1.0)[..2], ["Meadow", "Lawn"]);
+    assert_eq!(suitable("Class 1", [120.0, 150.0, 70.0], 1.0)[0], "Lawn");
     assert_eq!(suitable("Sage", [130.0; 3], 2.0)[0], "Stony sage");
 }
 
@@ -70,7 +72,7 @@ fn rough_green_is_trees_only_if_its_clumps_are_metres_wide() {
 }
 
 #[test]
-fn even_grass_gets_lawn_where_its_photos_are_wide_enough() {
+fn even_grass_gets_lawn_and_patchy_grass_meadow() {
     let folder = tempfile::tempdir().unwrap();
     let library = Library::open(&folder.path().join("library")).unwrap();
     let best = |metres: f64, contrast: f32| {
@@ -78,9 +80,8 @@ fn even_grass_gets_lawn_where_its_photos_are_wide_enough() {
             one_class_at(metres, folder.path(), "grass", &mottled(128, 128, [95.0, 120.0, 60.0], contrast));
         library.suggestion(&project, 1, &Job::new()).unwrap().materials.remove(0)
     };
-    assert_eq!(best(0.15, 2.0), "Lawn");
-    assert_eq!(best(0.15, 10.0), "Meadow");
-    assert_eq!(best(0.8, 2.0), "Meadow");
+    assert_eq!(best(0.2, 2.0), "Lawn");
+    assert_eq!(best(0.2, 10.0), "Meadow");
 }
 
 #[test]
