@@ -44,7 +44,7 @@ pub enum Command {
         /// The point, in imagery pixels
         #[arg(long, value_name = "X,Y", value_parser = values::numbers::<2>)]
         at: [f64; 2],
-        /// The last level; by default the deepest that the class there reaches
+        /// The last level; by default where the photos of that spot end, or 3 if it has none
         #[arg(long, value_name = "N")]
         level: Option<u32>,
         /// The size of an animation's frames
@@ -210,8 +210,18 @@ fn trace(project: &Project, exporter: &Exporter, level: u32, [x, y]: [i64; 2], j
     ));
     let Some(origin) = trace.origin else {
         say(if level == 0 { "source    the imagery itself" } else { "source    the level above, enlarged" });
+        if level > 0 {
+            let reason = if trace.is_doubted { ": it does not look like its class" } else { "" };
+            say(format!("photo     none{reason}"));
+        }
         return Ok(());
     };
+    if trace.is_doubted {
+        say(format!(
+            "photo     of {}, which it looks more like",
+            project.document().class(origin.class)?.name
+        ));
+    }
     let keyframe = project.document().class(origin.class)?.keyframe(origin.keyframe.into())?;
     let size = project.sample(keyframe, job)?.pixels.size();
     let [u, v] = [0, 1].map(|axis| (usize::from(origin.at[axis]) * size[axis]) >> 16);

@@ -31,7 +31,7 @@ const WEBP_QUALITY: f32 = 25.0;
 pub struct Dive {
     /// The point, in imagery pixels.
     pub at: [f64; 2],
-    /// The last level; `None` goes as deep as the class at the point has detail.
+    /// The last level; `None` goes as deep as the photos of that spot reach, or to level 3 if it has none.
     pub depth: Option<u32>,
     /// How detail is synthesized.
     pub method: Method,
@@ -176,7 +176,7 @@ impl Reel<'_> {
 
 impl Exporter {
     /// The last level of a dive.
-    pub(crate) fn depth_of(&self, dive: &Dive) -> Result<u32> {
+    pub(crate) fn depth_of(&self, dive: &Dive, job: &Job) -> Result<u32> {
         let [width, height] = self.engine.size();
         let [x, y] = dive.at;
         if !(0.0..width as f64).contains(&x) || !(0.0..height as f64).contains(&y) {
@@ -185,7 +185,10 @@ impl Exporter {
                 format!("Choose a point within {width}x{height}"),
             ));
         }
-        let depth = dive.depth.unwrap_or_else(|| self.engine.depth_at(dive.at));
+        let depth = match dive.depth {
+            Some(depth) => depth,
+            None => self.engine.dive_depth(self.engine.material_at(dive.at, job)?),
+        };
         self.engine.check(depth, Window::new(0, 0, 1, 1), 1.0).map(|()| depth.min(MAX_LEVEL - 1))
     }
 
@@ -238,7 +241,7 @@ impl Exporter {
                 |sign: f64| [0, 1].map(|axis| dive.at[axis] * f64::from(level).exp2() + sign * reach[axis]);
             Window::around([corner(-1.0), corner(1.0)]).within(self.engine.bounds(level as i32))
         };
-        let windows: Vec<_> = (0..=self.depth_of(dive)?).map(window).collect();
+        let windows: Vec<_> = (0..=self.depth_of(dive, job)?).map(window).collect();
         let pictures = self
             .engine
             .descent(&windows, dive.method, job)?

@@ -28,7 +28,7 @@ impl Exporter {
 
     /// A dive's sheet and its patch-location twin.
     pub(crate) fn zoom_sheets(&self, dive: &Dive, job: &Job) -> Result<[Image; 2]> {
-        let depth = self.depth_of(dive)?;
+        let depth = self.depth_of(dive, job)?;
         let window = |level: u32| {
             let [x, y] = dive.at.map(|v| (v * f64::from(1u32 << level)).round() as i64 - FRAME as i64 / 2);
             let bounds = self.engine.bounds(level as i32);

@@ -53,6 +53,6 @@ fn renders_have_the_pixels_that_were_pinned() {
     let styled = hash(&scratch, &[2, 4], "");
     assert_eq!(
         [sharp, paper, soft, styled],
-        ["2bb73cc5cb60", "d404857dcd40", "77285404d77e", "c4ea1af81948"]
+        ["9fbcd2e6bf0f", "d404857dcd40", "3cc112793622", "7328462be122"]
     );
 }

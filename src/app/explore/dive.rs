@@ -20,6 +20,12 @@ pub struct Player {
     /// While the dive has the camera: its point, and how far along it is, from 0 to 1.
     progress: Option<(Spot, f64)>,
     is_playing: bool,
+    /// The level that it was last heading for.
+    bottom: Option<f64>,
+}
+
+fn depth_at(engine: &Engine, spot: Spot) -> u32 {
+    engine.dive_depth(engine.known_material_at(spot))
 }
 
 impl Player {
@@ -48,7 +54,7 @@ impl Player {
     }
 
     pub fn stop(&mut self) {
-        (self.progress, self.is_playing) = (None, false);
+        (self.progress, self.is_playing, self.bottom) = (None, false, None);
     }
 
     pub fn toggle(&mut self, shown: &Shown, camera: &Camera) {
@@ -66,7 +72,7 @@ impl Player {
         let button = ui.add_sized([134.0, 28.0], |ui: &mut Ui| widgets::primary(ui, icon, name));
         Command::Dive.attach(ui, requests, button);
         ui.add_space(4.0);
-        let depth = shown.view.map_or(0, |view| view.engine.depth_at(camera.centre));
+        let depth = shown.view.map_or(0, |view| depth_at(&view.engine, camera.centre));
         let reached = (camera.zoom - camera.whole_zoom()) / (f64::from(depth) - camera.whole_zoom()).max(1.0);
         let mut share = self.progress.map_or(reached.clamp(0.0, 1.0), |(_, share)| share);
         let scrubber = |ui: &mut Ui| {
@@ -91,8 +97,11 @@ impl Player {
     pub fn steer(&mut self, ui: &Ui, camera: &mut Camera, engine: &Engine, is_behind: bool) {
         let Some((spot, share)) = &mut self.progress else { return };
         let top = camera.whole_zoom();
-        let bottom = f64::from(engine.depth_at(*spot)).max(camera.whole_zoom() + 1.0);
+        let bottom = f64::from(depth_at(engine, *spot)).max(camera.whole_zoom() + 1.0);
+        let before = self.bottom.replace(bottom);
         if self.is_playing {
+            // What lies at the point is found out on the way down, and must not make the dive jump.
+            *share *= before.map_or(1.0, |before| (before - top) / (bottom - top));
             let seconds = f64::from(ui.input(|input| input.stable_dt).min(0.1))
                 * if is_behind { WAITING_SPEED } else { 1.0 };
             *share = (*share + seconds * LEVELS_PER_SECOND / (bottom - top)).min(1.0);

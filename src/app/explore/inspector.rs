@@ -169,12 +169,19 @@ impl Inspector {
                 ui,
                 if *level == 0 {
                     "This pixel is real. Zoom in to reach synthesized ones."
+                } else if shown.document().class(trace.class).is_ok_and(|class| class.keep_as_is) {
+                    "This pixel has no photo, because its class is kept as it is."
+                } else if trace.is_doubted {
+                    "This pixel has no photo, because it does not look like its class."
                 } else {
-                    "This pixel is only enlarged from the level above."
+                    "This pixel has no photo. It is only enlarged from the level above."
                 },
             );
         };
         ui.add(egui::Label::new(format!("From “{}”", keyframe.name)).truncate());
+        if trace.is_doubted {
+            widgets::hint(ui, "It does not look like its class, so it has the photo of a class nearby.");
+        }
         widgets::picture(
             ui,
             close_up,

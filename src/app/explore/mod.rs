@@ -39,9 +39,13 @@ pub struct Explore {
 /// Why the ground in the middle of the view gets no detail at this level, if it does not.
 fn lack(shown: &Shown, engine: &Engine, [x, y]: map::Spot, level: i32) -> Option<String> {
     let id = engine.labels().get(x as usize, y as usize);
-    let depth = engine.depth_of(id);
-    Some(match shown.document().class(id) {
+    let material = engine.known_material_at([x, y]);
+    let depth = engine.depth_of(material);
+    Some(match shown.document().class(if material == 0 { id } else { material }) {
         _ if level <= depth as i32 || shown.is_busy => return None,
+        Ok(class) if material == 0 && engine.depth_of(id) > 0 => {
+            format!("This spot does not look like “{}”, so it gets no photo.", class.name)
+        }
         Err(_) => {
             "This ground has no label, so it is only enlarged. Scribble on it in the Label step.".to_owned()
         }

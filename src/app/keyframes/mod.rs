@@ -100,10 +100,12 @@ impl Keyframes {
         egui::CentralPanel::default().frame(widgets::panel_frame(ui)).show(ui, |ui| {
             ui.add_space(((ui.available_height() - 500.0) * 0.4).max(0.0));
             ui.vertical_centered(|ui| {
-                ui.heading(format!("What does “{}” look like up close?", class.name));
                 if class.keep_as_is {
-                    ui.weak("This class is kept as it is, so it needs no keyframe and would not use one.");
+                    ui.heading(format!("“{}” is kept as it is", class.name));
+                    ui.weak("It is only enlarged, with clean edges, and needs no keyframe. You can change that in its menu.");
+                    return;
                 }
+                ui.heading(format!("What does “{}” look like up close?", class.name));
                 if shown.document().scale().is_none() {
                     widgets::warning(
                         ui,

@@ -71,7 +71,7 @@ pub fn offer_to_keep(ui: &mut Ui, requests: &mut Requests, document: &Document) 
     let names: Vec<_> = classes.map(|class| format!("“{}”", class.name)).collect();
     let (names, label) = match &names[..] {
         [] => return,
-        [name] => (name.clone(), "Keep it as it is"),
+        [name] => (name.clone(), "Keep that class as it is"),
         [others @ .., last] => (format!("{} or {last}", others.join(", ")), "Keep them as they are"),
     };
     ui.add_space(theme::GAP);

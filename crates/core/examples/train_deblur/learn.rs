@@ -1,20 +1,20 @@
 //! How wrong the network is about a scene, and which way its weights should go.
 
 use image::RgbImage;
+use multiversion::multiversion;
 
-use crate::network::{self, Convolution, LANES, LEAK, Lanes, REACH, SPREADS, ZOOM, plus, taps};
+use crate::network::{self, Convolution, LANES, LEAKS, Lanes, REACH, SPREADS, ZOOM, plus, taps};
 use crate::painter::SIDE;
 use crate::scene::Scene;
 
 /// Imagery pixels a side of the part of a scene that the network draws, and fine pixels.
 const DRAWN: usize = SIDE - 2 * REACH;
 const FINE: usize = DRAWN * ZOOM;
-/// How much the errors of Y, I and Q count, and those of their slopes beside that.
-const CHANNELS: [f32; 3] = [1.0, 1.5, 1.5];
+/// How much the errors of the slopes count beside those of the brightness.
 const SLOPES: f32 = 2.0;
-/// An error counts as its square up to about these grey levels. Plain distance would favour flat
-/// fills, which look like a cartoon.
-const KNEE: f32 = 30.0;
+/// An error counts as its square up to about these grey levels. Squares throughout would
+/// leave thin lines wide and faint.
+const KNEE: f32 = 6.0;
 /// A squared error that is as good as none.
 const FLOOR: f32 = 16.0;
 
@@ -51,8 +51,8 @@ fn spreads(errors: &[f32]) -> Vec<f32> {
 
 /// The loss's slope at each of `count` blocks. An error counts against those around it, or the leaves
 /// that nobody can guess would drown out the edges.
-fn backprop(errors: &[f32], spreads: &[f32], weight: f32, count: usize) -> Vec<Lanes> {
-    let weights: Vec<_> = (0..errors.len()).map(|i| weight / spreads[place(i).0]).collect();
+fn backprop(errors: &[f32], spreads: &[f32], count: usize) -> Vec<Lanes> {
+    let weights: Vec<_> = (0..errors.len()).map(|i| 1.0 / spreads[place(i).0].sqrt()).collect();
     let slope = |error: f32, weight: f32| weight * error / (error * error + KNEE * KNEE).sqrt();
     let mut slopes: Vec<_> =
         errors.iter().zip(&weights).map(|(&error, &weight)| slope(error, weight)).collect();
@@ -70,7 +70,33 @@ fn backprop(errors: &[f32], spreads: &[f32], weight: f32, count: usize) -> Vec<L
     blocks
 }
 
+/// Each output is for the pixel under the middle tap. `leak` is the share of a negative one that is kept.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn convolve(inputs: &[Lanes], taps: [usize; 9], layer: &Convolution, leak: f32) -> Vec<Lanes> {
+    let mut outputs = vec![[0.0; LANES]; inputs.len() - taps[8]];
+    // Six pixels at a time fill the registers. The last six overlap those before them.
+    let last = outputs.len() - 6;
+    for start in (0..last).step_by(6).chain([last]) {
+        let [mut a, mut b, mut c, mut d, mut e, mut f] = [layer[9 * LANES]; 6];
+        for (tap, weights) in taps.iter().zip(layer.as_chunks::<LANES>().0) {
+            let under = &inputs[start + tap..][..6];
+            for (i, weights) in weights.iter().enumerate() {
+                (a, b) = (plus(a, weights, under[0][i]), plus(b, weights, under[1][i]));
+                (c, d) = (plus(c, weights, under[2][i]), plus(d, weights, under[3][i]));
+                (e, f) = (plus(e, weights, under[4][i]), plus(f, weights, under[5][i]));
+            }
+        }
+        let sums = [a, b, c, d, e, f];
+        for (output, &sum) in outputs[start..start + 6].as_flattened_mut().iter_mut().zip(sums.as_flattened())
+        {
+            *output = if sum > 0.0 { sum } else { leak * sum };
+        }
+    }
+    outputs
+}
+
 /// From the slopes at a layer's outputs: those at its weights, and at its inputs.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn back(
     layer: &Convolution,
     taps: [usize; 9],
@@ -93,29 +119,26 @@ fn back(
     }
     own[9 * LANES] = slopes.iter().fold([0.0; LANES], |sums, slopes| plus(sums, slopes, 1.0));
     let rim = vec![[0.0; LANES]; taps[8]];
-    (own, network::convolve(&[&rim, slopes, &rim].concat(), taps, &reversed, 1.0))
+    (own, convolve(&[&rim, slopes, &rim].concat(), taps, &reversed, 1.0))
 }
 
 /// The error of brightness in decibels, and the loss's slope at every weight.
 pub fn study(layers: &[Convolution], scene: &Scene, turn: u8) -> (f32, Vec<Convolution>) {
-    let (mut read, truth) = (Vec::new(), turned(&scene.truth, turn));
-    let keep = &mut |values| read.push(values);
-    let drawn = network::enlarge(layers, &turned(&scene.imagery, turn), SIDE, scene.softness, keep);
-    let errors = [0, 1, 2].map(|c| {
-        let real = |i: usize| truth[(i / FINE + REACH * ZOOM) * SIDE * ZOOM + i % FINE + REACH * ZOOM][c];
-        (0..FINE * FINE).map(|i| drawn[c][place(i).0][place(i).1] - real(i)).collect::<Vec<_>>()
-    });
-    let (spreads, hidden) = (spreads(&errors[0]), SPREADS.len());
-    let (mut own, mut slopes) = (vec![BLANK; layers.len()], vec![[0.0; LANES]; read[hidden].len()]);
-    for (c, errors) in errors.iter().enumerate() {
-        let gradient = backprop(errors, &spreads, CHANNELS[c], drawn[c].len());
-        let (layer, below) = back(&layers[hidden + c], taps(1, SIDE), &read[hidden], &gradient);
-        own[hidden + c] = layer;
-        slopes.iter_mut().zip(below).for_each(|(sums, slopes)| *sums = plus(*sums, &slopes, 1.0));
+    let (yiq, truth) = (turned(&scene.imagery, turn), turned(&scene.truth, turn));
+    // What each layer reads, and then what the last one says.
+    let mut read = vec![network::inputs(&yiq, SIDE, scene.softness)];
+    for (i, layer) in layers.iter().enumerate() {
+        read.push(convolve(&read[i], taps(SPREADS[i], SIDE), layer, LEAKS[i]));
     }
+    let mut drawn = read[layers.len()].clone();
+    network::finish(&mut drawn, &yiq, SIDE);
+    let real = |i: usize| truth[(i / FINE + REACH * ZOOM) * SIDE * ZOOM + i % FINE + REACH * ZOOM][0];
+    let errors: Vec<_> = (0..FINE * FINE).map(|i| drawn[place(i).0][place(i).1] - real(i)).collect();
+    let spreads = spreads(&errors);
+    let (mut own, mut slopes) = (vec![BLANK; layers.len()], backprop(&errors, &spreads, drawn.len()));
     for (i, spread) in SPREADS.into_iter().enumerate().rev() {
         for (slope, &output) in slopes.as_flattened_mut().iter_mut().zip(read[i + 1].as_flattened()) {
-            *slope *= if output > 0.0 { 1.0 } else { LEAK };
+            *slope *= if output > 0.0 { 1.0 } else { LEAKS[i] };
         }
         (own[i], slopes) = back(&layers[i], taps(spread, SIDE), &read[i], &slopes);
     }

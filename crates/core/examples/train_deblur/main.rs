@@ -1,16 +1,17 @@
-//! Trains the network that deblurs classes with no keyframe, on scenes that it makes up.
+//! Trains the network that draws the base, on scenes that it makes up.
 //!
 //! `cargo run --release --example train_deblur -- crates/core/assets/deblur.bin` writes its weights.
+//! If that file exists, training goes on from the weights in it.
 
 #![allow(clippy::disallowed_methods, reason = "only the library must do without files")]
 
 mod learn;
-#[path = "../../src/synth/live/deblur/network.rs"]
+#[path = "../../src/synth/deblur/network.rs"]
 mod network;
 mod painter;
 mod scene;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 use rayon::prelude::*;
 
@@ -18,16 +19,16 @@ use learn::{BLANK, study};
 use network::{Convolution, LANES, Lanes, SPREADS, plus};
 use scene::Scene;
 
-const SCENES: usize = 3000;
+const SCENES: usize = 2000;
 /// Scenes that are never trained on, to measure by.
 const HELD_BACK: usize = 50;
-const STEPS: usize = 40_000;
+const STEPS: usize = 12_000;
 const BATCH: usize = 4;
 /// The size of the first steps, which falls evenly to nothing.
-const RATE: f32 = 0.007;
+const RATE: f32 = 0.005;
 const MOMENTUM: f32 = 0.9;
 const DECAY: f32 = 0.01;
-/// The last layers start, and step, smaller by this share.
+/// The last layer starts, and steps, smaller by this share.
 const GENTLE: f32 = 0.15;
 
 fn times(row: &Lanes, matrix: &[Lanes; LANES]) -> Lanes {
@@ -64,9 +65,13 @@ fn main() -> Result<()> {
         held_back.iter().map(|scene| study(layers, scene, 0).0).sum::<f32>() / HELD_BACK as f32
     };
 
-    let share = |layer: usize| if layer < SPREADS.len() { 1.0 } else { GENTLE };
+    let share = |layer: usize| if layer + 1 < SPREADS.len() { 1.0 } else { GENTLE };
     let random = |i| BLANK.map(|row| row.map(|_| 0.37 * share(i).powi(2) * (rng.f32() - 0.5)));
-    let mut layers: Vec<_> = (0..SPREADS.len() + 3).map(random).collect();
+    let mut layers = match std::fs::read(&out) {
+        Ok(earlier) => network::layers(&earlier),
+        Err(_) => (0..SPREADS.len()).map(random).collect(),
+    };
+    ensure!(layers.len() == SPREADS.len(), "that file does not hold the network's weights");
     let mut speeds = vec![BLANK; layers.len()];
     let plain = error(&speeds);
     for step in 1..=STEPS {

@@ -74,7 +74,7 @@ struct Painter<'a> {
 
 impl Painter<'_> {
     fn colour(&mut self) -> Colour {
-        let (light, vivid) = (between(&mut self.rng, 0.12, 0.92), scaled(&mut self.rng, 0.015, 0.25));
+        let (light, vivid) = (between(&mut self.rng, 0.12, 0.92), scaled(&mut self.rng, 0.02, 0.35));
         [(); 3].map(|()| (light * (1.0 + vivid * normal(&mut self.rng))).clamp(0.0, 1.0))
     }
 
@@ -175,6 +175,28 @@ impl Painter<'_> {
         }
     }
 
+    /// Even paving with thin lines on it: parking bays, lanes, or the joints of slabs.
+    fn markings(&mut self) {
+        let (ground, light) = (self.oblong(8.0, 25.0), between(&mut self.rng, 0.2, 0.75));
+        let paving = self.colour().map(|channel| 0.85 * light + 0.15 * channel);
+        let rough = scaled(&mut self.rng, 0.005, 0.04);
+        self.cover(&[ground], |_, stain| paving.map(|channel| channel * (rough * stain[0]).exp()));
+        let paint = match self.rng.u8(..6) {
+            0 => paving.map(|channel| 0.4 * channel),
+            1 => [0.95, 0.8, 0.35],
+            _ => [between(&mut self.rng, 0.85, 1.0); 3],
+        };
+        let (half, pitch) = (scaled(&mut self.rng, 0.08, 0.35), scaled(&mut self.rng, 3.0, 12.0));
+        let length = (pitch * scaled(&mut self.rng, 0.8, 4.0)).min(ground.half[1]);
+        let count = (ground.half[0] / pitch) as i32;
+        for i in -count..=count {
+            self.fill(&[Shape { half: [half, length], ..ground }.moved(i as f32 * pitch, 0.0)], paint);
+        }
+        if self.rng.bool() {
+            self.fill(&[Shape { half: [count as f32 * pitch, half], ..ground }], paint);
+        }
+    }
+
     fn building(&mut self) {
         let (roof, colour) = (self.oblong(1.5, 9.0), self.colour());
         let height = scaled(&mut self.rng, 0.5, 4.0);
@@ -229,10 +251,11 @@ impl Painter<'_> {
             let plot = if self.rng.bool() { plot } else { Shape { ragged, edge, ..plot } };
             self.fill(&[plot], colour);
         }
+        self.some(5.0, Self::markings);
         self.some(12.0, Self::way);
         self.some(24.0, Self::row);
-        self.some(26.0, Self::building);
-        self.some(26.0, Self::crown);
+        self.some(22.0, Self::building);
+        self.some(18.0, Self::crown);
     }
 }
 

@@ -4,11 +4,10 @@
 //! octave that can be added to any enlargement without changing what it averages back to.
 //! All of it is integer arithmetic: every instruction set gives the same bits.
 
-use std::sync::LazyLock;
-
 use multiversion::multiversion;
+use wide::f32x4;
 
-use super::{Image, Plane, hash};
+use super::{Image, Plane, Rgba};
 
 /// Fractional bits of a [`Fixed`] channel.
 pub const FRACTION: u32 = 3;
@@ -37,6 +36,25 @@ pub fn colour([r, g, b, _]: Fixed) -> [f32; 3] {
     [f32::from(r) / UNIT, f32::from(g) / UNIT, f32::from(b) / UNIT]
 }
 
+/// Its colour in a register, still in [`UNIT`]s.
+#[inline(always)]
+pub fn lanes([r, g, b, _]: Fixed) -> f32x4 {
+    f32x4::from_i32x4([r.into(), g.into(), b.into(), 0].into())
+}
+
+/// The high half of a product.
+#[inline(always)]
+pub fn high_half(a: i16, b: i16) -> i16 {
+    ((i32::from(a) * i32::from(b)) >> 16) as i16
+}
+
+/// The same value for red, green and blue.
+#[inline(always)]
+pub fn spread(value: i16) -> Fixed {
+    let word = u64::from(value.cast_unsigned());
+    bytemuck::cast(word | word << 16 | word << 32)
+}
+
 /// A grey level in fixed point.
 #[inline(always)]
 pub fn fixed(level: f32) -> i16 {
@@ -58,41 +76,21 @@ pub fn widen(image: &Image) -> Field {
     out
 }
 
+#[inline(always)]
+pub fn narrow_row(from: &[Fixed], to: &mut [Rgba]) {
+    for (byte, &wide) in to.as_flattened_mut().iter_mut().zip(from.as_flattened()) {
+        // Ties go to the even value, so that rounding level after level does not brighten.
+        let half = (1 << (FRACTION - 1)) - 1 + ((wide >> FRACTION) & 1);
+        *byte = (wide.wrapping_add(half) >> FRACTION).clamp(0, 255) as u8;
+    }
+}
+
 /// Rounds a field, less `margin` pixels all round, to bytes.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn narrow(field: &Field, margin: usize) -> Image {
     let mut out = Image::new(field.width() - 2 * margin, field.height() - 2 * margin, [0; 4]);
     for y in 0..out.height() {
-        let from = field.row(y + margin)[margin..].as_flattened();
-        for (byte, &wide) in out.row_mut(y).as_flattened_mut().iter_mut().zip(from) {
-            // Ties go to the even value, so that rounding level after level does not brighten.
-            let half = (1 << (FRACTION - 1)) - 1 + ((wide >> FRACTION) & 1);
-            *byte = (wide.wrapping_add(half) >> FRACTION).clamp(0, 255) as u8;
-        }
-    }
-    out
-}
-
-/// Like [`narrow`], but rounds up or down at random by position. Plain rounding would leave a
-/// gentle slope's steps where they were a level above, all on even pixels.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn narrow_dithered(field: &Field, margin: usize, corner: [i64; 2]) -> Image {
-    const PERIOD: usize = 256;
-    static NOISE: LazyLock<Plane<u8>> = LazyLock::new(|| {
-        Plane::from_fn(8 * PERIOD, PERIOD, |x, y| {
-            (hash::at(0, (x / 4 % PERIOD) as i64, y as i64) % (1 << FRACTION)) as u8
-        })
-    });
-    let mut out = Image::new(field.width() - 2 * margin, field.height() - 2 * margin, [0; 4]);
-    let [left, top] = corner.map(|v| v.rem_euclid(PERIOD as i64) as usize);
-    for y in 0..out.height() {
-        let from = field.row(y + margin)[margin..]
-            .as_flattened()
-            .iter()
-            .zip(&NOISE.row((top + y) % PERIOD)[4 * left..]);
-        for (byte, (&wide, &noise)) in out.row_mut(y).as_flattened_mut().iter_mut().zip(from) {
-            *byte = (wide.wrapping_add(noise.into()) >> FRACTION).clamp(0, 255) as u8;
-        }
+        narrow_row(&field.row(y + margin)[margin..], out.row_mut(y));
     }
     out
 }
@@ -154,6 +152,29 @@ pub fn enlarge(field: &Field, margin: usize) -> Field {
             }
             out.extend(left.iter().zip(&right).map(|(&left, &right)| [left, right]));
         }
+    }
+    Field::from_vec(2 * width, 2 * height, out.into_flattened())
+}
+
+/// Doubles a field bilinearly, less a `margin` of at least 1 all round. It blurs a little, and never overshoots.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn interpolate(field: &Field, margin: usize) -> Field {
+    let [width, height] = field.size().map(|side| side - 2 * margin);
+    let mut out = Vec::with_capacity(2 * width * height);
+    let [mut line, mut left, mut right] = [width + 2, width, width].map(|length| vec![[0i16; 4]; length]);
+    for y in 0..2 * height {
+        let row = |y: usize| field.row(y)[margin - 1..].as_flattened();
+        let rows = row(margin + y / 2).iter().zip(row(margin + y / 2 + 2 * (y % 2) - 1));
+        for (value, (&own, &other)) in line.as_flattened_mut().iter_mut().zip(rows) {
+            *value = own.wrapping_mul(3).wrapping_add(other);
+        }
+        for (half, beside) in [(&mut left, 0), (&mut right, 2)] {
+            let columns = line[1..].as_flattened().iter().zip(line[beside..].as_flattened());
+            for (value, (&own, &other)) in half.as_flattened_mut().iter_mut().zip(columns) {
+                *value = own.wrapping_add(other.wrapping_sub(own) >> 2).wrapping_add(2) >> 2;
+            }
+        }
+        out.extend(left.iter().zip(&right).map(|(&left, &right)| [left, right]));
     }
     Field::from_vec(2 * width, 2 * height, out.into_flattened())
 }

@@ -84,8 +84,19 @@ pub fn heat(share: f32) -> Rgba {
     to_pixel(mix(STOPS[stop], STOPS[stop + 1], along - stop as f32), 255)
 }
 
+/// The lesser of two numbers. Unlike [`f32::min`], it takes one instruction.
+#[inline(always)]
+pub fn min(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub fn max(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
 /// 0 up to `from`, 1 from `to` on, and a straight line between.
-#[inline]
+#[inline(always)]
 pub fn ramp(value: f32, from: f32, to: f32) -> f32 {
     ((value - from) / (to - from)).clamp(0.0, 1.0)
 }

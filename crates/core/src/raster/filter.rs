@@ -105,6 +105,21 @@ fn weigh_runs<const RUN: usize>(sums: &mut [f32], values: &[f32], starts: &[usiz
     }
 }
 
+/// The least, or the greatest, of the 3x3 values around each. Those on the plane's rim are not to be used.
+#[inline(always)]
+pub fn extremes<T: Copy>(plane: &Plane<T>, pick: impl Fn(T, T) -> T) -> Plane<T> {
+    let (mut out, width) = (plane.clone(), plane.width());
+    for step in [1, width] {
+        let before = out.clone();
+        let (data, count) = (before.data(), before.data().len() - 2 * step);
+        let threes = data[..count].iter().zip(&data[step..]).zip(&data[2 * step..]);
+        for (value, ((&a, &b), &c)) in out.data_mut()[step..].iter_mut().zip(threes) {
+            *value = pick(pick(a, b), c);
+        }
+    }
+    out
+}
+
 /// The mean over a square around each value, in time that does not depend on `radius`. Edges wrap.
 pub fn wrapping_box<T: Blend>(plane: &Plane<T>, radius: usize) -> Plane<T> {
     // Each pass slides a sum along the rows and writes columns.

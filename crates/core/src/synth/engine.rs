@@ -18,8 +18,10 @@ use crate::geo::{MAX_LEVEL, Metres, Window};
 use crate::raster::{Image, LabelMap, Plane};
 use crate::{Error, Job, Result};
 
-/// Room for some 370 metatiles: half a dozen full screens.
+/// Room for some 310 metatiles: half a dozen full screens.
 pub const DEFAULT_CACHE_BYTES: usize = 512_000_000;
+/// Down to this level, the base alone is worth a look: a car or a roof is still whole on a screen.
+const BASE_DEPTH: u32 = 3;
 /// The most pixels in a [`Frame`], which takes 17 bytes for each.
 const MAX_FRAME_PIXELS: f64 = 1.4e8;
 
@@ -167,17 +169,25 @@ impl Engine {
         self.pyramid(class).map_or(0, |pyramid| pyramid.plans().len() as u32)
     }
 
-    /// The deepest level at which the class at a point has detail, or else at which any has.
-    pub fn depth_at(&self, [x, y]: [f64; 2]) -> u32 {
-        match self.depth_of(self.labels().get(x as usize, y as usize)) {
-            0 => self.deepest_level(),
-            own => own,
-        }
+    /// The class whose photos the ground at a point gets; 0 if it looks like none.
+    pub fn material_at(&self, point: [f64; 2], job: &Job) -> Result<u8> {
+        self.metatiles.material_at(point.map(|v| v as i64), job)
+    }
+
+    /// The same at once: it is the point's label until anything has been synthesized there.
+    pub fn known_material_at(&self, [x, y]: [f64; 2]) -> u8 {
+        let known = self.metatiles.known_material_at([x as i64, y as i64]);
+        known.unwrap_or_else(|| self.labels().get(x as usize, y as usize))
+    }
+
+    /// The level where a dive on a material has nothing more to show.
+    pub fn dive_depth(&self, material: u8) -> u32 {
+        self.depth_of(material).max(self.deepest_level().min(BASE_DEPTH))
     }
 
     /// Whether a level at a point gets nothing from a photo: neither detail nor a grain.
-    pub fn is_only_enlarged(&self, [x, y]: [f64; 2], level: u32) -> bool {
-        let pyramid = self.pyramid(self.labels().get(x as usize, y as usize));
+    pub fn is_only_enlarged(&self, point: [f64; 2], level: u32) -> bool {
+        let pyramid = self.pyramid(self.known_material_at(point));
         level > self.deepest_level() || pyramid.and_then(|pyramid| pyramid.texture_level(level)).is_none()
     }
 

@@ -84,7 +84,12 @@ impl Metatiles {
     }
 
     fn key(&self, id: MetatileId, need: Need) -> Key {
-        (id, self.stamp(id.level as i32, id.window()) ^ u64::from(self.is_leaf(id, need)))
+        // Unlike the pixels of level 0, its metatiles depend on the photos, as the ground below them does.
+        let stamp = match id.level {
+            0 => self.stamp(1, id.window().finer(2)),
+            level => self.stamp(level as i32, id.window()),
+        };
+        (id, stamp ^ u64::from(self.is_leaf(id, need)))
     }
 
     /// Its ancestors are made first if need be, on this thread.
@@ -94,7 +99,9 @@ impl Metatiles {
         }
         job.check()?;
         if id.level == 0 {
-            return self.cache.get_or_make(key, || live::restore(&self.scene.base_layer, id.window()));
+            return self
+                .cache
+                .get_or_make(key, || live::first(&self.scene.base_layer, &self.textures, id.window(), job));
         }
         let parents = self.parents(id, job)?;
         let finish = if self.is_leaf(id, need) { Drawn::into_leaf } else { Drawn::into_metatile };
@@ -122,6 +129,27 @@ impl Metatiles {
         }
         found.sort_by_key(|(id, _)| *id);
         Ok(found)
+    }
+
+    /// The metatile of level 0 at an imagery pixel, or at the nearest one, and that pixel's place in it.
+    fn locate(&self, [x, y]: [i64; 2]) -> (Key, (usize, usize)) {
+        let bounds = self.bounds(0);
+        let pixel = Window::new(x.clamp(0, bounds.width - 1), y.clamp(0, bounds.height - 1), 1, 1);
+        let Window { x: left, y: top, .. } = tile::whole_metatiles(pixel);
+        let key = self.key(MetatileId { level: 0, corner: [left, top] }, Need::Parent);
+        (key, ((pixel.x - left) as usize, (pixel.y - top) as usize))
+    }
+
+    /// The class whose photos an imagery pixel gets.
+    pub fn material_at(&self, pixel: [i64; 2], job: &Job) -> Result<u8> {
+        let (key, at) = self.locate(pixel);
+        Ok(self.get(key, Need::Parent, job)?.state.materials[at])
+    }
+
+    /// The same, if it has been worked out.
+    pub fn known_material_at(&self, pixel: [i64; 2]) -> Option<u8> {
+        let (key, at) = self.locate(pixel);
+        Some(self.cache.get(key)?.state.materials[at])
     }
 
     fn parents(&self, id: MetatileId, job: &Job) -> Result<Vec<(MetatileId, Arc<Metatile>)>> {

@@ -1,10 +1,11 @@
 //! Parent level + labels + texture pyramids -> child level; metatiles and their cache.
 //!
-//! Imports run one way. From the bottom: `tile`, `tuning`, `frame`, `imagery`, `sensor`, `base_layer`, `heading`,
-//! `photos`, `scene`, `styles`, the two methods `live` and `paper`, `cache`, `metatiles`, `engine`, `survey`.
+//! Imports run one way. From the bottom: `tile`, `tuning`, `frame`, `imagery`, `sensor`, `base_layer`, `deblur`,
+//! `heading`, `photos`, `scene`, `styles`, the two methods `live` and `paper`, `cache`, `metatiles`, `engine`, `survey`.
 
 mod base_layer;
 mod cache;
+mod deblur;
 mod display;
 mod engine;
 mod frame;

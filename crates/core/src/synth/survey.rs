@@ -29,6 +29,8 @@ pub struct Survey {
 pub struct Trace {
     pub class: u8,
     pub origin: Option<Origin>,
+    /// Whether its class's photos were withheld, because it does not look like that class.
+    pub is_doubted: bool,
     pub patch: Vec<[u16; 2]>,
     /// The pixels of the level along the patch's edge.
     pub rim: Vec<[i64; 2]>,
@@ -126,6 +128,11 @@ impl Engine {
         let inside =
             frame.origins.map(|other| origin.zip(other).is_some_and(|(own, other)| own.patch == other.patch));
         let rim = filter::rim(&inside).map(|(x, y)| [window.x + x as i64, window.y + y as i64]).collect();
-        Ok(Trace { class: frame.labels[at], origin, patch: together.map(|other| other.at).collect(), rim })
+        let (class, point) = (frame.labels[at], [x, y].map(|v| (v as f64 + 0.5) / f64::from(level).exp2()));
+        let is_doubted = (1..=self.depth_of(class)).contains(&level)
+            && origin.is_none_or(|origin| origin.class != class)
+            && self.labels().get(point[0] as usize, point[1] as usize) == class
+            && self.material_at(point, job)? != class;
+        Ok(Trace { class, origin, is_doubted, patch: together.map(|other| other.at).collect(), rim })
     }
 }

@@ -16,21 +16,15 @@ macro_rules! passes {
 }
 
 passes! {
-    /// Level 0: damps faint fine detail.
-    Denoise,
-    /// Level 0: blurs the hue.
-    DenoiseHue,
-    /// Level 0: smooths long edges along their run.
-    StraightenLines,
-    /// Level 0: gives back contrast that the sensor took.
-    Sharpen,
+    /// Level 0: withholds a class's photos from what does not look like it.
+    Doubt,
+    /// Level 0: gives such a pixel the photos of a class nearby that it does look like.
+    SecondClass,
     /// Level 0: moves borders to where the colours change.
     PlaceBorders,
-    /// Level 0: takes the labels' wobbles out of borders on straight edges.
-    StraightenBorders,
-    /// Level 0: takes the other side's colour out of border pixels.
-    UnmixBorders,
-    /// Level 0: puts back what the sensor would miss of the result.
+    /// Level 0: fades the rougher class out toward a border that the imagery does not show.
+    FadeBorders,
+    /// Levels 1 and 2: puts back what the sensor would miss of the network's base.
     BackProject,
     /// Chooses each patch by its likeness to the parent, rather than at random.
     Search,
@@ -44,10 +38,6 @@ passes! {
     MatchExposure,
     /// Tones down the hues of a photo that is more vivid than the imagery.
     MatchSaturation,
-    /// Weakens a photo at a borrowed scale.
-    FadeBridged,
-    /// Lets cuts between new patches go round lighter things.
-    CutByRelief,
     /// Level 1: adds the octaves of the photo that the sensor lost.
     AddLostOctaves,
     /// Level 1: takes out what the sensor would have seen of those.
@@ -57,31 +47,17 @@ passes! {
     /// Goes on with that fading at the next levels.
     FadeResidual,
     /// Gives a grain to a class whose photos have ended.
-    Grain,
-    /// Redraws the cuts between patches at each level.
-    RefineCuts,
-    /// Lets borders wander, and leaves hang over them.
+    LendGrain,
+    /// Lets borders wander.
     RaggedBorders,
-    /// Level 3: treats all of a class without photos as edges.
-    AssumeEdges,
-    /// Smooths real edges along their run at each level.
+    /// Smooths the base's edges along their run at each level.
     StraightenEdges,
     /// Steepens them across it.
     SteepenEdges,
-    /// Takes out the overshoot of enlargement beside them.
-    Dering,
-    /// Levels 1 to 3: gives soft blotches the photo's outlines.
+    /// Gives them the outlines of the photo that lies on them.
     Fray,
-    /// Makes the four children of a pixel keep its mean.
-    KeepMeans,
-    /// Level 2: draws classes without photos with the network.
-    Deblur,
-    /// Level 2: puts back what the sensor would miss of that.
-    BackProjectDeblurred,
-    /// Mixes the pixels that a border runs through.
-    AntialiasBorders,
-    /// Rounds to bytes at random.
-    Dither,
+    /// Gives the base a faint grain.
+    Grain,
 }
 
 /// Which passes run.

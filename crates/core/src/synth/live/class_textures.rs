@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use super::evidence::Promise;
 use super::level_textures::{LevelTextures, TextureCache};
+use super::texel::tint;
+use crate::raster::colour::mean_colour;
 use crate::raster::hash::fingerprint;
 use crate::synth::base_layer::BaseLayer;
-use crate::synth::photos::{Pyramid, Surface};
+use crate::synth::photos::{Pyramid, Style, Surface, USABLE_SIDE};
 use crate::synth::scene::Scene;
 use crate::synth::styles::{Painter, Stylist};
 use crate::synth::tuning::Pass;
@@ -55,8 +58,6 @@ pub struct SceneTextures {
     by_class: Vec<Option<ClassTextures>>,
     /// The deepest level of any class.
     pub deepest: u32,
-    /// By class id: whether it gets no detail from any photo.
-    pub(super) plain: [bool; 256],
     lends_grain: bool,
 }
 
@@ -69,13 +70,10 @@ impl SceneTextures {
         };
         let by_class: Vec<_> = (0..=u8::MAX).map(of_class).collect();
         let deepest = by_class.iter().flatten().map(|own| own.pyramid.plans().len() as u32).max();
-        let plain =
-            std::array::from_fn(|class| !by_class[class].as_ref().is_some_and(ClassTextures::adds_detail));
         Self {
             by_class,
             deepest: deepest.unwrap_or(0),
-            plain,
-            lends_grain: scene.base_layer.tuning.runs(Pass::Grain),
+            lends_grain: scene.base_layer.tuning.runs(Pass::LendGrain),
         }
     }
 
@@ -96,6 +94,19 @@ impl SceneTextures {
             self.lends_grain && level <= self.deepest,
             job,
         )
+    }
+
+    /// What a class's photos say of its look from the air; `None` if it gets nothing from any.
+    pub(super) fn promise(&self, class: u8, job: &Job) -> Result<Option<Promise>> {
+        let Some(own) = self.get(class).filter(|own| own.adds_detail()) else { return Ok(None) };
+        own.cache.promise.try_get((), || {
+            let Some((plan, _)) = own.pyramid.serving(1, job)? else { return Ok(None) };
+            Ok(own.pyramid.chain(plan.keyframes[0]).map(|chain| Promise {
+                contrast: own.cache.true_contrast(plan.keyframes[0], chain, 1),
+                tint: tint(mean_colour(chain.image(chain.extent.level_for(USABLE_SIDE)))),
+                is_built: own.surface.style == Style::Structured,
+            }))
+        })
     }
 
     /// Prepares the photos and textures that a class needs at a level.

@@ -1,258 +1,225 @@
-//! Keeping the imagery's real edges straight and narrow as it is enlarged.
+//! Keeping the base's edges narrow as it is enlarged: clean on built things, and ragged in rough ground.
+//!
+//! No list of edges is handed down. One that is kept narrow is steep enough to be found again a level
+//! down, and a gentle slope only gets gentler.
 
-use std::hint::select_unpredictable;
-
+use bytemuck::cast;
 use multiversion::multiversion;
-use wide::f32x4;
 
-use super::flags::raised;
-use super::layout::{ABOVE, SIDE, USED};
-use super::state::{INLAND, State};
-use crate::raster::bands::{self, FRACTION, Field, Fixed, UNIT};
-use crate::raster::colour::{brightness, luma, ramp};
-use crate::raster::filter::{Blend, blur};
-use crate::raster::{Plane, Rgba};
-use crate::synth::heading::Tensor;
+use super::detail::ONE;
+use super::layout::{ABOVE, DRAWN};
+use super::roughness::{NATURAL, Roughness};
+use super::state::State;
+use crate::raster::bands::{self, Field, UNIT};
+use crate::raster::colour::{max, min};
 use crate::synth::tuning::{Pass, Tuning};
 
-/// Parent pixels round the used ones that are smoothed along their edge, and that a direction is judged from.
-const SMOOTHED: usize = 3;
-const JUDGED: usize = 6;
-/// Where samples are taken along an edge, in pixels, and their weights.
-const ALONG: [(f32, f32); 4] = [(-3.0, 0.16), (-1.5, 0.22), (1.5, 0.22), (3.0, 0.16)];
-/// Between these coherences an edge counts as straight, and is smoothed. A corner is not.
-const STRAIGHT: (f32, f32) = (0.6, 0.95);
-/// The most that smoothing moves a pixel, as a share of the step across its edge.
-const STAIRS: f32 = 0.15;
-/// Pixels to each side at which an edge is compared, and the gain on its curvature there.
-const ACROSS: f32 = 1.3;
-const STEEPNESS: f32 = 2.0;
-/// Between these grey levels a step stops being noise, which steepening would turn into blocks.
-const NOISE: (f32, f32) = (3.0, 16.0);
-/// An edge is wide enough to steepen if it rises by these shares again beyond [`ACROSS`].
-const WIDE: (f32, f32) = (0.15, 0.6);
-/// The share of an edge's confidence that is left a level down: of a faint one's, and of a sure one's.
-const FADING: (f32, f32) = (0.55, 0.95);
-/// An edge of less confidence, in 255ths, would hardly change.
-const FAINTEST: u8 = 48;
-/// The least confidence, in 255ths, in a class that gets no detail.
-const ASSUMED: u8 = 150;
+/// Parent pixels a side above the drawn ones, and those round them that go into them.
+const COUNT: usize = DRAWN / 2;
+const RIM: usize = 3;
+/// How many times as steep the middle of an edge is made: at level 2, where the network has narrowed it
+/// already, and below.
+const GAINS: [f32; 2] = [1.4, 3.5];
+/// A step within five pixels starts to count as an edge at these grey levels if it runs straight, or
+/// otherwise at those. It wholly does at twice as many.
+const FAINT: f32 = 9.0 * UNIT;
+const CLEAR: f32 = 22.0 * UNIT;
+/// In natural ground it must also reach a share of the brightness, as a cast shadow does, or half of that if it
+/// runs straight. On soft imagery, the share goes from the first to the second of these as the ground gets rougher.
+const SOFT_STEPS: (f32, f32) = (0.6, 0.24);
+/// Sharp imagery shows the ground's own light and shade as steps. There the share is this, and rises by the
+/// last figure for each unit of roughness past the second.
+const SHARP_STEPS: (f32, f32, f32) = (0.35, 60.0, 0.0176);
+/// How far the detail moves a pixel across a step. That starts at these shares of an edge's least step, on sharp
+/// imagery and on soft, and ends at these grey levels, where it would make specks.
+const FRAY: f32 = 1.8 / ONE as f32;
+const FRAYED: ([f32; 2], f32) = ([0.45, 0.2], 90.0 * UNIT);
 
-type At = (usize, usize);
+/// Rows of the parent from [`RIM`] above and left of the drawn pixels on. They are whole registers long.
+type Rows = Vec<[i16; WIDE]>;
+const WIDE: usize = 160;
 
+/// One channel of the parent.
+struct Channel {
+    values: Rows,
+    /// The least and the greatest within two pixels. They start two pixels further in.
+    least: Rows,
+    most: Rows,
+}
+
+/// Each value's extreme among the five by five around it, without the corners.
 #[inline(always)]
-fn widened([r, g, b, edge_confidence]: Fixed) -> f32x4 {
-    f32x4::from_i32x4([r.into(), g.into(), b.into(), edge_confidence.into()].into())
+fn extremes(values: &Rows, pick: impl Fn(i16, i16) -> i16) -> Rows {
+    let (mut out, mut short, mut tall) = (vec![[0; WIDE]; COUNT + 2], [0; WIDE], [0; WIDE]);
+    for (out, rows) in out.iter_mut().zip(values.array_windows::<5>()) {
+        for x in 0..WIDE {
+            short[x] = pick(pick(rows[1][x], rows[2][x]), rows[3][x]);
+            tall[x] = pick(pick(rows[0][x], rows[4][x]), short[x]);
+        }
+        for x in 0..WIDE - 16 {
+            out[x] = pick(pick(pick(short[x], tall[x + 1]), pick(tall[x + 2], tall[x + 3])), short[x + 4]);
+        }
+    }
+    out
 }
 
-/// Bilinear interpolation at an offset from a pixel. Pixels of other classes count as that one.
-#[inline(always)]
-fn beside(field: &Field, labels: &Plane<u8>, at: At, [dx, dy]: [f32; 2]) -> f32x4 {
-    let (x, y) = (at.0 as f32 + dx, at.1 as f32 + dy);
-    let (left, top) = (bands::floor(x) as usize, bands::floor(y) as usize);
-    let (class, own) = (labels[at], field[at]);
-    let read = |from: At| select_unpredictable(labels[from] == class, field[from], own);
-    let (a, b) = (widened(read((left, top))), widened(read((left + 1, top))));
-    let (c, d) = (widened(read((left, top + 1))), widened(read((left + 1, top + 1))));
-    let (above, below) = (a + (b - a) * (x - left as f32), c + (d - c) * (x - left as f32));
-    above + (below - above) * (y - top as f32)
-}
-
-/// Like [`beside`], from the nearest pixel alone.
-#[inline(always)]
-fn roughly_beside(field: &Field, labels: &Plane<u8>, at: At, [dx, dy]: [f32; 2]) -> f32x4 {
-    let from = (
-        at.0.wrapping_add_signed(bands::nearest(dx).into()),
-        at.1.wrapping_add_signed(bands::nearest(dy).into()),
-    );
-    widened(field[if labels[from] == labels[at] { from } else { at }])
-}
-
-#[inline(always)]
-fn stored(value: f32x4) -> Fixed {
-    let [r, g, b, edge_confidence] = value.fast_round_int().to_array();
-    [r as i16, g as i16, b as i16, edge_confidence as i16]
-}
-
-#[inline(always)]
-fn light(value: f32x4) -> f32 {
-    let [r, g, b, _] = value.to_array();
-    luma([r, g, b])
-}
-
-/// A pixel that an edge runs through.
-struct Edge {
-    at: At,
-    /// From 0 to 1.
-    confidence: f32,
-    coherence: f32,
-    direction: [f32; 2],
-}
-
-impl Edge {
+impl Channel {
     #[inline(always)]
-    fn across(&self, distance: f32) -> [f32; 2] {
-        [distance * self.direction[1], -distance * self.direction[0]]
+    fn of(base: &Field, c: usize) -> Self {
+        let mut values = vec![[0; WIDE]; COUNT + 2 * RIM];
+        for (y, row) in (ABOVE.start - RIM..).zip(&mut values) {
+            for (value, &pixel) in row.iter_mut().zip(&base.row(y)[ABOVE.start - RIM..][..WIDE]) {
+                *value = (cast::<_, u64>(pixel) >> (16 * c)) as i16;
+            }
+        }
+        Self { least: extremes(&values, i16::min), most: extremes(&values, i16::max), values }
     }
+}
 
-    /// The pixel moved toward its mean along the edge, if that is straight.
-    #[inline(always)]
-    fn straightened(&self, base: &Field, labels: &Plane<u8>) -> Option<f32x4> {
-        let share = (2.0 * self.confidence).min(1.0) * ramp(self.coherence, STRAIGHT.0, STRAIGHT.1);
-        let rough = |distance: f32| light(roughly_beside(base, labels, self.at, self.across(distance)));
-        // Stairs are a small part of the step across an edge. The end of a lane mark is not, and stays.
-        let most = STAIRS * (rough(ACROSS) - rough(-ACROSS)).abs();
-        if share <= 0.0 || most < 0.5 * UNIT {
-            return None;
-        }
-        let (own, [dx, dy]) = (widened(base[self.at]), self.direction);
-        let mut pull = f32x4::splat(0.0);
-        for (step, weight) in ALONG {
-            pull += (beside(base, labels, self.at, [step * dx, step * dy]) - own) * weight;
-        }
-        Some(own + pull * (share * (most / (light(pull).abs() + 0.1)).min(1.0)))
-    }
+/// Pixels of a row that are worked on together.
+const RUN: usize = 8;
+type Run = [f32; RUN];
 
-    /// The pixel moved toward whichever side it is nearer to.
-    #[inline(always)]
-    fn steepened(&self, base: &Field, labels: &Plane<u8>, steepness: f32) -> f32x4 {
-        let own = widened(base[self.at]);
-        let before = beside(base, labels, self.at, self.across(ACROSS));
-        let after = beside(base, labels, self.at, self.across(-ACROSS));
-        let (to_before, to_after) = (light(before - own), light(after - own));
-        let step = (to_before - to_after).abs();
-        // The middle of a line has no side to go to.
-        if to_before * to_after >= 0.0 || step <= NOISE.0 * UNIT {
-            return own;
-        }
-        // An edge that is narrow already is left so. Any narrower, it would snap to the pixel grid.
-        let beyond = |near: f32x4, distance: f32| {
-            light(roughly_beside(base, labels, self.at, self.across(distance)) - near).abs()
-        };
-        let width = (beyond(before, 2.0 * ACROSS) + beyond(after, -2.0 * ACROSS)) / (step + UNIT);
-        let share = self.confidence * ramp(width, WIDE.0, WIDE.1) * ramp(step / UNIT, NOISE.0, NOISE.1);
-        let wanted = 0.5 * (to_before + to_after).abs() * steepness * share;
-        let (side, room) =
-            if to_before.abs() < to_after.abs() { (before, to_before) } else { (after, to_after) };
-        // It nears that side gently: a hard limit would leave flat bands.
-        own + (side - own) * (wanted / (wanted * wanted + room * room + 0.01).sqrt())
+#[inline(always)]
+fn each(value: impl Fn(usize) -> f32) -> Run {
+    let mut run = [0.0; RUN];
+    for (i, own) in run.iter_mut().enumerate() {
+        *own = value(i);
     }
+    run
 }
 
 #[inline(always)]
-fn find(state: &State) -> Vec<Edge> {
-    let span = USED.start - SMOOTHED..USED.end + SMOOTHED;
-    let is_edge = |pixel: Rgba| u32::from_le_bytes(pixel) >> 24 >= FAINTEST.into();
-    let has_edge =
-        |&y: &usize| state.base.row(y)[span.clone()].iter().fold(false, |any, &pixel| any | is_edge(pixel));
-    let mut edges = Vec::new();
-    for y in span.clone().filter(has_edge) {
-        let (mut flags, mut list) = ([0; SIDE], [0; SIDE + 8]);
-        for (flag, &pixel) in flags[span.clone()].iter_mut().zip(&state.base.row(y)[span.clone()]) {
-            *flag = u8::from(is_edge(pixel));
+fn run(rows: &Rows, x: usize, y: usize) -> Run {
+    let values = &rows[y][x..][..RUN];
+    each(|i| values[i].into())
+}
+
+#[inline(always)]
+fn unit(value: f32) -> f32 {
+    min(max(value, 0.0), 1.0)
+}
+
+#[inline(always)]
+fn dot(a: &[Run; 3], b: &[Run; 3]) -> Run {
+    each(|i| a[0][i] * b[0][i] + a[1][i] * b[1][i] + a[2][i] * b[2][i])
+}
+
+/// For the children on one side of a run, in a plane with a rim of one.
+#[inline(always)]
+fn between(plane: &Rows, (x, y): (usize, usize), [right, below]: [usize; 2]) -> Run {
+    let (own, beside) = (run(plane, x + 1, y + 1), run(plane, x + 2 * right, y + 1));
+    let (under, across) = (run(plane, x + 1, y + 2 * below), run(plane, x + 2 * right, y + 2 * below));
+    each(|i| 0.5625 * own[i] + 0.1875 * (beside[i] + under[i]) + 0.0625 * across[i])
+}
+
+/// How the colour changes across the edges of a run toward their lighter side, as a step of length 1.
+#[inline(always)]
+fn way(channels: &[Channel; 3], (x, y): (usize, usize)) -> [Run; 3] {
+    let (mut across, mut down) = ([[0.0; RUN]; 3], [[0.0; RUN]; 3]);
+    for (c, own) in channels.iter().enumerate() {
+        for (step, weight) in [(1, 1.0), (2, 0.3)] {
+            let (x, y) = (x + RIM, y + RIM);
+            let (left, right) = (run(&own.values, x - step, y), run(&own.values, x + step, y));
+            let (above, below) = (run(&own.values, x, y - step), run(&own.values, x, y + step));
+            across[c] = each(|i| across[c][i] + weight * (right[i] - left[i]));
+            down[c] = each(|i| down[c][i] + weight * (below[i] - above[i]));
         }
-        edges.extend(raised(&flags, &mut list).iter().map(|&x| (usize::from(x), y)));
     }
-    let Some(&(_, first_row)) = edges.first() else { return Vec::new() };
-    let (least, most) =
-        edges.iter().fold((usize::MAX, 0), |(least, most), at| (least.min(at.0), most.max(at.0)));
-    // Directions change slowly, so each 2x2 pixels share one. The rim of one pixel is for their slopes.
-    let (left, top) = ((least - JUDGED) & !1, (first_row - JUDGED) & !1);
-    let (across, down) = ((most + JUDGED - left) / 2 + 1, (edges[edges.len() - 1].1 + JUDGED - top) / 2 + 1);
-    let grey = state.base.crop(left - 1, top - 1, 2 * across + 2, 2 * down + 2).map(brightness);
-    let mut votes = Plane::new(across, down, [0.0; 3]);
-    for y in 0..down {
-        for (x, vote) in votes.row_mut(y).iter_mut().enumerate() {
-            *vote = Tensor::at(&grey, 2 * x + 1, 2 * y + 1)
-                .0
-                .plus(Tensor::at(&grey, 2 * x + 2, 2 * y + 2).0, 1.0);
+    let (agreement, mut way) = (dot(&across, &down), across);
+    for (way, down) in way.iter_mut().zip(&down) {
+        *way = each(|i| way[i] + down[i] * 1f32.copysign(agreement[i]));
+    }
+    let squares = dot(&way, &way);
+    let scale = each(|i| 1f32.copysign(way[0][i] + 2.0 * way[1][i]) / (squares[i] + UNIT).sqrt());
+    for way in &mut way {
+        *way = each(|i| way[i] * scale[i]);
+    }
+    way
+}
+
+/// Moves each drawn pixel of the `base` on an edge toward whichever side it is nearer to. None goes past that
+/// side's colour, so there is no halo. In natural ground, the light parts of the `detail` lean to the light side.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn steepen(
+    base: &mut Field,
+    detail: &Field,
+    parent: &State,
+    roughness: &Roughness,
+    level: u32,
+    tuning: Tuning,
+) {
+    let channels = [Channel::of(&parent.base, 0), Channel::of(&parent.base, 1), Channel::of(&parent.base, 2)];
+    let gain = tuning.choose(Pass::SteepenEdges, GAINS[usize::from(level > 2)], 1.0);
+    let fray = tuning.choose(Pass::Fray, FRAY, 0.0);
+    let frayed = 1.0 / (FRAYED.0[0] + roughness.soft * (FRAYED.0[1] - FRAYED.0[0]));
+    for y in 0..COUNT {
+        let (mut steps, mut lights) = ([0; COUNT + RUN], [0; COUNT + RUN]);
+        for own in &channels {
+            let (least, most) = (&own.least[y + 1], &own.most[y + 1]);
+            for x in 0..COUNT + RUN {
+                steps[x] = most[x + 1].wrapping_sub(least[x + 1]).max(steps[x]);
+                lights[x] = most[x + 1].wrapping_add(least[x + 1]).wrapping_add(lights[x]);
+            }
         }
-    }
-    let tensors = blur(&votes, 1.2);
-    let edge = |(x, y): At| {
-        let tensor = Tensor(tensors[((x - left) / 2, (y - top) / 2)]);
-        let confidence = f32::from(state.base[(x, y)][3]) / 255.0;
-        Edge { at: (x, y), confidence, coherence: tensor.coherence(), direction: tensor.direction() }
-    };
-    edges.into_iter().map(edge).collect()
-}
-
-/// Treats all of a class that gets no detail as edges, if unsure ones. Nothing else hides its blur.
-pub fn assume(state: &mut State, plain: &[bool; 256]) {
-    for (pixel, &class) in state.base.data_mut().iter_mut().zip(state.labels.data()) {
-        pixel[3] = if plain[usize::from(class)] { pixel[3].max(ASSUMED) } else { pixel[3] };
-    }
-}
-
-/// A parent's base with its edges redrawn.
-pub struct Redrawn {
-    pub base: Field,
-    /// Pixels whose children would overshoot, and what their slopes across and down are too steep by.
-    ringing: Vec<(At, [Fixed; 2])>,
-}
-
-impl Redrawn {
-    /// Takes the bright and dark lines that enlargement leaves beside a steep edge out of the drawn pixels.
-    pub fn calm(&self, drawn: &mut Field) {
-        for &((x, y), [across, down]) in &self.ringing {
-            for (right, below) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
-                let child = &mut drawn[(2 * (x - ABOVE.start) + right, 2 * (y - ABOVE.start) + below)];
-                for c in 0..3 {
-                    child[c] -= (2 * right as i16 - 1) * across[c] + (2 * below as i16 - 1) * down[c];
-                }
+        let (rough, straight) =
+            (&roughness.values.row(ABOVE.start + y)[ABOVE], &parent.straightness.row(ABOVE.start + y)[ABOVE]);
+        let (mut gains, mut frays) = ([0.0; COUNT], [0.0; COUNT]);
+        for x in 0..COUNT {
+            let (step, light) = (f32::from(steps[x]), f32::from(lights[x]) * (1.0 / 6.0) + 16.0 * UNIT);
+            let (rough, straight) = (f32::from(rough[x]), f32::from(straight[x]) * (1.0 / 255.0));
+            let natural = unit((rough - NATURAL.0) * (1.0 / (NATURAL.1 - NATURAL.0)));
+            let soft = SOFT_STEPS.0 + rough * ((SOFT_STEPS.1 - SOFT_STEPS.0) / 255.0);
+            let sharp = SHARP_STEPS.0 + max(rough - SHARP_STEPS.1, 0.0) * SHARP_STEPS.2;
+            let shadow = natural * light * (sharp + roughness.soft * (soft - sharp)) * (1.0 - 0.5 * straight);
+            let times_least = step / max(CLEAR + straight * (FAINT - CLEAR), shadow);
+            gains[x] = 1.0 + (gain - 1.0) * unit(times_least - 1.0);
+            let share = unit(times_least * frayed - 1.0) * unit(2.0 - step * (2.0 / FRAYED.1));
+            frays[x] = fray * natural * (1.0 - straight) * share;
+        }
+        for (i, (gains, frays)) in gains.as_chunks().0.iter().zip(frays.as_chunks().0).enumerate() {
+            if (0..RUN).fold(false, |any, i| any | (max(gains[i] - 1.0, frays[i]) > 0.0)) {
+                steepen_run(base, detail, &channels, (RUN * i, y), gains, frays);
             }
         }
     }
 }
 
-/// By how much enlargement would push the children of the middle one of five pixels past its neighbours.
+/// The children of a run of parent pixels.
 #[inline(always)]
-fn overshoot(line: [Fixed; 5]) -> Fixed {
-    std::array::from_fn(|c| {
-        let slope = bands::slope(line[3][c] - line[1][c], line[4][c] - line[0][c]);
-        let (before, after) = (line[2][c] - line[1][c], line[3][c] - line[2][c]);
-        slope - slope.clamp(before.max(after).min(0), before.min(after).max(0))
-    })
-}
-
-/// Redraws the parent's real edges, if it has any, in its colours and in its base.
-///
-/// Each is smoothed along its run, which takes the pixel grid's stairs out, and steepened across it.
-/// No pixel goes past those to either side, so there is no halo. An edge is less sure with each
-/// level, so that it ends up as soft as a shadow's and not as a cartoon's outline.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn redraw(state: &mut State, level: u32, tuning: Tuning) -> Option<Redrawn> {
-    // On the imagery's own pixels, steepening would bring their grid out. Most of it waits for a level.
-    let steepness = if level == 1 { STEEPNESS / 4.0 } else { STEEPNESS };
-    let steepness = tuning.choose(Pass::SteepenEdges, steepness, 0.0);
-    let edges = find(state);
-    if edges.is_empty() {
-        return None;
-    }
-    let (mut base, labels) = (bands::widen(&state.base), &state.labels);
-    let mut changes = Vec::with_capacity(edges.len());
-    if tuning.runs(Pass::StraightenEdges) {
-        for edge in &edges {
-            changes.extend(edge.straightened(&base, labels).map(|value| (edge.at, value)));
+fn steepen_run(
+    base: &mut Field,
+    detail: &Field,
+    channels: &[Channel; 3],
+    at: (usize, usize),
+    gains: &Run,
+    frays: &Run,
+) {
+    let (x, y) = at;
+    let way = way(channels, at);
+    for child @ [right, below] in [[0, 0], [1, 0], [0, 1], [1, 1]] {
+        let pixels = &mut base.row_mut(2 * y + below)[2 * x..][..2 * RUN];
+        let heights = &detail.row(2 * y + below)[2 * x..][..2 * RUN];
+        let (mut own, mut lows, mut highs) = ([[0.0; RUN]; 3], [[0.0; RUN]; 3], [[0.0; RUN]; 3]);
+        let (mut side, mut span) = ([0.0; RUN], [1.0; RUN]);
+        for (c, channel) in channels.iter().enumerate() {
+            own[c] = each(|i| pixels[2 * i + right][c].into());
+            let (low, high) = (between(&channel.least, at, child), between(&channel.most, at, child));
+            (lows[c], highs[c]) = (each(|i| min(low[i], own[c][i])), each(|i| max(high[i], own[c][i])));
+            side = each(|i| side[i] + (2.0 * own[c][i] - lows[c][i] - highs[c][i]) * way[c][i]);
+            span = each(|i| span[i] + (highs[c][i] - lows[c][i]) * way[c][i].abs());
+        }
+        // All channels move together, or an edge would get fringes of colour.
+        let moved = each(|i| {
+            // From -1 at the dark side to 1 at the pale one.
+            let side = side[i] / span[i];
+            let middle = 1.0 - side * side;
+            let steep = gains[i] * (side + frays[i] * f32::from(heights[2 * i + right][1]) * middle);
+            (steep / (steep * steep + middle + 1e-6).sqrt() - side) * 0.5 * span[i]
+        });
+        for c in 0..3 {
+            let new = each(|i| min(max(own[c][i] + moved[i] * way[c][i], lows[c][i]), highs[c][i]));
+            (0..RUN).for_each(|i| pixels[2 * i + right][c] = bands::nearest(new[i]));
         }
     }
-    changes.drain(..).for_each(|(at, value)| base[at] = stored(value));
-    for edge in edges.iter().filter(|edge| USED.contains(&edge.at.0) && USED.contains(&edge.at.1)) {
-        let [r, g, b, _] = edge.steepened(&base, labels, steepness).to_array();
-        let left = edge.confidence * (FADING.0 + (FADING.1 - FADING.0) * edge.confidence);
-        changes.push((edge.at, f32x4::from([r, g, b, 255.0 * UNIT * left])));
-    }
-    for (at, value) in changes {
-        base[at] = stored(value);
-        (0..3).for_each(|c| state.colours[at][c] += base[at][c] - (i16::from(state.base[at][c]) << FRACTION));
-    }
-    // Beside a class border, pixels are enlarged in another way.
-    let is_plain = |&(x, y): &At| ABOVE.contains(&x) && ABOVE.contains(&y) && state.depths[(x, y)] == INLAND;
-    let excess = |(x, y): At| {
-        let across = overshoot(std::array::from_fn(|i| base[(x + i - 2, y)]));
-        let down = overshoot(std::array::from_fn(|i| base[(x, y + i - 2)]));
-        (across[1].abs() + down[1].abs() > UNIT as i16).then_some(((x, y), [across, down]))
-    };
-    let ringing = edges.iter().map(|edge| edge.at).filter(is_plain).filter_map(excess).collect();
-    Some(Redrawn { base, ringing: tuning.choose(Pass::Dering, ringing, Vec::new()) })
 }

@@ -25,11 +25,6 @@ const HEADING_SIDE: usize = 192;
 /// From the second on, it is turned to follow the imagery.
 const SLIGHTLY_ONE_WAY: f32 = 0.11;
 const ONE_WAY: f32 = 0.18;
-/// Places fall into the quarters of the photo, so that neighbouring cells can choose from different ones.
-pub const SETS: usize = 4;
-
-/// No texel is this low.
-pub const BARRED: i8 = i8::MIN;
 
 /// Whether a pixel may be copied.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,10 +61,11 @@ pub struct Exemplar {
     pub band: Plane<Texel>,
     /// The root mean square of their brightness, as a ratio.
     pub roughness: f32,
-    /// Their brightness where they may be copied, and elsewhere [`BARRED`].
-    pub heights: Plane<i8>,
-    /// Each in a random order, so that any run of it is a fair choice.
-    pub sets: [Set; SETS],
+    /// Where they may be copied.
+    pub free: Plane<bool>,
+    /// The places in each part of the photo, by rows of [`Effort::parts`](super::match_params::Effort). Each is
+    /// in a random order, so that any run of it is a fair choice.
+    pub sets: Vec<Set>,
     /// The direction that it runs in, if it has one and may be turned.
     pub heading: Option<f32>,
     pub turns: Vec<Turn>,
@@ -103,7 +99,7 @@ fn turns_keeping(heading: Option<f32>) -> Vec<Turn> {
     }
 }
 
-/// The corners that have `cell` pixels of usable photo all round, or failing that, some.
+/// The corners that have most of a `cell` of usable photo all round, or failing that, some.
 fn roomy_corners(uses: &Plane<Use>, cell: usize) -> Vec<[u16; 2]> {
     let [width, height] = uses.size();
     let to_hole = distance(&uses.map(|own| own == Use::Never));
@@ -116,7 +112,7 @@ fn roomy_corners(uses: &Plane<Use>, cell: usize) -> Vec<[u16; 2]> {
         }
         found
     };
-    [cell, cell / 2]
+    [(3 * cell).div_ceil(4), cell / 2]
         .into_iter()
         .map(with_room)
         .find(|found| found.len() >= 16)
@@ -124,11 +120,14 @@ fn roomy_corners(uses: &Plane<Use>, cell: usize) -> Vec<[u16; 2]> {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn list(seen: &Field, uses: &Plane<Use>, params: MatchParams) -> [Set; SETS] {
+fn list(seen: &Field, uses: &Plane<Use>, params: MatchParams) -> Vec<Set> {
     let (cell, stencil) = (params.cell, Stencil::new(params.cell, 0.0));
     let has_rare = uses.data().contains(&Use::Rare);
     let (mut corners, mut random) = (roomy_corners(uses, cell), Random::new(0));
-    let mut sets: [Set; SETS] = Default::default();
+    let parts = params.effort.parts;
+    let mut sets: Vec<_> = (0..parts * parts).map(|_| Set::default()).collect();
+    let [first, last] = [u16::min, u16::max]
+        .map(|pick| [0, 1].map(|axis| corners.iter().map(|at| at[axis]).reduce(pick).unwrap_or(0)));
     for _ in 0..corners.len().min(params.effort.places) {
         let at = corners.swap_remove(random.below(corners.len()));
         let ([x, y], span) = (at.map(f32::from), cell as f32);
@@ -138,8 +137,10 @@ fn list(seen: &Field, uses: &Plane<Use>, params: MatchParams) -> [Set; SETS] {
             uses.clamped((x + dx) as isize, (y + dy) as isize) == Use::Rare
         };
         let rarity = if has_rare { (0..25).filter(is_rare).count() as f32 / 25.0 } else { 0.0 };
-        let [column, row] = [0, 1].map(|axis| 2 * usize::from(at[axis]) / uses.size()[axis]);
-        let set = &mut sets[column + 2 * row];
+        let [column, row] = [0, 1].map(|axis| {
+            parts * usize::from(at[axis] - first[axis]) / usize::from(last[axis] - first[axis] + 1)
+        });
+        let set = &mut sets[column + parts * row];
         set.patterns.push(piece.pattern);
         set.places.push(Place {
             at,
@@ -182,7 +183,7 @@ impl Exemplar {
         let barred = Plane::from_fn(size[0], size[1], |x, y| {
             image[(x, y)][3] < 255 || has_background && is_object(x, y)
         });
-        // A patch's outline strays by up to a pixel as it is refined from level to level.
+        // A border moves by up to a pixel at each level, and takes its patches along.
         let to_barred = distance(&barred);
         let uses = Plane::from_fn(size[0], size[1], |x, y| match to_barred[(x, y)] {
             ..1.5 => Use::Never,
@@ -205,7 +206,7 @@ impl Exemplar {
         Self {
             corner,
             roughness: rms(free.map(|(texel, _)| f32::from(texel[3]) / WHOLE)),
-            heights: band.zip(&uses, |texel, own| if own == Use::Free { texel[3] } else { BARRED }),
+            free: uses.map(|own| own == Use::Free),
             band,
             sets: list(&blur(&colours, params.blur).map(from_colour), &uses, params),
             turns: if chain.sample.grain {

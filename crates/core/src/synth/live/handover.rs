@@ -7,11 +7,12 @@
 use multiversion::multiversion;
 use wide::f32x4;
 
+use super::detail::{self, ONE};
 use super::layout::{DRAWN_FROM, SIDE, USED};
 use super::state::{NO_RESIDUAL, State};
-use super::texel::{self, TOE, WHOLE, WHOLE_FACTOR};
-use crate::raster::bands::{self, Field, UNIT};
-use crate::raster::colour::{Colour, luma, to_colour};
+use super::texel::{WHOLE, WHOLE_FACTOR};
+use crate::raster::bands::{self, Field};
+use crate::raster::colour::{Colour, luma};
 use crate::raster::filter::{Blend, blur};
 use crate::raster::{Image, Plane};
 use crate::synth::tile::MARGIN;
@@ -32,19 +33,16 @@ struct Mix {
 }
 
 impl Mix {
-    /// A colour with what is kept of the fine, middle and broad `parts` of the detail on it.
+    /// The factor on the base of what is kept of the fine, middle and broad `parts` of the detail.
     /// The fourth lane of each is its brightness.
     #[inline(always)]
-    fn over(&self, base: f32x4, parts: [f32x4; 3]) -> f32x4 {
+    fn of(&self, parts: [f32x4; 3]) -> f32x4 {
         let kept = parts[0] * self.fine + parts[1] * self.middle + parts[2] * self.broad;
-        let light = |colour: f32x4| f32x4::splat(colour.to_array()[3]);
-        base + base * light(kept) / light(base) * (1.0 - self.hue) + kept * self.hue
+        kept * self.hue + (1.0 + kept.to_array()[3] * (1.0 - self.hue))
     }
 }
 
 const AT_ONCE: Mix = Mix { fine: 0.6, middle: 0.8, broad: 0.95, hue: 0.7, new: 0.7 };
-/// Each bridged level is laid afresh, so no residual would be applied, and what it keeps is faded again.
-const BRIDGED: Mix = Mix { fine: 0.7, middle: 0.9, broad: 0.97, hue: 0.7, new: 0.9 };
 const IN_THE_END: Mix = Mix { fine: 0.0, middle: 0.25, broad: 0.55, hue: 0.4, new: 1.0 };
 /// The share of a residual that each level applies.
 const FADING_SHARE: f32 = 0.55;
@@ -63,18 +61,14 @@ fn unweighted([r, g, b, weight]: [f32; 4]) -> f32x4 {
 
 /// Fades the earlier detail in the `vacant` pixels out, and the new patches' `factors` in.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn take_over(state: &mut State, vacant: &Plane<bool>, factors: &Field, is_bridged: bool) {
+pub fn take_over(state: &mut State, vacant: &Plane<bool>, factors: &Field) {
     // Only the used pixels are needed, and those that their blurs reach.
     const FROM: usize = USED.start - 10;
     const COUNT: usize = USED.end - USED.start;
     let added = Plane::from_fn(SIDE - 2 * FROM, SIDE - 2 * FROM, |x, y| {
         let at = (x + FROM, y + FROM);
-        let (colour, base) = (bands::colour(state.colours[at]), to_colour(state.base[at]));
-        if vacant[at] {
-            [colour[0] - base[0], colour[1] - base[1], colour[2] - base[2], 1.0]
-        } else {
-            [0.0; 4]
-        }
+        let [r, g, b, _] = state.detail[at].map(|share| f32::from(share) / f32::from(ONE));
+        if vacant[at] { [r, g, b, 1.0] } else { [0.0; 4] }
     });
     // The broad part changes so slowly that 2x2 pixels can share it.
     let halved = Plane::from_fn(added.width() / 2, added.height() / 2, |x, y| {
@@ -84,29 +78,27 @@ pub fn take_over(state: &mut State, vacant: &Plane<bool>, factors: &Field, is_br
             .plus(added[(2 * x + 1, 2 * y + 1)], 1.0)
     });
     let (middles, broads) = (blur(&added, BLURS[0]), blur(&halved, BLURS[1] / 2.0));
-    let now = if is_bridged { &BRIDGED } else { &AT_ONCE };
     let residual = state.residual.get_or_insert_with(|| Image::new(SIDE, SIDE, NO_RESIDUAL));
     for y in USED.filter(|&y| vacant.row(y)[USED].contains(&true)) {
         let [own, middle] =
             [&added, &middles].map(|plane| &plane.row(y - FROM)[USED.start - FROM..][..COUNT]);
         let broad = &broads.row((y - FROM) / 2)[(USED.start - FROM) / 2..][..COUNT / 2];
-        let (bases, factors) = (&state.base.row(y)[USED], &factors.row(y)[USED]);
-        let pixels = state.colours.row_mut(y)[USED].iter_mut().zip(&mut residual.row_mut(y)[USED]);
-        for (i, ((colour, pending), &vacant)) in pixels.zip(&vacant.row(y)[USED]).enumerate() {
+        let factors = &factors.row(y)[USED];
+        let pixels = state.detail.row_mut(y)[USED].iter_mut().zip(&mut residual.row_mut(y)[USED]);
+        for (i, ((shares, pending), &vacant)) in pixels.zip(&vacant.row(y)[USED]).enumerate() {
             if !vacant {
                 continue;
             }
-            let raised = lanes(to_colour(bases[i])) + TOE;
             let (middle, broad) = (unweighted(middle[i]), unweighted(broad[i / 2]));
             let parts = [lanes([own[i][0], own[i][1], own[i][2]]) - middle, middle - broad, broad];
-            let (first, last) = (now.over(raised, parts), IN_THE_END.over(raised, parts));
-            let [r, g, b, _] = factors[i];
-            let new = f32x4::from_i32x4([r.into(), g.into(), b.into(), 0].into()) * (1.0 / WHOLE_FACTOR);
-            let lit = first * (new * now.new * (new * (0.5 * now.new) + 1.0) + 1.0) - TOE;
-            let [r, g, b, _] = (held(lit, 0.0, 255.0) * UNIT).fast_round_int().to_array();
-            *colour = [r as i16, g as i16, b as i16, colour[3]];
-            let left =
-                (last - first) * 2.0 / held(last + first, 1.0, f32::MAX) + new * (IN_THE_END.new - now.new);
+            let (first, last) = (AT_ONCE.of(parts), IN_THE_END.of(parts));
+            let new = bands::lanes(factors[i]) * (1.0 / WHOLE_FACTOR);
+            let now = new * (AT_ONCE.new * detail::trust(*shares));
+            let lit = first * (now * (now * 0.5 + 1.0) + 1.0) - 1.0;
+            let [r, g, b, _] = (held(lit, -1.0, 2.9) * f32::from(ONE)).fast_round_int().to_array();
+            *shares = [r as i16, g as i16, b as i16, shares[3]];
+            let left = (last - first) * 2.0 / held(last + first, 0.02, f32::MAX)
+                + new * (IN_THE_END.new - AT_ONCE.new);
             let [r, g, b, _] =
                 held(left * WHOLE + f32::from(NO_RESIDUAL[0]), 1.0, 255.0).fast_round_int().to_array();
             *pending = [r as u8, g as u8, b as u8, NO_RESIDUAL[3]];
@@ -136,7 +128,7 @@ pub fn fade_residual(state: &mut State, goes_on: &[bool]) {
                 (*factor, *byte) = (faded * (WHOLE_FACTOR / WHOLE) as i16, (i16::from(*byte) - faded) as u8);
             }
         }
-        texel::apply(state.colours.row_mut(y), &mut factors);
+        detail::multiply(state.detail.row_mut(y), &factors);
     }
 }
 

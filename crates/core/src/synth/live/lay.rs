@@ -16,7 +16,7 @@ use super::pattern::Stencil;
 use super::search::{self, Match, Target};
 use super::state::{Parent, State};
 use super::texel::Gain;
-use super::{handover, relight};
+use super::{detail, handover, relight};
 use crate::geo::Window;
 use crate::raster::bands::Field;
 use crate::raster::colour::ramp;
@@ -41,10 +41,10 @@ fn vacant(state: &State, class: u8, goes_on: &[bool]) -> Option<Plane<bool>> {
     let is_vacant =
         |label: u8, owner: Owner| label == class && goes_on.get(usize::from(owner)) != Some(&true);
     let in_row = |y: usize| {
-        let pixels = state.labels.row(y)[USED].iter().zip(&state.owners.row(y)[USED]);
+        let pixels = state.materials.row(y)[USED].iter().zip(&state.owners.row(y)[USED]);
         pixels.fold(false, |any, (&label, &owner)| any | is_vacant(label, owner))
     };
-    USED.into_iter().any(in_row).then(|| state.labels.zip(&state.owners, is_vacant))
+    USED.into_iter().any(in_row).then(|| state.materials.zip(&state.owners, is_vacant))
 }
 
 /// What laying one class's patches goes by.
@@ -83,11 +83,11 @@ impl<'a> Laying<'a> {
         patches: &mut Vec<Patch>,
     ) {
         let (textures, exemplar) = (self.textures, &self.exemplars[found.exemplar]);
-        let oversize = textures.plan.texture_level as i32 - textures.plan.level as i32;
-        let lighting = Lighting::new(found, exemplar.roughness, textures.occasion, oversize, self.params);
+        let source = &textures.sources[found.exemplar];
+        let lighting = Lighting::new(found, textures.occasion, source.borrowed, self.params);
         let patch = Patch {
             id,
-            keyframe: textures.sources[found.exemplar].keyframe as u16,
+            keyframe: source.keyframe as u16,
             centre,
             anchor: [0, 1].map(|axis| exemplar.corner[axis] as i32 + i32::from(found.place.at[axis])),
             steps: found.steps,
@@ -105,7 +105,6 @@ impl<'a> Laying<'a> {
             Offer {
                 exemplar,
                 gain: Gain::new(strength, lighting.colourfulness),
-                contrast: tuning.runs(Pass::CutByRelief).then_some(found.place.contrast),
                 shown: tuning.choose(Pass::SubtractSeen, shown, 0.0),
             },
         );
@@ -142,7 +141,8 @@ impl<'a> Laying<'a> {
             if spot.grown(cell).within(zone).is_empty() || !(core.y..core.bottom()).any(has_vacant) {
                 continue;
             }
-            let set = (column.rem_euclid(2) + 2 * row.rem_euclid(2)) as usize;
+            let parts = self.params.effort.parts as i64;
+            let set = (column.rem_euclid(parts) + parts * row.rem_euclid(parts)) as usize;
             let at = [spot.x as usize, spot.y as usize];
             if let Some(found) = search::best(target, at, heading(centre), self.exemplars, set, id) {
                 self.place(id, centre, &found, &mut mosaic, patches);
@@ -183,9 +183,10 @@ pub fn choose<'a>(
     let heading =
         |centre: [i64; 2]| given.or(headings.as_ref()?.at(centre.map(|v| v >> (level - 1)))).or(own_heading);
 
+    let shown = (textures.occasion == Occasion::Handover).then(|| detail::over(&state.base, &state.detail));
     let mut target = Target {
-        colours: &state.colours,
-        labels: &state.labels,
+        colours: shown.as_ref().unwrap_or(&state.base),
+        labels: &state.materials,
         class,
         cell: params.cell,
         effort: params.effort,
@@ -195,12 +196,11 @@ pub fn choose<'a>(
     let changes_parent = match textures.occasion {
         Occasion::First => base_layer.tuning.runs(Pass::AddLostOctaves),
         Occasion::Handover => base_layer.tuning.runs(Pass::Handover),
-        Occasion::Grain => false,
+        Occasion::Borrowed => false,
     };
     Ok(Some(Chosen {
         textures,
         relight: params.relight,
-        roughness: exemplars.iter().map(|exemplar| exemplar.roughness).fold(0.0, f32::max),
         factors: if changes_parent { Some(mosaic.factors()) } else { None },
         owners: mosaic.owners,
         vacant: laying.vacant,
@@ -211,19 +211,18 @@ pub fn choose<'a>(
 pub struct Chosen<'a> {
     textures: &'a LevelTextures<'a>,
     relight: f32,
-    roughness: f32,
     vacant: Plane<bool>,
     owners: Plane<Owner>,
-    /// `None` if they leave the parent as it is, as a grain does.
+    /// `None` if they leave the parent as it is, as those of a borrowed scale do.
     factors: Option<Field>,
 }
 
 impl Chosen<'_> {
     pub fn lay(self, state: &mut State) {
-        let Self { textures, relight, roughness, vacant, owners, factors } = self;
+        let Self { textures, relight, vacant, owners, factors } = self;
         match (&factors, textures.occasion) {
-            (Some(factors), Occasion::First) => relight::relight(state, &vacant, factors, relight, roughness),
-            (Some(factors), _) => handover::take_over(state, &vacant, factors, textures.is_bridged()),
+            (Some(factors), Occasion::First) => relight::relight(state, &vacant, factors, relight),
+            (Some(factors), _) => handover::take_over(state, &vacant, factors),
             (None, _) => {}
         }
         for y in USED {

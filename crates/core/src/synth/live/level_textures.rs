@@ -1,7 +1,9 @@
 //! What a class offers at one level, and the textures that are kept for that.
 
+use std::cmp::Ordering;
 use std::sync::{Arc, OnceLock};
 
+use super::evidence::Promise;
 use super::exemplar::Exemplar;
 use super::lighting::Occasion;
 use super::match_params::MatchParams;
@@ -16,6 +18,14 @@ use crate::{Job, Result};
 type Shared<T> = Arc<OnceLock<Arc<T>>>;
 /// More textures than a class can have use for at once.
 const KEPT: usize = 256;
+/// A photo of this width is too small to copy from, but still tells the ground's contrast.
+const TELLING_SIDE: f64 = 20.0;
+/// A lens passes this share of the finest octave, which a photo that is shrunk has whole.
+const LENS: f32 = 0.5;
+/// Below a photo's last level, its octaves are laid again at this share of their contrast until the
+/// next photo takes over. If none does, they are brought near this contrast, as a grain.
+const REPEATED: f32 = 0.75;
+const GRAIN: f32 = 0.04;
 
 /// What has been worked out from one class's keyframes, by keyframe and level.
 #[derive(Default)]
@@ -23,6 +33,7 @@ pub struct TextureCache {
     octaves: Memo<(usize, u32), Shared<Octave>, KEPT>,
     exemplars: Memo<(usize, u32, (usize, u32)), Shared<Exemplar>, KEPT>,
     heading: Memo<(), Option<f32>, 1>,
+    pub promise: Memo<(), Option<Promise>, 1>,
 }
 
 impl TextureCache {
@@ -36,14 +47,23 @@ impl TextureCache {
             .get_or_init(|| Arc::new(Octave::new(make())))
             .clone()
     }
+
+    /// The contrast that a photo's ground has in a level's octave, or in the nearest that the photo tells of.
+    pub fn true_contrast(&self, keyframe: usize, chain: &Chain, level: u32) -> f32 {
+        let told = level.clamp(chain.extent.level_for(TELLING_SIDE), chain.extent.deepest);
+        let at = |level: u32| self.octave(keyframe, chain, level.min(chain.extent.deepest)).contrast;
+        // Further up, it goes on falling as it did. A grain's halves with each level, and none falls faster.
+        at(told) * (at(told) / (at(told + 1) + 1e-6)).clamp(0.5, 0.85).powi(told.saturating_sub(level) as i32)
+    }
 }
 
 /// One keyframe that serves the level.
 pub struct ServingPhoto<'a> {
     pub keyframe: usize,
     pub chain: &'a Chain,
-    /// The level's own octave, and the one above it.
-    pub octaves: [Arc<Octave>; 2],
+    pub octave: Arc<Octave>,
+    /// At a borrowed scale: the share of the octave's contrast which the ground has at this level.
+    pub borrowed: Option<f32>,
 }
 
 /// The photos that give a class its patches at one level.
@@ -67,18 +87,31 @@ impl<'a> LevelTextures<'a> {
         wants_grain: bool,
         job: &Job,
     ) -> Result<Option<Self>> {
-        let (plan, occasion) = match pyramid.serving(level, job)? {
-            Some((plan, false)) => {
-                (Some(plan), if level == 1 { Occasion::First } else { Occasion::Handover })
-            }
-            None if wants_grain => (pyramid.grain(level, job)?, Occasion::Grain),
-            _ => return Ok(None),
+        let plan = match pyramid.serving(level, job)? {
+            Some((plan, false)) => Some(plan),
+            None if wants_grain => pyramid.grain(level, job)?,
+            _ => None,
         };
         let Some(plan) = plan else { return Ok(None) };
+        let occasion = match plan.service {
+            _ if level == 1 => Occasion::First,
+            Service::Bridged => Occasion::Borrowed,
+            _ => Occasion::Handover,
+        };
         let source = |&keyframe: &usize| {
             let chain = pyramid.chain(keyframe)?;
-            let octaves = [0, 1].map(|up| cache.octave(keyframe, chain, plan.texture_level - up));
-            Some(ServingPhoto { keyframe, chain, octaves })
+            let octave = cache.octave(keyframe, chain, plan.texture_level);
+            let borrowed = match plan.texture_level.cmp(&level) {
+                _ if level as usize > pyramid.plans().len() => {
+                    Some((GRAIN / (octave.contrast + 1e-4)).clamp(0.4, 2.0))
+                }
+                Ordering::Less => Some(REPEATED),
+                Ordering::Equal => None,
+                Ordering::Greater => Some(
+                    (LENS * cache.true_contrast(keyframe, chain, level) / (octave.contrast + 1e-4)).min(1.0),
+                ),
+            };
+            Some(ServingPhoto { keyframe, chain, octave, borrowed })
         };
         let sources = plan.keyframes.iter().filter_map(source).collect();
         Ok(Some(Self { surface, plan, occasion, sources, pyramid, cache }))
@@ -104,10 +137,6 @@ impl<'a> LevelTextures<'a> {
         above.is_none_or(ends)
     }
 
-    pub fn is_bridged(&self) -> bool {
-        self.plan.service == Service::Bridged
-    }
-
     /// How new patches see the parent of a level.
     pub fn params(&self, base_layer: &BaseLayer) -> MatchParams {
         let narrowest =
@@ -115,7 +144,7 @@ impl<'a> LevelTextures<'a> {
         let params = match self.occasion {
             Occasion::First => MatchParams::of_imagery(base_layer.sensor.softness),
             Occasion::Handover => MatchParams::HANDOVER,
-            Occasion::Grain => MatchParams::GRAIN,
+            Occasion::Borrowed => MatchParams::BORROWED,
         };
         params.fitted(self.sources.iter().filter_map(narrowest).min().unwrap_or(0)).tuned(base_layer.tuning)
     }

@@ -9,19 +9,8 @@ use crate::synth::tuning::Pass;
 const GREY: f32 = 0.07;
 /// Contrasts, as ratios, are not told apart below this.
 const FLAT: f32 = 0.01;
-/// A photo of less roughness is plain ground, which any cut suits.
-const RELIEF: f32 = 0.05;
-/// A parent that has between these times the photo's contrast starts to show through it as a blur.
-const SMOOTHER: (f32, f32) = (1.1, 1.8);
-/// A grain is brought to this contrast, within [`GRAIN_STRENGTHS`].
-const GRAIN: f32 = 0.05;
-const GRAIN_STRENGTHS: (f32, f32) = (0.3, 2.0);
 /// At a borrowed scale, a photo's specks of colour would pile up level on level into confetti.
 const BORROWED_COLOUR: f32 = 0.3;
-/// Its cracks and stones are the wrong size there too, so they are kept fainter: the more so, between
-/// these octaves too large.
-const BORROWED_STRENGTHS: (f32, f32) = (0.75, 0.45);
-const OVERSIZE: (f32, f32) = (2.0, 4.0);
 
 /// Why patches are being laid.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,8 +19,8 @@ pub enum Occasion {
     First,
     /// In place of another photo's.
     Handover,
-    /// Over the last photo's, which they leave as they are.
-    Grain,
+    /// At a borrowed scale and for one level, over the last photo's, which they leave as they are.
+    Borrowed,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,10 +31,6 @@ pub struct Lighting {
     exposure: f32,
     /// The share of the photo's changes of hue that is kept.
     pub colourfulness: f32,
-    /// Whether the photo has things in it that a cut should go round.
-    pub has_relief: bool,
-    /// How far it frays the imagery's slopes, from 0 to 1. A photo as rough as the parent hides them anyway.
-    pub fraying: f32,
 }
 
 /// How many times the photo's contrast the parent has.
@@ -54,28 +39,19 @@ pub fn rougher(found: &Match) -> f32 {
 }
 
 impl Lighting {
-    /// `roughness` is that of the whole photo. Its things are `oversize` octaves larger than they should be.
-    pub fn new(
-        found: &Match,
-        roughness: f32,
-        occasion: Occasion,
-        oversize: i32,
-        params: MatchParams,
-    ) -> Self {
+    /// At a `borrowed` scale, the photo keeps that share of its contrast.
+    pub fn new(found: &Match, occasion: Occasion, borrowed: Option<f32>, params: MatchParams) -> Self {
         let MatchParams { soft, tuning, .. } = params;
-        let is_borrowed = oversize != 0 && tuning.runs(Pass::FadeBridged);
         let strength = match occasion {
-            Occasion::First | Occasion::Handover if !tuning.runs(Pass::MatchContrast) => 1.0,
+            _ if borrowed.is_some() || !tuning.runs(Pass::MatchContrast) => 1.0,
             Occasion::First => {
                 // Only sharp imagery tells how rough the ground is at its finest. Cuts add a little grit.
                 let grittier = (found.parent.grit + 0.2 * FLAT) / (found.place.grit + 0.2 * FLAT);
                 let sharp = (0.92 * grittier).clamp(0.35, 1.1);
-                sharp + soft * (rougher(found).sqrt().sqrt().clamp(0.6, 1.3) - sharp)
+                sharp + soft * (rougher(found).powf(0.4).clamp(0.6, 1.3) - sharp)
             }
-            // A close photo of even ground has hardly any contrast when shrunk, and would leave its
-            // first levels soft. A rough one would only be cut off at black and white.
-            Occasion::Handover => rougher(found).sqrt().clamp(0.8, 1.1 + 0.9 * ramp(roughness, 0.07, 0.02)),
-            Occasion::Grain => (GRAIN / roughness).clamp(GRAIN_STRENGTHS.0, GRAIN_STRENGTHS.1),
+            // A close photo of even ground has hardly any contrast when shrunk, and would leave its first levels soft.
+            _ => rougher(found).sqrt().clamp(0.8, 1.1 + 0.5 * ramp(found.place.contrast, 0.07, 0.02)),
         };
         // What is grey in a vivid photo must stay about grey under dull imagery, not overshoot into blue.
         // Their hues differ too, and what overshoots to one side shows as violet: so the share is squared.
@@ -83,26 +59,19 @@ impl Lighting {
         let as_vivid = dot(found.parent.tint, found.place.tint) / dot(found.place.tint, found.place.tint);
         let exposure = ((found.place.tone + 24.0) / (found.parent.tone + 24.0)).min(1.25 + 0.5 * soft).sqrt();
         Self {
-            strength: if is_borrowed && occasion != Occasion::Grain {
-                let (most, least) = BORROWED_STRENGTHS;
-                strength.sqrt() * (most + (least - most) * ramp(oversize as f32, OVERSIZE.0, OVERSIZE.1))
-            } else {
-                strength
-            },
-            fraying: ramp(rougher(found), SMOOTHER.0, SMOOTHER.1),
-            has_relief: roughness > RELIEF,
-            exposure: tuning.choose(Pass::MatchExposure, exposure, 1.0),
+            strength,
+            exposure: tuning.choose(Pass::MatchExposure, exposure, 1.0) * borrowed.unwrap_or(1.0),
             colourfulness: tuning.choose(
                 Pass::MatchSaturation,
-                (1.4 * as_vivid).clamp(0.3, 1.0).powi(2),
+                (1.6 * as_vivid).clamp(0.3, 1.0).powi(2),
                 1.0,
-            ) * if is_borrowed { BORROWED_COLOUR } else { 1.0 },
+            ) * if borrowed.is_some() { BORROWED_COLOUR } else { 1.0 },
         }
     }
 
     /// One level down, where the parent says less of how rough it should be.
     pub fn deeper(self) -> Self {
-        Self { strength: self.strength + 0.3 * (1.0 - self.strength), ..self }
+        Self { strength: self.strength + 0.15 * (1.0 - self.strength), ..self }
     }
 
     pub fn gain(self) -> f32 {

@@ -16,6 +16,8 @@ pub struct Effort {
     pub turns: usize,
     /// The most pieces that are listed to choose from. More would hardly match better.
     pub places: usize,
+    /// They are divided into this many parts each way, and so many cells each way choose from different parts.
+    pub parts: usize,
 }
 
 impl Effort {
@@ -52,13 +54,13 @@ impl MatchParams {
         hue_split: 3.0,
         relight: 0.0,
         soft: 0.0,
-        // What these are matched to is on its way out.
-        effort: Effort { pieces: 112, turns: 2, places: 682 },
+        // What these are matched to is on its way out, and a leaf that stands twice is soon seen.
+        effort: Effort { pieces: 24, turns: 2, places: 512, parts: 4 },
         tuning: Tuning::ALL,
     };
 
-    /// For patches that only lend a grain. Any piece will do.
-    pub const GRAIN: Self = Self { effort: Self::HANDOVER.effort.least(), ..Self::HANDOVER };
+    /// For patches at a borrowed scale. Any piece will do.
+    pub const BORROWED: Self = Self { effort: Self::HANDOVER.effort.least(), ..Self::HANDOVER };
 
     /// For patches on the imagery. The softer it is, the more of it a patch must cover to be told apart.
     pub fn of_imagery(softness: f32) -> Self {
@@ -66,14 +68,13 @@ impl MatchParams {
         let cell = ((2.6 + 5.8 * blur).round() as usize).min(LARGEST_FIRST_CELL);
         Self {
             cell,
-            // The imagery has been sharpened by now.
-            blur: 0.75 * blur,
-            split: 0.85 + 1.5 * softness,
+            blur: 1.15 * blur,
+            split: 0.85 + 1.8 * softness,
             hue_split: (4.0 * softness).max(0.8),
             // Any wider, it would reach past the halo.
-            relight: (0.85 * softness).clamp(SHARPEST, 1.2),
-            soft: ramp(softness, SHARPEST, 0.55),
-            effort: Effort { pieces: 16 * cell * cell + 112, turns: 8, places: 2048 },
+            relight: (0.92 * softness).clamp(SHARPEST, 1.2),
+            soft: ramp(softness, 0.05, 0.3),
+            effort: Effort { pieces: 16 * cell * cell + 112, turns: 8, places: 2048, parts: 2 },
             tuning: Tuning::ALL,
         }
     }

@@ -1,6 +1,6 @@
 //! New patches of one class, competing for its vacant pixels.
 
-use super::exemplar::{BARRED, Exemplar};
+use super::exemplar::Exemplar;
 use super::layout::{LARGEST_CELL, SIDE, USED};
 use super::patch::{Owner, Patch, Placement};
 use super::texel::{Gain, WHOLE};
@@ -12,9 +12,6 @@ use crate::raster::bands::Field;
 const SPARE: usize = 5;
 /// Steps of a claim to one squared cell of distance.
 const CLAIM_UNIT: f32 = 8192.0;
-/// A pixel that is lighter by its piece's whole contrast counts as this much nearer, in squared cells.
-const RELIEF: f32 = 0.07;
-const MOST_RELIEF: i16 = (0.12 * CLAIM_UNIT) as i16;
 /// A patch reaches over a disc, to a little more than a cell from its centre.
 const FARTHEST: i16 = (-1.25 * CLAIM_UNIT) as i16;
 /// A patch's row is settled in one go, as this many pixels.
@@ -40,8 +37,6 @@ pub struct Mosaic<'a> {
 pub struct Offer<'a> {
     pub exemplar: &'a Exemplar,
     pub gain: Gain,
-    /// Of its piece of the photo. With none, its lighter pixels count no more than the others.
-    pub contrast: Option<f32>,
     /// The share of its octaves that the sensor would have shown.
     pub shown: f32,
 }
@@ -65,37 +60,32 @@ impl<'a> Mosaic<'a> {
         Self { window, cell, farness, zone, claims, owners, bare, offers: Vec::new() }
     }
 
-    /// A patch takes the pixels where it is nearer or lighter than the others. Lighter things are
-    /// mostly higher, so a crown or a stone stays whole and the cut runs through the gaps between.
+    /// A patch takes the pixels that it may copy, where it is nearer than the others.
     #[inline(always)]
     pub fn offer(&mut self, patch: &Patch, offer: Offer<'a>) {
         let (window, corner) = (self.window, offer.exemplar.corner);
         let placement = Placement::new(patch, [window.x, window.y], corner.map(|v| v as i32));
         let square =
             Window::new(patch.centre[0] - window.x, patch.centre[1] - window.y, 0, 0).grown(self.cell as i64);
-        let (reach, heights) = (square.within(self.zone), &offer.exemplar.heights);
-        let relief = offer
-            .contrast
-            .map_or(0, |contrast| (CLAIM_UNIT * RELIEF / (WHOLE * (contrast + 0.02)) + 0.5) as i16);
+        let (reach, free) = (square.within(self.zone), &offer.exemplar.free);
         let owner = self.bare + 1 + self.offers.len() as Owner;
         let across = &self.farness[(reach.x - square.x) as usize..][..LANES];
         // All rows are read before any is used, so that none waits for the memory of the one before.
-        let mut rows = [[BARRED; LANES]; LANES];
+        let mut rows = [[false; LANES]; LANES];
         for (y, row) in (reach.y..reach.bottom()).zip(&mut rows) {
-            placement.read_row(heights, [reach.x, y], &mut row[..reach.width as usize], BARRED);
+            placement.read_row(free, [reach.x, y], &mut row[..reach.width as usize], false);
         }
         for (y, row) in (reach.y..reach.bottom()).zip(&rows) {
             let down = self.farness[(y - square.y) as usize];
             let claims = &mut self.claims.row_mut(y as usize)[reach.x as usize..][..LANES];
             let owners = &mut self.owners.row_mut(y as usize)[reach.x as usize..][..LANES];
             for i in 0..LANES {
-                let near = across[i].saturating_add(down);
-                let claim = near.saturating_add(relief.wrapping_mul(row[i].into()).min(MOST_RELIEF));
+                let claim = across[i].saturating_add(down);
                 #[expect(
                     clippy::needless_bitwise_bool,
                     reason = "a branch would keep the row out of vectors"
                 )]
-                let wins = (claim > claims[i]) & (near > FARTHEST) & (row[i] != BARRED);
+                let wins = (claim > claims[i]) & (claim > FARTHEST) & row[i];
                 claims[i] = std::hint::select_unpredictable(wins, claim, claims[i]);
                 owners[i] = std::hint::select_unpredictable(wins, owner, owners[i]);
             }

@@ -1,29 +1,20 @@
-//! Multiplying the enlarged parent by each patch's next octave.
+//! Multiplying the enlarged detail by each patch's next octave.
 
 use multiversion::multiversion;
 
 use super::borders::Borders;
+use super::detail;
 use super::flags::raised;
-use super::fray::Fray;
 use super::layout::{ABOVE, DRAWN, SIDE};
 use super::patch::{Owner, Reader};
 use super::state::State;
-use super::texel;
 use crate::raster::bands::Field;
 
 /// A parent pixel's children have its patch, but for those that a border has moved to another class.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn add(
-    colours: &mut Field,
-    parent: &State,
-    borders: &Borders,
-    readers: &[Option<Reader>],
-    fray: Option<Fray>,
-    keeps_means: bool,
-) {
+pub fn add(detail: &mut Field, parent: &State, borders: &Borders, readers: &[Option<Reader>]) {
     let reader = |owner: Owner| readers.get(usize::from(owner))?.as_ref();
     let mut factors = [[0; 4]; 2 * DRAWN];
-    let mut evens = [true; DRAWN / 2];
     let mut strays = borders.strays.iter().peekable();
     let runs_in = |y: usize| {
         let row = &parent.owners.row(ABOVE.start + y)[ABOVE];
@@ -37,7 +28,7 @@ pub fn add(
             .map(move |i| (reader(row[usize::from(starts[i])]), usize::from(starts[i])..starts[i + 1].into()))
     };
     let mut next = runs_in(0);
-    for (y, rows) in colours.data_mut().chunks_mut(2 * DRAWN).enumerate() {
+    for (y, rows) in detail.data_mut().chunks_mut(2 * DRAWN).enumerate() {
         let runs = std::mem::replace(&mut next, runs_in(y + 1));
         for (reader, run) in next.clone() {
             if let Some(reader) = reader {
@@ -53,17 +44,11 @@ pub fn add(
                 top.fill([[0; 4]; 2]);
                 bottom.fill([[0; 4]; 2]);
             }
-            evens[run].fill(keeps_means && reader.is_none_or(Reader::is_square));
         }
         while let Some(&(x, row)) = strays.next_if(|at| at.1 / 2 == y) {
             factors[row % 2 * DRAWN + x] =
                 reader(borders.owners[(x, row)]).map_or([0; 4], |reader| reader.factors(x, row));
-            // To keep its mean, a block on a border would put specks of one side's detail on the other.
-            evens[x / 2] = false;
         }
-        if let Some(fray) = fray {
-            fray.apply(parent, ABOVE.start + y, rows, &mut factors);
-        }
-        texel::apply_evenly(rows, &mut factors, &evens);
+        detail::multiply(rows, &factors);
     }
 }

@@ -3,7 +3,6 @@
 use bytemuck::cast;
 use wide::f32x4;
 
-use super::layout::DRAWN_FROM;
 use super::lighting::Lighting;
 use super::texel::{Gain, Octave, Texel, nearest};
 use crate::raster::Plane;
@@ -42,13 +41,13 @@ impl Patch {
         }
     }
 
-    /// Where the centre of a pixel of its level lies in the texture.
+    /// Where the centre of a pixel of its level lies in the texture, which has this `size`.
     #[inline(always)]
-    pub fn source(&self, [x, y]: [i64; 2]) -> [f32; 2] {
+    pub fn source(&self, [x, y]: [i64; 2], size: [usize; 2]) -> [f32; 2] {
         let (right, down) = ((x - self.centre[0]) as f32 + 0.5, (y - self.centre[1]) as f32 + 0.5);
         let along =
             |axis: usize| self.anchor[axis] as f32 + right * self.steps[0][axis] + down * self.steps[1][axis];
-        [along(0), along(1)]
+        [0, 1].map(|axis| along(axis).abs().min(2.0 * size[axis] as f32 - along(axis)))
     }
 
     /// Whether it adds nothing.
@@ -99,7 +98,7 @@ impl Placement {
         let position = self.position(x, y);
         if self.is_square {
             let (u, v) = whole(position);
-            return texels.clamped(u, v);
+            return mirrored(texels, u, v);
         }
         let unit = 1.0 / (1 << POSITION_BITS) as f32;
         between(texels, [position[0] as f32 * unit, position[1] as f32 * unit])
@@ -128,6 +127,14 @@ fn whole([u, v]: [i64; 2]) -> (isize, isize) {
     ((u >> POSITION_BITS) as isize, (v >> POSITION_BITS) as isize)
 }
 
+/// A patch can reach a pixel past its photo where it is laid, and that doubles with each level. If the photo's last
+/// pixels were repeated there, they would draw stripes.
+#[inline(always)]
+fn mirrored(texels: &Plane<Texel>, u: isize, v: isize) -> Texel {
+    let fold = |v: isize, side: usize| v.max(-1 - v).min(2 * side as isize - 1 - v);
+    texels.clamped(fold(u, texels.width()), fold(v, texels.height()))
+}
+
 /// Of a position or a step, in a plane's data. A step backward wraps round.
 #[inline(always)]
 fn index<T>(plane: &Plane<T>, (u, v): (isize, isize)) -> usize {
@@ -136,63 +143,25 @@ fn index<T>(plane: &Plane<T>, (u, v): (isize, isize)) -> usize {
 
 /// A patch, ready to be read at the drawn pixels.
 pub struct Reader<'a> {
-    id: u64,
     placement: Placement,
-    has_relief: bool,
-    /// The patch's own octave, and the one above it. `None` for a bare patch.
-    octaves: Option<[&'a Plane<Texel>; 2]>,
+    /// `None` for a bare patch.
+    octave: Option<&'a Plane<Texel>>,
     gain: Gain,
 }
 
 impl<'a> Reader<'a> {
-    /// `corner` is the first drawn pixel's position in its level. If it `frays`, its factors hold heights too.
-    pub fn new(patch: &Patch, corner: [i64; 2], octaves: [&'a Octave; 2], detail: f32, frays: bool) -> Self {
-        let gain = Gain::new(patch.lighting.gain() * detail, patch.lighting.colourfulness);
+    /// `corner` is the first drawn pixel's position in its level.
+    pub fn new(patch: &Patch, corner: [i64; 2], octave: &'a Octave, detail: f32) -> Self {
         Self {
-            id: patch.id,
             placement: Placement::new(patch, corner, [0; 2]),
-            has_relief: patch.lighting.has_relief,
-            octaves: (!patch.is_bare()).then_some(octaves.map(|octave| &octave.texels)),
-            gain: if frays {
-                gain.with_heights(octaves[0].contrast, patch.lighting.fraying * detail)
-            } else {
-                gain
-            },
+            octave: (!patch.is_bare()).then_some(&octave.texels),
+            gain: Gain::new(patch.lighting.gain() * detail, patch.lighting.colourfulness),
         }
-    }
-
-    pub fn is_square(&self) -> bool {
-        self.placement.is_square
-    }
-
-    pub fn id(&self) -> u64 {
-        self.id
-    }
-
-    /// The brightness of the texel under a drawn pixel, `up` levels above.
-    #[inline(always)]
-    fn light(&self, x: i64, y: i64, up: usize) -> f32 {
-        let Some(octaves) = self.octaves else { return 0.0 };
-        let ([u, v], bits) = (self.placement.position(x, y), POSITION_BITS + up as u32);
-        octaves[up].clamped((u >> bits) as isize, (v >> bits) as isize)[3].into()
-    }
-
-    /// How far a drawn pixel stands out from those around it, in a texel's unit. Lighter is mostly higher.
-    #[inline(always)]
-    pub fn height(&self, x: usize, y: usize) -> f32 {
-        self.light(x as i64, y as i64, 0) + self.light(x as i64, y as i64, 1)
-    }
-
-    /// Likewise for a pixel of the parent; 0 on plain ground.
-    #[inline(always)]
-    pub fn parent_height(&self, x: usize, y: usize) -> f32 {
-        let [x, y] = [2 * (x as i64 - DRAWN_FROM as i64), 2 * (y as i64 - DRAWN_FROM as i64)];
-        if self.has_relief { self.light(x, y, 1) } else { 0.0 }
     }
 
     #[inline(always)]
     fn texel(&self, x: usize, y: usize) -> Texel {
-        let Some([octave, _]) = self.octaves else { return [0; 4] };
+        let Some(octave) = self.octave else { return [0; 4] };
         self.placement.texel(octave, x as i64, y as i64)
     }
 
@@ -205,7 +174,7 @@ impl<'a> Reader<'a> {
     /// Starts fetching what [`Self::read`] will need for so many pairs.
     #[inline(always)]
     pub fn prefetch(&self, x: usize, y: usize, pairs: usize) {
-        if let Some([octave, _]) = self.octaves {
+        if let Some(octave) = self.octave {
             let placement = &self.placement;
             let [right, down] = placement.steps.map(|step| index(octave, whole(step)));
             let start = index(octave, whole(placement.position(x as i64, y as i64)));
@@ -229,8 +198,8 @@ impl<'a> Reader<'a> {
         let first = whole(placement.position(x as i64, y as i64));
         let last = whole(placement.position((x + 2 * top.len() - 1) as i64, y as i64 + 1));
         let blocks = top.iter_mut().zip(bottom);
-        match self.octaves {
-            Some([octave, _])
+        match self.octave {
+            Some(octave)
                 if placement.is_square
                     && octave.contains(first.0, first.1)
                     && octave.contains(last.0, last.1) =>
@@ -257,9 +226,9 @@ impl<'a> Reader<'a> {
 }
 
 #[cfg(target_arch = "x86_64")]
-use safe_arch::prefetch_t0 as prefetch;
+pub use safe_arch::prefetch_t0 as prefetch;
 #[cfg(not(target_arch = "x86_64"))]
-fn prefetch(_: &Texel) {}
+pub fn prefetch<T>(_: &T) {}
 
 /// Catmull-Rom interpolation, for patches that are turned by an odd angle.
 #[inline(always)]
@@ -272,7 +241,7 @@ fn between(texels: &Plane<Texel>, [u, v]: [f32; 2]) -> Texel {
         let four: [Texel; 4] = if is_inside {
             *bytemuck::from_bytes(bytemuck::cast_slice(&texels.row(row as usize)[left as usize - 1..][..4]))
         } else {
-            std::array::from_fn(|i| texels.clamped(left - 1 + i as isize, row))
+            std::array::from_fn(|i| mirrored(texels, left - 1 + i as isize, row))
         };
         for (sum, &value) in columns.iter_mut().zip(four.as_flattened()) {
             *sum += f32::from(value) * weight;

@@ -5,10 +5,10 @@ use std::sync::LazyLock;
 use wide::f32x4;
 
 use super::layout::LARGEST_SPAN;
-use super::texel::{TOE, log_ratio, nearest};
+use super::texel::{TOE, log_ratio, nearest, tint};
 use crate::raster::Turn;
-use crate::raster::bands::{Field, UNIT, floor};
-use crate::raster::colour::{Colour, luma};
+use crate::raster::bands::{self, Field, UNIT, floor};
+use crate::raster::colour::luma;
 
 /// Samples each way. They span two cells.
 const SAMPLES: usize = 8;
@@ -77,12 +77,6 @@ pub struct Piece {
 }
 
 #[inline(always)]
-fn tint([r, g, b]: Colour) -> [f32; 2] {
-    let scale = 1.0 / (luma([r, g, b]) + TOE);
-    [0.866 * (r - g) * scale, (0.5 * (r + g) - b) * scale]
-}
-
-#[inline(always)]
 fn byte(value: f32) -> u8 {
     nearest(value).cast_unsigned() ^ MIDDLE
 }
@@ -92,11 +86,6 @@ pub struct Stencil {
     pub angle: f32,
     /// The pixel that each lies in.
     nearest: [[i32; 2]; LIGHTS],
-    /// The top left one of the four pixels around each, and their weights.
-    corners: [[i32; 2]; LIGHTS],
-    shares: [[f32; 4]; LIGHTS],
-    /// Whether the nearest pixel will do: the samples lie on pixels, or far apart.
-    is_coarse: bool,
 }
 
 impl Stencil {
@@ -104,21 +93,11 @@ impl Stencil {
     pub fn new(cell: usize, angle: f32) -> Self {
         let cell = cell.min(LARGEST_SPAN);
         let (sin, cos) = angle.sin_cos();
-        let spots: [[f32; 2]; LIGHTS] = std::array::from_fn(|i| {
+        let nearest = std::array::from_fn(|i| {
             let [u, v] = offset(i).map(|along| along * cell as f32);
-            [u * cos - v * sin, u * sin + v * cos]
+            [floor(u * cos - v * sin), floor(u * sin + v * cos)]
         });
-        let shares = |spot: [f32; 2]| {
-            let [across, down] = spot.map(|v| v - 0.5 - floor(v - 0.5) as f32);
-            [(1.0 - across) * (1.0 - down), across * (1.0 - down), (1.0 - across) * down, across * down]
-        };
-        Self {
-            angle,
-            nearest: spots.map(|spot| spot.map(floor)),
-            corners: spots.map(|spot| spot.map(|v| floor(v - 0.5))),
-            shares: spots.map(shares),
-            is_coarse: cell > SAMPLES || (2 * cell == SAMPLES && angle == 0.0),
-        }
+        Self { angle, nearest }
     }
 }
 
@@ -132,31 +111,14 @@ impl Piece {
         counts: impl Fn(usize, usize) -> bool,
     ) -> Self {
         let (taper, [width, height]) = (&*TAPER, colours.size());
-        // Near an edge, samples are moved in until so many pixels each way fit.
-        let placed = |offsets: &[[i32; 2]; LIGHTS], side: usize| {
-            let (mut columns, mut rows) = ([0; LIGHTS], [0; LIGHTS]);
-            let [right, bottom] = [width as i32 - side as i32, height as i32 - side as i32];
-            for (i, [x, y]) in offsets.iter().enumerate() {
-                columns[i] = (centre[0] as i32 + x).min(right).max(0) as u32;
-                rows[i] = (centre[1] as i32 + y).min(bottom).max(0) as u32;
-            }
-            (columns, rows)
-        };
-        let read = |x: u32, y: u32| {
-            let [r, g, b, alpha] = colours[(x as usize, y as usize)];
-            f32x4::from_i32x4([r.into(), g.into(), b.into(), alpha.into()].into())
-        };
-        let (columns, rows) = placed(&stencil.nearest, 1);
+        let (mut columns, mut rows) = ([0; LIGHTS], [0; LIGHTS]);
+        for (i, [x, y]) in stencil.nearest.iter().enumerate() {
+            columns[i] = (centre[0] as i32 + x).min(width as i32 - 1).max(0) as u32;
+            rows[i] = (centre[1] as i32 + y).min(height as i32 - 1).max(0) as u32;
+        }
         let mut samples = [f32x4::splat(0.0); LIGHTS];
-        if stencil.is_coarse || width.min(height) < 2 {
-            (0..LIGHTS).for_each(|i| samples[i] = read(columns[i], rows[i]));
-        } else {
-            let (lefts, tops) = placed(&stencil.corners, 2);
-            for (i, [a, b, c, d]) in stencil.shares.into_iter().enumerate() {
-                let (x, y) = (lefts[i], tops[i]);
-                samples[i] =
-                    (read(x, y) * a + read(x + 1, y) * b) + (read(x, y + 1) * c + read(x + 1, y + 1) * d);
-            }
+        for (i, sample) in samples.iter_mut().enumerate() {
+            *sample = bands::lanes(colours[(columns[i] as usize, rows[i] as usize)]);
         }
         let (mut lights, mut weights, mut blocks) = ([0.0; LIGHTS], *taper, [f32x4::splat(0.0); HUES]);
         let mut mask = [255; BYTES];

@@ -72,7 +72,7 @@ pub fn find(image: &Image, zoom: usize) -> Plane<bool> {
     let [across, down] = rare.size();
     for (index, _) in strength.data().iter().enumerate().filter(|(_, own)| **own > least) {
         let (x, y) = (index % image.width(), index / image.width());
-        // A patch's outline strays by up to a block as it is refined from level to level.
+        // A border moves by up to a block from level to level, and takes its patches along.
         let near = |v: usize, count: usize| {
             v.saturating_sub(zoom * 3 / 4) / zoom..((v + zoom * 3 / 4) / zoom + 1).min(count)
         };

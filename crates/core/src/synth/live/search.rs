@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use multiversion::multiversion;
 
-use super::exemplar::{Exemplar, Place, SETS};
+use super::exemplar::{Exemplar, Place};
 use super::match_params::Effort;
 use super::pattern::{Piece, Stencil};
 use crate::raster::bands::Field;
@@ -76,7 +76,9 @@ pub fn best(
         let mut winner = None;
         for number in (0..turns).map(|next| (first_turn + next) % exemplar.turns.len()) {
             let turn = exemplar.turns[number];
-            let sets = (0..SETS).map(|next| &exemplar.sets[(set + number + next) % SETS]);
+            // With all turns to try, each tries another part.
+            let start = if target.effort.turns == 8 { set + number } else { set };
+            let sets = exemplar.sets.iter().cycle().skip(start).take(exemplar.sets.len());
             let Some(choice) = sets.into_iter().find(|set| !set.places.is_empty()) else { continue };
             let count = (target.effort.pieces / (exemplars.len() * turns)).clamp(1, choice.places.len());
             let luck = hash::scramble(luck ^ (8 * index + number) as u64);

@@ -1,37 +1,36 @@
-//! What a level hands down to the next: its colours, and how they came about.
+//! What a level hands down to the next: its base, the detail on that, and how the detail came about.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::layout::{SIDE, USED};
-use super::patch::{NOBODY, Owner, Patch};
+use super::layout::{DRAWN, DRAWN_FROM, SIDE, USED};
+use super::patch::{NOBODY, Owner, Patch, prefetch};
 use crate::geo::Window;
 use crate::raster::bands::Field;
 use crate::raster::{Image, Plane, Rgba};
 use crate::synth::frame::Origin;
 use crate::synth::tile::{MetatileId, TILE};
 
-/// Steps of a depth to one pixel.
-pub const DEPTH_UNIT: f32 = 64.0;
-/// The depth of every pixel that is two or more from a border.
-pub const INLAND: u8 = 2 * DEPTH_UNIT as u8;
+/// The material of a pixel that looks like no class. No class has this id.
+pub const NO_MATERIAL: u8 = 0;
 
 /// A residual is a texel that is stored about this middle.
 pub const NO_RESIDUAL: Rgba = [128; 4];
 
 /// A square of one level.
 pub struct State {
-    /// Clear of haze, and each pixel wholly of its own class.
-    pub colours: Field,
-    /// The imagery alone, enlarged: what is real in `colours`. In place of alpha, it says how
-    /// surely a real edge runs there.
-    pub base: Image,
+    /// What the imagery shows, clear of haze, with its alpha.
+    pub base: Field,
+    /// The share by which the photos change the base. In place of alpha: how far they are trusted.
+    pub detail: Field,
+    /// How surely a long, straight edge of the imagery runs near each pixel, in 255ths.
+    pub straightness: Plane<u8>,
     pub labels: Plane<u8>,
-    /// How far each pixel's centre lies inside its class. This places borders between pixels.
-    pub depths: Plane<u8>,
+    /// The class whose photos a pixel gets. It is the label, unless the imagery speaks against that.
+    pub materials: Plane<u8>,
     pub owners: Plane<Owner>,
     pub patches: Vec<Patch>,
-    /// By how much the colours are still to change, to let go of an earlier photo's detail.
+    /// By how much the detail is still to change, to let go of an earlier photo's.
     pub residual: Option<Image>,
 }
 
@@ -39,23 +38,26 @@ pub struct State {
 pub struct Metatile {
     pub pixels: Image,
     pub state: State,
+    /// The base of the level below, if that was drawn together with its own.
+    pub finer: Option<Image>,
     /// The origins of pixels that a class style laid over the patches.
     pub styled: Option<Plane<Option<Origin>>>,
 }
 
 impl Metatile {
     /// About what one takes.
-    pub const BYTES: usize = 21 * TILE * TILE;
+    pub const BYTES: usize = 25 * TILE * TILE;
 
     pub fn bytes(&self) -> usize {
-        let State { colours, base, labels, depths, owners, patches, residual } = &self.state;
-        size_of_val(self.pixels.data())
-            + size_of_val(colours.data())
+        let State { base, detail, straightness, labels, materials, owners, patches, residual } = &self.state;
+        let images = [Some(&self.pixels), residual.as_ref(), self.finer.as_ref()];
+        images.into_iter().flatten().map(|image| size_of_val(image.data())).sum::<usize>()
             + size_of_val(base.data())
+            + size_of_val(detail.data())
+            + size_of_val(straightness.data())
             + size_of_val(labels.data())
-            + size_of_val(depths.data())
+            + size_of_val(materials.data())
             + size_of_val(owners.data())
-            + residual.as_ref().map_or(0, |residual| size_of_val(residual.data()))
             + size_of_val(patches.as_slice())
             + self.styled.as_ref().map_or(0, |origins| size_of_val(origins.data()))
     }
@@ -66,6 +68,8 @@ pub struct Parent {
     /// The metatile being made.
     pub child: MetatileId,
     pub state: State,
+    /// The base of its drawn pixels, if the level above has made that.
+    pub finer: Option<Image>,
 }
 
 /// One plane of a parent, from those of some metatiles. Each comes with its corner, from left to right.
@@ -81,7 +85,10 @@ fn joined<T: Copy>(
             let Some(plane) = plane(state).filter(|_| row < TILE) else { continue };
             let [start, end] = [left.max(0), (left + TILE as i64).min(SIDE as i64)];
             data.resize(y * SIDE + start as usize, blank);
-            data.extend_from_slice(&plane.row(row)[(start - left) as usize..(end - left) as usize]);
+            let part = |row: usize| &plane.row(row)[(start - left) as usize..(end - left) as usize];
+            // The rows are too short for the processor to learn to fetch ahead.
+            part((row + 3).min(TILE - 1)).iter().step_by(64 / size_of::<T>()).for_each(prefetch);
+            data.extend_from_slice(part(row));
         }
         data.resize((y + 1) * SIDE, blank);
     }
@@ -96,10 +103,11 @@ impl Parent {
         let corner = |id: &MetatileId| [id.corner[0] - window.x, id.corner[1] - window.y];
         let states: Vec<_> = metatiles.iter().map(|(id, metatile)| (corner(id), &metatile.state)).collect();
         let mut state = State {
-            colours: joined(&states, [0; 4], |state| Some(&state.colours)),
             base: joined(&states, [0; 4], |state| Some(&state.base)),
+            detail: joined(&states, [0; 4], |state| Some(&state.detail)),
+            straightness: joined(&states, 0, |state| Some(&state.straightness)),
             labels: joined(&states, 0, |state| Some(&state.labels)),
-            depths: joined(&states, INLAND, |state| Some(&state.depths)),
+            materials: joined(&states, NO_MATERIAL, |state| Some(&state.materials)),
             owners: joined(&states, NOBODY, |state| Some(&state.owners)),
             patches: Vec::new(),
             residual: None,
@@ -128,19 +136,25 @@ impl Parent {
             }
         }
         let (x, y, [width, height]) = (inside.x as usize, inside.y as usize, inside.size());
-        state.colours.extend_edges(x, y, width, height);
         state.base.extend_edges(x, y, width, height);
+        state.detail.extend_edges(x, y, width, height);
+        state.straightness.extend_edges(x, y, width, height);
         state.labels.extend_edges(x, y, width, height);
-        state.depths.extend_edges(x, y, width, height);
+        state.materials.extend_edges(x, y, width, height);
         state.owners.extend_edges(x, y, width, height);
-        Self { child, state }
+        let mut finer = None;
+        for (id, part) in metatiles.iter().filter_map(|(id, above)| Some((id, above.finer.as_ref()?))) {
+            let [x, y] = corner(id).map(|v| 2 * (v - DRAWN_FROM as i64));
+            finer.get_or_insert_with(|| Image::new(DRAWN, DRAWN, [0; 4])).paste(part, x, y);
+        }
+        Self { child, state, finer }
     }
 
-    /// The class ids that occur above the drawn pixels, in order.
+    /// The materials that occur above the drawn pixels, in order.
     pub fn classes(&self) -> Vec<u8> {
         let mut present = [false; 256];
         for y in USED {
-            for run in self.state.labels.row(y)[USED].chunks(20) {
+            for run in self.state.materials.row(y)[USED].chunks(20) {
                 let is_even = run.iter().fold(0, |apart, &class| apart | (class ^ run[0])) == 0;
                 run.iter()
                     .take(if is_even { 1 } else { run.len() })

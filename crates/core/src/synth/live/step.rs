@@ -1,19 +1,19 @@
 //! From one level to the next.
 
-use multiversion::multiversion;
-
-use super::borders::{self, Borders, Claimants};
+use super::borders::{self, Borders, Chance};
 use super::class_textures::{ClassTextures, SceneTextures};
-use super::deblur::{self, Deblurred};
-use super::fray::Fray;
+use super::layout::{ABOVE, DRAWN_FROM};
 use super::level_textures::LevelTextures;
-use super::patch::{Patch, Reader};
+use super::patch::{NOBODY, Patch, Reader};
+use super::roughness::{self, Roughness};
 use super::state::{Metatile, Parent, State};
-use super::{cuts, edges, handover, lay, octave, restore};
+use super::straighten::straighten;
+use super::{detail, edges, grain, handover, lay, looks, octave};
 use crate::geo::Window;
 use crate::raster::bands::{self, Field};
 use crate::raster::{Image, Plane, hash};
 use crate::synth::base_layer::BaseLayer;
+use crate::synth::deblur;
 use crate::synth::frame::Origin;
 use crate::synth::photos::Style;
 use crate::synth::styles::{self, Canvas};
@@ -23,8 +23,8 @@ use crate::{Job, Result};
 
 /// Imagery pixels beyond a metatile's own whose labels can change it. The halos of all levels add up
 /// to twice the first one's.
-pub const LABEL_REACH: i64 = 2 * HALO as i64
-    + if styles::REACH > restore::REACH as i64 { styles::REACH } else { restore::REACH as i64 };
+pub const LABEL_REACH: i64 =
+    2 * HALO as i64 + if styles::REACH > looks::REACH { styles::REACH } else { looks::REACH };
 
 /// How ragged the border of a structured class may get, where any other's gets 1.
 const TIDY: f32 = 0.3;
@@ -33,82 +33,94 @@ fn textures_of<'a>(level_textures: &'a [LevelTextures<'a>], patch: &Patch) -> Op
     level_textures.iter().find(|textures| textures.surface.class == patch.class)
 }
 
-/// The metatile's pixels, under what is left of the haze.
-#[multiversion(targets("x86_64+avx2"))]
-fn show(colours: &Field, borders: &Borders, base_layer: &BaseLayer, level: u32, origin: [i64; 2]) -> Image {
-    let BaseLayer { sensor, tuning, .. } = base_layer;
-    let (clearing, share) = (sensor.clearing(), sensor.haze_left(level));
-    let veiled = (share > 0.0).then(|| {
-        colours.map(|[r, g, b, alpha]| {
-            let [r, g, b] = clearing.veil(bands::colour([r, g, b, alpha]), share);
-            [bands::fixed(r), bands::fixed(g), bands::fixed(b), alpha]
-        })
-    });
-    let colours = veiled.as_ref().unwrap_or(colours);
-    let mut pixels = if tuning.runs(Pass::Dither) {
-        bands::narrow_dithered(colours, MARGIN, origin)
-    } else {
-        bands::narrow(colours, MARGIN)
-    };
-    if tuning.runs(Pass::AntialiasBorders) {
-        borders.smooth(colours, &mut pixels);
-    }
-    if !pixels.is_solid() {
-        pixels.data_mut().iter_mut().for_each(|pixel| pixel[3] = if pixel[3] >= 128 { 255 } else { 0 });
-    }
-    pixels
-}
-
 /// A metatile's pixels, and what else it would take to go on below it.
 pub struct Drawn {
     pub pixels: Image,
-    colours: Field,
+    base: Field,
+    detail: Field,
     borders: Borders,
+    finer: Option<Image>,
     styled: Option<Plane<Option<Origin>>>,
-    /// The parent, and its base with its edges redrawn if it has any.
     above: State,
-    redrawn: Option<edges::Redrawn>,
-    deblurred: Option<Deblurred>,
+}
+
+fn inner<T: Copy>(drawn: &Plane<T>) -> Plane<T> {
+    drawn.crop(MARGIN, MARGIN, TILE, TILE)
 }
 
 impl Drawn {
     /// With all that it takes to show and trace it, but no level can be made from it.
     pub fn into_leaf(self) -> Metatile {
         let state = State {
-            colours: Field::new(0, 0, [0; 4]),
-            base: Image::new(0, 0, [0; 4]),
-            labels: self.borders.labels.crop(MARGIN, MARGIN, TILE, TILE),
-            depths: Plane::new(0, 0, 0),
-            owners: self.borders.owners.crop(MARGIN, MARGIN, TILE, TILE),
+            base: Field::new(0, 0, [0; 4]),
+            detail: Field::new(0, 0, [0; 4]),
+            straightness: Plane::new(0, 0, 0),
+            labels: inner(&self.borders.labels),
+            materials: Plane::new(0, 0, 0),
+            owners: inner(&self.borders.owners),
             residual: None,
             patches: self.above.patches.into_iter().map(Patch::deeper).collect(),
         };
-        Metatile { pixels: self.pixels, state, styled: self.styled }
+        Metatile { pixels: self.pixels, state, finer: None, styled: self.styled }
     }
 
     pub fn into_metatile(self) -> Metatile {
-        let Self { pixels, colours, borders, styled, above, redrawn, deblurred } = self;
-        let mut base = if let Some(redrawn) = redrawn {
-            let mut base = borders.enlarge(&above.labels, &redrawn.base);
-            redrawn.calm(&mut base);
-            base
-        } else {
-            borders.enlarge(&above.labels, &bands::widen(&above.base))
-        };
-        if let Some(deblurred) = deblurred {
-            deblurred.lay(&mut base);
-        }
+        let Self { pixels, base, detail, borders, finer, styled, above } = self;
         let state = State {
-            colours: colours.crop(MARGIN, MARGIN, TILE, TILE),
-            base: bands::narrow(&base, MARGIN),
-            labels: borders.labels.crop(MARGIN, MARGIN, TILE, TILE),
-            depths: borders.depths.crop(MARGIN, MARGIN, TILE, TILE),
-            owners: borders.owners.crop(MARGIN, MARGIN, TILE, TILE),
+            base: inner(&base),
+            detail: inner(&detail),
+            straightness: inner(&borders::doubled(&above.straightness)),
+            labels: inner(&borders.labels),
+            materials: inner(&borders.materials),
+            owners: inner(&borders.owners),
             residual: above.residual.as_ref().and_then(handover::enlarged),
             patches: above.patches.into_iter().map(Patch::deeper).collect(),
         };
-        Metatile { pixels, state, styled }
+        Metatile { pixels, state, finer, styled }
     }
+}
+
+/// Gives new patches to the pixels of the parent whose own end here, or else none.
+fn renew(parent: &mut Parent, textures: &[LevelTextures], base_layer: &BaseLayer, job: &Job) -> Result<()> {
+    let goes_on =
+        |patch: &Patch| textures_of(textures, patch).is_some_and(|own| own.continuing(patch).is_some());
+    let going_on: Vec<_> = parent.state.patches.iter().map(goes_on).collect();
+    if base_layer.tuning.runs(Pass::FadeResidual) {
+        handover::fade_residual(&mut parent.state, &going_on);
+    }
+    let choose = |textures| lay::choose(parent, textures, &going_on, base_layer, job).transpose();
+    for chosen in textures.iter().filter_map(choose).collect::<Result<Vec<_>>>()? {
+        chosen.lay(&mut parent.state);
+    }
+    if going_on.contains(&false) {
+        for owner in parent.state.owners.data_mut() {
+            *owner = if going_on.get(usize::from(*owner)) == Some(&false) { NOBODY } else { *owner };
+        }
+    }
+    Ok(())
+}
+
+/// The base of the drawn pixels, before its edges are steepened; and at level 1, that of the level below.
+fn enlarged_base(
+    parent: &mut Parent,
+    roughness: &Roughness,
+    base_layer: &BaseLayer,
+) -> (Field, Option<Image>) {
+    let (level, above) = (parent.child.level, &mut parent.state);
+    if parent.finer.is_none() && base_layer.tuning.runs(Pass::StraightenEdges) {
+        straighten(above, level == 1);
+    }
+    let (drawn, finer) = match &parent.finer {
+        Some(finer) => (bands::widen(finer), None),
+        None if level == 1 => {
+            let fine = deblur::draw(&above.base, ABOVE, base_layer);
+            (bands::shrink(&fine), Some(bands::narrow(&fine, 2 * MARGIN)))
+        }
+        None => return (bands::interpolate(&above.base, DRAWN_FROM), None),
+    };
+    let mut base = bands::enlarge(&above.base, DRAWN_FROM);
+    roughness::adopt(&mut base, &drawn, above, roughness, level);
+    (base, finer)
 }
 
 /// The metatile below a parent. `near` are the classes whose styles can reach it.
@@ -119,72 +131,54 @@ pub fn synthesize(
     near: &[&ClassTextures],
     job: &Job,
 ) -> Result<Drawn> {
-    let MetatileId { level, corner: origin } = parent.child;
+    let (MetatileId { level, corner }, BaseLayer { sensor, tuning, .. }) = (parent.child, base_layer);
+    let (corner, seed) = (corner.map(|v| v - MARGIN as i64), hash::at(base_layer.seed, level.into(), -1));
     let level_textures =
         parent.classes().into_iter().filter_map(|class| textures.at_level(class, level, job).transpose());
     let level_textures = level_textures.collect::<Result<Vec<_>>>()?;
-    let goes_on = |patch: &Patch| {
-        textures_of(&level_textures, patch).is_some_and(|textures| textures.continuing(patch).is_some())
-    };
-    let going_on: Vec<_> = parent.state.patches.iter().map(goes_on).collect();
-    let tuning = base_layer.tuning;
-    if tuning.runs(Pass::FadeResidual) {
-        handover::fade_residual(&mut parent.state, &going_on);
+    renew(&mut parent, &level_textures, base_layer, job)?;
+    let mut contrasts = Vec::new();
+    for class in level_textures.iter().map(|own| own.surface.class) {
+        contrasts.extend(textures.promise(class, job)?.map(|promise| (class, promise.liveliness())));
     }
-    let choose = |textures| lay::choose(&mut parent, textures, &going_on, base_layer, job).transpose();
-    for chosen in level_textures.iter().filter_map(choose).collect::<Result<Vec<_>>>()? {
-        chosen.lay(&mut parent.state);
-    }
+    let roughness = roughness::of(&parent.state, &contrasts, sensor.softness);
+    let (mut base, finer) = enlarged_base(&mut parent, &roughness, base_layer);
 
-    let mut above = parent.state;
-    let corner = origin.map(|v| v - MARGIN as i64);
-    let fray = Fray::at(level).filter(|_| tuning.runs(Pass::Fray));
+    let above = parent.state;
     let reader = |patch: &Patch| {
         let textures = textures_of(&level_textures, patch)?;
-        let [own, coarser] = &textures.continuing(patch)?.octaves;
-        Some(Reader::new(&patch.deeper(), corner, [own, coarser], textures.surface.detail, fray.is_some()))
+        let octave = &textures.continuing(patch)?.octave;
+        Some(Reader::new(&patch.deeper(), corner, octave, textures.surface.detail))
     };
-    let mut claimants = Claimants {
-        readers: above.patches.iter().map(reader).collect(),
-        raggedness: [tuning.choose(Pass::RaggedBorders, 1.0, 0.0); 256],
-        corner,
-        seed: hash::at(base_layer.seed, level.into(), -1),
-    };
+    let readers: Vec<_> = above.patches.iter().map(reader).collect();
+    let mut chance = Chance { raggedness: [tuning.choose(Pass::RaggedBorders, 1.0, 0.0); 256], corner, seed };
     for surface in
         near.iter().map(|class| &class.surface).filter(|surface| surface.style == Style::Structured)
     {
-        claimants.raggedness[usize::from(surface.class)] *= TIDY;
+        chance.raggedness[usize::from(surface.class)] *= TIDY;
     }
-    let window = parent.child.above();
-    let settled = tuning.choose(Pass::RefineCuts, going_on.len(), 0);
-    cuts::refine(&mut above, &claimants.readers, settled, [window.x, window.y]);
-    let mut borders = borders::double(&above, &claimants);
-    if level == deblur::LEVEL + 1 && tuning.runs(Pass::AssumeEdges) {
-        edges::assume(&mut above, &textures.plain);
-    }
-    let redrawn = edges::redraw(&mut above, level, tuning);
-    let mut colours = borders.enlarge(&above.labels, &above.colours);
-    if let Some(redrawn) = &redrawn {
-        redrawn.calm(&mut colours);
-    }
-    octave::add(&mut colours, &above, &borders, &claimants.readers, fray, tuning.runs(Pass::KeepMeans));
-    let deblurred = match level {
-        deblur::LEVEL if tuning.runs(Pass::Deblur) => {
-            Deblurred::new(base_layer, corner, &borders.labels, &textures.plain)?
+    let mut borders = borders::double(&above, &base, &chance);
+    let mut detail = borders.enlarge(&above);
+    octave::add(&mut detail, &above, &borders, &readers);
+    if level > 1 {
+        edges::steepen(&mut base, &detail, &above, &roughness, level, *tuning);
+        if tuning.runs(Pass::Grain) {
+            grain::add(&mut base, &roughness.cover, corner, seed);
         }
-        _ => None,
-    };
-    if let Some(deblurred) = &deblurred {
-        deblurred.lay(&mut colours);
     }
 
-    let mut canvas =
-        Canvas { level, corner, pixels: &mut colours, labels: &mut borders.labels, origins: None };
-    let painters: Vec<_> = near.iter().map(|class| class.painter()).collect();
-    styles::paint(base_layer, &painters, &mut canvas, job)?;
-    let styled = canvas.origins;
-    let pixels = show(&colours, &borders, base_layer, level, origin);
-    Ok(Drawn { pixels, colours, borders, styled, above, redrawn, deblurred })
+    let mut styled = None;
+    if near.iter().any(|class| class.surface.is_styled()) {
+        let mut colours = detail::over(&base, &detail);
+        let painters: Vec<_> = near.iter().map(|class| class.painter()).collect();
+        let Borders { labels, materials, .. } = &mut borders;
+        let mut canvas = Canvas { level, corner, pixels: &mut colours, labels, materials, origins: None };
+        styles::paint(base_layer, &painters, &mut canvas, job)?;
+        styled = canvas.origins;
+        detail::absorb(&mut detail, &base, &colours);
+    }
+    let pixels = detail::show(&base, &detail, sensor.clearing(), sensor.haze_left(level));
+    Ok(Drawn { pixels, base, detail, borders, finer, styled, above })
 }
 
 /// The origins of the pixels in a `part` of a metatile.
@@ -210,7 +204,9 @@ pub fn origins(
     let of_patch = |x: usize, y: usize| {
         let owner = usize::from(owners[(x, y)]);
         let (patch, chain) = (patches.get(owner).filter(|patch| !patch.is_bare())?, chains[owner]?);
-        let position = patch.source([left + x as i64, top + y as i64]).map(|v| f64::from(v) * steps[owner]);
+        let size = chain.image(patch.texture_level).size();
+        let position =
+            patch.source([left + x as i64, top + y as i64], size).map(|v| f64::from(v) * steps[owner]);
         Some(chain.origin(patch.class, patch.keyframe.into(), position, patch.id))
     };
     Ok(Plane::from_fn(part.width as usize, part.height as usize, |x, y| {

@@ -1,8 +1,7 @@
 //! Detail as a ratio to what lies under it, so that it takes on any ground's light and hue.
 //!
 //! The arithmetic is in fixed point, and every instruction set gives the same bits:
-//! a [`Texel`] has [`RATIO_BITS`] fractional bits, a [`Gain`] has [`GAIN_BITS`], and a colour has
-//! [`FRACTION`].
+//! a [`Texel`] has [`RATIO_BITS`] fractional bits, and a [`Gain`] has [`GAIN_BITS`].
 
 use bytemuck::cast;
 use multiversion::multiversion;
@@ -21,10 +20,6 @@ pub const WHOLE: f32 = (1 << RATIO_BITS) as f32;
 const MOST_GAIN: f32 = 3.9;
 /// Grey levels added to both sides of a ratio, so that the noise in shadows does not rule.
 pub const TOE: f32 = 16.0;
-/// Detail on pale ground is no stronger than [`HEADROOM`] times the distance to this grey level,
-/// or it would be cut off at white.
-const CEILING: f32 = 320.0;
-const HEADROOM: i16 = 2;
 
 /// The [`log_ratio`]s of red, green, blue and brightness to the colour under them.
 pub type Texel = [i8; 4];
@@ -39,6 +34,13 @@ pub fn nearest(value: f32) -> i8 {
 #[inline(always)]
 pub fn log_ratio(own: f32, under: f32, toe: f32) -> f32 {
     2.0 * (own - under) / ((own + under).max(0.0) + 2.0 * toe)
+}
+
+/// A colour's chroma over its brightness: toward red from green, and toward yellow from blue.
+#[inline(always)]
+pub fn tint([r, g, b]: Colour) -> [f32; 2] {
+    let scale = 1.0 / (luma([r, g, b]) + TOE);
+    [0.866 * (r - g) * scale, (0.5 * (r + g) - b) * scale]
 }
 
 #[inline(always)]
@@ -79,19 +81,16 @@ pub fn octave(image: &Image, parent: &Image) -> Plane<Texel> {
 /// One octave of a photo.
 pub struct Octave {
     pub texels: Plane<Texel>,
-    /// The root mean square of their brightness.
+    /// The root mean square of their brightness, as a ratio.
     pub contrast: f32,
 }
 
 impl Octave {
     pub fn new(texels: Plane<Texel>) -> Self {
         let some = texels.data().iter().step_by((texels.data().len() / 2048) | 1);
-        Self { contrast: rms(some.map(|texel| f32::from(texel[3]))), texels }
+        Self { contrast: rms(some.map(|texel| f32::from(texel[3]))) / WHOLE, texels }
     }
 }
-
-/// The height of a texel that is as light as its octave's contrast.
-pub const ORDINARY_HEIGHT: i16 = 256;
 
 /// How strongly a texel's brightness and its changes of hue are applied.
 #[derive(Clone, Copy, Default)]
@@ -109,12 +108,6 @@ impl Gain {
             [factor, factor, factor, 0]
         };
         Self { own: lanes(colourfulness), shared: lanes(1.0 - colourfulness) }
-    }
-
-    /// One that gives a texel's height too, as a fourth factor: `share` of it, in an octave of this `contrast`.
-    pub fn with_heights(mut self, contrast: f32, share: f32) -> Self {
-        self.own[3] = (share * f32::from(ORDINARY_HEIGHT) / contrast.max(0.01)).min(255.0) as i16;
-        self
     }
 
     /// The logarithm of the factor on each channel.
@@ -140,85 +133,3 @@ impl Gain {
 
 /// A [`Gain::factors`] of 1.
 pub const WHOLE_FACTOR: f32 = (1 << (RATIO_BITS + GAIN_BITS)) as f32;
-
-const WHITE: i16 = 255 << FRACTION;
-
-#[inline(always)]
-pub fn high_half(a: i16, b: i16) -> i16 {
-    ((i32::from(a) * i32::from(b)) >> 16) as i16
-}
-
-/// Undoes [`log_ratio`]: the share by which a value changes is `x + x^2/2 + x^3/4`.
-#[inline(always)]
-fn share_of(factor: i16) -> i16 {
-    // The high half of two factors' product is an eighth of it, in their unit.
-    let x = factor.clamp(-WHOLE_FACTOR as i16, WHOLE_FACTOR as i16);
-    let half_square = high_half(x << 1, x << 1);
-    x.wrapping_add(half_square).wrapping_add(high_half(half_square << 1, x << 1))
-}
-
-/// Turns each colour's [`Gain::factors`] into the change that they make to it.
-#[inline(always)]
-fn to_changes(factors: &mut [Fixed], colours: &[Fixed]) {
-    // With one spare bit for rounding, the high half of the product is in a colour's own unit.
-    const SHIFT: u32 = 16 + 1 - RATIO_BITS - GAIN_BITS;
-    let (colours, rest) = colours.as_flattened().as_chunks::<16>();
-    debug_assert!(rest.is_empty(), "rows come in whole registers");
-    for (factors, values) in factors.as_flattened_mut().as_chunks_mut::<16>().0.iter_mut().zip(colours) {
-        let mut held = *values;
-        for value in &mut held {
-            *value = (*value).clamp(0, WHITE);
-        }
-        let mut changes = *factors;
-        for (i, change) in changes.iter_mut().enumerate() {
-            // Green's headroom serves all channels. With its own for each, pale green would get pink lights.
-            let room = ((CEILING * UNIT) as i16).wrapping_sub(held[i & !3 | 1]).wrapping_mul(HEADROOM);
-            let amplitude = held[i].wrapping_add((TOE * UNIT) as i16).min(room) << SHIFT;
-            *change = high_half(amplitude, share_of(*change)).wrapping_add(1) >> 1;
-        }
-        *factors = changes;
-    }
-}
-
-#[inline(always)]
-fn add_changes(colours: &mut [Fixed], changes: &[Fixed]) {
-    for (value, &change) in colours.as_flattened_mut().iter_mut().zip(changes.as_flattened()) {
-        *value = value.wrapping_add(change).clamp(0, WHITE);
-    }
-}
-
-/// Changes each colour of a row by its [`Gain::factors`], which are used up.
-#[inline(always)]
-pub fn apply(colours: &mut [Fixed], factors: &mut [Fixed]) {
-    to_changes(factors, colours);
-    add_changes(colours, factors);
-}
-
-/// Like [`apply`] for two rows, but each 2x2 block that `evens` names keeps its mean. A patch on ground that is just
-/// like its photo does so anyway; on other ground, the means would drift with every level.
-/// A patch that is turned by an odd angle has other blocks, and would get a moiré from it.
-#[inline(always)]
-pub fn apply_evenly(rows: &mut [Fixed], factors: &mut [Fixed], evens: &[bool]) {
-    to_changes(factors, rows);
-    let (top, bottom) = factors.as_chunks_mut::<2>().0.split_at_mut(rows.len() / 4);
-    for ((top, bottom), _) in top.iter_mut().zip(bottom).zip(evens).filter(|(_, even)| **even) {
-        let (upper, lower): (i16x8, i16x8) = (cast(*top), cast(*bottom));
-        let [left, right]: [u64; 2] = cast(upper + lower);
-        let mean = (upper + lower + cast::<_, i16x8>([right, left]) + i16x8::splat(2)) >> 2;
-        (*top, *bottom) = (cast(upper - mean), cast(lower - mean));
-    }
-    add_changes(rows, factors);
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn grey_detail_leaves_pale_ground_its_hue() {
-        let mut row = [[215, 235, 205, 255].map(|level| level << FRACTION); 4];
-        apply(&mut row, &mut [-40, -10, 5, 10].map(|ratio| Gain::new(1.0, 1.0).factors([ratio; 4])));
-        assert!(row.is_sorted_by(|darker, lighter| darker[1] < lighter[1]), "{row:?}");
-        assert!(row.iter().all(|[r, g, ..]| g - r == 20 << FRACTION), "{row:?}");
-    }
-}

@@ -33,6 +33,11 @@ pub struct Surface {
 }
 
 impl Surface {
+    /// Whether anything is painted over its natural patches.
+    pub(in crate::synth) fn is_styled(&self) -> bool {
+        self.style != Style::Natural || self.samples.iter().flatten().any(|sample| sample.is_border)
+    }
+
     /// Changes whenever the class's pyramid would.
     pub(in crate::synth) fn pyramid_key(&self) -> u64 {
         let keys: Vec<_> = self.samples.iter().map(|sample| Some(sample.as_ref()?.key)).collect();

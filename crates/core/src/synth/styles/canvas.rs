@@ -19,6 +19,8 @@ pub struct Canvas<'a> {
     pub corner: [i64; 2],
     pub pixels: &'a mut Field,
     pub labels: &'a mut Plane<u8>,
+    /// The class whose photos each pixel gets.
+    pub materials: &'a mut Plane<u8>,
     /// Of the metatile alone, without the margin.
     pub origins: Option<Plane<Option<Origin>>>,
 }

@@ -178,7 +178,7 @@ pub fn paint(
     job: &Job,
 ) -> Result<()> {
     let class = surface.class;
-    if !canvas.labels.data().contains(&class) {
+    if !canvas.materials.data().contains(&class) {
         return Ok(());
     }
     let Some((plan, true)) = pyramid.serving(canvas.level, job)? else { return Ok(()) };
@@ -221,7 +221,7 @@ pub fn paint(
                 quilted.row_mut(y)[x..x + 2]
                     .copy_from_slice(&[lens.fixed(sources[0]), lens.fixed(sources[1])]);
                 for (x, source) in [(x, sources[0]), (x + 1, sources[1])] {
-                    if canvas.labels[(x, y)] == class {
+                    if canvas.materials[(x, y)] == class {
                         canvas.set_origin((x, y), chain.origin(class, keyframe, source, patch));
                     }
                 }
@@ -249,7 +249,7 @@ fn lend_octaves(mut quilted: Field, octaves: u32, surface: &Surface, canvas: &mu
             let gain = strength * (tone(ours) / tone(theirs)).min(1.3);
             let tint = hue(ours) - hue(theirs) * 0.5;
             for at in [(2 * x, 2 * y), (2 * x + 1, 2 * y), (2 * x, 2 * y + 1), (2 * x + 1, 2 * y + 1)] {
-                if canvas.labels[at] == class {
+                if canvas.materials[at] == class {
                     let detail = colour(quilted[at]);
                     let change =
                         ((tint * luma(detail) + lanes(detail) * 0.5) * gain).fast_round_int().to_array();

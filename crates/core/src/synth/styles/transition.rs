@@ -304,6 +304,7 @@ fn paint_shore(
             canvas.cover(&mut change, at, relit(lens.colour(source), factors[usize::from(is_own)]), share);
             if share > 0.5 * surface.detail.min(1.0) {
                 canvas.labels[at] = if is_own { class } else { shore.other };
+                canvas.materials[at] = canvas.labels[at];
                 canvas.set_origin(at, chain.origin(class, shore.keyframe, source, piece.luck));
             }
         }

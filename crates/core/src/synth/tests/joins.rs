@@ -60,18 +60,19 @@ fn metatiles_join_at_levels_1_and_2_of_wide_soft_imagery() {
 }
 
 #[test]
-fn level_0_is_restored_alike_on_both_sides_of_a_metatile_border() {
+fn level_0_is_judged_alike_on_both_sides_of_a_metatile_border() {
     const SHIFT: usize = 150;
     for softness in [0.0, SOFTNESS, 1.5] {
-        let base_layer = country(softness).base_layer;
+        let engine = engine(country(softness));
         // Each window's edge lies inside the other, where that one sees no edge.
         let [left, right] = [(0, SHIFT), (SHIFT, 0)].map(|(x, shared_from)| {
-            let window = Window::new(x as i64, 0, TILE as i64, TILE as i64);
-            live::restore(&base_layer, window).unwrap().state.base.crop(shared_from, 0, TILE - SHIFT, TILE)
+            let (window, metatiles) = (Window::new(x as i64, 0, TILE as i64, TILE as i64), &engine.metatiles);
+            let first =
+                live::first(&metatiles.scene.base_layer, &metatiles.textures, window, &Job::new()).unwrap();
+            let trusts =
+                first.state.detail.zip(&first.state.materials, |shares, material| (shares[3], material));
+            trusts.zip(&first.state.straightness, |a, b| (a, b)).crop(shared_from, 0, TILE - SHIFT, TILE)
         });
-        let values = left.data().as_flattened().iter().zip(right.data().as_flattened());
-        let most = values.map(|(a, b)| a.abs_diff(*b)).max().unwrap();
-        // Sums in another order may round the other way.
-        assert!(most <= 1, "at softness {softness}, a value differs by {most}");
+        assert!(left == right, "at softness {softness}");
     }
 }

@@ -1,3 +1,4 @@
+mod everyday;
 mod joins;
 mod lazy;
 mod plain;
@@ -24,6 +25,11 @@ fn beach() -> Scene {
         |x, _| if x < 48 { 1 } else { 2 },
         vec![surface(1, &[wide, sample(gravel(), 6, Role::Ground)]), surface(2, &[])],
     )
+}
+
+fn without(pass: Pass, mut scene: Scene) -> Scene {
+    scene.base_layer.tuning = Tuning::ALL.without(pass);
+    scene
 }
 
 fn picture(engine: &Engine, level: u32, window: Window) -> Image {
@@ -184,7 +190,8 @@ fn one_close_photo_bridges_the_levels_above_it() {
         services,
         [[Service::Bridged; 4].as_slice(), &[Service::Derived; 3], &[Service::Keyframe]].concat()
     );
-    assert!((1..=4).all(|level| fine_contrast(&picture(&engine, level, around([20, 30], level, 64))) > 4.0));
+    let origins = |level| frame(&engine, level, around([20, 30], level, 32), Method::Live).origins;
+    assert!((1..=4).all(|level| origins(level).data().iter().all(Option::is_some)));
 }
 
 #[test]

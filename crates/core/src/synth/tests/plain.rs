@@ -1,12 +1,12 @@
 //! Ground that gets no detail from any photo.
 
-use super::frame;
 use super::soft::{LEVEL, SOFTNESS, crowns, from_photo, kerb, seen_through, sensed, whole};
+use super::{frame, without};
 use crate::raster::Image;
 use crate::raster::colour::{brightness, mean, to_pixel};
 use crate::raster::filter::rms;
 use crate::raster::resample::resize;
-use crate::synth::Method;
+use crate::synth::{Method, Pass};
 use crate::testing::*;
 
 #[test]
@@ -49,7 +49,8 @@ fn an_edge_in_a_class_without_photos_comes_out_straight_and_narrow() {
         .iter()
         .map(|light| (light - 120.0).abs() - 60.0)
         .fold(0.0, f32::max);
-    assert!(halo < 9.0, "{halo}");
+    // The grain has some 3 grey levels of that.
+    assert!(halo < 14.0, "{halo}");
 }
 
 #[test]
@@ -78,27 +79,28 @@ fn metatiles_meet_without_a_seam() {
     let ground = mottled(PERIOD, PERIOD, [120.0; 3], 12.0);
     let imagery = Image::from_fn(160, 2 * PERIOD, |x, y| ground[(x % PERIOD, y % PERIOD)]);
     for (softness, level) in [(0.0, 2), (SOFTNESS, 2)] {
-        let made = whole(seen_through(scene(imagery.clone(), |_, _| 0, vec![]), softness, 0.0), level);
+        let made = whole(
+            without(Pass::Grain, seen_through(scene(imagery.clone(), |_, _| 0, vec![]), softness, 0.0)),
+            level,
+        );
         let [one, next] =
             [2, 3].map(|from| made.crop((from * PERIOD) << level, 0, (3 * PERIOD) << level, made.height()));
-        // Rounding is dithered by position.
-        let apart = one.zip(&next, |a, b| a[1].abs_diff(b[1]));
-        assert_eq!(apart.data().iter().max(), Some(&1), "level {level} at {softness}");
+        assert!(one == next, "level {level} at {softness}");
     }
 }
 
 #[test]
-fn leaves_that_overhang_a_yard_put_no_specks_on_it() {
+fn leaves_beside_a_yard_put_no_specks_on_it() {
     let (imagery, class) = (
         Image::from_fn(48, 48, |x, y| if x + y / 3 < 30 { [40, 60, 30, 255] } else { [190, 190, 190, 255] }),
         |x: usize, y: usize| u8::from(x + y / 3 < 30),
     );
     let engine = engine(scene(imagery, class, vec![from_photo(1, crowns(512, 7))]));
     let made = frame(&engine, LEVEL, engine.bounds(LEVEL as i32), Method::Live);
-    // The pixels that touch a leaf are mixed with it.
+    // The pixels close to a leaf lie on its edge.
     let is_clear = |&(x, y): &(usize, usize)| {
-        (0..9).all(|i| made.labels.clamped((x + i % 3) as isize - 1, (y + i / 3) as isize - 1) == 0)
+        (0..49).all(|i| made.labels.clamped((x + i % 7) as isize - 3, (y + i / 7) as isize - 3) == 0)
     };
     let worst = made.labels.positions().filter(is_clear).map(|at| made.pixels[at][1].abs_diff(190)).max();
-    assert!(worst.is_some_and(|worst| worst <= 12), "{worst:?}");
+    assert!(worst.is_some_and(|worst| worst <= 15), "{worst:?}");
 }

@@ -1,12 +1,13 @@
 //! Each pass can be switched off.
 
+use super::everyday::street;
 use super::joins::country;
-use super::picture;
 use super::soft::{SOFTNESS, crowns};
+use super::{picture, without};
 use crate::geo::Window;
 use crate::raster::Image;
 use crate::raster::colour::to_pixel;
-use crate::synth::{Pass, Role, Tuning};
+use crate::synth::{Pass, Role};
 use crate::testing::*;
 
 #[test]
@@ -24,12 +25,13 @@ fn switching_any_pass_off_changes_pixels_even_in_a_shared_cache() {
         surface(1, &[sample(crowns(128, 7), 4, Role::Ground)]),
         surface(2, &[sample(ripples, 2, Role::Ground)]),
     ];
-    let (window, all) = (Window::new(1600, 1600, 500, 500), engine(scene.clone()));
-    let usual = picture(&all, 4, window);
+    let views =
+        [(engine(scene), 4, Window::new(1600, 1600, 500, 500)), (street(), 1, Window::new(0, 0, 256, 256))];
     let has_no_effect = |&&pass: &&Pass| {
-        let mut tuned = scene.clone();
-        tuned.base_layer.tuning = Tuning::ALL.without(pass);
-        picture(&all.revised(tuned), 4, window) == usual
+        views.iter().all(|(all, level, window)| {
+            picture(&all.revised(without(pass, all.scene().clone())), *level, *window)
+                == picture(all, *level, *window)
+        })
     };
     assert_eq!(Pass::ALL.iter().filter(has_no_effect).collect::<Vec<_>>(), [] as [&Pass; 0]);
 }
