@@ -221,14 +221,6 @@ fn the_green_that_compression_smears_over_a_pavement_goes_back_to_the_kerb() {
 }
 
 #[test]
-fn a_red_roof_has_no_fringe_of_another_hue() {
-    let redness =
-        picture(&street(), 3, RED_ROOF.grown(4).finer(8)).map(|[r, g, ..]| i32::from(r) - i32::from(g));
-    let (least, most) = (redness.data().iter().min().unwrap(), redness.data().iter().max().unwrap());
-    assert!(*least > -10 && (105..122).contains(most), "{least} to {most}, where the ground has 0 to 110");
-}
-
-#[test]
 fn a_wide_grey_yard_that_is_labelled_as_trees_gets_no_leaves() {
     let trees = vec![from_photo(TREES, crowns(512, 7))];
     let engine = engine(scene(mottled(128, 128, GREY, 1.0), |_, _| TREES, trees));

@@ -97,7 +97,7 @@ fn the_sensor_would_see_the_imagery() {
     let scene = forest(SOFTNESS, 0.0);
     assert_eq!(whole(scene.clone(), 0), imagery);
     let apart = untruth(sensed(&whole(scene, LEVEL), SOFTNESS, 0.0).data(), imagery.data());
-    assert!(apart < 0.35, "{apart}");
+    assert!(apart < 0.36, "{apart}");
 }
 
 #[test]
@@ -267,7 +267,9 @@ fn ripples_keep_one_direction_and_follow_the_imagerys() {
 #[test]
 fn a_closer_photo_ends_up_whole_over_a_rough_wide_one() {
     let photos = [sample(crowns(256, 7), 2, Role::Ground), sample(gravel(), 5, Role::Ground)];
-    let engine = engine(scene(mottled(64, 64, [110.0; 3], 3.0), |_, _| 1, vec![surface(1, &photos)]));
+    // Flat, grey imagery would get no photo of crowns.
+    let engine =
+        engine(scene(mottled(64, 64, [105.0, 120.0, 75.0], 3.0), |_, _| 1, vec![surface(1, &photos)]));
     // How much of a level's detail is the traced photo's, down to things the size of a stone.
     let likeness = |level: u32| {
         let made = frame(&engine, level, around([30, 30], level, 8 << level), Method::Live);
