@@ -7,7 +7,7 @@
 use multiversion::multiversion;
 use wide::f32x4;
 
-use super::{Image, Plane, Rgba};
+use super::{Image, Plane, Rgba, prefetch};
 
 /// Fractional bits of a [`Fixed`] channel.
 pub const FRACTION: u32 = 3;
@@ -139,6 +139,7 @@ pub fn enlarge(field: &Field, margin: usize) -> Field {
         };
         slopes(&mut down, [row(-2), row(-1), row(1), row(2)]);
         for sign in [-1, 1] {
+            prefetch::run(out.spare_capacity_mut(), 0, width);
             for ((value, &mean), &slope) in line[2..].as_flattened_mut().iter_mut().zip(row(0)).zip(&down) {
                 *value = mean.wrapping_add(slope.wrapping_mul(sign));
             }
@@ -163,6 +164,7 @@ pub fn interpolate(field: &Field, margin: usize) -> Field {
     let mut out = Vec::with_capacity(2 * width * height);
     let [mut line, mut left, mut right] = [width + 2, width, width].map(|length| vec![[0i16; 4]; length]);
     for y in 0..2 * height {
+        prefetch::run(out.spare_capacity_mut(), 0, width);
         let row = |y: usize| field.row(y)[margin - 1..].as_flattened();
         let rows = row(margin + y / 2).iter().zip(row(margin + y / 2 + 2 * (y % 2) - 1));
         for (value, (&own, &other)) in line.as_flattened_mut().iter_mut().zip(rows) {

@@ -10,6 +10,7 @@ pub mod hash;
 mod label_map;
 pub mod outline;
 mod plane;
+pub mod prefetch;
 pub mod rank;
 pub mod resample;
 pub mod seam;

@@ -2,6 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
+use super::prefetch;
 use crate::{Error, Result};
 
 /// One pixel: sRGB and straight alpha.
@@ -127,6 +128,7 @@ impl<T: Copy> Plane<T> {
     pub fn crop(&self, x: usize, y: usize, width: usize, height: usize) -> Self {
         let mut data = Vec::with_capacity(width * height);
         for row in y..y + height {
+            prefetch::run(data.spare_capacity_mut(), 2 * width, width);
             data.extend_from_slice(&self.row(row)[x..x + width]);
         }
         Self { width, height, data }
@@ -141,6 +143,7 @@ impl<T: Copy> Plane<T> {
         }
         let count = (columns.end - columns.start) as usize;
         for row in overlap(y, self.height, other.height) {
+            prefetch::run(&self.data, (row as usize + 2) * self.width + columns.start as usize, count);
             let from = &other.row((row - y) as usize)[(columns.start - x) as usize..][..count];
             self.row_mut(row as usize)[columns.start as usize..][..count].copy_from_slice(from);
         }
