@@ -53,6 +53,6 @@ fn renders_have_the_pixels_that_were_pinned() {
     let styled = hash(&scratch, &[2, 4], "");
     assert_eq!(
         [sharp, paper, soft, styled],
-        ["9fbcd2e6bf0f", "d404857dcd40", "3cc112793622", "7328462be122"]
+        ["1d8e5f585b5c", "d404857dcd40", "38b09cea4b64", "c600f407900e"]
     );
 }

@@ -126,7 +126,7 @@ fn back(
 pub fn study(layers: &[Convolution], scene: &Scene, turn: u8) -> (f32, Vec<Convolution>) {
     let (yiq, truth) = (turned(&scene.imagery, turn), turned(&scene.truth, turn));
     // What each layer reads, and then what the last one says.
-    let mut read = vec![network::inputs(&yiq, SIDE, scene.softness)];
+    let mut read = vec![network::inputs(&yiq, SIDE, &vec![scene.softness; yiq.len()])];
     for (i, layer) in layers.iter().enumerate() {
         read.push(convolve(&read[i], taps(SPREADS[i], SIDE), layer, LEAKS[i]));
     }

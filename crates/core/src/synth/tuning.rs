@@ -24,6 +24,8 @@ passes! {
     PlaceBorders,
     /// Level 0: fades the rougher class out toward a border that the imagery does not show.
     FadeBorders,
+    /// Levels 1 and 2: tells the network where the imagery is softer than on the whole.
+    LocalSoftness,
     /// Levels 1 and 2: puts back what the sensor would miss of the network's base.
     BackProject,
     /// Chooses each patch by its likeness to the parent, rather than at random.
@@ -34,8 +36,6 @@ passes! {
     FollowDirection,
     /// Brings a patch's contrast toward the parent's.
     MatchContrast,
-    /// Keeps a dark photo's noise from being brightened.
-    MatchExposure,
     /// Tones down the hues of a photo that is more vivid than the imagery.
     MatchSaturation,
     /// Level 1: adds the octaves of the photo that the sensor lost.
@@ -52,11 +52,11 @@ passes! {
     RaggedBorders,
     /// Smooths the base's edges along their run at each level.
     StraightenEdges,
-    /// Steepens them across it.
+    /// From level 3: steepens them across it.
     SteepenEdges,
     /// Gives them the outlines of the photo that lies on them.
     Fray,
-    /// Gives the base a faint grain.
+    /// Gives a faint grain to what no photo covers.
     Grain,
 }
 

@@ -3,7 +3,8 @@
 use std::array::from_fn;
 
 use crate::raster::Plane;
-use crate::raster::colour::{Colour, max, min};
+use crate::raster::bands::{Fixed, from_colour};
+use crate::raster::colour::{Colour, from_yiq};
 use crate::raster::filter::{Blend, blur, extremes};
 
 /// Imagery pixels: how much more the hue of soft imagery is blurred than its brightness, and the blur that leaves
@@ -25,11 +26,10 @@ pub fn signal(square: f32, noise: f32) -> f32 {
     (square * square + 1e-6) / (square * square + 1e-6 + noise.powi(4))
 }
 
-/// I and Q for imagery in YIQ. `soft` runs from 0 for sharp imagery to 1.
+/// The hue of imagery in YIQ, as what each channel has over the brightness. `soft` runs from 0 for sharp imagery to 1.
 #[inline(always)]
-pub fn redraw(real: &Plane<Colour>, soft: f32) -> Plane<[f32; 2]> {
-    let lights = real.map(|[light, ..]| light);
-    let smeared = real.zip(&blur(&lights, (SMEAR * soft).max(0.1)), |[_, i, q], light| [light, i, q]);
+pub fn redraw(real: &Plane<Colour>, lights: &Plane<f32>, soft: f32) -> Plane<Colour> {
+    let smeared = real.zip(&blur(lights, (SMEAR * soft).max(0.1)), |[_, i, q], light| [light, i, q]);
     let [width, height] = real.size();
     let mut slopes = Plane::new(width, height, Colour::ZERO);
     for y in 1..height - 1 {
@@ -44,12 +44,18 @@ pub fn redraw(real: &Plane<Colour>, soft: f32) -> Plane<[f32; 2]> {
     let band = smeared.zip(&blur(&smeared, WIDE), |own, around| own.plus(around, -1.0));
     let unexplained = band.zip(&rates, |[light, i, q], rate| [i, q].plus(rate, -light));
     let squares = blur(&unexplained.map(|[i, q]| i * i + q * q), NEAR);
-    // No hue goes past those beside it, or a blue car would get an orange halo.
-    let ranges = extremes(&real.map(|[_, i, q]| [-i, -q, i, q]), |a, b| from_fn(|c| max(a[c], b[c])));
     Plane::from_fn(width, height, |x, y| {
         let (at, kept) = ((x, y), (1.0 + BOOST * soft) * signal(squares[(x, y)], STAIN));
         let [light, i, q] = real[at];
-        let hue = [i, q].plus(rates[at], light - smeared[at][0]).plus(unexplained[at], kept - 1.0);
-        from_fn(|c| min(max(hue[c], -ranges[at][c]), ranges[at][2 + c]))
+        let [i, q] = [i, q].plus(rates[at], light - smeared[at][0]).plus(unexplained[at], kept - 1.0);
+        from_yiq([0.0, i, q])
     })
+}
+
+/// The least and the greatest such hue in the 3x3 pixels around each. None may go past them, or a blue car would get
+/// an orange halo, and a red roof a redder rim.
+#[inline(always)]
+pub fn ranges(real: &Plane<Colour>) -> Plane<[Fixed; 2]> {
+    let hues = real.map(|[_, i, q]| [from_colour(from_yiq([0.0, i, q])); 2]);
+    extremes(&hues, |[a, b], [c, d]| [from_fn(|i| a[i].min(c[i])), from_fn(|i| b[i].max(d[i]))])
 }

@@ -35,9 +35,9 @@ pub fn plus(mut sums: Lanes, values: &Lanes, factor: f32) -> Lanes {
 
 /// What the first layer is told of each pixel: mostly how it differs from those around it.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn inputs(yiq: &[[f32; 3]], width: usize, softness: f32) -> Vec<Lanes> {
+pub fn inputs(yiq: &[[f32; 3]], width: usize, softness: &[f32]) -> Vec<Lanes> {
     let taps = taps(1, width);
-    let describe = |around: &[[f32; 3]]| {
+    let describe = |(around, softness): (&[[f32; 3]], &f32)| {
         let rise = |tap: usize, c: usize| (around[taps[tap]][c] - around[taps[4]][c]) / UNIT;
         let mut lanes = [0.0; LANES];
         (0..9).for_each(|tap| lanes[tap] = rise(tap, 0));
@@ -48,7 +48,7 @@ pub fn inputs(yiq: &[[f32; 3]], width: usize, softness: f32) -> Vec<Lanes> {
         (lanes[4], lanes[15]) = (around[taps[4]][0] / 128.0 - 1.0, 2.0 * softness - 1.0);
         lanes
     };
-    yiq.windows(taps[8] + 1).map(describe).collect()
+    yiq.windows(taps[8] + 1).zip(&softness[taps[4]..]).map(describe).collect()
 }
 
 /// The weights of 5x5 pixels in a cubic enlargement of the middle one.

@@ -11,15 +11,14 @@ use super::layout::{ABOVE, DRAWN};
 use super::roughness::{NATURAL, Roughness};
 use super::state::State;
 use crate::raster::bands::{self, Field, UNIT};
-use crate::raster::colour::{max, min};
+use crate::raster::colour::{max, min, ramp};
 use crate::synth::tuning::{Pass, Tuning};
 
 /// Parent pixels a side above the drawn ones, and those round them that go into them.
 const COUNT: usize = DRAWN / 2;
 const RIM: usize = 3;
-/// How many times as steep the middle of an edge is made: at level 2, where the network has narrowed it
-/// already, and below.
-const GAINS: [f32; 2] = [1.4, 3.5];
+/// How many times as steep the middle of an edge is made.
+const GAIN: f32 = 4.2;
 /// A step within five pixels starts to count as an edge at these grey levels if it runs straight, or
 /// otherwise at those. It wholly does at twice as many.
 const FAINT: f32 = 9.0 * UNIT;
@@ -33,7 +32,9 @@ const SHARP_STEPS: (f32, f32, f32) = (0.35, 60.0, 0.0176);
 /// How far the detail moves a pixel across a step. That starts at these shares of an edge's least step, on sharp
 /// imagery and on soft, and ends at these grey levels, where it would make specks.
 const FRAY: f32 = 1.8 / ONE as f32;
-const FRAYED: ([f32; 2], f32) = ([0.45, 0.2], 90.0 * UNIT);
+const FRAYED: ([f32; 2], f32) = ([0.45, 0.2], 140.0 * UNIT);
+/// Between these roughnesses the detail moves it this much more, or ripples could not break up a glint.
+const GENTLE: (f32, f32, f32) = (120.0, 50.0, 1.5);
 
 /// Rows of the parent from [`RIM`] above and left of the drawn pixels on. They are whole registers long.
 type Rows = Vec<[i16; WIDE]>;
@@ -96,11 +97,6 @@ fn run(rows: &Rows, x: usize, y: usize) -> Run {
 }
 
 #[inline(always)]
-fn unit(value: f32) -> f32 {
-    min(max(value, 0.0), 1.0)
-}
-
-#[inline(always)]
 fn dot(a: &[Run; 3], b: &[Run; 3]) -> Run {
     each(|i| a[0][i] * b[0][i] + a[1][i] * b[1][i] + a[2][i] * b[2][i])
 }
@@ -141,16 +137,9 @@ fn way(channels: &[Channel; 3], (x, y): (usize, usize)) -> [Run; 3] {
 /// Moves each drawn pixel of the `base` on an edge toward whichever side it is nearer to. None goes past that
 /// side's colour, so there is no halo. In natural ground, the light parts of the `detail` lean to the light side.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn steepen(
-    base: &mut Field,
-    detail: &Field,
-    parent: &State,
-    roughness: &Roughness,
-    level: u32,
-    tuning: Tuning,
-) {
+pub fn steepen(base: &mut Field, detail: &Field, parent: &State, roughness: &Roughness, tuning: Tuning) {
     let channels = [Channel::of(&parent.base, 0), Channel::of(&parent.base, 1), Channel::of(&parent.base, 2)];
-    let gain = tuning.choose(Pass::SteepenEdges, GAINS[usize::from(level > 2)], 1.0);
+    let gain = tuning.choose(Pass::SteepenEdges, GAIN, 1.0);
     let fray = tuning.choose(Pass::Fray, FRAY, 0.0);
     let frayed = 1.0 / (FRAYED.0[0] + roughness.soft * (FRAYED.0[1] - FRAYED.0[0]));
     for y in 0..COUNT {
@@ -168,14 +157,18 @@ pub fn steepen(
         for x in 0..COUNT {
             let (step, light) = (f32::from(steps[x]), f32::from(lights[x]) * (1.0 / 6.0) + 16.0 * UNIT);
             let (rough, straight) = (f32::from(rough[x]), f32::from(straight[x]) * (1.0 / 255.0));
-            let natural = unit((rough - NATURAL.0) * (1.0 / (NATURAL.1 - NATURAL.0)));
+            let natural = ramp(rough, NATURAL.0, NATURAL.1);
             let soft = SOFT_STEPS.0 + rough * ((SOFT_STEPS.1 - SOFT_STEPS.0) / 255.0);
             let sharp = SHARP_STEPS.0 + max(rough - SHARP_STEPS.1, 0.0) * SHARP_STEPS.2;
             let shadow = natural * light * (sharp + roughness.soft * (soft - sharp)) * (1.0 - 0.5 * straight);
             let times_least = step / max(CLEAR + straight * (FAINT - CLEAR), shadow);
-            gains[x] = 1.0 + (gain - 1.0) * unit(times_least - 1.0);
-            let share = unit(times_least * frayed - 1.0) * unit(2.0 - step * (2.0 / FRAYED.1));
-            frays[x] = fray * natural * (1.0 - straight) * share;
+            gains[x] = 1.0 + (gain - 1.0) * ramp(times_least, 1.0, 2.0);
+            let share = ramp(times_least * frayed, 1.0, 2.0) * ramp(step, FRAYED.1, 0.5 * FRAYED.1);
+            frays[x] = fray
+                * (1.0 + GENTLE.2 * ramp(rough, GENTLE.0, GENTLE.1))
+                * natural
+                * (1.0 - straight)
+                * share;
         }
         for (i, (gains, frays)) in gains.as_chunks().0.iter().zip(frays.as_chunks().0).enumerate() {
             if (0..RUN).fold(false, |any, i| any | (max(gains[i] - 1.0, frays[i]) > 0.0)) {

@@ -5,7 +5,7 @@
 use multiversion::multiversion;
 
 use super::match_params::MatchParams;
-use super::pattern::{Pattern, Piece, Stencil};
+use super::pattern::{Figures, Pattern, Piece, Stencil};
 use super::rare;
 use super::texel::{TOE, Texel, WHOLE, texel};
 use crate::raster::bands::{Field, from_colour};
@@ -40,10 +40,7 @@ enum Use {
 pub struct Place {
     /// A pixel's top left corner, in the part that is used.
     pub at: [u16; 2],
-    pub contrast: f32,
-    pub grit: f32,
-    pub tone: f32,
-    pub tint: [f32; 2],
+    pub figures: Figures,
     /// The share of the pixels near it that are rare.
     pub rarity: f32,
 }
@@ -142,14 +139,7 @@ fn list(seen: &Field, uses: &Plane<Use>, params: MatchParams) -> Vec<Set> {
         });
         let set = &mut sets[column + parts * row];
         set.patterns.push(piece.pattern);
-        set.places.push(Place {
-            at,
-            contrast: piece.contrast,
-            grit: piece.grit,
-            tone: piece.tone,
-            tint: piece.tint,
-            rarity,
-        });
+        set.places.push(Place { at, figures: piece.figures, rarity });
     }
     sets
 }

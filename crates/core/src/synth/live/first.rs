@@ -12,10 +12,11 @@ use super::state::{Metatile, State};
 use super::texel::TOE;
 use crate::geo::Window;
 use crate::raster::bands;
-use crate::raster::colour::{Colour, luma, ramp, to_byte};
+use crate::raster::colour::{Colour, luma, max, min, ramp};
 use crate::raster::filter::blur;
 use crate::raster::{Image, Plane};
 use crate::synth::base_layer::BaseLayer;
+use crate::synth::deblur::SOFTEST;
 use crate::synth::heading::Tensor;
 use crate::synth::tile::TILE;
 use crate::{Job, Result};
@@ -31,13 +32,17 @@ const PROBE: f32 = 1.2;
 const PIXEL_VARIANCE: f32 = 0.45;
 /// Between these pixels of breadth beyond the sensor's, it is no edge but a bank or a drift.
 const BROAD: (f32, f32) = (0.3, 0.9);
+/// Edges tell how soft the imagery is near them. They become clear enough for that between these slopes, and this
+/// much of their squared breadth is put down to chance.
+const CLEAR: (f32, f32) = (2.0, 4.0);
+const CHANCE: f32 = 0.1;
 /// Any photo counts as this much rougher than it is at level 1, since it has a grain further down.
 const GRAINY: f32 = 0.02;
 
-/// For each pixel: how much its brightness varies in the direction where it varies least, as a ratio, and
-/// how surely a long, straight edge runs near it, in 255ths.
+/// For each pixel: how much its brightness varies in the direction where it varies least, as a ratio; and
+/// its [`State::straightness`] and [`State::softness`].
 #[multiversion(targets("x86_64+avx2"))]
-fn slopes(colours: &Plane<Colour>, softness: f32) -> (Plane<f32>, Plane<u8>) {
+fn slopes(colours: &Plane<Colour>, softness: f32) -> (Plane<f32>, Plane<[u8; 2]>) {
     let (grey, [width, height]) = (colours.map(luma), colours.size());
     let probed = blur(&grey, PROBE);
     let mut votes = Plane::new(width, height, [0.0; 4]);
@@ -55,22 +60,18 @@ fn slopes(colours: &Plane<Colour>, softness: f32) -> (Plane<f32>, Plane<u8>) {
             / (grey + TOE)
     };
     let narrowest = (softness * softness + PIXEL_VARIANCE).sqrt();
-    let straightness = |[all, straight, slanted, left]: [f32; 4]| {
-        if all < VISIBLE.0 * VISIBLE.0 || straight * straight + slanted * slanted < (STRAIGHT.0 * all).powi(2)
-        {
-            return 0;
-        }
-        let breadth = PROBE / ((all / (left + 1e-3)).powi(2) - 1.0).max(0.01).sqrt();
-        let coherence = Tensor([all, straight, slanted]).coherence();
-        to_byte(
-            255.0
-                * ramp(coherence, STRAIGHT.0, STRAIGHT.1)
-                * ramp(all.sqrt(), VISIBLE.0, VISIBLE.1)
-                * ramp(breadth - narrowest, BROAD.1, BROAD.0),
-        )
+    let edge = |[all, straight, slanted, left]: [f32; 4]| {
+        let (slope, coherence) = (all.sqrt(), Tensor([all, straight, slanted]).coherence());
+        let variance = PROBE * PROBE / max((all / (left + 1e-3)).powi(2) - 1.0, 0.01);
+        let straightness = ramp(coherence, STRAIGHT.0, STRAIGHT.1)
+            * ramp(slope, VISIBLE.0, VISIBLE.1)
+            * ramp(variance.sqrt() - narrowest, BROAD.1, BROAD.0);
+        let softness = min(max(variance - PIXEL_VARIANCE - CHANCE, 0.0).sqrt() / SOFTEST, 1.0);
+        [straightness, softness * ramp(slope, CLEAR.0, CLEAR.1)]
+            .map(|share| bands::nearest(255.0 * share) as u8)
     };
     // Each stair of the pixel grid looks level from close by, so straightness is judged from further off.
-    (near.zip(&probed, texture), blur(&near, 2.4).map(straightness))
+    (near.zip(&probed, texture), blur(&near, 2.4).map(edge))
 }
 
 /// The classes with photos in and around a window.
@@ -105,7 +106,7 @@ pub fn first(
     let around = window.within(base_layer.bounds()).grown(REACH as i64);
     let (real, labels) = (base_layer.imagery.extended(around)?, base_layer.classes(around));
     let colours = base_layer.sensor.clearing().cleared(&real);
-    let (roughness, straightness) = slopes(&colours, base_layer.sensor.softness);
+    let (roughness, edges) = slopes(&colours, base_layer.sensor.softness);
     let materials = materials(base_layer, textures, around, &labels, job)?;
     let seen =
         Seen { corner: [around.x, around.y], colours: &colours, labels: &labels, textures: &roughness };
@@ -125,7 +126,8 @@ pub fn first(
             shift,
         ),
         detail: cut(&verdicts.map(|own| [0, 0, 0, bands::nearest(own.trust * f32::from(ONE))]), shift),
-        straightness: cut(&straightness, shift),
+        straightness: cut(&edges.map(|own| own[0]), shift),
+        softness: Some(cut(&edges.map(|own| own[1]), shift)),
         labels: cut(&verdicts.map(|own| own.kind[0]), shift),
         materials: cut(&verdicts.map(|own| own.kind[1]), shift),
         owners: Plane::new(TILE, TILE, NOBODY),

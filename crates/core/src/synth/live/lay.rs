@@ -89,7 +89,7 @@ impl<'a> Laying<'a> {
             id,
             keyframe: source.keyframe as u16,
             centre,
-            anchor: [0, 1].map(|axis| exemplar.corner[axis] as i32 + i32::from(found.place.at[axis])),
+            anchor: [0, 1].map(|axis| exemplar.corner[axis] as i32 + i32::from(found.at[axis])),
             steps: found.steps,
             lighting,
             ..self.bare()

@@ -27,15 +27,15 @@ pub enum Occasion {
 pub struct Lighting {
     /// Follows the parent's roughness part of the way, so that a path through rough ground stays smooth.
     strength: f32,
-    /// Follows the parent's brightness part of the way: a dark photo's noise must not be brightened with it.
-    exposure: f32,
+    /// At a borrowed scale, the share of its contrast that the photo keeps.
+    share: f32,
     /// The share of the photo's changes of hue that is kept.
     pub colourfulness: f32,
 }
 
 /// How many times the photo's contrast the parent has.
 pub fn rougher(found: &Match) -> f32 {
-    (found.parent.contrast + FLAT) / (found.place.contrast + FLAT)
+    (found.parent.contrast + FLAT) / (found.photo.contrast + FLAT)
 }
 
 impl Lighting {
@@ -46,21 +46,20 @@ impl Lighting {
             _ if borrowed.is_some() || !tuning.runs(Pass::MatchContrast) => 1.0,
             Occasion::First => {
                 // Only sharp imagery tells how rough the ground is at its finest. Cuts add a little grit.
-                let grittier = (found.parent.grit + 0.2 * FLAT) / (found.place.grit + 0.2 * FLAT);
+                let grittier = (found.parent.grit + 0.2 * FLAT) / (found.photo.grit + 0.2 * FLAT);
                 let sharp = (0.92 * grittier).clamp(0.35, 1.1);
                 sharp + soft * (rougher(found).powf(0.4).clamp(0.6, 1.3) - sharp)
             }
             // A close photo of even ground has hardly any contrast when shrunk, and would leave its first levels soft.
-            _ => rougher(found).sqrt().clamp(0.8, 1.1 + 0.5 * ramp(found.place.contrast, 0.07, 0.02)),
+            _ => rougher(found).sqrt().clamp(0.8, 1.1 + 0.5 * ramp(found.photo.contrast, 0.07, 0.02)),
         };
         // What is grey in a vivid photo must stay about grey under dull imagery, not overshoot into blue.
         // Their hues differ too, and what overshoots to one side shows as violet: so the share is squared.
         let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1] + GREY * GREY;
-        let as_vivid = dot(found.parent.tint, found.place.tint) / dot(found.place.tint, found.place.tint);
-        let exposure = ((found.place.tone + 24.0) / (found.parent.tone + 24.0)).min(1.25 + 0.5 * soft).sqrt();
+        let as_vivid = dot(found.parent.tint, found.photo.tint) / dot(found.photo.tint, found.photo.tint);
         Self {
             strength,
-            exposure: tuning.choose(Pass::MatchExposure, exposure, 1.0) * borrowed.unwrap_or(1.0),
+            share: borrowed.unwrap_or(1.0),
             colourfulness: tuning.choose(
                 Pass::MatchSaturation,
                 (1.6 * as_vivid).clamp(0.3, 1.0).powi(2),
@@ -75,6 +74,6 @@ impl Lighting {
     }
 
     pub fn gain(self) -> f32 {
-        self.strength * self.exposure
+        self.strength * self.share
     }
 }

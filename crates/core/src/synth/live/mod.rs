@@ -9,7 +9,7 @@
 //! 2. The base is enlarged: by [`deblur`](super::deblur) to levels 1 and 2, as far as the ground's
 //!    [`roughness`] allows, and below that after [`straighten`].
 //! 3. [`borders`] are redrawn finer, and each patch multiplies its photo's next [`octave`] into the [`detail`].
-//! 4. The base's [`edges`] are steepened, and it gets a [`grain`] where no photo covers it.
+//! 4. Below level 2 the base's [`edges`] are steepened. What no photo covers gets a [`grain`].
 //! 5. Class styles paint over that.
 //!
 //! Each step reaches a fixed distance, so a metatile needs only a fixed halo of its parent.

@@ -5,9 +5,9 @@ use wide::f32x4;
 
 use super::lighting::Lighting;
 use super::texel::{Gain, Octave, Texel, nearest};
-use crate::raster::Plane;
 use crate::raster::bands::{self, Fixed};
 use crate::raster::resample::catmull_rom;
+use crate::raster::{Plane, prefetch};
 
 /// A position in a list of patches, or [`NOBODY`].
 pub type Owner = u16;
@@ -41,28 +41,15 @@ impl Patch {
         }
     }
 
-    /// Where the centre of a pixel of its level lies in the texture, which has this `size`.
-    #[inline(always)]
-    pub fn source(&self, [x, y]: [i64; 2], size: [usize; 2]) -> [f32; 2] {
-        let (right, down) = ((x - self.centre[0]) as f32 + 0.5, (y - self.centre[1]) as f32 + 0.5);
-        let along =
-            |axis: usize| self.anchor[axis] as f32 + right * self.steps[0][axis] + down * self.steps[1][axis];
-        [0, 1].map(|axis| along(axis).abs().min(2.0 * size[axis] as f32 - along(axis)))
-    }
-
     /// Whether it adds nothing.
     pub fn is_bare(&self) -> bool {
         self.lighting.gain() <= 0.0
-    }
-
-    /// Whether its pixels fall exactly on the texture's.
-    pub fn is_square(&self) -> bool {
-        self.steps[0].contains(&0.0)
     }
 }
 
 /// Fractional bits of a position in a texture.
 const POSITION_BITS: u32 = 16;
+const WHOLE: f32 = (1 << POSITION_BITS) as f32;
 
 /// Where the pixels of a square of a level lie in a patch's texture.
 #[derive(Clone, Copy)]
@@ -70,13 +57,14 @@ pub struct Placement {
     /// Where the first pixel's centre lies, and how far one pixel to the right and one down move there.
     start: [i64; 2],
     steps: [[i64; 2]; 2],
+    /// Whether its pixels fall exactly on the texture's.
     is_square: bool,
 }
 
 impl Placement {
     /// For the square with this top left pixel in the patch's level, and the part of the texture with that one.
     pub fn new(patch: &Patch, corner: [i64; 2], texture: [i32; 2]) -> Self {
-        let fixed = |step: f32| (step * (1 << POSITION_BITS) as f32).round() as i64;
+        let fixed = |step: f32| (step * WHOLE).round() as i64;
         let steps = patch.steps.map(|step| step.map(fixed));
         // In half pixels, from the patch's centre.
         let [right, down] = [0, 1].map(|axis| 2 * (corner[axis] - patch.centre[axis]) + 1);
@@ -84,13 +72,20 @@ impl Placement {
             (i64::from(patch.anchor[axis] - texture[axis]) << POSITION_BITS)
                 + ((right * steps[0][axis] + down * steps[1][axis]) >> 1)
         };
-        Self { start: [start(0), start(1)], steps, is_square: patch.is_square() }
+        Self { start: [start(0), start(1)], steps, is_square: patch.steps[0].contains(&0.0) }
     }
 
     #[inline(always)]
     fn position(&self, x: i64, y: i64) -> [i64; 2] {
         let along = |axis: usize| self.start[axis] + x * self.steps[0][axis] + y * self.steps[1][axis];
         [along(0), along(1)]
+    }
+
+    /// Where the centre of a pixel lies in a texture of this `size`.
+    pub fn source(&self, x: i64, y: i64, size: [usize; 2]) -> [f64; 2] {
+        let position = self.position(x, y);
+        [0, 1]
+            .map(|axis| fold(position[axis], (size[axis] as i64) << POSITION_BITS) as f64 / f64::from(WHOLE))
     }
 
     #[inline(always)]
@@ -100,8 +95,7 @@ impl Placement {
             let (u, v) = whole(position);
             return mirrored(texels, u, v);
         }
-        let unit = 1.0 / (1 << POSITION_BITS) as f32;
-        between(texels, [position[0] as f32 * unit, position[1] as f32 * unit])
+        between(texels, [position[0] as f32 / WHOLE, position[1] as f32 / WHOLE])
     }
 
     /// The nearest values under a row of pixels from one on.
@@ -130,9 +124,14 @@ fn whole([u, v]: [i64; 2]) -> (isize, isize) {
 /// A patch can reach a pixel past its photo where it is laid, and that doubles with each level. If the photo's last
 /// pixels were repeated there, they would draw stripes.
 #[inline(always)]
+fn fold(v: i64, side: i64) -> i64 {
+    v.max(-1 - v).min(2 * side - 1 - v)
+}
+
+#[inline(always)]
 fn mirrored(texels: &Plane<Texel>, u: isize, v: isize) -> Texel {
-    let fold = |v: isize, side: usize| v.max(-1 - v).min(2 * side as isize - 1 - v);
-    texels.clamped(fold(u, texels.width()), fold(v, texels.height()))
+    let along = |v: isize, side: usize| fold(v as i64, side as i64) as isize;
+    texels.clamped(along(u, texels.width()), along(v, texels.height()))
 }
 
 /// Of a position or a step, in a plane's data. A step backward wraps round.
@@ -178,7 +177,7 @@ impl<'a> Reader<'a> {
             let placement = &self.placement;
             let [right, down] = placement.steps.map(|step| index(octave, whole(step)));
             let start = index(octave, whole(placement.position(x as i64, y as i64)));
-            let fetch = |at: usize| octave.data().get(at).into_iter().for_each(prefetch);
+            let fetch = |at: usize| octave.data().get(at).into_iter().for_each(prefetch::near);
             if placement.steps[0][1] == 0 {
                 // A line of the cache holds 16 texels.
                 for column in (0..2 * pairs).step_by(16).chain([2 * pairs - 1]) {
@@ -224,11 +223,6 @@ impl<'a> Reader<'a> {
         }
     }
 }
-
-#[cfg(target_arch = "x86_64")]
-pub use safe_arch::prefetch_t0 as prefetch;
-#[cfg(not(target_arch = "x86_64"))]
-pub fn prefetch<T>(_: &T) {}
 
 /// Catmull-Rom interpolation, for patches that are turned by an odd angle.
 #[inline(always)]

@@ -61,18 +61,20 @@ fn offset(sample: usize) -> [f32; 2] {
 #[repr(align(32))]
 pub struct Pattern([u8; BYTES]);
 
-/// A piece's pattern, and what its relighting goes by.
-#[derive(Clone, Copy)]
 pub struct Piece {
     pub pattern: Pattern,
     /// 255 for each byte that counts, and 0 for those that lie in another class.
     mask: Pattern,
+    pub figures: Figures,
+}
+
+/// What a piece's lighting goes by.
+#[derive(Clone, Copy)]
+pub struct Figures {
     /// The root mean square of its light and shade, as a ratio.
     pub contrast: f32,
     /// The same of its very finest octave alone, which a smooth streak or a shadow has little of.
     pub grit: f32,
-    /// Its mean colour's brightness, and its chroma over that.
-    pub tone: f32,
     pub tint: [f32; 2],
 }
 
@@ -182,7 +184,11 @@ impl Piece {
         for (slot, figure) in FIGURES.into_iter().zip(figures) {
             (bytes[slot], mask[slot]) = (byte(figure), 255);
         }
-        Self { pattern: Pattern(bytes), mask: Pattern(mask), contrast, grit, tone, tint: own_tint }
+        Self {
+            pattern: Pattern(bytes),
+            mask: Pattern(mask),
+            figures: Figures { contrast, grit, tint: own_tint },
+        }
     }
 
     /// Ready to be compared with a photo's patterns, for a photo that is read through this turn.

@@ -8,7 +8,7 @@ use super::layout::{ABOVE, DRAWN, SIDE};
 use super::state::State;
 use crate::raster::Plane;
 use crate::raster::bands::{Field, high_half, spread};
-use crate::raster::colour::{mix, ramp};
+use crate::raster::colour::ramp;
 use crate::raster::filter::blur;
 
 /// The contrast, as a ratio, of a photo whose roughness is 255.
@@ -17,9 +17,9 @@ const ROUGHEST: f32 = 0.16;
 pub const NATURAL: (f32, f32) = (22.0, 50.0);
 /// Between these it becomes crowns or boulders. Their outlines are real edges, which soft imagery needs back.
 const TALL: (f32, f32) = (90.0, 170.0);
-/// The share of the network's levels 1 and 2 that natural ground does without on soft imagery. On sharp
-/// imagery it does without all. A straight edge keeps [`SPARED`] of that.
-const WITHHELD: [f32; 2] = [0.6, 1.0];
+/// The share of the network's picture that natural ground does without on soft imagery. On sharp imagery it does
+/// without all. A straight edge keeps [`SPARED`] of that.
+const WITHHELD: f32 = 0.3;
 const SPARED: f32 = 0.7;
 
 /// Of the parent's pixels.
@@ -55,9 +55,9 @@ pub fn of(parent: &State, contrasts: &[(u8, f32)], softness: f32) -> Roughness {
 /// Moves the `base` of level 1 or 2 from the enlarged parent to what the network has `drawn`, as far as
 /// the ground has use for that.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn adopt(base: &mut Field, drawn: &Field, parent: &State, roughness: &Roughness, level: u32) {
+pub fn adopt(base: &mut Field, drawn: &Field, parent: &State, roughness: &Roughness) {
     let Roughness { values, soft, .. } = roughness;
-    let [withheld] = mix([1.0], [WITHHELD[level as usize - 1]], *soft);
+    let withheld = 1.0 + soft * (WITHHELD - 1.0);
     let natural: [f32; 256] = std::array::from_fn(|rough| {
         ramp(rough as f32, NATURAL.0, NATURAL.1) * (1.0 - soft * ramp(rough as f32, TALL.0, TALL.1))
     });

@@ -6,7 +6,7 @@ use multiversion::multiversion;
 
 use super::exemplar::{Exemplar, Place};
 use super::match_params::Effort;
-use super::pattern::{Piece, Stencil};
+use super::pattern::{Figures, Piece, Stencil};
 use crate::raster::bands::Field;
 use crate::raster::{Plane, Turn, hash};
 
@@ -33,11 +33,13 @@ pub struct Target<'a> {
 pub struct Match {
     /// A position among the exemplars.
     pub exemplar: usize,
-    pub place: Place,
+    /// The place's top left corner in that.
+    pub at: [u16; 2],
     /// How far one pixel to the right, and one down, move in the photo.
     pub steps: [[f32; 2]; 2],
-    /// The part of the parent that it was matched to.
-    pub parent: Piece,
+    /// Of that piece, and of the one of the parent that it was matched to.
+    pub photo: Figures,
+    pub parent: Figures,
 }
 
 /// The angle from a photo's direction to the imagery's.
@@ -58,19 +60,17 @@ pub fn best(
     luck: u64,
 ) -> Option<Match> {
     let (mut lowest, mut found) = (u32::MAX / BATCH as u32, None);
-    let mut seen: Option<(f32, Piece)> = None;
+    let mut seen = None;
     for (index, exemplar) in exemplars.iter().enumerate() {
         let angle = rotation(exemplar, heading);
         if target.stencil.angle.to_bits() != angle.to_bits() {
-            target.stencil = Stencil::new(target.cell, angle);
+            (target.stencil, seen) = (Stencil::new(target.cell, angle), None);
         }
-        let parent = match seen {
-            Some((known, parent)) if known.to_bits() == angle.to_bits() => parent,
-            _ => Piece::new(target.colours, centre, &target.stencil, |x, y| {
-                target.labels[(x, y)] == target.class
-            }),
-        };
-        seen = Some((angle, parent));
+        if seen.is_none() {
+            let counts = |x, y| target.labels[(x, y)] == target.class;
+            seen = Some(Piece::new(target.colours, centre, &target.stencil, counts));
+        }
+        let parent = seen.as_ref()?;
         let turns = exemplar.turns.len().min(target.effort.turns);
         let first_turn = (luck >> 8) as usize;
         let mut winner = None;
@@ -109,14 +109,10 @@ pub fn best(
                 }
             }
         }
-        if let Some((turn, place)) = winner {
+        if let Some((turn, Place { at, figures: photo, .. })) = winner {
             let (sin, cos) = angle.sin_cos();
-            found = Some(Match {
-                exemplar: index,
-                place,
-                steps: [turned(turn, [cos, -sin]), turned(turn, [sin, cos])],
-                parent,
-            });
+            let steps = [turned(turn, [cos, -sin]), turned(turn, [sin, cos])];
+            found = Some(Match { exemplar: index, at, steps, photo, parent: parent.figures });
         }
     }
     found

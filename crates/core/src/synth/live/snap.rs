@@ -17,7 +17,7 @@ const APART: f32 = 14.0;
 const CLEARLY: f32 = 1.4;
 const FEWEST: f32 = 3.0;
 /// How much trust a pixel loses to smoother neighbours of its own colour, if it had no others.
-const FADING: f32 = 1.4;
+const FADING: f32 = 2.0;
 /// The part of its own weight by which a pixel does not vouch for its label.
 const SELF: f32 = 0.7;
 
@@ -93,12 +93,12 @@ pub fn settle(
         }
         let Side { kind, likeness, trust, .. } = best.1;
         let mut trust = trust / likeness;
-        let contrast = |side: &Side| contrasts[usize::from(side.kind[1])];
+        let contrast = |side: &Side| contrasts[usize::from(side.kind[1])] * side.trust / side.likeness;
         if tuning.runs(Pass::FadeBorders) && contrast(&best.1) > 0.0 {
             // Between two sides of one colour, the rougher comes down most of the way to the smoother.
             let all: f32 = sides.iter().map(|side| side.likeness).sum();
             let smoother = |side: &Side| side.likeness * (1.0 - contrast(side) / contrast(&best.1)).max(0.0);
-            trust *= (1.0 - FADING * sides.iter().map(smoother).sum::<f32>() / all).max(0.2);
+            trust *= (1.0 - FADING * sides.iter().map(smoother).sum::<f32>() / all).max(0.1);
         }
         settled[(x, y)] = Verdict { kind, trust };
     }

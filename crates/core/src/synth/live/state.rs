@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::layout::{DRAWN, DRAWN_FROM, SIDE, USED};
-use super::patch::{NOBODY, Owner, Patch, prefetch};
+use super::patch::{NOBODY, Owner, Patch};
 use crate::geo::Window;
 use crate::raster::bands::Field;
-use crate::raster::{Image, Plane, Rgba};
+use crate::raster::{Image, Plane, Rgba, prefetch};
 use crate::synth::frame::Origin;
 use crate::synth::tile::{MetatileId, TILE};
 
@@ -25,6 +25,8 @@ pub struct State {
     pub detail: Field,
     /// How surely a long, straight edge of the imagery runs near each pixel, in 255ths.
     pub straightness: Plane<u8>,
+    /// At level 0: how soft the clear edges near each pixel are, in 255ths of the softest that can be mended.
+    pub softness: Option<Plane<u8>>,
     pub labels: Plane<u8>,
     /// The class whose photos a pixel gets. It is the label, unless the imagery speaks against that.
     pub materials: Plane<u8>,
@@ -49,14 +51,17 @@ impl Metatile {
     pub const BYTES: usize = 25 * TILE * TILE;
 
     pub fn bytes(&self) -> usize {
-        let State { base, detail, straightness, labels, materials, owners, patches, residual } = &self.state;
+        let State { base, detail, straightness, softness, labels, materials, owners, patches, residual } =
+            &self.state;
         let images = [Some(&self.pixels), residual.as_ref(), self.finer.as_ref()];
         images.into_iter().flatten().map(|image| size_of_val(image.data())).sum::<usize>()
             + size_of_val(base.data())
             + size_of_val(detail.data())
-            + size_of_val(straightness.data())
-            + size_of_val(labels.data())
-            + size_of_val(materials.data())
+            + [straightness, labels, materials]
+                .into_iter()
+                .chain(softness)
+                .map(|plane| plane.data().len())
+                .sum::<usize>()
             + size_of_val(owners.data())
             + size_of_val(patches.as_slice())
             + self.styled.as_ref().map_or(0, |origins| size_of_val(origins.data()))
@@ -80,14 +85,14 @@ fn joined<T: Copy>(
 ) -> Plane<T> {
     let mut data = Vec::with_capacity(SIDE * SIDE);
     for y in 0..SIDE {
+        prefetch::run(data.spare_capacity_mut(), SIDE, SIDE);
         for &([left, top], state) in states {
             let row = (y as i64 - top) as usize;
             let Some(plane) = plane(state).filter(|_| row < TILE) else { continue };
             let [start, end] = [left.max(0), (left + TILE as i64).min(SIDE as i64)];
             data.resize(y * SIDE + start as usize, blank);
             let part = |row: usize| &plane.row(row)[(start - left) as usize..(end - left) as usize];
-            // The rows are too short for the processor to learn to fetch ahead.
-            part((row + 3).min(TILE - 1)).iter().step_by(64 / size_of::<T>()).for_each(prefetch);
+            prefetch::run(part((row + 3).min(TILE - 1)), 0, SIDE);
             data.extend_from_slice(part(row));
         }
         data.resize((y + 1) * SIDE, blank);
@@ -106,6 +111,7 @@ impl Parent {
             base: joined(&states, [0; 4], |state| Some(&state.base)),
             detail: joined(&states, [0; 4], |state| Some(&state.detail)),
             straightness: joined(&states, 0, |state| Some(&state.straightness)),
+            softness: (child.level == 1).then(|| joined(&states, 0, |state| state.softness.as_ref())),
             labels: joined(&states, 0, |state| Some(&state.labels)),
             materials: joined(&states, NO_MATERIAL, |state| Some(&state.materials)),
             owners: joined(&states, NOBODY, |state| Some(&state.owners)),
@@ -139,6 +145,9 @@ impl Parent {
         state.base.extend_edges(x, y, width, height);
         state.detail.extend_edges(x, y, width, height);
         state.straightness.extend_edges(x, y, width, height);
+        if let Some(softness) = &mut state.softness {
+            softness.extend_edges(x, y, width, height);
+        }
         state.labels.extend_edges(x, y, width, height);
         state.materials.extend_edges(x, y, width, height);
         state.owners.extend_edges(x, y, width, height);

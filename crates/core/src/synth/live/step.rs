@@ -4,7 +4,7 @@ use super::borders::{self, Borders, Chance};
 use super::class_textures::{ClassTextures, SceneTextures};
 use super::layout::{ABOVE, DRAWN_FROM};
 use super::level_textures::LevelTextures;
-use super::patch::{NOBODY, Patch, Reader};
+use super::patch::{NOBODY, Patch, Placement, Reader};
 use super::roughness::{self, Roughness};
 use super::state::{Metatile, Parent, State};
 use super::straighten::straighten;
@@ -15,7 +15,7 @@ use crate::raster::{Image, Plane, hash};
 use crate::synth::base_layer::BaseLayer;
 use crate::synth::deblur;
 use crate::synth::frame::Origin;
-use crate::synth::photos::Style;
+use crate::synth::photos::{Chain, Style};
 use crate::synth::styles::{self, Canvas};
 use crate::synth::tile::{HALO, MARGIN, MetatileId, TILE};
 use crate::synth::tuning::Pass;
@@ -55,6 +55,7 @@ impl Drawn {
             base: Field::new(0, 0, [0; 4]),
             detail: Field::new(0, 0, [0; 4]),
             straightness: Plane::new(0, 0, 0),
+            softness: None,
             labels: inner(&self.borders.labels),
             materials: Plane::new(0, 0, 0),
             owners: inner(&self.borders.owners),
@@ -70,6 +71,7 @@ impl Drawn {
             base: inner(&base),
             detail: inner(&detail),
             straightness: inner(&borders::doubled(&above.straightness)),
+            softness: None,
             labels: inner(&borders.labels),
             materials: inner(&borders.materials),
             owners: inner(&borders.owners),
@@ -110,16 +112,16 @@ fn enlarged_base(
     if parent.finer.is_none() && base_layer.tuning.runs(Pass::StraightenEdges) {
         straighten(above, level == 1);
     }
-    let (drawn, finer) = match &parent.finer {
-        Some(finer) => (bands::widen(finer), None),
-        None if level == 1 => {
-            let fine = deblur::draw(&above.base, ABOVE, base_layer);
+    let (drawn, finer) = match (&parent.finer, &above.softness) {
+        (Some(finer), _) => (bands::widen(finer), None),
+        (_, Some(softness)) => {
+            let fine = deblur::draw(&above.base, softness, ABOVE, base_layer);
             (bands::shrink(&fine), Some(bands::narrow(&fine, 2 * MARGIN)))
         }
-        None => return (bands::interpolate(&above.base, DRAWN_FROM), None),
+        _ => return (bands::interpolate(&above.base, DRAWN_FROM), None),
     };
     let mut base = bands::enlarge(&above.base, DRAWN_FROM);
-    roughness::adopt(&mut base, &drawn, above, roughness, level);
+    roughness::adopt(&mut base, &drawn, above, roughness);
     (base, finer)
 }
 
@@ -160,11 +162,11 @@ pub fn synthesize(
     let mut borders = borders::double(&above, &base, &chance);
     let mut detail = borders.enlarge(&above);
     octave::add(&mut detail, &above, &borders, &readers);
-    if level > 1 {
-        edges::steepen(&mut base, &detail, &above, &roughness, level, *tuning);
-        if tuning.runs(Pass::Grain) {
-            grain::add(&mut base, &roughness.cover, corner, seed);
-        }
+    if level > 2 {
+        edges::steepen(&mut base, &detail, &above, &roughness, *tuning);
+    }
+    if level > 1 && tuning.runs(Pass::Grain) {
+        grain::add(&mut detail, &roughness.cover, corner, seed, level);
     }
 
     let mut styled = None;
@@ -182,32 +184,28 @@ pub fn synthesize(
 }
 
 /// The origins of the pixels in a `part` of a metatile.
-pub fn origins(
+pub fn origins<'a>(
     metatile: &Metatile,
     id: MetatileId,
     part: Window,
-    textures: &SceneTextures,
+    textures: &'a SceneTextures,
     job: &Job,
 ) -> Result<Plane<Option<Origin>>> {
     let State { owners, patches, .. } = &metatile.state;
     let [left, top] = id.corner;
-    let chain = |patch: &Patch| match textures.get(patch.class) {
-        Some(class_textures) => class_textures.pyramid.load(patch.keyframe.into(), job),
-        None => Ok(None),
+    let photo = |patch: &Patch| {
+        let Some(class) = textures.get(patch.class).filter(|_| !patch.is_bare()) else { return Ok(None) };
+        let placed = |chain: &'a Chain| {
+            (chain, chain.step(patch.texture_level), Placement::new(patch, id.corner, [0; 2]))
+        };
+        Ok(class.pyramid.load(patch.keyframe.into(), job)?.map(placed))
     };
-    let chains = patches.iter().map(chain).collect::<Result<Vec<_>>>()?;
-    let steps: Vec<_> = chains
-        .iter()
-        .zip(patches)
-        .map(|(chain, patch)| chain.map_or(0.0, |chain| chain.step(patch.texture_level)))
-        .collect();
+    let photos = patches.iter().map(photo).collect::<Result<Vec<_>>>()?;
     let of_patch = |x: usize, y: usize| {
         let owner = usize::from(owners[(x, y)]);
-        let (patch, chain) = (patches.get(owner).filter(|patch| !patch.is_bare())?, chains[owner]?);
-        let size = chain.image(patch.texture_level).size();
-        let position =
-            patch.source([left + x as i64, top + y as i64], size).map(|v| f64::from(v) * steps[owner]);
-        Some(chain.origin(patch.class, patch.keyframe.into(), position, patch.id))
+        let (patch, (chain, step, placement)) = (patches.get(owner)?, photos[owner].as_ref()?);
+        let position = placement.source(x as i64, y as i64, chain.image(patch.texture_level).size());
+        Some(chain.origin(patch.class, patch.keyframe.into(), position.map(|v| v * step), patch.id))
     };
     Ok(Plane::from_fn(part.width as usize, part.height as usize, |x, y| {
         let (x, y) = (x + (part.x - left) as usize, y + (part.y - top) as usize);

@@ -173,7 +173,7 @@ fn a_class_without_photos_has_a_faint_grain_at_every_level() {
     let engine = street();
     for level in [3, 5, 7] {
         let contrast = fine_contrast(&picture(&engine, level, around(centre(HOUSE), level, 64)));
-        assert!((0.6..2.0).contains(&contrast), "{contrast} at level {level}");
+        assert!((1.0..3.5).contains(&contrast), "{contrast} at level {level}");
     }
 }
 
@@ -218,6 +218,38 @@ fn the_green_that_compression_smears_over_a_pavement_goes_back_to_the_kerb() {
     let engine = engine(seen_through(scene(imagery, |_, _| ROAD, vec![]), 0.6, 0.0));
     let ours = greenness(picture(&engine, 3, Window::new(8 * 33 + 4, 256, 1, 1))[(0, 0)]);
     assert!(smeared > 8.0 && ours.abs() < 0.4 * smeared, "{ours} against {smeared}");
+}
+
+#[test]
+fn a_red_roof_has_no_fringe_of_another_hue() {
+    let made = picture(&street(), 3, RED_ROOF.grown(4).finer(8));
+    let redness = || made.data().iter().map(|&[r, g, ..]| i16::from(r) - i16::from(g));
+    let (least, most) = (redness().min().unwrap(), redness().max().unwrap());
+    // The road has 0, and the roof 110.
+    assert!(least > -10 && (105..122).contains(&most), "{least} to {most}");
+}
+
+#[test]
+fn a_kerb_in_a_blurred_corner_of_sharp_imagery_is_sharp_too() {
+    let kerbs = Image::from_fn(1024, 512, |x, y| {
+        to_pixel(if (y + x / 5) % 256 < 128 { GREY } else { [190.0; 3] }, 255)
+    });
+    let (sharp, blurred) = (sensed(&kerbs, 0.1, 0.0), sensed(&kerbs, 1.1, 0.0));
+    let imagery = Image::from_fn(128, 64, |x, y| if x < 64 { sharp[(x, y)] } else { blurred[(x, y)] });
+    let mut scene = seen_through(scene(imagery, |_, _| ROAD, vec![]), 0.0, 0.0);
+    let [ours, without] = [Tuning::ALL, Tuning::ALL.without(Pass::LocalSoftness)].map(|tuning| {
+        scene.base_layer.tuning = tuning;
+        [16, 88].map(|x| picture(&engine(scene.clone()), 5, Window::new(x, 16, 16, 32).finer(32)))
+    });
+    // Each column crosses two kerbs.
+    let breadth = |made: &Image| {
+        made.data().iter().filter(|&&pixel| (135.0..170.0).contains(&brightness(pixel))).count() as f32
+            / 1024.0
+    };
+    let ([in_sharp, in_blurred], [before_in_sharp, before]) =
+        (ours.each_ref().map(breadth), without.each_ref().map(breadth));
+    assert!(in_blurred < 4.0 && before > 3.0 * in_blurred, "{in_blurred} pixels, against {before}");
+    assert!((in_sharp - before_in_sharp).abs() < 0.1, "{in_sharp} against {before_in_sharp}");
 }
 
 #[test]

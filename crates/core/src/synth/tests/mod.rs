@@ -83,7 +83,8 @@ fn a_class_that_ends_early_keeps_a_grain_beside_a_deeper_one() {
     let wide = || sample(mottled(256, 256, [40.0, 80.0, 150.0], 2.0), 2, Role::Ground);
     let contrast = |land: &[_]| {
         let surfaces = vec![surface(1, land), surface(2, &[wide()])];
-        let engine = engine(scene(shore(), |x, _| if x < 48 { 1 } else { 2 }, surfaces));
+        let engine =
+            engine(without(Pass::Grain, scene(shore(), |x, _| if x < 48 { 1 } else { 2 }, surfaces)));
         assert_eq!(engine.is_only_enlarged([70.0, 30.0], 5), land.is_empty());
         fine_contrast(&picture(&engine, 5, around([70, 30], 5, 128)))
     };
@@ -96,7 +97,7 @@ fn a_class_that_ends_early_keeps_a_grain_beside_a_deeper_one() {
 fn detail_stays_on_its_side_of_a_ragged_border() {
     // The imagery shows no edge there, which would keep the border straight.
     let plain = scene(mottled(96, 64, [110.0; 3], 2.0), |x, _| if x < 48 { 1 } else { 2 }, beach().surfaces);
-    let (engine, window) = (engine(plain), around([48, 32], 6, 512));
+    let (engine, window) = (engine(without(Pass::Grain, plain)), around([48, 32], 6, 512));
     let border = frame(&engine, 6, window, Method::Live);
     assert!(
         border
@@ -197,7 +198,7 @@ fn one_close_photo_bridges_the_levels_above_it() {
 #[test]
 fn detail_strength_and_seed_change_the_result() {
     let contrast = |detail: f32| {
-        let mut scene = beach();
+        let mut scene = without(Pass::Grain, beach());
         scene.surfaces[0].detail = detail;
         fine_contrast(&picture(&engine(scene), 4, around([20, 30], 4, 128)))
     };

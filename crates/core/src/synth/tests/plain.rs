@@ -95,12 +95,21 @@ fn leaves_beside_a_yard_put_no_specks_on_it() {
         Image::from_fn(48, 48, |x, y| if x + y / 3 < 30 { [40, 60, 30, 255] } else { [190, 190, 190, 255] }),
         |x: usize, y: usize| u8::from(x + y / 3 < 30),
     );
-    let engine = engine(scene(imagery, class, vec![from_photo(1, crowns(512, 7))]));
-    let made = frame(&engine, LEVEL, engine.bounds(LEVEL as i32), Method::Live);
+    let mut scene = scene(imagery, class, vec![from_photo(1, crowns(512, 7))]);
+    let [made, leafless] = [1.0, 0.0].map(|detail| {
+        scene.surfaces[0].detail = detail;
+        let engine = engine(scene.clone());
+        frame(&engine, LEVEL, engine.bounds(LEVEL as i32), Method::Live)
+    });
     // The pixels close to a leaf lie on its edge.
     let is_clear = |&(x, y): &(usize, usize)| {
         (0..49).all(|i| made.labels.clamped((x + i % 7) as isize - 3, (y + i / 7) as isize - 3) == 0)
     };
-    let worst = made.labels.positions().filter(is_clear).map(|at| made.pixels[at][1].abs_diff(190)).max();
-    assert!(worst.is_some_and(|worst| worst <= 15), "{worst:?}");
+    let worst = made
+        .labels
+        .positions()
+        .filter(is_clear)
+        .map(|at| made.pixels[at][1].abs_diff(leafless.pixels[at][1]))
+        .max();
+    assert!(worst.is_some_and(|worst| worst <= 8), "{worst:?}");
 }

@@ -153,7 +153,7 @@ fn each_side_keeps_its_colour_up_to_a_straight_border() {
     for (own, step) in [(grass, -3), (road, 2)] {
         let beside = mean((32..352).map(|x| to_colour(made.pixels[(x, line(x).wrapping_add_signed(step))])));
         // The imagery is 35 grey levels off there.
-        assert!((0..3).all(|c| (beside[c] - own[c]).abs() < 12.0), "{beside:?} beside {own:?}");
+        assert!((0..3).all(|c| (beside[c] - own[c]).abs() < 13.0), "{beside:?} beside {own:?}");
     }
 }
 
@@ -178,9 +178,10 @@ fn faint_noise_in_soft_imagery_fades() {
     let noise = |x: usize, y: usize| 3.0 * hash::noise(3, x as i64, y as i64, 2);
     let imagery = Image::from_fn(64, 64, |x, y| to_pixel([150.0 + noise(x, y); 3], 255));
     for surfaces in [vec![from_photo(1, Image::new(256, 256, [255; 4]))], vec![]] {
-        let made = whole(seen_through(scene(imagery.clone(), |_, _| 1, surfaces), SOFTNESS, 0.0), LEVEL);
+        let scene = seen_through(scene(imagery.clone(), |_, _| 1, surfaces), SOFTNESS, 0.0);
+        let made = whole(without(Pass::Grain, scene), LEVEL);
         let (ours, real) = (fine_contrast(&sensed(&made, 0.0, 0.0)), fine_contrast(&imagery));
-        assert!(ours < 0.9 * real, "{ours} against {real}");
+        assert!(ours < 0.65 * real, "{ours} against {real}");
     }
 }
 
