@@ -30,6 +30,8 @@ pub struct Inspector {
     pixel: Option<(u32, [i64; 2])>,
     probe: Latest<(u64, u32, [i64; 2]), Probe>,
     survey: Latest<(u64, u32, Window), Arc<Survey>>,
+    /// The level in view, unless that is too far out to be surveyed.
+    surveyed: Option<u32>,
     thumbnails: Thumbnails,
 }
 
@@ -133,13 +135,20 @@ impl Inspector {
             ui.painter_at(canvas.rect).add(mesh);
         }
         // The picture comes first; its figures wait until it is whole.
-        if !map.tiles.is_busy() && map.camera.zoom > -1.0 {
+        self.surveyed = (map.camera.zoom > -1.0).then_some(level);
+        if !map.tiles.is_busy() && self.surveyed.is_some() {
             let engine = view.engine.clone();
             let window = map.camera.window(canvas.rect, level as i32);
             self.survey.want(ui.ctx(), (view.version, level, window), || {
                 move |job: &_| engine.survey(level, window, job).map(Arc::new)
             });
         }
+    }
+
+    /// The latest figures, unless they are of another level.
+    pub fn survey(&self) -> Option<&Arc<Survey>> {
+        let ((_, level, _), survey) = self.survey.last()?;
+        (self.surveyed == Some(*level)).then_some(survey)
     }
 
     /// A keyframe with how much each part of it is copied in this view.
@@ -201,7 +210,7 @@ impl Inspector {
     pub fn show(&mut self, ui: &mut Ui, shown: &Shown, view: &View) {
         ui.label(RichText::new("This pixel").font(crate::app::toolkit::theme::strong(13.0)));
         self.this_pixel(ui, shown);
-        let Some(survey) = self.survey.last().map(|(_, survey)| survey.clone()) else { return };
+        let Some(survey) = self.survey().cloned() else { return };
         widgets::section(ui, "This view");
         figure(ui, "Patches", survey.patches.to_string());
         figure(ui, "Mean patch area", format!("{:.0} pixels", survey.patch_size));

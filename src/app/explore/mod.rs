@@ -30,7 +30,7 @@ pub struct Explore {
     pub look: DisplayMode,
     compare: Compare,
     pub player: Player,
-    inspector: Inspector,
+    pub inspector: Inspector,
     pub is_inspecting: bool,
     export: Option<ExportDialog>,
     dive_sheet: Option<DiveSheet>,

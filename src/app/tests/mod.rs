@@ -92,6 +92,11 @@ fn inspect_follows_the_level_without_the_pointer() {
     window.wait_for("This pixel is real");
     window.click("Play the dive");
     window.wait_for("From “");
+    window.wait_for("This view");
+    window.shortcut(Modifiers::COMMAND, Key::F);
+    window.wait_for("This pixel is real");
+    let surveyed = |window: &Driver| window.workspace().explore.inspector.survey().map(|own| own.patches);
+    assert_eq!(surveyed(&window).unwrap_or(0), 0);
 }
 
 #[test]
