@@ -46,14 +46,21 @@ pub fn for_all_classes(requests: &mut Requests, shown: &Shown) {
     let Some(library) = shown.library.cloned() else { return };
     requests.run_on("Choosing materials", shown.project, move |project, job| {
         let (edit, suggestions) = library.give_suitable(project, job)?;
-        let line = |suggestion: &Suggestion| {
+        // Classes with the same outcome share a line.
+        let mut outcomes: Vec<(String, Vec<&str>)> = Vec::new();
+        for suggestion in &suggestions {
+            let name = project.document().class(suggestion.class)?.name.as_str();
             let outcome = match suggestion.reason {
                 Some(reason) => format!("nothing. {reason}"),
                 None => suggestion.materials[0].clone(),
             };
-            Ok(format!("{}: {outcome}", project.document().class(suggestion.class)?.name))
-        };
-        let lines = suggestions.iter().map(line).collect::<Result<Vec<_>>>()?;
+            match outcomes.iter_mut().find(|(known, _)| *known == outcome) {
+                Some((_, names)) => names.push(name),
+                None => outcomes.push((outcome, vec![name])),
+            }
+        }
+        let lines: Vec<_> =
+            outcomes.iter().map(|(outcome, names)| format!("{}: {outcome}", names.join(", "))).collect();
         Ok(Requests::of(|requests| {
             requests.edit(edit);
             requests.note(if lines.is_empty() {

@@ -47,7 +47,7 @@ fn roofs_and_cars_get_a_reason_and_one_click_keeps_them() {
     window.click("Keyframes");
     window.wait_for("No ground photo is laid on roofs, cars, shadows");
     window.click("Suggest for all classes");
-    window.wait_for("cars: nothing. No ground photo");
+    window.wait_for("roofs, cars: nothing. No ground photo");
     let kept =
         |window: &Driver| window.document().classes.iter().map(|class| class.keep_as_is).collect::<Vec<_>>();
     window.key(Key::Num1);
