@@ -177,7 +177,7 @@ impl Inspector {
             return widgets::hint(
                 ui,
                 if *level == 0 {
-                    "This pixel is real. Zoom in to reach synthesized ones."
+                    "This pixel is real, as all are down to level 0."
                 } else if shown.document().class(trace.class).is_ok_and(|class| class.keep_as_is) {
                     "This pixel has no photo, because its class is kept as it is."
                 } else if trace.is_doubted {

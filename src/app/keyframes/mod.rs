@@ -102,7 +102,7 @@ impl Keyframes {
             ui.vertical_centered(|ui| {
                 if class.keep_as_is {
                     ui.heading(format!("“{}” is kept as it is", class.name));
-                    ui.weak("It is only enlarged, with clean edges, and needs no keyframe. You can change that in its menu.");
+                    ui.weak("It is only enlarged, with clean edges and a faint grain, and needs no keyframe. You can change that in its menu.");
                     return;
                 }
                 ui.heading(format!("What does “{}” look like up close?", class.name));

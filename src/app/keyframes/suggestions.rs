@@ -82,8 +82,8 @@ pub fn offer_to_keep(ui: &mut Ui, requests: &mut Requests, document: &Document) 
         [others @ .., last] => (format!("{} or {last}", others.join(", ")), "Keep them as they are"),
     };
     ui.add_space(theme::GAP);
-    widgets::hint(ui, format!("No ground photo is laid on {names}."));
-    if ui.button(label).on_hover_text("Only ever enlarge them, with clean edges").clicked() {
+    widgets::hint(ui, format!("You need no keyframe for {names}."));
+    if ui.button(label).on_hover_text("Only enlarge them, with clean edges and a faint grain").clicked() {
         requests.edit(document.keep_non_ground());
     }
 }
