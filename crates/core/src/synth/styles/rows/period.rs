@@ -1,11 +1,24 @@
 //! Finding rows in the imagery by their distance.
 
 use std::f32::consts::{PI, TAU};
+use std::iter::successors;
 
+use crate::raster::filter::Blend;
 use crate::raster::{Plane, filter};
 
 /// Rows are clear if their wave is this many times as strong as the usual one. Chance gives about 3.
 const PERIODIC: f32 = 4.5;
+
+/// The product of two complex numbers.
+fn times([a, b]: [f32; 2], [c, d]: [f32; 2]) -> [f32; 2] {
+    [a * c - b * d, a * d + b * c]
+}
+
+/// The cosine and sine, at each pixel, of a wave with so many cycles a pixel.
+fn wave(frequency: f32) -> impl Iterator<Item = [f32; 2]> {
+    let (sin, cos) = (TAU * frequency).sin_cos();
+    successors(Some([1.0, 0.0]), move |&phase| Some(times(phase, [cos, sin])))
+}
 
 /// The direction, in degrees, of rows that lie `period` pixels apart where `counts` is set, if they clearly
 /// do. Slates and bricks have as many edges across their courses as along, so slopes cannot tell.
@@ -20,21 +33,19 @@ pub fn of_period(grey: &Plane<f32>, counts: &Plane<bool>, period: f64) -> Option
             0.0
         }
     });
-    // The strength of one wave, summed along the rows first.
+    // The strength of one wave, summed down the columns first.
     let strength = |degrees: u16| {
         let (sin, cos) = f32::from(degrees).to_radians().sin_cos();
-        let phase = |v: usize, pace: f32| (TAU * pace * v as f32 / period as f32).sin_cos();
-        let columns: Vec<_> = (0..width).map(|x| phase(x, -sin)).collect();
-        let (real, imaginary) = (0..height).fold((0.0, 0.0), |sum, y| {
-            let (a, b) = band
-                .row(y)
-                .iter()
-                .zip(&columns)
-                .fold((0.0, 0.0), |(a, b), (v, (sin, cos))| (a + v * cos, b + v * sin));
-            let (sin, cos) = phase(y, cos);
-            (sum.0 + a * cos - b * sin, sum.1 + a * sin + b * cos)
-        });
-        f32::hypot(real, imaginary)
+        let [mut real, mut imaginary] = [(); 2].map(|()| vec![0.0; width]);
+        for (y, [a, b]) in (0..height).zip(wave(cos / period as f32)) {
+            for ((real, imaginary), value) in real.iter_mut().zip(&mut imaginary).zip(band.row(y)) {
+                *real += a * value;
+                *imaginary += b * value;
+            }
+        }
+        let columns = real.into_iter().zip(imaginary).zip(wave(-sin / period as f32));
+        let [a, b] = columns.fold([0.0; 2], |sum, (own, phase)| sum.plus(times(own.into(), phase), 1.0));
+        f32::hypot(a, b)
     };
     let mut ranked: Vec<_> = (0..180).step_by(2).map(|degrees| (strength(degrees), degrees)).collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
