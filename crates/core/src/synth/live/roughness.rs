@@ -8,7 +8,7 @@ use super::layout::{ABOVE, DRAWN, SIDE};
 use super::state::State;
 use crate::raster::Plane;
 use crate::raster::bands::{Field, high_half, spread};
-use crate::raster::colour::ramp;
+use crate::raster::colour::{mix, ramp};
 use crate::raster::filter::blur;
 
 /// The contrast, as a ratio, of a photo whose roughness is 255.
@@ -57,7 +57,7 @@ pub fn of(parent: &State, contrasts: &[(u8, f32)], softness: f32) -> Roughness {
 #[multiversion(targets("x86_64+avx2"))]
 pub fn adopt(base: &mut Field, drawn: &Field, parent: &State, roughness: &Roughness) {
     let Roughness { values, soft, .. } = roughness;
-    let withheld = 1.0 + soft * (WITHHELD - 1.0);
+    let [withheld] = mix([1.0], [WITHHELD], *soft);
     let natural: [f32; 256] = std::array::from_fn(|rough| {
         ramp(rough as f32, NATURAL.0, NATURAL.1) * (1.0 - soft * ramp(rough as f32, TALL.0, TALL.1))
     });

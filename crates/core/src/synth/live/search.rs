@@ -66,11 +66,11 @@ pub fn best(
         if target.stencil.angle.to_bits() != angle.to_bits() {
             (target.stencil, seen) = (Stencil::new(target.cell, angle), None);
         }
-        if seen.is_none() {
-            let counts = |x, y| target.labels[(x, y)] == target.class;
-            seen = Some(Piece::new(target.colours, centre, &target.stencil, counts));
-        }
-        let parent = seen.as_ref()?;
+        let counts = |x, y| target.labels[(x, y)] == target.class;
+        let parent: &Piece = match seen {
+            Some(ref known) => known,
+            None => seen.insert(Piece::new(target.colours, centre, &target.stencil, counts)),
+        };
         let turns = exemplar.turns.len().min(target.effort.turns);
         let first_turn = (luck >> 8) as usize;
         let mut winner = None;
