@@ -123,8 +123,14 @@ impl EngineBuilder {
             self.classes.into_iter().map(|(id, class)| class.surface(id)).collect::<Result<_>>()?;
         let imagery = Arc::new(InMemory::new(self.imagery.into()));
         let sensor = Sensor::estimate(&*imagery)?.overridden(self.softness, self.haze);
-        let base_layer =
-            BaseLayer { imagery, sensor, labels: labels.into(), seed: self.seed, tuning: self.tuning };
+        let base_layer = BaseLayer {
+            imagery,
+            sensor,
+            labels: labels.into(),
+            seed: self.seed,
+            tuning: self.tuning,
+            upscaler: None,
+        };
         Ok(Engine::new(Scene { base_layer, scale: self.scale, surfaces }, self.cache_bytes))
     }
 }

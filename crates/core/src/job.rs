@@ -11,6 +11,7 @@ use crate::{Error, Result};
 pub struct Job {
     cancelled: Arc<AtomicBool>,
     progress: Arc<AtomicU32>,
+    is_hurried: bool,
 }
 
 impl Job {
@@ -34,7 +35,16 @@ impl Job {
 impl Job {
     /// For a part of the work: it is cancelled with this job, but its progress is its own.
     pub fn quiet(&self) -> Self {
-        Self { cancelled: self.cancelled.clone(), progress: Arc::default() }
+        Self { progress: Arc::default(), ..self.clone() }
+    }
+
+    /// The same job for work that ends as cancelled rather than wait for an upscaler.
+    pub fn hurried(&self) -> Self {
+        Self { is_hurried: true, ..self.clone() }
+    }
+
+    pub fn is_hurried(&self) -> bool {
+        self.is_hurried
     }
 
     pub fn check(&self) -> Result<()> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::imagery::ImagerySource;
 use super::sensor::Sensor;
 use super::tuning::Tuning;
+use super::upscale::Upscale;
 use crate::Result;
 use crate::geo::Window;
 use crate::raster::colour::Colour;
@@ -19,6 +20,8 @@ pub struct BaseLayer {
     /// Chooses among equally good syntheses.
     pub seed: u64,
     pub tuning: Tuning,
+    /// Draws the base in place of the built-in network, where photos do not cover it.
+    pub upscaler: Option<Arc<dyn Upscale>>,
 }
 
 impl BaseLayer {

@@ -1,5 +1,7 @@
 //! The metatiles made so far. Threads that want the same one share the work.
 
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
@@ -21,6 +23,8 @@ struct Slot {
     metatile: OnceLock<Arc<Metatile>>,
     /// Held while the metatile is being made.
     turn: Mutex<()>,
+    /// How many threads are gathering what it is made from.
+    gatherers: AtomicUsize,
 }
 
 pub struct MetatileCache {
@@ -55,7 +59,9 @@ impl MetatileCache {
     }
 
     pub fn is_being_made(&self, key: Key) -> bool {
-        lock(&self.slots).peek(&key).is_some_and(|slot| slot.turn.try_lock().is_err())
+        lock(&self.slots)
+            .peek(&key)
+            .is_some_and(|slot| slot.gatherers.load(Relaxed) > 0 || slot.turn.try_lock().is_err())
     }
 
     pub fn forget(&self, key: Key) {
@@ -71,15 +77,25 @@ impl MetatileCache {
         })
     }
 
-    /// The metatile, made by `make` if no other thread has made it or is making it.
-    pub fn get_or_make(&self, key: Key, make: impl FnOnce() -> Result<Metatile>) -> Result<Arc<Metatile>> {
+    /// The metatile, made by `make` if no other thread has made it or is making it. `gather` comes before that, and
+    /// keeps no other thread waiting: it may take an upscaler's time.
+    pub fn get_or_make<T>(
+        &self,
+        key: Key,
+        gather: impl FnOnce() -> Result<T>,
+        make: impl FnOnce(T) -> Result<Metatile>,
+    ) -> Result<Arc<Metatile>> {
         let slot = self.slot(key);
+        slot.gatherers.fetch_add(1, Relaxed);
+        let gathered = gather();
+        slot.gatherers.fetch_sub(1, Relaxed);
+        let gathered = gathered?;
         let turn = lock(&slot.turn);
         let metatile = if let Some(metatile) = slot.metatile.get() {
             metatile.clone()
         } else {
             let start = (self.clock)();
-            let made = make()?;
+            let made = make(gathered)?;
             let took = (self.clock)().saturating_sub(start).as_secs_f64();
             let mut seconds = lock(&self.seconds);
             *seconds += (took - *seconds) / 16.0;

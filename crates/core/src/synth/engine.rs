@@ -1,6 +1,6 @@
 //! Any window of any level, cut from metatiles that are made on demand.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use rayon::prelude::*;
@@ -43,6 +43,7 @@ pub enum Method {
 #[derive(Clone)]
 pub struct Engine {
     pub(super) metatiles: Arc<Metatiles>,
+    built_in: Arc<OnceLock<Self>>,
 }
 
 impl Engine {
@@ -197,12 +198,30 @@ impl Engine {
 
     /// An engine that times its metatiles, for [`Self::survey`].
     pub fn with_clock(scene: Scene, cache_bytes: usize, clock: Clock) -> Self {
-        Self { metatiles: Metatiles::new(scene, MetatileCache::new(cache_bytes, clock).into(), None).into() }
+        Self {
+            metatiles: Metatiles::new(scene, MetatileCache::new(cache_bytes, clock).into(), None).into(),
+            built_in: Arc::default(),
+        }
     }
 
     /// An engine for a later state of the project. It keeps every texture and metatile that still holds.
     pub fn revised(&self, scene: Scene) -> Self {
-        Self { metatiles: Metatiles::new(scene, self.metatiles.cache.clone(), Some(&self.metatiles)).into() }
+        Self {
+            metatiles: Metatiles::new(scene, self.metatiles.cache.clone(), Some(&self.metatiles)).into(),
+            built_in: Arc::default(),
+        }
+    }
+
+    /// The same scene without its upscaler.
+    pub fn built_in(&self) -> &Self {
+        if self.scene().base_layer.upscaler.is_none() {
+            return self;
+        }
+        self.built_in.get_or_init(|| {
+            let mut scene = self.scene().clone();
+            scene.base_layer.upscaler = None;
+            self.revised(scene)
+        })
     }
 
     pub fn scene(&self) -> &Scene {

@@ -7,7 +7,9 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::cache::{Key, MetatileCache};
-use super::live::{self, ClassTextures, Drawn, LABEL_REACH, Metatile, Parent, SceneTextures};
+use super::live::{
+    self, ClassTextures, Drawn, LABEL_REACH, Metatile, Parent, SceneTextures, UPSCALED_LEVEL, Upscaled,
+};
 use super::scene::Scene;
 use super::tile::{self, MetatileId};
 use crate::geo::Window;
@@ -24,6 +26,9 @@ pub enum Need {
 
 /// A fingerprint of one block of labels, and the classes in it.
 type Summary = (u64, Vec<u8>);
+
+/// What a metatile below level 0 is made from.
+type Makings = (Parent, Option<Upscaled>);
 
 /// The metatiles of one scene.
 pub struct Metatiles {
@@ -63,6 +68,12 @@ impl Metatiles {
 
     /// Changes whenever an edit changes a window's pixels or labels, and seldom otherwise.
     pub fn stamp(&self, level: i32, window: Window) -> u64 {
+        let upscaler = self.scene.base_layer.upscaler.as_ref().filter(|_| level > 0);
+        self.built_in_stamp(level, window) ^ upscaler.map_or(0, |upscaler| upscaler.fingerprint())
+    }
+
+    /// The stamp that a window would have without an upscaler.
+    fn built_in_stamp(&self, level: i32, window: Window) -> u64 {
         let base_layer = &self.scene.base_layer;
         if let Some(labels) = base_layer.labels.rough_stamp(level) {
             return fingerprint(&(base_layer.imagery_key(), labels));
@@ -77,17 +88,26 @@ impl Metatiles {
         fingerprint(&(base_layer.imagery_key(), labels, photos))
     }
 
+    /// Whether an upscaler draws a metatile's base. Level 2 does not need it in its parents, which cover far
+    /// more ground.
+    fn is_upscaled(&self, id: MetatileId, need: Need) -> bool {
+        self.scene.base_layer.upscaler.is_some()
+            && (id.level == UPSCALED_LEVEL || (id.level, need) == (1, Need::Shown))
+    }
+
     /// Few people go below the deepest level. There, a metatile that is only to be shown is a leaf,
-    /// which takes a third of the memory.
+    /// which takes a third of the memory. So is one of level 1 that is upscaled.
     fn is_leaf(&self, id: MetatileId, need: Need) -> bool {
-        need == Need::Shown && id.level >= self.textures.deepest.max(1)
+        need == Need::Shown
+            && (id.level >= self.textures.deepest.max(1) || id.level == 1 && self.is_upscaled(id, need))
     }
 
     fn key(&self, id: MetatileId, need: Need) -> Key {
         // Unlike the pixels of level 0, its metatiles depend on the photos, as the ground below them does.
-        let stamp = match id.level {
-            0 => self.stamp(1, id.window().finer(2)),
-            level => self.stamp(level as i32, id.window()),
+        let stamp = match (id.level, need) {
+            (0, _) => self.built_in_stamp(1, id.window().finer(2)),
+            (1, Need::Parent) => self.built_in_stamp(1, id.window()),
+            (level, _) => self.stamp(level as i32, id.window()),
         };
         (id, stamp ^ u64::from(self.is_leaf(id, need)))
     }
@@ -99,13 +119,13 @@ impl Metatiles {
         }
         job.check()?;
         if id.level == 0 {
-            return self
-                .cache
-                .get_or_make(key, || live::first(&self.scene.base_layer, &self.textures, id.window(), job));
+            let first = |()| live::first(&self.scene.base_layer, &self.textures, id.window(), job);
+            return self.cache.get_or_make(key, || Ok(()), first);
         }
         let parents = self.parents(id, job)?;
         let finish = if self.is_leaf(id, need) { Drawn::into_leaf } else { Drawn::into_metatile };
-        self.cache.get_or_make(key, || self.draw_from(id, &parents, job).map(finish))
+        let gather = || self.gather(id, need, &parents, job);
+        self.cache.get_or_make(key, gather, |makings| self.draw_from(makings, job).map(finish))
     }
 
     /// The metatiles under a window of a level, in their order on the grid. Any that are missing are
@@ -156,15 +176,30 @@ impl Metatiles {
         self.under(id.level - 1, id.above(), Need::Parent, job)
     }
 
-    fn draw_from(&self, id: MetatileId, parents: &[(MetatileId, Arc<Metatile>)], job: &Job) -> Result<Drawn> {
+    fn gather(
+        &self,
+        id: MetatileId,
+        need: Need,
+        parents: &[(MetatileId, Arc<Metatile>)],
+        job: &Job,
+    ) -> Result<Makings> {
         let parent = Parent::new(id, parents, id.above().within(self.bounds(id.level - 1)));
+        if !self.is_upscaled(id, need) {
+            return Ok((parent, None));
+        }
         let near = self.textures_near(id.level as i32, id.window());
-        live::synthesize(parent, &self.scene.base_layer, &self.textures, &near, job)
+        let upscaled = Upscaled::of(&parent, &self.scene.base_layer, &near, job)?;
+        Ok((parent, upscaled))
     }
 
-    /// Draws a metatile below level 0 without keeping it.
+    fn draw_from(&self, (parent, upscaled): Makings, job: &Job) -> Result<Drawn> {
+        let near = self.textures_near(parent.child.level as i32, parent.child.window());
+        live::synthesize(parent, upscaled.as_ref(), &self.scene.base_layer, &self.textures, &near, job)
+    }
+
+    /// Draws a metatile below level 0 to be shown, without keeping it.
     pub fn draw(&self, id: MetatileId, job: &Job) -> Result<Drawn> {
-        self.draw_from(id, &self.parents(id, job)?, job)
+        self.draw_from(self.gather(id, Need::Shown, &self.parents(id, job)?, job)?, job)
     }
 
     /// For each level above a window, from the nearest up: the pixels that its metatiles come from.

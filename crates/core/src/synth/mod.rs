@@ -1,7 +1,8 @@
 //! Parent level + labels + texture pyramids -> child level; metatiles and their cache.
 //!
-//! Imports run one way. From the bottom: `tile`, `tuning`, `frame`, `imagery`, `sensor`, `base_layer`, `deblur`,
-//! `heading`, `photos`, `scene`, `styles`, the two methods `live` and `paper`, `cache`, `metatiles`, `engine`, `survey`.
+//! Imports run one way. From the bottom: `tile`, `tuning`, `frame`, `imagery`, `sensor`, `upscale`, `base_layer`,
+//! `deblur`, `heading`, `photos`, `scene`, `styles`, the two methods `live` and `paper`, `cache`, `metatiles`,
+//! `engine`, `survey`.
 
 mod base_layer;
 mod cache;
@@ -24,12 +25,14 @@ mod survey;
 mod tests;
 mod tile;
 mod tuning;
+mod upscale;
 
 pub use base_layer::BaseLayer;
 pub use display::{DisplayMode, photo_colour};
 pub use engine::{DEFAULT_CACHE_BYTES, Engine, Method};
 pub use frame::{Frame, Origin};
 pub use imagery::{ImagerySource, InMemory};
+pub use live::UPSCALED_LEVEL;
 pub use photos::{
     LARGEST_SIDE, LazySample, LevelPlan, MIN_SIDE, Pyramid, Role, Sample, Service, Style, Surface,
     USABLE_SIDE, check_usable,
@@ -39,3 +42,4 @@ pub use sensor::Sensor;
 pub use survey::{Survey, Trace};
 pub use tile::{TILE, TileId, whole_metatiles};
 pub use tuning::{Pass, Tuning};
+pub use upscale::{UPSCALE_RIM, UPSCALE_SIDE, UPSCALE_ZOOM, UPSCALED_SIDE, Upscale};

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::engine::{Engine, Method};
 use super::frame::Origin;
-use super::tile::{TILE, TileId};
+use super::live::UPSCALED_LEVEL;
+use super::tile::{TILE, TileId, whole_metatiles};
 use crate::geo::Window;
 use crate::raster::{Image, LabelMap, Plane, filter};
 use crate::{Job, Result};
@@ -97,11 +98,13 @@ impl Engine {
     }
 
     /// A square of a class at a level, as if the class covered all the ground around an imagery pixel.
+    /// It is there to show the photos, so it does without an upscaler.
     pub fn swatch(&self, class: u8, spot: [f64; 2], level: u32, side: usize, job: &Job) -> Result<Image> {
         let centre = spot.map(|v| v * f64::from(level).exp2());
         let window = Window::around([centre]).grown(side as i64 / 2).within(self.bounds(level as i32));
         let mut scene = self.scene().clone();
         scene.base_layer.labels = LabelMap::new(self.size(), class).into();
+        scene.base_layer.upscaler = None;
         self.revised(scene).picture(level, window, job)
     }
 
@@ -110,6 +113,31 @@ impl Engine {
         let mut scene = self.scene().clone();
         scene.base_layer.seed = seed;
         self.revised(scene)
+    }
+
+    /// How many blocks an upscaler could have to enlarge for a window of a level, and some of them, evenly spread.
+    /// Those are windows of level 2.
+    pub fn upscaler_blocks(&self, level: u32, window: Window) -> (f64, Vec<Window>) {
+        /// So many each way.
+        const SPREAD: i64 = 4;
+        if level == 0 || self.scene().base_layer.upscaler.is_none() {
+            return (0.0, Vec::new());
+        }
+        let bounds = self.bounds(UPSCALED_LEVEL as i32);
+        let above = self.metatiles.ancestry(level, window).find(|&(above, _)| above == UPSCALED_LEVEL);
+        let needed = if level == 1 {
+            whole_metatiles(window).finer(2)
+        } else {
+            above.map_or(window, |(_, part)| part)
+        };
+        let (all, side) = (whole_metatiles(needed.within(bounds)), TILE as i64);
+        let [across, down] = [all.width, all.height].map(|length| length / side);
+        let spread = |count: i64| {
+            (0..count.min(SPREAD)).map(move |i| side * ((2 * i + 1) * count / (2 * count.min(SPREAD))))
+        };
+        let block = |x: i64, y: i64| Window::new(all.x + x, all.y + y, side, side).within(bounds);
+        let some = spread(down).flat_map(|y| spread(across).map(move |x| block(x, y)));
+        (across as f64 * down as f64, some.collect())
     }
 
     pub fn trace(&self, level: u32, [x, y]: [i64; 2], job: &Job) -> Result<Trace> {

@@ -47,7 +47,7 @@ pub fn scene(imagery: Image, label: impl Fn(usize, usize) -> u8 + Sync, surfaces
     let imagery = Arc::new(InMemory::new(Arc::new(imagery)));
     let sensor = Sensor::estimate(&*imagery).unwrap().overridden(Some(0.0), Some(0.0));
     Scene {
-        base_layer: BaseLayer { imagery, sensor, labels, seed: 0, tuning: Tuning::ALL },
+        base_layer: BaseLayer { imagery, sensor, labels, seed: 0, tuning: Tuning::ALL, upscaler: None },
         scale: Metres(1.0),
         surfaces,
     }

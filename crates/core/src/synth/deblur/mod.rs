@@ -2,6 +2,7 @@
 
 mod hue;
 mod network;
+pub mod pretrained;
 mod whole_numbers;
 
 use std::array::from_fn;
@@ -38,12 +39,17 @@ static LAYERS: LazyLock<Vec<Layer>> = LazyLock::new(|| {
     network::layers(include_bytes!("../../../assets/deblur.bin")).iter().map(Layer::new).collect()
 });
 
+/// The softness that the base is drawn for.
+fn assumed_softness(estimate: f32) -> f32 {
+    (LEAST + 0.1 * estimate).min(10.0 * estimate).max(estimate).min(SOFTEST)
+}
+
 /// Level 2 of the square of some imagery that has this `span` each way. It reads 18 pixels round that at most.
 /// `local` is how soft each pixel seems, in 255ths of [`SOFTEST`]: a lens is softer toward its corners.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn draw(imagery: &Field, local: &Plane<u8>, span: Range<usize>, base_layer: &BaseLayer) -> Field {
     let (estimate, tuning) = (base_layer.sensor.softness, base_layer.tuning);
-    let softness = (LEAST + 0.1 * estimate).min(10.0 * estimate).max(estimate).min(SOFTEST);
+    let softness = assumed_softness(estimate);
     let (soft, rim) = (ramp(softness, 0.0, 0.5), ENLARGING + (2.5 * softness).ceil() as usize);
     let (start, side) = (span.start - rim - REACH, span.len() + 2 * rim);
     let stride = side + 2 * REACH;

@@ -43,6 +43,21 @@ impl ClassTextures {
         self.surface.detail > 0.0 && !self.pyramid.plans().is_empty()
     }
 
+    /// What its photos say of its look from the air; `None` if it gets nothing from any.
+    pub(super) fn promise(&self, job: &Job) -> Result<Option<Promise>> {
+        if !self.adds_detail() {
+            return Ok(None);
+        }
+        self.cache.promise.try_get((), || {
+            let Some((plan, _)) = self.pyramid.serving(1, job)? else { return Ok(None) };
+            Ok(self.pyramid.chain(plan.keyframes[0]).map(|chain| Promise {
+                contrast: self.cache.true_contrast(plan.keyframes[0], chain, 1),
+                tint: tint(mean_colour(chain.image(chain.extent.level_for(USABLE_SIDE)))),
+                is_built: self.surface.style == Style::Structured,
+            }))
+        })
+    }
+
     pub(super) fn painter(&self) -> Painter<'_> {
         Painter { surface: &self.surface, pyramid: &self.pyramid, stylist: &self.stylist }
     }
@@ -96,17 +111,9 @@ impl SceneTextures {
         )
     }
 
-    /// What a class's photos say of its look from the air; `None` if it gets nothing from any.
+    /// See [`ClassTextures::promise`].
     pub(super) fn promise(&self, class: u8, job: &Job) -> Result<Option<Promise>> {
-        let Some(own) = self.get(class).filter(|own| own.adds_detail()) else { return Ok(None) };
-        own.cache.promise.try_get((), || {
-            let Some((plan, _)) = own.pyramid.serving(1, job)? else { return Ok(None) };
-            Ok(own.pyramid.chain(plan.keyframes[0]).map(|chain| Promise {
-                contrast: own.cache.true_contrast(plan.keyframes[0], chain, 1),
-                tint: tint(mean_colour(chain.image(chain.extent.level_for(USABLE_SIDE)))),
-                is_built: own.surface.style == Style::Structured,
-            }))
-        })
+        self.get(class).map_or(Ok(None), |own| own.promise(job))
     }
 
     /// Prepares the photos and textures that a class needs at a level.

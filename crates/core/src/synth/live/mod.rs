@@ -7,7 +7,7 @@
 //! 1. [`lay`]: where the parent has no patch that goes on, whole pieces of photo are matched to it,
 //!    and blended in by [`relight`] or [`handover`].
 //! 2. The base is enlarged: by [`deblur`](super::deblur) to levels 1 and 2, as far as the ground's
-//!    [`roughness`] allows, and below that after [`straighten`].
+//!    [`roughness`] allows, and below that after [`straighten`]. With a pretrained model, it is [`upscaled`].
 //! 3. [`borders`] are redrawn finer, and each patch multiplies its photo's next [`octave`] into the [`detail`].
 //! 4. Below level 2 the base's [`edges`] are steepened. What no photo covers gets a [`grain`].
 //! 5. Class styles paint over that.
@@ -43,8 +43,10 @@ mod state;
 mod step;
 mod straighten;
 mod texel;
+mod upscaled;
 
 pub use class_textures::{ClassTextures, SceneTextures};
 pub use first::first;
 pub use state::{Metatile, Parent};
 pub use step::{Drawn, LABEL_REACH, origins, synthesize};
+pub use upscaled::{UPSCALED_LEVEL, Upscaled};

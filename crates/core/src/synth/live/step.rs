@@ -8,6 +8,7 @@ use super::patch::{NOBODY, Patch, Placement, Reader};
 use super::roughness::{self, Roughness};
 use super::state::{Metatile, Parent, State};
 use super::straighten::straighten;
+use super::upscaled::Upscaled;
 use super::{detail, edges, grain, handover, lay, looks, octave};
 use crate::geo::Window;
 use crate::raster::bands::{self, Field};
@@ -128,6 +129,7 @@ fn enlarged_base(
 /// The metatile below a parent. `near` are the classes whose styles can reach it.
 pub fn synthesize(
     mut parent: Parent,
+    upscaled: Option<&Upscaled>,
     base_layer: &BaseLayer,
     textures: &SceneTextures,
     near: &[&ClassTextures],
@@ -145,6 +147,9 @@ pub fn synthesize(
     }
     let roughness = roughness::of(&parent.state, &contrasts, sensor.softness);
     let (mut base, finer) = enlarged_base(&mut parent, &roughness, base_layer);
+    if let Some(upscaled) = upscaled {
+        upscaled.adopt(&mut base);
+    }
 
     let above = parent.state;
     let reader = |patch: &Patch| {

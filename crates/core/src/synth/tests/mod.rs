@@ -4,6 +4,7 @@ mod lazy;
 mod plain;
 mod soft;
 mod tuning;
+mod upscaled;
 
 use std::sync::LazyLock;
 

@@ -1,0 +1,107 @@
+//! The base by a pretrained upscaler, held to the imagery.
+//!
+//! It is made in *blocks*, one for each metatile of level 2. A block depends only on the imagery in and around it.
+
+use multiversion::multiversion;
+
+use super::assumed_softness;
+use crate::raster::bands::{self, Field};
+use crate::raster::colour::{Colour, luma, to_colour, to_pixel};
+use crate::raster::filter::{Blend, blur};
+use crate::raster::{Image, Plane};
+use crate::synth::base_layer::BaseLayer;
+use crate::synth::sensor::Sensor;
+use crate::synth::tile::{MARGIN, MetatileId, TILE};
+use crate::synth::upscale::{UPSCALE_RIM, UPSCALE_SIDE, UPSCALE_ZOOM, UPSCALED_SIDE, Upscale};
+use crate::{Job, Result};
+
+/// Imagery pixels round a block that the upscaler sees. Real-ESRGAN's compact model reaches 34, but so weakly that
+/// blocks meet without a seam. Seeing all of those would double the cost.
+const CONTEXT: usize = (UPSCALE_SIDE - TILE / UPSCALE_ZOOM) / 2;
+/// Imagery pixels a side that come back from it.
+const KEPT: usize = UPSCALE_SIDE - 2 * UPSCALE_RIM;
+/// An upscaler takes faint lines for noise, and wipes them out. So what is finer than this blur is made stronger for
+/// it, by up to this share, and weaker again afterwards. At these grey levels, it gets half of that share.
+const AROUND: f32 = 2.0;
+const BOOST: f32 = 1.3;
+const FAINT: f32 = 15.0;
+/// Enlargement softens its result. What is finer than this blur, in pixels of level 2, gets this share more.
+const SHARPEN: (f32, f32) = (0.8, 0.6);
+/// Beside edges of these grey levels, the finest of what it leaves out is compression's ringing. There the
+/// back-projection is blurred by the first figure, and that of the hue everywhere by the second.
+const RINGING: f32 = 4.0;
+const SMOOTHED: (f32, f32) = (0.6, 1.0);
+const ROUNDS: usize = 2;
+
+/// The local contrast of some brightnesses, squared: that of what is finer than one blur, within another.
+#[inline(always)]
+fn energy(lights: &Plane<f32>, finer_than: f32, within: f32) -> Plane<f32> {
+    blur(&lights.zip(&blur(lights, finer_than), |own, around| (own - around).powi(2)), within)
+}
+
+/// Takes the pixels that come back from the upscaler, or those of a square around them, to level 2.
+#[inline(always)]
+fn enlarged(field: &Field) -> Field {
+    bands::enlarge(&bands::enlarge(field, (field.width() - KEPT) / 2), 0)
+}
+
+/// The upscaler's picture as it would be without the boost, sharpened. `boosts` holds the colours that each pixel was
+/// moved away from, and in place of alpha the share of its contrast that is its own, in 255ths.
+#[multiversion(targets("x86_64+avx2"))]
+fn restored(upscaled: &Image, boosts: &Field) -> Plane<Colour> {
+    let colours = upscaled.zip(&enlarged(boosts), |pixel, boost| {
+        let (around, own) = (bands::colour(boost), f32::from(boost[3]) / (255.0 * bands::UNIT));
+        around.plus(to_colour(pixel).plus(around, -1.0), own)
+    });
+    colours.zip(&blur(&colours.map(luma), SHARPEN.0), |colour, around| {
+        colour.plus([luma(colour) - around; 3], SHARPEN.1)
+    })
+}
+
+/// What must be added to an `upscaled` picture for a sensor of this `softness` to see the `real` pixels in it.
+#[multiversion(targets("x86_64+avx2"))]
+fn back_projection(upscaled: &Field, real: &Plane<Colour>, softness: f32) -> Plane<Colour> {
+    let means = bands::shrink(&bands::shrink(upscaled)).map(bands::colour);
+    let calm = energy(&means.map(luma), 1.5, 1.5).map(|edge| 1.0 / (1.0 + edge / (RINGING * RINGING)));
+    let mut added = Plane::new(KEPT, KEPT, Colour::ZERO);
+    for _ in 0..ROUNDS {
+        let seen = blur(&means.zip(&added, |mean, added| mean.plus(added, 1.0)), softness.max(0.1));
+        let missed = real.zip(&seen, |real, seen| real.plus(seen, -1.0));
+        let lights = missed.map(luma);
+        let smooth = blur(&lights, SMOOTHED.0);
+        let hues = blur(&missed.zip(&lights, |missed, light| missed.plus([light; 3], -1.0)), SMOOTHED.1);
+        for at in added.positions() {
+            let light = smooth[at] + calm[at] * (lights[at] - smooth[at]);
+            added[at] = added[at].plus(hues[at], 1.0).plus([light; 3], 1.0);
+        }
+    }
+    added
+}
+
+/// The drawn pixels of a block, true to the `imagery` that the upscaler saw, and clear of haze.
+fn held(colours: &Plane<Colour>, imagery: &Image, sensor: Sensor) -> Field {
+    let mut field = colours.map(bands::from_colour);
+    let real = imagery.crop(UPSCALE_RIM, UPSCALE_RIM, KEPT, KEPT).map(to_colour);
+    let added = back_projection(&field, &real, assumed_softness(sensor.softness));
+    bands::add(&mut field, &enlarged(&added.map(bands::from_colour)), 1);
+    let drawn = bands::narrow(&field, (UPSCALED_SIDE - TILE) / 2 - MARGIN);
+    sensor.clearing().cleared(&drawn).map(bands::from_colour)
+}
+
+/// The base of the drawn pixels of a metatile of level 2. It has no alpha.
+pub fn block(id: MetatileId, upscaler: &dyn Upscale, base_layer: &BaseLayer, job: &Job) -> Result<Field> {
+    // The upscaler sees the imagery as it was delivered, so what is remembered holds for any softness and haze.
+    let imagery =
+        base_layer.imagery.extended(id.window().coarser(UPSCALE_ZOOM as i64).grown(CONTEXT as i64))?;
+    let colours = imagery.map(to_colour);
+    let around = blur(&colours, AROUND);
+    let gains =
+        energy(&colours.map(luma), AROUND, 1.0).map(|own| 1.0 + BOOST / (1.0 + own / (FAINT * FAINT)));
+    let boosted = Image::from_fn(UPSCALE_SIDE, UPSCALE_SIDE, |x, y| {
+        let at = (x, y);
+        to_pixel(around[at].plus(colours[at].plus(around[at], -1.0), gains[at]), u8::MAX)
+    });
+    let upscaled = upscaler.enlarge(&boosted, job)?;
+    let boosts = around.zip(&gains, |[r, g, b], gain| [r, g, b, 255.0 / gain].map(bands::fixed));
+    Ok(held(&restored(&upscaled, &boosts), &imagery, base_layer.sensor))
+}
