@@ -25,6 +25,7 @@
 #[cfg(feature = "gui")]
 mod app;
 mod cli;
+mod detached;
 mod error;
 mod export;
 mod formats;
@@ -36,11 +37,15 @@ mod generated;
 mod geo;
 mod keyframe;
 mod materials;
+#[cfg(test)]
+#[path = "../tests/cli/onnx.rs"]
+mod onnx;
 mod project;
 mod segment;
 mod storage;
 #[cfg(test)]
 mod testing;
+mod upscaler;
 mod video;
 mod volume;
 mod voxels;
@@ -57,7 +62,7 @@ use keyscale_core::{raster, synth};
 pub use materials::{Library, Material, OnlineCatalogue, OnlineTexture, Suggestion, Unsuited};
 pub use project::{
     Bookmark, Class, Delivery, Document, Edit, Imagery, ImportMode, ImportOptions, ImportPreview,
-    ImportedValue, LabelFile, Layer, Mark, Project, Unsaved,
+    ImportedValue, LabelFile, Layer, Mark, Project, Unsaved, Upscaler,
 };
 pub use segment::Shape;
 pub use video::Clip;

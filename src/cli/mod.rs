@@ -10,6 +10,7 @@ mod progress;
 mod project;
 mod recover;
 mod suggest;
+mod upscaler;
 mod values;
 mod video;
 mod volume;
@@ -23,7 +24,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::guarded;
 use crate::materials::Library;
-use crate::project::{Edit, Project};
+use crate::project::{Edit, Project, Upscaler};
 use crate::{Error, Job};
 
 /// Keeps a map sharp far past its real imagery, with detail synthesized from ground photos.
@@ -96,10 +97,9 @@ fn change(folder: &Path, job: &Job, make: impl FnOnce(&Project) -> crate::Result
 fn warn_of_missing_files(project: &Project) {
     for file in project.missing_files() {
         let path = project.folder().join(file);
-        warn(format!(
-            "{}: the project was saved without this file. Put it back, or relink it.",
-            path.display()
-        ));
+        let model = project.document().upscaler.as_ref().filter(|upscaler| upscaler.file == *file);
+        let fix = model.map_or_else(|| "Put it back, or relink it".into(), Upscaler::remedy);
+        warn(format!("{}: the project was saved without this file. {fix}.", path.display()));
     }
 }
 

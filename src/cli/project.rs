@@ -6,6 +6,7 @@ use anyhow::Result;
 use clap::Subcommand;
 use serde_json::json;
 
+use super::upscaler::UpscalerArguments;
 use super::values::{self, Bands, CreditArguments, ScaleArguments, Setting};
 use super::{change, recover, say, warn};
 use crate::Job;
@@ -50,7 +51,7 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Change the imagery's scale, softness, haze, bands, collar or credit, or the seed
+    /// Change the imagery's scale, softness, haze, bands, collar or credit, the seed, or the upscaler
     Set {
         dir: PathBuf,
         #[command(flatten)]
@@ -72,6 +73,8 @@ pub enum Command {
         /// Treat the collar, a black or white margin round the imagery, as no-data
         #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
         collar: Option<bool>,
+        #[command(flatten)]
+        upscaler: UpscalerArguments,
     },
     /// Save and remove spots
     #[command(subcommand)]
@@ -125,8 +128,8 @@ impl Command {
                 describe_project(&Project::open(&path)?, json, job)?;
             }
             Self::Info { path, json } => describe_image(&path, json)?,
-            Self::Set { dir, scale, credit, seed, softness, haze, bands, collar } => {
-                drop(change(&dir, job, |project| {
+            Self::Set { dir, scale, credit, seed, softness, haze, bands, collar, upscaler } => {
+                let project = change(&dir, job, |project| {
                     let imagery = &project.document().imagery;
                     let scale =
                         scale.measure().map(|measure| project.measure(&imagery.file, measure)).transpose()?;
@@ -141,9 +144,11 @@ impl Command {
                         seed.map(Edit::SetSeed),
                         softness.map(|Setting(softness)| Edit::SetSoftness(softness)),
                         haze.map(|Setting(haze)| Edit::SetHaze(haze)),
+                        upscaler.edit(project, job)?,
                     ];
                     Ok(Edit::Batch(edits.into_iter().flatten().collect()))
-                })?);
+                })?;
+                upscaler.tell_cost(&project, job);
             }
             Self::Bookmark(BookmarkCommand::Add { dir, name, at, level }) => {
                 drop(change(&dir, job, |_| Ok(Edit::SetBookmark(Bookmark { name, at, level })))?);
@@ -245,6 +250,7 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
         json["deepest_level"] = deepest.into();
         json["softness"] = engine.as_ref().map(|engine| hundredths(engine.softness())).into();
         json["haze"] = engine.as_ref().map(|engine| hundredths(engine.haze())).into();
+        json["upscaler"] = json!(document.upscaler);
         json["classes"] = document.classes.iter().map(class).collect();
         json["bookmarks"] = json!(document.bookmarks);
         say(format!("{json:#}"));
@@ -256,6 +262,12 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
         say(format!("soft    {:.2} pixels ({})", engine.softness(), source(document.imagery.softness)));
         say(format!("haze    {:.0} grey levels ({})", engine.haze(), source(document.imagery.haze)));
     }
+    let base = document.upscaler.as_ref().map(|upscaler| format!("upscaled by {}", upscaler.name));
+    say(format!(
+        "base    {}",
+        base.as_deref()
+            .unwrap_or("built in; `keyscale set DIR --upscaler default` gives crisper roofs and roads")
+    ));
     for class in &document.classes {
         let area = [
             square_metres(class).map(format_area),

@@ -5,11 +5,14 @@ use std::path::Path;
 use std::str::FromStr;
 use std::time::Instant;
 
+use rayon::prelude::*;
+
 use super::Exporter;
 use crate::formats::ending;
 use crate::formats::image::write;
 use crate::geo::{Window, format_bytes};
-use crate::synth::{TILE, whole_metatiles};
+use crate::synth::{TILE, UPSCALED_LEVEL, whole_metatiles};
+use crate::upscaler::BLOCKS_KEPT;
 use crate::{Error, Job, Result};
 
 /// The most that one run writes: some 250 GB, and hours of work.
@@ -80,6 +83,8 @@ pub struct Estimate {
     pub bytes: f64,
     /// On this machine.
     pub seconds: f64,
+    /// The part of that which an upscaler takes.
+    upscaling: f64,
 }
 
 impl fmt::Display for Estimate {
@@ -98,11 +103,31 @@ impl fmt::Display for Estimate {
             "{:.1} {prefix}pixels: about {}, in about {time}",
             self.pixels / size,
             format_bytes(self.bytes)
-        )
+        )?;
+        if self.seconds >= 1.5 && self.upscaling > 0.0 {
+            write!(f, " ({:.0}% of it for the upscaler)", 100.0 * self.upscaling / self.seconds)?;
+        }
+        Ok(())
     }
 }
 
 impl Exporter {
+    /// Judged from a few blocks: how many of those need the upscaler and are not remembered, and what they take.
+    fn upscaling_seconds(&self, area: &Area, job: &Job) -> Result<f64> {
+        let (count, some) = self.engine.upscaler_blocks(area.level, area.window);
+        let make = |block: &Window, job: &Job| self.engine.read(UPSCALED_LEVEL as i32, *block, job).map(drop);
+        let waiting: Vec<_> = some.par_iter().filter(|block| make(block, &job.hurried()).is_err()).collect();
+        if waiting.is_empty() {
+            return Ok(0.0);
+        }
+        let (start, threads) = (Instant::now(), rayon::current_num_threads());
+        waiting.par_iter().take(threads).try_for_each(|block| make(block, job))?;
+        let blocks = count * waiting.len() as f64 / some.len() as f64 / f64::from(area.shard.count);
+        // Tiles are written level by level, so what the cache cannot hold is upscaled again for each.
+        let rounds = if blocks > BLOCKS_KEPT as f64 { area.level.into() } else { 1.0 };
+        Ok(start.elapsed().as_secs_f64() * (blocks / threads as f64).ceil() * rounds)
+    }
+
     /// Estimates an export, or refuses an absurd one with the figures.
     pub fn estimate(&self, area: &Area, job: &Job) -> Result<Estimate> {
         let Area { level, window, shard } = *area;
@@ -112,14 +137,16 @@ impl Exporter {
         let metatile = whole_metatiles(Window::new(middle.x, middle.y, 1, 1));
         let second = Window::new(metatile.x, metatile.y, side, side).within(window);
         let first = Some(second.moved(-side, 0).within(window)).filter(|first| !first.is_empty());
-        self.engine.picture(level, first.unwrap_or(second), job)?;
-        let (start, picture) = (Instant::now(), self.engine.picture(level, second, job)?);
+        let built_in = self.engine.built_in();
+        built_in.picture(level, first.unwrap_or(second), job)?;
+        let (start, picture) = (Instant::now(), built_in.picture(level, second, job)?);
         let bytes = write::png_bytes(&picture, "")?.len() as f64;
         let pixels = window.pixels() / f64::from(shard.count);
         // The levels above add a third.
         let times = pixels / second.pixels() * 4.0 / 3.0;
-        let estimate =
-            Estimate { pixels, bytes: bytes * times, seconds: start.elapsed().as_secs_f64() * times };
+        let seconds = start.elapsed().as_secs_f64() * times;
+        let upscaling = self.upscaling_seconds(area, job)?;
+        let estimate = Estimate { pixels, bytes: bytes * times, seconds: seconds + upscaling, upscaling };
         if pixels > MAX_PIXELS || window.pixels() > MAX_PIXELS * 100.0 {
             let fix = "One run writes 100 gigapixels at most: choose a smaller area or a shallower level, or split a folder with keyscale export --shard";
             return Err(Error::invalid(format!("this export would be {estimate}"), fix));

@@ -44,8 +44,9 @@ pub struct Exporter {
 }
 
 impl Exporter {
-    /// Reads the project's images, and segments it if need be.
+    /// Reads the project's images, and segments it if need be. It fails if the project's upscaler is missing.
     pub fn new(project: &Project, job: &Job) -> Result<Self> {
+        project.open_upscaler()?;
         let engine = project.engine(job)?;
         Ok(Self {
             place: project.open_imagery(job)?.georeference.clone(),
@@ -74,7 +75,7 @@ impl Exporter {
         self.project.name()
     }
 
-    /// Whom the imagery and the keyframes are by.
+    /// Whom the imagery, the keyframes and the upscaler are by.
     fn credits(&self) -> String {
         let document = self.project.document();
         let keyframes = document.classes.iter().flat_map(|class| &class.keyframes);
@@ -82,9 +83,11 @@ impl Exporter {
             .filter(|keyframe| !keyframe.credit.is_empty())
             .map(|keyframe| keyframe.credit.to_string())
             .collect();
+        let upscaler = document.upscaler.iter().flat_map(|upscaler| [&*upscaler.name, &upscaler.credit]);
         let parts = [
             ("Imagery", document.imagery.credit.to_string()),
             ("Keyframes", Vec::from_iter(photos).join("; ")),
+            ("Upscaler", upscaler.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")),
         ];
         let said = parts.into_iter().filter(|(_, credit)| !credit.is_empty());
         said.map(|(what, credit)| format!("{what}: {credit}.")).collect::<Vec<_>>().join(" ")

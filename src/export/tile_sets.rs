@@ -10,11 +10,13 @@ use super::{Area, Exporter};
 use crate::error::{At, io_error};
 use crate::formats::atomic;
 use crate::geo::Window;
-use crate::{Error, Job, Result};
+use crate::{Error, Job, Result, upscaler};
 
 /// Tiles are made in squares of 2^3 a side, which share their parents.
 const SQUARE: u32 = 3;
 const MANIFEST: &str = "tiles.json";
+/// Its key for the kind of machine that ran an upscaler.
+const ARITHMETIC: &str = "upscaled_by";
 const TILE_PATH: &str = "{z}/{x}/{y}.png";
 
 type Address = (u32, i64, i64);
@@ -113,6 +115,9 @@ impl Exporter {
         let Window { x, y, width, height } = area.window;
         manifest["keyscale"]["window"] = vec![x, y, width, height].into();
         manifest["keyscale"]["project"] = self.project.content_hash()?.into();
+        if self.project.document().upscaler.is_some() {
+            manifest["keyscale"][ARITHMETIC] = upscaler::arithmetic().into();
+        }
         let path = folder.join(MANIFEST);
         let earlier = std::fs::read(&path)
             .ok()
@@ -121,6 +126,20 @@ impl Exporter {
             |entry: std::fs::DirEntry| entry.file_name().to_string_lossy().parse::<u32>().is_ok();
         let has_tiles =
             || std::fs::read_dir(folder).into_iter().flatten().flatten().any(is_numbered) && !path.exists();
+        if let Some(earlier) = &earlier
+            && let [Some(theirs), Some(ours)] =
+                [earlier, &manifest].map(|own| own["keyscale"][ARITHMETIC].as_str())
+            && theirs != ours
+        {
+            let cause = format!(
+                "its tiles were upscaled by {theirs:?}, and this is {ours:?}, which may round differently"
+            );
+            return Err(Error::file(
+                folder,
+                cause,
+                "Go on with a machine of that kind, or export to an empty folder",
+            ));
+        }
         if earlier.as_ref().map_or_else(has_tiles, |earlier| earlier["keyscale"] != manifest["keyscale"]) {
             return Err(Error::file(
                 folder,

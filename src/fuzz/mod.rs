@@ -11,9 +11,11 @@ use crate::formats::class_raster::ClassRaster;
 use crate::formats::vectors::samples;
 use crate::formats::{self, class_table};
 use crate::geo::{Affine, Crs, GeoKeys, Georeference};
+use crate::onnx::Onnx;
 use crate::raster::Image;
 use crate::raster::hash::Random;
 use crate::testing::{mottled, project, sample_file, saved};
+use crate::upscaler::Model;
 use crate::{
     Edit, ImportOptions, Job, LabelFile, Library, Mark, Metres, Project, Scale, Shape, Shard, Window,
 };
@@ -419,4 +421,11 @@ fn clips() {
     let path = folder.path().join("a");
     let corpus = ["a.png", "a.gif", "a.webp"].map(written).into();
     fuzz_file("clips", &path, corpus, || animation::read(&path, &Job::new()).is_ok());
+}
+
+#[test]
+fn upscalers() {
+    let small = Onnx { zoom: 2, ..Onnx::TINY };
+    let corpus = vec![small.bytes(), Onnx { fixed: Some(16), is_interleaved: true, ..small }.bytes()];
+    fuzz("upscaler", corpus, |bytes| Model::load(bytes.to_vec()).is_ok());
 }

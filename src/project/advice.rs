@@ -155,6 +155,7 @@ impl Project {
     pub(crate) fn known_warnings(&self) -> Vec<String> {
         let (surfaces, problems) = self.surfaces();
         let mut warnings: Vec<String> = problems.iter().map(|problem| problem.error.to_string()).collect();
+        warnings.extend(self.open_upscaler().err().map(|error| error.to_string()));
         for (class, surface) in self.document.classes.iter().zip(&surfaces) {
             for (keyframe, sample) in class.keyframes.iter().zip(&surface.samples) {
                 let warning = sample.as_ref().and_then(|sample| {

@@ -1,4 +1,5 @@
-//! A project's converted copies of its imagery, which can be made again from its files.
+//! A project's cache, which can be made again from its files: converted copies of its imagery, beside
+//! its upscaler's results.
 
 use std::path::{Path, PathBuf};
 
@@ -65,7 +66,7 @@ pub fn converted(root: &Path, path: &Path, imagery: &Imagery, key: &str, job: &J
     Ok(copy)
 }
 
-/// Spares a copy of a project the conversion, where both lie on one disk.
+/// Spares a copy of a project that work, where both lie on one disk.
 pub fn share(root: &Path, copy: &Path) {
     for entry in std::fs::read_dir(root.join(FOLDER)).into_iter().flatten().flatten() {
         let _ = std::fs::create_dir_all(copy.join(FOLDER))

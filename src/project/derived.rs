@@ -10,6 +10,7 @@ use super::document::Document;
 use super::labels::replay::Maps;
 use super::open_imagery::OpenImagery;
 use super::samples::{Samples, present};
+use super::upscaler::{self, Unusable};
 use crate::error::lock;
 use crate::geo::Metres;
 use crate::raster::LabelMap;
@@ -35,6 +36,7 @@ pub struct Derived {
     labels: Mutex<Option<Labels>>,
     pub(super) maps: Maps,
     pub(super) samples: Samples,
+    pub(super) upscaler: upscaler::Opened,
     engine: Mutex<Option<Engine>>,
     cache_bytes: Mutex<Option<usize>>,
 }
@@ -137,6 +139,7 @@ impl Project {
                 labels,
                 seed: document.seed,
                 tuning: Tuning::ALL,
+                upscaler: self.open_upscaler().unwrap_or_else(|error| Some(Arc::new(Unusable(error)))),
             },
             scale: document.scale().unwrap_or(Metres(1.0)),
             surfaces,
@@ -152,6 +155,7 @@ impl Project {
 
     /// An engine that renders the project as it is now. It reads each keyframe's file when a tile
     /// first needs it. A keyframe that cannot be read is left out; [`Self::warnings`] says which.
+    /// If the upscaler cannot be read, whatever needs it fails.
     pub fn engine(&self, job: &Job) -> Result<Engine> {
         self.engine_with(self.labels(job)?, self.surfaces().0, job)
     }

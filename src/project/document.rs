@@ -16,7 +16,7 @@ use crate::synth::{Sensor, Style};
 use crate::{Error, Result};
 
 /// The newest format. A document is saved in the oldest that holds it, which more releases can open.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 const MAX_KEYFRAMES: usize = 1000;
 
 /// Everything about a project that is saved.
@@ -30,6 +30,9 @@ pub struct Document {
     /// Chooses among equally good syntheses.
     #[serde(default)]
     pub seed: u64,
+    /// The pretrained model that draws what photos do not cover; `None` leaves that to the built-in network.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub upscaler: Option<Upscaler>,
     /// Whether areas that look like no stroke stay unlabelled.
     #[serde(default)]
     #[doc(alias = "novelty")]
@@ -122,6 +125,23 @@ impl Imagery {
     pub(crate) fn looks_like(&self, other: &Self) -> bool {
         (&self.file, &self.link) == (&other.file, &other.link) && self.reading() == other.reading()
     }
+}
+
+/// A pretrained ONNX model in the project. [`Project::import_upscaler`](crate::Project::import_upscaler) makes one.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+#[doc(alias = "super-resolution")]
+pub struct Upscaler {
+    /// What people call it.
+    pub name: String,
+    /// Relative to the project.
+    pub file: String,
+    /// Of that file, in hexadecimal. No other is used in its place.
+    pub sha256: String,
+    /// Its makers and licence, for exports.
+    #[serde(default)]
+    pub credit: String,
 }
 
 /// A kind of ground.
@@ -241,6 +261,7 @@ impl Document {
             version: VERSION,
             imagery,
             seed: 0,
+            upscaler: None,
             leave_unlike_unlabelled: false,
             classes,
             bookmarks,
@@ -258,6 +279,9 @@ impl Document {
 
     /// The oldest format that holds all of it.
     pub(super) fn oldest_version(&self) -> u32 {
+        if self.upscaler.is_some() {
+            return 3;
+        }
         let Imagery { softness, haze, bands, drop_collar, reframed, .. } = self.imagery;
         let is_set = [
             softness.is_some(),
@@ -355,7 +379,8 @@ impl Document {
     /// Every file that the document names.
     pub(crate) fn files(&self) -> impl Iterator<Item = &String> {
         let photos = self.classes.iter().flat_map(|class| &class.keyframes).map(|keyframe| &keyframe.file);
-        photos.chain(self.layers().map(|layer| &layer.file)).chain([&self.imagery.file])
+        let model = self.upscaler.iter().map(|upscaler| &upscaler.file);
+        photos.chain(self.layers().map(|layer| &layer.file)).chain(model).chain([&self.imagery.file])
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
@@ -376,6 +401,14 @@ impl Document {
                 let fix = format!("Give it from 0 to {most} {unit}, or leave it to the estimate");
                 return Err(Error::invalid(format!("the imagery's {name} of {value} is out of range"), fix));
             }
+        }
+        if let Some(Upscaler { name, credit, sha256, .. }) = &self.upscaler
+            && [name, credit, sha256].iter().any(|text| text.contains(char::is_control))
+        {
+            return Err(Error::invalid(
+                "the upscaler's name or credit has a control character",
+                "Write it on one line",
+            ));
         }
         self.classes.iter().try_for_each(|class| class.validate(self))?;
         for bookmark in &self.bookmarks {

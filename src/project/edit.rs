@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::document::{Bookmark, Class, Document, Layer, Mark, Training};
+use super::document::{Bookmark, Class, Document, Layer, Mark, Training, Upscaler};
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
 use crate::storage::names::same_name;
 use crate::{Error, Result};
@@ -63,6 +63,8 @@ pub enum Edit {
     LinkImagery(PathBuf),
     /// Learns the whole label map again from all the paint, in place of what late strokes have corrected.
     Relearn,
+    /// Sets the pretrained upscaler; `None` goes back to the built-in network.
+    SetUpscaler(Option<Upscaler>),
 }
 
 /// The removal of a class, which leaves the rest of the label map as it is.
@@ -116,6 +118,7 @@ impl Edit {
             Self::SetBands(bands) => document.imagery.bands = bands,
             Self::DropCollar(drop) => document.imagery.drop_collar = drop,
             Self::LinkImagery(path) => document.imagery.link = Some(path),
+            Self::SetUpscaler(upscaler) => document.upscaler = upscaler,
             Self::SetSeed(seed) => document.seed = seed,
             Self::SetBookmark(bookmark) => {
                 match document.bookmarks.iter_mut().find(|old| same_name(&old.name, &bookmark.name)) {
@@ -139,6 +142,7 @@ impl Edit {
                     .iter_mut()
                     .flat_map(|class| &mut class.keyframes)
                     .for_each(|keyframe| _ = relink(&mut keyframe.file));
+                document.upscaler.iter_mut().for_each(|upscaler| _ = relink(&mut upscaler.file));
                 each_layer(document, |layer| _ = relink(&mut layer.file));
             }
             Self::Replace(other) => *document = *other,

@@ -19,12 +19,13 @@ mod store;
 #[cfg(test)]
 mod tests;
 mod unsaved;
+mod upscaler;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 pub use create::Delivery;
-pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark};
+pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark, Upscaler};
 pub use edit::Edit;
 pub use excerpt::OtherImage;
 pub use labels::import::{ImportMode, ImportOptions, ImportPreview, ImportedValue, LabelFile};

@@ -35,6 +35,9 @@ impl Project {
                 format!("Name one of: {}", known.join(", ")),
             ));
         }
+        if self.document.upscaler.as_ref().is_some_and(|upscaler| upscaler.file == file) {
+            return Ok(Edit::SetUpscaler(Some(self.import_upscaler(replacement, job)?)));
+        }
         let imagery = &self.document.imagery;
         let size = if file != imagery.file {
             read_photo(replacement, job)?.facts.size

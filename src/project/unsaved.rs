@@ -118,7 +118,15 @@ impl Project {
     /// What an autosave should hold now.
     pub(crate) fn to_autosave(&self) -> Option<Record> {
         let based_on = files::short_hash(&lock(&self.saved).hash);
-        self.is_modified().then(|| Record { version: VERSION, based_on, document: self.document.clone() })
+        self.is_modified().then(|| {
+            // Format 1 has no such record.
+            let version = self.document.oldest_version().max(2);
+            Record {
+                version,
+                based_on,
+                document: Arc::new(Document { version, ..Document::clone(&self.document) }),
+            }
+        })
     }
 
     /// The files of all windows, living or not, the newest first.

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use keyscale::{Framing, Job, Library, Project, Shows, Style, Window};
 
+use crate::onnx::Onnx;
 use crate::scratch::{Scratch, tree};
 
 fn thawed(version: &str) -> Scratch {
@@ -118,4 +119,22 @@ fn a_project_of_version_2_shows_the_map_that_was_saved_with_it() {
     assert_eq!(scratch.picture("now.png"), scratch.picture("painted.png"));
     Project::open(&scratch.path("painted")).unwrap().save().unwrap();
     assert_eq!(tree(&scratch.path("painted/labels")), saved, "the map is found, not made again");
+}
+
+#[test]
+fn a_project_of_version_3_names_its_upscaler_and_goes_back_to_2_without_it() {
+    let (scratch, job) = (thawed("3"), Job::new());
+    let project = Project::open(&scratch.path("project")).unwrap();
+    let upscaler = project.document().upscaler.clone().unwrap();
+    assert_eq!((&*upscaler.name, &*upscaler.credit), ("tiny", "The tests, MIT"));
+    // No model is kept here, so the one that it names is written again.
+    std::fs::create_dir(scratch.path("project/models")).unwrap();
+    scratch.write(&format!("project/{}", upscaler.file), Onnx::TINY.bytes());
+    scratch.ok("render project --level 3 --out a.png");
+    let saved = scratch.read("project/project.ron");
+    project.save().unwrap();
+    assert_eq!(scratch.read("project/project.ron"), saved);
+    assert!(project.warnings(&job).unwrap().iter().all(|warning| warning.contains("imagery's scale")));
+    scratch.ok("set project --upscaler none");
+    assert_eq!(scratch.read("project/project.ron"), thawed("2").read("project/project.ron"));
 }

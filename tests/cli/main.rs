@@ -7,11 +7,13 @@ mod frozen;
 #[path = "../../examples/foam_and_ripples/generated.rs"]
 mod generated;
 mod imports;
+mod onnx;
 mod pinned;
 mod released;
 mod saving;
 mod scratch;
 mod server;
+mod upscaler;
 mod video;
 mod volumes;
 mod workflow;

@@ -33,6 +33,8 @@ pub struct View {
     /// The imagery's softness and haze, whatever has been set in their place.
     pub estimate: Sensor,
     pub imagery: Arc<OpenImagery>,
+    /// Whether the project's upscaler cannot be read. The engine then does without it.
+    pub has_lost_upscaler: bool,
     surfaces: Vec<Surface>,
     problems: Vec<Problem>,
 }
@@ -96,6 +98,7 @@ fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Re
     let mut version = last;
     let (policy, _) = project.stroke_policy(job)?;
     let (surfaces, problems) = project.surfaces();
+    let has_lost_upscaler = project.open_upscaler().is_err();
     let mut publish = |labels: Arc<Labels>| {
         let surfaces = surfaces.clone();
         let problems = problems.clone();
@@ -103,7 +106,8 @@ fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Re
         version += 1;
         deliver(View {
             version,
-            engine,
+            engine: if has_lost_upscaler { engine.built_in().clone() } else { engine },
+            has_lost_upscaler,
             labels,
             estimate: opened.sensor()?,
             imagery: opened.clone(),

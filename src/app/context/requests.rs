@@ -35,6 +35,8 @@ pub enum Request {
     /// Work on a state of the open project. It is done again if the classes change meanwhile.
     RunOn(&'static str, Project, ProjectWork),
     ChangeLibrary(&'static str, LibraryWork),
+    /// Gives the open project, of which this is a state, the default upscaler.
+    DefaultUpscaler(Project),
 }
 
 /// Requests in the order in which they are to be carried out.
@@ -46,6 +48,13 @@ impl Requests {
         let mut requests = Self::default();
         fill(&mut requests);
         requests
+    }
+
+    /// Copies a model into the project, and asks for it to be the upscaler.
+    pub fn upscale_by(project: &Project, model: &Path, job: &Job) -> Result<Self> {
+        let edit = Edit::SetUpscaler(Some(project.import_upscaler(model, job)?));
+        // A model that was missing has come back under its old name, which changes no setting.
+        Ok(Self(vec![Request::Edit(edit), Request::Reread]))
     }
 
     pub fn push(&mut self, request: Request) {

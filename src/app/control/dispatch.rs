@@ -12,6 +12,7 @@ use crate::app::toolkit::browser::Wanted;
 use crate::app::{label, library, pages};
 use crate::materials::Library;
 use crate::project::Project;
+use crate::upscaler::{DEFAULT, usual_endpoint};
 use crate::{Error, Job};
 
 /// Sentences of one change to the library that are shown.
@@ -50,6 +51,13 @@ impl App {
             (Request::Run(title, work), _) => self.shell.run(title, work, Self::carry_out),
             (Request::RunOn(title, project, work), _) => self.run_on(title, project, work),
             (Request::ChangeLibrary(title, work), _) => self.change_library(title, work),
+            (Request::DefaultUpscaler(project), _) => {
+                let data = self.data.clone();
+                let work = move |project: &Project, job: &Job| {
+                    Requests::upscale_by(project, &DEFAULT.fetch(&usual_endpoint(), &data, job)?, job)
+                };
+                self.run_on("Downloading the upscaler", project, Box::new(work));
+            }
         }
     }
 

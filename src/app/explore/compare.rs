@@ -1,4 +1,4 @@
-//! The split that sets the synthesis beside plain enlargement or the paper's method.
+//! The split that sets the synthesis beside plain enlargement, the paper's method, or itself without an upscaler.
 
 use eframe::egui::{self, Align2, Color32, Rect, Response, Sense, TextureHandle, Ui, pos2, vec2};
 
@@ -16,6 +16,8 @@ const PAPER_SIDE: i64 = 1600;
 pub enum Rival {
     Enlargement,
     Paper,
+    /// The synthesis without its upscaler.
+    BuiltIn,
 }
 
 pub struct Compare {
@@ -41,7 +43,11 @@ impl Compare {
         let Some(rival) = self.rival else { return canvas.rect };
         let ((theirs, ours), camera) = (canvas.rect.split_left_right_at_fraction(self.split), &map.camera);
         let painter = ui.painter_at(theirs);
-        map.tiles.draw(&painter, camera, &TileSource::imagery(&view.engine, Kind::Enlarged));
+        let source = match rival {
+            Rival::BuiltIn => TileSource::result(view.engine.built_in(), view.version, Kind::Rival),
+            _ => TileSource::imagery(&view.engine, Kind::Enlarged),
+        };
+        map.tiles.draw(&painter, camera, &source);
         if rival == Rival::Paper && level > 0 {
             let middle =
                 Window::around([camera.centre.map(|v| v * f64::from(level).exp2())]).grown(PAPER_SIDE / 2);
@@ -88,11 +94,17 @@ impl Compare {
         gesture::draw_handle(&painter, pos2(x, rect.center().y));
         let name = match rival {
             Rival::Enlargement => "Plain enlargement",
+            Rival::BuiltIn => "Without the upscaler",
             Rival::Paper if self.paper.is_busy() => "Baseline (Rother 2008), working…",
             Rival::Paper => "Baseline (Rother 2008)",
         };
         let at = pos2(x, rect.bottom() - 56.0);
         widgets::badge(&painter, at - vec2(10.0, 0.0), Align2::RIGHT_BOTTOM, name);
-        widgets::badge(&painter, at + vec2(10.0, 0.0), Align2::LEFT_BOTTOM, "Keyscale");
+        widgets::badge(
+            &painter,
+            at + vec2(10.0, 0.0),
+            Align2::LEFT_BOTTOM,
+            if rival == Rival::BuiltIn { "With it" } else { "Keyscale" },
+        );
     }
 }

@@ -137,10 +137,12 @@ impl ExportDialog {
             }
             widgets::hint(
                 ui,
-                "The file will say that its detail is synthetic, and carry the credits of the imagery and the keyframes.",
+                "The file will say that its detail is synthetic, and carry the credits of the imagery, the keyframes and any upscaler.",
             );
             let obstacle = known.is_none().then_some(if self.estimate.is_busy() {
                 "The estimate comes first"
+            } else if shown.view.is_some_and(|view| view.has_lost_upscaler) {
+                "Find the upscaler, or choose none"
             } else {
                 "Choose a smaller area or a shallower level"
             });

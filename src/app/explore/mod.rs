@@ -6,6 +6,7 @@ mod dive_sheet;
 mod export;
 mod inspector;
 mod sidebar;
+mod upscaler;
 
 use eframe::egui::{self, Ui};
 
@@ -131,10 +132,15 @@ impl Explore {
         if self.is_inspecting {
             self.inspector.follow(ui, &canvas, map, view, level.max(0) as u32);
         }
-        let lacking = lack(shown, engine, camera.centre, level);
+        let lacking = if view.has_lost_upscaler {
+            Some("The upscaler's file is missing or damaged, so the map is shown without it.".to_owned())
+        } else {
+            lack(shown, engine, camera.centre, level)
+        };
         if let Some(text) = lacking {
             map::hint(ui, &canvas, &text);
         }
+        map::upscaling(ui, &canvas, map.tiles.drafts());
         map::scale_bar(&painter, camera, scale);
         map::depth_status(ui, &canvas, camera, engine, scale);
         self.export.take_if(|dialog| !dialog.show(ui, requests, shown, camera));

@@ -1,10 +1,10 @@
-//! The Explore step's settings: the view and its legend, comparison, seed, the imagery's softness and
-//! haze, bookmarks and exports.
+//! The Explore step's settings: the upscaler, the view and its legend, comparison, seed, the imagery's softness
+//! and haze, bookmarks and exports.
 
 use eframe::egui::{self, RichText, Ui, vec2};
 
 use super::compare::Rival;
-use super::{DiveSheet, Explore};
+use super::{DiveSheet, Explore, upscaler};
 use crate::app::context::commands::Command;
 use crate::app::context::requests::Requests;
 use crate::app::context::shown::Shown;
@@ -24,10 +24,11 @@ const LOOKS: [(DisplayMode, &str); 6] = [
     (DisplayMode::Labels, "Labels"),
     (DisplayMode::Difference, "Colour shift"),
 ];
-const RIVALS: [(Option<Rival>, &str); 3] = [
+const RIVALS: [(Option<Rival>, &str); 4] = [
     (None, "Nothing"),
     (Some(Rival::Enlargement), "Plain enlargement"),
     (Some(Rival::Paper), "Baseline (Rother 2008)"),
+    (Some(Rival::BuiltIn), "Without the upscaler"),
 ];
 
 fn legend(ui: &mut Ui, look: DisplayMode, document: &Document) {
@@ -189,14 +190,17 @@ impl Explore {
             Command::Export.button(ui, requests);
         });
         widgets::section(ui, "View");
+        upscaler::show(ui, requests, shown);
         self.look =
             widgets::row(ui, "Show", |ui| widgets::choice(ui, "What the map shows", self.look, &LOOKS))
                 .unwrap_or(self.look);
         legend(ui, self.look, shown.document());
-        self.compare.rival = widgets::row(ui, "Compare", |ui| {
-            widgets::choice(ui, "Compare with", self.compare.rival, &RIVALS)
-        })
-        .unwrap_or(self.compare.rival);
+        let is_possible = |rival| rival != Some(Rival::BuiltIn) || shown.document().upscaler.is_some();
+        let rivals: Vec<_> = RIVALS.into_iter().filter(|&(rival, _)| is_possible(rival)).collect();
+        let rival = self.compare.rival.filter(|&rival| is_possible(Some(rival)));
+        self.compare.rival =
+            widgets::row(ui, "Compare", |ui| widgets::choice(ui, "Compare with", rival, &rivals))
+                .unwrap_or(rival);
         widgets::row(ui, "Seed", |ui| {
             let mut seed = shown.document().seed;
             let dragged =

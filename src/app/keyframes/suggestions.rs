@@ -97,7 +97,7 @@ impl Zoom {
         class: u8,
         job: &Job,
     ) -> Result<Self> {
-        let engine = library.try_out(name, project, class, job)?;
+        let engine = library.try_out(name, project, class, job)?.built_in().clone();
         let imagery = project.document().scale().filter(|_| engine.labels().areas()[usize::from(class)] > 0);
         if imagery.is_none() {
             let photos = library.material(name)?.keyframes.iter().take(1);

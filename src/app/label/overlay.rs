@@ -95,6 +95,6 @@ impl Overlay {
             });
             ColorImage::new([TILE; 2], pixels.data().to_vec())
         };
-        TileSource::new(Kind::Overlay, version, 0, |_| None, move |id| Ok(make(id)))
+        TileSource::new(Kind::Overlay, version, 0, |_| None, move |id, _| Ok(make(id)))
     }
 }

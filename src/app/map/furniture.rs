@@ -86,3 +86,13 @@ pub fn hint(ui: &Ui, canvas: &Response, text: &str) {
     );
     announce(ui, canvas, rect, "hint", text);
 }
+
+/// Says that so many tiles are still shown without the upscaler, if any are.
+pub fn upscaling(ui: &Ui, canvas: &Response, drafts: usize) {
+    if drafts > 0 {
+        let text = format!("Upscaling: {drafts} to go");
+        let at = canvas.rect.center_bottom() - vec2(0.0, INSET);
+        let rect = widgets::badge(&ui.painter_at(canvas.rect), at, Align2::CENTER_BOTTOM, &text);
+        announce(ui, canvas, rect, "upscaling", &text);
+    }
+}

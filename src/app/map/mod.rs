@@ -7,7 +7,7 @@ mod sources;
 mod tiles;
 
 pub use camera::{Camera, Spot};
-pub use furniture::{depth_status, hint, scale_bar, shown_level, status};
+pub use furniture::{depth_status, hint, scale_bar, shown_level, status, upscaling};
 pub use tiles::{Kind, TileSource, Tiles};
 
 pub struct Map {

@@ -14,7 +14,7 @@ impl TileSource {
     /// A real image, however far it is enlarged.
     pub fn real(image: Arc<dyn ImagerySource>, kind: Kind) -> Self {
         let version = image.fingerprint();
-        let make = move |id: TileId| {
+        let make = move |id: TileId, _: &Job| {
             let mut tile = Image::new(TILE, TILE, [0; 4]);
             tile.paste(
                 &image.read(id.level, id.window().within(Window::whole(image.size(), id.level)))?,
@@ -42,26 +42,22 @@ impl TileSource {
         let palette = *palette;
         let how = fingerprint(&(look, (look == DisplayMode::Labels).then_some(palette)));
         let stamper = engine.clone();
-        let engine = engine.clone();
         let is_plain = move |id: TileId| look == DisplayMode::Result && id.level <= 0;
-        let make = move |id: TileId| {
-            let job = Job::new();
-            let picture = if look == DisplayMode::Result {
-                engine.read(id.level, id.window(), &job)?
-            } else {
-                let parent = engine.read(id.level - 1, id.window().coarser(2), &job)?;
-                engine.tile_frame(id, &job)?.shown_as(look, &parent, &palette)
-            };
-            Ok(widgets::to_egui(&picture))
+        let stamp = move |id| {
+            Some(how ^ if is_plain(id) { stamper.imagery().fingerprint() } else { stamper.stamp(id) })
         };
-        Self::new(
-            Kind::Synthesis,
-            version ^ how,
-            MAX_LEVEL,
-            move |id| {
-                Some(how ^ if is_plain(id) { stamper.imagery().fingerprint() } else { stamper.stamp(id) })
-            },
-            make,
-        )
+        let made_by = |engine: Engine| {
+            move |id: TileId, job: &Job| {
+                let picture = if look == DisplayMode::Result {
+                    engine.read(id.level, id.window(), job)?
+                } else {
+                    let parent = engine.read(id.level - 1, id.window().coarser(2), job)?;
+                    engine.tile_frame(id, job)?.shown_as(look, &parent, &palette)
+                };
+                Ok(widgets::to_egui(&picture))
+            }
+        };
+        Self::new(Kind::Synthesis, version ^ how, MAX_LEVEL, stamp, made_by(engine.clone()))
+            .with_draft(made_by(engine.built_in().clone()))
     }
 }

@@ -7,6 +7,7 @@ mod keeping;
 mod model;
 mod pages;
 mod tools;
+mod upscaling;
 
 use driver::Driver;
 use eframe::egui::{Key, Modifiers};

@@ -1,6 +1,5 @@
 //! Poly Haven's catalogue of CC0 textures. Every reply is kept, so what has been seen works offline.
 
-mod http;
 pub mod replies;
 #[cfg(test)]
 pub mod test_server;
@@ -16,7 +15,7 @@ pub use replies::OnlineTexture;
 use crate::error::At;
 use crate::formats::{atomic, read_facts, read_photo};
 use crate::raster::{Image, resample};
-use crate::storage::files;
+use crate::storage::{files, http};
 use crate::{Error, Job, Result};
 
 /// For this long, the list of textures is not asked for again.
@@ -71,7 +70,9 @@ impl OnlineCatalogue {
             let cause = format!("the catalogue points to {url:.200?}, which is no web address");
             return Err(Error::invalid(cause, "Check the catalogue's address"));
         }
-        let bytes = http::get(url, self.address.to_lowercase().starts_with("https"), limit, job)?;
+        let is_secure = self.address.to_lowercase().starts_with("https");
+        let bytes =
+            http::get(url, is_secure, limit, "Check the connection and the catalogue's address", job)?;
         let value = read(&bytes)?;
         std::fs::create_dir_all(&self.cache).at(&self.cache)?;
         atomic::write(path, &bytes).map(|()| value)

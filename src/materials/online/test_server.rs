@@ -1,4 +1,4 @@
-//! A catalogue on the loopback interface, which misbehaves when told to.
+//! A catalogue and a model hub on the loopback interface, which misbehaves when told to.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
@@ -8,6 +8,7 @@ use md5::{Digest, Md5};
 use serde_json::json;
 
 use crate::formats::image::write;
+use crate::onnx::Onnx;
 use crate::testing::mottled;
 
 #[derive(Clone, Copy, Debug)]
@@ -57,6 +58,7 @@ fn body(address: &str, path: &str) -> Option<Vec<u8>> {
             json!({"AO": {"2k": file("other")}, "Diffuse": {"1k": file("other"), "2k": file("photos")}})
         }
         ("photos", id) => return Some(photo(id)),
+        ("models", _) => return Some(Onnx::TINY.bytes()),
         _ => return None,
     };
     Some(reply.to_string().into_bytes())
@@ -69,6 +71,13 @@ fn answer(mut stream: &TcpStream, address: &str, state: &Mutex<State>) -> std::i
     let fault =
         state.lock().unwrap().fault.filter(|(start, _)| path.starts_with(start)).map(|(_, fault)| fault);
     state.lock().unwrap().requests.push(head.join("\n"));
+    if path.starts_with("/hub/") {
+        // A hub sends its clients on to where the files lie.
+        return write!(
+            stream,
+            "HTTP/1.1 302 Found\r\nLocation: {address}/models/1\r\nConnection: close\r\nContent-Length: 0\r\n\r\n"
+        );
+    }
     let (status, mut bytes) = match (fault, body(address, path)) {
         (Some(Fault::Status(status)), _) => (status, Vec::new()),
         (Some(Fault::Body(text)), _) => (200, text.into()),

@@ -98,7 +98,7 @@ fn edited_project_files_read_the_same_or_fail_untouched_with_the_cause() {
     std::fs::write(&path, windows).unwrap();
     assert_eq!(Project::open(&path).unwrap().document(), project.document());
     let faults = [
-        ("version: 1", "version: 3, novelty: Some(Thing(1))", "newer Keyscale"),
+        ("version: 1", "version: 4, novelty: Some(Thing(1))", "newer Keyscale"),
         ("imagery/", "../", "inside the folder"),
         ("imagery/", "/etc/", "inside the folder"),
         ("1.0", "1,5", "line 7"),

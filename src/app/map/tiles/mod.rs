@@ -1,102 +1,28 @@
 //! Tiles on the screen: made on workers, nearest the pointer first, and faded in over their parents.
 
+mod source;
 #[cfg(test)]
 mod tests;
+mod workers;
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::collections::BTreeMap;
 
-use eframe::egui::{self, Color32, ColorImage, Context, Painter, Rect, TextureHandle, TextureOptions, pos2};
+use eframe::egui::{self, Color32, Context, Painter, Rect, TextureHandle, TextureOptions, pos2};
 
+pub use self::source::{Kind, TileSource};
+use self::workers::{Delivery, Key, Order, Workers};
 use super::camera::Camera;
-use crate::Result;
+use crate::Error;
 use crate::app::context::requests::Requests;
-use crate::error::{guarded, lock};
-use crate::geo::{MAX_LEVEL, level_at};
+use crate::geo::level_at;
 use crate::synth::{TILE, TileId};
 
 /// A new tile fades in over this many seconds.
 const FADE: f64 = 0.15;
 /// Textures that are kept beyond those on screen: 100 MB of them.
 const KEPT: usize = 400;
-/// Textures handed to the graphics card in one frame.
-const UPLOADS: usize = 24;
 /// How far up a missing tile looks for an ancestor to show.
 const ANCESTORS: i32 = 14;
-
-/// Which pictures a layer's tiles stand in for while new ones are made.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
-    /// With square pixels, for painting.
-    Imagery,
-    /// Smoothly enlarged.
-    Enlarged,
-    /// Translucent, so it is never drawn over its own parent.
-    Overlay,
-    Synthesis,
-    /// Another synthesis, beside that one.
-    Rival,
-}
-
-type Stamp = dyn Fn(TileId) -> Option<u64> + Send + Sync;
-type Make = dyn Fn(TileId) -> Result<ColorImage> + Send + Sync;
-
-/// A source of tiles.
-#[derive(Clone)]
-pub struct TileSource {
-    pub(super) kind: Kind,
-    /// Changes whenever any tile may have.
-    version: u64,
-    deepest: i32,
-    /// Says, more cheaply than making it, whether one tile really has changed.
-    stamp: Arc<Stamp>,
-    make: Arc<Make>,
-}
-
-impl TileSource {
-    pub fn new(
-        kind: Kind,
-        version: u64,
-        deepest: u32,
-        stamp: impl Fn(TileId) -> Option<u64> + Send + Sync + 'static,
-        make: impl Fn(TileId) -> Result<ColorImage> + Send + Sync + 'static,
-    ) -> Self {
-        Self {
-            kind,
-            version,
-            deepest: deepest.min(MAX_LEVEL) as i32,
-            stamp: Arc::new(stamp),
-            make: Arc::new(make),
-        }
-    }
-}
-
-type Key = (Kind, TileId);
-
-struct Order {
-    id: TileId,
-    layer: TileSource,
-    known: Option<u64>,
-    /// Coarser levels come first, and then tiles near the pointer.
-    urgency: (i32, u64),
-}
-
-struct Delivery {
-    key: Key,
-    version: u64,
-    /// The stamp, and the picture unless that is unchanged.
-    outcome: Result<(Option<u64>, Option<ColorImage>)>,
-}
-
-#[derive(Default)]
-struct Queue {
-    /// The most urgent last.
-    orders: Vec<Order>,
-    /// Being made, or delivered and not yet taken.
-    busy: BTreeSet<Key>,
-    deliveries: VecDeque<Delivery>,
-    closed: bool,
-}
 
 #[derive(Default)]
 struct Slot {
@@ -105,40 +31,21 @@ struct Slot {
     replaced: Option<TextureHandle>,
     version: u64,
     stamp: Option<u64>,
+    is_draft: bool,
     arrived: f64,
     used: u64,
 }
 
-#[derive(Default)]
 pub struct Tiles {
     slots: BTreeMap<Key, Slot>,
-    queue: Arc<(Mutex<Queue>, Condvar)>,
-    orders: Vec<Order>,
-    has_workers: bool,
-    waiting: usize,
+    quick: Workers,
+    /// They replace the drafts that are on screen.
+    patient: Workers,
 }
 
-fn work((queue, wake): &(Mutex<Queue>, Condvar), context: &Context) {
-    loop {
-        let mut held = wake
-            .wait_while(lock(queue), |queue| queue.orders.is_empty() && !queue.closed)
-            .unwrap_or_else(PoisonError::into_inner);
-        let Some(Order { id, layer, known, .. }) = held.orders.pop() else { return };
-        held.busy.insert((layer.kind, id));
-        drop(held);
-        let outcome = guarded(|| {
-            let stamp = (layer.stamp)(id);
-            Ok((stamp, (stamp.is_none() || stamp != known).then(|| (layer.make)(id)).transpose()?))
-        });
-        lock(queue).deliveries.push_back(Delivery { key: (layer.kind, id), version: layer.version, outcome });
-        context.request_repaint();
-    }
-}
-
-impl Drop for Tiles {
-    fn drop(&mut self) {
-        *lock(&self.queue.0) = Queue { closed: true, ..Queue::default() };
-        self.queue.1.notify_all();
+impl Default for Tiles {
+    fn default() -> Self {
+        Self { slots: BTreeMap::new(), quick: Workers::new(false), patient: Workers::new(true) }
     }
 }
 
@@ -204,16 +111,20 @@ impl Tiles {
         {
             let slot = self.slots.entry((layer.kind, id)).or_default();
             slot.used = frame;
+            let away = [(id.x, focus[0]), (id.y, focus[1])]
+                .map(|(tile, spot)| (tile as f64 + 0.5) * TILE as f64 - spot * f64::from(id.level).exp2());
+            let order = |known, turn: i32| Order {
+                id,
+                layer: layer.clone(),
+                known,
+                rank: (turn, away[0].hypot(away[1]) as u64),
+            };
+            let is_seen = id.level == level || (id.level == level - 1 && blend < 1.0);
             if slot.version != layer.version || slot.arrived == 0.0 {
-                let away = [(id.x, focus[0]), (id.y, focus[1])].map(|(tile, spot)| {
-                    (tile as f64 + 0.5) * TILE as f64 - spot * f64::from(id.level).exp2()
-                });
-                self.orders.push(Order {
-                    id,
-                    layer: layer.clone(),
-                    known: slot.stamp,
-                    urgency: (id.level, away[0].hypot(away[1]) as u64),
-                });
+                // Coarser levels come first, since they stand in for the rest.
+                self.quick.orders.push(order(slot.stamp, id.level));
+            } else if slot.is_draft && is_seen {
+                self.patient.orders.push(order(None, -id.level));
             }
         }
         for id in TileId::covering(level, camera.window(painter.clip_rect(), level)) {
@@ -264,34 +175,28 @@ impl Tiles {
 
     /// Whether tiles on screen were still being made in the last frame.
     pub fn is_busy(&self) -> bool {
-        self.waiting > 0
+        self.quick.waiting > 0
+    }
+
+    /// How many tiles on screen were drafts in the last frame.
+    pub fn drafts(&self) -> usize {
+        self.patient.waiting
     }
 
     /// Takes in finished tiles, and replaces the workers' orders with this frame's.
     pub fn finish_frame(&mut self, context: &Context, requests: &mut Requests) {
-        for _ in (0..rayon::current_num_threads()).filter(|_| !self.has_workers) {
-            let queue = self.queue.clone();
-            let context = context.clone();
-            std::thread::spawn(move || work(&queue, &context));
-        }
-        (self.has_workers, self.waiting) = (true, self.orders.len());
-        let deliveries: Vec<_> = {
-            let mut queue = lock(&self.queue.0);
-            self.orders.retain(|order| !queue.busy.contains(&(order.layer.kind, order.id)));
-            self.orders.sort_by_key(|order| std::cmp::Reverse(order.urgency));
-            queue.orders = std::mem::take(&mut self.orders);
-            let count = queue.deliveries.len().min(UPLOADS);
-            let taken: Vec<_> = queue.deliveries.drain(..count).collect();
-            for delivery in &taken {
-                _ = queue.busy.remove(&delivery.key);
-            }
-            taken
-        };
-        self.queue.1.notify_all();
+        let mut deliveries = self.patient.exchange(context);
+        deliveries.extend(self.quick.exchange(context));
         let now = context.input(|input| input.time).max(f64::MIN_POSITIVE);
         let frame = context.cumulative_frame_nr();
         for Delivery { key, version, outcome } in deliveries {
+            context.request_repaint();
+            if matches!(outcome, Err(Error::Cancelled)) {
+                continue;
+            }
             let slot = self.slots.entry(key).or_default();
+            // A tile that has failed is not tried again until its layer changes.
+            slot.is_draft &= outcome.is_ok();
             let (stamp, picture) = requests.check(outcome).unwrap_or_default();
             (slot.version, slot.stamp, slot.arrived) =
                 (version, stamp, if picture.is_some() || slot.arrived == 0.0 { now } else { slot.arrived });
@@ -301,13 +206,13 @@ impl Tiles {
                 egui::TextureFilter::Linear
             };
             if let Some(picture) = picture {
+                slot.is_draft = picture.is_draft;
                 slot.replaced = slot.texture.replace(context.load_texture(
                     "tile",
-                    picture,
+                    picture.pixels,
                     TextureOptions { magnification, ..TextureOptions::LINEAR },
                 ));
             }
-            context.request_repaint();
         }
         self.slots
             .values_mut()

@@ -1,9 +1,12 @@
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
 
-use eframe::egui::{RawInput, Shape, TextureId};
+use eframe::egui::{ColorImage, RawInput, Shape, TextureId};
 
 use super::*;
+use crate::Job;
+use crate::error::lock;
 
 /// A map of 2x2 tiles on a screen of the same size, with a clock that the test sets.
 struct Screen {
@@ -32,7 +35,7 @@ impl Screen {
         let left = self.left.clone();
         let gate = self.gate.clone();
         let stamp = move |id: TileId| Some(if id.x == 0 { left.load(Relaxed) } else { 0 });
-        TileSource::new(Kind::Synthesis, version, 20, stamp, move |id| {
+        TileSource::new(Kind::Synthesis, version, 20, stamp, move |id, _| {
             drop(lock(&gate));
             lock(&made).push(id);
             Ok(ColorImage::filled([1, 1], Color32::WHITE))
@@ -128,4 +131,40 @@ fn roaming_keeps_a_bounded_number_of_textures() {
     }
     assert!(made > 2 * KEPT, "{made}");
     assert!(screen.tiles.slots.len() < KEPT + 60, "{}", screen.tiles.slots.len());
+}
+
+#[test]
+fn drafts_stand_in_for_slow_tiles_which_are_made_only_while_they_are_seen() {
+    let mut screen = Screen::new();
+    let (made, is_open) = (screen.made.clone(), Arc::new(AtomicU64::new(0)));
+    let (gate, white) = (is_open.clone(), || ColorImage::filled([1, 1], Color32::WHITE));
+    let slow = move |id: TileId, job: &Job| {
+        if job.is_hurried() {
+            return Err(Error::Cancelled);
+        }
+        // The tiles of the first view never end, unless they are cancelled.
+        while id.level == 3 || gate.load(Relaxed) == 0 {
+            job.check()?;
+            std::thread::yield_now();
+        }
+        lock(&made).push(id);
+        Ok(white())
+    };
+    let source =
+        TileSource::new(Kind::Synthesis, 1, 20, |_| Some(0), slow).with_draft(move |_, _| Ok(white()));
+    for zoom in [3.0, 1.0] {
+        screen.camera.jump([256.0; 2], zoom);
+        screen.finish(&source);
+        assert_eq!((screen.frame(&source, 1.0).len(), screen.tiles.drafts()), (4, 4));
+    }
+    let drafts = screen.frame(&source, 1.0);
+    is_open.store(1, Relaxed);
+    for _ in 0..60_000 {
+        if screen.frame(&source, 1.0).iter().all(|picture| drafts.iter().all(|draft| draft.0 != picture.0)) {
+            break;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    assert_eq!(screen.finish(&source).iter().map(|id| id.level).collect::<Vec<_>>(), [1; 4]);
+    assert_eq!(screen.tiles.drafts(), 0);
 }

@@ -2,13 +2,12 @@
 
 use std::io::Read;
 use std::sync::Arc;
-use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use ureq::http::Uri;
 use ureq::tls::TlsConfig;
 
-use crate::{Error, Job, Result};
+use crate::{Error, Job, Result, detached};
 
 /// Poly Haven's terms ask every call to name its program.
 const USER_AGENT: &str = concat!("Keyscale/", env!("CARGO_PKG_VERSION"));
@@ -22,27 +21,26 @@ pub fn parse(address: &str) -> Option<Uri> {
     (matches!(uri.scheme_str()?, "http" | "https") && !uri.host()?.is_empty()).then_some(uri)
 }
 
-fn explain(url: &str, error: ureq::Error) -> Error {
+fn explain(url: &str, fix: &str, error: ureq::Error) -> Error {
     let (cause, fix) = match error {
-        ureq::Error::StatusCode(404) => {
-            ("the server has no such file".into(), "Check the catalogue's address")
+        ureq::Error::StatusCode(404) => ("the server has no such file".into(), fix),
+        ureq::Error::StatusCode(status @ (401 | 403)) => {
+            (format!("the server refused it with error {status}"), fix)
         }
         ureq::Error::StatusCode(status) => (format!("the server answered with error {status}"), AGAIN),
         ureq::Error::Timeout(_) => ("the server stopped answering".into(), AGAIN),
         ureq::Error::Io(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
             ("the download was cut off".into(), AGAIN)
         }
-        other => {
-            (format!("it could not be fetched ({other})"), "Check the connection and the catalogue's address")
-        }
+        other => (format!("it could not be fetched ({other})"), fix),
     };
     Error::invalid(format!("{url}: {cause}"), fix)
 }
 
-fn download(url: &str, is_secure: bool, limit: usize, job: &Job) -> Result<Vec<u8>> {
+fn download(url: &str, is_secure: bool, limit: usize, fix: &str, job: &Job) -> Result<Vec<u8>> {
     #[expect(
         deprecated,
-        reason = "it lacks post-quantum keys, which public photos do not need; the other builds for minutes"
+        reason = "it lacks post-quantum keys, which public files do not need; the other builds for minutes"
     )]
     let provider = rustls::crypto::ring::default_provider();
     let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(Arc::new(provider));
@@ -56,36 +54,25 @@ fn download(url: &str, is_secure: bool, limit: usize, job: &Job) -> Result<Vec<u
         .timeout_resolve(Some(PATIENCE))
         .timeout_connect(Some(PATIENCE))
         .timeout_per_read(Some(PATIENCE));
-    let body = config.build().new_agent().get(url).call().map_err(|error| explain(url, error))?.into_body();
+    let body =
+        config.build().new_agent().get(url).call().map_err(|error| explain(url, fix, error))?.into_body();
     let length = body.content_length().map_or(limit, |length| length as usize);
     let mut reader = body.into_reader();
     let mut bytes = Vec::new();
     let mut piece = vec![0; 1 << 16];
     while bytes.len().max(length) <= limit {
         job.step(bytes.len(), length)?;
-        match reader.read(&mut piece).map_err(|error| explain(url, error.into()))? {
+        match reader.read(&mut piece).map_err(|error| explain(url, fix, error.into()))? {
             0 => return Ok(bytes),
             count => bytes.extend_from_slice(&piece[..count]),
         }
     }
-    Err(Error::invalid(
-        format!("{url}: the reply is over {} MB", limit >> 20),
-        "Check the catalogue's address",
-    ))
+    Err(Error::invalid(format!("{url}: the reply is over {} MB", limit >> 20), fix))
 }
 
-/// The reply to a GET, of at most `limit` bytes. With `is_secure`, nothing is asked without TLS.
-pub fn get(url: &str, is_secure: bool, limit: usize, job: &Job) -> Result<Vec<u8>> {
-    // A read cannot be interrupted, so it is left to a thread that ends with it.
-    let (sender, outcome) = channel();
-    let address = url.to_owned();
-    let shared = job.clone();
-    std::thread::spawn(move || sender.send(download(&address, is_secure, limit, &shared)));
-    loop {
-        match outcome.recv_timeout(Duration::from_millis(30)) {
-            Ok(reply) => return reply,
-            Err(RecvTimeoutError::Timeout) => job.check()?,
-            Err(RecvTimeoutError::Disconnected) => return Err(explain(url, ureq::Error::ConnectionFailed)),
-        }
-    }
+/// The reply to a GET, of at most `limit` bytes. With `is_secure`, nothing is asked without TLS. `fix` is the advice
+/// for a server that cannot be reached, or is the wrong one.
+pub fn get(url: &str, is_secure: bool, limit: usize, fix: &'static str, job: &Job) -> Result<Vec<u8>> {
+    let (url, shared) = (url.to_owned(), job.clone());
+    detached::run(job, move || download(&url, is_secure, limit, fix, &shared))
 }
