@@ -63,8 +63,7 @@ fn main() -> Result<()> {
             common::median(1, |_| Ok(exporter.export(&area, &scratch.path().join("all.tif"), &job)?))?;
         let blocks = std::fs::read_dir(project.folder().join(".cache"))?.count() - 1;
         println!(
-            "{name}, level 2 of {width}x{height}: {blocks} blocks in {seconds:.0} s, estimated at {estimate:.0}{}",
-            common::peak_memory()
+            "{name}, level 2 of {width}x{height}: {blocks} blocks in {seconds:.0} s, estimated at {estimate:.0}"
         );
     }
     Ok(())

@@ -120,12 +120,17 @@ impl Exporter {
         if waiting.is_empty() {
             return Ok(0.0);
         }
-        let (start, threads) = (Instant::now(), rayon::current_num_threads());
-        waiting.par_iter().take(threads).try_for_each(|block| make(block, job))?;
+        // The first batch also loads the model.
+        let (mut seconds, threads) = (f64::MAX, rayon::current_num_threads());
+        for batch in waiting.chunks(threads).take(2) {
+            let start = Instant::now();
+            batch.par_iter().try_for_each(|block| make(block, job))?;
+            seconds = seconds.min(start.elapsed().as_secs_f64());
+        }
         let blocks = count * waiting.len() as f64 / some.len() as f64 / f64::from(area.shard.count);
         // Tiles are written level by level, so what the cache cannot hold is upscaled again for each.
         let rounds = if blocks > BLOCKS_KEPT as f64 { area.level.into() } else { 1.0 };
-        Ok(start.elapsed().as_secs_f64() * (blocks / threads as f64).ceil() * rounds)
+        Ok(seconds * (blocks / threads as f64).ceil() * rounds)
     }
 
     /// Estimates an export, or refuses an absurd one with the figures.

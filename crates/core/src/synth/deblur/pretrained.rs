@@ -2,12 +2,14 @@
 //!
 //! It is made in *blocks*, one for each metatile of level 2. A block depends only on the imagery in and around it.
 
+use std::array::from_fn;
+
 use multiversion::multiversion;
 
-use super::assumed_softness;
+use super::{assumed_softness, hue};
 use crate::raster::bands::{self, Field};
-use crate::raster::colour::{Colour, luma, to_colour, to_pixel};
-use crate::raster::filter::{Blend, blur};
+use crate::raster::colour::{Colour, luma, max, min, to_colour, to_pixel, to_yiq};
+use crate::raster::filter::{Blend, blur, extremes};
 use crate::raster::{Image, Plane};
 use crate::synth::base_layer::BaseLayer;
 use crate::synth::sensor::Sensor;
@@ -32,6 +34,9 @@ const SHARPEN: (f32, f32) = (0.8, 0.6);
 const RINGING: f32 = 4.0;
 const SMOOTHED: (f32, f32) = (0.6, 1.0);
 const ROUNDS: usize = 2;
+/// A line that is drawn thinner gets brighter. Brightness may pass its neighbours' by this share of their range,
+/// and by this much more for each pixel of softness; and by these grey levels anywhere.
+const OVERSHOOT: (f32, f32, f32) = (0.08, 1.5, 2.0);
 
 /// The local contrast of some brightnesses, squared: that of what is finer than one blur, within another.
 #[inline(always)]
@@ -78,12 +83,39 @@ fn back_projection(upscaled: &Field, real: &Plane<Colour>, softness: f32) -> Pla
     added
 }
 
+/// Keeps each hue among those of the nine `real` pixels around it, and each brightness near theirs. An upscaler
+/// gives a red car a turquoise rim, and a white line a dark one.
+#[multiversion(targets("x86_64+avx2"))]
+fn drop_halos(field: &mut Field, real: &Plane<Colour>, softness: f32) {
+    let hues = hue::ranges(&real.map(to_yiq));
+    let lights = extremes(&real.map(|colour| [luma(colour); 2]), |[a, b], [c, d]| [min(a, c), max(b, d)]);
+    let lights = lights.map(|[least, most]| {
+        let margin = (OVERSHOOT.0 + OVERSHOOT.1 * softness) * (most - least) + OVERSHOOT.2;
+        [least - margin, most + margin].map(bands::fixed)
+    });
+    for y in 0..UPSCALED_SIDE {
+        let ranges = hues.row(y / UPSCALE_ZOOM).iter().zip(lights.row(y / UPSCALE_ZOOM));
+        for (pixels, (&[least, most], &[darkest, lightest])) in
+            field.row_mut(y).chunks_exact_mut(UPSCALE_ZOOM).zip(ranges)
+        {
+            for pixel in pixels {
+                let own = bands::luma(*pixel) as i16;
+                let light = own.max(darkest).min(lightest);
+                *pixel =
+                    from_fn(|c| pixel[c].wrapping_sub(own).max(least[c]).min(most[c]).wrapping_add(light));
+            }
+        }
+    }
+}
+
 /// The drawn pixels of a block, true to the `imagery` that the upscaler saw, and clear of haze.
 fn held(colours: &Plane<Colour>, imagery: &Image, sensor: Sensor) -> Field {
     let mut field = colours.map(bands::from_colour);
     let real = imagery.crop(UPSCALE_RIM, UPSCALE_RIM, KEPT, KEPT).map(to_colour);
-    let added = back_projection(&field, &real, assumed_softness(sensor.softness));
+    let softness = assumed_softness(sensor.softness);
+    let added = back_projection(&field, &real, softness);
     bands::add(&mut field, &enlarged(&added.map(bands::from_colour)), 1);
+    drop_halos(&mut field, &real, softness);
     let drawn = bands::narrow(&field, (UPSCALED_SIDE - TILE) / 2 - MARGIN);
     sensor.clearing().cleared(&drawn).map(bands::from_colour)
 }

@@ -46,7 +46,7 @@ const YARD: [i64; 2] = [560, 140];
 /// A wood with a photo on the left, and a yard with none from 448 on.
 fn farm() -> (Scene, Arc<Striper>) {
     let (wood, yard) =
-        (block_means(&crowns(1792, 1), 4, [0, 0], [448, 288]), mottled(640, 288, [130.0; 3], 3.0));
+        (block_means(&crowns(1792, 1), 4, [0, 0], [448, 288]), mottled(640, 288, [130.0; 3], 12.0));
     let imagery = Image::from_fn(640, 288, |x, y| if x < 448 { wood[(x, y)] } else { yard[(x, y)] });
     let trees = surface(1, &[sample(crowns(512, 2), 2, Role::Ground)]);
     let (mut scene, striper) =
@@ -112,4 +112,13 @@ fn pixels_do_not_depend_on_window_order_or_threads() {
         let fresh = pool.install(|| picture(&Engine::new(farm().0, 12_000_000), level, part));
         assert_eq!(fresh, picture(&roamed, level, whole).crop(110, 120, 90, 70), "level {level}");
     }
+}
+
+#[test]
+fn it_can_add_nothing_to_ground_that_is_even_all_round() {
+    let mut scene = scene(Image::new(64, 64, [170, 60, 50, 255]), |_, _| 1, Vec::new());
+    scene.base_layer.upscaler = Some(Arc::new(Striper::default()));
+    let engine = engine(scene);
+    let [with, without] = [&engine, engine.built_in()].map(|own| picture(own, 2, own.bounds(2)));
+    assert!(difference(&with, &without) < 2.5, "{}", difference(&with, &without));
 }
