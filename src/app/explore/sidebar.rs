@@ -28,7 +28,7 @@ const RIVALS: [(Option<Rival>, &str); 4] = [
     (None, "Nothing"),
     (Some(Rival::Enlargement), "Plain enlargement"),
     (Some(Rival::Paper), "Baseline (Rother 2008)"),
-    (Some(Rival::BuiltIn), "Without the upscaler"),
+    (Some(Rival::BuiltIn), "No upscaler"),
 ];
 
 fn legend(ui: &mut Ui, look: DisplayMode, document: &Document) {
