@@ -6,9 +6,9 @@ use std::array::from_fn;
 
 use multiversion::multiversion;
 
-use super::{assumed_softness, hue};
+use super::{NOISY, assumed_softness, hue};
 use crate::raster::bands::{self, Field};
-use crate::raster::colour::{Colour, luma, max, min, to_colour, to_pixel, to_yiq};
+use crate::raster::colour::{Colour, luma, max, min, ramp, to_colour, to_pixel, to_yiq};
 use crate::raster::filter::{Blend, blur, extremes};
 use crate::raster::{Image, Plane};
 use crate::synth::base_layer::BaseLayer;
@@ -33,6 +33,8 @@ const SHARPEN: (f32, f32) = (0.8, 0.6);
 /// back-projection is blurred by the first figure, and that of the hue everywhere by the second.
 const RINGING: f32 = 4.0;
 const SMOOTHED: (f32, f32) = (0.6, 1.0);
+/// The finest of what soft imagery shows is noise. There it is blurred everywhere, and by this much more.
+const DENOISED: f32 = 0.5;
 const ROUNDS: usize = 2;
 /// A line that is drawn thinner gets brighter. Brightness may pass its neighbours' by this share of their range,
 /// and by this much more for each pixel of softness; and by these grey levels anywhere.
@@ -63,17 +65,19 @@ fn restored(upscaled: &Image, boosts: &Field) -> Plane<Colour> {
     })
 }
 
-/// What must be added to an `upscaled` picture for a sensor of this `softness` to see the `real` pixels in it.
+/// What must be added to an `upscaled` picture for a sensor of this softness to see the `real` pixels in it.
 #[multiversion(targets("x86_64+avx2"))]
-fn back_projection(upscaled: &Field, real: &Plane<Colour>, softness: f32) -> Plane<Colour> {
+fn back_projection(upscaled: &Field, real: &Plane<Colour>, estimate: f32) -> Plane<Colour> {
+    let (softness, noisy) = (assumed_softness(estimate), ramp(estimate, NOISY.0, NOISY.1));
     let means = bands::shrink(&bands::shrink(upscaled)).map(bands::colour);
-    let calm = energy(&means.map(luma), 1.5, 1.5).map(|edge| 1.0 / (1.0 + edge / (RINGING * RINGING)));
+    let calm =
+        energy(&means.map(luma), 1.5, 1.5).map(|edge| (1.0 - noisy) / (1.0 + edge / (RINGING * RINGING)));
     let mut added = Plane::new(KEPT, KEPT, Colour::ZERO);
     for _ in 0..ROUNDS {
         let seen = blur(&means.zip(&added, |mean, added| mean.plus(added, 1.0)), softness.max(0.1));
         let missed = real.zip(&seen, |real, seen| real.plus(seen, -1.0));
         let lights = missed.map(luma);
-        let smooth = blur(&lights, SMOOTHED.0);
+        let smooth = blur(&lights, SMOOTHED.0 + noisy * DENOISED);
         let hues = blur(&missed.zip(&lights, |missed, light| missed.plus([light; 3], -1.0)), SMOOTHED.1);
         for at in added.positions() {
             let light = smooth[at] + calm[at] * (lights[at] - smooth[at]);
@@ -112,10 +116,9 @@ fn drop_halos(field: &mut Field, real: &Plane<Colour>, softness: f32) {
 fn held(colours: &Plane<Colour>, imagery: &Image, sensor: Sensor) -> Field {
     let mut field = colours.map(bands::from_colour);
     let real = imagery.crop(UPSCALE_RIM, UPSCALE_RIM, KEPT, KEPT).map(to_colour);
-    let softness = assumed_softness(sensor.softness);
-    let added = back_projection(&field, &real, softness);
+    let added = back_projection(&field, &real, sensor.softness);
     bands::add(&mut field, &enlarged(&added.map(bands::from_colour)), 1);
-    drop_halos(&mut field, &real, softness);
+    drop_halos(&mut field, &real, assumed_softness(sensor.softness));
     let drawn = bands::narrow(&field, (UPSCALED_SIDE - TILE) / 2 - MARGIN);
     sensor.clearing().cleared(&drawn).map(bands::from_colour)
 }
@@ -136,4 +139,22 @@ pub fn block(id: MetatileId, upscaler: &dyn Upscale, base_layer: &BaseLayer, job
     let upscaled = upscaler.enlarge(&boosted, job)?;
     let boosts = around.zip(&gains, |[r, g, b], gain| [r, g, b, 255.0 / gain].map(bands::fixed));
     Ok(held(&restored(&upscaled, &boosts), &imagery, base_layer.sensor))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::raster::filter::rms;
+    use crate::raster::hash;
+
+    #[test]
+    fn the_noise_of_soft_imagery_is_not_put_back() {
+        let clean = Field::new(UPSCALED_SIDE, UPSCALED_SIDE, bands::from_colour([120.0; 3]));
+        let noise = |x: usize, y: usize| 10.0 * (hash::unit(hash::at(1, x as i64, y as i64)) - 0.5);
+        let real = Plane::from_fn(KEPT, KEPT, |x, y| [120.0 + noise(x, y); 3]);
+        let put_back =
+            |softness| rms(back_projection(&clean, &real, softness).data().iter().map(|own| own[0]));
+        assert!(put_back(0.0) > 2.5, "on sharp imagery it is texture: {}", put_back(0.0));
+        assert!(put_back(0.8) < 1.5, "{}", put_back(0.8));
+    }
 }

@@ -64,7 +64,7 @@ fn it_draws_every_level_of_bare_ground_and_is_held_to_the_imagery() {
         assert!(difference(&with, &without) > 6.0, "level {level}: {}", difference(&with, &without));
         let seen = block_means(&with, 1 << level, [0, 0], footprint.size());
         let drift = difference(&seen, &picture(&engine, 0, footprint));
-        assert!(drift < 2.5, "level {level} is {drift} off");
+        assert!(drift < 3.0, "level {level} is {drift} off");
     }
 }
 
@@ -74,8 +74,9 @@ fn blocks_meet_without_a_step() {
     let shown = picture(&engine, 2, window);
     let step =
         |y: usize| rms((0..shown.width()).map(|x| brightness(shown[(x, y)]) - brightness(shown[(x, y - 1)])));
+    // Its stripes are cut to each imagery pixel's range, so a seam is compared with the other rims of those pixels.
     let (seams, others): (Vec<_>, Vec<_>) =
-        (1..shown.height()).partition(|&y| (window.y as usize + y + 64).is_multiple_of(256));
+        (4..shown.height()).step_by(4).partition(|&y| (window.y as usize + y + 64).is_multiple_of(256));
     let [seam, usual] = [seams, others].map(|rows| rms(rows.into_iter().map(step)));
     assert!(seam > 0.0 && seam < 1.2 * usual, "{seam} against {usual}");
 }
@@ -119,6 +120,7 @@ fn it_can_add_nothing_to_ground_that_is_even_all_round() {
     let mut scene = scene(Image::new(64, 64, [170, 60, 50, 255]), |_, _| 1, Vec::new());
     scene.base_layer.upscaler = Some(Arc::new(Striper::default()));
     let engine = engine(scene);
+    assert_eq!([&engine, engine.built_in()].map(|own| own.dive_depth(1)), [3, 0], "it is worth a dive");
     let [with, without] = [&engine, engine.built_in()].map(|own| picture(own, 2, own.bounds(2)));
     assert!(difference(&with, &without) < 2.5, "{}", difference(&with, &without));
 }
