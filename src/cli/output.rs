@@ -210,6 +210,9 @@ fn trace(project: &Project, exporter: &Exporter, level: u32, [x, y]: [i64; 2], j
     ));
     let Some(origin) = trace.origin else {
         say(if level == 0 { "source    the imagery itself" } else { "source    the level above, enlarged" });
+        if let Some(upscaler) = project.document().upscaler.as_ref().filter(|_| level > 0) {
+            say(format!("base      upscaled by {}", upscaler.name));
+        }
         if level > 0 {
             let reason = if trace.is_doubted { ": it does not look like its class" } else { "" };
             say(format!("photo     none{reason}"));

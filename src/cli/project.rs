@@ -262,7 +262,10 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
         say(format!("soft    {:.2} pixels ({})", engine.softness(), source(document.imagery.softness)));
         say(format!("haze    {:.0} grey levels ({})", engine.haze(), source(document.imagery.haze)));
     }
-    let base = document.upscaler.as_ref().map(|upscaler| format!("upscaled by {}", upscaler.name));
+    let base = document.upscaler.as_ref().map(|upscaler| {
+        let credit = Some(&*upscaler.credit).filter(|credit| !credit.is_empty()).unwrap_or("no credit");
+        format!("upscaled by {} ({credit})", upscaler.name)
+    });
     say(format!(
         "base    {}",
         base.as_deref()

@@ -24,9 +24,16 @@ impl UpscalerArguments {
         let mut chosen = match &self.upscaler {
             None if self.upscaler_credit.is_none() => return Ok(None),
             None => project.document().upscaler.clone(),
-            Some(word) if word.as_os_str() == "none" => None,
-            Some(word) if word.as_os_str() == "default" => {
+            Some(word) if word.as_os_str().eq_ignore_ascii_case("none") => None,
+            Some(word) if word.as_os_str().eq_ignore_ascii_case("default") => {
                 Some(project.import_upscaler(&Upscaler::download_default(job)?, job)?)
+            }
+            Some(file) if !file.exists() => {
+                return Err(Error::file(
+                    file,
+                    "there is no such file",
+                    "Name an ONNX file, `default` or `none`",
+                ));
             }
             Some(file) => Some(project.import_upscaler(file, job)?),
         };

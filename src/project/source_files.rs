@@ -6,7 +6,7 @@ use super::{Edit, Project, open_imagery};
 use crate::error::At;
 use crate::formats::imagery::mosaic::facts_of;
 use crate::formats::{read_facts, read_photo, read_photo_as};
-use crate::{Error, Job, Result};
+use crate::{Error, Job, Result, upscaler};
 
 pub fn check_bands(image: &Path, bands: [u8; 3]) -> Result<()> {
     match read_facts(image)?.bands.len() {
@@ -35,7 +35,15 @@ impl Project {
                 format!("Name one of: {}", known.join(", ")),
             ));
         }
-        if self.document.upscaler.as_ref().is_some_and(|upscaler| upscaler.file == file) {
+        if let Some(own) = self.document.upscaler.as_ref().filter(|upscaler| upscaler.file == file) {
+            if upscaler::read(replacement)?.1 != own.sha256 {
+                let cause = format!("this is another model than the project's, {}", own.name);
+                return Err(Error::file(
+                    replacement,
+                    cause,
+                    "Find that one, or choose this as a new upscaler",
+                ));
+            }
             return Ok(Edit::SetUpscaler(Some(self.import_upscaler(replacement, job)?)));
         }
         let imagery = &self.document.imagery;

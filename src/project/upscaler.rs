@@ -44,11 +44,14 @@ impl Upscaler {
     /// How to get it again.
     pub(crate) fn remedy(&self) -> String {
         let again = if self.is_default() {
-            "`keyscale set DIR --upscaler default` downloads it".to_owned()
+            "Download it again under Explore, or with `keyscale set DIR --upscaler default`".to_owned()
         } else {
-            format!("Put back the file whose SHA-256 is {}", self.sha256)
+            format!(
+                "Find it under Explore, or with `keyscale set DIR --upscaler FILE`; its SHA-256 starts with {:.12}",
+                self.sha256
+            )
         };
-        format!("{again}, or choose another upscaler or none")
+        format!("{again}. Or choose another upscaler, or none")
     }
 }
 

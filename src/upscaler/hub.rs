@@ -53,14 +53,15 @@ impl Pinned<'_> {
         let url = format!("{endpoint}/{}/resolve/{}/{}", self.repository, self.revision, self.file);
         let is_secure = endpoint.to_lowercase().starts_with("https");
         let failed = |cause: &str, fix: &str| {
-            Error::invalid(format!("{} was not downloaded from {cause}", self.name), fix)
+            let cause = cause.trim_start_matches(&format!("{url}: ")).to_owned();
+            Error::invalid(format!("{} was not downloaded from {endpoint}: {cause}", self.name), fix)
         };
         let bytes = match http::get(&url, is_secure, self.bytes.next_multiple_of(1 << 20), FIX, job) {
             Err(Error::Invalid { cause, fix }) => return Err(failed(&cause, &fix)),
             reply => reply?,
         };
         if file::sha256(&bytes) != self.sha256 {
-            return Err(failed(&format!("{url}: what came does not have its checksum"), FIX));
+            return Err(failed("the file has the wrong checksum", FIX));
         }
         std::fs::create_dir_all(&folder).at(&folder)?;
         atomic::write(&path, &bytes).map(|()| path)

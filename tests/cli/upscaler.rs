@@ -55,6 +55,8 @@ fn without_its_model_a_project_opens_and_warns_and_nothing_is_exported() {
     let (project, job) = (Project::open(&scratch.path("p")).unwrap(), Job::new());
     assert!(project.warnings(&job).unwrap().iter().any(|warning| warning.contains("is missing")));
     assert!(project.engine(&job).unwrap().picture(2, Window::new(280, 100, 20, 20), &job).is_err());
+    scratch.write("other.onnx", Onnx { zoom: 2, ..Onnx::TINY }.bytes());
+    assert!(scratch.refused(&format!("relink p {} other.onnx", &file[2..])).contains("another model"));
     scratch.ok(&format!("relink p {} tiny.onnx", &file[2..]));
     assert_eq!(scratch.read("p/project.ron"), saved);
     scratch.ok("render p --level 2 --out a.png");

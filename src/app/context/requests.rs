@@ -52,9 +52,10 @@ impl Requests {
 
     /// Copies a model into the project, and asks for it to be the upscaler.
     pub fn upscale_by(project: &Project, model: &Path, job: &Job) -> Result<Self> {
-        let edit = Edit::SetUpscaler(Some(project.import_upscaler(model, job)?));
+        let chosen = project.import_upscaler(model, job)?;
+        let note = Request::Note(format!("“{}” is now the upscaler.", chosen.name));
         // A model that was missing has come back under its old name, which changes no setting.
-        Ok(Self(vec![Request::Edit(edit), Request::Reread]))
+        Ok(Self(vec![Request::Edit(Edit::SetUpscaler(Some(chosen))), Request::Reread, note]))
     }
 
     pub fn push(&mut self, request: Request) {
@@ -162,7 +163,9 @@ impl Requests {
     /// Asks for a file to put in place of one of the project's.
     pub fn relink(&mut self, project: &Project, file: String) {
         let project = project.clone();
-        self.pick(Wanted::File("Find the file", Wanted::IMAGERY), move |requests, path| {
+        let is_model = project.document().upscaler.as_ref().is_some_and(|upscaler| upscaler.file == file);
+        let endings = if is_model { Wanted::MODELS } else { Wanted::IMAGERY };
+        self.pick(Wanted::File("Find the file", endings), move |requests, path| {
             requests.run_on("Copying the file", &project, move |project, job| {
                 // The same file may have come back under its old name, which changes no setting.
                 Ok(Self(vec![Request::Edit(project.relink(&file, &path, job)?), Request::Reread]))

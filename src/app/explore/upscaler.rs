@@ -20,7 +20,7 @@ enum Choice {
 
 fn ask_for_file(requests: &mut Requests, project: &Project) {
     let project = project.clone();
-    requests.pick(Wanted::File("Choose an upscaler's ONNX file", &[&["onnx"]]), move |requests, path| {
+    requests.pick(Wanted::File("Choose an upscaler's ONNX file", Wanted::MODELS), move |requests, path| {
         requests.run_on("Trying the model", &project, move |project, job| {
             Requests::upscale_by(project, &path, job)
         });
@@ -46,17 +46,17 @@ pub fn show(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
         Some(own) if is_lost => {
             widgets::warning(
                 ui,
-                format!(
-                    "{} is missing or damaged. The map is shown without it, and cannot be exported.",
-                    own.file
-                ),
+                "Its file is missing or damaged. The map is shown without it, and cannot be exported.",
             );
             let (name, again) = if own.is_default() {
                 ("Download it again", Choice::Default)
             } else {
-                ("Find the model…", Choice::File)
+                ("Find the model…", Choice::Own)
             };
-            wanted = wanted.or(widgets::button(ui, icons::FILE, name).clicked().then_some(again));
+            match widgets::button(ui, icons::FILE, name).clicked().then_some(again) {
+                Some(Choice::Own) => requests.relink(shown.project, own.file.clone()),
+                other => wanted = wanted.or(other),
+            }
         }
         Some(own) if own.is_default() => {}
         Some(own) => {

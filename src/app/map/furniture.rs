@@ -72,7 +72,8 @@ pub fn depth_status(ui: &Ui, canvas: &Response, camera: &Camera, engine: &Engine
         return status(ui, canvas, 0, "Real imagery", scale);
     }
     let level = shown_level(camera.zoom).max(1);
-    let state = if engine.is_only_enlarged(camera.centre, level as u32) { "Enlarged" } else { "Synthesized" };
+    let plain = if engine.scene().base_layer.upscaler.is_some() { "Upscaled" } else { "Enlarged" };
+    let state = if engine.is_only_enlarged(camera.centre, level as u32) { plain } else { "Synthesized" };
     status(ui, canvas, level, state, scale);
 }
 
@@ -90,7 +91,7 @@ pub fn hint(ui: &Ui, canvas: &Response, text: &str) {
 /// Says that so many tiles are still shown without the upscaler, if any are.
 pub fn upscaling(ui: &Ui, canvas: &Response, drafts: usize) {
     if drafts > 0 {
-        let text = format!("Upscaling: {drafts} to go");
+        let text = format!("Upscaling: {drafts} {} to go", if drafts == 1 { "tile" } else { "tiles" });
         let at = canvas.rect.center_bottom() - vec2(0.0, INSET);
         let rect = widgets::badge(&ui.painter_at(canvas.rect), at, Align2::CENTER_BOTTOM, &text);
         announce(ui, canvas, rect, "upscaling", &text);

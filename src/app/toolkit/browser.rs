@@ -31,6 +31,7 @@ impl Wanted {
     pub const IMAGES: Endings = &[&IMAGE_ENDINGS];
     pub const IMAGERY: Endings = &[&IMAGE_ENDINGS, &["vrt"]];
     pub const PHOTOS: Endings = &[&IMAGE_ENDINGS, &["zip"]];
+    pub const MODELS: Endings = &[&["onnx"]];
     pub const VOLUMES: Endings = &[&VOLUME_ENDINGS];
     pub const CLIPS: Endings = &[&CLIP_ENDINGS];
     pub const MASKS: Endings = &[&IMAGE_ENDINGS, &CLIP_ENDINGS];

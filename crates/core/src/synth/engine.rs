@@ -183,7 +183,12 @@ impl Engine {
 
     /// The level where a dive on a material has nothing more to show.
     pub fn dive_depth(&self, material: u8) -> u32 {
-        self.depth_of(material).max(self.deepest_level().min(BASE_DEPTH))
+        let is_upscaled = self.scene().base_layer.upscaler.is_some();
+        self.depth_of(material).max(if is_upscaled {
+            BASE_DEPTH
+        } else {
+            self.deepest_level().min(BASE_DEPTH)
+        })
     }
 
     /// Whether a level at a point gets nothing from a photo: neither detail nor a grain.
