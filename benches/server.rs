@@ -1,4 +1,6 @@
 //! The tile server, as clients on the same machine see it.
+//!
+//! `cargo bench --bench server -- soak` goes on for ten minutes, and prints the peak memory after each.
 
 mod common;
 
@@ -64,13 +66,40 @@ fn measure(address: SocketAddr) -> Result<()> {
     Ok(())
 }
 
+/// Eight clients ask for screens of tiles anywhere on the demo, at any zoom. One in eight hangs up early.
+fn soak(address: SocketAddr) -> Result<()> {
+    let (mut random, mut tiles) = (fastrand::Rng::with_seed(1), 0);
+    for minute in 1..=10 {
+        let start = Instant::now();
+        while start.elapsed().as_secs() < 60 {
+            let zoom = random.u32(5..=10);
+            let [left, top] = [(); 2].map(|()| random.u32(0..(1 << (zoom - 1)) - 7));
+            let mut clients = (0..8).map(|_| Client::new(address)).collect::<Result<Vec<_>>>()?;
+            for y in top..top + 4 {
+                for (x, client) in (left..).zip(&mut clients) {
+                    client.ask(&format!("/tiles/{zoom}/{x}/{y}.png"))?;
+                }
+                clients.truncate(7);
+                clients.iter_mut().try_for_each(|client| client.answer().map(drop))?;
+                tiles += clients.len();
+            }
+        }
+        println!("minute {minute}: {tiles} tiles{}", common::peak_memory());
+    }
+    Ok(())
+}
+
 fn main() -> Result<()> {
     let (scratch, job) = (tempfile::tempdir()?, Job::new());
     let server = Exporter::new(&Project::create_demo(scratch.path())?, &job)?
         .listen(([127, 0, 0, 1], 0).into(), false)?;
     std::thread::scope(|scope| {
         scope.spawn(|| server.run(&job));
-        let outcome = measure(server.address());
+        let outcome = if std::env::args().any(|argument| argument == "soak") {
+            soak(server.address())
+        } else {
+            measure(server.address())
+        };
         job.cancel();
         outcome
     })

@@ -16,9 +16,11 @@ mod metadata;
 mod paths;
 pub mod pixels;
 pub mod stack;
+pub mod stamp;
 #[cfg(test)]
 pub mod tests;
 pub mod text;
+mod text_stream;
 pub mod tiff;
 pub mod vectors;
 

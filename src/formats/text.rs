@@ -14,7 +14,7 @@ pub const MAX_BYTES: u64 = 1 << 29;
 const FEW_ACCENTS: usize = 20;
 const WESTERN_ACCENTS: &str = "àáâãäåæçèéêëíîïñóôõöøùúûüßœÀÁÂÄÅÆÇÈÉÊÍÎÑÓÖØÚÜ°²–’\u{a0}";
 
-pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+pub fn check_length(path: &Path) -> Result<()> {
     if std::fs::metadata(path).at(path)?.len() > MAX_BYTES {
         return Err(Error::file(
             path,
@@ -22,7 +22,11 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
             "Check that it is the right file",
         ));
     }
-    std::fs::read(path).at(path)
+    Ok(())
+}
+
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    check_length(path).and_then(|()| std::fs::read(path).at(path))
 }
 
 pub fn read(path: &Path) -> Result<String> {
@@ -34,13 +38,18 @@ pub fn read_leniently(path: &Path) -> Result<String> {
     Ok(decode_leniently(&read_bytes(path)?).0)
 }
 
+/// The encoding that a file's first bytes show, and the length of its byte-order mark.
+pub fn stated_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    Encoding::for_bom(bytes).or(match bytes {
+        [1..=255, 0, ..] => Some((UTF_16LE, 0)),
+        [0, 1..=255, ..] => Some((UTF_16BE, 0)),
+        _ => None,
+    })
+}
+
 /// Also says whether any bytes made no sense.
 pub fn decode_leniently(bytes: &[u8]) -> (String, bool) {
-    let (encoding, skip) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-        [1..=255, 0, ..] => (UTF_16LE, 0),
-        [0, 1..=255, ..] => (UTF_16BE, 0),
-        _ => (UTF_8, 0),
-    });
+    let (encoding, skip) = stated_encoding(bytes).unwrap_or((UTF_8, 0));
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[skip..]);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     // Old Windows tools end a file with Ctrl+Z.

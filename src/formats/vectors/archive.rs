@@ -59,8 +59,8 @@ impl Archive {
                 copy.write_all(&bytes).at(copy.path())?;
                 geopackage::read(copy.path(), name, part, job)
             }
-            "geojson" => Ok(json::read(&bytes, name)?.layers),
-            _ => Ok(vec![kml::read(&bytes, name)?]),
+            "geojson" => Ok(json::read(Cursor::new(bytes), name, job)?.layers),
+            _ => Ok(vec![kml::read(Cursor::new(bytes), name, job)?]),
         }
     }
 }

@@ -120,8 +120,8 @@ impl Annotation {
     }
 }
 
-pub fn read(json: Json) -> Result<Vec<VectorLayer>> {
-    let file: File = serde_json::from_value(json).map_err(|error| invalid("COCO", error))?;
+pub fn read(text: impl std::io::Read) -> Result<Vec<VectorLayer>> {
+    let file: File = serde_json::from_reader(text).map_err(|error| invalid("COCO", error))?;
     // Tools write an id as a number in one place and as text in another.
     let key = |id: &Json| id.as_str().map_or_else(|| id.to_string(), str::to_owned);
     let categories: BTreeMap<_, _> =

@@ -56,6 +56,13 @@ impl Feature {
         }
     }
 
+    /// With no room to spare, since a file may have a million; `None` if it has no shape.
+    pub(super) fn finished(mut self) -> Option<Self> {
+        self.properties.shrink_to_fit();
+        self.shapes.shrink_to_fit();
+        (!self.shapes.is_empty()).then_some(self)
+    }
+
     pub(super) fn set_json(&mut self, field: &str, value: &Json) {
         match value {
             Json::String(text) => self.set(field, text),

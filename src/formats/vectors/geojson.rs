@@ -1,62 +1,168 @@
-//! GeoJSON, with the `crs` member of its first edition.
+//! GeoJSON, with the `crs` member of its first edition. It is read as a stream, so only its shapes take memory.
 
-use ::geojson::{Geometry, GeometryValue, Position};
 use serde::Deserialize;
+use serde::de::{Deserializer, Error, IgnoredAny, SeqAccess, Visitor};
 use serde_json::Value as Json;
 
-use super::drawing::{Feature, Point, Shape, Space, VectorLayer, invalid};
-use crate::Result;
+use super::drawing::{Feature, Point, Shape, Space};
 use crate::geo::Crs;
 
-fn space(json: &Json) -> Space {
-    let named = json.pointer("/crs/properties/name").and_then(Json::as_str).and_then(Crs::from_text);
-    let coded = || Crs::from_epsg(json.pointer("/crs/properties/code")?.as_u64()?.try_into().ok()?);
-    named.or_else(coded).map_or(Space::Unstated, Space::Map)
+/// What `coordinates` holds. The type of its geometry may come only after it.
+enum Nest {
+    Empty,
+    Number(f64),
+    Point(Point),
+    Line(Vec<Point>),
+    Rings(Vec<Vec<Point>>),
+    Polygons(Vec<Vec<Vec<Point>>>),
 }
 
-/// Whether it could hold a polygon or a line. Programs write an empty geometry in several ways.
-fn has_shapes(geometry: &Json) -> bool {
-    !geometry.is_null() && geometry["coordinates"].as_array().is_none_or(|all| !all.is_empty())
+fn with<T>(mut list: Vec<T>, item: T) -> Vec<T> {
+    list.push(item);
+    list
 }
 
-/// From a feature, or a bare geometry.
-fn feature(json: &Json) -> serde_json::Result<Feature> {
-    let mut feature = Feature::default();
-    for (field, value) in json["properties"].as_object().into_iter().flatten() {
-        feature.set_json(field, value);
+struct NestVisitor;
+
+impl<'de> Visitor<'de> for NestVisitor {
+    type Value = Nest;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("coordinates")
     }
-    let geometry = if json["type"] == "Feature" { &json["geometry"] } else { json };
-    if has_shapes(geometry) {
-        collect(&Geometry::deserialize(geometry)?, &mut feature.shapes);
+
+    fn visit_f64<E>(self, number: f64) -> Result<Nest, E> {
+        Ok(Nest::Number(number))
     }
-    Ok(feature)
-}
 
-pub fn read(json: &Json, name: String) -> Result<VectorLayer> {
-    let all = json["features"].as_array().map_or(std::slice::from_ref(json), Vec::as_slice);
-    let numbered = |(json, number): (&Json, usize)| {
-        feature(json).map_err(|error| invalid("GeoJSON", format!("feature {number}: {error}")))
-    };
-    Ok(VectorLayer::new(name, space(json), all.iter().zip(1..).map(numbered).collect::<Result<_>>()?))
-}
+    fn visit_i64<E>(self, number: i64) -> Result<Nest, E> {
+        Ok(Nest::Number(number as f64))
+    }
 
-fn points(positions: &[Position]) -> Vec<Point> {
-    positions.iter().filter_map(|position| position.as_slice().first_chunk().copied()).collect()
-}
+    fn visit_u64<E>(self, number: u64) -> Result<Nest, E> {
+        Ok(Nest::Number(number as f64))
+    }
 
-fn collect(geometry: &Geometry, shapes: &mut Vec<Shape>) {
-    let area = |rings: &Vec<Vec<Position>>| Shape::Area(rings.iter().map(|ring| points(ring)).collect());
-    let line = |positions: &Vec<Position>| Shape::Line(points(positions));
-    match &geometry.value {
-        GeometryValue::Polygon { coordinates } => shapes.push(area(coordinates)),
-        GeometryValue::MultiPolygon { coordinates } => shapes.extend(coordinates.iter().map(area)),
-        GeometryValue::LineString { coordinates } => shapes.push(line(coordinates)),
-        GeometryValue::MultiLineString { coordinates } => shapes.extend(coordinates.iter().map(line)),
-        GeometryValue::GeometryCollection { geometries } => {
-            for part in geometries {
-                collect(part, shapes);
-            }
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Nest, A::Error> {
+        let mut nest = Nest::Empty;
+        while let Some(item) = items.next_element()? {
+            nest = match (nest, item) {
+                (nest, Nest::Empty) | (nest @ Nest::Point(_), Nest::Number(_)) => nest,
+                (Nest::Empty, Nest::Number(x)) => Nest::Number(x),
+                (Nest::Number(x), Nest::Number(y)) => Nest::Point([x, y]),
+                (Nest::Empty, Nest::Point(point)) => Nest::Line(vec![point]),
+                (Nest::Line(line), Nest::Point(point)) => Nest::Line(with(line, point)),
+                (Nest::Empty, Nest::Line(ring)) => Nest::Rings(vec![ring]),
+                (Nest::Rings(rings), Nest::Line(ring)) => Nest::Rings(with(rings, ring)),
+                (Nest::Empty, Nest::Rings(rings)) => Nest::Polygons(vec![rings]),
+                (Nest::Polygons(all), Nest::Rings(rings)) => Nest::Polygons(with(all, rings)),
+                _ => return Err(A::Error::custom("its coordinates are not nested evenly")),
+            };
         }
-        _ => {}
+        match &mut nest {
+            Nest::Number(_) => return Err(A::Error::custom("a position has only one number")),
+            Nest::Line(line) => line.shrink_to_fit(),
+            _ => {}
+        }
+        Ok(nest)
+    }
+}
+
+impl<'de> Deserialize<'de> for Nest {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        from.deserialize_any(NestVisitor)
+    }
+}
+
+/// Any object of GeoJSON, with the members by which other kinds of JSON are told from it.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Object {
+    #[serde(rename = "type")]
+    pub kind: Json,
+    crs: Json,
+    properties: Json,
+    coordinates: Option<Nest>,
+    geometry: Option<Box<Object>>,
+    geometries: Vec<Object>,
+    features: Option<Features>,
+    pub annotations: Option<IgnoredAny>,
+    pub images: Option<IgnoredAny>,
+    pub shapes: Option<IgnoredAny>,
+    pub elements: Option<IgnoredAny>,
+}
+
+impl Object {
+    pub fn space(&self) -> Space {
+        let named = self.crs.pointer("/properties/name").and_then(Json::as_str).and_then(Crs::from_text);
+        let coded = || Crs::from_epsg(self.crs.pointer("/properties/code")?.as_u64()?.try_into().ok()?);
+        named.or_else(coded).map_or(Space::Unstated, Space::Map)
+    }
+
+    fn collect(self, shapes: &mut Vec<Shape>) -> Result<(), String> {
+        match (self.kind.as_str().unwrap_or_default(), self.coordinates) {
+            // Programs write an empty geometry in several ways.
+            (_, Some(Nest::Empty)) | ("Point" | "MultiPoint", _) => {}
+            ("Polygon", Some(Nest::Rings(rings))) => shapes.push(Shape::Area(rings)),
+            ("MultiPolygon", Some(Nest::Polygons(all))) => shapes.extend(all.into_iter().map(Shape::Area)),
+            ("LineString", Some(Nest::Line(line))) => shapes.push(Shape::Line(line)),
+            ("MultiLineString", Some(Nest::Rings(lines))) => {
+                shapes.extend(lines.into_iter().map(Shape::Line));
+            }
+            ("GeometryCollection", _) => {
+                self.geometries.into_iter().try_for_each(|part| part.collect(shapes))?;
+            }
+            ("Feature", _) => self.geometry.map_or(Ok(()), |geometry| geometry.collect(shapes))?,
+            (kind, _) => return Err(format!("it has no coordinates that fit the type {kind:.40?}")),
+        }
+        Ok(())
+    }
+}
+
+/// The features of a collection, a list or a sequence.
+#[derive(Default)]
+pub struct Features {
+    pub all: Vec<Feature>,
+    /// With those that have no shape, and are not kept.
+    count: usize,
+}
+
+impl Features {
+    /// Takes a feature, a bare geometry or a collection.
+    pub fn add<E: Error>(&mut self, object: Result<Object, E>) -> Result<(), E> {
+        self.count += 1;
+        let numbered = |cause: &dyn std::fmt::Display| E::custom(format!("feature {}: {cause}", self.count));
+        let (mut object, mut feature) = (object.map_err(|error| numbered(&error))?, Feature::default());
+        if let Some(Self { all, .. }) = object.features.take() {
+            self.all = if self.all.is_empty() { all } else { self.all.drain(..).chain(all).collect() };
+            return Ok(());
+        }
+        for (field, value) in object.properties.as_object().into_iter().flatten() {
+            feature.set_json(field, value);
+        }
+        object.collect(&mut feature.shapes).map_err(|cause| numbered(&cause))?;
+        self.all.extend(feature.finished());
+        Ok(())
+    }
+}
+
+impl<'de> Visitor<'de> for Features {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("a list of features")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<Self, A::Error> {
+        while let Some(item) = items.next_element::<Option<Object>>().transpose() {
+            item.transpose().map_or(Ok(()), |object| self.add(object))?;
+        }
+        Ok(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Features {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        from.deserialize_seq(Self::default())
     }
 }

@@ -1,37 +1,41 @@
 //! Telling the kinds of JSON apart.
 
-use serde_json::{Deserializer, Value as Json};
+use std::io::{BufRead, Read, Seek};
 
-use super::drawing::{Drawing, invalid};
-use super::{coco, geojson, labelme};
-use crate::formats::text;
-use crate::{Error, Result};
+use serde_json::Deserializer;
 
-/// What a GeoJSON sequence may put before each feature.
-const RECORD_SEPARATOR: char = '\u{1e}';
+use super::drawing::{Drawing, Space, VectorLayer, invalid};
+use super::geojson::{Features, Object};
+use super::{coco, labelme};
+use crate::formats::text_stream;
+use crate::{Error, Job, Result};
 
-fn collection(features: Vec<Json>) -> Json {
-    Json::from_iter([("type", Json::from("FeatureCollection")), ("features", features.into())])
+fn failed(error: serde_json::Error) -> Error {
+    invalid(if error.is_data() { "GeoJSON" } else { "JSON" }, error)
 }
 
-pub fn read(bytes: &[u8], name: String) -> Result<Drawing> {
-    let text = text::decode_any(bytes)?.replace(RECORD_SEPARATOR, " ");
-    let values: Result<Vec<Json>, _> = Deserializer::from_str(&text).into_iter().collect();
-    let json = match <[Json; 1]>::try_from(values.map_err(|error| invalid("JSON", error))?) {
-        Ok([Json::Array(features)]) if features.iter().all(|one| one["type"] == "Feature") => {
-            collection(features)
-        }
-        Ok([only]) => only,
-        Err(sequence) => collection(sequence),
-    };
-    let has = |key: &str| json.get(key).is_some();
-    if has("annotations") && has("images") {
-        Ok(Drawing { layers: coco::read(json)?, is_by_picture: true })
-    } else if has("type") {
-        Ok(Drawing::of(vec![geojson::read(&json, name)?]))
-    } else if has("shapes") {
-        Ok(Drawing::of(vec![labelme::read(json, name)?]))
-    } else if has("elements") {
+pub fn read(mut file: impl Read + Seek, name: String, job: &Job) -> Result<Drawing> {
+    let mut text = text_stream::open(&mut file, job)?;
+    if text.fill_buf().is_ok_and(|start| start.trim_ascii_start().starts_with(b"[")) {
+        let Features { all, .. } = serde_json::from_reader(text).map_err(failed)?;
+        return Ok(Drawing::of(vec![VectorLayer::new(name, Space::Unstated, all)]));
+    }
+    let mut objects = Deserializer::from_reader(text).into_iter::<Object>();
+    let first = objects.next().transpose().map_err(failed)?.unwrap_or_default();
+    if first.annotations.is_some() && first.images.is_some() {
+        drop(objects);
+        Ok(Drawing { layers: coco::read(text_stream::open(&mut file, job)?)?, is_by_picture: true })
+    } else if !first.kind.is_null() {
+        let (space, mut features) = (first.space(), Features::default());
+        std::iter::once(Ok(first))
+            .chain(objects)
+            .try_for_each(|object| features.add(object))
+            .map_err(failed)?;
+        Ok(Drawing::of(vec![VectorLayer::new(name, space, features.all)]))
+    } else if first.shapes.is_some() {
+        drop(objects);
+        Ok(Drawing::of(vec![labelme::read(text_stream::open(&mut file, job)?, name)?]))
+    } else if first.elements.is_some() {
         Err(Error::invalid("this is Overpass's raw answer", "Export it as GeoJSON instead"))
     } else {
         Err(Error::invalid(

@@ -1,133 +1,151 @@
-//! KML placemarks. Links to other files or addresses are never followed.
+//! KML placemarks, read as a stream. Links to other files or addresses are never followed.
 //!
-//! The tree comes from `roxmltree`, since the `kml` crate never returns from a file that is cut short, and drops
-//! a polygon that starts with an element it does not know, such as Google Earth's `gx:drawOrder`.
+//! The `kml` crate is not used: it never returns from a file that is cut short, and drops a polygon that starts with
+//! an element it does not know, such as Google Earth's `gx:drawOrder`.
 
-use roxmltree::{Document, Node};
+use std::io::{Read, Seek};
+
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion, escape};
 
 use super::drawing::{FOLDER, Feature, Point, Shape, Space, VectorLayer, invalid};
-use crate::formats::text;
+use crate::formats::text_stream;
 use crate::geo::Crs;
-use crate::{Error, Result};
+use crate::{Error, Job, Result};
 
-/// Each placemark and polygon is searched for all that it holds, so nesting multiplies the work.
 const MAX_DEPTH: usize = 128;
-/// Prefixes that ArcGIS and others use without declaring them.
-const LOOSE_PREFIXES: [&str; 3] = ["xsi", "gx", "atom"];
+/// The elements whose text is needed.
+const WITH_TEXT: [&str; 5] = ["coordinates", "name", "description", "value", "SimpleData"];
 
-fn is_named(node: Node, name: &str) -> bool {
-    node.tag_name().name() == name
+/// An element that has been opened, with what it has held so far.
+#[derive(Default)]
+struct Element {
+    tag: String,
+    /// Its attribute `name`.
+    field: Option<String>,
+    text: String,
+    /// The texts of its first children with these tags.
+    name: Option<String>,
+    description: Option<String>,
+    value: Option<String>,
+    /// The `coordinates`, shapes and data within it.
+    lists: Vec<Vec<Point>>,
+    feature: Feature,
+    /// The positions of the placemarks directly within it.
+    placemarks: Vec<usize>,
 }
 
-fn text_of(node: Node) -> String {
-    node.children().filter(Node::is_text).filter_map(|part| part.text()).collect()
-}
-
-fn child_text(node: Node, name: &str) -> Option<String> {
-    node.children().find(|child| is_named(*child, name)).map(text_of)
-}
-
-fn is_too_deep(mut xml: &str) -> bool {
-    let mut depth = 0usize;
-    while let Some((_, tag)) = xml.split_once('<') {
-        let ends = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")];
-        let skipped = ends.into_iter().find(|(start, _)| tag.starts_with(start));
-        let mut quote = None;
-        let closes = |letter: char| {
-            match (quote, letter) {
-                (None, '"' | '\'') => quote = Some(letter),
-                (Some(open), _) if open == letter => quote = None,
-                _ => {}
-            }
-            quote.is_none() && letter == '>'
-        };
-        let parts = skipped.map_or_else(|| tag.split_once(closes), |(_, end)| tag.split_once(end));
-        let Some((inside, rest)) = parts else { break };
-        if inside.starts_with('/') {
-            depth = depth.saturating_sub(1);
-        } else if skipped.is_none() && !inside.ends_with('/') {
-            depth += 1;
+/// `longitude,latitude[,height]`, with white space between the points and sometimes beside their commas.
+fn points(text: &str) -> Result<Vec<Point>, String> {
+    let (mut words, mut points, mut tuple) = (text.split_whitespace().peekable(), Vec::new(), String::new());
+    while let Some(word) = words.next() {
+        tuple.push_str(word);
+        if words.peek().is_some_and(|next| word.ends_with(',') || next.starts_with(',')) {
+            continue;
         }
-        if depth > MAX_DEPTH {
-            return true;
+        let mut figures = tuple.split_terminator(',').map(|figure| figure.parse().ok());
+        match [(); 4].map(|()| figures.next()) {
+            [Some(Some(x)), Some(Some(y)), None | Some(Some(_)), None] => points.push([x, y]),
+            _ => return Err(format!("{tuple:.60?} is not a longitude and a latitude")),
         }
-        xml = rest;
+        tuple.clear();
     }
-    false
+    points.shrink_to_fit();
+    Ok(points)
 }
 
-fn with_prefixes_declared(xml: &str) -> String {
-    let root = xml.split_once("<kml").and_then(|(_, rest)| rest.split_once('>')).map_or("", |(root, _)| root);
-    let declarations = LOOSE_PREFIXES.map(|prefix| {
-        if root.contains(&format!("xmlns:{prefix}")) {
-            String::new()
-        } else {
-            format!(" xmlns:{prefix}=\"{prefix}\"")
+impl Element {
+    fn new(start: &BytesStart) -> Result<Self, quick_xml::Error> {
+        let field = start.try_get_attribute("name")?;
+        let field = field.map(|field| field.normalized_value(XmlVersion::Explicit1_0).map(String::from));
+        let tag = String::from_utf8_lossy(start.local_name().as_ref()).into_owned();
+        Ok(Self { tag, field: field.transpose()?, ..Self::default() })
+    }
+
+    /// Hands what it holds to its parent, or as a placemark to the `features`.
+    fn close(mut self, parent: &mut Self, features: &mut Vec<Feature>) -> Result<(), String> {
+        for &index in &self.placemarks {
+            features[index].set(FOLDER, self.name.as_deref().unwrap_or_default());
+            features[index].properties.shrink_to_fit();
         }
-    });
-    xml.replacen("<kml ", &format!("<kml{} ", declarations.concat()), 1)
-}
-
-/// `longitude,latitude[,height]`, with white space between the points and sometimes after their commas.
-fn points(list: Node) -> Result<Vec<Point>> {
-    let joined = text_of(list).split(',').map(str::trim).collect::<Vec<_>>().join(",");
-    let point = |tuple: &str| {
-        let figures: Option<Vec<f64>> =
-            tuple.split_terminator(',').map(|figure| figure.parse().ok()).collect();
-        if let Some([x, y] | [x, y, _]) = figures.as_deref() {
-            return Ok([*x, *y]);
-        }
-        let line = list.document().text_pos_at(list.range().start).row;
-        Err(invalid("KML", format!("line {line}: {tuple:.60?} is not a longitude and a latitude")))
-    };
-    joined.split_whitespace().map(point).collect()
-}
-
-fn shape(node: Node) -> Result<Option<Shape>> {
-    let parts = || node.descendants().filter(|part| is_named(*part, "coordinates")).map(points);
-    let is_boundary = || node.parent().is_some_and(|parent| parent.tag_name().name().ends_with("BoundaryIs"));
-    Ok(match node.tag_name().name() {
-        "Polygon" => Some(Shape::Area(parts().collect::<Result<_>>()?)),
-        "LinearRing" if !is_boundary() => parts().next().transpose()?.map(|ring| Shape::Area(vec![ring])),
-        "LineString" => parts().next().transpose()?.map(Shape::Line),
-        _ => None,
-    })
-}
-
-fn feature(placemark: Node) -> Result<Feature> {
-    let mut feature = Feature::default();
-    for node in placemark.descendants() {
-        feature.shapes.extend(shape(node)?);
-        match (node.tag_name().name(), node.attribute("name")) {
-            ("Data", Some(field)) => feature.set(field, &child_text(node, "value").unwrap_or_default()),
-            ("SimpleData", Some(field)) => feature.set(field, &text_of(node)),
+        let (feature, field) = (&mut self.feature, self.field.as_deref());
+        match (self.tag.as_str(), field) {
+            ("coordinates", _) => self.lists.push(points(&self.text)?),
+            ("name", _) => _ = parent.name.get_or_insert(self.text),
+            ("description", _) => _ = parent.description.get_or_insert(self.text),
+            ("value", _) => _ = parent.value.get_or_insert(self.text),
+            ("Data", Some(field)) => feature.set(field, &self.value.unwrap_or_default()),
+            ("SimpleData", Some(field)) => feature.set(field, &self.text),
+            ("Polygon", _) => feature.shapes = vec![Shape::Area(self.lists.drain(..).collect())],
+            ("LinearRing", _) if !parent.tag.ends_with("BoundaryIs") => {
+                feature.shapes.extend(self.lists.first().map(|ring| Shape::Area(vec![ring.clone()])));
+            }
+            ("LineString", _) => feature.shapes.extend(self.lists.drain(..).next().map(Shape::Line)),
+            ("Placemark", _) => {
+                let name = self.name.filter(|name| !name.trim().starts_with("Untitled "));
+                feature.set("name", &name.unwrap_or_default());
+                feature.set("description", &self.description.unwrap_or_default());
+                if let Some(feature) = self.feature.finished() {
+                    parent.placemarks.push(features.len());
+                    features.push(feature);
+                }
+                return Ok(());
+            }
             _ => {}
         }
+        parent.lists.append(&mut self.lists);
+        parent.feature.shapes.append(&mut self.feature.shapes);
+        parent.feature.properties.append(&mut self.feature.properties);
+        Ok(())
     }
-    let name = child_text(placemark, "name").filter(|name| !name.trim().starts_with("Untitled "));
-    feature.set("name", &name.unwrap_or_default());
-    feature.set("description", &child_text(placemark, "description").unwrap_or_default());
-    feature
-        .set(FOLDER, &placemark.parent().and_then(|folder| child_text(folder, "name")).unwrap_or_default());
-    Ok(feature)
 }
 
-pub fn read(bytes: &[u8], name: String) -> Result<VectorLayer> {
-    let xml = with_prefixes_declared(text::decode_any(bytes)?.trim());
-    if is_too_deep(&xml) {
-        return Err(invalid("KML", format!("it is nested over {MAX_DEPTH} deep")));
-    }
-    let document = Document::parse(&xml).map_err(|error| invalid("KML", error))?;
-    let root = document.root_element().tag_name().name();
-    if root == "osm" {
+fn check_root(tag: &str) -> Result<()> {
+    if tag == "osm" {
         let fix = "Convert it with: ogr2ogr map.gpkg map.osm";
         return Err(Error::invalid("this is OpenStreetMap's raw data", fix));
     }
-    if !["kml", "Document", "Folder", "Placemark"].contains(&root) {
+    if !["kml", "Document", "Folder", "Placemark"].contains(&tag) {
         let fix = "Export the labels as GeoJSON, KML, COCO or a mask";
-        return Err(Error::invalid(format!("this XML is not KML, but <{root}>"), fix));
+        return Err(Error::invalid(format!("this XML is not KML, but <{tag}>"), fix));
     }
-    let placemarks = document.descendants().filter(|node| is_named(*node, "Placemark"));
-    let features = placemarks.map(feature).collect::<Result<_>>()?;
+    Ok(())
+}
+
+pub fn read(mut file: impl Read + Seek, name: String, job: &Job) -> Result<VectorLayer> {
+    let mut reader = Reader::from_reader(text_stream::open(&mut file, job)?);
+    reader.config_mut().expand_empty_elements = true;
+    let (mut current, mut around) = (Element::default(), Vec::new());
+    let (mut features, mut buffer, mut line) = (Vec::new(), Vec::new(), 1);
+    loop {
+        line += buffer.drain(..).filter(|&byte| byte == b'\n').count();
+        let wrong = |cause: &dyn std::fmt::Display| invalid("KML", format!("line {line}: {cause}"));
+        let wants_text = WITH_TEXT.contains(&current.tag.as_str());
+        match reader.read_event_into(&mut buffer).map_err(|error| wrong(&error))? {
+            Event::Start(_) if around.len() == MAX_DEPTH => {
+                return Err(wrong(&format!("it is nested over {MAX_DEPTH} deep")));
+            }
+            Event::Start(start) => {
+                let element = Element::new(&start).map_err(|error| wrong(&error))?;
+                if around.is_empty() {
+                    check_root(&element.tag)?;
+                }
+                around.push(std::mem::replace(&mut current, element));
+            }
+            Event::End(_) => {
+                let closed = std::mem::replace(&mut current, around.pop().unwrap_or_default());
+                closed.close(&mut current, &mut features).map_err(|cause| wrong(&cause))?;
+            }
+            Event::Text(text) if wants_text => current.text += &String::from_utf8_lossy(&text),
+            Event::CData(text) if wants_text => current.text += &String::from_utf8_lossy(&text),
+            Event::GeneralRef(entity) if wants_text => {
+                let entity = format!("&{};", String::from_utf8_lossy(&entity));
+                current.text += &escape::unescape(&entity).map_err(|error| wrong(&error))?;
+            }
+            Event::Eof if around.is_empty() => break,
+            Event::Eof => return Err(wrong(&format!("it ends within <{}>", current.tag))),
+            _ => {}
+        }
+    }
     Ok(VectorLayer::new(name, Crs::from_epsg(4326).map_or(Space::Unstated, Space::Map), features))
 }

@@ -64,8 +64,8 @@ fn mask(encoded: &str, corner: Point, room: usize) -> Result<Vec<Shape>> {
     Ok(shapes)
 }
 
-pub fn read(json: serde_json::Value, name: String) -> Result<VectorLayer> {
-    let file: File = serde_json::from_value(json).map_err(|error| invalid("labelme JSON", error))?;
+pub fn read(text: impl std::io::Read, name: String) -> Result<VectorLayer> {
+    let file: File = serde_json::from_reader(text).map_err(|error| invalid("labelme JSON", error))?;
     let (mut features, mut room) = (Vec::new(), MAX_RUNS);
     for drawn in file.shapes {
         let shapes = match (drawn.shape_type.as_deref(), drawn.points.as_slice(), &drawn.mask) {

@@ -62,9 +62,10 @@ pub fn read(path: &Path, part: Part, job: &Job) -> Result<Option<Drawing>> {
     let main_file = shapefile::main_file(path);
     let path = main_file.as_deref().unwrap_or(path);
     let Some(format) = Format::of(path)? else { return Ok(None) };
+    let open = || text::check_length(path).and_then(|()| std::fs::File::open(path).at(path));
     let read = || match format {
-        Format::Json => json::read(&text::read_bytes(path)?, stem(path)),
-        Format::Xml => Ok(Drawing::of(vec![kml::read(&text::read_bytes(path)?, stem(path))?])),
+        Format::Json => json::read(open()?, stem(path), job),
+        Format::Xml => Ok(Drawing::of(vec![kml::read(open()?, stem(path), job)?])),
         Format::Shapefile => Ok(Drawing::of(vec![shapefile::read_file(path, part, job)?])),
         Format::GeoPackage => geopackage::read(path, stem(path), part, job).map(Drawing::of),
         Format::Zip => archive::read(path, part, job).map(Drawing::of),

@@ -47,18 +47,43 @@ fn crossing(a: Point, b: Point, y: f32) -> Option<f32> {
 }
 
 /// Calls `run` with a row and its columns for the inside of some rings, by the even-odd rule.
-pub fn polygon(rings: &[Vec<Point>], size: [usize; 2], mut run: impl FnMut(usize, Range<usize>)) {
-    let mut crossings = Vec::new();
-    for ring in rings {
-        for (&a, &b) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-            let rows = centres(a[1].min(b[1]), a[1].max(b[1]), size[1]);
-            crossings.extend(rows.filter_map(|y| Some((y, crossing(a, b, y as f32 + 0.5)?))));
+pub fn polygon(rings: &[Vec<Point>], size: [usize; 2], run: impl FnMut(usize, Range<usize>)) {
+    polygon_of(rings.iter().map(|ring| ring.iter().copied()), size, run);
+}
+
+/// Sorts the rows and columns where outlines are crossed. Two crossings at one pixel cancel out.
+fn settle(crossings: &mut Vec<[u32; 2]>) {
+    crossings.sort_unstable();
+    let odd = crossings.chunk_by(|a, b| a == b).filter(|same| same.len() % 2 == 1);
+    *crossings = odd.map(|same| same[0]).collect();
+}
+
+/// [`polygon`] for rings that are not held anywhere. It takes memory by the pixel, not by the point.
+pub fn polygon_of(
+    rings: impl Iterator<Item = impl Iterator<Item = Point>>,
+    size: [usize; 2],
+    mut run: impl FnMut(usize, Range<usize>),
+) {
+    let (mut crossings, mut room) = (Vec::new(), 1 << 20);
+    for mut ring in rings {
+        let Some(first) = ring.next() else { continue };
+        let mut a = first;
+        for b in ring.chain([first]) {
+            let at = |y: usize| {
+                Some([y as u32, centres(crossing(a, b, y as f32 + 0.5)?, 0.0, size[0]).start as u32])
+            };
+            crossings.extend(centres(a[1].min(b[1]), a[1].max(b[1]), size[1]).filter_map(at));
+            if crossings.len() > room {
+                settle(&mut crossings);
+                room = room.max(2 * crossings.len());
+            }
+            a = b;
         }
     }
-    crossings.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    for row in crossings.chunk_by(|a, b| a.0 == b.0) {
-        for [(y, from), (_, to)] in row.as_chunks().0 {
-            run(*y, centres(*from, *to, size[0]));
+    settle(&mut crossings);
+    for row in crossings.chunk_by(|a, b| a[0] == b[0]) {
+        for &[[y, from], [_, to]] in row.as_chunks().0 {
+            run(y as usize, from as usize..to as usize);
         }
     }
 }
@@ -81,6 +106,16 @@ mod tests {
                 (p[0] - along * d[0]).hypot(p[1] - along * d[1]) < radius,
                 "at {x},{y}"
             );
+        }
+    }
+
+    #[test]
+    fn an_outline_that_is_traced_over_and_over_counts_by_its_parity() {
+        for (times, area) in [(30_000, 0), (30_001, 400)] {
+            let square = [[0.0, 0.0], [20.0, 0.0], [20.0, 20.0], [0.0, 20.0]];
+            let (ring, mut count) = (std::iter::repeat_n(square, times).flatten(), 0);
+            polygon_of(std::iter::once(ring), [32, 32], |_, run| count += run.len());
+            assert_eq!(count, area);
         }
     }
 

@@ -51,12 +51,11 @@ impl Placing {
     }
 
     /// Without the points that have no place on the imagery's map.
-    pub fn pixels(&self, points: &[Point]) -> Vec<Point> {
+    pub fn pixels(&self, points: &[Point]) -> impl Iterator<Item = Point> {
         points
             .iter()
             .filter_map(|&point| (self.to_pixels)(point))
             .filter(|[x, y]| x.is_finite() && y.is_finite())
-            .collect()
     }
 
     /// Whether a box of pixels, grown by `margin`, touches the imagery.

@@ -1,6 +1,7 @@
 //! Drawing a vector file's polygons and lines over the imagery.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use super::fields::{self, ClassSource, LAYER};
 use super::laid::{Entry, Laid};
@@ -26,10 +27,11 @@ const WIDTH_FIELDS: [&str; 5] = ["width", "width_m", "est_width", "largeur", "br
 const FAR: f64 = 1e8;
 const MOST_ENTRIES: usize = u8::MAX as usize;
 
-/// A shape in the imagery's pixels.
-struct Figure {
+/// A shape over the imagery. Its pixels are worked out again when it is drawn, since they would take much memory.
+struct Figure<'a> {
     entry: Entry,
-    parts: Vec<Vec<shapes::Point>>,
+    shape: &'a Shape,
+    placing: Rc<Placing>,
     /// Half a line's width; `None` for an area.
     radius: Option<f32>,
     /// A higher one is drawn later: its tier, whether it is a line, and less its area where the small lie on top.
@@ -47,8 +49,8 @@ pub struct Drafter<'a> {
 
 /// What the layers have given so far.
 #[derive(Default)]
-struct Draft {
-    figures: Vec<Figure>,
+struct Draft<'a> {
+    figures: Vec<Figure<'a>>,
     /// In the file's order, with those beside the imagery.
     entries: Vec<Entry>,
     known: HashSet<Entry>,
@@ -58,7 +60,7 @@ struct Draft {
     notes: Vec<String>,
 }
 
-impl Draft {
+impl Draft<'_> {
     fn note(&mut self, note: String) {
         if !self.notes.contains(&note) {
             self.notes.push(note);
@@ -104,7 +106,7 @@ impl<'a> Drafter<'a> {
         self.check_field(layers)?;
         let (mut draft, mut miss) = (Draft::default(), None);
         for layer in layers.iter().filter(|layer| !layer.features.is_empty()) {
-            let placing = self.target.placing(layer, self.stated.as_ref())?;
+            let placing = Rc::new(self.target.placing(layer, self.stated.as_ref())?);
             miss.get_or_insert_with(|| self.target.missed_by(layer.bounds(), placing.from.as_ref()));
             self.add_layer(&mut draft, layer, &placing, job)?;
         }
@@ -147,7 +149,13 @@ impl<'a> Drafter<'a> {
         format!("Choose the field that holds the classes: {}", listing(std::iter::once(LAYER).chain(others)))
     }
 
-    fn add_layer(&self, draft: &mut Draft, layer: &VectorLayer, placing: &Placing, job: &Job) -> Result<()> {
+    fn add_layer<'b>(
+        &self,
+        draft: &mut Draft<'b>,
+        layer: &'b VectorLayer,
+        placing: &Rc<Placing>,
+        job: &Job,
+    ) -> Result<()> {
         let source = ClassSource::of(layer, self.options.field.as_deref());
         let is_osm =
             matches!(source, ClassSource::Tags) || (self.options.field.is_some() && osm::is_export(layer));
@@ -169,8 +177,7 @@ impl<'a> Drafter<'a> {
                     (Shape::Line(_), Some(tagged)) if tagged.is_area && tagged.tier == Tier::Land => continue,
                     _ => matches!(shape, Shape::Line(_)),
                 };
-                let parts: Vec<_> = shape.parts().iter().map(|part| placing.pixels(part)).collect();
-                let bounds = Bounds::around(parts.iter().flatten().copied());
+                let bounds = Bounds::around(shape.parts().iter().flat_map(|part| placing.pixels(part)));
                 if !placing.touches(bounds, if is_line { radius } else { 0.0 }, self.target.size) {
                     continue;
                 }
@@ -178,8 +185,8 @@ impl<'a> Drafter<'a> {
                 let Some(entry) = &entry else { break };
                 draft.has_guessed_width |= is_line && width.is_none();
                 // OpenStreetMap lays a pond on a park on a town without cutting holes.
-                let area =
-                    if is_osm && !is_line { parts.first().map_or(0.0, |ring| area_of(ring)) } else { 0.0 };
+                let outline = shape.parts().first().filter(|_| is_osm && !is_line);
+                let area = outline.map_or(0.0, |ring| area_of(&placing.pixels(ring).collect::<Vec<_>>()));
                 let rank = (
                     tagged
                         .as_ref()
@@ -187,16 +194,14 @@ impl<'a> Drafter<'a> {
                     is_line,
                     -(area as i64),
                 );
-                for [dx, dy] in &placing.shifts {
-                    let moved = |[x, y]: &Point| [x + dx, y + dy].map(|v| v.clamp(-FAR, FAR) as f32);
-                    let parts = parts.iter().map(|part| part.iter().map(moved).collect()).collect();
-                    draft.figures.push(Figure {
-                        entry: entry.clone(),
-                        parts,
-                        radius: is_line.then_some(radius as f32),
-                        rank,
-                    });
-                }
+                let radius = is_line.then_some(radius as f32);
+                draft.figures.push(Figure {
+                    entry: entry.clone(),
+                    shape,
+                    placing: placing.clone(),
+                    radius,
+                    rank,
+                });
             }
             draft.nameless += usize::from(touches && entry.is_none());
             if let Some(entry) =
@@ -255,10 +260,14 @@ impl<'a> Drafter<'a> {
         for (done, figure) in figures.iter().enumerate() {
             job.step(done, figures.len())?;
             let index = indices[&figure.entry];
-            let fill = |y, run| map.fill(y, run, index);
-            match figure.radius {
-                Some(radius) => shapes::stroke(&figure.parts[0], radius, size, fill),
-                None => shapes::polygon(&figure.parts, size, fill),
+            for [dx, dy] in &figure.placing.shifts {
+                let moved = |[x, y]: Point| [x + dx, y + dy].map(|v| v.clamp(-FAR, FAR) as f32);
+                let parts = figure.shape.parts().iter().map(|part| figure.placing.pixels(part).map(moved));
+                let fill = |y, run| map.fill(y, run, index);
+                match figure.radius {
+                    Some(radius) => shapes::stroke(&parts.flatten().collect::<Vec<_>>(), radius, size, fill),
+                    None => shapes::polygon_of(parts, size, fill),
+                }
             }
         }
         Ok(map)

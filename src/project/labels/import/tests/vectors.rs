@@ -215,3 +215,25 @@ fn a_file_that_misses_says_where_each_lies() {
         "it lies around 45.1000°N 4.1000°E, and the imagery around 45.1532°N 3.0006°E, 86.5 km",
     );
 }
+
+#[test]
+fn the_members_of_geojson_and_the_elements_of_kml_may_come_in_any_order() {
+    let site = Site::new();
+    let read = |path: &std::path::Path| {
+        let drawing = crate::formats::vectors::read(path, crate::formats::vectors::Part::Start, &Job::new());
+        let feature = drawing.unwrap().unwrap().layers.remove(0).features.remove(0);
+        (
+            feature.properties.iter().map(|(_, value)| value.as_str()).collect::<String>(),
+            feature.shapes[0].parts().to_vec(),
+        )
+    };
+    let expected = ("R&D <1>lawns".to_owned(), vec![vec![[1.0, 2.0], [3.5, 2.0], [3.0, 4.0]]]);
+    let json = r#"{"features": [null, {"geometry": {"coordinates": [[[[1, 2, 9], [3.5, 2], [3, 4]]], []],
+        "type": "MultiPolygon"}, "properties": {"a": "R&D <1>", "b": "lawns"}, "type": "Feature"}],
+        "type": "FeatureCollection"}"#;
+    assert_eq!(read(&site.write("a.geojson", json)), expected);
+    let xml = "<Folder><Placemark><Polygon><gx:drawOrder/><outerBoundaryIs><LinearRing><coordinates>1,2,9 3.5 ,2\n3, 4
+        </coordinates></LinearRing></outerBoundaryIs></Polygon><name>R&amp;D <![CDATA[<1>]]></name></Placemark>
+        <name>lawns</name></Folder>";
+    assert_eq!(read(&site.write("a.kml", kml(xml))), expected);
+}
