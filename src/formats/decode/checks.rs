@@ -34,7 +34,18 @@ pub fn check_size(width: usize, height: usize) -> Result<[usize; 2]> {
         );
         return Err(Error::invalid(cause, "Crop it, or convert it to GeoTIFF"));
     }
-    Ok([width, height])
+    check_memory(4 * width * height).map(|()| [width, height])
+}
+
+/// Refuses a picture for which the system will not give this much. A decoder that finds that out aborts the program.
+pub fn check_memory(bytes: usize) -> Result<()> {
+    let mut room = Vec::<u8>::new();
+    if room.try_reserve_exact(bytes).is_err() {
+        let cause = format!("decoding it takes {} MB of memory, which is not to be had", bytes / 1_000_000);
+        return Err(Error::invalid(cause, "Crop it, or convert it to a tiled GeoTIFF"));
+    }
+    std::hint::black_box(room);
+    Ok(())
 }
 
 pub fn damaged(cause: impl std::fmt::Display) -> Error {

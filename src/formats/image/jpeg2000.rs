@@ -3,6 +3,7 @@
 use hayro_jpeg2000::{ColorSpace, DecodeSettings, DecoderContext};
 
 use super::boxes::boxes;
+use super::codestream;
 use crate::formats::decode::checks::{check_size, damaged};
 use crate::formats::decode::facts::Stored;
 use crate::formats::georef::geotiff_tags;
@@ -79,6 +80,7 @@ pub fn read(bytes: &[u8], reading: &Reading, job: Option<&Job>) -> Result<Stored
     {
         return Err(damaged("its end is missing"));
     }
+    codestream::check(stream)?;
     let mut stored = Stored::of_size(size);
     stored.placement = placement(bytes, 0);
     let model = match coded.color_space() {

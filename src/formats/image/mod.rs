@@ -3,6 +3,7 @@
 mod avif;
 pub mod bare_jpeg;
 mod boxes;
+mod codestream;
 mod heic;
 mod heif;
 mod jpeg;

@@ -216,3 +216,18 @@ fn each_format_is_refused_by_name_when_it_is_cut_short() {
         assert!(read_photo(&cut, &Job::new()).unwrap_err().to_string().contains("picture.dat"), "{name}");
     }
 }
+
+#[test]
+fn a_jpeg_2000_that_promises_more_parts_than_it_holds_is_refused_before_it_is_decoded() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut bytes = std::fs::read(sample_file("geo.jp2")).unwrap();
+    let size = bytes.windows(4).position(|four| four == [0xff, 0x4f, 0xff, 0x51]).unwrap() + 8;
+    for (at, value) in [(0, 15_000u32), (4, 15_000), (16, 1), (20, 1)] {
+        bytes[size + at..][..4].copy_from_slice(&value.to_be_bytes());
+    }
+    let path = folder.path().join("tiny-tiles.jp2");
+    std::fs::write(&path, bytes).unwrap();
+    let message = crate::formats::read_photo(&path, &Job::new()).err().unwrap().to_string();
+    assert!(message.contains("tiny-tiles.jp2") && message.contains("promises more tiles"), "{message}");
+    assert!(crate::formats::decode::checks::check_memory(1 << 60).is_err());
+}
