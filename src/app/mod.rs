@@ -22,7 +22,7 @@ use std::path::PathBuf;
 
 use eframe::egui::{self, Ui};
 
-use crate::error::contain;
+use crate::error::{capitalised, contain};
 use context::commands;
 use context::requests::Requests;
 use control::shell::Shell;
@@ -30,7 +30,7 @@ use control::state::App;
 use editor::drafts;
 use library::LibraryView;
 use panels::{menus, start};
-use toolkit::{frame_times, theme};
+use toolkit::{desktop, frame_times, theme};
 
 const RECENT_KEY: &str = "recent";
 const CATALOGUE_KEY: &str = "catalogue";
@@ -120,6 +120,13 @@ impl eframe::App for App {
         eframe::set_value(storage, RECENT_KEY, &self.recent);
         eframe::set_value(storage, CATALOGUE_KEY, &self.library.online.address);
     }
+
+    /// The Dock of macOS, and logging out, end the program without a question.
+    fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
+        if let Some(workspace) = &mut self.workspace {
+            workspace.session.autosaver.flush(&workspace.session.project);
+        }
+    }
 }
 
 /// Opens the window, on a project or an image if there is a path.
@@ -136,10 +143,11 @@ pub fn run(path: Option<PathBuf>) -> anyhow::Result<()> {
         persistence_path: Some(data.join("window.ron")),
         ..Default::default()
     };
+    let has_no_console = desktop::leave_own_console();
     let opened = contain(|| {
         eframe::run_native(
             "Keyscale",
-            options,
+            desktop::adapt(options),
             Box::new(|creation| Ok(Box::new(App::new(creation, data, path)))),
         )
     });
@@ -156,5 +164,10 @@ pub fn run(path: Option<PathBuf>) -> anyhow::Result<()> {
             fault.trim_end_matches('.')
         ),
     };
-    anyhow::bail!("the window cannot run: {advice}. Every command in `keyscale --help` works without it.")
+    let message =
+        format!("the window cannot run: {advice}. Every command in `keyscale --help` works without it.");
+    if has_no_console {
+        rfd::MessageDialog::new().set_title("Keyscale").set_description(capitalised(&message)).show();
+    }
+    anyhow::bail!(message)
 }

@@ -81,7 +81,7 @@ fn swatch(
             let plan = plan.clone();
             move || {
                 let pyramid = engine.pyramid(id).ok_or(Error::Cancelled)?;
-                Ok(resample::fit(pyramid.texture(&plan, &Job::new())?.ok_or(Error::Cancelled)?, 256))
+                Ok(resample::fit(&pyramid.texture(&plan, &Job::new())?.ok_or(Error::Cancelled)?, 256))
             }
         });
     let frame = Rect::from_min_size(cell.rect.min + vec2(4.0, 4.0), egui::Vec2::splat(width - 8.0));

@@ -1,5 +1,6 @@
 //! The command line. Arguments become validated types here; the work is all in the library.
 
+mod allocator;
 mod class;
 mod import;
 mod keyframe;
@@ -143,6 +144,7 @@ fn open_window(_: Option<PathBuf>) -> Result<()> {
 
 /// Runs the `keyscale` program on the process's arguments.
 pub fn main() -> ExitCode {
+    allocator::tune();
     let Arguments { path, command } = Arguments::parse();
     // Panics are caught and reported as one message; the usual report is for those who ask for it.
     if std::env::var_os("RUST_BACKTRACE").is_none() {

@@ -13,7 +13,7 @@ use crate::Job;
 use crate::export::{Area, Dive, Exporter, PLAIN_PYRAMID, Shard};
 use crate::geo::{MAX_LEVEL, Window};
 use crate::project::{Edit, Project};
-use crate::synth::Method;
+use crate::synth::{Budget, DEFAULT_CACHE_BYTES, Method};
 
 /// A render visits each tile once, row by row, so its cache need hold only a few rows of tiles
 /// and a few tiles of each level. Memory that is used again is also faster than fresh memory.
@@ -109,7 +109,7 @@ pub struct RenderArgs {
     /// By default, one for each core
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
-    /// The most memory that cached tiles may take
+    /// The most memory that cached tiles may take; the keyframes may take half as much again
     #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u32).range(32..))]
     cache: Option<u32>,
 }
@@ -125,11 +125,10 @@ impl RenderArgs {
         values::start_threads(self.threads)?;
         let mut project = Project::open(&self.dir)?;
         self.seed.map_or(Ok(()), |seed| project.apply(Edit::SetSeed(seed)))?;
-        self.cache
-            .map(|megabytes| megabytes as usize * 1_000_000)
-            .or(cache_bytes)
-            .into_iter()
-            .for_each(|bytes| project.set_cache_budget(bytes));
+        let usual = Budget::of(DEFAULT_CACHE_BYTES);
+        let fitting = Budget { tiles: cache_bytes.unwrap_or(usual.tiles), ..usual };
+        project
+            .set_budget(self.cache.map_or(fitting, |megabytes| Budget::of(megabytes as usize * 1_000_000)));
         let exporter = Exporter::new(&project, job)?;
         let mut said = Vec::new();
         let mut warn_of_news = || {

@@ -232,8 +232,9 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
     let (mut json, text) = basics(document.imagery.size, document.imagery.scale);
     if as_json {
         let keyframe = |keyframe: &crate::keyframe::Keyframe| {
-            let scale =
-                project.sample(keyframe, job).map_or(keyframe.scale.meters_per_pixel, |sample| sample.scale);
+            let scale = project
+                .checked_sample(keyframe, job)
+                .map_or(keyframe.scale.meters_per_pixel, |sample| sample.scale);
             json!({ "name": keyframe.name, "file": keyframe.file, "meters_per_pixel": scale.0, "grown": keyframe.grown.is_some() })
         };
         let class = |class: &Class| {
@@ -279,9 +280,9 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
         let area: String = area.into_iter().flatten().map(|figure| figure + ", ").collect();
         say(format!("\nclass {} {}: {area}down to level {}", class.id, class.name, depth(class)));
         for (number, keyframe) in (1..).zip(&class.keyframes) {
-            let scale = project.sample(keyframe, job).map_or_else(
+            let scale = project.checked_sample(keyframe, job).map_or_else(
                 |_| "cannot be read".to_owned(),
-                |sample| keyframe.summary(sample.scale, sample.pixels.width()),
+                |sample| keyframe.summary(sample.scale, sample.size[0]),
             );
             say(format!("  {number}. {}: {scale}", keyframe.name));
         }

@@ -17,6 +17,8 @@ use crate::{Error, Job, Result};
 
 /// The most that one run writes: some 250 GB, and hours of work.
 const MAX_PIXELS: f64 = 1e11;
+/// The most in all the shards of a folder. Each of them lists the tiles of the whole.
+const MAX_SHARDED_PIXELS: f64 = 1e13;
 const MAX_SHARDS: u32 = 10_000;
 
 /// One of several equal parts of a folder export, written `I/N` and counted from 1.
@@ -152,7 +154,13 @@ impl Exporter {
         let seconds = start.elapsed().as_secs_f64() * times;
         let upscaling = self.upscaling_seconds(area, job)?;
         let estimate = Estimate { pixels, bytes: bytes * times, seconds: seconds + upscaling, upscaling };
-        if pixels > MAX_PIXELS || window.pixels() > MAX_PIXELS * 100.0 {
+        if window.pixels() > MAX_SHARDED_PIXELS && shard != Shard::WHOLE {
+            let cause =
+                format!("all the shards together would have {:.1} terapixels", window.pixels() / 1e12);
+            let fix = "A folder holds 10 terapixels at most: choose a smaller area or a shallower level";
+            return Err(Error::invalid(cause, fix));
+        }
+        if pixels > MAX_PIXELS {
             let fix = "One run writes 100 gigapixels at most: choose a smaller area or a shallower level, or split a folder with keyscale export --shard";
             return Err(Error::invalid(format!("this export would be {estimate}"), fix));
         }

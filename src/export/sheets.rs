@@ -105,7 +105,7 @@ impl Exporter {
             for plan in pyramid.plans() {
                 let Some(texture) = pyramid.texture(plan, job)? else { continue };
                 let left = (plan.level as usize - 1) * pitch + GAP;
-                let mut swatch = lettering::on_paper(&resample::fit(texture, SWATCH));
+                let mut swatch = lettering::on_paper(&resample::fit(&texture, SWATCH));
                 let kind = plan.service.name();
                 let colour = if plan.service == Service::Keyframe { ACCENT } else { FAINT };
                 for inset in (0..2).filter(|_| plan.service == Service::Keyframe) {

@@ -109,12 +109,15 @@ impl Exporter {
     }
 
     pub(super) fn write_folder(&self, area: &Area, folder: &Path, job: &Job) -> Result<()> {
-        let map = WebMap::new(self, area)?;
+        // The pixels must be those of the files that were hashed, which may have changed since this was made.
+        let hash = self.project.content_hash(job)?;
+        let map = WebMap::new(&Self::new(&self.project, job)?, area)?;
         let mut manifest = map.describe(self.address.as_deref().unwrap_or(TILE_PATH));
         // Tells a run that resumes this one from a run that would mix other pixels into it.
         let Window { x, y, width, height } = area.window;
         manifest["keyscale"]["window"] = vec![x, y, width, height].into();
-        manifest["keyscale"]["project"] = self.project.content_hash()?.into();
+        manifest["keyscale"]["project"] = hash.into();
+        manifest["keyscale"]["revision"] = crate::synth::REVISION.into();
         if self.project.document().upscaler.is_some() {
             manifest["keyscale"][ARITHMETIC] = upscaler::arithmetic().into();
         }
@@ -143,7 +146,7 @@ impl Exporter {
         if earlier.as_ref().map_or_else(has_tiles, |earlier| earlier["keyscale"] != manifest["keyscale"]) {
             return Err(Error::file(
                 folder,
-                "this folder holds tiles of another area, level or state of the project",
+                "this folder holds tiles of another area or level, another state of the project or its files, or another release",
                 "Export to an empty folder",
             ));
         }

@@ -17,4 +17,5 @@ mod tests;
 pub use mapping::Mapping;
 pub use recipe::{Credit, Framing, Keyframe, Rectangle, Shows};
 pub use rectify::rectify;
+pub(crate) use sample::Recent;
 pub use scale::{Measure, Scale, ScaleSource, doubt as scale_doubt};

@@ -148,7 +148,7 @@ impl Library {
         if let Some(imagery) = imagery {
             let samples = samples.iter().cloned().map(Some).collect();
             let surface = Surface { class: 0, style: *style, detail: 1.0, direction: None, samples };
-            let pyramid = Pyramid::new(&surface, imagery, None);
+            let pyramid = Pyramid::new(&surface, imagery, None, std::sync::Arc::default());
             if pyramid.plans().is_empty() {
                 return Ok(Some(Unsuited::TooCoarse));
             }

@@ -1,5 +1,7 @@
 //! What a contributor could add, in plain words.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::{Class, Project};
@@ -8,7 +10,7 @@ use crate::keyframe::agreement::{self, ScaledPhoto};
 use crate::keyframe::{Keyframe, Shows};
 use crate::materials::Unsuited;
 use crate::materials::land_cover::LandCover;
-use crate::synth::{Engine, Sample, Service, Style};
+use crate::synth::{Engine, LazySample, Sample, Service, Style};
 use crate::{Job, Result};
 
 /// A photo serves a level well from this many of its pixels across.
@@ -104,15 +106,18 @@ impl Project {
     pub(crate) fn doubts(&self, class: &Class, job: &Job) -> Result<Vec<String>> {
         let of_ground = class.keyframes.iter().filter(|keyframe| keyframe.shows == Shows::Ground);
         let mut photos: Vec<_> = of_ground
-            .filter_map(|keyframe| Some((&keyframe.name, self.sample(keyframe, job).ok()?)))
+            .filter_map(|keyframe| Some((&keyframe.name, self.lazy_sample(keyframe).ok()?)))
             .collect();
-        let across = |sample: &Sample| sample.scale.0 * sample.pixels.width() as f64;
+        let across = |sample: &LazySample| sample.scale.0 * sample.size[0] as f64;
         photos.sort_by(|a, b| across(&a.1).total_cmp(&across(&b.1)));
-        let mut doubts = Vec::new();
-        for [(close_name, close), (wide_name, wide)] in photos.array_windows() {
+        // Two are in memory at a time.
+        let (mut doubts, mut last) = (Vec::new(), None::<(_, Arc<Sample>)>);
+        for (wide_name, wide) in &photos {
             job.check()?;
+            let Ok(wide) = wide.get(job) else { continue };
+            let Some((close_name, close)) = last.replace((wide_name, wide.clone())) else { continue };
             let [close, wide] =
-                [close, wide].map(|sample| ScaledPhoto { pixels: &sample.pixels, scale: sample.scale });
+                [&close, &wide].map(|sample| ScaledPhoto { pixels: &sample.pixels, scale: sample.scale });
             doubts.extend(agreement::difference(close, wide).map(|how| {
                 format!(
                     "“{close_name}” {how} “{wide_name}”, so the ground will change on the way down. Check both \
@@ -120,7 +125,7 @@ impl Project {
                 )
             }));
         }
-        if let Some((name, widest)) = photos.last()
+        if let Some((name, widest)) = photos.iter().rfind(|(_, photo)| photo.failure().is_none())
             && LandCover::named(&class.name) == Some(LandCover::Trees)
             && across(widest) < NARROWEST_TREES
         {
@@ -137,7 +142,7 @@ impl Project {
     pub fn warnings(&self, job: &Job) -> Result<Vec<String>> {
         // A keyframe that fails is remembered, and reported below.
         let samples = self.surfaces().0.into_iter().flat_map(|surface| surface.samples).flatten();
-        samples.par_bridge().for_each(|sample| drop(sample.get(job)));
+        samples.par_bridge().for_each(|sample| drop(sample.check(job)));
         let mut warnings = self.known_warnings();
         for class in &self.document.classes {
             warnings.extend(self.doubts(class, job)?.iter().map(|doubt| format!("{}: {doubt}", class.name)));

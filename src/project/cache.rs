@@ -4,29 +4,29 @@
 use std::path::{Path, PathBuf};
 
 use super::document::Imagery;
+use super::imagery_files;
 use crate::error::At;
 use crate::formats::georef::sidecars;
 use crate::formats::georef::sidecars::Notes;
 use crate::formats::imagery::convert;
 use crate::formats::imagery::mosaic::{Mosaic, is_vrt};
+use crate::formats::stamp::Stamp;
 use crate::formats::{Reading, TiffWindows, atomic};
 use crate::storage::files;
 use crate::{Job, Result};
 
 pub const FOLDER: &str = ".cache";
 
-/// Changes with the imagery and how it is read. A copy of the project keeps it, unless the imagery is linked.
+/// Changes with the imagery and how it is read. A copy of the project keeps it, if its files keep their times.
 pub fn key_of(path: &Path, imagery: &Imagery) -> Result<String> {
-    let parts = if is_vrt(path) { Mosaic::of_vrt(path)?.parts } else { Vec::new() };
     let mut hasher = blake3::Hasher::new();
-    hasher.update(format!("{} {:?} {}", imagery.file, imagery.bands, imagery.drop_collar).as_bytes());
-    for image in parts.iter().map(|part| part.path.as_path()).chain([path]) {
+    let (reading, checksum) = (imagery.reading(), imagery_files::checksum(path)?);
+    hasher.update(format!("{} {reading:?} {checksum} {:?}", imagery.file, Stamp::of(path)).as_bytes());
+    for image in imagery_files::pictures(path)? {
         // Not the notes' whole file: a GIS writes its statistics there whenever it shows the image.
-        hasher.update(format!(" {:?}", Notes::of(image)?.no_data).as_bytes());
-        for file in [Some(image), sidecars::mask_file(image).as_deref()].into_iter().flatten() {
-            let facts = file.metadata().at(file)?;
-            let changed = imagery.link.as_ref().and(facts.modified().ok());
-            hasher.update(format!(" {} {changed:?}", facts.len()).as_bytes());
+        hasher.update(format!(" {:?}", Notes::of(&image)?.no_data).as_bytes());
+        for file in [sidecars::mask_file(&image), sidecars::overview_file(&image), Some(image)] {
+            hasher.update(format!(" {:?}", file.as_deref().map(Stamp::of)).as_bytes());
         }
     }
     Ok(files::short_hash(&hasher.finalize()))

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Project;
 use super::document::{Document, Imagery};
+use super::imagery_files::{self, Stamps};
 use super::open_imagery::{self, OpenImagery};
 use super::source_files::check_bands;
 use super::store::{build, copy_image, to_text};
@@ -46,6 +47,7 @@ impl Delivery {
         Ok(Imagery {
             file: format!("imagery/{}", files::portable_name(name, "")),
             link: None,
+            checksum: None,
             size: facts.size,
             scale: typed.or_else(|| Scale::from_file(facts)),
             credit: Credit::default(),
@@ -68,7 +70,7 @@ impl Delivery {
         }
         let name = PathBuf::from(format!("{}.tif", files::stem(&self.images[0])));
         let imagery = Imagery { bands: None, drop_collar: false, ..self.imagery(&name, &mosaic.facts)? };
-        build(folder, || {
+        build(folder, |folder| {
             let joined = folder.join(&imagery.file);
             std::fs::create_dir_all(atomic::folder_of(&joined)).at(folder)?;
             convert::join(mosaic, self.reading(), &joined, job)?;
@@ -86,7 +88,7 @@ impl Delivery {
         if !is_vrt(image) {
             self.bands.map_or(Ok(()), |bands| check_bands(image, bands))?;
         }
-        let facts = facts_of(image)?;
+        let (facts, stamps) = (facts_of(image)?, Stamps::of(image)?);
         let is_small = open_imagery::is_held_whole(facts.size) && !is_vrt(image);
         if !is_small && is_tiff(image) {
             // A damaged file is refused by its own name, before gigabytes of it are copied.
@@ -95,19 +97,16 @@ impl Delivery {
         let photo = is_small.then(|| read_photo_as(image, self.reading(), job)).transpose()?;
         let mut imagery = self.imagery(image, photo.as_ref().map_or(&facts, |photo| &photo.facts))?;
         imagery.link = self.link.then(|| std::path::absolute(image).at(image)).transpose()?;
-        let mut opened = photo.map(|photo| OpenImagery::of_photo(&imagery, photo));
-        let project = build(folder, || {
+        imagery.checksum = self.link.then(|| imagery_files::checksum(image)).transpose()?;
+        let opened = photo.map(|photo| OpenImagery::of_photo(&imagery, stamps, photo));
+        let project = build(folder, |folder| {
             let own = imagery.link.clone().unwrap_or_else(|| folder.join(&imagery.file));
             if !self.link {
                 copy_image(image, &own, job)?;
             }
             if opened.is_none() {
                 // The copy goes with the failed project, so the message names the original.
-                opened =
-                    Some(OpenImagery::open(folder, &own, &imagery, job).map_err(|error| match error {
-                        Error::File { path, cause, fix } if path == own => Error::file(image, cause, fix),
-                        other => other,
-                    })?);
+                OpenImagery::open(folder, &own, &imagery, job).map_err(|error| error.naming(image, &own))?;
             }
             to_text(&Document::new(imagery.clone())).map(String::into_bytes)
         })?;

@@ -12,10 +12,11 @@ use super::open_imagery::OpenImagery;
 use super::samples::{Samples, present};
 use super::upscaler::{self, Unusable};
 use crate::error::lock;
+use crate::formats::stamp::Stamp;
 use crate::geo::Metres;
 use crate::raster::LabelMap;
-use crate::segment::Segmentation;
-use crate::synth::{BaseLayer, DEFAULT_CACHE_BYTES, Engine, Scene, Surface, Tuning};
+use crate::segment::{LabelState, Segmentation};
+use crate::synth::{BaseLayer, Budget, DEFAULT_CACHE_BYTES, Engine, Scene, Surface, Tuning};
 use crate::{Error, Job, Result};
 
 /// The moment from which engines count time.
@@ -23,22 +24,24 @@ static START: LazyLock<Instant> = LazyLock::new(Instant::now);
 
 /// A segmentation, and what it was made from.
 #[derive(Clone)]
-struct Labels {
+pub(super) struct Labels {
     document: Arc<Document>,
     opened: Arc<OpenImagery>,
+    layers: Vec<Option<Stamp>>,
+    pub state: LabelState,
     segmentation: Arc<Segmentation>,
 }
 
 #[derive(Default)]
 pub struct Derived {
     opened: Mutex<Option<Arc<OpenImagery>>>,
-    pub(super) layers: super::labels::layers::Known,
+    pub(super) layers: Mutex<Vec<super::labels::layers::Known>>,
     labels: Mutex<Option<Labels>>,
     pub(super) maps: Maps,
     pub(super) samples: Samples,
     pub(super) upscaler: upscaler::Opened,
     engine: Mutex<Option<Engine>>,
-    cache_bytes: Mutex<Option<usize>>,
+    budget: Mutex<Option<Budget>>,
 }
 
 impl Document {
@@ -47,6 +50,7 @@ impl Document {
         let same_marks = self.marks.len() == other.marks.len()
             && self.marks.iter().zip(&other.marks).all(|(a, b)| Arc::ptr_eq(a, b) || a == b);
         same_marks
+            && self.lineage.is(&other.lineage)
             && self.imagery.looks_like(&other.imagery)
             && (&self.imported, self.leave_unlike_unlabelled, self.training)
                 == (&other.imported, other.leave_unlike_unlabelled, other.training)
@@ -58,13 +62,18 @@ impl Project {
         lock(&self.derived.opened).insert(Arc::new(opened)).clone()
     }
 
-    pub(crate) fn open_imagery(&self, job: &Job) -> Result<Arc<OpenImagery>> {
+    /// The imagery, if it is open and its files are as they were.
+    pub(super) fn known_imagery(&self) -> Option<Arc<OpenImagery>> {
         let imagery = &self.document.imagery;
-        if let Some(opened) =
-            lock(&self.derived.opened).clone().filter(|opened| opened.serves(&self.root, imagery))
-        {
+        let (opened, path) = (lock(&self.derived.opened).clone()?, self.path_of(&imagery.file).ok()?);
+        opened.serves(&self.root, &path, imagery).then_some(opened)
+    }
+
+    pub(crate) fn open_imagery(&self, job: &Job) -> Result<Arc<OpenImagery>> {
+        if let Some(opened) = self.known_imagery() {
             return Ok(opened);
         }
+        let imagery = &self.document.imagery;
         let path = self.imagery_path()?;
         let opened = OpenImagery::open(&self.root, &path, imagery, job)?;
         self.check_fits(opened.source.size()).map_err(|error| error.about(&path))?;
@@ -88,25 +97,26 @@ impl Project {
         ))
     }
 
-    /// The segmentation, if it has been made for these strokes already.
-    fn known_segmentation(&self) -> Option<Arc<Segmentation>> {
-        lock(&self.derived.labels)
-            .clone()
-            .filter(|known| known.document.labels_like(&self.document))
-            .filter(|known| known.opened.serves(&self.root, &self.document.imagery))
-            .map(|known| known.segmentation)
+    pub(super) fn made_labels(&self, job: &Job) -> Result<Labels> {
+        let (opened, layers) = (self.open_imagery(job)?, self.layer_stamps());
+        let holds = |known: &Labels| {
+            known.document.labels_like(&self.document)
+                && Arc::ptr_eq(&known.opened, &opened)
+                && known.layers == layers
+        };
+        if let Some(known) = lock(&self.derived.labels).clone().filter(holds) {
+            return Ok(known);
+        }
+        let state = self.label_state(job)?;
+        // Older imagery may have been opened on the way.
+        *lock(&self.derived.opened) = Some(opened.clone());
+        let segmentation = Arc::new(opened.segmenter.show(&state, &self.evidence(job)?));
+        let labels = Labels { document: self.document.clone(), opened, layers, state, segmentation };
+        Ok(lock(&self.derived.labels).insert(labels).clone())
     }
 
     pub(crate) fn segmentation(&self, job: &Job) -> Result<Arc<Segmentation>> {
-        if let Some(known) = self.known_segmentation() {
-            return Ok(known);
-        }
-        let opened = self.open_imagery(job)?;
-        let state = self.label_state(&opened.segmenter, job)?;
-        let segmentation = Arc::new(opened.segmenter.show(&state, &self.evidence(job)?));
-        *lock(&self.derived.labels) =
-            Some(Labels { document: self.document.clone(), opened, segmentation: segmentation.clone() });
-        Ok(segmentation)
+        Ok(self.made_labels(job)?.segmentation)
     }
 
     /// The class of every imagery pixel, segmented again if the strokes have changed.
@@ -145,7 +155,7 @@ impl Project {
             surfaces,
         };
         let mut last = lock(&self.derived.engine);
-        let budget = lock(&self.derived.cache_bytes).unwrap_or(DEFAULT_CACHE_BYTES);
+        let budget = lock(&self.derived.budget).unwrap_or(Budget::of(DEFAULT_CACHE_BYTES));
         let engine = match last.as_ref() {
             Some(last) => last.revised(scene),
             None => Engine::with_clock(scene, budget, || START.elapsed()),
@@ -160,9 +170,19 @@ impl Project {
         self.engine_with(self.labels(job)?, self.surfaces().0, job)
     }
 
-    /// Sets the most memory that synthesized tiles may take; 512 MB at first.
+    /// Sets the most memory that synthesized tiles may take; 512 MB at first. The keyframes' textures may take
+    /// half as much again.
     pub fn set_cache_budget(&self, bytes: usize) {
-        *lock(&self.derived.cache_bytes) = Some(bytes);
+        self.set_budget(Budget::of(bytes));
+    }
+
+    pub(crate) fn set_budget(&self, budget: Budget) {
+        *lock(&self.derived.budget) = Some(budget);
         *lock(&self.derived.engine) = None;
+    }
+
+    /// Changes when another program changes, removes or puts back any of the project's files.
+    pub(crate) fn file_stamps(&self) -> Vec<Option<Stamp>> {
+        self.document.files().map(|file| Stamp::of(&self.path_of(file).ok()?)).collect()
     }
 }

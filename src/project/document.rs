@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,7 +11,7 @@ use super::palette;
 use crate::formats::{MAX_PIXELS, Reading};
 use crate::geo::Metres;
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
-use crate::segment::Shape;
+use crate::segment::{LabelState, Shape};
 use crate::storage::files;
 use crate::storage::names::{check_name, free_name, same_name};
 use crate::synth::{Sensor, Style};
@@ -53,6 +55,54 @@ pub struct Document {
     /// What was painted, oldest first.
     #[serde(default)]
     pub marks: Vec<Arc<Mark>>,
+    #[serde(skip)]
+    pub(crate) lineage: Lineage,
+}
+
+/// A run of a document's states in which the label map follows from the marks alone, so that one set of marks has
+/// one map. Other imagery, the removal of a class and relearning each begin another.
+#[derive(Clone, Default)]
+pub struct Lineage {
+    /// 0 in a document that belongs to no open project.
+    pub id: u64,
+    /// The state whose map it starts from, and where that comes from.
+    pub start: Option<Arc<(Arc<Document>, MapSource)>>,
+}
+
+pub enum MapSource {
+    /// It is the one that this state had in its own lineage.
+    Kept,
+    /// It is that of the state `before`, less a class.
+    Removal {
+        before: Arc<Document>,
+        class: u8,
+        heir: Option<u8>,
+    },
+    Recovered(LabelState),
+}
+
+impl Lineage {
+    pub fn new(start: Option<(Arc<Document>, MapSource)>) -> Self {
+        static LAST: AtomicU64 = AtomicU64::new(0);
+        Self { id: LAST.fetch_add(1, Relaxed) + 1, start: start.map(Arc::new) }
+    }
+
+    pub fn is(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+/// Documents are equal if they are saved alike.
+impl PartialEq for Lineage {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl std::fmt::Debug for Lineage {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Lineage({})", self.id)
+    }
 }
 
 /// The first marks, which were learnt together. Each later one changes the map before it.
@@ -85,6 +135,9 @@ pub struct Imagery {
     /// A relative path counts from the project's folder.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub link: Option<PathBuf>,
+    /// Of linked imagery, when it was linked.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) checksum: Option<String>,
     /// Upright width and height in pixels.
     pub size: [usize; 2],
     /// `None` until it is known.
@@ -123,7 +176,8 @@ impl Imagery {
 
     /// Whether two give the same pixels.
     pub(crate) fn looks_like(&self, other: &Self) -> bool {
-        (&self.file, &self.link) == (&other.file, &other.link) && self.reading() == other.reading()
+        (&self.file, &self.link, &self.checksum) == (&other.file, &other.link, &other.checksum)
+            && self.reading() == other.reading()
     }
 }
 
@@ -268,6 +322,7 @@ impl Document {
             imported: None,
             training: None,
             marks,
+            lineage: Lineage::default(),
         }
     }
 
@@ -279,7 +334,7 @@ impl Document {
 
     /// The oldest format that holds all of it.
     pub(super) fn oldest_version(&self) -> u32 {
-        if self.upscaler.is_some() {
+        if self.upscaler.is_some() || self.imagery.checksum.is_some() {
             return 3;
         }
         let Imagery { softness, haze, bands, drop_collar, reframed, .. } = self.imagery;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::document::{Bookmark, Class, Document, Layer, Mark, Training, Upscaler};
+use super::document::{Bookmark, Class, Document, Layer, Lineage, MapSource, Mark, Training, Upscaler};
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
 use crate::storage::names::same_name;
 use crate::{Error, Result};
@@ -65,19 +65,13 @@ pub enum Edit {
     Relearn,
     /// Sets the pretrained upscaler; `None` goes back to the built-in network.
     SetUpscaler(Option<Upscaler>),
-}
-
-/// The removal of a class, which leaves the rest of the label map as it is.
-#[derive(Clone)]
-pub(super) struct ClassRemoval {
-    pub before: Arc<Document>,
-    pub after: Arc<Document>,
-    pub class: u8,
-    pub heir: Option<u8>,
+    /// Makes other linked imagery than that of this checksum an error. It comes from `Project::relink`.
+    #[doc(hidden)]
+    SetChecksum(String),
 }
 
 impl Edit {
-    pub(super) fn apply_to(self, document: &mut Document, removals: &mut Vec<ClassRemoval>) -> Result<()> {
+    pub(super) fn apply_to(self, document: &mut Document) -> Result<()> {
         match self {
             Self::AddClass(name) => {
                 document.classes.push(document.new_class(document.next_class_id()?, &name));
@@ -89,11 +83,11 @@ impl Edit {
                     Err(_) => document.classes.push(class),
                 }
             }
-            Self::RemoveClass(id) => removals.extend(remove_class(document, id, None)?),
+            Self::RemoveClass(id) => remove_class(document, id, None)?,
             Self::MergeClass(from, into) if from == into => {
                 return Err(Error::invalid("a class cannot be merged into itself", "Name two classes"));
             }
-            Self::MergeClass(from, into) => removals.extend(remove_class(document, from, Some(into))?),
+            Self::MergeClass(from, into) => remove_class(document, from, Some(into))?,
             Self::Mark(mark) => {
                 document.training = Some(document.training());
                 document.marks.push(Arc::new(mark));
@@ -103,6 +97,7 @@ impl Edit {
             Self::Relearn => {
                 let round = document.training().round.wrapping_add(1).max(1);
                 document.training = Some(Training { marks: document.marks.len(), round, removed_classes: 0 });
+                document.lineage = Lineage::new(None);
             }
             Self::SetImported(layer) => document.imported = layer,
             Self::LeaveUnlikeUnlabelled(leave) => document.leave_unlike_unlabelled = leave,
@@ -117,7 +112,10 @@ impl Edit {
             Self::SetHaze(haze) => document.imagery.haze = haze,
             Self::SetBands(bands) => document.imagery.bands = bands,
             Self::DropCollar(drop) => document.imagery.drop_collar = drop,
-            Self::LinkImagery(path) => document.imagery.link = Some(path),
+            Self::LinkImagery(path) => {
+                (document.imagery.link, document.imagery.checksum) = (Some(path), None);
+            }
+            Self::SetChecksum(checksum) => document.imagery.checksum = Some(checksum),
             Self::SetUpscaler(upscaler) => document.upscaler = upscaler,
             Self::SetSeed(seed) => document.seed = seed,
             Self::SetBookmark(bookmark) => {
@@ -135,7 +133,7 @@ impl Edit {
             Self::Relink(old, new) => {
                 let relink = |file: &mut String| (*file == old).then(|| file.clone_from(&new));
                 if relink(&mut document.imagery.file).is_some() {
-                    document.imagery.link = None;
+                    (document.imagery.link, document.imagery.checksum) = (None, None);
                 }
                 document
                     .classes
@@ -145,9 +143,12 @@ impl Edit {
                 document.upscaler.iter_mut().for_each(|upscaler| _ = relink(&mut upscaler.file));
                 each_layer(document, |layer| _ = relink(&mut layer.file));
             }
+            Self::Replace(other) if other.lineage.id == 0 => {
+                *document = Document { lineage: document.lineage.clone(), ..*other };
+            }
             Self::Replace(other) => *document = *other,
             Self::Batch(edits) => {
-                edits.into_iter().try_for_each(|edit| edit.apply_to(document, removals))?;
+                edits.into_iter().try_for_each(|edit| edit.apply_to(document))?;
             }
         }
         Ok(())
@@ -188,8 +189,8 @@ fn each_layer(document: &mut Document, change: impl Fn(&mut Layer)) {
     document.imported.iter_mut().for_each(change);
 }
 
-/// Removes a class, and hands what was its to `heir` if there is one.
-fn remove_class(document: &mut Document, id: u8, heir: Option<u8>) -> Result<Option<ClassRemoval>> {
+/// Removes a class, and hands what was its to `heir` if there is one. The rest of the label map stays as it is.
+fn remove_class(document: &mut Document, id: u8, heir: Option<u8>) -> Result<()> {
     let before = Arc::new(document.clone());
     let keyframes = std::mem::take(&mut class_mut(document, id)?.keyframes);
     if let Some(heir) = heir {
@@ -221,11 +222,13 @@ fn remove_class(document: &mut Document, id: u8, heir: Option<u8>) -> Result<Opt
     }
     if document.marks.is_empty() || (&document.marks, &document.imported) == (&before.marks, &before.imported)
     {
-        return Ok(None);
+        return Ok(());
     }
     let Training { marks, round, removed_classes } = before.training();
     let is_gone = |mark: &Mark| heir.is_none() && matches!(mark, Mark::Paint(class, _) if *class == id);
     let marks = before.marks[..marks].iter().filter(|mark| !is_gone(mark)).count();
     document.training = Some(Training { marks, round, removed_classes: removed_classes.wrapping_add(1) });
-    Ok(Some(ClassRemoval { before, after: Arc::new(document.clone()), class: id, heir }))
+    let removal = MapSource::Removal { before, class: id, heir };
+    document.lineage = Lineage::new(Some((Arc::new(document.clone()), removal)));
+    Ok(())
 }

@@ -2,14 +2,17 @@
 
 mod advice;
 mod cache;
+mod content_hash;
 mod create;
 mod derived;
 mod document;
 mod edit;
 mod excerpt;
+mod imagery_files;
 mod labels;
 mod materials;
 mod merge;
+mod missing;
 mod open_imagery;
 mod palette;
 mod photos;
@@ -37,6 +40,7 @@ pub use unsaved::{Autosave, Unsaved};
 
 use crate::Result;
 use crate::error::lock;
+use document::{Lineage, MapSource};
 
 /// Steps that can be undone. Each shares its strokes with the next, so they take little room.
 const HISTORY: usize = 500;
@@ -86,13 +90,13 @@ impl Project {
     /// Makes a change as part of the last step, such as the next frame of a drag.
     pub(crate) fn amend(&mut self, edit: Edit) -> Result<()> {
         let mut changed = Document::clone(&self.document);
-        let mut removals = Vec::new();
-        edit.apply_to(&mut changed, &mut removals)?;
+        edit.apply_to(&mut changed)?;
         changed.validate()?;
-        for class in removals {
-            self.derived.maps.note(class);
+        if changed.lineage.is(&self.document.lineage) && !changed.imagery.looks_like(&self.document.imagery) {
+            let kept = self.document.training.map(|_| (self.document.clone(), MapSource::Kept));
+            changed.lineage = Lineage::new(kept);
         }
-        if changed != *self.document {
+        if changed != *self.document || !changed.lineage.is(&self.document.lineage) {
             self.document = Arc::new(changed);
             self.redo.clear();
         }

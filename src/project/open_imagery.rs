@@ -5,8 +5,10 @@ use std::sync::{Arc, OnceLock};
 
 use super::cache;
 use super::document::Imagery;
+use super::imagery_files::{self, Stamps};
 use crate::formats::imagery::mosaic::{facts_of, is_vrt};
 use crate::formats::pixels::no_data;
+use crate::formats::stamp::Stamp;
 use crate::formats::{Facts, MAX_PIXELS, Photo, Reading, TiffWindows, is_tiff, read_photo_as};
 use crate::geo::{Georeference, Window};
 use crate::raster::colour::{Colour, luma, mean, squared_distance, to_colour};
@@ -31,6 +33,7 @@ pub struct OpenImagery {
     pub doubt: Option<String>,
     pub(super) source: Arc<dyn ImagerySource>,
     made_for: Imagery,
+    stamps: Stamps,
     /// The project whose files it goes on reading, if it is not held whole.
     read_in: Option<PathBuf>,
     /// The whole picture, halved as often as `depth` says.
@@ -39,19 +42,35 @@ pub struct OpenImagery {
     sensor: OnceLock<Sensor>,
 }
 
-struct ByWindow(TiffWindows, u64);
+struct ByWindow {
+    tiff: TiffWindows,
+    path: PathBuf,
+    stamp: Option<Stamp>,
+    fingerprint: u64,
+}
+
+impl ByWindow {
+    /// `key` covers how it is read.
+    fn open(path: &Path, reading: Reading, key: &str) -> Result<Self> {
+        let stamp = Stamp::of(path);
+        let fingerprint = hash::fingerprint(&(key, stamp));
+        Ok(Self { tiff: TiffWindows::open(path, reading)?, path: path.to_owned(), stamp, fingerprint })
+    }
+}
 
 impl ImagerySource for ByWindow {
     fn size(&self) -> [usize; 2] {
-        self.0.size()
+        self.tiff.size()
     }
 
     fn fingerprint(&self) -> u64 {
-        self.1
+        self.fingerprint
     }
 
     fn read(&self, level: i32, window: Window) -> Result<Image> {
-        self.0.read(level.unsigned_abs(), window)
+        let pixels = self.tiff.read(level.unsigned_abs(), window);
+        // Whatever came of a file that has been overwritten, it is neither the old picture nor damage.
+        Stamp::check(self.stamp, &self.path).and(pixels)
     }
 }
 
@@ -62,9 +81,9 @@ pub fn is_held_whole([width, height]: [usize; 2]) -> bool {
 /// Any image, to be looked at: by window where its file allows that, and else decoded whole.
 pub(super) fn source_of(path: &Path, facts: &Facts, job: &Job) -> Result<Arc<dyn ImagerySource>> {
     if is_tiff(path) && facts.is_as_stored {
-        let tiff = TiffWindows::open(path, Reading::default())?;
-        if tiff.is_ready() {
-            return Ok(Arc::new(ByWindow(tiff, hash::fingerprint(&path))));
+        let source = ByWindow::open(path, Reading::default(), &path.to_string_lossy())?;
+        if source.tiff.is_ready() {
+            return Ok(Arc::new(source));
         }
     }
     Ok(Arc::new(InMemory::new(read_photo_as(path, Reading::default(), job)?.pixels.into())))
@@ -73,6 +92,7 @@ pub(super) fn source_of(path: &Path, facts: &Facts, job: &Job) -> Result<Arc<dyn
 impl OpenImagery {
     fn new(
         imagery: &Imagery,
+        stamps: Stamps,
         facts: Facts,
         source: Arc<dyn ImagerySource>,
         overview: Arc<Image>,
@@ -92,6 +112,7 @@ impl OpenImagery {
             georeference: facts.georeference,
             bands: facts.bands,
             made_for: imagery.clone(),
+            stamps,
             read_in: None,
             sensor: OnceLock::new(),
             source,
@@ -100,46 +121,55 @@ impl OpenImagery {
         }
     }
 
-    pub(super) fn of_photo(imagery: &Imagery, photo: Photo) -> Self {
+    pub(super) fn of_photo(imagery: &Imagery, stamps: Stamps, photo: Photo) -> Self {
         let pixels = Arc::new(photo.pixels);
-        Self::new(imagery, photo.facts, Arc::new(InMemory::new(pixels.clone())), pixels, 0)
+        Self::new(imagery, stamps, photo.facts, Arc::new(InMemory::new(pixels.clone())), pixels, 0)
     }
 
     /// `path` is the imagery's file, in the project at `root` or linked.
     pub(super) fn open(root: &Path, path: &Path, imagery: &Imagery, job: &Job) -> Result<Self> {
+        let stamps = Stamps::of(path)?;
+        imagery_files::check(path, imagery)?;
         let facts = facts_of(path)?;
-        let whole = || Ok(Self::of_photo(imagery, read_photo_as(path, imagery.reading(), job)?));
+        let whole =
+            |stamps| Ok(Self::of_photo(imagery, stamps, read_photo_as(path, imagery.reading(), job)?));
         let can_be_whole = !is_vrt(path) && facts.size[0] * facts.size[1] <= MAX_PIXELS;
         if can_be_whole && is_held_whole(facts.size) {
-            return whole();
+            return whole(stamps);
         }
         let key = cache::key_of(path, imagery)?;
         let may_serve = is_tiff(path) && facts.is_as_stored && !imagery.drop_collar;
-        let own = may_serve.then(|| TiffWindows::open(path, imagery.reading())).transpose()?;
-        let tiff = match own.filter(TiffWindows::is_ready) {
-            Some(tiff) => tiff,
+        let own = may_serve.then(|| ByWindow::open(path, imagery.reading(), &key)).transpose()?;
+        let source = match own.filter(|own| own.tiff.is_ready()) {
+            Some(source) => source,
             None => match cache::converted(root, path, imagery, &key, job) {
                 // A project on a full or read-only disk still opens, at the cost of memory.
                 Err(Error::File { path: at, .. })
                     if at.starts_with(root.join(cache::FOLDER)) && can_be_whole =>
                 {
-                    return whole();
+                    return whole(stamps);
                 }
-                copy => TiffWindows::open(&copy?, Reading::default())?,
+                copy => ByWindow::open(&copy?, Reading::default(), &key)?,
             },
         };
-        let depth = if is_held_whole(tiff.size()) { 0 } else { Segmenter::overview_depth(tiff.size()) };
-        let overview = tiff.read(depth, Window::whole(tiff.size(), -(depth as i32)))?;
-        let source = Arc::new(ByWindow(tiff, hash::fingerprint(&key)));
+        let depth = if is_held_whole(source.size()) { 0 } else { Segmenter::overview_depth(source.size()) };
+        let overview = source.read(-(depth as i32), Window::whole(source.size(), -(depth as i32)))?;
         Ok(Self {
             read_in: Some(root.to_owned()),
-            ..Self::new(imagery, facts, source, overview.into(), depth)
+            ..Self::new(imagery, stamps, facts, Arc::new(source), overview.into(), depth)
         })
     }
 
-    /// Whether the project at `root` can use it. A copy must not read its original's files.
-    pub(super) fn serves(&self, root: &Path, imagery: &Imagery) -> bool {
-        self.made_for.looks_like(imagery) && self.read_in.as_ref().is_none_or(|own| own == root)
+    /// Whether the project at `root` can use it for its file at `path`. A copy must not read its original's files.
+    pub(super) fn serves(&self, root: &Path, path: &Path, imagery: &Imagery) -> bool {
+        self.made_for.looks_like(imagery)
+            && self.read_in.as_ref().is_none_or(|own| own == root)
+            && self.stamps.hold(path)
+    }
+
+    /// All of its pixels, if they are in memory.
+    pub(super) fn whole(&self) -> Option<&Image> {
+        (self.depth == 0).then_some(&self.overview)
     }
 
     /// The softness and haze that the imagery seems to have.

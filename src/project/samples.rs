@@ -5,12 +5,15 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use keyscale_core::byte_cache::ByteCache;
+
 use super::Project;
 use super::document::Class;
 use crate::error::lock;
+use crate::formats::stamp::Stamp;
 use crate::formats::{Photo, read_photo};
 use crate::geo::Metres;
-use crate::keyframe::Keyframe;
+use crate::keyframe::{Keyframe, Recent};
 use crate::raster::Image;
 use crate::raster::hash::fingerprint;
 use crate::storage::files;
@@ -25,12 +28,22 @@ pub struct Problem {
     pub error: Error,
 }
 
-#[derive(Default)]
+/// Room for a few keyframes that were grown, rectified or marked.
+const RECENT_BYTES: usize = 64_000_000;
+
 pub struct Samples {
     /// By the key of their keyframe.
     known: Mutex<BTreeMap<u64, Arc<LazySample>>>,
     /// The folders that the project has been copied to. Its first may be gone when a photo is needed.
     pub(super) copies: Arc<Mutex<Vec<PathBuf>>>,
+    recent: Recent,
+}
+
+impl Default for Samples {
+    fn default() -> Self {
+        let recent = Arc::new(Mutex::new(ByteCache::new(RECENT_BYTES)));
+        Self { known: Mutex::default(), copies: Arc::default(), recent }
+    }
 }
 
 /// Where a file that the project needs lies.
@@ -66,28 +79,32 @@ impl Project {
         self.lazy_sample(keyframe)?.get(job)
     }
 
-    fn lazy_sample(&self, keyframe: &Keyframe) -> Result<Arc<LazySample>> {
-        let samples = &self.derived.samples;
-        let settings = keyframe.key();
-        let known = lock(&samples.known).get(&settings).cloned();
-        if let Some(prepared) = known.clone().filter(|known| matches!(known.known(), Some(Ok(_)))) {
-            return Ok(prepared);
-        }
-        // A file that has been mended meanwhile gets another try.
-        let path = needed(&self.root, &keyframe.file)?;
-        let version = path.metadata().ok().map(|facts| (facts.len(), facts.modified().ok()));
-        let key = fingerprint(&(settings, version));
-        if let Some(known) = known.filter(|known| known.key == key) {
-            return Ok(known);
+    /// What is known of a keyframe that can be used. It is prepared only the first time.
+    pub(crate) fn checked_sample(&self, keyframe: &Keyframe, job: &Job) -> Result<Arc<LazySample>> {
+        let sample = self.lazy_sample(keyframe)?;
+        sample.check(job).map(|()| sample)
+    }
+
+    pub(super) fn lazy_sample(&self, keyframe: &Keyframe) -> Result<Arc<LazySample>> {
+        let (samples, path) = (&self.derived.samples, needed(&self.root, &keyframe.file)?);
+        let (settings, stamp) = (keyframe.key(), Stamp::of(&path));
+        let key = fingerprint(&(settings, stamp));
+        if let Some(known) = lock(&samples.known).get(&settings).filter(|known| known.key == key) {
+            return Ok(known.clone());
         }
         let file = keyframe.file.clone();
         let root = self.root.clone();
         let copies = samples.copies.clone();
         let locate = move || {
-            let in_copy = || lock(&copies).iter().find_map(|copy| needed(copy, &file).ok());
-            needed(&root, &file).or_else(|error| in_copy().ok_or(error))
+            let is_same =
+                |copy: &PathBuf| Stamp::of(copy).map(|own| own.length) == stamp.map(|own| own.length);
+            let in_copy = || lock(&copies).iter().filter_map(|copy| needed(copy, &file).ok()).find(is_same);
+            match needed(&root, &file) {
+                Ok(path) => Stamp::check(stamp, &path).map(|()| path),
+                Err(error) => in_copy().ok_or(error),
+            }
         };
-        let made = keyframe.lazy_sample(key, &path, locate)?;
+        let made = keyframe.lazy_sample(key, &path, Some(samples.recent.clone()), locate)?;
         lock(&samples.known).insert(settings, made.clone());
         Ok(made)
     }

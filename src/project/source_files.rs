@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Edit, Project, open_imagery};
+use super::{Edit, Project, imagery_files, open_imagery};
 use crate::error::At;
 use crate::formats::imagery::mosaic::facts_of;
 use crate::formats::{read_facts, read_photo, read_photo_as};
@@ -58,7 +58,8 @@ impl Project {
             self.check_fits(size).map_err(|error| error.about(replacement))?;
         }
         if file == imagery.file && imagery.link.is_some() {
-            return Ok(Edit::LinkImagery(std::path::absolute(replacement).at(replacement)?));
+            let link = Edit::LinkImagery(std::path::absolute(replacement).at(replacement)?);
+            return Ok(Edit::Batch(vec![link, Edit::SetChecksum(imagery_files::checksum(replacement)?)]));
         }
         let folder = file.split_once('/').map_or("keyframes", |(folder, _)| folder);
         Ok(Edit::Relink(file.to_owned(), self.take_in(replacement, folder, replacement, job)?))

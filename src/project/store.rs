@@ -4,14 +4,15 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::document::{Document, VERSION};
+use super::document::{Document, Lineage, VERSION};
 use super::labels::saved_map;
 use super::{Edit, Project, cache};
 use crate::error::{At, lock};
 use crate::formats::georef::sidecars;
 use crate::formats::{atomic, text};
+use crate::raster::hash::fingerprint;
 use crate::storage::locks::Lock;
-use crate::storage::{built_in, files, locks};
+use crate::storage::{built_in, files, locks, new_folder};
 use crate::{Error, Job, Result};
 
 pub const FILE: &str = "project.ron";
@@ -22,7 +23,7 @@ pub struct Saved {
     pub document: Arc<Document>,
     pub hash: blake3::Hash,
     /// Files that the project was opened without, or has been allowed to do without.
-    missing: BTreeSet<String>,
+    pub missing: BTreeSet<String>,
     /// The autosave that [`Project::recovery`] last read.
     pub offered: Option<PathBuf>,
 }
@@ -44,29 +45,14 @@ pub fn to_text(document: &Document) -> Result<String> {
     Ok(format!("{before}[\n{}  ]{after}", marks.collect::<Result<String>>()?))
 }
 
-/// Builds a project in a new or empty folder. If that fails, the folder is left as it was found.
-pub fn build(folder: &Path, fill: impl FnOnce() -> Result<Vec<u8>>) -> Result<Project> {
-    let existed = folder.exists();
-    let is_litter =
-        |entry: std::fs::DirEntry| [".git", ".DS_Store"].iter().any(|name| entry.file_name() == *name);
-    if existed && !std::fs::read_dir(folder).at(folder)?.flatten().all(is_litter) {
-        return Err(Error::file(folder, "this folder already holds files", "Choose a new or empty folder"));
-    }
-    std::fs::create_dir_all(folder).at(folder)?;
-    // Two programs that start on one empty folder must not both go on.
-    let claim = folder.join(".gitignore");
-    std::fs::File::create_new(&claim).map(drop).at(&claim)?;
-    let built = atomic::write(&claim, IGNORED_BY_GIT.as_bytes())
-        .and_then(|()| atomic::write(&folder.join(FILE), &fill()?));
-    if built.is_err() {
-        for entry in std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()) {
-            if !entry.ends_with(".git") && std::fs::remove_file(&entry).is_err() {
-                let _ = std::fs::remove_dir_all(&entry);
-            }
-        }
-        let _ = (!existed).then(|| std::fs::remove_dir(folder));
-    }
-    built.and_then(|()| Project::open(folder))
+/// Builds a project in a new or empty folder, or else leaves that as it was. `fill` writes its files to the folder
+/// that it is given, and returns its `project.ron`.
+pub fn build(folder: &Path, fill: impl FnOnce(&Path) -> Result<Vec<u8>>) -> Result<Project> {
+    new_folder::fill(folder, FILE, |stage| {
+        atomic::write(&stage.join(".gitignore"), IGNORED_BY_GIT.as_bytes())?;
+        atomic::write(&stage.join(FILE), &fill(stage)?)
+    })?;
+    Project::open(folder)
 }
 
 /// Copies an image with its sidecar files, which take the copy's name.
@@ -83,7 +69,7 @@ pub(super) fn copy_image(from: &Path, to: &Path, job: &Job) -> Result<()> {
 impl Project {
     /// Writes the built-in demo to a new or empty folder, and opens it.
     pub fn create_demo(folder: &Path) -> Result<Self> {
-        build(folder, || {
+        build(folder, |folder| {
             for (file, bytes) in built_in::DEMO_FILES {
                 std::fs::create_dir_all(atomic::folder_of(&folder.join(file))).at(folder)?;
                 atomic::write(&folder.join(file), bytes)?;
@@ -111,40 +97,15 @@ impl Project {
         let bytes = std::fs::metadata(&root).at(&root).and_then(|_| text::read_bytes(&file))?;
         let document =
             files::from_ron(&bytes, VERSION).and_then(checked).map_err(|error| error.about(&file))?;
-        let document = Arc::new(document);
         let hash = blake3::hash(&bytes);
+        let document =
+            Arc::new(Document { lineage: Lineage { id: fingerprint(&hash), start: None }, ..document });
         let saved = Saved { document: document.clone(), hash, missing: BTreeSet::new(), offered: None };
         let saved = Arc::new(Mutex::new(saved));
         let project =
             Self { root, document, undo: Vec::new(), redo: Vec::new(), saved, derived: Arc::default() };
         project.accept_missing_files();
         Ok(project)
-    }
-
-    /// The files that the document names and the folder lacks.
-    pub(crate) fn missing_files(&self) -> BTreeSet<&String> {
-        self.document
-            .files()
-            .filter(|file| !self.root.join(self.link_of(file).unwrap_or(file.as_ref())).exists())
-            .collect()
-    }
-
-    /// A file that has gone since the project was opened.
-    pub(crate) fn lost_file(&self) -> Option<&String> {
-        self.missing_files().into_iter().find(|file| !lock(&self.saved).missing.contains(*file))
-    }
-
-    /// Lets the project be saved without the files that are missing now. They can be relinked later.
-    pub fn accept_missing_files(&self) {
-        let missing = self.missing_files();
-        lock(&self.saved).missing.extend(missing.into_iter().cloned());
-    }
-
-    fn check_files(&self) -> Result<()> {
-        self.lost_file().map_or(Ok(()), |file| {
-            let cause = "the project needs this file and it has gone, so nothing was saved";
-            Err(Error::file(&self.root.join(file), cause, "Put it back, or relink it"))
-        })
     }
 
     /// Saves atomically, with the label map, which is worked out first if need be.
@@ -157,6 +118,7 @@ impl Project {
 
     /// Saves; if `regardless`, even over what another program has saved meanwhile.
     pub(crate) fn write(&self, regardless: bool, job: &Job) -> Result<()> {
+        self.check_folder()?;
         let (path, text) = (self.root.join(FILE), to_text(&self.document)?);
         let map = self.map_to_save(&self.root, job)?;
         let _lock = Lock::folder(&self.root)?;
@@ -164,6 +126,7 @@ impl Project {
             return Err(Error::Conflict(path));
         }
         self.check_files()?;
+        self.restore_layers(&self.root)?;
         map.around(&self.root, || atomic::write(&path, text.as_bytes()))?;
         let mut saved = lock(&self.saved);
         saved.document = self.document.clone();
@@ -195,8 +158,11 @@ impl Project {
     }
 
     /// Saves a whole copy in a new or empty folder, and returns that copy with this one's history.
+    ///
+    /// If the imagery's file is missing but its pixels are in memory, the copy gets them as a PNG.
     pub fn save_as(&self, folder: &Path, job: &Job) -> Result<Self> {
-        let copy = build(folder, || {
+        let mut own = self.clone();
+        let copy = build(folder, |folder| {
             for file in self.files_ever_named() {
                 // A file that the project does without stays missing, and can be relinked in either.
                 if let Some(from) = files::resolve(&self.root, file).ok().filter(|from| from.exists()) {
@@ -204,15 +170,19 @@ impl Project {
                 }
             }
             self.check_files()?;
+            self.restore_layers(folder)?;
+            self.salvage_imagery(folder)?;
             for file in saved_map::list(&self.root) {
                 atomic::copy(&self.root.join(&file), &folder.join(&file), job)?;
             }
             self.map_to_save(folder, job)?.around(folder, || Ok(()))?;
             cache::share(&self.root, folder);
-            to_text(&self.document).map(String::into_bytes)
+            own.adopt_salvage(folder)?;
+            to_text(&own.document).map(String::into_bytes)
         })?;
         lock(&self.derived.samples.copies).push(copy.root.clone());
-        Ok(Self { root: copy.root, saved: copy.saved, ..self.clone() })
+        lock(&copy.saved).document = own.document.clone();
+        Ok(Self { root: copy.root, saved: copy.saved, ..own })
     }
 
     /// Goes on in the folder of a copy that [`Self::save_as`] made a moment ago.
@@ -225,20 +195,14 @@ impl Project {
             }
         }
         (self.root, self.saved) = (copy.root.clone(), copy.saved.clone());
-        Ok(())
-    }
-
-    /// The same on every machine for projects, and releases, that give the same pixels.
-    pub(crate) fn content_hash(&self) -> Result<String> {
-        let text = to_text(&Document { bookmarks: Vec::new(), ..Document::clone(&self.document) })?;
-        Ok(files::short_hash(&blake3::hash((text + env!("CARGO_PKG_VERSION")).as_bytes())))
+        self.adopt_salvage(&copy.root)
     }
 
     pub(crate) fn path_of(&self, file: &str) -> Result<PathBuf> {
         self.link_of(file).map_or_else(|| files::resolve(&self.root, file), |link| Ok(self.root.join(link)))
     }
 
-    fn link_of(&self, file: &str) -> Option<&Path> {
+    pub(super) fn link_of(&self, file: &str) -> Option<&Path> {
         self.document.imagery.link.as_deref().filter(|_| file == self.document.imagery.file)
     }
 }

@@ -5,12 +5,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 
-use super::document::{Document, VERSION};
+use super::document::{Document, Lineage, MapSource, VERSION};
+use super::labels::saved_map;
 use super::{Edit, Project, store};
 use crate::error::{At, lock};
 use crate::formats::{atomic, ending, text};
+use crate::segment::LabelState;
 use crate::storage::files;
 use crate::storage::locks::Lock;
 use crate::{Error, Job, Result};
@@ -22,12 +26,18 @@ const SHARED_AUTOSAVE: &str = ".autosave.ron";
 /// What an autosave's file holds.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Record {
+struct Record {
     version: u32,
     /// The hash of the `project.ron` that the work goes on from.
     based_on: String,
     document: Arc<Document>,
+    /// The label map as a project saves it, in base 64. It does not always follow from the marks.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    labels: Option<String>,
 }
+
+/// A state of the project that is not saved, and the hash of the `project.ron` that it goes on from.
+pub struct Work(Project, String);
 
 /// Where one window keeps its unsaved work. Dropping it leaves that work behind, as a crash does.
 pub struct Autosave {
@@ -66,15 +76,29 @@ impl Autosave {
         Ok((path.with_extension("ron"), Lock::take(&path)?.ok_or_else(taken)?))
     }
 
+    fn write(&mut self, Work(project, based_on): &Work, map: Option<&LabelState>) -> Result<()> {
+        let labels = map.map(saved_map::encode).transpose().at(&self.root)?.map(|zip| STANDARD.encode(zip));
+        // Format 1 has no such record.
+        let version = project.document.oldest_version().max(if labels.is_some() { 3 } else { 2 });
+        let document = Arc::new(Document { version, ..Document::clone(&project.document) });
+        let text = files::to_ron(&Record { version, based_on: based_on.clone(), document, labels }, 3)?;
+        // Its folder may have been removed since the last time.
+        let own =
+            self.own.take().filter(|(file, _)| lock_of(file).exists()).map_or_else(|| self.claim(), Ok)?;
+        atomic::write(&self.own.insert(own).0, text.as_bytes())
+    }
+
     /// Keeps what [`Project::to_autosave`] gave.
-    pub fn keep(&mut self, work: Option<Record>) -> Result<()> {
-        let Some(record) = work else {
+    pub fn keep(&mut self, work: Option<&Work>, job: &Job) -> Result<()> {
+        let Some(work @ Work(project, _)) = work else {
             self.clear();
             return Ok(());
         };
-        let own = self.own.take().map_or_else(|| self.claim(), Ok)?;
-        let (file, _) = self.own.insert(own);
-        atomic::write(file, files::to_ron(&record, 3)?.as_bytes())
+        let known = project.known_state();
+        self.write(work, known.as_ref())?;
+        // The strokes do not wait for a map that is still to be made, or cannot be.
+        let made = (known.is_none() && project.document.training.is_some()).then(|| project.label_state(job));
+        made.and_then(Result::ok).map_or(Ok(()), |map| self.write(work, Some(&map)))
     }
 
     pub fn clear(&mut self) {
@@ -116,17 +140,9 @@ fn written(file: &Path) -> Option<SystemTime> {
 
 impl Project {
     /// What an autosave should hold now.
-    pub(crate) fn to_autosave(&self) -> Option<Record> {
+    pub(crate) fn to_autosave(&self) -> Option<Work> {
         let based_on = files::short_hash(&lock(&self.saved).hash);
-        self.is_modified().then(|| {
-            // Format 1 has no such record.
-            let version = self.document.oldest_version().max(2);
-            Record {
-                version,
-                based_on,
-                document: Arc::new(Document { version, ..Document::clone(&self.document) }),
-            }
-        })
+        self.is_modified().then(|| Work(self.clone(), based_on))
     }
 
     /// The files of all windows, living or not, the newest first.
@@ -141,14 +157,20 @@ impl Project {
 
     fn read_unsaved(&self, file: &Path) -> Result<Unsaved> {
         let bytes = text::read_bytes(file)?;
-        let (document, is_outdated) = if file.ends_with(SHARED_AUTOSAVE) {
-            (files::from_ron(&bytes, VERSION)?, written(&self.root.join(store::FILE)) > written(file))
+        let (document, labels, is_outdated) = if file.ends_with(SHARED_AUTOSAVE) {
+            (files::from_ron(&bytes, VERSION)?, None, written(&self.root.join(store::FILE)) > written(file))
         } else {
             let record: Record = files::from_ron(&bytes, VERSION)?;
             let is_outdated = record.based_on != files::short_hash(&lock(&self.saved).hash);
-            (Arc::unwrap_or_clone(record.document), is_outdated)
+            (Arc::unwrap_or_clone(record.document), record.labels, is_outdated)
         };
-        Ok(Unsaved { file: file.to_owned(), document: Arc::new(store::checked(document)?), is_outdated })
+        let mut document = store::checked(document)?;
+        // A damaged map must not keep the strokes from being recovered.
+        let decode = |text| saved_map::decode(&STANDARD.decode(text).ok()?, document.imagery.size).ok();
+        if let Some(map) = labels.and_then(decode) {
+            document.lineage = Lineage::new(Some((Arc::new(document.clone()), MapSource::Recovered(map))));
+        }
+        Ok(Unsaved { file: file.to_owned(), document: Arc::new(document), is_outdated })
     }
 
     /// What windows had not saved when they crashed, the newest first. A file that cannot be read

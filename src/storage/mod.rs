@@ -6,3 +6,4 @@ pub mod http;
 pub mod locks;
 pub mod merge;
 pub mod names;
+pub mod new_folder;

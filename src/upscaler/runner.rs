@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::panic::AssertUnwindSafe;
 use std::path::PathBuf;
-use std::sync::{Arc, Condvar, Mutex, OnceLock};
+use std::sync::{Arc, Condvar, Mutex};
 
 use keyscale_core::byte_cache::ByteCache;
 
@@ -25,9 +25,8 @@ struct Shared {
     path: PathBuf,
     /// Names the model and the arithmetic.
     identity: String,
-    /// The model's file, until a result is needed that is not remembered.
-    bytes: Mutex<Vec<u8>>,
-    model: OnceLock<Result<Model>>,
+    /// The model's file, until a result is needed that is not remembered; and then the model.
+    model: Mutex<Result<Arc<Model>, Vec<u8>>>,
     store: Store,
     recent: Mutex<ByteCache<Key, Image>>,
     running: Mutex<BTreeSet<Key>>,
@@ -58,13 +57,19 @@ impl Shared {
         })
     }
 
+    fn model(&self) -> Result<Arc<Model>> {
+        let mut held = lock(&self.model);
+        let model = held.clone().or_else(|bytes| Model::load(bytes).map(Arc::new))?;
+        *held = Ok(model.clone());
+        Ok(model)
+    }
+
     fn run(&self, key: Key, square: &Image) -> Result<Image> {
         // Another thread may have finished it just before this one's turn.
         if let Some(result) = self.remembered(key) {
             return Ok(result);
         }
-        let model = self.model.get_or_init(|| Model::load(std::mem::take(&mut lock(&self.bytes))));
-        let result = model.as_ref().map_err(Clone::clone)?.enlarge(square)?;
+        let result = self.model()?.enlarge(square)?;
         self.note(key, &result);
         self.store.put(key, &result);
         Ok(result)
@@ -77,8 +82,7 @@ impl Runner {
         Self(AssertUnwindSafe(Arc::new(Shared {
             path,
             identity: format!("{sha256} {}", arithmetic()),
-            bytes: Mutex::new(bytes),
-            model: OnceLock::new(),
+            model: Mutex::new(Err(bytes)),
             store: Store::new(cache, BLOCKS_KEPT),
             recent: Mutex::new(ByteCache::new(RECENT_BYTES)),
             running: Mutex::default(),

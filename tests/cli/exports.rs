@@ -160,3 +160,44 @@ fn a_video_of_odd_size_is_drawn_even_and_names_its_codec() {
     scratch.write("ffmpeg", "#!/bin/sh\necho Unknown encoder >&2\nexit 1\n");
     assert!(crate::scratch::refused(&mut zoom()).contains("Unknown encoder"));
 }
+
+#[test]
+fn a_folder_gets_no_tile_from_other_files_than_it_was_begun_with() {
+    let scratch = Scratch::with_project();
+    let photo = format!("p/{}", scratch.info("p")["classes"][0]["keyframes"][0]["file"].as_str().unwrap());
+    let (own, export) = (scratch.read(&photo), "export p --level 2 --out tiles");
+    std::fs::remove_file(scratch.path(&photo)).unwrap();
+    assert!(scratch.refused(export).contains("it is missing"));
+    scratch.write(&photo, &own[..own.len() / 2]);
+    assert!(scratch.refused(export).contains("damaged"));
+    assert!(!scratch.path("tiles").exists());
+    scratch.write(&photo, &own);
+    scratch.ok(&format!("{export} --shard 1/2"));
+
+    let map = scratch.tree("p/labels").into_keys().next().unwrap();
+    let other = Scratch::with_project();
+    other.ok("labels paint p --class water --line 30,30,31,31");
+    let other_map = other.tree("p/labels").into_values().next().unwrap();
+    let mut imagery = scratch.picture("scene.png");
+    imagery[(9, 9)].0[0] ^= 1;
+    imagery.save(scratch.path("other.png")).unwrap();
+    for (file, bytes) in [
+        (photo, scratch.read("scene.png")),
+        (format!("p/labels/{}", map.display()), other_map),
+        ("p/imagery/scene.png".into(), scratch.read("other.png")),
+    ] {
+        let own = scratch.read(&file);
+        scratch.write(&file, bytes);
+        assert!(scratch.refused(&format!("{export} --shard 2/2")).contains("another state"), "{file}");
+        scratch.write(&file, own);
+    }
+    scratch.ok(&format!("{export} --shard 2/2"));
+    scratch.ok("export p --level 2 --out whole");
+    assert!(scratch.tree("tiles") == scratch.tree("whole"));
+}
+
+#[test]
+fn shards_that_are_too_many_together_are_told_that_limit() {
+    let message = Scratch::with_project().refused("export p --level 16 --out tiles --shard 1/1000");
+    assert!(message.contains("26.4 terapixels") && message.contains("10 terapixels at most"), "{message}");
+}

@@ -7,7 +7,7 @@ use keyscale::{Framing, Job, Library, Project, Shows, Style, Window};
 use crate::onnx::Onnx;
 use crate::scratch::{Scratch, tree};
 
-fn thawed(version: &str) -> Scratch {
+pub fn thawed(version: &str) -> Scratch {
     let scratch = Scratch::new();
     for (path, bytes) in tree(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen").join(version)) {
         let path = scratch.path("").join(path);
@@ -137,4 +137,17 @@ fn a_project_of_version_3_names_its_upscaler_and_goes_back_to_2_without_it() {
     assert!(project.warnings(&job).unwrap().iter().all(|warning| warning.contains("imagery's scale")));
     scratch.ok("set project --upscaler none");
     assert_eq!(scratch.read("project/project.ron"), thawed("2").read("project/project.ron"));
+}
+
+#[test]
+fn a_project_of_version_3_knows_its_linked_imagery_and_recovers_its_labels() {
+    let (scratch, job) = (thawed("3"), Job::new());
+    let classes = |project: &Project| [5, 30, 55].map(|x| project.labels(&job).unwrap().get(x, 24));
+    assert_eq!(classes(&Project::open(&scratch.path("linked")).unwrap()), [1, 2, 3]);
+    std::fs::create_dir(scratch.path("linked/.unsaved")).unwrap();
+    scratch.write("linked/.unsaved/window.ron", scratch.read("autosave.ron"));
+    scratch.ok("recover linked");
+    assert_eq!(classes(&Project::open(&scratch.path("linked")).unwrap()), [1, 1, 3]);
+    image::RgbImage::new(64, 48).save(scratch.path("project/imagery/scene.png")).unwrap();
+    assert!(scratch.refused("render linked --level 0 --out a.png").contains("changed or replaced"));
 }

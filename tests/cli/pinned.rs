@@ -1,10 +1,14 @@
 //! Some renders, pinned by the hash of their pixels, so that no change alters pixels unnoticed.
-//! A change that is meant to alter them also replaces the hashes, which a failure prints.
+//! Together they are the first half of the synthesis's `REVISION`, which keeps the tiles of two revisions apart.
+//! A change that is meant to alter pixels replaces that, as a failure prints it.
 //!
 //! Sines and cosines differ in their last bit between systems, so the hashes are those of one system.
 
 #![cfg(all(target_os = "linux", target_arch = "x86_64"))]
 
+use keyscale_core::synth::REVISION;
+
+use crate::frozen::thawed;
 use crate::scratch::Scratch;
 
 /// The demo, with labels that owe nothing to the segmenter: its four classes in slanted stripes.
@@ -33,6 +37,22 @@ fn hash(scratch: &Scratch, levels: &[u32], options: &str) -> String {
     hasher.finalize().to_hex()[..12].to_owned()
 }
 
+/// From a label map as a project saves it to the labels that are shown.
+fn of_a_saved_map() -> String {
+    let scratch = thawed("2");
+    scratch.ok("labels export painted --out out.png");
+    blake3::hash(&scratch.picture("out.png")).to_hex()[..12].to_owned()
+}
+
+fn of_web_tiles() -> String {
+    let (scratch, mut hasher) = (thawed("2"), blake3::Hasher::new());
+    scratch.ok("export painted --level 1 --out tiles");
+    for tile in scratch.tree("tiles").keys().filter(|name| !name.ends_with("tiles.json")) {
+        hasher.update(&scratch.picture(&format!("tiles/{}", tile.display())));
+    }
+    hasher.finalize().to_hex()[..12].to_owned()
+}
+
 #[test]
 fn renders_have_the_pixels_that_were_pinned() {
     let scratch = demo();
@@ -51,8 +71,10 @@ fn renders_have_the_pixels_that_were_pinned() {
          --inside 0,60,400,60 --outside 0,340,400,340",
     );
     let styled = hash(&scratch, &[2, 4], "");
-    assert_eq!(
-        [sharp, paper, soft, styled],
-        ["1d8e5f585b5c", "d404857dcd40", "38b09cea4b64", "c600f407900e"]
+    let all = [sharp, paper, soft, styled, of_a_saved_map(), of_web_tiles()];
+    let revision = &blake3::hash(all.concat().as_bytes()).to_hex()[..8];
+    assert!(
+        REVISION.starts_with(revision),
+        "the pixels have changed, so REVISION must start with {revision}: {all:?}"
     );
 }

@@ -89,7 +89,8 @@ impl EngineBuilder {
         self
     }
 
-    /// Sets the most memory that synthesized tiles may take; 512 MB by default.
+    /// Sets the most memory that synthesized tiles may take; 512 MB by default. The photos' textures may
+    /// take half as much again.
     pub fn cache_budget(mut self, bytes: usize) -> Self {
         self.cache_bytes = bytes;
         self

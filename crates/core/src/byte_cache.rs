@@ -21,6 +21,11 @@ impl<K: Eq + Hash, V> ByteCache<K, V> {
         self.bytes
     }
 
+    /// It holds from the next [`Self::put`] on.
+    pub fn set_budget(&mut self, budget: usize) {
+        self.budget = budget;
+    }
+
     /// This counts as a use of the value.
     pub fn get(&mut self, key: &K) -> Option<&V> {
         self.entries.get(key).map(|(value, _)| value)

@@ -4,13 +4,15 @@
 
 use std::sync::Arc;
 
-use eframe::egui::Context;
+use eframe::egui::{Context, TextureHandle};
 
+use crate::app::toolkit::thumbnails::Thumbnails;
 use crate::app::toolkit::worker::{Inbox, Task};
+use crate::formats::stamp::Stamp;
 use crate::project::{Document, OpenImagery, Problem, Project, StrokePolicy};
-use crate::raster::LabelMap;
+use crate::raster::{LabelMap, resample};
 use crate::segment::Segmentation;
-use crate::synth::{Engine, LazySample, Sample, Sensor, Surface};
+use crate::synth::{Engine, LazySample, Sensor, Surface};
 use crate::{Error, Job, Result};
 
 /// The labels of one state of the document.
@@ -35,6 +37,9 @@ pub struct View {
     pub imagery: Arc<OpenImagery>,
     /// Whether the project's upscaler cannot be read. The engine then does without it.
     pub has_lost_upscaler: bool,
+    /// The state that it was made from, and the stamps of its files then.
+    pub document: Arc<Document>,
+    pub stamps: Vec<Option<Stamp>>,
     surfaces: Vec<Surface>,
     problems: Vec<Problem>,
 }
@@ -50,18 +55,18 @@ impl View {
         self.surfaces.iter().find(|surface| surface.class == class)?.samples.get(keyframe)?.as_ref()
     }
 
-    /// A keyframe's pixels, once they are ready. The first call has them prepared.
-    pub fn sample(&self, context: &Context, class: u8, keyframe: usize) -> Option<&Arc<Sample>> {
-        let outline = self.outline(class, keyframe)?;
-        if outline.claim() {
-            let (outline, context) = (outline.clone(), context.clone());
-            std::thread::spawn(move || {
-                // The outcome, a failure too, stays with the sample.
-                drop(outline.get(&Job::new()));
-                context.request_repaint();
-            });
-        }
-        outline.known()?.as_ref().ok()
+    /// A keyframe's picture with no side longer than this, once it is ready.
+    pub fn thumbnail(
+        &self,
+        context: &Context,
+        thumbnails: &mut Thumbnails,
+        (class, keyframe): (u8, usize),
+        side: usize,
+    ) -> Option<TextureHandle> {
+        let outline = self.outline(class, keyframe)?.clone();
+        thumbnails.get(context, &(outline.key, side), || {
+            move || Ok(resample::fit(&outline.get(&Job::new())?.pixels, side))
+        })
     }
 
     pub fn problem(&self, class: u8, keyframe: usize) -> Option<&Error> {
@@ -92,6 +97,7 @@ pub struct Refresh {
 
 /// `last` is the version of the view before.
 fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Result<()> {
+    let stamps = project.file_stamps();
     let opened = project.open_imagery(job)?;
     let evidence = project.evidence(job)?;
     let document = project.document();
@@ -111,6 +117,8 @@ fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Re
             labels,
             estimate: opened.sensor()?,
             imagery: opened.clone(),
+            document: project.revision().clone(),
+            stamps: stamps.clone(),
             surfaces,
             problems,
         });

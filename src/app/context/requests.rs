@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::commands::Command;
+use super::commands::{Command, Page};
 use crate::app::toolkit::browser::Wanted;
 use crate::materials::Library;
 use crate::project::{Class, Edit, Project};
@@ -30,6 +30,9 @@ pub enum Request {
     /// Opens a project, or starts one from an image or its tiles.
     Open(Vec<PathBuf>),
     Pick(Wanted, Picked),
+    SaveResult(Page),
+    /// Puts another file on a page, once its result is saved or given up.
+    Replace(Page, Box<dyn FnOnce() + Send>),
     /// Work with a title, a progress bar and a Cancel button.
     Run(&'static str, Work),
     /// Work on a state of the open project. It is done again if the classes change meanwhile.

@@ -24,7 +24,8 @@ impl App {
                 // Whatever is done while the save runs gets the question again.
                 self.save_project(Save::InPlace, Box::new(|app| app.leave(then)));
             }
-            (Dialog::Unsaved(then), 1, _) => then(self),
+            (Dialog::Unsaved(then) | Dialog::UnsavedResult(_, then), 1, _) => then(self),
+            (Dialog::UnsavedResult(page, then), 0, _) => self.save_result(page, then),
             (Dialog::Recover { work, as_copy: true, .. }, 0, _) => self.recover_as_copy(work),
             (Dialog::Recover { work, others, .. }, 0, Some(session)) => {
                 if self.shell.check(session.project.apply(work.edit())).is_some() {
@@ -36,14 +37,17 @@ impl App {
                 work.discard();
                 self.offer(others);
             }
-            (Dialog::Lost { file, .. }, 0, Some(session)) => {
-                let requests = Requests::of(|requests| requests.relink(&session.project, file));
+            (Dialog::Lost { mut files, .. }, 0, Some(session)) => {
+                let requests =
+                    Requests::of(|requests| requests.relink(&session.project, files.swap_remove(0)));
                 self.carry_out(requests);
             }
             (Dialog::Lost { how, then, .. }, 1, Some(session)) => {
                 session.project.accept_missing_files();
                 self.save_project(how, then);
             }
+            (Dialog::Gone { then, .. }, 0, _) => self.find_folder(then),
+            (Dialog::Gone { then, .. }, 1, _) => self.ask_for_folder(true, then),
             (Dialog::Conflict, 0, _) => self.save_project(Save::As, Box::new(|_| {})),
             (Dialog::Conflict, 1, Some(session)) => drop(self.shell.check(session.project.reload())),
             (Dialog::Conflict, 2, _) => self.save_project(Save::Over, Box::new(|_| {})),

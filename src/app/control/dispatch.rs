@@ -48,6 +48,8 @@ impl App {
             (Request::Pick(wanted, then), _) => self.shell.pick_many(wanted, |app, paths| {
                 app.carry_out(Requests::of(|requests| then(requests, paths)));
             }),
+            (Request::SaveResult(page), _) => self.save_result(page, Box::new(|_| {})),
+            (Request::Replace(page, replace), _) => self.leave_page(page, |_| replace()),
             (Request::Run(title, work), _) => self.shell.run(title, work, Self::carry_out),
             (Request::RunOn(title, project, work), _) => self.run_on(title, project, work),
             (Request::ChangeLibrary(title, work), _) => self.change_library(title, work),

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use eframe::egui::ViewportCommand;
 
 use super::state::App;
-use crate::app::context::commands::Step;
+use crate::app::context::commands::{Page, Step};
 use crate::app::editor::drafts;
 use crate::app::editor::drafts::Draft;
 use crate::app::editor::session::Session;
@@ -167,13 +167,15 @@ impl App {
     }
 
     pub fn quit(&mut self) {
-        match self.shell.running() {
-            Some(title) => self.dialog = Some(Dialog::Busy(title.to_owned())),
-            None => self.leave(|app| {
-                app.close();
-                app.may_quit = true;
-                app.shell.context.send_viewport_cmd(ViewportCommand::Close);
-            }),
+        if let Some(title) = self.shell.running() {
+            self.dialog = Some(Dialog::Busy(title.to_owned()));
+            return;
         }
+        let end = |app: &mut Self| {
+            app.close();
+            app.may_quit = true;
+            app.shell.context.send_viewport_cmd(ViewportCommand::Close);
+        };
+        self.leave_page(Page::Volume, move |app| app.leave_page(Page::Clip, move |app| app.leave(end)));
     }
 }

@@ -1,6 +1,7 @@
-//! Saving the open project, and asking what to do when that cannot simply be done.
+//! Saving the open project or a page's result, and asking what to do when that cannot simply be done.
 
 use super::state::{App, Next};
+use crate::app::context::commands::Page;
 use crate::app::panels::dialogs::{Dialog, Save};
 use crate::app::toolkit::browser::Wanted;
 use crate::{Error, Job};
@@ -9,13 +10,19 @@ impl App {
     /// `then` follows once the project is saved.
     pub fn save_project(&mut self, how: Save, then: Next) {
         let Some(session) = self.session() else { return };
-        if let Some(file) = session.project.lost_file().cloned() {
-            self.dialog = Some(Dialog::Lost { file, how, then });
+        let (project, mut files) = (&session.project, session.project.lost_files());
+        if project.check_folder().is_err() {
+            let has_pixels = project.can_salvage_imagery();
+            files.retain(|file| !has_pixels || *file != project.document().imagery.file);
+            self.dialog = Some(Dialog::Gone { folder: project.folder().to_owned(), files, has_pixels, then });
+            return;
+        }
+        if !files.is_empty() {
+            self.dialog = Some(Dialog::Lost { files, how, then });
             return;
         }
         if how == Save::As || session.draft.is_some() {
-            let wanted = Wanted::New("Save the project as a new folder", session.name.clone());
-            return self.shell.pick(wanted, |app, folder| app.save_in(folder, then));
+            return self.ask_for_folder(false, then);
         }
         let project = session.project.clone();
         let save = move |job: &Job| Ok((project.write(how == Save::Over, job), project));
@@ -26,6 +33,52 @@ impl App {
             }
             (Err(Error::Conflict(_)), Some(_)) => app.dialog = Some(Dialog::Conflict),
             (outcome, _) => drop(app.shell.check(outcome)),
+        });
+    }
+
+    /// Saves the project as a new folder; if `as_it_is`, whatever files it lacks.
+    pub fn ask_for_folder(&mut self, as_it_is: bool, then: Next) {
+        let Some(name) = self.session().map(|session| session.name.clone()) else { return };
+        self.shell.pick(Wanted::New("Save the project as a new folder", name), move |app, folder| {
+            if let Some(session) = app.session().filter(|_| as_it_is) {
+                session.project.accept_missing_files();
+            }
+            app.save_in(folder, then);
+        });
+    }
+
+    /// Asks where the project's folder has been moved to, and saves there.
+    pub fn find_folder(&mut self, then: Next) {
+        self.shell.pick(Wanted::Folder("Find the project's folder"), |app, folder| {
+            let Some(session) = app.workspace.as_mut().map(|workspace| &mut workspace.session) else {
+                return;
+            };
+            let moved = session.project.found_in(&folder).and_then(|found| session.move_to(&found));
+            if app.shell.check(moved).is_some() {
+                app.remember(&folder);
+                app.save_project(Save::InPlace, then);
+            }
+        });
+    }
+
+    /// Does `then` at once, or after asking what is to become of a page's unsaved result.
+    pub fn leave_page(&mut self, page: Page, then: impl FnOnce(&mut Self) + Send + 'static) {
+        if self.pages.result(page).is_some_and(|result| !result.is_saved()) {
+            self.pages.front = Some(page);
+            self.dialog = Some(Dialog::UnsavedResult(page, Box::new(then)));
+        } else {
+            then(self);
+        }
+    }
+
+    pub fn save_result(&mut self, page: Page, then: Next) {
+        let Some(result) = self.pages.result(page) else { return then(self) };
+        self.shell.pick(result.wanted.clone(), move |app, path| {
+            let save = move |job: &Job| result.save(&path, job).map(|()| path);
+            app.shell.run("Saving the result", save, |app, path| {
+                app.shell.note(format!("Saved {}", path.display()));
+                then(app);
+            });
         });
     }
 

@@ -9,7 +9,7 @@ use super::drafts::Draft;
 use crate::Result;
 use crate::app::context::commands::Step;
 use crate::app::context::refresh::Refresh;
-use crate::app::context::requests::Requests;
+use crate::app::context::requests::{Request, Requests};
 use crate::app::context::shown::Shown;
 use crate::materials::Library;
 use crate::project::{Class, Document, Edit, Project};
@@ -126,10 +126,15 @@ impl Session {
         {
             requests.note("Another program changed this project, so it was loaded again.");
         }
+        if came_back
+            && self.derived.view.as_ref().is_some_and(|view| view.stamps != self.project.file_stamps())
+        {
+            requests.push(Request::Reread);
+        }
         // Preparing a photo anew for each frame of a drag would only be thrown away.
         let may_start = !(self.is_dragging() && self.step == Step::Keyframes);
         self.derived.follow(ui.ctx(), &self.project, may_start);
-        requests.check(self.autosaver.follow(ui.ctx(), &self.project));
+        self.autosaver.follow(ui.ctx(), &self.project, requests);
     }
 
     /// Drops what was not saved.

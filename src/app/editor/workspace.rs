@@ -58,7 +58,7 @@ impl Workspace {
 
     pub fn reread(&mut self) {
         self.session.derived.restart();
-        self.keyframes.workshop.forget_photo();
+        self.keyframes.reread();
     }
 
     pub fn obey(&mut self, command: Command, library: Option<&Arc<Library>>, requests: &mut Requests) {

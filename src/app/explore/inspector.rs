@@ -22,6 +22,8 @@ struct Probe {
     trace: Trace,
     level: u32,
     close_up: Option<TextureHandle>,
+    /// The photo in it, which the next probe is likely to need too.
+    sample: Option<Arc<Sample>>,
 }
 
 #[derive(Default)]
@@ -74,16 +76,19 @@ fn probe(
     view: &View,
     level: u32,
     pixel: [i64; 2],
+    held: Option<Arc<Sample>>,
     job: &crate::Job,
 ) -> crate::Result<Probe> {
     let trace = view.engine.trace(level, pixel, job)?;
     let picture = trace.origin.and_then(|origin| {
-        let sample = view.outline(origin.class, origin.keyframe.into())?.known()?.as_ref().ok()?;
+        let sample = view.outline(origin.class, origin.keyframe.into())?;
+        let sample = held.filter(|held| held.key == sample.key).or_else(|| sample.get(job).ok())?;
         let texture_level = view.engine.pyramid(origin.class)?.texture_level(level).unwrap_or(level);
         let pixel_size = view.engine.scale(texture_level).0 / sample.scale.0;
-        Some(widgets::texture(context, &close_up(sample, &trace.patch, pixel_size)))
+        Some((widgets::texture(context, &close_up(&sample, &trace.patch, pixel_size)), sample))
     });
-    Ok(Probe { trace, level, close_up: picture })
+    let (close_up, sample) = picture.unzip();
+    Ok(Probe { trace, level, close_up, sample })
 }
 
 fn paint_usage(ui: &Ui, rect: Rect, usage: &Plane<u32>) {
@@ -118,8 +123,9 @@ impl Inspector {
         if let Some((level, pixel)) = self.pixel {
             let context = ui.ctx().clone();
             let view = view.clone();
+            let held = self.probe.last().and_then(|(_, probe)| probe.sample.clone());
             self.probe.want(ui.ctx(), (view.version, level, pixel), || {
-                move |job: &_| probe(&context, &view, level, pixel, job)
+                move |job: &_| probe(&context, &view, level, pixel, held, job)
             });
         }
         if let Some((_, probe)) = self.probe.last().filter(|(_, probe)| probe.level == level) {
@@ -152,17 +158,22 @@ impl Inspector {
     }
 
     /// A keyframe with how much each part of it is copied in this view.
-    fn usage(&mut self, ui: &mut Ui, sample: &Arc<Sample>, usage: &Plane<u32>, room: f32) -> Option<Rect> {
-        let shared = sample.clone();
-        let picture =
-            self.thumbnails.get(ui.ctx(), &sample.key, || move || Ok(resample::fit(&shared.pixels, 256)))?;
+    fn usage(
+        &mut self,
+        ui: &mut Ui,
+        view: &View,
+        keyframe: (u8, usize),
+        usage: &Plane<u32>,
+        room: f32,
+    ) -> Option<Rect> {
+        let picture = view.thumbnail(ui.ctx(), &mut self.thumbnails, keyframe, 256)?;
         let rect = widgets::picture(ui, &picture, vec2(room, room), "Usage of the keyframe");
         paint_usage(ui, rect, usage);
         Some(rect)
     }
 
     fn this_pixel(&self, ui: &mut Ui, shown: &Shown) {
-        let Some((_, Probe { trace, level, close_up })) = self.probe.last() else {
+        let Some((_, Probe { trace, level, close_up, .. })) = self.probe.last() else {
             return widgets::hint(ui, "Point at the map to see where a pixel came from.");
         };
         figure(
@@ -229,9 +240,7 @@ impl Inspector {
         let room = (ui.available_width() - crate::app::toolkit::theme::GAP) / 2.0 - 1.0;
         ui.horizontal_wrapped(|ui| {
             for (&(class, keyframe), usage) in &survey.usage {
-                let rect = view
-                    .sample(ui.ctx(), class, keyframe)
-                    .and_then(|sample| self.usage(ui, sample, usage, room));
+                let rect = self.usage(ui, view, (class, keyframe), usage, room);
                 if let Some((rect, origin)) = rect.zip(
                     origin.filter(|origin| (origin.class, usize::from(origin.keyframe)) == (class, keyframe)),
                 ) {

@@ -17,8 +17,8 @@ const SIDE: usize = 256;
 
 #[derive(Default)]
 pub struct Miniatures {
-    /// By the keyframe's key, and whether it is the final picture or a quick one.
-    prepared: Latest<(u64, bool), TextureHandle>,
+    /// By the keyframe's key, and its sample's unless it is a quick picture.
+    prepared: Latest<(u64, Option<u64>), TextureHandle>,
     /// By the view's version, class and level.
     synthesized: Latest<(u64, u8, u32), TextureHandle>,
 }
@@ -38,7 +38,7 @@ impl Miniatures {
         let rectangle =
             if let Framing::Rectified(rectangle) = keyframe.framing { Some(rectangle) } else { None };
         if sample.is_some() || rectangle.is_some() {
-            self.prepared.want(ui.ctx(), (keyframe.key(), sample.is_some()), || {
+            self.prepared.want(ui.ctx(), (keyframe.key(), sample.as_ref().map(|sample| sample.key)), || {
                 move |job: &_| {
                     let quick = rectangle
                         .filter(|_| sample.is_none())

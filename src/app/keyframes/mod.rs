@@ -11,6 +11,7 @@ mod suggestions;
 mod workshop;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use eframe::egui::{self, Ui};
 
@@ -26,6 +27,7 @@ use super::toolkit::{icons, theme, widgets};
 use crate::Job;
 use crate::keyframe::Keyframe;
 use crate::project::{Class, Edit, Project};
+use crate::synth::Sample;
 use miniatures::Miniatures;
 use preview::Preview;
 use sources::Sources;
@@ -47,9 +49,27 @@ pub struct Keyframes {
     suggestions: Suggestions,
     /// What is odd about the photos of the class, as it was then.
     doubts: Latest<Class, Vec<String>>,
+    /// Of the selected keyframe, by the view's version and its key.
+    sample: Latest<(u64, u64), Arc<Sample>>,
 }
 
 impl Keyframes {
+    /// A keyframe's pixels, once they are ready for its settings as they are now.
+    fn sample(&mut self, ui: &Ui, view: &View, class: &Class, index: usize) -> Option<Arc<Sample>> {
+        let seen = view.document.class(class.id).ok()?.keyframes.get(index)?;
+        let outline =
+            view.outline(class.id, index).filter(|_| seen.key() == class.keyframes[index].key())?.clone();
+        let key = outline.key;
+        self.sample.want(ui.ctx(), (view.version, key), || move |job: &Job| outline.get(job));
+        self.sample.last().map(|(_, sample)| sample.clone()).filter(|sample| sample.key == key)
+    }
+
+    /// After the project's files may have changed.
+    pub fn reread(&mut self) {
+        self.workshop.forget_photo();
+        self.doubts = Latest::default();
+    }
+
     pub fn import(&self, requests: &mut Requests, project: &Project, class: u8, photos: Vec<PathBuf>) {
         sources::import(requests, project, class, photos, &self.sources.added);
     }
@@ -202,8 +222,8 @@ impl Keyframes {
         };
         let Some(photo) = photo else { return widgets::loading_view(ui) };
         let mut keyframe = saved.clone();
-        let sample = view.sample(ui.ctx(), class.id, index).filter(|sample| sample.key == saved.key());
-        let bench = Bench { photo: &photo, sample, class, shown };
+        let sample = self.sample(ui, view, class, index);
+        let bench = Bench { photo: &photo, sample: sample.as_ref(), class, shown };
         let tool = self.workshop.tool;
         egui::Panel::right("keyframe settings")
             .resizable(false)

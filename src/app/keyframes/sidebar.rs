@@ -10,7 +10,6 @@ use crate::app::toolkit::{icons, widgets};
 use crate::geo::Metres;
 use crate::keyframe::Shows;
 use crate::project::{Class, Edit, Project};
-use crate::raster::resample;
 use crate::synth::Style;
 
 const STYLES: [(Style, &str, &str); 3] = [
@@ -75,10 +74,9 @@ pub fn list(
         if !ui.is_rect_visible(row.rect) {
             continue;
         }
-        let sample = view.and_then(|view| view.sample(ui.ctx(), class.id, index)).cloned();
-        let picture = sample.clone().and_then(|sample| {
-            thumbnails.get(ui.ctx(), &sample.key.clone(), || move || Ok(resample::fit(&sample.pixels, 96)))
-        });
+        let sample =
+            view.and_then(|view| view.outline(class.id, index)).filter(|own| own.failure().is_none());
+        let picture = view.and_then(|view| view.thumbnail(ui.ctx(), thumbnails, (class.id, index), 96));
         widgets::cover(
             ui,
             Rect::from_min_size(row.rect.min + vec2(4.0, 4.0), vec2(36.0, 36.0)),
@@ -90,11 +88,10 @@ pub fn list(
         ];
         let kind: String = kind.into_iter().filter_map(|(is, word)| is.then_some(word)).collect();
         let status = match sample {
-            Some(sample) => RichText::new(format!(
-                "{} across{kind}",
-                Metres(sample.scale.0 * sample.pixels.width() as f64)
-            ))
-            .weak(),
+            Some(sample) => {
+                RichText::new(format!("{} across{kind}", Metres(sample.scale.0 * sample.size[0] as f64)))
+                    .weak()
+            }
             None if view.is_some_and(|view| view.problem(class.id, index).is_some()) => {
                 RichText::new("Cannot be used").color(ui.visuals().warn_fg_color)
             }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use eframe::egui::Ui;
 
 use super::context::commands::{Command, Page};
-use super::context::requests::Requests;
+use super::context::requests::{Request, Requests};
 use super::context::shown::Shown;
 use crate::formats::animation::CLIP_ENDINGS;
 use crate::formats::{IMAGE_ENDINGS, ending};
@@ -43,10 +43,18 @@ impl Pages {
 
     /// Takes the keys that would otherwise go to the project behind.
     pub fn obey(&mut self, command: Command, requests: &mut Requests) {
-        match self.front {
-            Some(Page::Volume) => self.volume.obey(command, requests),
-            Some(Page::Clip) => self.clip.obey(command, requests),
-            None => {}
+        match (self.front, command, &mut self.clip.open) {
+            (Some(page), Command::Save, _) => requests.push(Request::SaveResult(page)),
+            (Some(Page::Clip), Command::Undo, Some(open)) => open.marking.undo(),
+            _ => {}
+        }
+    }
+
+    /// What a page has last synthesized, whether it has been on show or not.
+    pub fn result(&self, page: Page) -> Option<parts::Outcome> {
+        match page {
+            Page::Volume => self.volume.open.as_ref()?.settings.outcome.peek(),
+            Page::Clip => self.clip.open.as_ref()?.settings.outcome.peek(),
         }
     }
 

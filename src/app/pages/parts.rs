@@ -1,11 +1,14 @@
 //! What both pages are built from.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use eframe::egui::{self, Context, DragValue, TextureHandle, Ui};
 
-use crate::app::context::commands::Command;
-use crate::app::context::requests::Requests;
+use crate::app::context::commands::{Command, Page};
+use crate::app::context::requests::{Request, Requests};
 use crate::app::toolkit::browser::{Endings, Wanted};
 use crate::app::toolkit::worker::Inbox;
 use crate::app::toolkit::{icons, theme, widgets};
@@ -31,6 +34,49 @@ where
     let inbox = inbox.clone();
     move |requests: &mut Requests, path: PathBuf| {
         requests.run(title, move |job| read(&path, job), move |_, value| inbox.put(value));
+    }
+}
+
+/// A [`reader`] for the file that a page works on, which takes the place of its result.
+pub fn opener<T: Send + 'static, F>(
+    page: Page,
+    title: &'static str,
+    inbox: &Inbox<T>,
+    read: F,
+) -> impl Taker + use<T, F>
+where
+    F: FnOnce(&Path, &Job) -> Result<T> + Clone + Send + 'static,
+{
+    let inbox = inbox.clone();
+    move |requests: &mut Requests, path: PathBuf| {
+        let replace = move |requests: &mut Requests, value| {
+            requests.push(Request::Replace(page, Box::new(move || inbox.put(value))));
+        };
+        requests.run(title, move |job| read(&path, job), replace);
+    }
+}
+
+type Write = dyn Fn(&Path, &Job) -> Result<()> + Send + Sync;
+
+/// What a page has synthesized, as a file to be written. Clones are one and the same.
+#[derive(Clone)]
+pub struct Outcome {
+    pub wanted: Wanted,
+    write: Arc<Write>,
+    is_saved: Arc<AtomicBool>,
+}
+
+impl Outcome {
+    pub fn new(wanted: Wanted, write: impl Fn(&Path, &Job) -> Result<()> + Send + Sync + 'static) -> Self {
+        Self { wanted, write: Arc::new(write), is_saved: Arc::default() }
+    }
+
+    pub fn is_saved(&self) -> bool {
+        self.is_saved.load(Relaxed)
+    }
+
+    pub fn save(&self, path: &Path, job: &Job) -> Result<()> {
+        (self.write)(path, job).map(|()| self.is_saved.store(true, Relaxed))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, RichText, Ui};
 
-use crate::app::context::commands::{GESTURES, TABLE};
+use crate::app::context::commands::{GESTURES, Page, TABLE};
 use crate::app::toolkit::widgets;
 use crate::project::Unsaved;
 
@@ -25,10 +25,19 @@ pub enum Dialog<Next> {
         as_copy: bool,
         others: Vec<Unsaved>,
     },
-    /// A save, and what was to follow it, has found this file gone.
+    /// The result on this page is not saved, and what follows would drop it.
+    UnsavedResult(Page, Next),
+    /// A save, and what was to follow it, has found these files gone.
     Lost {
-        file: String,
+        files: Vec<String>,
         how: Save,
+        then: Next,
+    },
+    /// Or the whole folder. A copy would lack these files, and get the imagery from memory if it `has_pixels`.
+    Gone {
+        folder: std::path::PathBuf,
+        files: Vec<String>,
+        has_pixels: bool,
         then: Next,
     },
     Conflict,
@@ -71,10 +80,30 @@ impl<Next> Dialog<Next> {
                 "A window stopped before its changes were saved, and the project has changed since. To keep both, recover that work as a project of its own.".into(),
                 &["Recover as a copy…", "Discard", "Later"],
             ),
-            Self::Lost { file, .. } => (
+            Self::UnsavedResult(page, _) => (
+                "Save the result?",
+                format!("The {} that was synthesized is not saved.", if *page == Page::Volume { "volume" } else { "clip" }),
+                &["Save…", "Don't save", "Cancel"],
+            ),
+            Self::Lost { files, .. } if files.len() == 1 => (
                 "A file of the project has gone",
-                format!("The project needs {file}, which is no longer in its folder. Nothing has been saved yet."),
+                format!("The project needs {}, which is no longer in its folder. Nothing has been saved yet.", files[0]),
                 &["Relink…", "Save without it", "Cancel"],
+            ),
+            Self::Lost { files, .. } => (
+                "Files of the project have gone",
+                format!("The project needs these, which are no longer in its folder. Nothing has been saved yet.\n\n{}", files.join("\n")),
+                &["Relink the first…", "Save without them", "Cancel"],
+            ),
+            Self::Gone { folder, files, has_pixels, .. } => (
+                "The project's folder has gone",
+                format!(
+                    "{} is no longer there, so nothing has been saved yet. A copy keeps your labels and settings{}.{}",
+                    folder.display(),
+                    if *has_pixels { ", and the imagery as it is shown" } else { "" },
+                    if files.is_empty() { String::new() } else { format!(" It lacks these files until you relink them:\n\n{}", files.join("\n")) }
+                ),
+                &["Find the folder…", "Save a copy…", "Cancel"],
             ),
             Self::Conflict => (
                 "The project changed on disk",
@@ -103,7 +132,7 @@ impl<Next> Dialog<Next> {
             if buttons.is_empty() {
                 return shortcuts(ui);
             }
-            ui.label(text);
+            egui::ScrollArea::vertical().max_height(360.0).show(ui, |ui| ui.label(text));
             widgets::actions(ui, |ui| {
                 for (index, name) in buttons.iter().enumerate() {
                     let button = if index == 0 { widgets::primary(ui, "", name) } else { ui.button(*name) };

@@ -6,7 +6,7 @@ use eframe::egui::{self, RichText, Ui, vec2};
 
 use crate::app::context::commands::{Command, Page};
 use crate::app::context::requests::{Request, Requests};
-use crate::app::toolkit::{theme, widgets};
+use crate::app::toolkit::{desktop, theme, widgets};
 
 const WIDTH: f32 = 620.0;
 
@@ -72,7 +72,9 @@ pub fn show(ui: &mut Ui, requests: &mut Requests, recent: &[PathBuf], leftovers:
                     for folder in leftovers { project_row(ui, requests, folder, "Never saved. Open it to recover the work."); }
                     for folder in recent { project_row(ui, requests, folder, &crate::formats::atomic::folder_of(folder).display().to_string()); }
                     if recent.is_empty() && leftovers.is_empty() {
-                        widgets::hint(ui, "Projects that you save appear here. You can also drop an image or a project on this window.");
+                        let drop = " You can also drop an image or a project on this window.";
+                        let drop = if desktop::takes_dropped_files() { drop } else { "" };
+                        widgets::hint(ui, format!("Projects that you save appear here.{drop}"));
                     }
                 });
             });

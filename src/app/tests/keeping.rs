@@ -212,3 +212,71 @@ fn explore_shows_the_new_pixels_after_the_imagery_is_relinked() {
         assert!(after.iter().all(|texture| !before.contains(texture)), "at zoom {zoom}");
     }
 }
+
+#[test]
+fn a_failed_autosave_says_so_and_is_tried_again_without_an_edit() {
+    let mut window = Driver::on_shore(1.0);
+    let obstacle = window.project().folder().join(".unsaved");
+    std::fs::write(&obstacle, "").unwrap();
+    window.edit(Edit::SetSeed(7));
+    window.wait_for("autosaving failed");
+    std::fs::remove_file(&obstacle).unwrap();
+    window.wait_for("Autosaving works again");
+    let folder = window.project().folder().to_owned();
+    let mut next = window.crash();
+    next.open(&folder);
+    next.click("Recover");
+    assert_eq!(next.document().seed, 7);
+}
+
+#[test]
+fn work_is_kept_when_the_system_ends_the_program_without_a_question() {
+    let mut window = Driver::on_shore(1.0);
+    window.edit(Edit::SetSeed(7));
+    eframe::App::on_exit(window.harness.state_mut(), None);
+    let (folder, _kept) = (window.project().folder().to_owned(), window.folder.clone());
+    drop(window);
+    assert!(Project::open(&folder).unwrap().recovery().is_some());
+}
+
+/// A window with an imported label map and a photo, whose project's folder has been moved to `moved`.
+fn without_its_folder() -> Driver {
+    let (mut window, job) = (Driver::on_shore(1.0), crate::Job::new());
+    let mask = window.folder().join("mask.png");
+    image::GrayImage::from_fn(96, 64, |_, y| image::Luma([1 + u8::from(y > 20)])).save(&mask).unwrap();
+    let folder = window.project().folder().to_owned();
+    let words = ["labels", "import", folder.to_str().unwrap(), mask.to_str().unwrap()];
+    crate::cli::run_words(window.folder(), &words).unwrap();
+    window.open(&folder);
+    let photo = saved(window.folder(), "lawn.png", &shore());
+    let keyframe = window.project().import_photo(&photo, Measure::FromFileOrAssumed, &job).unwrap();
+    window.edit(Edit::AddKeyframe(1, keyframe));
+    window.settle();
+    window.wait_for_autosave();
+    std::fs::rename(folder, window.folder().join("moved")).unwrap();
+    window.shortcut(Modifiers::COMMAND, Key::S);
+    assert!(window.shows("The project's folder has gone"));
+    window
+}
+
+#[test]
+fn a_folder_that_has_moved_is_found_and_saved_in() {
+    let mut window = without_its_folder();
+    window.click("Find the folder…");
+    window.answer_with(&window.folder().join("moved"));
+    assert_eq!(Project::open(&window.folder().join("moved")).unwrap().document(), window.document());
+}
+
+#[test]
+fn a_copy_of_a_project_whose_folder_has_gone_has_its_labels_and_renders() {
+    let (mut window, job) = (without_its_folder(), crate::Job::new());
+    assert!(window.shows("keyframes/lawn-"), "what the copy will lack is named");
+    window.click("Save a copy…");
+    window.answer_with(&window.folder().join("copy"));
+    let copy = Project::open(&window.folder().join("copy")).unwrap();
+    let engine = copy.engine(&job).unwrap();
+    assert!(engine.picture(0, engine.bounds(0), &job).unwrap() == shore());
+    assert_eq!([10, 40].map(|y| copy.labels(&job).unwrap().get(50, y)), [1, 2]);
+    assert_eq!(copy.document(), window.document());
+    assert!(!window.project().is_modified());
+}

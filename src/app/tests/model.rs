@@ -1,19 +1,20 @@
 //! Two windows, the command line and crashes take turns, by a seed, on one project and one library.
 //! Every edit that was accepted must be saved, recoverable or in an open window, unless the user gave it up.
+//! And whatever a window remembers must equal what is made afresh from the files.
 //!
 //! `KEYSCALE_MODEL_SEEDS` runs more seeds.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use eframe::egui::{Key, Modifiers};
+use eframe::egui::{Event, Key, Modifiers};
 
 use super::driver::Driver;
 use crate::app::editor::drafts;
 use crate::app::library::LibraryView;
 use crate::raster::hash::Random;
 use crate::testing::{mottled, saved};
-use crate::{Bookmark, Document, Edit, Library, Project};
+use crate::{Bookmark, Document, Edit, Image, Job, Library, Mark, Measure, Metres, Plane, Project, Shape};
 
 const SEEDS: u64 = 4;
 const STEPS: usize = 70;
@@ -231,9 +232,13 @@ impl World {
     }
 }
 
+fn seeds() -> u64 {
+    std::env::var("KEYSCALE_MODEL_SEEDS").map_or(SEEDS, |seeds| seeds.parse().unwrap())
+}
+
 #[test]
 fn every_accepted_edit_is_saved_recoverable_or_given_up_aloud() {
-    let seeds = std::env::var("KEYSCALE_MODEL_SEEDS").map_or(SEEDS, |seeds| seeds.parse().unwrap());
+    let seeds = seeds();
     let mut kept = 0;
     for seed in 0..seeds {
         let mut world = World::new(seed);
@@ -246,4 +251,79 @@ fn every_accepted_edit_is_saved_recoverable_or_given_up_aloud() {
         world.end();
     }
     assert!(kept > 5 * seeds, "the stories keep too little to show anything");
+}
+
+/// The labels, and the pixels of level 2.
+fn look(engine: &crate::Engine) -> (Plane<u8>, Image) {
+    (engine.labels().window(0, 0, 96, 64), engine.picture(2, engine.bounds(2), &Job::new()).unwrap())
+}
+
+fn shown(window: &mut Driver) -> (Plane<u8>, Image) {
+    window.harness.event(Event::WindowFocused(true));
+    window.settle();
+    look(&window.workspace().session.derived.view.as_ref().unwrap().engine)
+}
+
+/// Changes the labels, the imagery or a photo, in the window or behind its back.
+fn meddle(window: &mut Driver, random: &mut Random, action: usize) {
+    let (project, job) = (window.project().clone(), Job::new());
+    let classes: Vec<_> = project.document().classes.iter().map(|class| class.id).collect();
+    let [class, other] = [(); 2].map(|()| classes[random.below(classes.len())]);
+    let colour = [(); 3].map(|()| 60.0 + random.below(120) as f32);
+    let mut picture = mottled(96, 64, colour, 8.0);
+    picture.paste(
+        &mottled(40, 30, [colour[1], colour[2], colour[0]], 3.0),
+        random.below(56) as i64,
+        random.below(34) as i64,
+    );
+    let file = || saved(window.folder(), "picture.png", &picture);
+    let photos: Vec<_> = project.document().classes.iter().flat_map(|class| &class.keyframes).collect();
+    let edit = match action {
+        0..=3 => {
+            let points = vec![[random.below(96) as f32, random.below(64) as f32]];
+            Edit::Mark(Mark::Paint(class, Shape::Stroke { radius: 3.0, points }))
+        }
+        4 | 5 => Edit::Relearn,
+        6 if classes.len() < 4 => Edit::AddClass(format!("class {}", random.below(1 << 30))),
+        6 if class == other => Edit::RemoveClass(class),
+        6 => Edit::MergeClass(class, other),
+        7 => project.relink(&project.document().imagery.file, &file(), &job).unwrap(),
+        8 => Edit::AddKeyframe(
+            class,
+            project.import_photo(&file(), Measure::PerPixel(Metres(0.25)), &job).unwrap(),
+        ),
+        9 if !photos.is_empty() => {
+            return drop(saved(project.folder(), &photos[random.below(photos.len())].file, &picture));
+        }
+        9 | 10 => return window.shortcut(Modifiers::COMMAND, Key::Z),
+        _ => return window.shortcut(Modifiers::COMMAND, Key::S),
+    };
+    window.edit(edit);
+}
+
+#[test]
+fn a_remembered_result_always_equals_a_fresh_one() {
+    for seed in 0..seeds() {
+        let (mut window, mut random, job) = (Driver::on_shore(1.0), Random::new(seed), Job::new());
+        let (folder, mut story) = (window.project().folder().to_owned(), vec![seed as usize]);
+        for step in 0..STEPS / 2 {
+            let action = if step < 2 { 6 } else { random.below(12) };
+            story.push(action);
+            meddle(&mut window, &mut random, action);
+            let remembered = shown(&mut window);
+            let copy = window.folder().join(format!("copy {step}"));
+            window.project().save_as(&copy, &job).unwrap();
+            if matches!(action, 4 | 5) {
+                // Relearning owes nothing to any earlier map.
+                let _ = std::fs::remove_dir_all(copy.join("labels"));
+            }
+            assert!(look(&Project::open(&copy).unwrap().engine(&job).unwrap()) == remembered, "{story:?}");
+            if random.below(6) == 0 && window.project().is_modified() {
+                window = window.crash();
+                window.open(&folder);
+                window.click("Recover");
+                assert!(shown(&mut window) == remembered, "recovered after {story:?}");
+            }
+        }
+    }
 }

@@ -73,8 +73,12 @@ fn a_dragged_box_is_synthesized_and_saved_as_the_library_would() {
     window.click("Synthesize");
     window.wait_for("is from sample.tif at");
     assert_eq!(subject(&window).blend().0, [1, 2]);
+    window.shortcut(Modifiers::COMMAND, Key::Q);
+    window.click("Cancel");
     window.click("Save…");
     window.answer_with(&path("window.tif"));
+    window.drop_files(&[path("sample.tif")]);
+    assert!(subject(&window).result.is_none(), "a saved result makes way without a question");
     let mut zoom = VolumeZoom::new(path("coarse.tif"), 2);
     zoom.samples.push((None, path("sample.tif")));
     zoom.region = Some([7, 4, 32, 10, 12, 8]);
@@ -138,4 +142,23 @@ fn a_dragged_part_is_grown_and_without_a_project_a_frame_goes_to_the_library() {
     window.click("From the result");
     let library = window.harness.state().library.loaded().unwrap();
     assert_eq!(library.material("brook").unwrap().keyframes.len(), 1);
+}
+
+#[test]
+fn an_unsaved_result_is_asked_about_before_another_file_and_before_quitting() {
+    let mut window = Driver::start(1.0);
+    let (clip, out) = (window.folder().join("brook"), window.folder().join("grown.png"));
+    write_frames(&clip, &ripples([48, 48], 8).unwrap()).unwrap();
+    window.click("Grow or fill a clip");
+    window.drop_files(std::slice::from_ref(&clip));
+    window.click("Grow the clip");
+    window.drop_files(std::slice::from_ref(&clip));
+    window.click("Cancel");
+    assert!(window.harness.state().pages.clip.open.as_ref().unwrap().player.result.is_some());
+    window.click("Back");
+    window.shortcut(Modifiers::COMMAND, Key::Q);
+    assert!(window.shows("The clip that was synthesized is not saved") && !window.harness.state().may_quit);
+    window.click("Save…");
+    window.answer_with(&out);
+    assert!(out.exists() && window.harness.state().may_quit);
 }

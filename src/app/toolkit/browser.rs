@@ -55,7 +55,10 @@ impl Wanted {
 
     pub fn ask_system(&self, folder: &Path) -> Vec<PathBuf> {
         let mut dialog = rfd::FileDialog::new().set_title(self.title()).set_directory(folder);
-        if let Self::File(_, endings) | Self::Files(_, endings) = self {
+        // macOS has no choice of filters. It would join them, and leave no way to any other file.
+        if let Self::File(_, endings) | Self::Files(_, endings) = self
+            && !cfg!(target_os = "macos")
+        {
             // Cameras write their endings in capitals, and Linux tells the two apart.
             let cases: Vec<_> =
                 endings.concat().into_iter().flat_map(|own| [own.into(), own.to_uppercase()]).collect();

@@ -66,6 +66,13 @@ impl<T> Inbox<T> {
     pub fn take(&self) -> Option<T> {
         lock(&self.0).take()
     }
+
+    pub fn peek(&self) -> Option<T>
+    where
+        T: Clone,
+    {
+        lock(&self.0).clone()
+    }
 }
 
 /// A value that follows a key. One worker runs at a time: stale work is cancelled, and all the

@@ -43,6 +43,8 @@ impl Site {
         let always = [
             (header::CONTENT_TYPE, kind),
             (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+            // The next server at this address may show another state of the project. QGIS heeds nothing milder.
+            (header::CACHE_CONTROL, "no-store"),
             (header::CONTENT_SECURITY_POLICY, POLICY),
         ];
         let headers = always

@@ -39,6 +39,7 @@ impl Client {
     fn body(&mut self) -> Vec<u8> {
         let head = self.head();
         assert_eq!(head[0], "HTTP/1.1 200 OK");
+        assert!(head.iter().any(|line| line == "Cache-Control: no-store"), "{head:?}");
         let length = head.iter().find_map(|line| line.strip_prefix("Content-Length: ")).unwrap();
         let mut body = vec![0; length.parse().unwrap()];
         self.0.read_exact(&mut body).unwrap();

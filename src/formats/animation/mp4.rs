@@ -81,7 +81,7 @@ impl<'a> Video<'a> {
         if !self.ffmpeg.wait().is_ok_and(|status| status.success()) {
             return Err(self.failure());
         }
-        std::fs::rename(self.folder.path().join(DRAFT), self.out).at(self.out)
+        crate::formats::atomic::finish(&self.folder.path().join(DRAFT), self.out)
     }
 }
 

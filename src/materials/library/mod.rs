@@ -251,6 +251,6 @@ impl Library {
         let path = self.path_of(&keyframe.file)?;
         let found = path.clone();
         // A file's name in the library tells its content.
-        keyframe.lazy_sample(keyframe.key(), &path, move || Ok(found.clone()))
+        keyframe.lazy_sample(keyframe.key(), &path, None, move || Ok(found.clone()))
     }
 }

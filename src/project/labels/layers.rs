@@ -1,19 +1,27 @@
 //! The label rasters that a project stores: its imported map, and strokes that came as a raster.
 
-use std::sync::{Arc, Mutex};
+use std::path::Path;
+use std::sync::Arc;
 
 use crate::error::{At, lock};
 use crate::formats::atomic;
 use crate::formats::class_raster::{self, Value};
 use crate::formats::image::write;
+use crate::formats::stamp::Stamp;
 use crate::project::Project;
 use crate::project::document::Layer;
 use crate::raster::LabelMap;
 use crate::storage::files;
 use crate::{Job, Result};
 
-/// The layers that have been read.
-pub(in crate::project) type Known = Mutex<Vec<(Layer, Arc<LabelMap>)>>;
+/// A layer that has been read.
+pub(in crate::project) struct Known {
+    layer: Layer,
+    stamp: Option<Stamp>,
+    map: Arc<LabelMap>,
+    /// Its file, which is small, and may be the only copy of long work.
+    bytes: Vec<u8>,
+}
 
 /// With each index replaced by its entry in `ids`.
 pub(in crate::project) fn renumbered(indices: &LabelMap, ids: &[u8]) -> LabelMap {
@@ -22,10 +30,14 @@ pub(in crate::project) fn renumbered(indices: &LabelMap, ids: &[u8]) -> LabelMap
 
 impl Project {
     pub(in crate::project) fn layer(&self, layer: &Layer, job: &Job) -> Result<Arc<LabelMap>> {
-        if let Some((_, map)) = lock(&self.derived.layers).iter().find(|(known, _)| known == layer) {
-            return Ok(map.clone());
+        let path = self.path_of(&layer.file)?;
+        let holds = |known: &&Known| known.layer == *layer && Stamp::check(known.stamp, &path).is_ok();
+        if let Some(known) = lock(&self.derived.layers).iter().find(holds) {
+            return Ok(known.map.clone());
         }
-        let grid = class_raster::read_stored(&self.path_of(&layer.file)?, |size| self.check_fits(size), job)?;
+        let stamp = Stamp::of(&path);
+        let grid = class_raster::read_stored(&path, |size| self.check_fits(size), job)?;
+        let bytes = std::fs::read(&path).at(&path)?;
         let class_of = |value: &Value| {
             layer
                 .classes
@@ -36,9 +48,29 @@ impl Project {
         let ids: Vec<u8> = std::iter::once(0).chain(grid.values.iter().map(class_of)).collect();
         let map = Arc::new(renumbered(&grid.indices, &ids));
         let mut layers = lock(&self.derived.layers);
-        layers.retain(|(known, _)| self.document.layers().any(|layer| layer == known));
-        layers.push((layer.clone(), map.clone()));
+        layers.retain(|known| known.layer != *layer && self.document.layers().any(|own| *own == known.layer));
+        layers.push(Known { layer: layer.clone(), stamp, map: map.clone(), bytes });
         Ok(map)
+    }
+
+    pub(in crate::project) fn layer_stamps(&self) -> Vec<Option<Stamp>> {
+        self.document.layers().map(|layer| Stamp::of(&self.root.join(&layer.file))).collect()
+    }
+
+    pub(in crate::project) fn can_restore(&self, file: &str) -> bool {
+        lock(&self.derived.layers).iter().any(|known| known.layer.file == file)
+    }
+
+    /// Writes the layers that are in memory to a project's folder that lacks them.
+    pub(in crate::project) fn restore_layers(&self, root: &Path) -> Result<()> {
+        for known in &*lock(&self.derived.layers) {
+            let path = files::resolve(root, &known.layer.file)?;
+            if !path.exists() && self.document.layers().any(|own| own.file == known.layer.file) {
+                std::fs::create_dir_all(atomic::folder_of(&path)).at(root)?;
+                atomic::write(&path, &known.bytes)?;
+            }
+        }
+        Ok(())
     }
 
     /// Writes a map of class ids into the project's folder.

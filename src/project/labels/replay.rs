@@ -8,8 +8,7 @@ use super::saved_map::{self, Key};
 use super::stroke_policy::{Effect, StrokePolicy};
 use crate::error::lock;
 use crate::project::Project;
-use crate::project::document::{Document, Mark};
-use crate::project::edit::ClassRemoval;
+use crate::project::document::{Document, MapSource, Mark};
 use crate::raster::LabelMap;
 use crate::segment::{Evidence, LabelState, Segmentation, Segmenter, Shape, SolveMode};
 use crate::{Error, Job, Result};
@@ -17,35 +16,27 @@ use crate::{Error, Job, Result};
 /// Maps that are kept for undo. Any other is made again from an earlier one.
 const RECENT: usize = 16;
 
+/// A document's lineage, and the key of some of its marks.
+type Address = (u64, Key);
+
 #[derive(Default)]
 pub struct Maps {
     /// Those that were read from the project's folder, which a later save removes them from.
-    opened: Mutex<Vec<(Key, LabelState)>>,
-    recent: Mutex<VecDeque<(Key, LabelState)>>,
-    /// Maps that follow from another by the removal of a class.
-    descents: Mutex<Vec<(Key, ClassRemoval)>>,
+    opened: Mutex<Vec<(Address, LabelState)>>,
+    recent: Mutex<VecDeque<(Address, LabelState)>>,
 }
 
 impl Maps {
-    pub fn note(&self, removal: ClassRemoval) {
-        let key = Key::of(&removal.after);
-        let mut descents = lock(&self.descents);
-        // After an undo, another removal can leave the same marks.
-        descents.retain(|(known, _)| *known != key);
-        lock(&self.recent).retain(|(known, _)| *known != key);
-        descents.push((key, removal));
-    }
-
-    fn get(&self, key: Key) -> Option<LabelState> {
+    fn get(&self, address: Address) -> Option<LabelState> {
         let (opened, recent) = (lock(&self.opened), lock(&self.recent));
-        opened.iter().chain(&*recent).find(|(known, _)| *known == key).map(|(_, state)| state.clone())
+        opened.iter().chain(&*recent).find(|(known, _)| *known == address).map(|(_, state)| state.clone())
     }
 
-    fn keep(&self, key: Key, state: &LabelState) {
+    fn keep(&self, address: Address, state: &LabelState) {
         let mut recent = lock(&self.recent);
-        recent.retain(|(known, _)| *known != key);
+        recent.retain(|(known, _)| *known != address);
         recent.truncate(RECENT - 1);
-        recent.push_front((key, state.clone()));
+        recent.push_front((address, state.clone()));
     }
 }
 
@@ -90,44 +81,71 @@ impl Project {
         Self { document: document.clone(), ..self.clone() }
     }
 
+    /// The maps in a project's folder, unless they belong to another lineage.
+    fn saved_maps(&self, root: &Path) -> Vec<String> {
+        let are_own = lock(&self.saved).document.lineage.is(&self.document.lineage);
+        if are_own { saved_map::list(root) } else { Vec::new() }
+    }
+
+    /// The label map, if it is in memory.
+    pub(in crate::project) fn known_state(&self) -> Option<LabelState> {
+        self.derived.maps.get((self.document.lineage.id, Key::of(&self.document)))
+    }
+
+    fn learn(&self, evidence: &Evidence, mode: SolveMode, job: &Job) -> Result<LabelState> {
+        self.open_imagery(job)?.segmenter.learn(evidence, mode, job)
+    }
+
+    /// The map that the lineage starts from, which is that of the `first` state.
+    fn first_map(&self, first: &Self, source: &MapSource, job: &Job) -> Result<Option<LabelState>> {
+        Ok(Some(match source {
+            MapSource::Recovered(state) => state.clone(),
+            MapSource::Kept => match first.label_state(job) {
+                // The imagery that it was to be made from is lost, so the new one must do.
+                Err(Error::File { .. }) if first.open_imagery(job).is_err() => return Ok(None),
+                made => made?,
+            },
+            MapSource::Removal { before, class, heir } => {
+                let before = self.as_of(before).label_state(job)?;
+                match heir {
+                    Some(heir) => before.merged(*class, *heir),
+                    None => before.without(&self.learn(&first.evidence(job)?, SolveMode::Full, job)?, *class),
+                }
+            }
+        }))
+    }
+
     /// A map that need not be made from its marks. `saved` lists those in the folder.
-    fn found(
-        &self,
-        key: Key,
-        saved: &[String],
-        segmenter: &Segmenter,
-        job: &Job,
-    ) -> Result<Option<LabelState>> {
-        let maps = &self.derived.maps;
-        if let Some(known) = maps.get(key) {
+    fn found(&self, key: Key, saved: &[String], job: &Job) -> Result<Option<LabelState>> {
+        let (maps, lineage) = (&self.derived.maps, &self.document.lineage);
+        if let Some(known) = maps.get((lineage.id, key)) {
             return Ok(Some(known));
         }
         if saved.contains(&key.file()) {
             let state = saved_map::read(&self.root, key, self.document.imagery.size)?;
-            lock(&maps.opened).push((key, state.clone()));
+            lock(&maps.opened).push(((lineage.id, key), state.clone()));
             return Ok(Some(state));
         }
-        let descent = lock(&maps.descents).iter().find(|(known, _)| *known == key).cloned();
-        let Some((_, ClassRemoval { before, after, class, heir })) = descent else { return Ok(None) };
-        let before = self.as_of(&before).label_state(segmenter, job)?;
-        Ok(Some(match heir {
-            Some(heir) => before.merged(class, heir),
-            None => before
-                .without(&segmenter.learn(&self.as_of(&after).evidence(job)?, SolveMode::Full, job)?, class),
-        }))
+        match lineage.start.as_deref() {
+            Some((first, source)) if Key::of(first) == key => self.first_map(&self.as_of(first), source, job),
+            _ => Ok(None),
+        }
     }
 
-    pub(in crate::project) fn label_state(&self, segmenter: &Segmenter, job: &Job) -> Result<LabelState> {
+    /// It reads the imagery only if some of the map must be worked out.
+    pub(in crate::project) fn label_state(&self, job: &Job) -> Result<LabelState> {
         let (marks, training) = (&self.document.marks, self.document.training());
         if self.document.training.is_none() {
-            return segmenter.learn(&self.evidence(job)?, SolveMode::Format1, job);
+            return self.learn(&self.evidence(job)?, SolveMode::Format1, job);
         }
         let (keys, saved, (_, effects)) =
-            (Key::all(&self.document), saved_map::list(&self.root), self.stroke_policy(job)?);
+            (Key::all(&self.document), self.saved_maps(&self.root), self.stroke_policy(job)?);
+        let keep =
+            |count: usize, state: &_| self.derived.maps.keep((self.document.lineage.id, keys[count]), state);
         let learnt = training.marks
             + effects.iter().rposition(|&effect| effect == Effect::Relearn).map_or(0, |last| last + 1);
         let known = (learnt..=marks.len()).rev().find_map(|count| {
-            self.found(keys[count], &saved, segmenter, job).map(|found| Some((count, found?))).transpose()
+            self.found(keys[count], &saved, job).map(|found| Some((count, found?))).transpose()
         });
         let (start, known) = known.transpose()?.unzip();
         let start = start.unwrap_or(learnt);
@@ -137,25 +155,27 @@ impl Project {
         } else {
             SolveMode::Full
         };
-        let mut state = known.map_or_else(|| segmenter.learn(&evidence, method, job), Ok)?;
-        self.derived.maps.keep(keys[start], &state);
+        let mut state = known.map_or_else(|| self.learn(&evidence, method, job), Ok)?;
+        keep(start, &state);
 
         for (index, mark) in marks.iter().enumerate().skip(start) {
             job.step(index - start, marks.len() - start)?;
             let before = evidence.strokes.clone();
             self.paint(&mut evidence.strokes, mark, job)?;
-            let fresh = || segmenter.learn(&evidence, SolveMode::Full, job);
+            let fresh = || self.learn(&evidence, SolveMode::Full, job);
             state = match (effects[index - training.marks], &**mark) {
                 (Effect::Relearn, _) | (_, Mark::Raster(_)) => fresh()?,
                 (_, Mark::Paint(0, _)) if before == evidence.strokes => state,
                 (_, Mark::Paint(0, _)) => state.erased(&fresh()?, [&before, &evidence.strokes]),
                 (Effect::AddClass, Mark::Paint(class, _)) => state.claimed(&fresh()?, *class),
                 (Effect::Correct, Mark::Paint(class, shape @ Shape::Area(_))) => state.painted(*class, shape),
-                (Effect::Correct, Mark::Paint(class, shape @ Shape::Stroke { radius, points })) => segmenter
+                (Effect::Correct, Mark::Paint(class, shape @ Shape::Stroke { radius, points })) => self
+                    .open_imagery(job)?
+                    .segmenter
                     .correct(&state, &evidence, (*class, points, *radius), job)?
                     .painted(*class, shape),
             };
-            self.derived.maps.keep(keys[index + 1], &state);
+            keep(index + 1, &state);
         }
         Ok(state)
     }
@@ -165,9 +185,9 @@ impl Project {
         let key = Key::of(&self.document);
         let is_due = segmenter.has_draft()
             && self.stroke_policy(job)?.1.last() == Some(&Effect::Relearn)
-            && self.derived.maps.get(key).is_none()
-            && !lock(&self.derived.maps.descents).iter().any(|(known, _)| *known == key)
-            && !self.root.join(key.file()).exists();
+            && self.known_state().is_none()
+            && self.document.lineage.start.as_ref().is_none_or(|start| Key::of(&start.0) != key)
+            && !self.saved_maps(&self.root).contains(&key.file());
         is_due.then(|| segmenter.segment(&self.evidence(job)?, SolveMode::Draft, job)).transpose()
     }
 
@@ -177,10 +197,10 @@ impl Project {
         let key = Key::of(&self.document);
         if self.document.training.is_none() {
             return Ok(ToSave::Nothing);
-        } else if root.join(key.file()).is_file() {
+        } else if self.saved_maps(root).contains(&key.file()) {
             return Ok(ToSave::AsItIs);
         }
-        match self.open_imagery(job).and_then(|opened| self.label_state(&opened.segmenter, job)) {
+        match self.label_state(job) {
             Ok(state) => Ok(ToSave::Map(key, state)),
             Err(Error::Cancelled) => Err(Error::Cancelled),
             Err(_) => Ok(ToSave::AsItIs),

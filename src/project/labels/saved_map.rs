@@ -103,15 +103,15 @@ pub fn list(root: &Path) -> Vec<String> {
     names.filter(is_map).map(|name| format!("{FOLDER}/{name}")).collect()
 }
 
-fn encode(state: &LabelState) -> std::io::Result<Vec<u8>> {
-    let (mut zip, options) = (ZipWriter::new(Cursor::new(Vec::new())), SimpleFileOptions::default());
-    zip.start_file(CELLS, options)?;
+fn put_cells(out: &mut impl Write, state: &LabelState) -> std::io::Result<()> {
     let parts: [fn(&CellLabel) -> u8; 3] = [|cell| cell.class, |cell| cell.rival, |cell| cell.doubt];
-    for part in parts {
-        zip.write_all(&state.cell_labels.data().iter().map(part).collect::<Vec<_>>())?;
-    }
-    zip.start_file(PIXELS, options.large_file(!state.is_whole))?;
-    let mut out = BufWriter::new(&mut zip);
+    parts
+        .into_iter()
+        .try_for_each(|part| out.write_all(&state.cell_labels.data().iter().map(part).collect::<Vec<_>>()))
+}
+
+fn put_pixels(out: &mut impl Write, state: &LabelState) -> std::io::Result<()> {
+    let mut out = BufWriter::new(out);
     out.write_all(&[u8::from(state.is_whole)])?;
     for (column, row) in state.pixels.grid().positions() {
         match &*state.pixels.block(column, row) {
@@ -120,6 +120,19 @@ fn encode(state: &LabelState) -> std::io::Result<Vec<u8>> {
         }
     }
     out.into_inner()?;
+    Ok(())
+}
+
+pub fn add_to(hasher: &mut blake3::Hasher, state: &LabelState) -> std::io::Result<()> {
+    put_cells(hasher, state).and_then(|()| put_pixels(hasher, state))
+}
+
+pub fn encode(state: &LabelState) -> std::io::Result<Vec<u8>> {
+    let (mut zip, options) = (ZipWriter::new(Cursor::new(Vec::new())), SimpleFileOptions::default());
+    zip.start_file(CELLS, options)?;
+    put_cells(&mut zip, state)?;
+    zip.start_file(PIXELS, options.large_file(!state.is_whole))?;
+    put_pixels(&mut zip, state)?;
     Ok(zip.finish()?.into_inner())
 }
 

@@ -160,3 +160,18 @@ fn a_damaged_map_is_named_and_a_deleted_one_is_made_again() {
     std::fs::remove_file(path).unwrap();
     assert!(labels(&Project::open(project.folder()).unwrap()) == labels(&project));
 }
+
+#[test]
+fn the_labels_that_are_recovered_are_those_that_were_shown() {
+    for edit in [Edit::MergeClass(THIRD, WATER), Edit::RemoveClass(THIRD)] {
+        let folder = tempfile::tempdir().unwrap();
+        let mut project = reopened(&labelled(folder.path()));
+        project.apply(dab(THIRD, NEAR, 6.0)).unwrap();
+        project.apply(dab(WATER, [100, 400], 5.0)).and_then(|()| project.apply(edit)).unwrap();
+        Autosave::of(&project).keep(project.to_autosave().as_ref(), &Job::new()).unwrap();
+        let mut recovered = Project::open(project.folder()).unwrap();
+        recovered.apply(recovered.recovery().unwrap()).unwrap();
+        let ids = |project: &Project| labels(project).window(0, 0, 320, 800);
+        assert!(ids(&reopened(&recovered)) == ids(&project));
+    }
+}

@@ -9,7 +9,7 @@ fn window(project: &Project, class: &str) -> Autosave {
     let mut own = Project::open(project.folder()).unwrap();
     own.apply(Edit::AddClass(class.into())).unwrap();
     let mut autosave = Autosave::of(&own);
-    autosave.keep(own.to_autosave()).unwrap();
+    autosave.keep(own.to_autosave().as_ref(), &Job::new()).unwrap();
     autosave
 }
 

@@ -273,3 +273,45 @@ fn large_imagery_that_fails_to_convert_is_named_where_it_lies() {
     let refused = deliver(&folder.path().join("p"), std::slice::from_ref(&image), |_| {}).err();
     assert!(matches!(&refused, Some(Error::File { path, .. }) if *path == image), "{refused:?}");
 }
+
+#[test]
+fn linked_imagery_that_is_swapped_is_refused_until_it_is_relinked() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let image = saved(folder.path(), "a.png", &shore());
+    let link = |delivery: &mut Delivery| delivery.link = true;
+    let mut project = deliver(&folder.path().join("p"), std::slice::from_ref(&image), link).unwrap();
+    let other = shore().map(|[r, g, b, a]| [g, r, b, a]);
+    saved(folder.path(), "a.png", &other);
+    for own in [&project, &Project::open(project.folder()).unwrap()] {
+        assert!(own.engine(&job).err().unwrap().to_string().contains("changed or replaced"));
+    }
+    project
+        .apply(project.relink("imagery/a.png", &image, &job).unwrap())
+        .and_then(|()| project.save())
+        .unwrap();
+    assert!(whole(&project) == other);
+}
+
+#[test]
+fn large_imagery_that_is_overwritten_is_neither_called_damaged_nor_taken_from_the_cache() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    // Pictures in this format have one length whatever they show.
+    let write = |path: &Path, green: u8| {
+        let pixel = image::Rgb([90, green, 70]);
+        image::RgbImage::from_pixel(SIZE[0] as u32, SIZE[1] as u32, pixel).save(path).unwrap();
+    };
+    let image = folder.path().join("a.bmp");
+    write(&image, 140);
+    let copied = deliver(&folder.path().join("copied"), &[image], |_| {}).unwrap();
+    let tiled = folder.path().join("tiled.tif");
+    std::fs::copy(&copies(&copied)[0], &tiled).unwrap();
+    write(&copied.folder().join("imagery/a.bmp"), 200);
+    assert_eq!(whole(&copied)[(9, 9)], [90, 200, 70, 255]);
+
+    let link = |delivery: &mut Delivery| delivery.link = true;
+    let linked = deliver(&folder.path().join("linked"), std::slice::from_ref(&tiled), link).unwrap();
+    let engine = linked.engine(&job).unwrap();
+    std::fs::write(&tiled, b"half of another").unwrap();
+    let message = engine.picture(0, Window::new(900, 900, 9, 9), &job).unwrap_err().to_string();
+    assert!(message.contains("tiled.tif: another program has changed it"), "{message}");
+}

@@ -6,9 +6,9 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::block::{BLOCK, Block};
-use crate::Result;
 use crate::byte_cache::ByteCache;
 use crate::error::lock;
+use crate::{Error, Result};
 
 /// Room for several rows of blocks of the widest imagery.
 const KEPT_BYTES: usize = 32 << 20;
@@ -29,6 +29,8 @@ pub struct Deferred {
     /// Tells it from every other.
     pub serial: u64,
     kept: Mutex<ByteCache<(usize, usize), Block>>,
+    /// How often the cells have had to stand in for a block, and why they last did.
+    failures: Mutex<(u64, Option<Error>)>,
 }
 
 impl Deferred {
@@ -38,19 +40,37 @@ impl Deferred {
             refiner: Box::new(refiner),
             serial: MADE.fetch_add(1, Relaxed),
             kept: Mutex::new(ByteCache::new(KEPT_BYTES)),
+            failures: Mutex::default(),
         }
     }
 
-    /// Where the imagery cannot be read, the cells stand in: whatever shows it there reports that.
+    /// Where the imagery cannot be read, the cells stand in for this once.
     pub fn block(&self, column: usize, row: usize) -> Block {
         if let Some(block) = lock(&self.kept).get(&(column, row)) {
             return block.clone();
         }
-        let cell = |i| self.refiner.roughly(column * BLOCK + i % BLOCK, row * BLOCK + i / BLOCK);
-        let block =
-            self.refiner.block(column, row).unwrap_or_else(|_| Block::from_ids(&std::array::from_fn(cell)));
-        lock(&self.kept).put((column, row), block.clone(), BLOCK * BLOCK);
-        block
+        match self.refiner.block(column, row) {
+            Ok(block) => {
+                lock(&self.kept).put((column, row), block.clone(), BLOCK * BLOCK);
+                block
+            }
+            Err(error) => {
+                let mut failures = lock(&self.failures);
+                *failures = (failures.0 + 1, Some(error));
+                let cell = |i| self.refiner.roughly(column * BLOCK + i % BLOCK, row * BLOCK + i / BLOCK);
+                Block::from_ids(&std::array::from_fn(cell))
+            }
+        }
+    }
+
+    /// Fails if the cells have stood in for any block meanwhile.
+    pub fn exactly<T>(&self, read: impl FnOnce() -> T) -> Result<T> {
+        let before = lock(&self.failures).0;
+        let value = read();
+        match &*lock(&self.failures) {
+            (count, Some(error)) if *count != before => Err(error.clone()),
+            _ => Ok(value),
+        }
     }
 }
 

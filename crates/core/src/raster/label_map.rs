@@ -75,6 +75,14 @@ impl LabelMap {
         if level < ROUGH_ABOVE { self.roughly(x, y) } else { self.get(x, y) }
     }
 
+    /// For a reading that will be remembered. It fails where a deferred map's imagery cannot be read.
+    pub fn exactly<T>(&self, read: impl FnOnce(&Self) -> T) -> Result<T> {
+        match &self.deferred {
+            Some(deferred) => deferred.exactly(|| read(self)),
+            None => Ok(read(self)),
+        }
+    }
+
     /// Where a level sees only a deferred map's cells: a number that tells the map from any other.
     pub fn rough_stamp(&self, level: i32) -> Option<u64> {
         Some(self.deferred.as_ref().filter(|_| level < ROUGH_ABOVE)?.serial)

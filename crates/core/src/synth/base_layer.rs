@@ -39,8 +39,8 @@ impl BaseLayer {
         Ok(self.sensor.clearing().cleared(&self.imagery.extended(window)?))
     }
 
-    pub(super) fn classes(&self, window: Window) -> Plane<u8> {
+    pub(super) fn classes(&self, window: Window) -> Result<Plane<u8>> {
         let [width, height] = window.size();
-        self.labels.window(window.x, window.y, width, height)
+        self.labels.exactly(|labels| labels.window(window.x, window.y, width, height))
     }
 }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use super::live::Metatile;
+use super::photos::TextureStore;
 use super::tile::MetatileId;
 use crate::Result;
 use crate::byte_cache::ByteCache;
@@ -27,7 +28,22 @@ struct Slot {
     gatherers: AtomicUsize,
 }
 
+/// The bytes that may be kept.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    pub tiles: usize,
+    pub photos: usize,
+}
+
+impl Budget {
+    /// The photos get half as much as the tiles.
+    pub fn of(tiles: usize) -> Self {
+        Self { tiles, photos: tiles / 2 }
+    }
+}
+
 pub struct MetatileCache {
+    pub textures: Arc<TextureStore>,
     budget: usize,
     slots: Mutex<ByteCache<Key, Arc<Slot>>>,
     clock: Clock,
@@ -36,8 +52,14 @@ pub struct MetatileCache {
 }
 
 impl MetatileCache {
-    pub fn new(budget: usize, clock: Clock) -> Self {
-        Self { budget, slots: Mutex::new(ByteCache::new(budget)), clock, seconds: Mutex::default() }
+    pub fn new(Budget { tiles: budget, photos }: Budget, clock: Clock) -> Self {
+        Self {
+            textures: TextureStore::new(photos).into(),
+            budget,
+            slots: Mutex::new(ByteCache::new(budget)),
+            clock,
+            seconds: Mutex::default(),
+        }
     }
 
     pub fn bytes(&self) -> usize {

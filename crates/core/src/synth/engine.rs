@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::cache::{Clock, Key, MetatileCache};
+use super::cache::{Budget, Clock, Key, MetatileCache};
 use super::frame::Frame;
 use super::imagery::ImagerySource;
 use super::metatiles::{Metatiles, Need};
@@ -198,13 +198,13 @@ impl Engine {
     }
 
     pub fn new(scene: Scene, cache_bytes: usize) -> Self {
-        Self::with_clock(scene, cache_bytes, || Duration::ZERO)
+        Self::with_clock(scene, Budget::of(cache_bytes), || Duration::ZERO)
     }
 
     /// An engine that times its metatiles, for [`Self::survey`].
-    pub fn with_clock(scene: Scene, cache_bytes: usize, clock: Clock) -> Self {
+    pub fn with_clock(scene: Scene, budget: Budget, clock: Clock) -> Self {
         Self {
-            metatiles: Metatiles::new(scene, MetatileCache::new(cache_bytes, clock).into(), None).into(),
+            metatiles: Metatiles::new(scene, MetatileCache::new(budget, clock).into(), None).into(),
             built_in: Arc::default(),
         }
     }

@@ -86,7 +86,7 @@ impl Headings {
         let cells = window.coarser(CELL);
         let polled = cells.grown(AROUND);
         let footprint = polled.finer(CELL).grown(2);
-        let (grey, labels) = (base_layer.colours(footprint)?.map(luma), base_layer.classes(footprint));
+        let (grey, labels) = (base_layer.colours(footprint)?.map(luma), base_layer.classes(footprint)?);
         let mut votes = Plane::new(polled.width as usize, polled.height as usize, Tensor::default());
         let shown = polled.finer(CELL).within(base_layer.bounds());
         let [left, top] = [shown.x - footprint.x, shown.y - footprint.y].map(|v| v as usize);

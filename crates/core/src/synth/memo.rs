@@ -1,7 +1,6 @@
 //! Results that metatiles share. Forgetting one costs only time.
 
 use std::collections::HashMap;
-use std::convert::Infallible;
 use std::hash::Hash;
 use std::sync::Mutex;
 
@@ -17,13 +16,7 @@ impl<K, V, const MOST: usize> Default for Memo<K, V, MOST> {
 }
 
 impl<K: Eq + Hash, V: Clone, const MOST: usize> Memo<K, V, MOST> {
-    /// `make` runs outside the lock, so it may ask for other results.
-    pub fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
-        let Ok(value) = self.try_get(key, || Ok::<_, Infallible>(make()));
-        value
-    }
-
-    /// A failure is not remembered.
+    /// `make` runs outside the lock, so it may ask for other results. A failure is not remembered.
     pub fn try_get<E>(&self, key: K, make: impl FnOnce() -> Result<V, E>) -> Result<V, E> {
         if let Some(known) = lock(&self.0).get(&key) {
             return Ok(known.clone());

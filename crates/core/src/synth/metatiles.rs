@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
@@ -41,7 +43,7 @@ pub struct Metatiles {
 impl Metatiles {
     pub fn new(scene: Scene, cache: Arc<MetatileCache>, earlier: Option<&Self>) -> Self {
         let earlier = earlier.filter(|earlier| earlier.scene.scale == scene.scale);
-        let textures = SceneTextures::new(&scene, earlier.map(|earlier| &earlier.textures));
+        let textures = SceneTextures::new(&scene, earlier.map(|earlier| &earlier.textures), &cache.textures);
         let [across, down] = scene.base_layer.labels.grid().size();
         Self { scene, textures, cache, summaries: Plane::from_fn(across, down, |_, _| OnceLock::new()) }
     }
@@ -51,19 +53,30 @@ impl Metatiles {
     }
 
     /// The summaries of the labels that can change a window of a level.
-    fn summaries_near(&self, level: i32, window: Window) -> impl Iterator<Item = &Summary> {
+    fn summaries_near(&self, level: i32, window: Window) -> Result<Vec<&Summary>> {
         let footprint = if level >= 0 { window.coarser(1 << level) } else { window.finer(1 << -level) };
-        footprint.grown(LABEL_REACH).within(self.bounds(0)).coarser(BLOCK as i64).positions().map(|(x, y)| {
-            let at = (x as usize, y as usize);
-            self.summaries[at].get_or_init(|| summarise(&self.scene.base_layer.labels.block(at.0, at.1)))
-        })
+        let summary = |(x, y): (i64, i64)| {
+            let (known, labels) = (&self.summaries[(x as usize, y as usize)], &self.scene.base_layer.labels);
+            let fresh = || labels.exactly(|labels| summarise(&labels.block(x as usize, y as usize)));
+            known.get().map_or_else(|| fresh().map(|fresh| known.get_or_init(|| fresh)), Ok)
+        };
+        footprint
+            .grown(LABEL_REACH)
+            .within(self.bounds(0))
+            .coarser(BLOCK as i64)
+            .positions()
+            .map(summary)
+            .collect()
     }
 
-    /// The textures of the classes in and around a window of a level.
-    fn textures_near(&self, level: i32, window: Window) -> Vec<&ClassTextures> {
-        let classes: BTreeSet<u8> =
-            self.summaries_near(level, window).flat_map(|(_, classes)| classes).copied().collect();
+    fn textures_of(&self, summaries: &[&Summary]) -> Vec<&ClassTextures> {
+        let classes: BTreeSet<u8> = summaries.iter().flat_map(|(_, classes)| classes).copied().collect();
         classes.into_iter().filter_map(|class| self.textures.get(class)).collect()
+    }
+
+    /// The textures of the classes in and around a metatile.
+    fn textures_near(&self, id: MetatileId) -> Result<Vec<&ClassTextures>> {
+        Ok(self.textures_of(&self.summaries_near(id.level as i32, id.window())?))
     }
 
     /// Changes whenever an edit changes a window's pixels or labels, and seldom otherwise.
@@ -78,11 +91,16 @@ impl Metatiles {
         if let Some(labels) = base_layer.labels.rough_stamp(level) {
             return fingerprint(&(base_layer.imagery_key(), labels));
         }
-        let labels: Vec<_> = self.summaries_near(level, window).map(|(print, _)| print).collect();
+        let Ok(summaries) = self.summaries_near(level, window) else {
+            // Labels that cannot be had just now are like no others.
+            static UNKNOWN: AtomicU64 = AtomicU64::new(0);
+            return fingerprint(&UNKNOWN.fetch_add(1, Relaxed));
+        };
+        let labels: Vec<_> = summaries.iter().map(|(print, _)| print).collect();
         // Level 0 owes nothing to the photos.
         let photos = (level > 0).then(|| {
             let textures: Vec<_> =
-                self.textures_near(level, window).iter().map(|class_textures| class_textures.key).collect();
+                self.textures_of(&summaries).iter().map(|class_textures| class_textures.key).collect();
             (textures, self.textures.deepest.min(level as u32), base_layer.seed, self.scene.scale.0.to_bits())
         });
         fingerprint(&(base_layer.imagery_key(), labels, photos))
@@ -187,13 +205,13 @@ impl Metatiles {
         if !self.is_upscaled(id, need) {
             return Ok((parent, None));
         }
-        let near = self.textures_near(id.level as i32, id.window());
+        let near = self.textures_near(id)?;
         let upscaled = Upscaled::of(&parent, &self.scene.base_layer, &near, job)?;
         Ok((parent, upscaled))
     }
 
     fn draw_from(&self, (parent, upscaled): Makings, job: &Job) -> Result<Drawn> {
-        let near = self.textures_near(parent.child.level as i32, parent.child.window());
+        let near = self.textures_near(parent.child)?;
         live::synthesize(parent, upscaled.as_ref(), &self.scene.base_layer, &self.textures, &near, job)
     }
 

@@ -28,6 +28,7 @@ mod tuning;
 mod upscale;
 
 pub use base_layer::BaseLayer;
+pub use cache::Budget;
 pub use display::{DisplayMode, photo_colour};
 pub use engine::{DEFAULT_CACHE_BYTES, Engine, Method};
 pub use frame::{Frame, Origin};
@@ -43,3 +44,7 @@ pub use survey::{Survey, Trace};
 pub use tile::{TILE, TileId, whole_metatiles};
 pub use tuning::{Pass, Tuning};
 pub use upscale::{UPSCALE_RIM, UPSCALE_SIDE, UPSCALE_ZOOM, UPSCALED_SIDE, Upscale};
+
+/// Changes whenever the pixels that a project gets do, since tests hold it to the hashes of some renders: its first
+/// half in `tests/cli/pinned.rs`, and its second in `synth/tests/upscaled.rs`.
+pub const REVISION: &str = "f47b087d-29a4b057";

@@ -31,7 +31,8 @@ pub fn sample(pixels: Image, level: i32, role: Role) -> Arc<LazySample> {
         (hash::fingerprint(&(&pixels, level)), pixels.size(), Metres(0.5f64.powi(level)));
     let is_border = matches!(role, Role::Transition { .. });
     let recipe = move |job: &Job| {
-        job.check().map(|()| Sample { key, pixels: pixels.clone(), scale, grain: false, role: role.clone() })
+        let sample = Sample { key, pixels: pixels.clone(), scale, grain: false, role: role.clone() };
+        job.check().map(|()| Ok(Arc::new(sample)))
     };
     Arc::new(LazySample::new(key, size, scale, is_border, Box::new(recipe)))
 }

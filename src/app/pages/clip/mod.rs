@@ -11,7 +11,7 @@ use eframe::egui::{self, Ui};
 
 use super::parts::{self, Taker};
 use crate::Clip;
-use crate::app::context::commands::Command;
+use crate::app::context::commands::Page;
 use crate::app::context::requests::Requests;
 use crate::app::context::shown::Shown;
 use crate::app::toolkit::browser::Wanted;
@@ -30,7 +30,7 @@ pub struct ClipPage {
 
 pub struct Open {
     pub player: Player,
-    settings: Settings,
+    pub(super) settings: Settings,
     pub marking: Marking,
 }
 
@@ -68,18 +68,10 @@ impl Open {
 
 impl ClipPage {
     pub fn opener(&self) -> impl Taker + use<> {
-        parts::reader("Reading the clip", &self.opened, |path, job| {
+        parts::opener(Page::Clip, "Reading the clip", &self.opened, |path, job| {
             let clip = Clip::open(path, job)?;
             clip.check_size(2).map(|()| clip)
         })
-    }
-
-    pub fn obey(&mut self, command: Command, requests: &mut Requests) {
-        match (command, &mut self.open) {
-            (Command::Save, Some(open)) => settings::save(requests, &open.player),
-            (Command::Undo, Some(open)) => open.marking.undo(),
-            _ => {}
-        }
     }
 
     pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests, shown: Option<&Shown>) {

@@ -56,8 +56,8 @@ impl Player {
         Self { original, result: None, position: 0.0, is_paused: false, textures: Default::default() }
     }
 
-    pub fn take(&mut self, result: Clip) {
-        *self = Self { result: Some(Arc::new(result)), ..Self::new(self.original.clone()) };
+    pub fn take(&mut self, result: Arc<Clip>) {
+        *self = Self { result: Some(result), ..Self::new(self.original.clone()) };
     }
 
     pub fn frame_of(&self, clip: &Clip) -> usize {

@@ -6,8 +6,9 @@ use eframe::egui::{self, Ui};
 
 use super::marking::{Marking, Mode};
 use super::player::Player;
-use crate::app::context::requests::Requests;
-use crate::app::pages::parts;
+use crate::app::context::commands::Page;
+use crate::app::context::requests::{Request, Requests};
+use crate::app::pages::parts::{self, Outcome};
 use crate::app::toolkit::browser::Wanted;
 use crate::app::toolkit::worker::Inbox;
 use crate::app::toolkit::{icons, theme, widgets};
@@ -35,17 +36,17 @@ pub struct Settings {
     seed: u64,
     made_from: Option<(Order, u64)>,
     masks: Inbox<Vec<Plane<bool>>>,
-    result: Inbox<((Order, u64), Clip)>,
+    result: Inbox<((Order, u64), Arc<Clip>)>,
+    pub outcome: Inbox<Outcome>,
     /// Shared with the work while it runs.
     running: Arc<()>,
 }
 
-pub fn save(requests: &mut Requests, player: &Player) {
-    let Some(result) = player.result.clone() else { return };
+fn outcome_of(result: Arc<Clip>) -> Outcome {
     let name = format!("{}-synthesized.png", crate::storage::files::stem(result.path()));
-    requests.pick(Wanted::New("Save as .png, .webp, .gif or .mp4", name), move |requests, path| {
-        requests.run_saving("Saving the clip", path, move |path, job| result.save(path, job));
-    });
+    Outcome::new(Wanted::New("Save as .png, .webp, .gif or .mp4", name), move |path, job| {
+        result.save(path, job)
+    })
 }
 
 impl Settings {
@@ -59,12 +60,13 @@ impl Settings {
             made_from: None,
             masks: Inbox::default(),
             result: Inbox::default(),
+            outcome: Inbox::default(),
             running: Arc::default(),
         }
     }
 
     fn start(&self, requests: &mut Requests, order: Order, clip: Arc<Clip>, marking: &Marking) {
-        let inbox = self.result.clone();
+        let (inbox, outcome) = (self.result.clone(), self.outcome.clone());
         let running = self.running.clone();
         let seed = self.seed;
         let masks = marking.masks().clone();
@@ -75,8 +77,11 @@ impl Settings {
             Order::Grow { size, frames, part: None } => clip.grow(size, frames, seed, job),
             Order::Fill(_) => clip.fill_where(&masks, seed, job),
         };
-        let work = move |job: &Job| work(job).inspect(|_| drop(running));
-        requests.run("Synthesizing the clip", work, move |_, clip| inbox.put(((order, seed), clip)));
+        let work = move |job: &Job| work(job).map(Arc::new).inspect(|_| drop(running));
+        requests.run("Synthesizing the clip", work, move |_, clip| {
+            outcome.put(outcome_of(clip.clone()));
+            inbox.put(((order, seed), clip));
+        });
     }
 
     pub fn actions(&mut self, ui: &mut Ui, requests: &mut Requests, player: &mut Player, marking: &Marking) {
@@ -99,7 +104,7 @@ impl Settings {
             if player.result.is_some()
                 && widgets::button(ui, icons::EXPORT, "Save…").on_hover_text(tip).clicked()
             {
-                save(requests, player);
+                requests.push(Request::SaveResult(Page::Clip));
             }
         });
         if let Some(made_from) = self.made_from {

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use eframe::egui::{self, Rect, Ui, vec2};
 
 use super::parts::{self, Taker};
-use crate::app::context::commands::Command;
+use crate::app::context::commands::Page;
 use crate::app::context::requests::Requests;
 use crate::app::toolkit::browser::Wanted;
 use crate::app::toolkit::widgets;
@@ -31,7 +31,7 @@ pub struct VolumePage {
 
 pub struct Open {
     pub subject: Subject,
-    settings: Settings,
+    pub(super) settings: Settings,
     pub slices: Slices,
     rendering: Rendering,
 }
@@ -79,13 +79,7 @@ impl Open {
 
 impl VolumePage {
     pub fn opener(&self) -> impl Taker + use<> {
-        parts::reader("Reading the volume", &self.opened, Overview::open)
-    }
-
-    pub fn obey(&self, command: Command, requests: &mut Requests) {
-        if let (Command::Save, Some(open)) = (command, &self.open) {
-            open.settings.save(requests, &open.subject, "zoomed", crate::ZoomedVolume::save);
-        }
+        parts::opener(Page::Volume, "Reading the volume", &self.opened, Overview::open)
     }
 
     pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests) {

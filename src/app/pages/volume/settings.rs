@@ -7,8 +7,9 @@ use eframe::egui::{self, Ui};
 
 use super::legend::Legend;
 use super::subject::Subject;
-use crate::app::context::requests::Requests;
-use crate::app::pages::parts::{self, name_of};
+use crate::app::context::commands::Page;
+use crate::app::context::requests::{Request, Requests};
+use crate::app::pages::parts::{self, Outcome, name_of};
 use crate::app::toolkit::browser::Wanted;
 use crate::app::toolkit::worker::Inbox;
 use crate::app::toolkit::{icons, widgets};
@@ -17,8 +18,6 @@ use crate::volume::MAX_LEVELS;
 use crate::voxels::describe;
 use crate::{Error, Job, Result, VolumeZoom, ZoomedVolume};
 
-type Save = fn(&ZoomedVolume, &Path, &Job) -> Result<()>;
-
 pub struct Settings {
     wanted: VolumeZoom,
     /// What the result on show was made from.
@@ -26,7 +25,8 @@ pub struct Settings {
     sample: Inbox<PathBuf>,
     read_legend: Inbox<Legend>,
     legend: Option<Legend>,
-    result: Inbox<(VolumeZoom, ZoomedVolume)>,
+    result: Inbox<(VolumeZoom, Arc<ZoomedVolume>)>,
+    pub outcome: Inbox<Outcome>,
     /// Shared with the work while it runs.
     running: Arc<()>,
 }
@@ -56,6 +56,7 @@ impl Settings {
             read_legend: Inbox::default(),
             legend: None,
             result: Inbox::default(),
+            outcome: Inbox::default(),
             running: Arc::default(),
         }
     }
@@ -145,25 +146,26 @@ impl Settings {
         };
         if widgets::unless(ui, obstacle, |ui| widgets::primary(ui, icons::ZOOM_IN, "Synthesize")).clicked() {
             let wanted = self.wanted.clone();
-            let inbox = self.result.clone();
+            let (inbox, outcome, file) = (self.result.clone(), self.outcome.clone(), self.file("zoomed"));
             let running = self.running.clone();
-            let work =
-                move |job: &Job| wanted.run(job).map(|result| (wanted, result)).inspect(|_| drop(running));
-            requests.run("Synthesizing the box", work, move |_, made| inbox.put(made));
+            let work = move |job: &Job| {
+                wanted.run(job).map(|result| (wanted, Arc::new(result))).inspect(|_| drop(running))
+            };
+            requests.run("Synthesizing the box", work, move |_, made| {
+                let result = made.1.clone();
+                outcome.put(Outcome::new(file, move |path, job| result.save(path, job)));
+                inbox.put(made);
+            });
         }
         if let Some(refusal) = refusal {
             widgets::warning(ui, refusal);
         }
     }
 
-    /// Asks where, with a name that ends in `suffix`.
-    pub fn save(&self, requests: &mut Requests, subject: &Subject, suffix: &str, save: Save) {
-        let Some(result) = subject.result.clone() else { return };
+    /// A new file with a name that ends in `suffix`.
+    fn file(&self, suffix: &str) -> Wanted {
         let stem = crate::storage::files::stem(&self.wanted.volume);
-        let file = format!("{}-{suffix}.tif", stem.trim_end_matches(".nii"));
-        requests.pick(Wanted::New("Save as a TIFF stack", file), move |requests, path| {
-            requests.run_saving("Saving the volume", path, move |path, job| save(&result, path, job));
-        });
+        Wanted::New("Save as a TIFF stack", format!("{}-{suffix}.tif", stem.trim_end_matches(".nii")))
     }
 
     pub fn actions(&mut self, ui: &mut Ui, requests: &mut Requests, subject: &mut Subject) {
@@ -173,16 +175,18 @@ impl Settings {
             self.made_from = Some(wanted);
             subject.take(result);
         }
-        if subject.result.is_none() {
-            return;
-        }
+        let Some(result) = subject.result.clone() else { return };
         ui.horizontal(|ui| {
             if widgets::button(ui, icons::EXPORT, "Save…").clicked() {
-                self.save(requests, subject, "zoomed", ZoomedVolume::save);
+                requests.push(Request::SaveResult(Page::Volume));
             }
             let sources = widgets::button(ui, icons::EXPORT, "Save sources…");
             if sources.on_hover_text("Where in its sample each voxel's detail came from").clicked() {
-                self.save(requests, subject, "sources", ZoomedVolume::save_sources);
+                requests.pick(self.file("sources"), move |requests, path| {
+                    requests.run_saving("Saving the sources", path, move |path, job| {
+                        result.save_sources(path, job)
+                    });
+                });
             }
         });
         parts::result_hint(ui, self.made_from.as_ref() == Some(&self.wanted));

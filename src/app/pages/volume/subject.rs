@@ -38,8 +38,8 @@ impl Subject {
         }
     }
 
-    pub fn take(&mut self, result: ZoomedVolume) {
-        self.result = Some(Arc::new(result));
+    pub fn take(&mut self, result: Arc<ZoomedVolume>) {
+        self.result = Some(result);
         self.version += 1;
         self.zoom = self.deepest() as f32;
         self.is_plain = false;

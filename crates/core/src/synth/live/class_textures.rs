@@ -8,7 +8,7 @@ use super::texel::tint;
 use crate::raster::colour::mean_colour;
 use crate::raster::hash::fingerprint;
 use crate::synth::base_layer::BaseLayer;
-use crate::synth::photos::{Pyramid, Style, Surface, USABLE_SIDE};
+use crate::synth::photos::{Pyramid, Style, Surface, TextureStore, USABLE_SIDE};
 use crate::synth::scene::Scene;
 use crate::synth::styles::{Painter, Stylist};
 use crate::synth::tuning::Pass;
@@ -26,13 +26,13 @@ pub struct ClassTextures {
 }
 
 impl ClassTextures {
-    fn new(surface: &Surface, scene: &Scene, earlier: Option<&Self>) -> Self {
+    fn new(surface: &Surface, scene: &Scene, earlier: Option<&Self>, store: Arc<TextureStore>) -> Self {
         let workings_key = fingerprint(&(surface.pyramid_key(), scene.base_layer.imagery_key()));
         let kept = earlier.filter(|earlier| earlier.workings_key == workings_key);
         Self {
             surface: surface.clone(),
             key: surface.key(),
-            pyramid: Pyramid::new(surface, scene.scale, earlier.map(|earlier| &earlier.pyramid)),
+            pyramid: Pyramid::new(surface, scene.scale, earlier.map(|earlier| &earlier.pyramid), store),
             cache: kept.map(|kept| kept.cache.clone()).unwrap_or_default(),
             stylist: kept.map(|kept| kept.stylist.clone()).unwrap_or_default(),
             workings_key,
@@ -50,8 +50,9 @@ impl ClassTextures {
         }
         self.cache.promise.try_get((), || {
             let Some((plan, _)) = self.pyramid.serving(1, job)? else { return Ok(None) };
-            Ok(self.pyramid.chain(plan.keyframes[0]).map(|chain| Promise {
-                contrast: self.cache.true_contrast(plan.keyframes[0], chain, 1),
+            let (keyframe, chain) = (plan.keyframes[0], self.pyramid.chain(plan.keyframes[0], job)?);
+            Ok(Some(Promise {
+                contrast: self.cache.true_contrast(&self.pyramid, (keyframe, &chain.info), 1, job)?,
                 tint: tint(mean_colour(chain.image(chain.extent.level_for(USABLE_SIDE)))),
                 is_built: self.surface.style == Style::Structured,
             }))
@@ -78,10 +79,15 @@ pub struct SceneTextures {
 
 impl SceneTextures {
     /// They keep what still holds of `earlier` textures for imagery of the same scale.
-    pub fn new(scene: &Scene, earlier: Option<&Self>) -> Self {
+    pub fn new(scene: &Scene, earlier: Option<&Self>, store: &Arc<TextureStore>) -> Self {
         let of_class = |class: u8| {
             let surface = scene.surfaces.iter().find(|surface| surface.class == class)?;
-            Some(ClassTextures::new(surface, scene, earlier.and_then(|earlier| earlier.get(class))))
+            Some(ClassTextures::new(
+                surface,
+                scene,
+                earlier.and_then(|earlier| earlier.get(class)),
+                store.clone(),
+            ))
         };
         let by_class: Vec<_> = (0..=u8::MAX).map(of_class).collect();
         let deepest = by_class.iter().flatten().map(|own| own.pyramid.plans().len() as u32).max();
@@ -119,7 +125,7 @@ impl SceneTextures {
     /// Prepares the photos and textures that a class needs at a level.
     pub fn warm_up(&self, class: u8, level: u32, base_layer: &BaseLayer, job: &Job) -> Result<()> {
         if let Some(textures) = self.at_level(class, level, job)?.filter(LevelTextures::starts_afresh) {
-            textures.exemplars(textures.params(base_layer));
+            textures.exemplars(textures.params(base_layer), job)?;
         }
         Ok(())
     }

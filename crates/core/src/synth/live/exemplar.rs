@@ -145,6 +145,11 @@ fn list(seen: &Field, uses: &Plane<Use>, params: MatchParams) -> Vec<Set> {
 }
 
 impl Exemplar {
+    pub fn bytes(&self) -> usize {
+        let listed = |set: &Set| size_of_val(set.patterns.as_slice()) + size_of_val(set.places.as_slice());
+        size_of_val(self.band.data()) + self.free.data().len() + self.sets.iter().map(listed).sum::<usize>()
+    }
+
     /// For patches that first draw `level`. `background` leaves the photo's marked objects out.
     pub fn new(chain: &Chain, level: u32, params: MatchParams, background: bool) -> Self {
         let whole = chain.image(level - 1);

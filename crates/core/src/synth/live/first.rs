@@ -104,7 +104,7 @@ pub fn first(
 ) -> Result<Metatile> {
     // The imagery may fill only a part of it.
     let around = window.within(base_layer.bounds()).grown(REACH as i64);
-    let (real, labels) = (base_layer.imagery.extended(around)?, base_layer.classes(around));
+    let (real, labels) = (base_layer.imagery.extended(around)?, base_layer.classes(around)?);
     let colours = base_layer.sensor.clearing().cleared(&real);
     let (roughness, edges) = slopes(&colours, base_layer.sensor.softness);
     let materials = materials(base_layer, textures, around, &labels, job)?;

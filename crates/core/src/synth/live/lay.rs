@@ -165,7 +165,7 @@ pub fn choose<'a>(
     let (class, level, state) = (textures.surface.class, parent.child.level, &mut parent.state);
     let Some(vacant) = vacant(state, class, goes_on) else { return Ok(None) };
     let params = textures.params(base_layer);
-    let exemplars = textures.exemplars(params);
+    let exemplars = textures.exemplars(params, job)?;
     let laying = Laying {
         textures,
         params,

@@ -1,7 +1,7 @@
 //! What a class offers at one level, and the textures that are kept for that.
 
 use std::cmp::Ordering;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::evidence::Promise;
 use super::exemplar::Exemplar;
@@ -12,12 +12,11 @@ use super::texel::{self, Octave};
 use crate::raster::Plane;
 use crate::synth::base_layer::BaseLayer;
 use crate::synth::memo::Memo;
-use crate::synth::photos::{Chain, LevelPlan, Pyramid, Service, Style, Surface};
+use crate::synth::photos::{Chain, ChainInfo, LevelPlan, Pyramid, Service, Style, Surface};
 use crate::{Job, Result};
 
-type Shared<T> = Arc<OnceLock<Arc<T>>>;
-/// More textures than a class can have use for at once.
-const KEPT: usize = 256;
+/// The coarse octaves of every photo are needed with its exemplar, and are made while its pixels are at hand.
+const COARSE_PIXELS: usize = 256 * 256;
 /// A photo of this width is too small to copy from, but still tells the ground's contrast.
 const TELLING_SIDE: f64 = 20.0;
 /// A lens passes this share of the finest octave, which a photo that is shrunk has whole.
@@ -27,41 +26,51 @@ const LENS: f32 = 0.5;
 const REPEATED: f32 = 0.75;
 const GRAIN: f32 = 0.04;
 
-/// What has been worked out from one class's keyframes, by keyframe and level.
+/// What has been worked out from one class's keyframes.
 #[derive(Default)]
 pub struct TextureCache {
-    octaves: Memo<(usize, u32), Shared<Octave>, KEPT>,
-    exemplars: Memo<(usize, u32, (usize, u32)), Shared<Exemplar>, KEPT>,
     heading: Memo<(), Option<f32>, 1>,
     pub promise: Memo<(), Option<Promise>, 1>,
+    /// By keyframe and level.
+    contrasts: Memo<(usize, u32), f32, 256>,
 }
 
-impl TextureCache {
-    fn octave(&self, keyframe: usize, chain: &Chain, level: u32) -> Arc<Octave> {
-        let make = || match level {
+fn octave(pyramid: &Pyramid, keyframe: usize, level: u32, job: &Job) -> Result<Arc<Octave>> {
+    pyramid.derived(keyframe, ("octave", level), job, |chain| {
+        let texels = match level {
             0 => Plane::new(1, 1, [0; 4]),
             _ => texel::octave(chain.image(level), chain.image(level - 1)),
         };
-        self.octaves
-            .get((keyframe, level), Arc::default)
-            .get_or_init(|| Arc::new(Octave::new(make())))
-            .clone()
+        let bytes = size_of_val(texels.data());
+        Ok((Octave::new(texels), bytes))
+    })
+}
+
+impl TextureCache {
+    fn contrast(&self, pyramid: &Pyramid, keyframe: usize, level: u32, job: &Job) -> Result<f32> {
+        self.contrasts.try_get((keyframe, level), || Ok(octave(pyramid, keyframe, level, job)?.contrast))
     }
 
     /// The contrast that a photo's ground has in a level's octave, or in the nearest that the photo tells of.
-    pub fn true_contrast(&self, keyframe: usize, chain: &Chain, level: u32) -> f32 {
-        let told = level.clamp(chain.extent.level_for(TELLING_SIDE), chain.extent.deepest);
-        let at = |level: u32| self.octave(keyframe, chain, level.min(chain.extent.deepest)).contrast;
+    pub fn true_contrast(
+        &self,
+        pyramid: &Pyramid,
+        (keyframe, ChainInfo { extent, .. }): (usize, &ChainInfo),
+        level: u32,
+        job: &Job,
+    ) -> Result<f32> {
+        let told = level.clamp(extent.level_for(TELLING_SIDE), extent.deepest);
+        let at = |level: u32| self.contrast(pyramid, keyframe, level.min(extent.deepest), job);
         // Further up, it goes on falling as it did. A grain's halves with each level, and none falls faster.
-        at(told) * (at(told) / (at(told + 1) + 1e-6)).clamp(0.5, 0.85).powi(told.saturating_sub(level) as i32)
+        let fall = (at(told)? / (at(told + 1)? + 1e-6)).clamp(0.5, 0.85);
+        Ok(at(told)? * fall.powi(told.saturating_sub(level) as i32))
     }
 }
 
 /// One keyframe that serves the level.
 pub struct ServingPhoto<'a> {
     pub keyframe: usize,
-    pub chain: &'a Chain,
-    pub octave: Arc<Octave>,
+    info: &'a ChainInfo,
     /// At a borrowed scale: the share of the octave's contrast which the ground has at this level.
     pub borrowed: Option<f32>,
 }
@@ -98,28 +107,32 @@ impl<'a> LevelTextures<'a> {
             Service::Bridged => Occasion::Borrowed,
             _ => Occasion::Handover,
         };
-        let source = |&keyframe: &usize| {
-            let chain = pyramid.chain(keyframe)?;
-            let octave = cache.octave(keyframe, chain, plan.texture_level);
+        let source = |(keyframe, info)| {
+            let own = || cache.contrast(pyramid, keyframe, plan.texture_level, job).map(|own| own + 1e-4);
             let borrowed = match plan.texture_level.cmp(&level) {
-                _ if level as usize > pyramid.plans().len() => {
-                    Some((GRAIN / (octave.contrast + 1e-4)).clamp(0.4, 2.0))
-                }
+                _ if level as usize > pyramid.plans().len() => Some((GRAIN / own()?).clamp(0.4, 2.0)),
                 Ordering::Less => Some(REPEATED),
                 Ordering::Equal => None,
                 Ordering::Greater => Some(
-                    (LENS * cache.true_contrast(keyframe, chain, level) / (octave.contrast + 1e-4)).min(1.0),
+                    (LENS * cache.true_contrast(pyramid, (keyframe, info), level, job)? / own()?).min(1.0),
                 ),
             };
-            Some(ServingPhoto { keyframe, chain, octave, borrowed })
+            Ok(ServingPhoto { keyframe, info, borrowed })
         };
-        let sources = plan.keyframes.iter().filter_map(source).collect();
+        let loaded = plan.keyframes.iter().filter_map(|&keyframe| Some((keyframe, pyramid.info(keyframe)?)));
+        let sources = loaded.map(source).collect::<Result<_>>()?;
         Ok(Some(Self { surface, plan, occasion, sources, pyramid, cache }))
     }
 
     /// The photo with which a patch of the level above goes on, if it does.
     pub fn continuing(&self, patch: &Patch) -> Option<&ServingPhoto<'a>> {
         self.following(patch.keyframe.into(), patch.texture_level)
+    }
+
+    /// The octave that a patch of the level above brings, if it goes on.
+    pub fn octave_of(&self, patch: &Patch, job: &Job) -> Result<Option<Arc<Octave>>> {
+        let own = |source: &ServingPhoto| octave(self.pyramid, source.keyframe, self.plan.texture_level, job);
+        self.continuing(patch).map(own).transpose()
     }
 
     fn following(&self, keyframe: usize, texture_level: u32) -> Option<&ServingPhoto<'a>> {
@@ -140,7 +153,7 @@ impl<'a> LevelTextures<'a> {
     /// How new patches see the parent of a level.
     pub fn params(&self, base_layer: &BaseLayer) -> MatchParams {
         let narrowest =
-            |source: &ServingPhoto| source.chain.image(self.plan.texture_level - 1).size().into_iter().min();
+            |source: &ServingPhoto| source.info.sizes[self.plan.texture_level as usize - 1].into_iter().min();
         let params = match self.occasion {
             Occasion::First => MatchParams::of_imagery(base_layer.sensor.softness),
             Occasion::Handover => MatchParams::HANDOVER,
@@ -150,21 +163,31 @@ impl<'a> LevelTextures<'a> {
     }
 
     /// One for each source.
-    pub fn exemplars(&self, params: MatchParams) -> Vec<Arc<Exemplar>> {
+    pub fn exemplars(&self, params: MatchParams, job: &Job) -> Result<Vec<Arc<Exemplar>>> {
         let (level, background) = (self.plan.texture_level, self.surface.style == Style::Objects);
-        let exemplar = |source: &ServingPhoto| {
-            let shared = self.cache.exemplars.get((source.keyframe, level, params.key()), Arc::default);
-            shared.get_or_init(|| Arc::new(Exemplar::new(source.chain, level, params, background))).clone()
+        let exemplar = |&ServingPhoto { keyframe, .. }: &ServingPhoto| {
+            self.pyramid.derived(keyframe, (level, params.key(), background), job, |chain: &Chain| {
+                let is_coarse = |level: &u32| chain.image(*level).data().len() <= COARSE_PIXELS;
+                for level in (level..=chain.extent.deepest).take_while(is_coarse) {
+                    octave(self.pyramid, keyframe, level, job)?;
+                }
+                let exemplar = Exemplar::new(chain, level, params, background);
+                let bytes = exemplar.bytes();
+                Ok((exemplar, bytes))
+            })
         };
-        self.sources.iter().map(exemplar).collect()
+        // The photos that were read last are the likeliest to be still in memory.
+        let mut exemplars = self.sources.iter().rev().map(exemplar).collect::<Result<Vec<_>>>()?;
+        exemplars.reverse();
+        Ok(exemplars)
     }
 
     /// The direction that the class keeps where the imagery shows none: that of its photos at level 1.
     pub fn own_heading(&self, base_layer: &BaseLayer, job: &Job) -> Result<Option<f32>> {
         self.cache.heading.try_get((), || {
             let first = Self::new(self.surface, self.pyramid, self.cache, 1, false, job)?;
-            let exemplars = first.map(|first| first.exemplars(first.params(base_layer))).unwrap_or_default();
-            Ok(exemplars.iter().find_map(|exemplar| exemplar.heading))
+            let exemplars = first.map(|first| first.exemplars(first.params(base_layer), job)).transpose()?;
+            Ok(exemplars.iter().flatten().find_map(|exemplar| exemplar.heading))
         })
     }
 }

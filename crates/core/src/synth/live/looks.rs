@@ -63,7 +63,7 @@ impl Looks {
             (NO_MATERIAL, [0.0; 3]),
         );
         let inside = polled.within(base_layer.bounds());
-        let (real, labels) = (base_layer.imagery.read(0, inside)?, base_layer.classes(inside));
+        let (real, labels) = (base_layer.imagery.read(0, inside)?, base_layer.classes(inside)?);
         let [across, down] = inside.size().map(|side| side.div_ceil(STRIDE as usize));
         let from = |x: usize, y: usize| (x * STRIDE as usize, y * STRIDE as usize);
         let real = Plane::from_fn(across, down, |x, y| real[from(x, y)]);

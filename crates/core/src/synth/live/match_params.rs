@@ -89,7 +89,8 @@ impl MatchParams {
     }
 
     /// The same for two of them only if they make the same exemplar.
-    pub fn key(self) -> (usize, u32) {
-        (self.cell, self.split.to_bits())
+    pub fn key(self) -> impl std::hash::Hash {
+        let blurs = [self.blur, self.split, self.hue_split].map(f32::to_bits);
+        (self.cell, blurs, self.effort.places, self.effort.parts, self.tuning)
     }
 }

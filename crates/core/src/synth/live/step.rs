@@ -16,7 +16,7 @@ use crate::raster::{Image, Plane, hash};
 use crate::synth::base_layer::BaseLayer;
 use crate::synth::deblur;
 use crate::synth::frame::Origin;
-use crate::synth::photos::{Chain, Style};
+use crate::synth::photos::{ChainInfo, Style};
 use crate::synth::styles::{self, Canvas};
 use crate::synth::tile::{HALO, MARGIN, MetatileId, TILE};
 use crate::synth::tuning::Pass;
@@ -152,12 +152,15 @@ pub fn synthesize(
     }
 
     let above = parent.state;
-    let reader = |patch: &Patch| {
-        let textures = textures_of(&level_textures, patch)?;
-        let octave = &textures.continuing(patch)?.octave;
-        Some(Reader::new(&patch.deeper(), corner, octave, textures.surface.detail))
+    let served = |patch| {
+        let Some(textures) = textures_of(&level_textures, patch) else { return Ok(None) };
+        Ok(textures.octave_of(patch, job)?.map(|octave| (patch, octave, textures.surface.detail)))
     };
-    let readers: Vec<_> = above.patches.iter().map(reader).collect();
+    let served = above.patches.iter().map(served).collect::<Result<Vec<_>>>()?;
+    let readers = served.iter().map(|served| {
+        served.as_ref().map(|(patch, octave, detail)| Reader::new(&patch.deeper(), corner, octave, *detail))
+    });
+    let readers: Vec<_> = readers.collect();
     let mut chance = Chance { raggedness: [tuning.choose(Pass::RaggedBorders, 1.0, 0.0); 256], corner, seed };
     for surface in
         near.iter().map(|class| &class.surface).filter(|surface| surface.style == Style::Structured)
@@ -200,17 +203,17 @@ pub fn origins<'a>(
     let [left, top] = id.corner;
     let photo = |patch: &Patch| {
         let Some(class) = textures.get(patch.class).filter(|_| !patch.is_bare()) else { return Ok(None) };
-        let placed = |chain: &'a Chain| {
-            (chain, chain.step(patch.texture_level), Placement::new(patch, id.corner, [0; 2]))
+        let placed = |info: &'a ChainInfo| {
+            (info, info.extent.step(patch.texture_level), Placement::new(patch, id.corner, [0; 2]))
         };
         Ok(class.pyramid.load(patch.keyframe.into(), job)?.map(placed))
     };
     let photos = patches.iter().map(photo).collect::<Result<Vec<_>>>()?;
     let of_patch = |x: usize, y: usize| {
         let owner = usize::from(owners[(x, y)]);
-        let (patch, (chain, step, placement)) = (patches.get(owner)?, photos[owner].as_ref()?);
-        let position = placement.source(x as i64, y as i64, chain.image(patch.texture_level).size());
-        Some(chain.origin(patch.class, patch.keyframe.into(), position.map(|v| v * step), patch.id))
+        let (patch, (info, step, placement)) = (patches.get(owner)?, photos[owner].as_ref()?);
+        let position = placement.source(x as i64, y as i64, info.sizes[patch.texture_level as usize]);
+        Some(info.origin(patch.class, patch.keyframe.into(), position.map(|v| v * step), patch.id))
     };
     Ok(Plane::from_fn(part.width as usize, part.height as usize, |x, y| {
         let (x, y) = (x + (part.x - left) as usize, y + (part.y - top) as usize);

@@ -7,7 +7,7 @@ mod transfer;
 
 use super::base_layer::BaseLayer;
 use super::frame::Frame;
-use super::photos::{Chain, Pyramid};
+use super::photos::Pyramid;
 use crate::geo::Window;
 use crate::raster::colour::{Colour, from_yiq, mean, to_colour, to_pixel, to_yiq};
 use crate::raster::filter::blur;
@@ -36,12 +36,6 @@ struct Stratum {
 
 /// Each class's pyramid, by its id.
 pub type Pyramids<'a> = dyn Fn(u8) -> Option<&'a Pyramid> + 'a;
-
-/// 3.2: the coarsest keyframe that is at least as fine as the level.
-fn keyframe<'a>(pyramid: Option<&'a Pyramid>, level: u32, job: &Job) -> Result<Option<(usize, &'a Chain)>> {
-    let chains = pyramid.map(|pyramid| pyramid.reaching(level, job)).transpose()?.unwrap_or_default();
-    Ok(chains.into_iter().max_by(|a, b| a.1.sample.scale.0.total_cmp(&b.1.sample.scale.0)))
-}
 
 /// The window that each level from 0 down is made in, for one that is wanted of each.
 pub fn windows(imagery: [usize; 2], wanted: &[Window]) -> Vec<Window> {
@@ -73,7 +67,7 @@ pub fn render(
         window: top,
         colours: pixels.map(|pixel| to_yiq(to_colour(pixel))),
         alpha: pixels.map(|pixel| f32::from(pixel[3])),
-        labels: base_layer.classes(top),
+        labels: base_layer.classes(top)?,
         sources: Plane::new(width, height, None),
     };
     let mut frames = vec![stratum.frame(pyramids, 0, wanted[0])];
@@ -110,7 +104,9 @@ fn add_level(pyramids: &Pyramids, above: &Stratum, level: u32, window: Window, j
         sources: Plane::new(width, height, None),
     };
     for class in classes(&stratum.labels) {
-        let Some((index, chain)) = keyframe(pyramids(class), level, job)? else { continue };
+        // 3.2: the coarsest keyframe that is at least as fine as the level.
+        let keyframe = pyramids(class).map(|pyramid| pyramid.coarsest(level, job)).transpose()?;
+        let Some((index, chain)) = keyframe.flatten() else { continue };
         let Some(texture) = Texture::new(chain.image(level)) else { continue };
         let inside = stratum.labels.map(|label| label == class);
         // 3.4.2: a patch is handed down, except along its border.
@@ -157,10 +153,10 @@ impl Stratum {
     fn frame(&self, pyramids: &Pyramids, level: u32, window: Window) -> Frame {
         let origin = |x: usize, y: usize| {
             let (class, (keyframe, [u, v])) = (self.labels[(x, y)], self.sources[(x, y)]?);
-            let chain = pyramids(class)?.chain(keyframe.into())?;
+            let info = pyramids(class)?.info(keyframe.into())?;
             let patch = hash::at(class.into(), i64::from(u) - x as i64, i64::from(v) - y as i64);
-            let at = [u, v].map(|v| (f64::from(v) + 0.5) * chain.step(level));
-            Some(chain.origin(class, keyframe.into(), at, patch))
+            let at = [u, v].map(|v| (f64::from(v) + 0.5) * info.extent.step(level));
+            Some(info.origin(class, keyframe.into(), at, patch))
         };
         let whole = Frame {
             pixels: self.colours.zip(&self.alpha, |colour, alpha| {

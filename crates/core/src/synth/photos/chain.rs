@@ -1,6 +1,6 @@
 //! One keyframe resampled for each level.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::sample::{Role, Sample};
 use super::schedule::{Extent, LARGEST_SIDE};
@@ -8,16 +8,26 @@ use crate::raster::colour::is_opaque;
 use crate::raster::{Image, Plane, resample};
 use crate::synth::frame::Origin;
 
-/// One keyframe at every level that it can serve, each built when first needed.
+/// What is remembered of a [`Chain`] when its pixels have been let go.
 ///
 /// Positions are in the photo's own pixels, from the corner of the part that is used.
+pub struct ChainInfo {
+    pub extent: Extent,
+    /// Of its image at each level.
+    pub sizes: Vec<[usize; 2]>,
+    pub has_objects: bool,
+    /// The top left corner of the part that is used, and the size of the whole photo.
+    corner: [usize; 2],
+    whole: [usize; 2],
+}
+
+/// One keyframe at every level that it can serve.
 pub struct Chain {
+    /// Of plain ground, it has no pixels.
     pub sample: Arc<Sample>,
     pub extent: Extent,
-    /// The part that is used: its top left corner and its size.
-    corner: [usize; 2],
-    size: [usize; 2],
-    images: Vec<OnceLock<Image>>,
+    pub info: Arc<ChainInfo>,
+    images: Vec<Image>,
 }
 
 /// The top left corner of a part of this size about the middle of a photo's opaque pixels.
@@ -31,12 +41,33 @@ fn middle_part(photo: &Image, size: [usize; 2]) -> [usize; 2] {
 }
 
 impl Chain {
-    pub fn new(sample: Arc<Sample>, extent: Extent) -> Self {
-        let whole = sample.pixels.size();
-        let size =
-            if matches!(sample.role, Role::Ground) { whole.map(|v| v.min(LARGEST_SIDE)) } else { whole };
+    pub fn new(mut sample: Arc<Sample>, extent: Extent) -> Self {
+        let (whole, is_plain) = (sample.pixels.size(), matches!(sample.role, Role::Ground));
+        let size = if is_plain { whole.map(|v| v.min(LARGEST_SIDE)) } else { whole };
         let corner = if size == whole { [0; 2] } else { middle_part(&sample.pixels, size) };
-        Self { images: (0..=extent.deepest).map(|_| OnceLock::new()).collect(), sample, extent, corner, size }
+        let mut images = Vec::new();
+        for _ in 0..=extent.deepest {
+            let finest = || resample::shrink_part(&sample.pixels, corner, size, extent.step(extent.deepest));
+            let mut image = images.last().map_or_else(finest, resample::halve);
+            resample::widen_holes(&mut image);
+            images.push(image);
+        }
+        images.reverse();
+        if is_plain {
+            sample = Arc::new(Sample { pixels: Image::new(0, 0, [0; 4]), role: Role::Ground, ..*sample });
+        }
+        let (sizes, has_objects) =
+            (images.iter().map(Image::size).collect(), matches!(sample.role, Role::Objects(_)));
+        Self {
+            info: Arc::new(ChainInfo { extent, sizes, has_objects, corner, whole }),
+            sample,
+            extent,
+            images,
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.images.iter().chain([&self.sample.pixels]).map(|image| size_of_val(image.data())).sum()
     }
 
     /// Photo pixels to one pixel of a level.
@@ -46,15 +77,7 @@ impl Chain {
 
     /// The photo at a level's scale. Alpha is 255 only where nothing transparent went into a pixel.
     pub fn image(&self, level: u32) -> &Image {
-        self.images[level as usize].get_or_init(|| {
-            let mut image = if level < self.extent.deepest {
-                resample::halve(self.image(level + 1))
-            } else {
-                resample::shrink_part(&self.sample.pixels, self.corner, self.size, self.step(level))
-            };
-            resample::widen_holes(&mut image);
-            image
-        })
+        &self.images[level as usize]
     }
 
     /// A mask over the photo, read at the centre of a level's pixel.
@@ -62,13 +85,14 @@ impl Chain {
         let [x, y] = [x, y].map(|v| ((v as f64 + 0.5) * self.step(level)) as isize);
         mask.clamped(x, y)
     }
+}
 
+impl ChainInfo {
     /// The origin of a pixel that was copied from a position.
     #[inline(always)]
     pub fn origin(&self, class: u8, keyframe: usize, position: [f64; 2], patch: u64) -> Origin {
-        let whole = self.sample.pixels.size();
         let share =
-            |axis: usize| (position[axis] + self.corner[axis] as f64) * (65536.0 / whole[axis] as f64);
+            |axis: usize| (position[axis] + self.corner[axis] as f64) * (65536.0 / self.whole[axis] as f64);
         Origin {
             class,
             keyframe: keyframe as u16,

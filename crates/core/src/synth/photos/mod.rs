@@ -5,11 +5,13 @@ mod lens;
 mod pyramid;
 mod sample;
 mod schedule;
+mod store;
 mod surface;
 
-pub use chain::Chain;
+pub use chain::{Chain, ChainInfo};
 pub use lens::Lens;
 pub use pyramid::Pyramid;
 pub use sample::{LazySample, MIN_SIDE, Role, Sample, check_usable};
 pub use schedule::{LARGEST_SIDE, LevelPlan, Service, USABLE_SIDE};
+pub use store::TextureStore;
 pub use surface::{Style, Surface};

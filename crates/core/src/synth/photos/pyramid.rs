@@ -1,19 +1,25 @@
 //! A class's texture pyramid. Its plan needs no photo, and each photo is prepared when a level needs it.
 
+use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
-use super::chain::Chain;
+use super::chain::{Chain, ChainInfo};
 use super::sample::LazySample;
 use super::schedule::{self, Entry, Extent, LevelPlan};
+use super::store::TextureStore;
 use super::surface::{Style, Surface};
 use crate::geo::Metres;
 use crate::raster::Image;
-use crate::{Error, Job, Result};
+use crate::raster::hash::fingerprint;
+use crate::{Job, Result};
 
 struct Slot {
     sample: Arc<LazySample>,
     extent: Extent,
-    chain: OnceLock<Chain>,
+    /// Changes whenever its chain would.
+    key: u64,
+    /// Once it has been read.
+    info: OnceLock<Arc<ChainInfo>>,
 }
 
 /// The textures of one class at every level.
@@ -22,22 +28,25 @@ pub struct Pyramid {
     slots: Vec<Option<Arc<Slot>>>,
     structured: bool,
     plans: Vec<LevelPlan>,
+    store: Arc<TextureStore>,
 }
 
 impl Pyramid {
-    /// It takes over the textures of the keyframes that it shares with an `earlier` one of this scale.
-    pub fn new(surface: &Surface, imagery: Metres, earlier: Option<&Self>) -> Self {
+    /// It takes over what is known of the keyframes that it shares with an `earlier` one of this scale.
+    pub fn new(surface: &Surface, imagery: Metres, earlier: Option<&Self>, store: Arc<TextureStore>) -> Self {
         let slot = |sample: &Arc<LazySample>| {
             let mut old = earlier.iter().flat_map(|earlier| &earlier.slots).flatten();
             old.find(|slot| Arc::ptr_eq(&slot.sample, sample)).cloned().unwrap_or_else(|| {
                 let extent = Extent::new(sample.size, sample.scale, imagery);
-                Arc::new(Slot { sample: sample.clone(), extent, chain: OnceLock::new() })
+                let key = fingerprint(&(sample.key, imagery.0.to_bits()));
+                Arc::new(Slot { sample: sample.clone(), extent, key, info: OnceLock::new() })
             })
         };
         let mut pyramid = Self {
             slots: surface.samples.iter().map(|sample| sample.as_ref().map(slot)).collect(),
             structured: surface.style == Style::Structured,
             plans: Vec::new(),
+            store,
         };
         let photos = pyramid.entries(false);
         pyramid.plans = (1..).map_while(|level| schedule::plan(&photos, pyramid.structured, level)).collect();
@@ -64,35 +73,89 @@ impl Pyramid {
         own.or_else(|| schedule::grain(&self.entries(false), level)).map(|plan| plan.texture_level)
     }
 
-    /// A keyframe's textures, prepared if need be; `None` if it cannot be read.
-    pub(in crate::synth) fn load(&self, keyframe: usize, job: &Job) -> Result<Option<&Chain>> {
+    fn slot(&self, keyframe: usize) -> &Slot {
+        self.slots[keyframe].as_ref().expect("only a keyframe that has a slot is planned with")
+    }
+
+    /// The textures of a keyframe that can be read. They are prepared if need be.
+    pub(in crate::synth) fn chain(&self, keyframe: usize, job: &Job) -> Result<Arc<Chain>> {
+        let slot = self.slot(keyframe);
+        self.store.get(slot.key, || {
+            let chain = Chain::new(slot.sample.get(job)?, slot.extent);
+            let bytes = chain.bytes();
+            Ok((chain, bytes))
+        })
+    }
+
+    /// Something that is made from such a keyframe's textures. `what` covers all else that it depends on.
+    pub(in crate::synth) fn derived<T: Send + Sync + 'static>(
+        &self,
+        keyframe: usize,
+        what: impl Hash,
+        job: &Job,
+        make: impl FnOnce(&Chain) -> Result<(T, usize)>,
+    ) -> Result<Arc<T>> {
+        self.store.get(fingerprint(&(self.slot(keyframe).key, what)), || make(&*self.chain(keyframe, job)?))
+    }
+
+    /// Reads a keyframe unless that has been done; `None` if it is of no use.
+    pub(in crate::synth) fn load(&self, keyframe: usize, job: &Job) -> Result<Option<&ChainInfo>> {
         let Some(slot) = &self.slots[keyframe] else { return Ok(None) };
-        match slot.sample.get(job) {
-            Ok(sample) => Ok(Some(slot.chain.get_or_init(|| Chain::new(sample, slot.extent)))),
-            Err(Error::Cancelled) => Err(Error::Cancelled),
-            Err(_) => Ok(None),
+        if let Some(known) = slot.info.get() {
+            return Ok(Some(known));
+        }
+        match self.chain(keyframe, job) {
+            Ok(chain) => Ok(Some(slot.info.get_or_init(|| chain.info.clone()))),
+            Err(_) if slot.sample.failure().is_some() => Ok(None),
+            Err(error) => Err(error),
         }
     }
 
-    /// The textures of a keyframe that has been loaded.
-    pub(in crate::synth) fn chain(&self, keyframe: usize) -> Option<&Chain> {
-        self.slots[keyframe].as_ref()?.chain.get()
+    /// Of a keyframe that has been loaded.
+    pub(in crate::synth) fn info(&self, keyframe: usize) -> Option<&ChainInfo> {
+        self.slots[keyframe].as_ref()?.info.get().map(Arc::as_ref)
     }
 
-    fn load_all(&self, photos: Vec<Entry>, job: &Job) -> Result<Vec<(usize, &Chain)>> {
-        let loaded =
-            photos.into_iter().map(|(index, _)| Ok(self.load(index, job)?.map(|chain| (index, chain))));
-        loaded.filter_map(Result::transpose).collect()
+    fn chains(
+        &self,
+        photos: Vec<Entry>,
+        is_wanted: fn(&ChainInfo) -> bool,
+        job: &Job,
+    ) -> Result<Vec<(usize, Arc<Chain>)>> {
+        let mut chains = Vec::new();
+        for (keyframe, _) in photos {
+            if self.load(keyframe, job)?.is_some_and(is_wanted) {
+                chains.push((keyframe, self.chain(keyframe, job)?));
+            }
+        }
+        Ok(chains)
     }
 
-    /// Loads the keyframes that show plain ground and are fine enough for a level.
-    pub(in crate::synth) fn reaching(&self, level: u32, job: &Job) -> Result<Vec<(usize, &Chain)>> {
-        self.load_all(self.entries(false).into_iter().filter(|entry| entry.1.deepest >= level).collect(), job)
+    /// The keyframes that show plain ground and are fine enough for a level.
+    fn reaching(&self, level: u32) -> Vec<Entry> {
+        self.entries(false).into_iter().filter(|entry| entry.1.deepest >= level).collect()
     }
 
-    /// Loads the keyframes that show a border.
-    pub(in crate::synth) fn borders(&self, job: &Job) -> Result<Vec<(usize, &Chain)>> {
-        self.load_all(self.entries(true), job)
+    /// The coarsest of those that can be read.
+    pub(in crate::synth) fn coarsest(&self, level: u32, job: &Job) -> Result<Option<(usize, Arc<Chain>)>> {
+        let (mut photos, scale) = (self.reaching(level), |entry: &Entry| self.slot(entry.0).sample.scale.0);
+        photos.sort_by(|a, b| scale(a).total_cmp(&scale(b)));
+        while let Some((keyframe, _)) = photos.pop() {
+            if self.load(keyframe, job)?.is_some() {
+                return Ok(Some((keyframe, self.chain(keyframe, job)?)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The keyframes on which objects are marked.
+    pub(in crate::synth) fn objects(&self, job: &Job) -> Result<Vec<(usize, Arc<Chain>)>> {
+        self.chains(self.reaching(1), |info| info.has_objects, job)
+    }
+
+    /// The keyframes that show a border.
+    pub(in crate::synth) fn borders(&self, job: &Job) -> Result<Vec<(usize, Arc<Chain>)>> {
+        self.chains(self.entries(true), |_| true, job)
     }
 
     /// The plan that `planner` makes, with its keyframes loaded, and the photos that it was made from.
@@ -132,7 +195,9 @@ impl Pyramid {
     }
 
     /// The training texture of a level's leading keyframe, if that can be read.
-    pub fn texture(&self, plan: &LevelPlan, job: &Job) -> Result<Option<&Image>> {
-        Ok(self.load(plan.keyframes[0], job)?.map(|chain| chain.image(plan.texture_level)))
+    pub fn texture(&self, plan: &LevelPlan, job: &Job) -> Result<Option<Image>> {
+        let keyframe = plan.keyframes[0];
+        let chain = self.load(keyframe, job)?.map(|_| self.chain(keyframe, job)).transpose()?;
+        Ok(chain.map(|chain| chain.image(plan.texture_level).clone()))
     }
 }

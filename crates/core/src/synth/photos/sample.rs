@@ -1,9 +1,7 @@
 //! A keyframe that is ready for use, and the promise of one that is prepared when first needed.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use crate::error::lock;
 use crate::geo::Metres;
@@ -40,7 +38,7 @@ pub enum Role {
 /// A keyframe seen from straight above, at a known scale.
 #[derive(Debug)]
 pub struct Sample {
-    /// Changes whenever the keyframe's settings do.
+    /// Changes whenever the keyframe's settings or its photo do.
     pub key: u64,
     /// Transparent pixels are never copied.
     pub pixels: Image,
@@ -51,7 +49,8 @@ pub struct Sample {
 }
 
 /// It runs while other threads wait for it, so any parallel work in it needs a thread pool of its own.
-type Recipe = dyn Fn(&Job) -> Result<Sample> + Send + Sync + UnwindSafe + RefUnwindSafe;
+/// The inner error is a fault of the keyframe. The outer one says nothing about it, and may pass.
+type Recipe = dyn Fn(&Job) -> Result<Result<Arc<Sample>>> + Send + Sync + UnwindSafe + RefUnwindSafe;
 
 /// What can be told of a [`Sample`] from its file's header, and the way to the rest.
 pub struct LazySample {
@@ -62,52 +61,48 @@ pub struct LazySample {
     /// Whether it shows a border instead of plain ground.
     pub is_border: bool,
     recipe: Box<Recipe>,
-    outcome: OnceLock<Result<Arc<Sample>>>,
-    /// Held while it is being prepared.
-    turn: Mutex<()>,
-    requested: AtomicBool,
+    /// Whether the keyframe is sound, once that has been found out.
+    verdict: OnceLock<Result<()>>,
+    /// The sample, for as long as anyone holds it. The lock is held while it is being prepared.
+    shared: Mutex<Weak<Sample>>,
 }
 
 impl LazySample {
     pub fn new(key: u64, size: [usize; 2], scale: Metres, is_border: bool, recipe: Box<Recipe>) -> Self {
-        let (outcome, turn, requested) = Default::default();
-        Self { key, size, scale, is_border, recipe, outcome, turn, requested }
+        Self { key, size, scale, is_border, recipe, verdict: OnceLock::new(), shared: Mutex::default() }
     }
 
     /// One that is prepared already.
     pub fn ready(sample: Sample) -> Self {
         let is_border = matches!(sample.role, Role::Transition { .. });
-        let never_run = Box::new(|_: &Job| Err(Error::Cancelled));
-        let lazy = Self::new(sample.key, sample.pixels.size(), sample.scale, is_border, never_run);
-        Self { outcome: Ok(Arc::new(sample)).into(), ..lazy }
+        let sample = Arc::new(sample);
+        let held = sample.clone();
+        let recipe = Box::new(move |_: &Job| Ok(Ok(held.clone())));
+        Self::new(sample.key, sample.pixels.size(), sample.scale, is_border, recipe)
     }
 
-    /// The sample or the reason why there is none, if that has been found out.
-    pub fn known(&self) -> Option<&Result<Arc<Sample>>> {
-        self.outcome.get()
-    }
-
+    /// Why the keyframe is of no use, if that has been found out.
     pub fn failure(&self) -> Option<&Error> {
-        self.known()?.as_ref().err()
+        self.verdict.get()?.as_ref().err()
     }
 
-    /// Prepares the sample unless that has been tried. A cancelled try does not count.
+    pub fn has_been_tried(&self) -> bool {
+        self.verdict.get().is_some()
+    }
+
+    /// Prepares the sample, unless someone holds it or it is known to be of no use.
     pub fn get(&self, job: &Job) -> Result<Arc<Sample>> {
-        if let Some(known) = self.known() {
-            return known.clone();
+        let mut shared = lock(&self.shared);
+        if let Some(known) = self.failure().cloned().map(Err).or_else(|| shared.upgrade().map(Ok)) {
+            return known;
         }
-        let _turn = lock(&self.turn);
-        if let Some(known) = self.known() {
-            return known.clone();
-        }
-        match (self.recipe)(job) {
-            Err(Error::Cancelled) => Err(Error::Cancelled),
-            outcome => self.outcome.get_or_init(|| outcome.map(Arc::new)).clone(),
-        }
+        let outcome = (self.recipe)(job)?;
+        self.verdict.get_or_init(|| outcome.clone().map(drop));
+        outcome.inspect(|sample| *shared = Arc::downgrade(sample))
     }
 
-    /// Whether the caller is the first to ask for a sample that is not prepared yet, and so should have that done.
-    pub fn claim(&self) -> bool {
-        self.known().is_none() && !self.requested.swap(true, Relaxed)
+    /// Like [`Self::get`], but it prepares the sample only the first time.
+    pub fn check(&self, job: &Job) -> Result<()> {
+        self.verdict.get().cloned().unwrap_or_else(|| self.get(job).map(drop))
     }
 }

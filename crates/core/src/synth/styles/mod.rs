@@ -46,7 +46,7 @@ pub fn paint(base_layer: &BaseLayer, near: &[Painter], canvas: &mut Canvas, job:
         transition::paint(base_layer, surface, &pyramid.borders(job)?, &stylist.shores, &may_cover, canvas)?;
     }
     for Painter { surface, pyramid, stylist } in active().filter(|own| own.surface.style == Style::Objects) {
-        objects::paint(base_layer, surface, &pyramid.reaching(1, job)?, &stylist.objects, canvas)?;
+        objects::paint(base_layer, surface, &pyramid.objects(job)?, &stylist.objects, canvas)?;
     }
     Ok(())
 }

@@ -61,9 +61,9 @@ struct Stock {
 }
 
 impl Stock {
-    fn of(chains: &[(usize, &Chain)]) -> Option<Self> {
+    fn of(chains: &[(usize, Arc<Chain>)]) -> Option<Self> {
         let (mut objects, mut differences) = (Vec::new(), Vec::new());
-        for &(keyframe, chain) in chains {
+        for &(keyframe, ref chain) in chains {
             let (Role::Objects(mask), photo, step) =
                 (&chain.sample.role, &chain.sample.pixels, chain.step(0))
             else {
@@ -181,11 +181,11 @@ impl Object {
     }
 }
 
-/// `chains` are the class's photos of ground, each with its position among the keyframes.
+/// `chains` are the class's photos of marked objects, each with its position among the keyframes.
 pub fn paint(
     base_layer: &BaseLayer,
     surface: &Surface,
-    chains: &[(usize, &Chain)],
+    chains: &[(usize, Arc<Chain>)],
     stocks: &Stocks,
     canvas: &mut Canvas,
 ) -> Result<()> {
@@ -197,23 +197,20 @@ pub fn paint(
     let areas = footprint.within(base_layer.bounds()).coarser(AREA).positions();
     let areas = areas.map(|area| stock.blobs(base_layer, area)).collect::<Result<Vec<_>>>()?;
     let is_near = |blob: &&Blob| !Window::around([blob.centre]).grown(1).within(footprint).is_empty();
-    let own = areas
-        .iter()
-        .flat_map(|blobs| blobs.iter())
-        .filter(is_near)
-        .filter(|blob| base_layer.labels.get(blob.centre[0] as usize, blob.centre[1] as usize) == class);
-    let mut placed: Vec<_> = own
-        .map(|blob| {
-            (hash::at(base_layer.seed, (16.0 * blob.centre[0]) as i64, (16.0 * blob.centre[1]) as i64), blob)
-        })
-        .collect();
+    let mut placed = Vec::new();
+    for blob in areas.iter().flat_map(|blobs| blobs.iter()).filter(is_near) {
+        let [x, y] = blob.centre;
+        if base_layer.classes(Window::new(x as i64, y as i64, 1, 1))?[(0, 0)] == class {
+            placed.push((hash::at(base_layer.seed, (16.0 * x) as i64, (16.0 * y) as i64), blob));
+        }
+    }
     // Larger objects are taller, and lie over smaller ones.
     placed.sort_by(|a, b| a.1.radius.total_cmp(&b.1.radius).then(a.0.cmp(&b.0)));
     let mut change = canvas.blank();
     for (luck, blob) in placed {
         let Some((object, size)) = stock.fitting(blob, luck) else { continue };
         let is_its =
-            |own: &&(usize, &Chain)| own.0 == object.keyframe && own.1.extent.deepest >= canvas.level;
+            |own: &&(usize, Arc<Chain>)| own.0 == object.keyframe && own.1.extent.deepest >= canvas.level;
         let Some((_, chain)) = chains.iter().find(is_its) else { continue };
         let corner =
             |sign: f64| [0, 1].map(|axis| (blob.centre[axis] + sign * object.reach * size) / canvas.step());
@@ -241,7 +238,7 @@ pub fn paint(
                 canvas.cover(&mut change, at, colour, share * surface.detail.min(1.0));
             }
             if share > 0.5 {
-                canvas.set_origin(at, chain.origin(class, object.keyframe, source, luck));
+                canvas.set_origin(at, chain.info.origin(class, object.keyframe, source, luck));
             }
         }
     }

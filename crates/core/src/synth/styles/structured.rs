@@ -183,7 +183,7 @@ pub fn paint(
     }
     let Some((plan, true)) = pyramid.serving(canvas.level, job)? else { return Ok(()) };
     let keyframe = plan.keyframes[0];
-    let Some(chain) = pyramid.chain(keyframe) else { return Ok(()) };
+    let chain = &*pyramid.chain(keyframe, job)?;
     let Some(aligned) = quilts.aligned.get_or_init(|| Quilt::new(chain, None)) else { return Ok(()) };
     let guided = quilts.guided.get_or_init(|| Quilt::new(chain, Some(base_layer.sensor.softness))).as_ref();
     let (footprint, lens) = (canvas.footprint(), Lens::new(chain, canvas.level));
@@ -222,7 +222,7 @@ pub fn paint(
                     .copy_from_slice(&[lens.fixed(sources[0]), lens.fixed(sources[1])]);
                 for (x, source) in [(x, sources[0]), (x + 1, sources[1])] {
                     if canvas.materials[(x, y)] == class {
-                        canvas.set_origin((x, y), chain.origin(class, keyframe, source, patch));
+                        canvas.set_origin((x, y), chain.info.origin(class, keyframe, source, patch));
                     }
                 }
             }

@@ -4,7 +4,7 @@
 //! the gradients of the two signed distances agree. Within a piece each pixel takes the photo's
 //! pixel at its own signed distance, so the layers come in order and bend with the curve.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use multiversion::multiversion;
 
@@ -196,8 +196,7 @@ impl Piece {
 }
 
 /// The signed distance between two classes over a window of the imagery; `None` if they do not meet there.
-fn border_field(base_layer: &BaseLayer, window: Window, class: u8, other: u8) -> Option<Field> {
-    let labels = base_layer.classes(window);
+fn border_field(labels: &Plane<u8>, class: u8, other: u8) -> Option<Field> {
     (labels.data().contains(&class) && labels.data().contains(&other)).then(|| {
         let [to_own, to_other] = [class, other].map(|id| distance(&labels.map(|label| label == id)));
         let signed = to_own.zip(&to_other, |own, other| {
@@ -218,7 +217,9 @@ fn paint_shore(
     let (class, width) = (surface.class, shore.width);
     let Role::Transition { own_side: Some(mask), .. } = &chain.sample.role else { return Ok(()) };
     let window = canvas.footprint().grown((5.0 * width + 3.0 * SMOOTHING) as i64 + 4);
-    let Some(field) = border_field(base_layer, window, class, shore.other) else { return Ok(()) };
+    let Some(field) = border_field(&base_layer.classes(window)?, class, shore.other) else {
+        return Ok(());
+    };
     let colours = base_layer.colours(window)?;
     let local = |[x, y]: [f64; 2]| [(x - window.x as f64) as f32, (y - window.y as f64) as f32];
     let cell_of = |point: [f64; 2]| point.map(|v| v / f64::from(width));
@@ -305,7 +306,7 @@ fn paint_shore(
             if share > 0.5 * surface.detail.min(1.0) {
                 canvas.labels[at] = if is_own { class } else { shore.other };
                 canvas.materials[at] = canvas.labels[at];
-                canvas.set_origin(at, chain.origin(class, shore.keyframe, source, piece.luck));
+                canvas.set_origin(at, chain.info.origin(class, shore.keyframe, source, piece.luck));
             }
         }
     }
@@ -319,14 +320,14 @@ fn paint_shore(
 pub fn paint(
     base_layer: &BaseLayer,
     surface: &Surface,
-    chains: &[(usize, &Chain)],
+    chains: &[(usize, Arc<Chain>)],
     shores: &Shores,
     may_cover: &dyn Fn(u8) -> bool,
     canvas: &mut Canvas,
 ) -> Result<()> {
     let shores = shores
         .0
-        .get_or_init(|| chains.iter().map(|&(keyframe, chain)| Shore::new(keyframe, chain)).collect());
+        .get_or_init(|| chains.iter().map(|(keyframe, chain)| Shore::new(*keyframe, chain)).collect());
     for (shore, (_, chain)) in shores.iter().zip(chains) {
         if let Some(shore) =
             shore.as_ref().filter(|shore| may_cover(shore.other) && chain.extent.deepest >= canvas.level)

@@ -1,11 +1,13 @@
 //! What is read and prepared, and when; and what happens if that fails.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::{around, beach, picture};
 use crate::geo::{Metres, Window};
-use crate::raster::Image;
-use crate::synth::{ImagerySource, InMemory, LazySample, Role, Scene};
+use crate::raster::{BLOCK, Block, Image, LabelMap, Refiner};
+use crate::synth::{Engine, ImagerySource, InMemory, LazySample, Role, Scene};
 use crate::testing::*;
 use crate::{Error, Job, Result};
 
@@ -15,7 +17,7 @@ fn prepared(scene: &Scene) -> Vec<bool> {
         .iter()
         .flat_map(|surface| &surface.samples)
         .flatten()
-        .map(|sample| sample.known().is_some())
+        .map(|sample| sample.has_been_tried())
         .collect()
 }
 
@@ -35,11 +37,76 @@ fn a_keyframe_is_prepared_only_when_a_tile_needs_it() {
 #[test]
 fn a_keyframe_that_fails_late_is_planned_around() {
     let (mut late, mut early) = (beach(), beach());
-    let fail = Box::new(|_: &Job| Err(Error::invalid("it is damaged", "Mend it")));
+    let fail = Box::new(|_: &Job| Ok(Err(Error::invalid("it is damaged", "Mend it"))));
     late.surfaces[0].samples[0] = Some(Arc::new(LazySample::new(1, [256; 2], Metres(0.25), false, fail)));
     early.surfaces[0].samples[0] = None;
     let window = around([20, 30], 4, 128);
     assert_eq!(picture(&engine(late), 4, window), picture(&engine(early), 4, window));
+}
+
+#[test]
+fn a_failure_that_passes_is_told_and_leaves_nothing_behind() {
+    static IS_BUSY: AtomicBool = AtomicBool::new(true);
+    let (mut scene, window) = (beach(), around([20, 30], 4, 128));
+    let photo = scene.surfaces[0].samples[0].clone().unwrap();
+    let (key, size, scale) = (photo.key, photo.size, photo.scale);
+    let recipe = move |job: &Job| {
+        if IS_BUSY.load(Relaxed) {
+            Err(Error::invalid("no thread could be started", "Wait"))
+        } else {
+            photo.get(job).map(Ok)
+        }
+    };
+    scene.surfaces[0].samples[0] = Some(Arc::new(LazySample::new(key, size, scale, false, Box::new(recipe))));
+    let tried = engine(scene);
+    assert!(tried.picture(4, window, &Job::new()).unwrap_err().to_string().contains("no thread"));
+    IS_BUSY.store(false, Relaxed);
+    assert_eq!(picture(&tried, 4, window), picture(&engine(beach()), 4, window));
+}
+
+/// Labels that cannot be worked out while their flag is set. Their cells are all of class 2.
+struct Flaky(Arc<LabelMap>, Arc<AtomicBool>);
+
+impl Refiner for Flaky {
+    fn cell(&self) -> usize {
+        BLOCK
+    }
+
+    fn roughly(&self, _: usize, _: usize) -> u8 {
+        2
+    }
+
+    fn block(&self, column: usize, row: usize) -> Result<Block> {
+        if self.1.load(Relaxed) {
+            return Err(Error::invalid("the disk is busy", "Wait"));
+        }
+        Ok(self.0.block(column, row).into_owned())
+    }
+}
+
+#[test]
+fn labels_that_could_not_be_read_are_not_remembered() {
+    let (mut scene, window, is_busy) = (beach(), around([20, 30], 4, 128), Arc::new(AtomicBool::new(true)));
+    let exact = scene.base_layer.labels.clone();
+    scene.base_layer.labels = LabelMap::deferred(exact.size(), Flaky(exact.clone(), is_busy.clone())).into();
+    let tried = engine(scene);
+    assert_eq!([tried.labels().get(20, 30), exact.get(20, 30)], [2, 1]);
+    assert!(tried.picture(4, window, &Job::new()).unwrap_err().to_string().contains("the disk is busy"));
+    is_busy.store(false, Relaxed);
+    assert_eq!(tried.labels().get(20, 30), 1);
+    assert_eq!(picture(&tried, 4, window), picture(&engine(beach()), 4, window));
+}
+
+#[test]
+fn many_photos_keep_to_the_budget_and_give_the_same_pixels() {
+    let photo = |n: u8| sample(mottled(512, 512, [90.0 + f32::from(n); 3], 12.0), 5, Role::Ground);
+    let photos: Vec<_> = (0..24).map(photo).collect();
+    let scene = scene(mottled(64, 64, [100.0; 3], 6.0), |_, _| 1, vec![surface(1, &photos)]);
+    let (roomy, tight) = (engine(scene.clone()), Engine::new(scene, 24_000_000));
+    let window = around([30, 30], 5, 300);
+    assert_eq!(picture(&tight, 5, window), picture(&roomy, 5, window));
+    let [roomy, tight] = [roomy, tight].map(|engine| engine.metatiles.cache.textures.bytes());
+    assert!(roomy > 50_000_000 && tight < 24_000_000, "{roomy} and {tight}");
 }
 
 #[test]
@@ -66,11 +133,9 @@ fn the_detail_slider_keeps_the_textures() {
             .unwrap()
             .shares_textures_with(before.metatiles.textures.get(1).unwrap())
     );
-    let [old, new] = [&before, &after].map(|engine| {
-        let pyramid = engine.pyramid(1).unwrap();
-        pyramid.texture(&pyramid.plans()[3], &Job::new()).unwrap().unwrap()
-    });
-    assert!(std::ptr::eq(old, new));
+    let [old, new] =
+        [&before, &after].map(|engine| engine.pyramid(1).unwrap().chain(0, &Job::new()).unwrap());
+    assert!(Arc::ptr_eq(&old, &new));
 }
 
 /// Imagery that cannot be read right of column 600.

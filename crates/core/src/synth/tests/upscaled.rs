@@ -124,3 +124,18 @@ fn it_can_add_nothing_to_ground_that_is_even_all_round() {
     let [with, without] = [&engine, engine.built_in()].map(|own| picture(own, 2, own.bounds(2)));
     assert!(difference(&with, &without) < 2.5, "{}", difference(&with, &without));
 }
+
+#[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+fn its_pixels_are_those_of_this_revision() {
+    let render = |(softness, level)| {
+        let mut scene = farm().0;
+        scene.base_layer.sensor = scene.base_layer.sensor.overridden(Some(softness), Some(10.0));
+        picture(&engine(scene), level, around([448, 112], level, 200))
+    };
+    let revision = format!("{:08x}", hash::fingerprint(&[(0.0, 1), (0.0, 3), (0.8, 2)].map(render)) as u32);
+    assert!(
+        crate::synth::REVISION.ends_with(&revision),
+        "the pixels have changed, so REVISION must end with {revision}"
+    );
+}

@@ -39,13 +39,13 @@ fn find(
     photo: PhotoRows,
 ) -> Result<Found> {
     let [width, height] = blocks.size();
-    let mask = |window: Window| base_layer.classes(window).map(|id| id == class);
+    let mask = |window: Window| base_layer.classes(window).map(|ids| ids.map(|id| id == class));
     let margin = if photo.period.is_some() { 2 * CELL * BLOCK } else { MARGIN };
-    let window = extent(&mask(around), around, blocks).grown(margin).within(around);
+    let window = extent(&mask(around)?, around, blocks).grown(margin).within(around);
     if window.width.min(window.height) < 3 {
         return Ok(Plane::new(width, height, None));
     }
-    let evidence = Evidence::new(&base_layer.colours(window)?, mask(window));
+    let evidence = Evidence::new(&base_layer.colours(window)?, mask(window)?);
     let mut judge = Judge::new(evidence, window, photo);
     Ok(Plane::from_fn(width, height, |x, y| {
         let (x, y) = (blocks.x + x as i64 - window.x, blocks.y + y as i64 - window.y);
@@ -71,11 +71,11 @@ impl Directions {
         let blocks = footprint.grown(STRAY).coarser(BLOCK).finer(BLOCK);
         let around = blocks.grown(SIGHT * BLOCK + MARGIN).within(base_layer.bounds());
         let key =
-            ([blocks.x, blocks.y, blocks.width, blocks.height], fingerprint(&base_layer.classes(around)));
+            ([blocks.x, blocks.y, blocks.width, blocks.height], fingerprint(&base_layer.classes(around)?));
         let found = self.0.try_get(key, || find(base_layer, blocks, around, class, photo).map(Arc::new))?;
         let mut steps: Vec<_> = Window::new(0, 0, 1, 1).grown(STRAY).positions().collect();
         steps.sort_by_key(|(right, down)| right * right + down * down);
-        let labels = base_layer.classes(blocks);
+        let labels = base_layer.classes(blocks)?;
         // Past the imagery's edge the labels go on, but no face does.
         let is_own = |x: i64, y: i64| {
             labels[(x as usize, y as usize)] == class
