@@ -1,11 +1,12 @@
 //! The tile server, as clients on the same machine see it.
 //!
-//! `cargo bench --bench server -- soak` goes on for ten minutes, and prints the peak memory after each.
+//! `cargo bench --bench server -- soak` loads `keyscale serve` for ten minutes, and prints its peak memory after each.
 
 mod common;
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{SocketAddr, TcpStream};
+use std::process::{Child, Command, Stdio};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
@@ -67,7 +68,10 @@ fn measure(address: SocketAddr) -> Result<()> {
 }
 
 /// Eight clients ask for screens of tiles anywhere on the demo, at any zoom. One in eight hangs up early.
-fn soak(address: SocketAddr) -> Result<()> {
+fn soak(server: &mut Child) -> Result<()> {
+    let line =
+        BufReader::new(server.stdout.take().context("no output")?).lines().next().context("no address")??;
+    let address = line.trim_start_matches("http://").trim_end_matches('/').parse()?;
     let (mut random, mut tiles) = (fastrand::Rng::with_seed(1), 0);
     for minute in 1..=10 {
         let start = Instant::now();
@@ -84,22 +88,26 @@ fn soak(address: SocketAddr) -> Result<()> {
                 tiles += clients.len();
             }
         }
-        println!("minute {minute}: {tiles} tiles{}", common::peak_memory());
+        println!("minute {minute}: {tiles} tiles{}", common::peak_memory_of(server.id()));
     }
     Ok(())
 }
 
 fn main() -> Result<()> {
     let (scratch, job) = (tempfile::tempdir()?, Job::new());
-    let server = Exporter::new(&Project::create_demo(scratch.path())?, &job)?
-        .listen(([127, 0, 0, 1], 0).into(), false)?;
+    let demo = Project::create_demo(scratch.path())?;
+    if std::env::args().any(|argument| argument == "soak") {
+        let mut serve = Command::new(env!("CARGO_BIN_EXE_keyscale"));
+        let mut server =
+            serve.args(["serve", "--port", "0"]).arg(demo.folder()).stdout(Stdio::piped()).spawn()?;
+        let outcome = soak(&mut server);
+        server.kill().and_then(|()| server.wait())?;
+        return outcome;
+    }
+    let server = Exporter::new(&demo, &job)?.listen(([127, 0, 0, 1], 0).into(), false)?;
     std::thread::scope(|scope| {
         scope.spawn(|| server.run(&job));
-        let outcome = if std::env::args().any(|argument| argument == "soak") {
-            soak(server.address())
-        } else {
-            measure(server.address())
-        };
+        let outcome = measure(server.address());
         job.cancel();
         outcome
     })

@@ -35,7 +35,11 @@ pub fn mosaic(picture: &str, size: [u32; 2], folder: &Path, name: &str) -> Resul
 
 /// This process's, as Linux reports it, to follow a time.
 pub fn peak_memory() -> String {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    peak_memory_of(std::process::id())
+}
+
+pub fn peak_memory_of(process: u32) -> String {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
     let kibibytes =
         status.split("VmHWM:").nth(1).and_then(|rest| rest.split_whitespace().next()?.parse::<u64>().ok());
     kibibytes.map_or(String::new(), |peak| format!(", {} MB", peak * 1024 / 1_000_000))

@@ -124,8 +124,10 @@ impl SceneTextures {
 
     /// Prepares the photos and textures that a class needs at a level.
     pub fn warm_up(&self, class: u8, level: u32, base_layer: &BaseLayer, job: &Job) -> Result<()> {
-        if let Some(textures) = self.at_level(class, level, job)?.filter(LevelTextures::starts_afresh) {
-            textures.exemplars(textures.params(base_layer), job)?;
+        if let Some(textures) =
+            self.at_level(class, level, job)?.filter(|own| own.starts_afresh() && own.is_even())
+        {
+            textures.choice((0, 0), textures.params(base_layer), job)?;
         }
         Ok(())
     }

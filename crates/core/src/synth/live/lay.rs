@@ -1,13 +1,10 @@
 //! Laying whole patches on the parent: on the imagery at level 1, and deeper down wherever the photo
 //! that served the level above has been left behind.
 
-use std::sync::Arc;
-
 use multiversion::multiversion;
 
-use super::exemplar::Exemplar;
 use super::layout::USED;
-use super::level_textures::LevelTextures;
+use super::level_textures::{Choice, LevelTextures, REGION};
 use super::lighting::{self, Lighting, Occasion};
 use super::match_params::MatchParams;
 use super::mosaic::{Mosaic, Offer};
@@ -51,7 +48,9 @@ fn vacant(state: &State, class: u8, goes_on: &[bool]) -> Option<Plane<bool>> {
 struct Laying<'a> {
     textures: &'a LevelTextures<'a>,
     params: MatchParams,
-    exemplars: &'a [Arc<Exemplar>],
+    /// Of the regions that the parent's patches can be centred in, row by row.
+    choices: &'a [Choice<'a>],
+    regions: Window,
     /// Of the parent, in its level.
     window: Window,
     vacant: Plane<bool>,
@@ -78,12 +77,12 @@ impl<'a> Laying<'a> {
         &self,
         id: u64,
         centre: [i64; 2],
-        found: &Match,
+        (found, choice): (&Match, &'a Choice<'a>),
         mosaic: &mut Mosaic<'a>,
         patches: &mut Vec<Patch>,
     ) {
-        let (textures, exemplar) = (self.textures, &self.exemplars[found.exemplar]);
-        let source = &textures.sources[found.exemplar];
+        let (textures, exemplar) = (self.textures, &choice.exemplars[found.exemplar]);
+        let source = choice.sources[found.exemplar];
         let lighting = Lighting::new(found, textures.occasion, source.borrowed, self.params);
         let patch = Patch {
             id,
@@ -116,7 +115,7 @@ impl<'a> Laying<'a> {
     fn mosaic(
         &self,
         target: &mut Target,
-        heading: impl Fn([i64; 2]) -> Option<f32>,
+        heading: impl Fn([i64; 2], &Choice) -> Option<f32>,
         patches: &mut Vec<Patch>,
     ) -> Mosaic<'a> {
         let mut mosaic = Mosaic::new(
@@ -144,8 +143,12 @@ impl<'a> Laying<'a> {
             let parts = self.params.effort.parts as i64;
             let set = (column.rem_euclid(parts) + parts * row.rem_euclid(parts)) as usize;
             let at = [spot.x as usize, spot.y as usize];
-            if let Some(found) = search::best(target, at, heading(centre), self.exemplars, set, id) {
-                self.place(id, centre, &found, &mut mosaic, patches);
+            let [column, row] = centre.map(|v| v.div_euclid(REGION));
+            let choice = &self.choices
+                [((row - self.regions.y) * self.regions.width + column - self.regions.x) as usize];
+            if let Some(found) = search::best(target, at, heading(centre, choice), &choice.exemplars, set, id)
+            {
+                self.place(id, centre, (&found, choice), &mut mosaic, patches);
             }
         }
         mosaic
@@ -165,23 +168,28 @@ pub fn choose<'a>(
     let (class, level, state) = (textures.surface.class, parent.child.level, &mut parent.state);
     let Some(vacant) = vacant(state, class, goes_on) else { return Ok(None) };
     let params = textures.params(base_layer);
-    let exemplars = textures.exemplars(params, job)?;
+    let regions = parent.child.above().coarser(REGION);
+    let choices =
+        regions.positions().map(|region| textures.choice(region, params, job)).collect::<Result<Vec<_>>>()?;
     let laying = Laying {
         textures,
         params,
-        exemplars: &exemplars,
+        choices: &choices,
+        regions,
         window: parent.child.above(),
         vacant,
         seed: hash::at(base_layer.seed, level.into(), class.into()),
     };
     let (mut headings, mut own_heading) = (None, None);
-    if let Some(photo) = laying.exemplars.iter().find_map(|exemplar| exemplar.heading) {
+    if choices.iter().any(|choice| choice.heading().is_some()) {
         headings = Some(Headings::of(base_layer, laying.window.coarser(1 << (level - 1)), class)?);
-        own_heading = textures.own_heading(base_layer, job)?.or(Some(photo));
+        own_heading = textures.own_heading(base_layer, job)?;
     }
     let given = textures.surface.direction.map(f32::to_radians);
-    let heading =
-        |centre: [i64; 2]| given.or(headings.as_ref()?.at(centre.map(|v| v >> (level - 1)))).or(own_heading);
+    let heading = |centre: [i64; 2], choice: &Choice| {
+        let seen = headings.as_ref()?.at(centre.map(|v| v >> (level - 1)));
+        given.or(seen).or(own_heading).or_else(|| choice.heading())
+    };
 
     let shown = (textures.occasion == Occasion::Handover).then(|| detail::over(&state.base, &state.detail));
     let mut target = Target {

@@ -15,8 +15,13 @@ use crate::synth::memo::Memo;
 use crate::synth::photos::{Chain, ChainInfo, LevelPlan, Pyramid, Service, Style, Surface};
 use crate::{Job, Result};
 
-/// The coarse octaves of every photo are needed with its exemplar, and are made while its pixels are at hand.
+/// The coarse octaves of a photo are needed with its exemplar, and are made while its pixels are at hand.
 const COARSE_PIXELS: usize = 256 * 256;
+/// Where many photos serve side by side, each square of this many parent pixels a side chooses among a few, so that
+/// a view never needs them all in memory. They have so many pixels together, and are between so few and so many.
+pub const REGION: i64 = 256;
+const OFFERED_PIXELS: usize = 12_000_000;
+const OFFERED: (usize, usize) = (4, 12);
 /// A photo of this width is too small to copy from, but still tells the ground's contrast.
 const TELLING_SIDE: f64 = 20.0;
 /// A lens passes this share of the finest octave, which a photo that is shrunk has whole.
@@ -75,13 +80,26 @@ pub struct ServingPhoto<'a> {
     pub borrowed: Option<f32>,
 }
 
+/// The photos that new patches may come from, each with its exemplar.
+pub struct Choice<'a> {
+    pub sources: Vec<&'a ServingPhoto<'a>>,
+    pub exemplars: Vec<Arc<Exemplar>>,
+}
+
+impl Choice<'_> {
+    /// The direction of the first that has one.
+    pub fn heading(&self) -> Option<f32> {
+        self.exemplars.iter().find_map(|exemplar| exemplar.heading)
+    }
+}
+
 /// The photos that give a class its patches at one level.
 pub struct LevelTextures<'a> {
     pub surface: &'a Surface,
     pub plan: LevelPlan,
     /// Why any new patches would be laid.
     pub occasion: Occasion,
-    pub sources: Vec<ServingPhoto<'a>>,
+    sources: Vec<ServingPhoto<'a>>,
     pyramid: &'a Pyramid,
     cache: &'a TextureCache,
 }
@@ -162,10 +180,26 @@ impl<'a> LevelTextures<'a> {
         params.fitted(self.sources.iter().filter_map(narrowest).min().unwrap_or(0)).tuned(base_layer.tuning)
     }
 
-    /// One for each source.
-    pub fn exemplars(&self, params: MatchParams, job: &Job) -> Result<Vec<Arc<Exemplar>>> {
+    /// How many photos a region chooses among.
+    fn offered(&self) -> usize {
+        let finest = self.sources.iter().filter_map(|source| source.info.sizes.last());
+        let largest = finest.map(|[width, height]| width * height).max().unwrap_or(1);
+        (OFFERED_PIXELS / largest).clamp(OFFERED.0, OFFERED.1).min(self.sources.len())
+    }
+
+    /// Whether all regions have the same choice.
+    pub fn is_even(&self) -> bool {
+        self.offered() == self.sources.len()
+    }
+
+    /// The photos of the region in this column and row. It shares most of them with its neighbours.
+    pub fn choice(&self, (column, row): (i64, i64), params: MatchParams, job: &Job) -> Result<Choice<'_>> {
+        let count = self.offered();
+        let shift = if self.is_even() { 0 } else { (column + 2 * row) * (count / OFFERED.0) as i64 };
+        let first = shift.rem_euclid(self.sources.len().max(1) as i64) as usize;
+        let sources: Vec<_> = self.sources.iter().cycle().skip(first).take(count).collect();
         let (level, background) = (self.plan.texture_level, self.surface.style == Style::Objects);
-        let exemplar = |&ServingPhoto { keyframe, .. }: &ServingPhoto| {
+        let exemplar = |&&ServingPhoto { keyframe, .. }: &&ServingPhoto| {
             self.pyramid.derived(keyframe, (level, params.key(), background), job, |chain: &Chain| {
                 let is_coarse = |level: &u32| chain.image(*level).data().len() <= COARSE_PIXELS;
                 for level in (level..=chain.extent.deepest).take_while(is_coarse) {
@@ -176,18 +210,16 @@ impl<'a> LevelTextures<'a> {
                 Ok((exemplar, bytes))
             })
         };
-        // The photos that were read last are the likeliest to be still in memory.
-        let mut exemplars = self.sources.iter().rev().map(exemplar).collect::<Result<Vec<_>>>()?;
-        exemplars.reverse();
-        Ok(exemplars)
+        Ok(Choice { exemplars: sources.iter().map(exemplar).collect::<Result<_>>()?, sources })
     }
 
     /// The direction that the class keeps where the imagery shows none: that of its photos at level 1.
     pub fn own_heading(&self, base_layer: &BaseLayer, job: &Job) -> Result<Option<f32>> {
         self.cache.heading.try_get((), || {
-            let first = Self::new(self.surface, self.pyramid, self.cache, 1, false, job)?;
-            let exemplars = first.map(|first| first.exemplars(first.params(base_layer), job)).transpose()?;
-            Ok(exemplars.iter().flatten().find_map(|exemplar| exemplar.heading))
+            let Some(first) = Self::new(self.surface, self.pyramid, self.cache, 1, false, job)? else {
+                return Ok(None);
+            };
+            Ok(first.choice((0, 0), first.params(base_layer), job)?.heading())
         })
     }
 }

@@ -8,10 +8,10 @@ use crate::Result;
 use crate::byte_cache::ByteCache;
 use crate::error::lock;
 
-/// Every metatile of a coarse level needs something small of every photo, and each would take a photo's decoding
-/// to make again. So large textures make room for those of under this size, and never the other way round.
+/// A metatile of a coarse level needs something small of many photos, and each would take a photo's decoding to make
+/// again. So large textures make room for those of under this size, and never the other way round.
 const SMALL: usize = 600_000;
-const MOST_SMALL_BYTES: usize = 256_000_000;
+const MOST_SMALL_BYTES: usize = 48_000_000;
 /// Whatever the budget, there is room for so many of the largest texture. A view needs a few at once.
 const FEWEST: usize = 8;
 

@@ -1,5 +1,6 @@
 //! What is read and prepared, and when; and what happens if that fails.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -7,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::{around, beach, picture};
 use crate::geo::{Metres, Window};
 use crate::raster::{BLOCK, Block, Image, LabelMap, Refiner};
-use crate::synth::{Engine, ImagerySource, InMemory, LazySample, Role, Scene};
+use crate::synth::{Engine, ImagerySource, InMemory, LazySample, Method, Role, Scene};
 use crate::testing::*;
 use crate::{Error, Job, Result};
 
@@ -107,6 +108,23 @@ fn many_photos_keep_to_the_budget_and_give_the_same_pixels() {
     assert_eq!(picture(&tight, 5, window), picture(&roomy, 5, window));
     let [roomy, tight] = [roomy, tight].map(|engine| engine.metatiles.cache.textures.bytes());
     assert!(roomy > 50_000_000 && tight < 24_000_000, "{roomy} and {tight}");
+}
+
+#[test]
+fn a_view_takes_some_of_many_photos_and_the_map_takes_them_all() {
+    let photo = |n: u8| sample(mottled(64, 64, [90.0 + f32::from(n); 3], 12.0), 3, Role::Ground);
+    let photos: Vec<_> = (0..40).map(photo).collect();
+    let scene = scene(mottled(512, 512, [100.0; 3], 6.0), |_, _| 1, vec![surface(1, &photos)]);
+    let roamed = engine(scene.clone());
+    let used = |window: Window| {
+        let origins = roamed.frame(3, window, Method::Live, &Job::new()).unwrap().origins;
+        origins.data().iter().flatten().map(|origin| origin.keyframe).collect::<BTreeSet<_>>().len()
+    };
+    let corner = Window::new(900, 900, 256, 256);
+    assert!((6..=21).contains(&used(corner)), "{}", used(corner));
+    assert_eq!(used(Window::new(0, 0, 200, 4096)), 40);
+    let part = picture(&engine(scene), 3, Window::new(1000, 1000, 50, 50));
+    assert_eq!(part, picture(&roamed, 3, corner).crop(100, 100, 50, 50));
 }
 
 #[test]
