@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::document::Document;
+use super::document::{Document, Imagery};
 use super::labels::saved_map;
 use super::store::to_text;
 use super::{Project, imagery_files};
@@ -37,7 +37,8 @@ impl Project {
             .par_iter()
             .try_for_each(|keyframe| self.checked_sample(keyframe, &job.quiet()).map(drop))?;
 
-        let text = to_text(&Document { bookmarks: Vec::new(), ..Document::clone(&self.document) })?;
+        let imagery = Imagery { link: None, checksum: None, ..self.document.imagery.clone() };
+        let text = to_text(&Document { imagery, bookmarks: Vec::new(), ..Document::clone(&self.document) })?;
         let place = &self.open_imagery(job)?.georeference;
         let mut hasher = blake3::Hasher::new();
         hasher.update(format!("{} {REVISION} {place:?} {text}", env!("CARGO_PKG_VERSION")).as_bytes());

@@ -50,13 +50,10 @@ impl Project {
 
     /// This state of the project, whose folder has been moved to `folder`.
     pub(crate) fn found_in(&self, folder: &Path) -> Result<Self> {
-        let Self { root, document, .. } = Self::open(folder)?;
-        if !lock(&self.saved).document.imagery.looks_like(&document.imagery) {
-            return Err(Error::file(
-                folder,
-                "this project has other imagery",
-                "Choose the one that was open",
-            ));
+        let Self { root, saved, .. } = Self::open(folder)?;
+        if lock(&saved).hash != lock(&self.saved).hash {
+            let cause = "this is another project, or it has been saved again since it was moved";
+            return Err(Error::file(folder, cause, "Choose the folder that was open, or save a copy"));
         }
         lock(&self.derived.samples.copies).push(root.clone());
         Ok(Self { root, ..self.clone() })

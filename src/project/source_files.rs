@@ -28,13 +28,16 @@ impl Project {
     /// Copies `replacement` into the project. The edit puts it in place of the missing or damaged `file`.
     /// Imagery that is linked stays so.
     pub fn relink(&self, file: &str, replacement: &Path, job: &Job) -> Result<Edit> {
-        if !self.document.files().any(|known| known == file) {
+        // Messages name a file by its whole path.
+        let is_meant =
+            |known: &&String| *known == file || self.path_of(known).is_ok_and(|path| path == Path::new(file));
+        let Some(file) = self.document.files().find(is_meant).map(String::as_str) else {
             let known: Vec<_> = self.document.files().map(String::as_str).collect();
             return Err(Error::invalid(
                 format!("the project uses no file {file:?}"),
                 format!("Name one of: {}", known.join(", ")),
             ));
-        }
+        };
         if let Some(own) = self.document.upscaler.as_ref().filter(|upscaler| upscaler.file == file) {
             if upscaler::read(replacement)?.1 != own.sha256 {
                 let cause = format!("this is another model than the project's, {}", own.name);

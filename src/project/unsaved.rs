@@ -61,12 +61,10 @@ impl Autosave {
         Self { root: project.root.clone(), own: None }
     }
 
-    fn claim(&self) -> Result<(PathBuf, Lock)> {
-        let folder = files::resolve(&self.root, FOLDER)?;
+    fn claim(root: &Path) -> Result<(PathBuf, Lock)> {
+        let folder = files::resolve(root, FOLDER)?;
         // A project's folder that has been moved away is not made again.
-        std::fs::create_dir(&folder)
-            .or_else(|error| folder.is_dir().then_some(()).ok_or(error))
-            .at(&self.root)?;
+        std::fs::create_dir(&folder).or_else(|error| folder.is_dir().then_some(()).ok_or(error)).at(root)?;
         atomic::write(&folder.join(".gitignore"), b"*\n")?;
         let mut name = tempfile::Builder::new();
         name.prefix("").suffix(".lock").rand_bytes(10).disable_cleanup(true);
@@ -82,10 +80,13 @@ impl Autosave {
         let version = project.document.oldest_version().max(if labels.is_some() { 3 } else { 2 });
         let document = Arc::new(Document { version, ..Document::clone(&project.document) });
         let text = files::to_ron(&Record { version, based_on: based_on.clone(), document, labels }, 3)?;
-        // Its folder may have been removed since the last time.
-        let own =
-            self.own.take().filter(|(file, _)| lock_of(file).exists()).map_or_else(|| self.claim(), Ok)?;
+        // The old one is held until there is another, since it may only have moved with the project.
+        let own = match self.own.take_if(|(file, _)| lock_of(file).exists()) {
+            Some(own) => own,
+            None => Self::claim(&self.root)?,
+        };
         atomic::write(&self.own.insert(own).0, text.as_bytes())
+            .and_then(|()| project.restore_layers(&self.root))
     }
 
     /// Keeps what [`Project::to_autosave`] gave.
@@ -99,6 +100,16 @@ impl Autosave {
         // The strokes do not wait for a map that is still to be made, or cannot be.
         let made = (known.is_none() && project.document.training.is_some()).then(|| project.label_state(job));
         made.and_then(Result::ok).map_or(Ok(()), |map| self.write(work, Some(&map)))
+    }
+
+    /// Goes on in another folder. Its file is removed, unless that has moved there with the project.
+    pub fn move_to(&mut self, project: &Project) {
+        let moved = |(file, _): &(PathBuf, Lock)| Some(project.root.join(FOLDER).join(file.file_name()?));
+        match (self.own.as_ref().and_then(moved).filter(|file| file.exists()), &mut self.own) {
+            (Some(moved), Some((file, _))) => *file = moved,
+            _ => self.clear(),
+        }
+        self.root.clone_from(&project.root);
     }
 
     pub fn clear(&mut self) {

@@ -27,6 +27,8 @@ pub enum Request {
     Command(Command),
     Note(String),
     Fail(Error),
+    /// Takes away the messages that say this.
+    Withdraw(&'static str),
     /// Opens a project, or starts one from an image or its tiles.
     Open(Vec<PathBuf>),
     Pick(Wanted, Picked),

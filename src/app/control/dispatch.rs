@@ -41,6 +41,7 @@ impl App {
             (Request::Note(text), _) => self.shell.note(text),
             (Request::Fail(error @ Error::Invalid { .. }), _) => self.shell.object(&error),
             (Request::Fail(error), _) => self.shell.fail(&error),
+            (Request::Withdraw(words), _) => self.shell.withdraw(words),
             (Request::Open(mut paths), _) if Project::is_named_by(&paths[0]) => {
                 self.open(paths.swap_remove(0));
             }

@@ -84,6 +84,10 @@ impl<A: 'static> Shell<A> {
         }
     }
 
+    pub fn withdraw(&mut self, words: &str) {
+        self.messages.withdraw(words);
+    }
+
     /// For a slip that its maker has seen happen, so that it need not stay.
     pub fn object(&mut self, error: &Error) {
         self.messages.note(error.sentence(), true, self.context.input(|input| input.time));

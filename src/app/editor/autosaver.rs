@@ -14,6 +14,8 @@ use crate::{Error, Job, Result};
 /// Changes are autosaved this long after the first that is not.
 const SECONDS: f64 = 2.0;
 
+const FAILED: &str = "autosaving failed";
+
 pub struct Autosaver {
     file: Arc<Mutex<Autosave>>,
     done: Option<Arc<Document>>,
@@ -47,7 +49,7 @@ impl Autosaver {
         match (std::mem::replace(&mut self.is_failing, outcome.is_err()), outcome) {
             (false, Err(error)) => {
                 let cause =
-                    "autosaving failed, so a crash would lose what is not saved. It is being tried again";
+                    format!("{FAILED}, so a crash would lose what is not saved. It is being tried again");
                 let reason = error.cause_and_fix();
                 requests.push(Request::Fail(Error::file(
                     project.folder(),
@@ -55,7 +57,10 @@ impl Autosaver {
                     reason.trim_end_matches('.'),
                 )));
             }
-            (true, Ok(())) => requests.note("Autosaving works again."),
+            (true, Ok(())) => {
+                requests.push(Request::Withdraw(FAILED));
+                requests.note("Autosaving works again.");
+            }
             _ => {}
         }
     }
@@ -103,6 +108,14 @@ impl Autosaver {
             task.job.cancel();
             task.wait();
         }
+    }
+
+    /// After the project has gone on in another folder.
+    pub fn move_to(&mut self, project: &Project) {
+        self.stop();
+        lock(&self.file).move_to(project);
+        self.recovered.take().iter().for_each(Unsaved::discard);
+        self.hurry();
     }
 
     /// Writes the autosave at once, as the program ends.

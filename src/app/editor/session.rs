@@ -149,8 +149,7 @@ impl Session {
     pub fn move_to(&mut self, copy: &Project) -> Result<()> {
         let old = self.project.clone();
         self.project.move_to(copy)?;
-        std::mem::replace(&mut self.autosaver, Autosaver::new(copy)).clear();
-        self.autosaver.hurry();
+        self.autosaver.move_to(copy);
         if let Some(draft) = self.draft.take() {
             draft.give_up(&old);
         }

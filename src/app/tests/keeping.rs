@@ -222,6 +222,7 @@ fn a_failed_autosave_says_so_and_is_tried_again_without_an_edit() {
     window.wait_for("autosaving failed");
     std::fs::remove_file(&obstacle).unwrap();
     window.wait_for("Autosaving works again");
+    assert!(!window.shows("autosaving failed"));
     let folder = window.project().folder().to_owned();
     let mut next = window.crash();
     next.open(&folder);
@@ -262,9 +263,21 @@ fn without_its_folder() -> Driver {
 #[test]
 fn a_folder_that_has_moved_is_found_and_saved_in() {
     let mut window = without_its_folder();
+    let (moved, other) = (window.folder().join("moved"), window.folder().join("other"));
+    let mut twin = Project::open(&moved).unwrap();
+    twin.apply(Edit::SetSeed(9)).and_then(|()| twin.save_as(&other, &crate::Job::new())).unwrap();
     window.click("Find the folder…");
-    window.answer_with(&window.folder().join("moved"));
-    assert_eq!(Project::open(&window.folder().join("moved")).unwrap().document(), window.document());
+    window.answer_with(&other);
+    window.wait_for("this is another project");
+    window.edit(Edit::SetSeed(7));
+    window.wait_for("autosaving failed");
+    assert!(twin.unsaved().is_empty(), "the autosave that has moved is still its window's");
+    window.shortcut(Modifiers::COMMAND, Key::S);
+    window.click("Find the folder…");
+    window.answer_with(&moved);
+    assert_eq!(Project::open(&moved).unwrap().document(), window.document());
+    let _next = window.crash();
+    assert!(Project::open(&moved).unwrap().unsaved().is_empty());
 }
 
 #[test]

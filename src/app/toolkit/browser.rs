@@ -73,6 +73,15 @@ impl Wanted {
     }
 }
 
+/// File managers copy a path in quotes, or as an address.
+fn as_path(pasted: &str) -> String {
+    let text = pasted.trim();
+    let quoted = |quote| text.strip_prefix(quote)?.strip_suffix(quote);
+    let text = quoted('"').or_else(|| quoted('\'')).unwrap_or(text);
+    let address = text.strip_prefix(if cfg!(windows) { "file:///" } else { "file://" });
+    address.map_or(text.into(), |path| percent_encoding::percent_decode_str(path).decode_utf8_lossy().into())
+}
+
 pub struct Browser {
     wanted: Wanted,
     folder: PathBuf,
@@ -209,7 +218,7 @@ impl Browser {
     }
 
     fn buttons(&mut self, ui: &mut Ui, mut confirmed: bool) -> Option<Vec<PathBuf>> {
-        let typed = self.typed.trim();
+        let typed = &*as_path(&self.typed);
         let home = typed.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
         let paths = match (&self.wanted, typed.is_empty()) {
             (Wanted::Folder(_), true) if self.chosen.is_empty() => vec![self.folder.clone()],
@@ -249,5 +258,18 @@ impl Browser {
             return None;
         }
         (confirmed && !paths.is_empty()).then_some(paths).or(cancelled.then(Vec::new))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[cfg(unix)]
+    fn a_pasted_path_may_be_quoted_or_an_address() {
+        for pasted in ["/a b/é's\n", "\"/a b/é's\"", "file:///a%20b/%C3%A9's"] {
+            assert_eq!(as_path(pasted), "/a b/é's");
+        }
     }
 }

@@ -70,6 +70,10 @@ impl Messages {
         self.add(Toast { text, is_error: true, until: None });
     }
 
+    pub fn withdraw(&mut self, words: &str) {
+        self.0.retain(|toast| !toast.text.contains(words));
+    }
+
     fn add(&mut self, toast: Toast) {
         self.0.retain(|other| other.text != toast.text);
         self.0.drain(..self.0.len().saturating_sub(KEPT - 1));

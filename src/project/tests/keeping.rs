@@ -85,3 +85,17 @@ fn a_save_is_refused_when_a_file_has_gone_until_that_is_accepted() {
     project.save().unwrap();
     assert_eq!(Project::open(project.folder()).unwrap().document().seed, 5);
 }
+
+#[test]
+fn an_autosave_writes_an_imported_map_again_that_has_gone() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let mut project = project(folder.path());
+    project.apply(Edit::AddClass("grass".into())).unwrap();
+    let layer = project.store_layer(&crate::LabelMap::new([96, 64], 1), &[[0; 3]; 2], &job).unwrap();
+    project.apply(Edit::SetImported(Some(layer))).and_then(|()| project.labels(&job)).unwrap();
+    std::fs::remove_dir_all(project.folder().join("labels")).unwrap();
+    Autosave::of(&project).keep(project.to_autosave().as_ref(), &job).unwrap();
+    let mut recovered = Project::open(project.folder()).unwrap();
+    recovered.apply(recovered.recovery().unwrap()).unwrap();
+    assert_eq!(recovered.labels(&job).unwrap().get(9, 9), 1);
+}

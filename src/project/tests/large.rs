@@ -256,11 +256,15 @@ fn linked_imagery_stays_where_it_lies_and_is_relinked_when_it_moves() {
     let copy = project.save_as(&folder.path().join("copy"), &job).unwrap();
     assert!(!copy.folder().join("imagery").exists());
     let moved = folder.path().join("b.png");
-    std::fs::rename(image, &moved).unwrap();
+    let hash = copy.content_hash(&job).unwrap();
+    std::fs::rename(&image, &moved).unwrap();
     let mut copy = Project::open(copy.folder()).unwrap();
     assert!(copy.engine(&job).err().unwrap().to_string().contains("a.png"));
-    copy.apply(copy.relink("imagery/a.png", &moved, &job).unwrap()).and_then(|()| copy.save()).unwrap();
+    copy.apply(copy.relink(image.to_str().unwrap(), &moved, &job).unwrap())
+        .and_then(|()| copy.save())
+        .unwrap();
     assert!(whole(&copy) == shore());
+    assert_eq!(copy.content_hash(&job).unwrap(), hash, "a folder of tiles can go on");
     assert!(!copy.folder().join("imagery").exists());
 }
 
