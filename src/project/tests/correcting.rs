@@ -168,10 +168,11 @@ fn the_labels_that_are_recovered_are_those_that_were_shown() {
         let mut project = reopened(&labelled(folder.path()));
         project.apply(dab(THIRD, NEAR, 6.0)).unwrap();
         project.apply(dab(WATER, [100, 400], 5.0)).and_then(|()| project.apply(edit)).unwrap();
+        let ids = |project: &Project| labels(project).window(0, 0, 320, 800);
+        let shown = ids(&project);
         Autosave::of(&project).keep(project.to_autosave().as_ref(), &Job::new()).unwrap();
         let mut recovered = Project::open(project.folder()).unwrap();
         recovered.apply(recovered.recovery().unwrap()).unwrap();
-        let ids = |project: &Project| labels(project).window(0, 0, 320, 800);
-        assert!(ids(&reopened(&recovered)) == ids(&project));
+        assert!(ids(&reopened(&recovered)) == shown);
     }
 }
