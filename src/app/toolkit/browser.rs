@@ -142,7 +142,9 @@ impl Browser {
             let field = ui
                 .add(widgets::text_edit(&mut self.typed, "Type a name or a whole path"))
                 .accessible_name("Name or path");
-            if std::mem::take(&mut self.needs_focus) {
+            // The first request is lost if the dialog is not yet on top.
+            self.needs_focus &= !field.has_focus();
+            if self.needs_focus {
                 field.request_focus();
                 widgets::select_all(ui, field.id, &self.typed);
             }
@@ -262,11 +264,11 @@ impl Browser {
 }
 
 #[cfg(test)]
+#[cfg(unix)]
 mod tests {
     use super::*;
 
     #[test]
-    #[cfg(unix)]
     fn a_pasted_path_may_be_quoted_or_an_address() {
         for pasted in ["/a b/é's\n", "\"/a b/é's\"", "file:///a%20b/%C3%A9's"] {
             assert_eq!(as_path(pasted), "/a b/é's");
