@@ -166,9 +166,7 @@ impl Exporter {
                 std::fs::create_dir_all(atomic::folder_of(&path)).at(&path)?;
                 // With a fixed name, what a killed run left behind is replaced by the run that resumes it.
                 let unfinished = path.with_extension("part");
-                std::fs::write(&unfinished, bytes)
-                    .and_then(|()| std::fs::rename(&unfinished, &path))
-                    .at(&path)
+                std::fs::write(&unfinished, bytes).and_then(|()| atomic::rename(&unfinished, &path)).at(&path)
             })
         })
     }

@@ -20,7 +20,9 @@ pub const FOLDER: &str = ".cache";
 /// Changes with the imagery and how it is read. A copy of the project keeps it, if its files keep their times.
 pub fn key_of(path: &Path, imagery: &Imagery) -> Result<String> {
     let mut hasher = blake3::Hasher::new();
-    let (reading, checksum) = (imagery.reading(), imagery_files::checksum(path)?);
+    // Linked imagery has just been checked against its own.
+    let checksum = imagery.checksum.clone().map_or_else(|| imagery_files::checksum(path), Ok)?;
+    let reading = imagery.reading();
     hasher.update(format!("{} {reading:?} {checksum} {:?}", imagery.file, Stamp::of(path)).as_bytes());
     for image in imagery_files::pictures(path)? {
         // Not the notes' whole file: a GIS writes its statistics there whenever it shows the image.

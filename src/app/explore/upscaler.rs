@@ -36,7 +36,7 @@ pub fn show(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
         vec![(Choice::None, "None".to_owned()), (Choice::Default, format!("{}{download}", DEFAULT.name))];
     choices.extend(chosen.filter(|_| current == Choice::Own).map(|own| (Choice::Own, own.name.clone())));
     choices.push((Choice::File, "From an ONNX file…".to_owned()));
-    let mut wanted = widgets::row(ui, "Upscaler", |ui| widgets::choice(ui, "Upscaler", current, &choices));
+    let wanted = widgets::row(ui, "Upscaler", |ui| widgets::choice(ui, "Upscaler", current, &choices));
     let is_lost = shown.view.is_some_and(|view| view.has_lost_upscaler);
     match chosen {
         None => widgets::hint(
@@ -48,14 +48,13 @@ pub fn show(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
                 ui,
                 "Its file is missing or damaged. The map is shown without it, and cannot be exported.",
             );
-            let (name, again) = if own.is_default() {
-                ("Download it again", Choice::Default)
-            } else {
-                ("Find the model…", Choice::Own)
-            };
-            match widgets::button(ui, icons::FILE, name).clicked().then_some(again) {
-                Some(Choice::Own) => requests.relink(shown.project, own.file.clone()),
-                other => wanted = wanted.or(other),
+            let name = if own.is_default() { "Download it again" } else { "Find the model…" };
+            if widgets::button(ui, icons::FILE, name).clicked() {
+                if own.is_default() {
+                    requests.push(Request::DefaultUpscaler(shown.project.clone()));
+                } else {
+                    requests.relink(shown.project, own.file.clone());
+                }
             }
         }
         Some(own) if own.is_default() => {}

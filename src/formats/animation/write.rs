@@ -119,7 +119,7 @@ fn write_folder(path: &Path, frames: &Frames, note: &str, job: &Job) -> Result<(
         },
     )?;
     let _ = std::fs::remove_dir(path);
-    std::fs::rename(folder, path).at(path)
+    atomic::rename(&folder, path).at(path)
 }
 
 fn write_mp4(path: &Path, frames: &Frames, note: &str, job: &Job) -> Result<()> {
