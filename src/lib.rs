@@ -3,8 +3,8 @@
 //! A [`Project`] holds an aerial image, strokes that say which class of ground lies where, and
 //! ground photos of each class. Every change to it is an [`Edit`]. Its [`Engine`] renders any
 //! [`Window`] of any level: level 0 is the imagery, and each level below has twice the pixels a
-//! side, with detail synthesized from the photos. An [`Exporter`] writes pictures, animations and
-//! map tiles, and a [`Library`] keeps materials for all projects. To synthesize from pictures in
+//! side, with detail synthesized from the photos. An [`Exporter`] writes pictures, animations, map
+//! tiles and sites that synthesize in the browser, and a [`Library`] keeps materials for all projects. To synthesize from pictures in
 //! memory, with no project, use the much smaller `keyscale-core` crate.
 //!
 //! ```
@@ -52,7 +52,9 @@ mod voxels;
 
 #[doc(hidden)]
 pub use cli::main as run_program;
-pub use export::{Area, Dive, Estimate, Exporter, Server, Shard};
+pub use export::{Area, Dive, Estimate, Exporter, Server, Shard, SiteEstimate, SiteOptions};
+pub use formats::image::tile::TileFormat;
+pub use geo::{Outline, Place};
 pub use keyframe::{Credit, Framing, Keyframe, Measure, Rectangle, Scale, ScaleSource, Shows};
 #[doc(inline)]
 pub use keyscale_core::{
@@ -62,7 +64,7 @@ use keyscale_core::{raster, synth};
 pub use materials::{Library, Material, OnlineCatalogue, OnlineTexture, Suggestion, Unsuited};
 pub use project::{
     Bookmark, Class, Delivery, Document, Edit, Imagery, ImportMode, ImportOptions, ImportPreview,
-    ImportedValue, LabelFile, Layer, Mark, Project, Unsaved, Upscaler,
+    ImportedValue, LabelFile, Layer, Locator, Mark, Project, Unsaved, Upscaler,
 };
 pub use segment::Shape;
 pub use video::Clip;

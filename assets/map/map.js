@@ -1,7 +1,9 @@
 // @ts-check
-// The map page of `keyscale serve`. The address keeps the view as #zoom/latitude/longitude.
+// The map page of `keyscale serve`, and of a folder of tiles. The address keeps the view as #zoom/latitude/longitude.
 
 /** @typedef {[number, number, number, number]} Box West, south, east, north. */
+
+/** @typedef {{ maxzoom: number, area: Box }} Elsewhere Past this zoom, only the area has tiles. */
 
 /**
  * @typedef {object} TileJson
@@ -10,7 +12,8 @@
  * @property {number} minzoom
  * @property {number} maxzoom
  * @property {Box} bounds All longitudes, where `extent` crosses the antimeridian.
- * @property {{ georeferenced: boolean, last_real_zoom: number, extent: Box }} keyscale
+ * @property {string} [format] The ending of tiles that are not PNG.
+ * @property {{ georeferenced: boolean, last_real_zoom: number, extent: Box, elsewhere?: Elsewhere }} keyscale
  */
 
 /** @param {Box} box */
@@ -18,16 +21,20 @@ function toBounds([west, south, east, north]) {
   return L.latLngBounds([south, west], [north, east]);
 }
 
-/** @param {TileJson} info @param {HTMLElement} state */
-function show(info, state) {
+/** @param {TileJson} info @param {string} folder @param {HTMLElement} state */
+function show(info, folder, state) {
   document.title = `${info.name} - Keyscale`;
-  const map = L.map("map", { minZoom: info.minzoom, maxZoom: info.maxzoom + 1 });
-  L.tileLayer("tiles/{z}/{x}/{y}.png", {
-    bounds: toBounds(info.bounds),
-    maxZoom: info.maxzoom + 1,
-    maxNativeZoom: info.maxzoom,
-    attribution: info.attribution,
-  }).addTo(map);
+  const [maxZoom, { elsewhere }] = [info.maxzoom + 1, info.keyscale];
+  const map = L.map("map", { minZoom: info.minzoom, maxZoom });
+  /** @param {Box} box @param {number} minZoom @param {number} maxNativeZoom */
+  const add = (box, minZoom, maxNativeZoom) => {
+    const options = { bounds: toBounds(box), minZoom, maxZoom, maxNativeZoom, attribution: info.attribution };
+    L.tileLayer(`${folder}{z}/{x}/{y}.${info.format ?? "png"}`, options).addTo(map);
+  };
+  add(info.bounds, 0, (elsewhere ?? info).maxzoom);
+  if (elsewhere) {
+    add(elsewhere.area[2] > 180 ? info.bounds : elsewhere.area, elsewhere.maxzoom + 1, info.maxzoom);
+  }
   if (info.keyscale.georeferenced) {
     L.control.scale({ imperial: false }).addTo(map);
   }
@@ -46,9 +53,15 @@ function show(info, state) {
 }
 
 const state = /** @type {HTMLElement} */ (document.getElementById("state"));
-fetch("tiles.json")
-  .then((answer) => answer.json())
-  .then((info) => show(info, state))
-  .catch(() => {
-    state.textContent = "The server does not answer. Start keyscale serve again.";
-  });
+// A folder's page holds its description, so that it also opens from the disk.
+const held = document.getElementById("tiles")?.textContent;
+if (held) {
+  show(JSON.parse(held), "", state);
+} else {
+  fetch("tiles.json")
+    .then((answer) => answer.json())
+    .then((info) => show(info, "tiles/", state))
+    .catch(() => {
+      state.textContent = "The server does not answer. Start keyscale serve again.";
+    });
+}

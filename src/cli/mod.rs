@@ -2,15 +2,18 @@
 
 mod allocator;
 mod class;
+mod export;
 mod import;
 mod keyframe;
 mod labels;
 mod library;
+mod location;
 mod output;
 mod progress;
 mod project;
 mod recover;
 mod suggest;
+mod synthesis;
 mod upscaler;
 mod values;
 mod video;
@@ -56,7 +59,7 @@ enum Command {
     #[command(subcommand)]
     Library(library::Command),
     #[command(flatten)]
-    Output(output::Command),
+    Output(Box<output::Command>),
     /// Zoom into a volume, such as a CT scan
     #[command(subcommand)]
     Volume(volume::Command),

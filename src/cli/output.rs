@@ -1,19 +1,18 @@
-//! Commands that synthesize: `pyramid`, `render`, `zoom`, `trace`, `export` and `serve`.
+//! Commands that synthesize: `pyramid`, `render`, `zoom`, `trace`, `export`, `publish` and `serve`.
 
 use std::net::{IpAddr, SocketAddr};
-use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
 
+use super::export::{ExportArguments, PublishArguments, warn_of_credits};
+use super::synthesis::{Part, RenderArgs};
 use super::{say, values, warn};
 use crate::Job;
-use crate::export::{Area, Dive, Exporter, PLAIN_PYRAMID, Shard};
-use crate::geo::{MAX_LEVEL, Window};
-use crate::project::{Edit, Project};
-use crate::synth::{Budget, DEFAULT_CACHE_BYTES, Method};
+use crate::export::{Dive, Exporter, PLAIN_PYRAMID};
+use crate::project::Project;
+use crate::synth::Method;
 
 /// A render visits each tile once, row by row, so its cache need hold only a few rows of tiles
 /// and a few tiles of each level. Memory that is used again is also faster than fresh memory.
@@ -67,24 +66,10 @@ pub enum Command {
         pixel: [i64; 2],
     },
     /// Write an area as a GeoTIFF (.tif), as PMTiles (.pmtiles), or as a folder of XYZ tiles
-    Export {
-        #[command(flatten)]
-        source: RenderArgs,
-        #[command(flatten)]
-        part: Part,
-        #[arg(long, value_name = "FILE|FOLDER")]
-        out: PathBuf,
-        /// Write only this part of a folder, counting from 1
-        #[arg(long, value_name = "I/N")]
-        shard: Option<Shard>,
-        /// The web address that a folder will be served from, for its tiles.json
-        #[arg(long, value_name = "ADDRESS", value_parser = |text: &str| crate::export::pattern_at(text))]
-        url: Option<String>,
-        /// Only print the size and time that it would take
-        #[arg(long)]
-        estimate: bool,
-    },
-    /// Answer map tiles and a map page, synthesizing on demand
+    Export(ExportArguments),
+    /// Write a static site that synthesizes the map in the browser, for any web server
+    Publish(PublishArguments),
+    /// Answer map tiles, a map page and the site that `publish` writes, synthesizing on demand
     Serve {
         #[command(flatten)]
         source: RenderArgs,
@@ -98,79 +83,6 @@ pub enum Command {
         #[arg(long)]
         cors: bool,
     },
-}
-
-#[derive(Args)]
-pub struct RenderArgs {
-    dir: PathBuf,
-    /// Chooses among equally good syntheses; by default the project's
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
-    /// By default, one for each core
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
-    /// The most memory that cached tiles may take; the keyframes may take half as much again
-    #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u32).range(32..))]
-    cache: Option<u32>,
-}
-
-impl RenderArgs {
-    /// Opens the project for some work. A keyframe that turns out unreadable on the way is named then.
-    fn with(
-        &self,
-        cache_bytes: Option<usize>,
-        job: &Job,
-        work: impl FnOnce(&Project, &Exporter) -> Result<()>,
-    ) -> Result<()> {
-        values::start_threads(self.threads)?;
-        let mut project = Project::open(&self.dir)?;
-        self.seed.map_or(Ok(()), |seed| project.apply(Edit::SetSeed(seed)))?;
-        let usual = Budget::of(DEFAULT_CACHE_BYTES);
-        let fitting = Budget { tiles: cache_bytes.unwrap_or(usual.tiles), ..usual };
-        project
-            .set_budget(self.cache.map_or(fitting, |megabytes| Budget::of(megabytes as usize * 1_000_000)));
-        let exporter = Exporter::new(&project, job)?;
-        let mut said = Vec::new();
-        let mut warn_of_news = || {
-            let known = project.known_warnings();
-            known.iter().filter(|warning| !said.contains(*warning)).for_each(warn);
-            said = known;
-        };
-        warn_of_news();
-        let (working, finished) = mpsc::channel::<()>();
-        std::thread::scope(|scope| {
-            scope.spawn(move || {
-                while finished.recv_timeout(Duration::from_secs(1)) == Err(RecvTimeoutError::Timeout) {
-                    warn_of_news();
-                }
-                warn_of_news();
-            });
-            let _working = working;
-            work(&project, &exporter)
-        })
-    }
-}
-
-#[derive(Args)]
-pub struct Part {
-    /// 0 is the imagery; each level has twice the pixels a side
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(MAX_LEVEL)))]
-    level: u32,
-    /// In pixels of that level; by default all of it
-    #[arg(long, value_name = "X,Y,W,H", value_parser = values::window)]
-    window: Option<Window>,
-}
-
-impl Part {
-    fn window(&self, exporter: &Exporter) -> Window {
-        let deepest = exporter.engine().deepest_level();
-        if self.level > deepest {
-            warn(format!(
-                "No keyframe is sharp enough for levels past {deepest}, so these are only enlarged. `keyscale info` says what to add."
-            ));
-        }
-        self.window.unwrap_or_else(|| exporter.engine().bounds(self.level as i32))
-    }
 }
 
 #[derive(Args)]
@@ -234,50 +146,16 @@ fn trace(project: &Project, exporter: &Exporter, level: u32, [x, y]: [i64; 2], j
     Ok(())
 }
 
-fn export(
-    exporter: &Exporter,
-    area: &Area,
-    out: &Path,
-    url: Option<&str>,
-    only_estimate: bool,
-    job: &Job,
-) -> Result<()> {
-    let is_folder = !["tif", "tiff", "pmtiles"].contains(&crate::formats::ending(out).as_str());
-    anyhow::ensure!(
-        is_folder || url.is_none(),
-        "{}: --url is for a folder of tiles. Leave it out.",
-        out.display()
-    );
-    let figures = exporter.estimate(area, job)?;
-    if only_estimate {
-        say(figures);
-        return Ok(());
-    }
-    if exporter.is_plain() && !crate::formats::ending(out).starts_with("tif") {
-        warn(PLAIN_PYRAMID);
-    }
-    exporter.doubt().filter(|_| !crate::formats::ending(out).starts_with("tif")).into_iter().for_each(warn);
-    eprintln!("Exporting {figures}.");
-    let is_new = !out.exists();
-    match url {
-        Some(url) => exporter.clone().served_from(url)?.export(area, out, job)?,
-        None => exporter.export(area, out, job)?,
-    }
-    if is_folder && is_new && url.is_none() {
-        eprintln!(
-            "Map clients want the tiles' whole address in tiles.json. Run this again with --url to add it."
-        );
-    }
-    Ok(())
-}
-
 fn serve(exporter: &Exporter, address: SocketAddr, cors: bool, job: &Job) -> Result<()> {
     let server = exporter.listen(address, cors)?;
     exporter.is_plain().then_some(PLAIN_PYRAMID).into_iter().for_each(warn);
     exporter.doubt().into_iter().for_each(warn);
+    warn_of_credits(&exporter.missing_credits());
     say(format!("http://{}/", server.address()));
     eprintln!(
-        "Tiles are at /tiles/{{z}}/{{x}}/{{y}}.png and TileJSON at /tiles.json. Ctrl+C stops the server."
+        "Tiles are at /tiles/{{z}}/{{x}}/{{y}}.png and TileJSON at /tiles.json.\n\
+         http://{}/site/ synthesizes in the browser, as a published map does. Ctrl+C stops the server.",
+        server.address()
     );
     server.run(job);
     Ok(())
@@ -287,7 +165,7 @@ impl Command {
     pub fn run(self, job: &Job) -> Result<()> {
         match self {
             Self::Pyramid { dir, out } => {
-                let source = RenderArgs { dir, seed: None, threads: None, cache: None };
+                let source = RenderArgs::of(dir);
                 source.with(None, job, |_, exporter| Ok(exporter.pyramid_sheet(&out, job)?))
             }
             Self::Render { source, part, picture } => {
@@ -298,25 +176,26 @@ impl Command {
                 source.with(cache, job, |_, exporter| {
                     let window = part.window(exporter);
                     let patches = picture.patches.as_deref();
-                    Ok(exporter.render(part.level, window, picture.method(), &picture.out, patches, job)?)
+                    exporter.render(part.level, window, picture.method(), &picture.out, patches, job)?;
+                    warn_of_credits(&exporter.missing_credits());
+                    Ok(())
                 })
             }
             Self::Zoom { source, at, level, size, frames, picture } => {
                 let dive =
                     Dive { at, depth: level, method: picture.method(), size, frames_per_level: frames };
                 let patches = picture.patches.as_deref();
-                source.with(None, job, |_, exporter| Ok(exporter.zoom(&dive, &picture.out, patches, job)?))
+                source.with(None, job, |_, exporter| {
+                    exporter.zoom(&dive, &picture.out, patches, job)?;
+                    warn_of_credits(&exporter.missing_credits());
+                    Ok(())
+                })
             }
             Self::Trace { source, level, pixel } => {
                 source.with(None, job, |project, exporter| trace(project, exporter, level, pixel, job))
             }
-            Self::Export { source, part, out, shard, url, estimate } => {
-                source.with(None, job, |_, exporter| {
-                    let mut area = Area::new(part.level, part.window(exporter));
-                    area.shard = shard.unwrap_or(area.shard);
-                    export(exporter, &area, &out, url.as_deref(), estimate, job)
-                })
-            }
+            Self::Export(arguments) => arguments.run(job),
+            Self::Publish(arguments) => arguments.run(job),
             Self::Serve { source, port, host, cors } => {
                 source.with(None, job, |_, exporter| serve(exporter, SocketAddr::new(host, port), cors, job))
             }

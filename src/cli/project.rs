@@ -6,6 +6,7 @@ use anyhow::Result;
 use clap::Subcommand;
 use serde_json::json;
 
+use super::location::LocationArguments;
 use super::upscaler::UpscalerArguments;
 use super::values::{self, Bands, CreditArguments, ScaleArguments, Setting};
 use super::{change, recover, say, warn};
@@ -13,7 +14,7 @@ use crate::Job;
 use crate::formats::class_raster::Value;
 use crate::formats::imagery::mosaic::facts_of;
 use crate::formats::refuse_raw;
-use crate::geo::{Metres, format_area};
+use crate::geo::{Metres, format_area, format_degrees};
 use crate::keyframe::Scale;
 use crate::project::{Bookmark, Class, Delivery, Edit, Project};
 
@@ -51,11 +52,13 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Change the imagery's scale, softness, haze, bands, collar or credit, the seed, or the upscaler
+    /// Change the imagery's scale, georeference, softness, haze, bands, collar or credit, the seed, or the upscaler
     Set {
         dir: PathBuf,
         #[command(flatten)]
         scale: ScaleArguments,
+        #[command(flatten)]
+        location: Box<LocationArguments>,
         #[command(flatten)]
         credit: CreditArguments,
         /// Chooses among equally good syntheses
@@ -128,7 +131,7 @@ impl Command {
                 describe_project(&Project::open(&path)?, json, job)?;
             }
             Self::Info { path, json } => describe_image(&path, json)?,
-            Self::Set { dir, scale, credit, seed, softness, haze, bands, collar, upscaler } => {
+            Self::Set { dir, scale, location, credit, seed, softness, haze, bands, collar, upscaler } => {
                 let project = change(&dir, job, |project| {
                     let imagery = &project.document().imagery;
                     let scale =
@@ -140,6 +143,7 @@ impl Command {
                         bands.map(choose).transpose()?,
                         collar.map(Edit::DropCollar),
                         Some(Edit::SetCredit(credit.over(imagery.credit.clone()))),
+                        location.edit(project)?,
                         scale.map(Edit::SetScale),
                         seed.map(Edit::SetSeed),
                         softness.map(|Setting(softness)| Edit::SetSoftness(softness)),
@@ -148,6 +152,7 @@ impl Command {
                     ];
                     Ok(Edit::Batch(edits.into_iter().flatten().collect()))
                 })?;
+                location.tell(&project);
                 upscaler.tell_cost(&project, job);
             }
             Self::Bookmark(BookmarkCommand::Add { dir, name, at, level }) => {
@@ -230,7 +235,9 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
     let depth = |class: &Class| engine.as_ref().map_or(0, |engine| engine.depth_of(class.id));
     let deepest = document.classes.iter().map(depth).max().unwrap_or(0);
     let (mut json, text) = basics(document.imagery.size, document.imagery.scale);
+    let centre = project.centre_in_degrees();
     if as_json {
+        json["center"] = json!(centre);
         let keyframe = |keyframe: &crate::keyframe::Keyframe| {
             let scale = project
                 .checked_sample(keyframe, job)
@@ -258,6 +265,7 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
         return Ok(());
     }
     say(format!("{text}\nlevels  {deepest} below the imagery"));
+    say(format!("place   {}", centre.map_or_else(|| "unknown".to_owned(), format_degrees)));
     if let Some(engine) = &engine {
         let source = |set: Option<f32>| if set.is_some() { "set" } else { "estimated" };
         say(format!("soft    {:.2} pixels ({})", engine.softness(), source(document.imagery.softness)));

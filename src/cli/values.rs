@@ -43,11 +43,23 @@ pub fn window(text: &str) -> Result<Window, String> {
 #[derive(Clone)]
 pub struct Line(pub Vec<Point>);
 
-pub fn line(text: &str) -> Result<Line, String> {
-    let numbers = list::<f32>(text)
+fn pairs<T: std::str::FromStr + Copy>(text: &str) -> Result<Vec<[T; 2]>, String> {
+    let numbers = list::<T>(text)
         .filter(|numbers| numbers.len() % 2 == 0)
         .ok_or("expected pairs of numbers, like 10,20,80,25")?;
-    Ok(Line(numbers.as_chunks().0.to_vec()))
+    Ok(numbers.as_chunks().0.to_vec())
+}
+
+pub fn line(text: &str) -> Result<Line, String> {
+    pairs(text).map(Line)
+}
+
+/// Points that may need more digits than a line's.
+#[derive(Clone)]
+pub struct Corners(pub Vec<[f64; 2]>);
+
+pub fn corners(text: &str) -> Result<Corners, String> {
+    pairs(text).map(Corners)
 }
 
 pub fn colour(text: &str) -> Result<[u8; 3], String> {

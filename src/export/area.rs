@@ -1,18 +1,12 @@
-//! Exporting an area: what is asked for, what it will take, and which writer it goes to.
+//! Exporting an area: what is asked for, its limits, and which writer it goes to.
 
-use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
-use std::time::Instant;
-
-use rayon::prelude::*;
 
 use super::Exporter;
 use crate::formats::ending;
-use crate::formats::image::write;
-use crate::geo::{Window, format_bytes};
-use crate::synth::{TILE, UPSCALED_LEVEL, whole_metatiles};
-use crate::upscaler::BLOCKS_KEPT;
+use crate::geo::{Outline, Window};
+use crate::raster::Image;
 use crate::{Error, Job, Result};
 
 /// The most that one run writes: some 250 GB, and hours of work.
@@ -30,6 +24,10 @@ pub struct Shard {
 
 impl Shard {
     const WHOLE: Self = Self { number: 1, count: 1 };
+
+    pub(super) fn share(self) -> f64 {
+        1.0 / f64::from(self.count)
+    }
 
     /// This shard's part of a list.
     pub(super) fn of<T>(self, items: &[T]) -> &[T] {
@@ -75,122 +73,109 @@ impl Area {
     }
 }
 
-/// What an export will take, judged from a few tiles of it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// At the finest level.
-    pub pixels: f64,
-    /// On disk.
-    pub bytes: f64,
-    /// On this machine.
-    pub seconds: f64,
-    /// The part of that which an upscaler takes.
-    upscaling: f64,
+/// What the ending of a path asks for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    Picture { is_jpeg: bool },
+    GeoTiff,
+    Archive,
+    Folder,
 }
 
-impl fmt::Display for Estimate {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let units = [(86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
-        let (length, unit) =
-            units.into_iter().find(|(length, _)| self.seconds >= 2.0 * length).unwrap_or((1.0, "seconds"));
-        let (size, prefix) = if self.pixels >= 1e9 { (1e9, "giga") } else { (1e6, "mega") };
-        let time = if self.seconds < 1.5 {
-            "a second".to_owned()
-        } else {
-            format!("{:.0} {unit}", self.seconds / length)
-        };
-        write!(
-            f,
-            "{:.1} {prefix}pixels: about {}, in about {time}",
-            self.pixels / size,
-            format_bytes(self.bytes)
-        )?;
-        if self.seconds >= 1.5 && self.upscaling > 0.0 {
-            write!(f, " ({:.0}% of it for the upscaler)", 100.0 * self.upscaling / self.seconds)?;
-        }
-        Ok(())
+impl Target {
+    pub fn of(out: &Path) -> Result<Self> {
+        Ok(match ending(out).as_str() {
+            "tif" | "tiff" => Self::GeoTiff,
+            "pmtiles" => Self::Archive,
+            kind if kind.is_empty() || out.is_dir() || out.as_os_str().to_string_lossy().ends_with('/') => {
+                Self::Folder
+            }
+            kind @ ("png" | "jpg" | "jpeg") => Self::Picture { is_jpeg: kind != "png" },
+            _ => return Err(Self::unknown(out)),
+        })
+    }
+
+    pub fn unknown(out: &Path) -> Error {
+        let fix = "Use .tif, .pmtiles, or a folder's name; PNG and JPEG come from render";
+        Error::file(out, "the name's ending does not say what to write", fix)
+    }
+
+    pub fn is_tiles(self) -> bool {
+        matches!(self, Self::Archive | Self::Folder)
     }
 }
 
 impl Exporter {
-    /// Judged from a few blocks: how many of those need the upscaler and are not remembered, and what they take.
-    fn upscaling_seconds(&self, area: &Area, job: &Job) -> Result<f64> {
-        let (count, some) = self.engine.upscaler_blocks(area.level, area.window);
-        let make = |block: &Window, job: &Job| self.engine.read(UPSCALED_LEVEL as i32, *block, job).map(drop);
-        let waiting: Vec<_> = some.par_iter().filter(|block| make(block, &job.hurried()).is_err()).collect();
-        if waiting.is_empty() {
-            return Ok(0.0);
-        }
-        // The first batch also loads the model.
-        let (mut seconds, threads) = (f64::MAX, rayon::current_num_threads());
-        for batch in waiting.chunks(threads).take(2) {
-            let start = Instant::now();
-            batch.par_iter().try_for_each(|block| make(block, job))?;
-            seconds = seconds.min(start.elapsed().as_secs_f64());
-        }
-        let blocks = count * waiting.len() as f64 / some.len() as f64 / f64::from(area.shard.count);
-        // Tiles are written level by level, so what the cache cannot hold is upscaled again for each.
-        let rounds = if blocks > BLOCKS_KEPT as f64 { area.level.into() } else { 1.0 };
-        Ok(seconds * (blocks / threads as f64).ceil() * rounds)
+    /// Keeps GeoTIFFs and web tiles to the part of their area that lies in an outline. The rest is transparent.
+    pub fn within(self, outline: Outline) -> Self {
+        Self { outline: Some(outline.into()), ..self }
     }
 
-    /// Estimates an export, or refuses an absurd one with the figures.
-    pub fn estimate(&self, area: &Area, job: &Job) -> Result<Estimate> {
+    /// Gives web tiles this shallower level on all of the imagery, so that only their area goes deeper.
+    pub fn elsewhere(self, level: u32) -> Self {
+        Self { elsewhere: Some(level), ..self }
+    }
+
+    /// The pixels of an area that lie in the outline.
+    pub(super) fn pixels_in(&self, area: &Area) -> f64 {
+        const SIDE: f64 = 512.0;
+        let Some(outline) = &self.outline else { return area.window.pixels() };
+        let shrink = (area.window.width.max(area.window.height) as f64 / SIDE).log2().ceil().max(0.0) as i32;
+        let small = area.window.coarser(1 << shrink);
+        let mut picture = Image::new(small.width as usize, small.height as usize, [1; 4]);
+        outline.cut_out(&mut picture, area.level as i32 - shrink, small);
+        let inside = picture.data().iter().filter(|pixel| pixel[3] > 0).count().max(1);
+        area.window.pixels() * inside as f64 / small.pixels()
+    }
+
+    /// The area cut down to the outline, unless it is absurd.
+    pub(super) fn checked(&self, area: &Area, target: Target, job: &Job) -> Result<Area> {
         let Area { level, window, shard } = *area;
         self.engine.check(level, window, f64::MAX)?;
-        // The first piece pays for ancestors and indexes; the second is what the rest will cost.
-        let (side, middle) = (2 * TILE as i64, window.moved(window.width / 2, window.height / 2));
-        let metatile = whole_metatiles(Window::new(middle.x, middle.y, 1, 1));
-        let second = Window::new(metatile.x, metatile.y, side, side).within(window);
-        let first = Some(second.moved(-side, 0).within(window)).filter(|first| !first.is_empty());
-        let built_in = self.engine.built_in();
-        built_in.picture(level, first.unwrap_or(second), job)?;
-        let (start, picture) = (Instant::now(), built_in.picture(level, second, job)?);
-        let bytes = write::png_bytes(&picture, "")?.len() as f64;
-        let pixels = window.pixels() / f64::from(shard.count);
-        // The levels above add a third.
-        let times = pixels / second.pixels() * 4.0 / 3.0;
-        let seconds = start.elapsed().as_secs_f64() * times;
-        let upscaling = self.upscaling_seconds(area, job)?;
-        let estimate = Estimate { pixels, bytes: bytes * times, seconds: seconds + upscaling, upscaling };
-        if window.pixels() > MAX_SHARDED_PIXELS && shard != Shard::WHOLE {
-            let cause =
-                format!("all the shards together would have {:.1} terapixels", window.pixels() / 1e12);
+        let window = self.outline.as_ref().map_or(window, |outline| outline.window(level).within(window));
+        if window.is_empty() {
+            let [width, height] = self.engine.size();
+            let fix = format!("Choose one within its {width}x{height} pixels");
+            return Err(Error::invalid("the area lies outside the imagery, or the window", fix));
+        }
+        let area = Area { window, ..*area };
+        let elsewhere = self.elsewhere.filter(|_| target.is_tiles());
+        if let Some(shallow) = elsewhere.filter(|&shallow| shallow >= level) {
+            let cause = format!("level {shallow} elsewhere is not shallower than the area's level {level}");
+            return Err(Error::invalid(cause, "Choose a deeper level for the area"));
+        }
+        let around = elsewhere.map_or(0.0, |level| self.engine.bounds(level as i32).pixels());
+        let is_absurd = (self.pixels_in(&area) + around) * shard.share() > MAX_PIXELS;
+        if window.pixels() + around > MAX_SHARDED_PIXELS && (shard != Shard::WHOLE || !is_absurd) {
+            let cause = format!(
+                "all the shards together would span {:.1} terapixels",
+                (window.pixels() + around) / 1e12
+            );
             let fix = "A folder holds 10 terapixels at most: choose a smaller area or a shallower level";
             return Err(Error::invalid(cause, fix));
         }
-        if pixels > MAX_PIXELS {
+        if is_absurd {
+            let estimate =
+                self.figures(&area, target, job).or_else(|_| self.figures(&area, Target::GeoTiff, job))?;
             let fix = "One run writes 100 gigapixels at most: choose a smaller area or a shallower level, or split a folder with keyscale export --shard";
             return Err(Error::invalid(format!("this export would be {estimate}"), fix));
         }
-        Ok(estimate)
-    }
-
-    /// Whether web tiles will be a plain pixel pyramid, because the imagery has no place on the Earth.
-    pub fn is_plain(&self) -> bool {
-        self.grid().is_none()
+        Ok(area)
     }
 
     /// Writes an area by the ending of `out`: a cloud-optimized GeoTIFF for `.tif`, Web Mercator
     /// tiles for `.pmtiles`, and a folder of XYZ tiles, which can be resumed, for no ending.
     pub fn export(&self, area: &Area, out: &Path, job: &Job) -> Result<()> {
-        self.estimate(area, job)?;
-        let kind = ending(out);
-        match kind.as_str() {
-            "tif" | "tiff" | "pmtiles" if area.shard != Shard::WHOLE => {
+        let target = Target::of(out)?;
+        let area = &self.checked(area, target, job)?;
+        match target {
+            Target::Picture { .. } => Err(Target::unknown(out)),
+            Target::Folder => self.write_folder(area, out, job),
+            _ if area.shard != Shard::WHOLE => {
                 Err(Error::file(out, "a single file cannot be written in shards", "Export to a folder"))
             }
-            "tif" | "tiff" => self.write_geotiff(area, out, job),
-            "pmtiles" => self.write_archive(area, out, job),
-            _ if kind.is_empty() || out.is_dir() || out.as_os_str().to_string_lossy().ends_with('/') => {
-                self.write_folder(area, out, job)
-            }
-            _ => Err(Error::file(
-                out,
-                "the name's ending does not say what to write",
-                "Use .tif, .pmtiles, or a folder's name; PNG and JPEG come from render",
-            )),
+            Target::GeoTiff => self.write_geotiff(area, out, job),
+            Target::Archive => self.write_archive(area, out, job),
         }
     }
 }

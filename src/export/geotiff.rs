@@ -7,9 +7,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
+use super::grid::in_imagery;
 use super::{Area, Exporter};
 use crate::formats::tiff::cog::{CogLayout, CogWriter, TILE};
-use crate::geo::Window;
+use crate::geo::{Overlap, Window};
 use crate::raster::{Image, resample};
 use crate::{Job, Result};
 
@@ -27,6 +28,11 @@ struct Writing<'a> {
 }
 
 impl Writing<'_> {
+    fn is_wanted(&self, window: Window) -> bool {
+        let bounds = in_imagery(self.area.level, window);
+        self.exporter.outline.as_ref().is_none_or(|outline| outline.overlap(bounds) != Overlap::None)
+    }
+
     /// Writes a tile and all below it, and returns its pixels; `None` outside the picture.
     fn tile(&self, overview: usize, column: usize, row: usize) -> Result<Option<Image>> {
         let [width, height] = self.levels[overview];
@@ -39,20 +45,19 @@ impl Writing<'_> {
             self.job.step(self.done.fetch_add(1, Relaxed), width.div_ceil(TILE) * height.div_ceil(TILE))?;
             let (x, y) =
                 (self.area.window.x + (column * TILE) as i64, self.area.window.y + (row * TILE) as i64);
-            pixels = self.exporter.engine.read(
-                self.area.level as i32,
-                Window::new(x, y, across as i64, down as i64),
-                self.job,
-            )?;
+            let (level, window) = (self.area.level as i32, Window::new(x, y, across as i64, down as i64));
+            if self.is_wanted(window) {
+                pixels = self.exporter.engine.read(level, window, self.job)?;
+                self.exporter.outline.iter().for_each(|outline| outline.cut_out(&mut pixels, level, window));
+            }
         } else {
             if overview == SHARED_OVERVIEW.min(self.levels.len() - 1) {
                 let Area { level, window, .. } = *self.area;
                 let square = Window::new(column as i64, row as i64, 1, 1).finer((TILE << overview) as i64);
-                self.exporter.engine.prepare(
-                    level,
-                    square.moved(window.x, window.y).within(window),
-                    self.job,
-                )?;
+                let square = square.moved(window.x, window.y).within(window);
+                if self.is_wanted(square) {
+                    self.exporter.engine.prepare(level, square, self.job)?;
+                }
             }
             let quarter = |i: usize| self.tile(overview - 1, 2 * column + i % 2, 2 * row + i / 2);
             let quarters: Result<Vec<_>> = if overview <= SHARED_OVERVIEW {
@@ -79,7 +84,10 @@ impl Writing<'_> {
 
 impl Exporter {
     pub(super) fn write_geotiff(&self, area: &Area, out: &Path, job: &Job) -> Result<()> {
-        let (note, bands) = (self.note(), if self.has_holes(area.level, area.window)? { 4 } else { 3 });
+        let (note, bands) = (
+            self.note(),
+            if self.outline.is_some() || self.has_holes(area.level, area.window)? { 4 } else { 3 },
+        );
         let georeference = self.place.as_ref().map(|place| place.of_window(area.level, area.window));
         let layout =
             CogLayout { size: area.window.size(), bands, palette: &[], georeference, description: &note };

@@ -2,10 +2,18 @@
 //!
 //! Imagery on the antimeridian stays in one piece here: its x runs on past 0 or 1.
 
-use crate::geo::{Georeference, mercator, nearest_turn};
+use crate::geo::{Bounds, Georeference, Window, mercator, nearest_turn};
 
 /// Pixels a side of a web tile.
 pub const SIDE: usize = 256;
+/// An edge this near the antimeridian lies on it: 0.4 mm, as a share of the equator.
+const ROUNDING: f64 = 1e-11;
+
+/// A window of a level, in imagery pixels.
+pub fn in_imagery(level: u32, window: Window) -> Bounds {
+    let corners = [[window.x, window.y], [window.right(), window.bottom()]];
+    Bounds::around(corners.map(|corner| corner.map(|v| v as f64 / f64::from(level).exp2())))
+}
 
 type Convert = Box<dyn Fn([f64; 2]) -> Option<[f64; 2]> + Send + Sync>;
 
@@ -44,6 +52,18 @@ impl Grid {
             ((right[0] - here[0]) * (below[1] - here[1]) - (right[1] - here[1]) * (below[0] - here[0])).abs();
         let native = Some(-(area.sqrt() * SIDE as f64).log2()).filter(|zoom| zoom.is_finite())?;
         Some(Self { to_world: Box::new(to_world), to_imagery: Box::new(to_imagery), native })
+    }
+
+    /// The box in the world around a window of a level.
+    pub fn extent(&self, level: u32, window: Window) -> Bounds {
+        // A straight edge bends in another projection, so points all over the window are taken.
+        let Bounds(low, high) =
+            Bounds::around(in_imagery(level, window).lattice(16).filter_map(&self.to_world));
+        let [low, high] = [low, high].map(|[x, y]| {
+            let inside = x.clamp(0.0, 1.0);
+            [if (x - inside).abs() > ROUNDING { x.clamp(-1.0, 2.0) } else { inside }, y.clamp(0.0, 1.0)]
+        });
+        Bounds::around([low, high])
     }
 
     pub fn plain(size: [usize; 2]) -> Self {

@@ -1,27 +1,35 @@
-//! Taking a zoom out: pictures, sheets, animations, map tiles and the tile server.
+//! Taking a zoom out: pictures, sheets, animations, map tiles, static sites and the server.
 
 mod area;
+mod credits;
 mod dive;
+mod estimate;
 mod geotiff;
 mod grid;
 mod lettering;
 mod picture;
 mod server;
 mod sheets;
+mod site;
+mod tile_page;
 mod tile_sets;
 mod web_map;
 
-use std::collections::BTreeSet;
+use std::sync::Arc;
 
-pub use area::{Area, Estimate, Shard};
+pub use area::{Area, Shard, Target};
+pub use credits::Credits;
 pub use dive::Dive;
+pub use estimate::Estimate;
 pub use lettering::caption;
 pub use server::Server;
 #[cfg(test)]
 pub use server::tile_address;
+pub use site::{SiteEstimate, SiteOptions};
 pub use tile_sets::pattern_at;
 
-use crate::geo::Georeference;
+use crate::formats::image::tile::TileFormat;
+use crate::geo::{Georeference, Outline};
 use crate::project::Project;
 use crate::synth::Engine;
 use crate::{Job, Result};
@@ -30,8 +38,7 @@ use crate::{Job, Result};
 const SYNTHETIC: &str = "Detail finer than the source imagery is synthetic: Keyscale made it up from ground photos, and it does not show what is really there.";
 
 /// What to tell the user where [`Exporter::is_plain`].
-pub const PLAIN_PYRAMID: &str =
-    "The imagery has no known place on the Earth, so the tiles are a plain pixel pyramid, not Web Mercator.";
+pub const PLAIN_PYRAMID: &str = "The imagery has no known place on the Earth, so the tiles are a plain pixel pyramid, not Web Mercator. Give it a georeference to put it on a map.";
 
 /// Writes one state of a project to files, or serves it.
 #[derive(Clone)]
@@ -41,6 +48,11 @@ pub struct Exporter {
     place: Option<Georeference>,
     /// The pattern of an exported folder's tile addresses.
     address: Option<String>,
+    format: TileFormat,
+    /// Exports keep to it.
+    outline: Option<Arc<Outline>>,
+    /// The level of web tiles outside the area.
+    elsewhere: Option<u32>,
 }
 
 impl Exporter {
@@ -49,10 +61,13 @@ impl Exporter {
         project.open_upscaler()?;
         let engine = project.engine(job)?;
         Ok(Self {
-            place: project.open_imagery(job)?.georeference.clone(),
+            place: project.georeference_of(&*project.open_imagery(job)?),
             project: project.clone(),
             engine,
             address: None,
+            format: TileFormat::default(),
+            outline: None,
+            elsewhere: None,
         })
     }
 
@@ -63,7 +78,7 @@ impl Exporter {
 
     /// Why web tiles may lie in the wrong place.
     pub(crate) fn doubt(&self) -> Option<String> {
-        self.project.open_imagery(&Job::new()).ok()?.doubt.clone()
+        self.project.place_doubt(&*self.project.open_imagery(&Job::new()).ok()?)
     }
 
     /// `None` if the imagery has no known place on the Earth.
@@ -71,26 +86,27 @@ impl Exporter {
         grid::Grid::on_earth(self.place.as_ref(), self.engine.size())
     }
 
+    /// The one on the Earth, or else a plain one.
+    fn any_grid(&self) -> grid::Grid {
+        self.grid().unwrap_or_else(|| grid::Grid::plain(self.engine.size()))
+    }
+
+    /// Whether web tiles will be a plain pixel pyramid, because the imagery has no place on the Earth.
+    pub fn is_plain(&self) -> bool {
+        self.grid().is_none()
+    }
+
     fn name(&self) -> String {
         self.project.name()
     }
 
-    /// Whom the imagery, the keyframes and the upscaler are by.
     fn credits(&self) -> String {
-        let document = self.project.document();
-        let keyframes = document.classes.iter().flat_map(|class| &class.keyframes);
-        let photos: BTreeSet<_> = keyframes
-            .filter(|keyframe| !keyframe.credit.is_empty())
-            .map(|keyframe| keyframe.credit.to_string())
-            .collect();
-        let upscaler = document.upscaler.iter().flat_map(|upscaler| [&*upscaler.name, &upscaler.credit]);
-        let parts = [
-            ("Imagery", document.imagery.credit.to_string()),
-            ("Keyframes", Vec::from_iter(photos).join("; ")),
-            ("Upscaler", upscaler.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")),
-        ];
-        let said = parts.into_iter().filter(|(_, credit)| !credit.is_empty());
-        said.map(|(what, credit)| format!("{what}: {credit}.")).collect::<Vec<_>>().join(" ")
+        Credits::of_all(self.project.document()).lines().join(" ")
+    }
+
+    /// A sentence for the imagery, and one for the keyframes, if exports can name nobody for them.
+    pub fn missing_credits(&self) -> Vec<String> {
+        Credits::of_all(self.project.document()).warnings
     }
 
     /// The text for a file's metadata.

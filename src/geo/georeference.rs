@@ -66,6 +66,12 @@ pub fn nearest_turn(value: f64, expected: f64, turn: f64) -> f64 {
     value + ((expected - value) / turn * (1.0 - 1e-9)).round() * turn
 }
 
+/// A longitude and a latitude as people write them.
+pub fn format_degrees([x, y]: [f64; 2]) -> String {
+    let (north, east) = (if y < 0.0 { 'S' } else { 'N' }, if x < 0.0 { 'W' } else { 'E' });
+    format!("{:.4}°{north} {:.4}°{east}", y.abs(), x.abs())
+}
+
 /// A raster's place on a map. A world file gives one without a CRS.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Georeference {

@@ -3,7 +3,11 @@
 mod crs;
 mod georeference;
 pub mod mercator;
+mod outline;
+mod place;
 
 pub use crs::{Crs, GeoKeys};
-pub use georeference::{Affine, Georeference, nearest_turn};
+pub use georeference::{Affine, Georeference, format_degrees, nearest_turn};
 pub use keyscale_core::geo::*;
+pub use outline::{Outline, Overlap};
+pub use place::Place;

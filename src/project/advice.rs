@@ -148,8 +148,11 @@ impl Project {
             warnings.extend(self.doubts(class, job)?.iter().map(|doubt| format!("{}: {doubt}", class.name)));
         }
         if let Ok(opened) = self.open_imagery(job) {
-            warnings
-                .extend(opened.doubt.iter().map(|doubt| format!("{}: {doubt}", self.document.imagery.file)));
+            warnings.extend(
+                self.place_doubt(&opened)
+                    .iter()
+                    .map(|doubt| format!("{}: {doubt}", self.document.imagery.file)),
+            );
             let collar = "The imagery has a collar: a black or white margin with no data. `keyscale set --collar` leaves it out.";
             warnings.extend(opened.has_collar.then(|| collar.to_owned()));
         }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::palette;
 use crate::formats::{MAX_PIXELS, Reading};
-use crate::geo::Metres;
+use crate::geo::{Metres, Place};
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
 use crate::segment::{LabelState, Shape};
 use crate::storage::files;
@@ -142,6 +142,9 @@ pub struct Imagery {
     pub size: [usize; 2],
     /// `None` until it is known.
     pub scale: Option<Scale>,
+    /// Where it lies on the Earth; `None` goes by its file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub place: Option<Place>,
     /// Whom it is by.
     #[serde(default)]
     pub credit: Credit,
@@ -334,7 +337,7 @@ impl Document {
 
     /// The oldest format that holds all of it.
     pub(super) fn oldest_version(&self) -> u32 {
-        if self.upscaler.is_some() || self.imagery.checksum.is_some() {
+        if self.upscaler.is_some() || self.imagery.checksum.is_some() || self.imagery.place.is_some() {
             return 3;
         }
         let Imagery { softness, haze, bands, drop_collar, reframed, .. } = self.imagery;
@@ -431,6 +434,15 @@ impl Document {
             .chain(&self.imported)
     }
 
+    /// The class of each stroke, and those of each layer.
+    pub(crate) fn labelled(&self) -> impl Iterator<Item = u8> {
+        let painted = self
+            .marks
+            .iter()
+            .filter_map(|mark| if let Mark::Paint(class, _) = **mark { Some(class) } else { None });
+        self.layers().flat_map(|layer| &layer.classes).map(|&(_, class)| class).chain(painted)
+    }
+
     /// Every file that the document names.
     pub(crate) fn files(&self) -> impl Iterator<Item = &String> {
         let photos = self.classes.iter().flat_map(|class| &class.keyframes).map(|keyframe| &keyframe.file);
@@ -447,6 +459,7 @@ impl Document {
                 "Give the metres per pixel as a number above zero",
             ));
         }
+        self.imagery.place.iter().try_for_each(|place| place.check(self.imagery.size))?;
         let settings = [
             ("softness", self.imagery.softness, Sensor::MAX_SOFTNESS, "pixels"),
             ("haze", self.imagery.haze, Sensor::MAX_HAZE, "grey levels"),
@@ -477,17 +490,9 @@ impl Document {
                 ));
             }
         }
-        let mut used: Vec<u8> =
-            self.layers().flat_map(|layer| &layer.classes).map(|&(_, class)| class).collect();
-        for mark in &self.marks {
-            match &**mark {
-                Mark::Paint(_, shape) if !shape.is_finite() => {
-                    return Err(Error::invalid("a stroke has a position that is out of range", "Remove it"));
-                }
-                Mark::Paint(class, _) => used.push(*class),
-                Mark::Raster(_) => {}
-            }
+        if self.marks.iter().any(|mark| matches!(&**mark, Mark::Paint(_, shape) if !shape.is_finite())) {
+            return Err(Error::invalid("a stroke has a position that is out of range", "Remove it"));
         }
-        used.into_iter().filter(|&id| id != 0).try_for_each(|id| self.class(id).map(drop))
+        self.labelled().filter(|&id| id != 0).try_for_each(|id| self.class(id).map(drop))
     }
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::document::{Bookmark, Class, Document, Layer, Lineage, MapSource, Mark, Training, Upscaler};
+use crate::geo::Place;
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
 use crate::storage::names::same_name;
 use crate::{Error, Result};
@@ -68,6 +69,8 @@ pub enum Edit {
     /// Makes other linked imagery than that of this checksum an error. It comes from `Project::relink`.
     #[doc(hidden)]
     SetChecksum(String),
+    /// Gives the imagery a georeference; `None` goes back to its file's.
+    SetPlace(Option<Place>),
 }
 
 impl Edit {
@@ -107,6 +110,7 @@ impl Edit {
             }
             Self::RemoveKeyframe(class, index) => drop(keyframes_with(document, class, index)?.remove(index)),
             Self::SetScale(scale) => document.imagery.scale = Some(scale),
+            Self::SetPlace(place) => document.imagery.place = place,
             Self::SetCredit(credit) => document.imagery.credit = credit,
             Self::SetSoftness(softness) => document.imagery.softness = softness,
             Self::SetHaze(haze) => document.imagery.haze = haze,

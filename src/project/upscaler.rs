@@ -25,7 +25,7 @@ impl Upscale for Unusable {
         u64::MAX
     }
 
-    fn enlarge(&self, _: &Image, _: &Job) -> Result<Image> {
+    fn enlarge(&self, _: [usize; 2], _: &Image, _: &Job) -> Result<Image> {
         Err(self.0.clone())
     }
 }

@@ -96,7 +96,7 @@ impl Upscale for Runner {
         fingerprint(&self.0.identity)
     }
 
-    fn enlarge(&self, square: &Image, job: &Job) -> Result<Image> {
+    fn enlarge(&self, _: [usize; 2], square: &Image, job: &Job) -> Result<Image> {
         let (shared, mut key) = (&self.0.0, [0; 16]);
         let mut hasher = blake3::Hasher::new();
         hasher

@@ -84,9 +84,10 @@ fn runner(model: Onnx, cache: &Path) -> Runner {
 #[test]
 fn a_result_is_remembered_for_its_model_and_pixels_alone_and_made_again_if_damaged() {
     let (scratch, job) = (tempfile::tempdir().unwrap(), Job::new());
-    let known =
-        |model: Onnx, red: f32| runner(model, scratch.path()).enlarge(&square(red), &job.hurried()).ok();
-    let made = runner(Onnx::TINY, scratch.path()).enlarge(&square(160.0), &job).unwrap();
+    let known = |model: Onnx, red: f32| {
+        runner(model, scratch.path()).enlarge([0; 2], &square(red), &job.hurried()).ok()
+    };
+    let made = runner(Onnx::TINY, scratch.path()).enlarge([0; 2], &square(160.0), &job).unwrap();
     assert_eq!(known(Onnx::TINY, 160.0).as_ref(), Some(&made));
     assert_eq!(known(Onnx::TINY, 161.0), None);
     assert_eq!(known(Onnx { gain: 1.01, ..Onnx::TINY }, 160.0), None);
@@ -96,14 +97,14 @@ fn a_result_is_remembered_for_its_model_and_pixels_alone_and_made_again_if_damag
     bytes[5000] ^= 1;
     std::fs::write(&file, bytes).unwrap();
     assert_eq!(known(Onnx::TINY, 160.0), None);
-    assert_eq!(runner(Onnx::TINY, scratch.path()).enlarge(&square(160.0), &job).unwrap(), made);
+    assert_eq!(runner(Onnx::TINY, scratch.path()).enlarge([0; 2], &square(160.0), &job).unwrap(), made);
 }
 
 #[test]
 fn it_works_without_a_cache_and_makes_no_folder_that_has_gone() {
     let scratch = tempfile::tempdir().unwrap();
     let runner = runner(Onnx::TINY, &scratch.path().join("gone/.cache"));
-    assert_eq!(runner.enlarge(&square(160.0), &Job::new()).unwrap(), enlarged(Onnx::TINY));
+    assert_eq!(runner.enlarge([0; 2], &square(160.0), &Job::new()).unwrap(), enlarged(Onnx::TINY));
     assert!(!scratch.path().join("gone").exists());
 }
 

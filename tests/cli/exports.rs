@@ -53,7 +53,7 @@ fn every_export_says_that_its_detail_is_synthetic() {
     assert_eq!(scratch.info("out.tif")["width"], 192);
 }
 
-fn manifest(scratch: &Scratch, folder: &str) -> serde_json::Value {
+pub fn manifest(scratch: &Scratch, folder: &str) -> serde_json::Value {
     serde_json::from_slice(&scratch.read(&format!("{folder}/tiles.json"))).unwrap()
 }
 

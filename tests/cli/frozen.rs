@@ -151,3 +151,16 @@ fn a_project_of_version_3_knows_its_linked_imagery_and_recovers_its_labels() {
     image::RgbImage::new(64, 48).save(scratch.path("project/imagery/scene.png")).unwrap();
     assert!(scratch.refused("render linked --level 0 --out a.png").contains("changed or replaced"));
 }
+
+#[test]
+fn a_project_of_version_3_keeps_the_georeference_that_it_was_given() {
+    let scratch = thawed("3");
+    let centre = &scratch.info("placed")["center"];
+    assert!(
+        (centre[0].as_f64().unwrap() - 10.0003).hypot(centre[1].as_f64().unwrap() - 60.0001) < 1e-6,
+        "{centre}"
+    );
+    let saved = scratch.read("placed/project.ron");
+    Project::open(&scratch.path("placed")).unwrap().save().unwrap();
+    assert_eq!(scratch.read("placed/project.ron"), saved);
+}

@@ -47,7 +47,7 @@ fn of_a_saved_map() -> String {
 fn of_web_tiles() -> String {
     let (scratch, mut hasher) = (thawed("2"), blake3::Hasher::new());
     scratch.ok("export painted --level 1 --out tiles");
-    for tile in scratch.tree("tiles").keys().filter(|name| !name.ends_with("tiles.json")) {
+    for tile in scratch.tree("tiles").keys().filter(|name| name.components().count() == 3) {
         hasher.update(&scratch.picture(&format!("tiles/{}", tile.display())));
     }
     hasher.finalize().to_hex()[..12].to_owned()

@@ -85,6 +85,13 @@ impl Scratch {
         succeeded(&mut self.command(line))
     }
 
+    /// What such a run prints beside its result.
+    pub fn warnings(&self, line: &str) -> String {
+        let output = self.command(line).output().unwrap();
+        assert!(output.status.success(), "{line}: {output:?}");
+        String::from_utf8(output.stderr).unwrap()
+    }
+
     /// The message of a run that must be refused.
     pub fn refused(&self, line: &str) -> String {
         refused(&mut self.command(line))

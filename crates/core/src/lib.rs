@@ -24,11 +24,14 @@
 //! thread itself: its parallel loops run on the caller's [rayon](https://docs.rs/rayon) pool, which is the calling
 //! thread where a target has no others. Projects, file formats and the segmenter are in the `keyscale` package.
 
-#![cfg_attr(test, allow(clippy::disallowed_methods, reason = "tests may start threads"))]
+#![cfg_attr(
+    test,
+    allow(clippy::disallowed_methods, reason = "tests may start threads, and need not round alike")
+)]
 
 mod builder;
-// These modules, and the hidden methods of the public types, serve the `keyscale` package. They are no part of the
-// API, and may change in any release.
+// These modules, and the hidden methods of the public types, serve `keyscale` and `keyscale-web`. They are no part of
+// the API, and may change in any release.
 #[doc(hidden)]
 pub mod byte_cache;
 #[doc(hidden)]
@@ -38,6 +41,8 @@ pub mod geo;
 mod job;
 #[doc(hidden)]
 pub mod raster;
+#[doc(hidden)]
+pub mod site;
 #[doc(hidden)]
 pub mod synth;
 #[cfg(test)]

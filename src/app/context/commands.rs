@@ -72,6 +72,7 @@ pub enum Command {
     Locations,
     Dive,
     Export,
+    Publish,
 }
 
 pub struct Entry {
@@ -101,7 +102,7 @@ const fn entry(
 }
 
 #[rustfmt::skip]
-pub const TABLE: [Entry; 41] = [
+pub const TABLE: [Entry; 42] = [
     entry(Command::OpenImage, "Open an image…", icons::IMAGE, Some((CTRL, Key::N)), "Start a project from an aerial image"),
     entry(Command::OpenProject, "Open a project…", icons::FOLDER, Some((CTRL, Key::O)), "Open a project's folder"),
     entry(Command::Demo, "Try the demo", icons::PLAY, None, "A meadow in Yellowstone, ready to dive into"),
@@ -111,6 +112,7 @@ pub const TABLE: [Entry; 41] = [
     entry(Command::Save, "Save", "", Some((CTRL, Key::S)), ""),
     entry(Command::SaveAs, "Save as…", "", Some((CTRL_SHIFT, Key::S)), "Save a copy in a new folder, and go on in it"),
     entry(Command::Export, "Export…", icons::EXPORT, Some((CTRL, Key::E)), "Write an area as a picture, a GeoTIFF or map tiles"),
+    entry(Command::Publish, "Publish for the web…", icons::UP, None, "Write a site that synthesizes the map in the browser"),
     entry(Command::Close, "Close project", "", Some((CTRL, Key::W)), ""),
     entry(Command::Quit, "Quit", "", Some((CTRL, Key::Q)), ""),
     entry(Command::Undo, "Undo", icons::UNDO, Some((CTRL, Key::Z)), ""),

@@ -79,7 +79,7 @@ impl Workspace {
                 self.explore.player.stop();
                 self.map.camera.obey(command);
             }
-            Command::Locations | Command::Dive | Command::Export => {
+            Command::Locations | Command::Dive | Command::Export | Command::Publish => {
                 session.step = Step::Explore;
                 self.explore.obey(command, &session.shown(library), &self.map);
             }

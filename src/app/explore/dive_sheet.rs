@@ -2,13 +2,14 @@
 
 use eframe::egui::{TextureHandle, Ui, vec2};
 
+use super::publish::missing_credits;
 use crate::app::context::requests::Requests;
 use crate::app::context::shown::Shown;
 use crate::app::map::Spot;
 use crate::app::toolkit::browser::Wanted;
 use crate::app::toolkit::widgets;
 use crate::app::toolkit::worker::Latest;
-use crate::export::{Dive, Exporter};
+use crate::export::{Credits, Dive, Exporter};
 use crate::formats::animation::has_ffmpeg;
 use crate::synth::Method;
 
@@ -68,7 +69,7 @@ impl DiveSheet {
                 ))
             }
         });
-        let room = (ui.ctx().content_rect().size() - vec2(100.0, 190.0)).min(vec2(1320.0, 1000.0));
+        let room = (ui.ctx().content_rect().size() - vec2(100.0, 220.0)).min(vec2(1320.0, 1000.0));
         let sheet =
             self.sheets.last().map(|(_, (sheets, _))| sheets[usize::from(self.shows_locations)].clone());
         let width = sheet
@@ -88,6 +89,7 @@ impl DiveSheet {
                 }
             }
             ui.add_space(4.0);
+            missing_credits(ui, &Credits::of_all(shown.document()).warnings);
             ui.horizontal(|ui| {
                 ui.checkbox(&mut self.shows_locations, "Patch locations").on_hover_text(
                     "Source row in red, column in blue. A saved sheet gets this twin beside it.",

@@ -1,16 +1,22 @@
 //! Choosing an area, a level and a format to export, with the size and time that it will take.
 
-use eframe::egui::{self, Ui};
+use std::path::Path;
 
+use eframe::egui::{self, Response, Ui};
+
+use super::lasso::{self, Lasso, Outcome};
+use super::publish::missing_credits;
 use crate::app::context::requests::Requests;
 use crate::app::context::shown::Shown;
 use crate::app::map::{Camera, shown_level};
 use crate::app::toolkit::browser::Wanted;
-use crate::app::toolkit::worker::Latest;
+use crate::app::toolkit::worker::{Inbox, Latest};
 use crate::app::toolkit::{icons, widgets};
-use crate::export::{Area, Estimate, Exporter, PLAIN_PYRAMID, pattern_at};
-use crate::geo::Window;
+use crate::export::{Area, Credits, Estimate, Exporter, PLAIN_PYRAMID, pattern_at};
+use crate::geo::{Outline, Window};
+use crate::project::Project;
 use crate::synth::Method;
+use crate::{Job, Result, TileFormat};
 
 const FOLDER: &str = "-tiles";
 /// Each by the ending of its file.
@@ -21,26 +27,152 @@ const FORMATS: [(&str, &str); 5] = [
     (".pmtiles", "Web tiles in one PMTiles file"),
     (FOLDER, "Web tiles in an XYZ folder"),
 ];
+const POLYGONS: Wanted =
+    Wanted::File("Choose the area", &[&["geojson", "json", "kml", "kmz", "shp", "gpkg", "zip"]]);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    View,
+    Whole,
+    Outline,
+}
+
+/// All that the size of an export depends on.
+#[derive(Clone, PartialEq)]
+struct Order {
+    area: Area,
+    ending: &'static str,
+    outline: Option<Outline>,
+    elsewhere: Option<u32>,
+    tiles: TileFormat,
+}
+
+impl Order {
+    fn exporter(&self, project: &Project, job: &Job) -> Result<Exporter> {
+        let mut exporter = Exporter::new(project, job)?.tiles_as(self.tiles)?;
+        if let Some(outline) = &self.outline {
+            exporter = exporter.within(outline.clone());
+        }
+        Ok(self.elsewhere.into_iter().fold(exporter, Exporter::elsewhere))
+    }
+}
 
 pub struct ExportDialog {
-    whole: bool,
+    extent: Extent,
+    outline: Inbox<Outline>,
+    /// While it is there, the dialog makes way for the map.
+    lasso: Option<Lasso>,
     level: u32,
+    elsewhere: Option<u32>,
     ending: &'static str,
+    tiles: TileFormat,
     /// Where a folder will be served from, if that is known.
     address: String,
     /// With whether web tiles would be a plain pyramid.
-    estimate: Latest<Area, (Estimate, bool)>,
+    estimate: Latest<Order, (Estimate, bool)>,
 }
 
 impl ExportDialog {
-    pub fn new(shown: &Shown, camera: &Camera) -> Self {
+    /// `outline` holds the area that was last drawn or read.
+    pub fn new(shown: &Shown, camera: &Camera, outline: Inbox<Outline>) -> Self {
         let deepest = shown.view.map_or(0, |view| view.engine.deepest_level());
         Self {
-            whole: false,
+            extent: Extent::View,
+            outline,
+            lasso: None,
             level: (shown_level(camera.zoom).max(2) as u32).min(deepest),
+            elsewhere: None,
             ending: FORMATS[0].0,
+            tiles: TileFormat::Png,
             address: String::new(),
             estimate: Latest::default(),
+        }
+    }
+
+    pub fn is_drawing(&self) -> bool {
+        self.lasso.is_some()
+    }
+
+    fn is_picture(&self) -> bool {
+        [".png", ".jpg"].contains(&self.ending)
+    }
+
+    fn is_tiles(&self) -> bool {
+        self.ending.ends_with("tiles")
+    }
+
+    fn outline(&self) -> Option<Outline> {
+        self.outline.peek().filter(|_| self.extent == Extent::Outline)
+    }
+
+    /// Shows the area on the map, or lets it be drawn there.
+    pub fn on_map(&mut self, ui: &Ui, canvas: &Response, camera: &Camera, moving: bool) {
+        match self.lasso.as_mut().map(|lasso| lasso.follow(ui, canvas, camera, moving)) {
+            None => {
+                self.outline().iter().for_each(|own| lasso::draw(&ui.painter_at(canvas.rect), camera, own))
+            }
+            Some(Outcome::Drawing) => {}
+            Some(Outcome::Drawn(outline)) => {
+                self.outline.put(outline);
+                self.lasso = None;
+            }
+            Some(Outcome::Dropped) => self.lasso = None,
+        }
+    }
+
+    fn ask_for_area(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
+        let extents = [
+            (Extent::View, "What is in view"),
+            (Extent::Whole, "The whole image"),
+            (Extent::Outline, "A polygon"),
+        ];
+        widgets::row(ui, "Area", |ui| {
+            extents.map(|(extent, name)| ui.selectable_value(&mut self.extent, extent, name))
+        });
+        if self.extent != Extent::Outline {
+            return;
+        }
+        widgets::row(ui, "", |ui| {
+            if widgets::button(ui, icons::POLYGON, "Draw it").clicked() {
+                self.lasso = Some(Lasso::default());
+            }
+            if widgets::button(ui, icons::FILE, "From a file…").clicked() {
+                let (project, inbox) = (shown.project.clone(), self.outline.clone());
+                requests.pick(POLYGONS, move |requests, path| {
+                    let read = move |job: &Job| project.read_outline(&path, job);
+                    requests.run("Reading the area", read, move |_, outline| inbox.put(outline));
+                });
+            }
+        });
+    }
+
+    fn ask_about_tiles(&mut self, ui: &mut Ui) {
+        let mut quality = self.tiles.quality().unwrap_or(TileFormat::QUALITY);
+        if self.tiles != TileFormat::Png {
+            widgets::row(ui, "Quality", |ui| {
+                widgets::slider(ui, "Quality", egui::Slider::new(&mut quality, 1..=100))
+            });
+        }
+        let formats = [
+            (TileFormat::Png, "PNG"),
+            (TileFormat::Jpeg(quality), "JPEG"),
+            (TileFormat::WebP(quality), "WebP"),
+        ];
+        self.tiles = formats
+            .iter()
+            .map(|own| own.0)
+            .find(|own| own.ending() == self.tiles.ending())
+            .unwrap_or_default();
+        widgets::row(ui, "Tiles", |ui| {
+            formats.map(|(format, name)| ui.selectable_value(&mut self.tiles, format, name))
+        });
+        if self.extent != Extent::Whole {
+            let levels = (0..self.level).map(|level| (Some(level), format!("Level {level}")));
+            let choices: Vec<_> = std::iter::once((None, "No tiles".to_owned())).chain(levels).collect();
+            let own = self.elsewhere.filter(|&level| level < self.level);
+            self.elsewhere =
+                widgets::row(ui, "Elsewhere", |ui| widgets::choice(ui, "Elsewhere", own, &choices))
+                    .unwrap_or(own);
         }
     }
 
@@ -61,87 +193,103 @@ impl ExportDialog {
         fault.map(|error| widgets::warning(ui, error.sentence())).is_none()
     }
 
-    fn start(&self, requests: &mut Requests, shown: &Shown, area: Area) {
-        let project = shown.project.clone();
-        let is_picture = [".png", ".jpg"].contains(&self.ending);
+    /// `None` until the polygon is there.
+    fn order(&self, camera: &Camera) -> Option<Order> {
+        let (whole, outline) = (Window::whole(camera.size(), self.level as i32), self.outline());
+        let window = match self.extent {
+            Extent::View => camera.window(camera.rect, self.level as i32),
+            Extent::Whole => whole,
+            Extent::Outline => {
+                Some(outline.as_ref()?.window(self.level).within(whole)).filter(|own| !own.is_empty())?
+            }
+        };
+        Some(Order {
+            area: Area::new(self.level, window),
+            ending: self.ending,
+            outline: outline.filter(|_| !self.is_picture()),
+            elsewhere: self.elsewhere.filter(|_| self.is_tiles() && self.extent != Extent::Whole),
+            tiles: if self.is_tiles() { self.tiles } else { TileFormat::Png },
+        })
+    }
+
+    /// Returns whether the estimate is there.
+    fn show_estimate(&mut self, ui: &mut Ui, shown: &Shown, order: &Order) -> bool {
+        self.estimate.want(ui.ctx(), order.clone(), || {
+            let (project, order) = (shown.project.clone(), order.clone());
+            move |job: &_| {
+                let (exporter, name) = (order.exporter(&project, job)?, format!("area{}", order.ending));
+                Ok((exporter.estimate_for(&order.area, Path::new(&name), job)?, exporter.is_plain()))
+            }
+        });
+        let scale = shown.document().scale().map(|scale| format!(" of {}", scale.at_level(self.level)));
+        ui.label(format!(
+            "{} × {} pixels{}",
+            order.area.window.width,
+            order.area.window.height,
+            scale.unwrap_or_default()
+        ));
+        let known =
+            self.estimate.last().filter(|(estimated, _)| *estimated == order).map(|(_, known)| *known);
+        match (known, self.estimate.error()) {
+            (_, Some(error)) => widgets::warning(ui, error.sentence()),
+            (Some((estimate, _)), None) => drop(ui.label(estimate.to_string())),
+            (None, None) => drop(ui.weak("Estimating…")),
+        }
+        if let Some((_, (estimate, is_plain))) = self.estimate.last().filter(|_| self.is_tiles()) {
+            let plain = is_plain.then(|| PLAIN_PYRAMID.to_owned());
+            plain.into_iter().chain(estimate.warning()).for_each(|warning| widgets::warning(ui, warning));
+        }
+        known.is_some()
+    }
+
+    fn start(&self, requests: &mut Requests, shown: &Shown, order: Order) {
+        let (project, is_picture) = (shown.project.clone(), self.is_picture());
         let address = self.address().map(str::to_owned);
-        requests.pick(
-            Wanted::New(
-                "Export",
-                format!("{}-level-{}{}", shown.name.replace('.', "-"), self.level, self.ending),
-            ),
-            move |requests, path| {
-                requests.run_saving("Exporting", path, move |path, job| {
-                    let mut exporter = Exporter::new(&project, job)?;
-                    if let Some(address) = &address {
-                        exporter = exporter.served_from(address)?;
-                    }
-                    if is_picture {
-                        exporter.render(area.level, area.window, Method::Live, path, None, job)
-                    } else {
-                        exporter.export(&area, path, job)
-                    }
-                });
-            },
-        );
+        let name = format!("{}-level-{}{}", shown.name.replace('.', "-"), self.level, self.ending);
+        requests.pick(Wanted::New("Export", name), move |requests, path| {
+            requests.run_saving("Exporting", path, move |path, job| {
+                let (mut exporter, area) = (order.exporter(&project, job)?, order.area);
+                if let Some(address) = &address {
+                    exporter = exporter.served_from(address)?;
+                }
+                if is_picture {
+                    exporter.render(area.level, area.window, Method::Live, path, None, job)
+                } else {
+                    exporter.export(&area, path, job)
+                }
+            });
+        });
     }
 
     /// Returns whether it stays open.
     pub fn show(&mut self, ui: &Ui, requests: &mut Requests, shown: &Shown, camera: &Camera) -> bool {
-        let Some(engine) = shown.view.map(|view| &view.engine) else { return false };
+        let Some(view) = shown.view else { return false };
         let mut started = false;
-        let closed = widgets::modal(ui, "Export", 440.0, |ui| {
-            widgets::row(ui, "Area", |ui| {
-                [(false, "What is in view"), (true, "The whole image")]
-                    .map(|(whole, name)| ui.selectable_value(&mut self.whole, whole, name))
-            });
-            widgets::row(ui, "Level", |ui| {
-                widgets::slider(
-                    ui,
-                    "Level",
-                    egui::Slider::new(&mut self.level, 0..=engine.deepest_level().max(1)),
-                )
-            });
+        let closed = widgets::modal(ui, "Export", 460.0, |ui| {
+            self.ask_for_area(ui, requests, shown);
+            let levels = egui::Slider::new(&mut self.level, 0..=view.engine.deepest_level().max(1));
+            widgets::row(ui, "Level", |ui| widgets::slider(ui, "Level", levels));
             self.ending =
                 widgets::row(ui, "Format", |ui| widgets::choice(ui, "Format", self.ending, &FORMATS))
                     .unwrap_or(self.ending);
-            let has_address = self.ask_for_address(ui);
-            let window = if self.whole {
-                Window::whole(camera.size(), self.level as i32)
-            } else {
-                camera.window(camera.rect, self.level as i32)
-            };
-            let area = Area::new(self.level, window);
-            let project = shown.project.clone();
-            self.estimate.want(ui.ctx(), area, || {
-                move |job: &_| {
-                    Exporter::new(&project, job)
-                        .and_then(|exporter| Ok((exporter.estimate(&area, job)?, exporter.is_plain())))
-                }
-            });
-            let scale = shown
-                .document()
-                .scale()
-                .map(|_| format!(" of {}", engine.scale(self.level)))
-                .unwrap_or_default();
-            ui.label(format!("{} × {} pixels{scale}", window.width, window.height));
-            let known =
-                self.estimate.last().filter(|(estimated, _)| **estimated == area).map(|(_, known)| *known);
-            match (known, self.estimate.error()) {
-                (_, Some(error)) => widgets::warning(ui, error.sentence()),
-                (Some((estimate, _)), None) => drop(ui.label(estimate.to_string())),
-                (None, None) => drop(ui.weak("Estimating…")),
+            if self.is_tiles() {
+                self.ask_about_tiles(ui);
             }
-            if known.is_some_and(|(_, plain)| plain) && self.ending.ends_with("tiles") {
-                widgets::warning(ui, PLAIN_PYRAMID);
+            let (has_address, order) = (self.ask_for_address(ui), self.order(camera));
+            let is_known = order.as_ref().is_some_and(|order| self.show_estimate(ui, shown, order));
+            if self.is_picture() && self.extent == Extent::Outline {
+                widgets::hint(ui, "A PNG or JPEG holds the whole box around the polygon.");
             }
+            missing_credits(ui, &Credits::of_all(shown.document()).warnings);
             widgets::hint(
                 ui,
                 "The file will say that its detail is synthetic, and carry the credits of the imagery, the keyframes and any upscaler.",
             );
-            let obstacle = known.is_none().then_some(if self.estimate.is_busy() {
+            let obstacle = (!is_known).then_some(if order.is_none() {
+                "Draw a polygon on the imagery, or read one from a file"
+            } else if self.estimate.is_busy() {
                 "The estimate comes first"
-            } else if shown.view.is_some_and(|view| view.has_lost_upscaler) {
+            } else if view.has_lost_upscaler {
                 "Find the upscaler, or choose none"
             } else {
                 "Choose a smaller area or a shallower level"
@@ -152,7 +300,9 @@ impl ExportDialog {
                     widgets::unless(ui, obstacle, |ui| widgets::primary(ui, icons::EXPORT, "Export to…"))
                         .clicked();
             });
-            started.then(|| self.start(requests, shown, area));
+            if let Some(order) = order.filter(|_| started) {
+                self.start(requests, shown, order);
+            }
         });
         !closed && !started
     }

@@ -5,6 +5,8 @@ mod dive;
 mod dive_sheet;
 mod export;
 mod inspector;
+mod lasso;
+mod publish;
 mod sidebar;
 mod upscaler;
 
@@ -16,13 +18,15 @@ use super::context::requests::Requests;
 use super::context::shown::Shown;
 use super::map::{self, Map, TileSource, shown_level};
 use super::toolkit::widgets;
-use crate::geo::{MAX_LEVEL, Metres, deepest_level};
+use super::toolkit::worker::Inbox;
+use crate::geo::{MAX_LEVEL, Metres, Outline, deepest_level};
 use crate::synth::{DisplayMode, Engine};
 use compare::Compare;
 use dive::Player;
 use dive_sheet::DiveSheet;
 use export::ExportDialog;
 use inspector::Inspector;
+use publish::PublishDialog;
 
 const INSPECTOR_WIDTH: f32 = 256.0;
 
@@ -34,6 +38,9 @@ pub struct Explore {
     pub inspector: Inspector,
     pub is_inspecting: bool,
     export: Option<ExportDialog>,
+    /// The polygon of the last export.
+    outline: Inbox<Outline>,
+    publish: Option<PublishDialog>,
     dive_sheet: Option<DiveSheet>,
 }
 
@@ -80,7 +87,8 @@ impl Explore {
                 }
             }
             Command::Dive => self.player.toggle(shown, &map.camera),
-            _ => self.export = Some(ExportDialog::new(shown, &map.camera)),
+            Command::Publish => self.publish = Some(PublishDialog::default()),
+            _ => self.export = Some(ExportDialog::new(shown, &map.camera, self.outline.clone())),
         }
     }
 
@@ -114,11 +122,14 @@ impl Explore {
         let to_millimetres = scale.map_or(6, |scale| deepest_level(scale, Metres(0.0005)));
         camera.deepest = f64::from((engine.deepest_level() + 1).max(to_millimetres).min(MAX_LEVEL));
         self.player.steer(ui, camera, engine, map.tiles.is_busy());
-        let (canvas, painter, moved) = camera.canvas(ui, "Map", true);
+        let is_drawing = self.export.as_ref().is_some_and(ExportDialog::is_drawing);
+        let (canvas, painter, moved) = camera.canvas(ui, "Map", !is_drawing);
         if moved {
             self.player.stop();
         }
-        self.player.pick(&canvas, camera);
+        if !is_drawing {
+            self.player.pick(&canvas, camera);
+        }
         let level = shown_level(camera.zoom);
         let ours = self.compare.show(ui, &canvas, map, view, level);
         let camera = &map.camera;
@@ -132,7 +143,9 @@ impl Explore {
         if self.is_inspecting {
             self.inspector.follow(ui, &canvas, map, view, level.max(0) as u32);
         }
-        let lacking = if view.has_lost_upscaler {
+        let lacking = if is_drawing {
+            Some(lasso::HINT.to_owned())
+        } else if view.has_lost_upscaler {
             Some("The upscaler's file is missing or damaged, so the map is shown without it.".to_owned())
         } else {
             lack(shown, engine, camera.centre, level)
@@ -143,7 +156,12 @@ impl Explore {
         map::upscaling(ui, &canvas, map.tiles.drafts());
         map::scale_bar(&painter, camera, scale);
         map::depth_status(ui, &canvas, camera, engine, scale);
-        self.export.take_if(|dialog| !dialog.show(ui, requests, shown, camera));
+        if let Some(dialog) = &mut self.export {
+            dialog.on_map(ui, &canvas, camera, moved);
+        }
+        // The click that closes a polygon would also be one beside the dialog.
+        self.export.take_if(|dialog| !is_drawing && !dialog.show(ui, requests, shown, camera));
+        self.publish.take_if(|dialog| !dialog.show(ui, requests, shown));
         self.dive_sheet.take_if(|dialog| !dialog.show(ui, requests, shown));
     }
 }

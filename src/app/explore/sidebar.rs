@@ -189,6 +189,7 @@ impl Explore {
             }
             Command::Export.button(ui, requests);
         });
+        Command::Publish.button(ui, requests);
         widgets::section(ui, "View");
         upscaler::show(ui, requests, shown);
         self.look =

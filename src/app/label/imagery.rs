@@ -2,6 +2,7 @@
 
 use eframe::egui::Ui;
 
+use super::location;
 use super::tools::set_scale;
 use crate::app::context::requests::Requests;
 use crate::app::context::shown::Shown;
@@ -63,7 +64,7 @@ pub fn section(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
     scale(ui, requests, shown, imagery);
     let mut edits = Vec::new();
     if let Some(opened) = shown.view.map(|view| &view.imagery) {
-        opened.doubt.iter().for_each(|doubt| widgets::warning(ui, doubt));
+        location::show(ui, requests, shown, opened);
         edits.extend(collar(ui, imagery, opened));
         if opened.bands.len() > 3 || imagery.bands.is_some() {
             ui.collapsing("Bands", |ui| edits.extend(bands(ui, imagery, &opened.bands)));

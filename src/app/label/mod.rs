@@ -2,6 +2,7 @@
 
 mod imagery;
 mod import;
+mod location;
 mod overlay;
 mod sidebar;
 mod tools;

@@ -12,7 +12,7 @@ const MENUS: [(&str, &[&[Command]]); 4] = [
         "File",
         &[
             &[Command::OpenImage, Command::OpenProject, Command::Demo],
-            &[Command::Save, Command::SaveAs, Command::Export],
+            &[Command::Save, Command::SaveAs, Command::Export, Command::Publish],
             &[Command::Library],
             &[Command::Show(Page::Volume), Command::Show(Page::Clip)],
             &[Command::Close, Command::Quit],

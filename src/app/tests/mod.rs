@@ -6,6 +6,7 @@ mod importing;
 mod keeping;
 mod model;
 mod pages;
+mod sharing;
 mod tools;
 mod upscaling;
 

@@ -11,7 +11,7 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::task::JoinHandle;
 
 use super::orders::Orders;
-use super::routes::Site;
+use super::routes::Routes;
 use crate::Job;
 use crate::error::lock;
 
@@ -43,16 +43,16 @@ struct Client {
 }
 
 impl Client {
-    fn new(stream: TcpStream, site: Arc<Site>, orders: Arc<Orders>) -> Self {
+    fn new(stream: TcpStream, routes: Arc<Routes>, orders: Arc<Orders>) -> Self {
         // Or else the end of each answer waits for the client to acknowledge its start.
         let _ = stream.set_nodelay(true);
         let awaited = Arc::new(Mutex::new(Some(Instant::now())));
         let state = awaited.clone();
         let answer = service_fn(move |request: hyper::Request<_>| {
-            let (site, orders, state) = (site.clone(), orders.clone(), state.clone());
+            let (routes, orders, state) = (routes.clone(), orders.clone(), state.clone());
             async move {
                 *lock(&state) = None;
-                let response = site.respond(&request.into_parts().0, &orders).await;
+                let response = routes.respond(&request.into_parts().0, &orders).await;
                 *lock(&state) = Some(Instant::now());
                 Ok::<_, Infallible>(response)
             }
@@ -88,7 +88,7 @@ fn make_room(clients: &mut Vec<Client>) -> bool {
 pub async fn serve(
     listener: &TcpListener,
     limits: Limits,
-    site: &Arc<Site>,
+    routes: &Arc<Routes>,
     orders: &Arc<Orders>,
     job: &Job,
 ) {
@@ -100,7 +100,7 @@ pub async fn serve(
             continue;
         }
         match tokio::time::timeout(TICK, listener.accept()).await {
-            Ok(Ok((stream, _))) => clients.push(Client::new(stream, site.clone(), orders.clone())),
+            Ok(Ok((stream, _))) => clients.push(Client::new(stream, routes.clone(), orders.clone())),
             // Most likely the process may open no more files.
             Ok(Err(_)) if !make_room(&mut clients) => tokio::time::sleep(TICK).await,
             _ => {}

@@ -1,4 +1,4 @@
-//! Tiles that clients wait for, and the ones that were sent lately.
+//! Tiles and files that clients wait for, and the ones that were sent lately.
 
 use std::sync::{Arc, Condvar, Mutex, PoisonError, Weak};
 
@@ -12,8 +12,14 @@ use crate::{Error, Job, Result};
 /// Room for the finished PNGs of some ten screens.
 const KEPT_BYTES: usize = 64_000_000;
 
-/// Zoom, column and row.
-type Address = [u32; 3];
+/// What a client can wait for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Address {
+    /// By zoom, column and row.
+    Tile([u32; 3]),
+    /// By its path in the published site.
+    SiteFile(String),
+}
 
 /// Held only by those who wait for it, so it ends when the last of them hangs up.
 struct Order {
@@ -56,7 +62,7 @@ impl Board {
         let mut open = self.tickets.iter_mut().filter(|ticket| !ticket.is_begun);
         open.find_map(|ticket| {
             ticket.is_begun = true;
-            Some((ticket.address, ticket.order.upgrade()?))
+            Some((ticket.address.clone(), ticket.order.upgrade()?))
         })
     }
 }
@@ -74,11 +80,11 @@ impl Default for Orders {
 }
 
 impl Orders {
-    pub async fn tile(&self, address: Address) -> Result<Bytes> {
+    pub async fn get(&self, address: Address) -> Result<Bytes> {
         let order = {
             let mut board = lock(&self.board);
-            if let Some(png) = board.kept.get(&address) {
-                return Ok(png.clone());
+            if let Some(bytes) = board.kept.get(&address) {
+                return Ok(bytes.clone());
             }
             board.order(address)
         };
@@ -100,13 +106,13 @@ impl Orders {
     }
 
     /// Makes tiles on this thread until [`Self::close`].
-    pub fn work(&self, make: impl Fn(Address, &Job) -> Result<Vec<u8>>) {
+    pub fn work(&self, make: impl Fn(&Address, &Job) -> Result<Vec<u8>>) {
         while let Some((address, order)) = self.next() {
             let (job, outcome) = (order.job.clone(), order.outcome.clone());
             drop(order);
-            let made = guarded(|| make(address, &job)).map(|png| Bytes::from(png.into_boxed_slice()));
-            if let Ok(png) = &made {
-                lock(&self.board).kept.put(address, png.clone(), png.len());
+            let made = guarded(|| make(&address, &job)).map(|bytes| Bytes::from(bytes.into_boxed_slice()));
+            if let Ok(bytes) = &made {
+                lock(&self.board).kept.put(address, bytes.clone(), bytes.len());
             }
             outcome.send_replace(Some(made));
         }
@@ -125,10 +131,13 @@ mod tests {
     #[test]
     fn the_tiles_that_are_kept_stay_within_their_room() {
         let orders = Orders::default();
-        let (mut board, png) = (lock(&orders.board), Bytes::from(vec![0; KEPT_BYTES / 3]));
+        let (mut board, bytes) = (lock(&orders.board), Bytes::from(vec![0; KEPT_BYTES / 3]));
         for x in [0, 1, 1, 2, 0, 3] {
-            board.kept.put([9, x, 0], png.clone(), png.len());
+            board.kept.put(Address::Tile([9, x, 0]), bytes.clone(), bytes.len());
         }
-        assert_eq!([0, 1, 2, 3].map(|x| board.kept.peek(&[9, x, 0]).is_some()), [true, false, true, true]);
+        assert_eq!(
+            [0, 1, 2, 3].map(|x| board.kept.peek(&Address::Tile([9, x, 0])).is_some()),
+            [true, false, true, true]
+        );
     }
 }

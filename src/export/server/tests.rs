@@ -7,6 +7,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use super::orders::Address;
 use super::{Limits, Server};
 use crate::error::lock;
 use crate::testing::{mottled, saved};
@@ -76,7 +77,12 @@ fn serving(limits: Limits, make: impl Fn(u32, &Job) -> Result<Vec<u8>> + Sync, t
     server.limits = limits;
     std::thread::scope(|scope| {
         let _stop = Stop(job.clone());
-        scope.spawn(|| server.run_with(&job, |[_, x, _], job| make(x, job)));
+        scope.spawn(|| {
+            server.run_with(&job, |address, job| match *address {
+                Address::Tile([_, x, _]) => make(x, job),
+                Address::SiteFile(_) => unreachable!("only tiles are asked for"),
+            })
+        });
         test(&server);
     });
 }

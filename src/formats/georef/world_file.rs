@@ -22,8 +22,12 @@ pub fn find(image: &Path) -> Option<PathBuf> {
     beside(image, &[short_ending(image), format!("{}w", ending(image)), "wld".into()])
 }
 
+pub fn read(path: &Path) -> Result<Affine> {
+    parse(&text::read(path)?).map_err(|error| error.about(path))
+}
+
 pub fn read_beside(image: &Path) -> Result<Option<Affine>> {
-    find(image).map(|path| parse(&text::read(&path)?).map_err(|error| error.about(&path))).transpose()
+    find(image).map(|path| read(&path)).transpose()
 }
 
 fn parse(text: &str) -> Result<Affine> {

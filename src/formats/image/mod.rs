@@ -11,5 +11,6 @@ mod jpeg2000;
 pub mod read;
 pub mod series;
 mod simple;
+pub mod tile;
 pub mod tile_store;
 pub mod write;

@@ -128,9 +128,9 @@ pub fn exif_note(note: &str) -> Vec<u8> {
     exif_block(exif::Tag::ImageDescription, exif::Value::Ascii(vec![note.bytes().take(60_000).collect()]))
 }
 
-fn jpeg_bytes(image: &Image, note: &str) -> image::ImageResult<Vec<u8>> {
+pub(super) fn jpeg_bytes(image: &Image, quality: u8, note: &str) -> image::ImageResult<Vec<u8>> {
     let mut bytes = Vec::new();
-    let mut encoder = JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY);
+    let mut encoder = JpegEncoder::new_with_quality(&mut bytes, quality);
     if !note.is_empty() {
         encoder.set_exif_metadata(exif_note(note)).map_err(image::ImageError::Unsupported)?;
     }
@@ -152,13 +152,16 @@ pub fn is_jpeg(path: &Path) -> Result<bool> {
     }
 }
 
+pub fn picture_bytes(image: &Image, is_jpeg: bool, note: &str) -> Result<Vec<u8>> {
+    if !is_jpeg {
+        return png_bytes(image, note);
+    }
+    jpeg_bytes(image, JPEG_QUALITY, note).map_err(|error| Error::invalid(error, "Write a PNG instead"))
+}
+
 /// Saves a picture as PNG or JPEG, by the ending of `path`.
 pub fn save(path: &Path, image: &Image, note: &str) -> Result<()> {
-    let bytes = if is_jpeg(path)? {
-        jpeg_bytes(image, note).map_err(|error| Error::file(path, error, "Write a PNG instead"))?
-    } else {
-        png_bytes(image, note)?
-    };
+    let bytes = picture_bytes(image, is_jpeg(path)?, note).map_err(|error| error.about(path))?;
     atomic::write_result(path, |out| out.write_all(&bytes).at(path))
 }
 

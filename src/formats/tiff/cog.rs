@@ -17,7 +17,7 @@ use tiff::tags::{Tag, Type};
 use crate::error::{At, lock};
 use crate::formats::atomic;
 use crate::geo::Georeference;
-use crate::raster::Plane;
+use crate::raster::{Image, Plane};
 use crate::{Job, Result};
 
 /// Pixels a side of a tile.
@@ -64,6 +64,22 @@ pub struct CogWriter<'a> {
     spool: Mutex<(File, BTreeMap<Slot, Extent>)>,
 }
 
+fn compress(mut samples: Vec<u8>, width: usize, bands: usize) -> std::io::Result<Vec<u8>> {
+    for line in samples.chunks_mut(width * bands).filter(|_| bands > 1) {
+        for i in (bands..line.len()).rev() {
+            line[i] = line[i].wrapping_sub(line[i - bands]);
+        }
+    }
+    let mut deflate = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(2));
+    deflate.write_all(&samples).and_then(|()| deflate.finish())
+}
+
+/// The bytes that a picture's colours would take in a file.
+pub fn compressed_size(picture: &Image) -> usize {
+    let samples = picture.data().iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect();
+    compress(samples, picture.width(), 3).map_or(0, |bytes| bytes.len())
+}
+
 impl<'a> CogWriter<'a> {
     pub fn new(path: &'a Path, layout: CogLayout<'a>) -> Result<Self> {
         let spool = tempfile::tempfile_in(atomic::folder_of(path)).at(path)?;
@@ -71,15 +87,8 @@ impl<'a> CogWriter<'a> {
     }
 
     /// Takes the `TILE` x `TILE` x bands bytes of one tile; overview 0 is the picture itself.
-    pub fn put(&self, overview: usize, column: usize, row: usize, mut samples: Vec<u8>) -> Result<()> {
-        let bands = self.layout.bands;
-        for line in samples.chunks_mut(TILE * bands).filter(|_| bands > 1) {
-            for i in (bands..line.len()).rev() {
-                line[i] = line[i].wrapping_sub(line[i - bands]);
-            }
-        }
-        let mut deflate = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(2));
-        let bytes = deflate.write_all(&samples).and_then(|()| deflate.finish()).at(self.path)?;
+    pub fn put(&self, overview: usize, column: usize, row: usize, samples: Vec<u8>) -> Result<()> {
+        let bytes = compress(samples, TILE, self.layout.bands).at(self.path)?;
         let bytes =
             [&(bytes.len() as u32).to_le_bytes(), &bytes[..], &bytes[bytes.len() - LEADER as usize..]]
                 .concat();

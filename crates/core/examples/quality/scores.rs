@@ -39,7 +39,7 @@ impl Measures {
             for block in blocks(&octave) {
                 let light = rms(block.data().iter().map(|&colour| luma(colour)));
                 let hue = rms(block.data().iter().flat_map(|[r, g, b]| [r - g, b - g]));
-                contrasts.push([light, hue].map(|contrast| (contrast + FAINT).ln()));
+                contrasts.push([light, hue].map(|contrast| libm::logf(contrast + FAINT)));
             }
             finer = coarser;
         }

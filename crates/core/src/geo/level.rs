@@ -10,7 +10,7 @@ const TOLERANCE: f64 = 1.01;
 
 /// The deepest level whose pixels are as coarse as a photo's or coarser.
 pub fn deepest_level(imagery: Metres, photo: Metres) -> u32 {
-    (imagery.0 * TOLERANCE / photo.0).log2().floor().clamp(0.0, f64::from(MAX_LEVEL)) as u32
+    libm::log2(imagery.0 * TOLERANCE / photo.0).floor().clamp(0.0, f64::from(MAX_LEVEL)) as u32
 }
 
 /// The finest level to draw at a zoom, and its opacity over the level above (Wang and Mueller 3.3).
@@ -56,7 +56,7 @@ impl Window {
     /// All of a level of imagery with this size; levels below 0 are its overviews.
     pub fn whole(size: [usize; 2], level: i32) -> Self {
         let [width, height] =
-            size.map(|v| if level >= 0 { v << level } else { v.div_ceil(1 << -level) } as i64);
+            size.map(|v| if level >= 0 { (v as i64) << level } else { v.div_ceil(1 << -level) as i64 });
         Self::new(0, 0, width, height)
     }
 

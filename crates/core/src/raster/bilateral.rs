@@ -20,7 +20,7 @@ impl Moments {
     pub fn of(coarse: &Plane<Colour>, middle: f32, radius: usize) -> Self {
         let terms = coarse.map(|colour| {
             let s = (luma(colour) - middle) / RANGE;
-            let powers = [1.0, s, 0.5 * s * s].map(|power| power * (-0.5 * s * s).exp());
+            let powers = [1.0, s, 0.5 * s * s].map(|power| power * libm::expf(-0.5 * s * s));
             std::array::from_fn(|i| powers[i / 4] * colour.get(i % 4).unwrap_or(&1.0))
         });
         Self { sums: wrapping_box(&terms, radius), middle }

@@ -56,7 +56,7 @@ impl<const N: usize> Blend for [f32; N] {
 /// Gaussian blur; edges repeat outward.
 pub fn blur<T: Blend>(plane: &Plane<T>, sigma: f32) -> Plane<T> {
     let radius = (2.5 * sigma).ceil() as isize;
-    let bell: Vec<f32> = (-radius..=radius).map(|i| (-0.5 * (i as f32 / sigma).powi(2)).exp()).collect();
+    let bell: Vec<f32> = (-radius..=radius).map(|i| libm::expf(-0.5 * (i as f32 / sigma).powi(2))).collect();
     let total: f32 = bell.iter().sum();
     let weights: Vec<f32> = bell.iter().map(|weight| weight / total).collect();
     let ([width, height], pad) = (plane.size(), radius as usize);

@@ -88,6 +88,10 @@ impl LabelMap {
         Some(self.deferred.as_ref().filter(|_| level < ROUGH_ABOVE)?.serial)
     }
 
+    pub fn is_deferred(&self) -> bool {
+        self.deferred.is_some()
+    }
+
     /// A deferred map as its cells, and their side in pixels.
     pub fn cells(&self) -> Option<(Self, usize)> {
         let refiner = &self.deferred.as_ref()?.refiner;

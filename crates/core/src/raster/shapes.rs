@@ -19,7 +19,7 @@ fn centres(from: f32, to: f32, limit: usize) -> Range<usize> {
 pub fn stroke(points: &[Point], radius: f32, size: [usize; 2], mut run: impl FnMut(usize, Range<usize>)) {
     let radius = radius.max(THINNEST);
     for (&a, &b) in points.iter().zip(points.iter().skip(1).chain(points.last())) {
-        let length = (b[0] - a[0]).hypot(b[1] - a[1]).max(1e-6);
+        let length = libm::hypotf(b[0] - a[0], b[1] - a[1]).max(1e-6);
         let side = [(a[1] - b[1]) / length * radius, (b[0] - a[0]) / length * radius];
         for y in centres(a[1].min(b[1]) - radius, a[1].max(b[1]) + radius, size[1]) {
             // The shape is convex, so a row crosses it in one run: the span of its outline's crossings.

@@ -11,6 +11,10 @@ const BINS: usize = 16;
 pub type Texel = [u8; 4];
 
 /// The log of brightness less its bilateral blur, about 128.
+#[expect(
+    clippy::disallowed_methods,
+    reason = "only growing uses it, and a browser gets photos that are grown"
+)]
 fn detail_layer(photo: &Image) -> Plane<u8> {
     let log = photo.map(|pixel| (brightness(pixel) + 8.0).ln());
     Plane::from_fn(log.width(), log.height(), |x, y| {

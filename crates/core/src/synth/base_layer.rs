@@ -39,7 +39,7 @@ impl BaseLayer {
         Ok(self.sensor.clearing().cleared(&self.imagery.extended(window)?))
     }
 
-    pub(super) fn classes(&self, window: Window) -> Result<Plane<u8>> {
+    pub fn classes(&self, window: Window) -> Result<Plane<u8>> {
         let [width, height] = window.size();
         self.labels.exactly(|labels| labels.window(window.x, window.y, width, height))
     }

@@ -28,7 +28,7 @@ impl DisplayMode {
 /// The colour that stands for a keyframe: hues a golden angle apart.
 pub fn photo_colour(class: u8, keyframe: usize) -> Rgba {
     let hue = (f32::from(class) * 3.0 + keyframe as f32) * 2.399_963;
-    to_pixel([0.0, 2.094, 4.189].map(|phase: f32| 150.0 + 100.0 * (hue - phase).cos()), 255)
+    to_pixel([0.0, 2.094, 4.189].map(|phase: f32| 150.0 + 100.0 * libm::cosf(hue - phase)), 255)
 }
 
 impl Frame {

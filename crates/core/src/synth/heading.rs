@@ -60,7 +60,7 @@ impl Tensor {
 
     /// The direction at right angles to the slopes.
     pub fn angle(self) -> f32 {
-        self.0[2].atan2(self.0[1]) / 2.0
+        libm::atan2f(self.0[2], self.0[1]) / 2.0
     }
 
     /// [`Self::angle`] as a step of length 1.

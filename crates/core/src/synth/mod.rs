@@ -41,7 +41,7 @@ pub use photos::{
 pub use scene::Scene;
 pub use sensor::Sensor;
 pub use survey::{Survey, Trace};
-pub use tile::{TILE, TileId, whole_metatiles};
+pub use tile::{TILE, TileId, metatile_cell, whole_metatiles};
 pub use tuning::{Pass, Tuning};
 pub use upscale::{UPSCALE_RIM, UPSCALE_SIDE, UPSCALE_ZOOM, UPSCALED_SIDE, Upscale};
 

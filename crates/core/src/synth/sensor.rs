@@ -1,5 +1,7 @@
 //! How the imagery was seen: through a lens that softens it, and air that veils it.
 
+use serde::{Deserialize, Serialize};
+
 use super::imagery::ImagerySource;
 use crate::Result;
 use crate::geo::Window;
@@ -40,7 +42,7 @@ const KNEE: f32 = 220.0;
 const LIFTING_LEVELS: f32 = 3.0;
 
 /// The imagery's softness and haze, and what it takes to clear that.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Sensor {
     /// The standard deviation of the blur, in imagery pixels, beyond the pixel's own size.
     pub softness: f32,

@@ -1,11 +1,14 @@
 //! Looking into a synthesis: figures on a view, a sample of a class, and a pixel's way back to its photo.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
-use super::engine::{Engine, Method};
+use super::deblur::pretrained;
+use super::engine::{DEFAULT_CACHE_BYTES, Engine, Method};
 use super::frame::Origin;
-use super::live::UPSCALED_LEVEL;
-use super::tile::{TILE, TileId, whole_metatiles};
+use super::live::{LABEL_REACH, UPSCALED_LEVEL};
+use super::tile::{MetatileId, TILE, TileId, whole_metatiles};
+use super::upscale::Upscale;
 use crate::geo::Window;
 use crate::raster::{Image, LabelMap, Plane, filter};
 use crate::{Job, Result};
@@ -100,7 +103,7 @@ impl Engine {
     /// A square of a class at a level, as if the class covered all the ground around an imagery pixel.
     /// It is there to show the photos, so it does without an upscaler.
     pub fn swatch(&self, class: u8, spot: [f64; 2], level: u32, side: usize, job: &Job) -> Result<Image> {
-        let centre = spot.map(|v| v * f64::from(level).exp2());
+        let centre = spot.map(|v| v * 2f64.powi(level as i32));
         let window = Window::around([centre]).grown(side as i64 / 2).within(self.bounds(level as i32));
         let mut scene = self.scene().clone();
         scene.base_layer.labels = LabelMap::new(self.size(), class).into();
@@ -113,6 +116,26 @@ impl Engine {
         let mut scene = self.scene().clone();
         scene.base_layer.seed = seed;
         self.revised(scene)
+    }
+
+    /// The imagery pixels whose colours and labels can go into a window of a level below 0.
+    pub fn reach(&self, level: u32, window: Window) -> Window {
+        let top = self.metatiles.ancestry(level, window).last().map_or(window, |(_, part)| part);
+        whole_metatiles(top).grown(LABEL_REACH).within(self.bounds(0))
+    }
+
+    /// The same scene with another upscaler. It shares nothing with this one.
+    pub fn with_upscaler(&self, upscaler: Arc<dyn Upscale>) -> Self {
+        let mut scene = self.scene().clone();
+        scene.base_layer.upscaler = Some(upscaler);
+        Self::new(scene, DEFAULT_CACHE_BYTES / 2)
+    }
+
+    /// What the upscaler makes of the block in a column and row. Without an upscaler it is empty.
+    pub fn upscaled_block(&self, cell: [usize; 2], job: &Job) -> Result<Image> {
+        let base_layer = &self.scene().base_layer;
+        let Some(upscaler) = base_layer.upscaler.as_deref() else { return Ok(Image::new(0, 0, [0; 4])) };
+        Ok(pretrained::enlargement(MetatileId::at(UPSCALED_LEVEL, cell), upscaler, base_layer, job)?.1)
     }
 
     /// How many blocks an upscaler could have to enlarge for a window of a level, and some of them, evenly spread.
@@ -156,7 +179,7 @@ impl Engine {
         let inside =
             frame.origins.map(|other| origin.zip(other).is_some_and(|(own, other)| own.patch == other.patch));
         let rim = filter::rim(&inside).map(|(x, y)| [window.x + x as i64, window.y + y as i64]).collect();
-        let (class, point) = (frame.labels[at], [x, y].map(|v| (v as f64 + 0.5) / f64::from(level).exp2()));
+        let (class, point) = (frame.labels[at], [x, y].map(|v| (v as f64 + 0.5) / 2f64.powi(level as i32)));
         let is_doubted = (1..=self.depth_of(class)).contains(&level)
             && origin.is_none_or(|origin| origin.class != class)
             && self.labels().get(point[0] as usize, point[1] as usize) == class

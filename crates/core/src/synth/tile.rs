@@ -45,6 +45,10 @@ impl MetatileId {
         Window::new(self.corner[0], self.corner[1], TILE as i64, TILE as i64)
     }
 
+    pub fn at(level: u32, cell: [usize; 2]) -> Self {
+        Self { level, corner: cell.map(|v| (v * TILE) as i64 - SHIFT) }
+    }
+
     /// The pixels of the level above that it is made from.
     pub fn above(self) -> Window {
         above(self.window())
@@ -58,6 +62,11 @@ impl MetatileId {
             move |y| starts(metatiles.x, metatiles.right()).map(move |x| Self { level, corner: [x, y] });
         starts(metatiles.y, metatiles.bottom()).flat_map(row)
     }
+}
+
+/// The column and row of the metatile at a window's top left.
+pub fn metatile_cell(window: Window) -> [usize; 2] {
+    [window.x, window.y].map(|v| (v + SHIFT) as usize / TILE)
 }
 
 /// All of the metatiles that a window touches.

@@ -19,7 +19,7 @@ pub trait Upscale: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The same for two upscalers only if their pixels are.
     fn fingerprint(&self) -> u64;
 
-    /// From a square of [`UPSCALE_SIDE`] to one of [`UPSCALED_SIDE`]. A [hurried](Job::hurried) job gets only
-    /// what is remembered.
-    fn enlarge(&self, square: &Image, job: &Job) -> Result<Image>;
+    /// From a square of [`UPSCALE_SIDE`] to one of [`UPSCALED_SIDE`]. `block` is the square's column and row. A
+    /// [hurried](Job::hurried) job gets only what is remembered.
+    fn enlarge(&self, block: [usize; 2], square: &Image, job: &Job) -> Result<Image>;
 }

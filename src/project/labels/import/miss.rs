@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::Error;
 use crate::formats::vectors::Point;
-use crate::geo::{Bounds, Georeference, Metres};
+use crate::geo::{Bounds, Georeference, Metres, format_degrees};
 
 /// The Earth's mean radius in metres.
 const RADIUS: f64 = 6_371_000.0;
@@ -33,11 +33,6 @@ impl fmt::Display for Extent<'_> {
     }
 }
 
-fn spot([x, y]: Point) -> String {
-    let (north, east) = (if y < 0.0 { 'S' } else { 'N' }, if x < 0.0 { 'W' } else { 'E' });
-    format!("{:.4}°{north} {:.4}°{east}", y.abs(), x.abs())
-}
-
 /// Along the globe.
 fn apart(a: Point, b: Point) -> Metres {
     let ([x, y], [u, v]) = (a.map(f64::to_radians), b.map(f64::to_radians));
@@ -48,7 +43,8 @@ fn apart(a: Point, b: Point) -> Metres {
 pub fn refusal(file: Extent, imagery: Extent) -> Error {
     let (cause, fix) = match (file.on_globe(), imagery.on_globe()) {
         (Some(theirs), Some(ours)) => {
-            let (distance, theirs, ours) = (apart(theirs, ours), spot(theirs), spot(ours));
+            let (distance, theirs, ours) =
+                (apart(theirs, ours), format_degrees(theirs), format_degrees(ours));
             (
                 format!("it lies around {theirs}, and the imagery around {ours}, {distance} away"),
                 "Check that it is the right file, and its coordinate system",
@@ -57,7 +53,7 @@ pub fn refusal(file: Extent, imagery: Extent) -> Error {
         (Some(theirs), None) => (
             format!(
                 "it lies around {}, but the imagery, at {imagery}, has no place on the Earth",
-                spot(theirs)
+                format_degrees(theirs)
             ),
             "Give the imagery a georeference with a CRS, or the labels the imagery's coordinates",
         ),

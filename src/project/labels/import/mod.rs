@@ -12,6 +12,7 @@ mod listing;
 mod miss;
 mod options;
 mod osm;
+mod outline;
 mod picture;
 mod placing;
 mod preview;
@@ -25,8 +26,6 @@ use std::path::Path;
 
 use crate::formats::class_raster::Value;
 use crate::formats::class_table::{self, Row, legend_path};
-use crate::formats::imagery::mosaic::facts_of;
-use crate::geo::Georeference;
 use crate::project::{Edit, Project};
 use crate::storage::files;
 use crate::{Error, Job, Result};
@@ -107,10 +106,6 @@ impl Project {
             self.classify(&file.path, laid, options, table.as_deref(), job)
         };
         preview().map_err(|error| error.about(&file.path))
-    }
-
-    pub(crate) fn georeference(&self) -> Result<Option<Georeference>> {
-        Ok(facts_of(&self.path_of(&self.document.imagery.file)?)?.georeference)
     }
 
     fn lay(

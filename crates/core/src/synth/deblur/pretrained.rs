@@ -13,7 +13,7 @@ use crate::raster::filter::{Blend, blur, extremes};
 use crate::raster::{Image, Plane};
 use crate::synth::base_layer::BaseLayer;
 use crate::synth::sensor::Sensor;
-use crate::synth::tile::{MARGIN, MetatileId, TILE};
+use crate::synth::tile::{MARGIN, MetatileId, TILE, metatile_cell};
 use crate::synth::upscale::{UPSCALE_RIM, UPSCALE_SIDE, UPSCALE_ZOOM, UPSCALED_SIDE, Upscale};
 use crate::{Job, Result};
 
@@ -123,8 +123,13 @@ fn held(colours: &Plane<Colour>, imagery: &Image, sensor: Sensor) -> Field {
     sensor.clearing().cleared(&drawn).map(bands::from_colour)
 }
 
-/// The base of the drawn pixels of a metatile of level 2. It has no alpha.
-pub fn block(id: MetatileId, upscaler: &dyn Upscale, base_layer: &BaseLayer, job: &Job) -> Result<Field> {
+/// The imagery around a metatile of level 2, what the upscaler makes of that, and the boosts that it was given.
+pub fn enlargement(
+    id: MetatileId,
+    upscaler: &dyn Upscale,
+    base_layer: &BaseLayer,
+    job: &Job,
+) -> Result<(Image, Image, Field)> {
     // The upscaler sees the imagery as it was delivered, so what is remembered holds for any softness and haze.
     let imagery =
         base_layer.imagery.extended(id.window().coarser(UPSCALE_ZOOM as i64).grown(CONTEXT as i64))?;
@@ -136,8 +141,14 @@ pub fn block(id: MetatileId, upscaler: &dyn Upscale, base_layer: &BaseLayer, job
         let at = (x, y);
         to_pixel(around[at].plus(colours[at].plus(around[at], -1.0), gains[at]), u8::MAX)
     });
-    let upscaled = upscaler.enlarge(&boosted, job)?;
+    let upscaled = upscaler.enlarge(metatile_cell(id.window()), &boosted, job)?;
     let boosts = around.zip(&gains, |[r, g, b], gain| [r, g, b, 255.0 / gain].map(bands::fixed));
+    Ok((imagery, upscaled, boosts))
+}
+
+/// The base of the drawn pixels of a metatile of level 2. It has no alpha.
+pub fn block(id: MetatileId, upscaler: &dyn Upscale, base_layer: &BaseLayer, job: &Job) -> Result<Field> {
+    let (imagery, upscaled, boosts) = enlargement(id, upscaler, base_layer, job)?;
     Ok(held(&restored(&upscaled, &boosts), &imagery, base_layer.sensor))
 }
 

@@ -91,7 +91,7 @@ fn heading(chain: &Chain, level: u32, is_free: impl Fn(usize, usize) -> bool) ->
 fn turns_keeping(heading: Option<f32>) -> Vec<Turn> {
     match heading {
         None => (0..8).map(Turn).collect(),
-        Some(angle) if (2.0 * angle).sin().abs() < 0.2 => (0..4).map(Turn).collect(),
+        Some(angle) if libm::sinf(2.0 * angle).abs() < 0.2 => (0..4).map(Turn).collect(),
         Some(_) => vec![Turn(0), Turn(3)],
     }
 }

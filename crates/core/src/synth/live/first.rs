@@ -105,9 +105,9 @@ pub fn first(
     // The imagery may fill only a part of it.
     let around = window.within(base_layer.bounds()).grown(REACH as i64);
     let (real, labels) = (base_layer.imagery.extended(around)?, base_layer.classes(around)?);
+    let materials = materials(base_layer, textures, around, &labels, job)?;
     let colours = base_layer.sensor.clearing().cleared(&real);
     let (roughness, edges) = slopes(&colours, base_layer.sensor.softness);
-    let materials = materials(base_layer, textures, around, &labels, job)?;
     let seen =
         Seen { corner: [around.x, around.y], colours: &colours, labels: &labels, textures: &roughness };
     let (chosen, trusts) = evidence::weigh(&seen, &materials, base_layer.tuning);

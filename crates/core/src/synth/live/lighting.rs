@@ -48,7 +48,7 @@ impl Lighting {
                 // Only sharp imagery tells how rough the ground is at its finest. Cuts add a little grit.
                 let grittier = (found.parent.grit + 0.2 * FLAT) / (found.photo.grit + 0.2 * FLAT);
                 let sharp = (0.92 * grittier).clamp(0.35, 1.1);
-                sharp + soft * (rougher(found).powf(0.4).clamp(0.6, 1.3) - sharp)
+                sharp + soft * (libm::powf(rougher(found), 0.4).clamp(0.6, 1.3) - sharp)
             }
             // A close photo of even ground has hardly any contrast when shrunk, and would leave its first levels soft.
             _ => rougher(found).sqrt().clamp(0.8, 1.1 + 0.5 * ramp(found.photo.contrast, 0.07, 0.02)),

@@ -34,7 +34,7 @@ const FIGURES: [usize; 5] = [0, 7, 56, 63, LIGHTS];
 static TAPER: LazyLock<[f32; LIGHTS]> = LazyLock::new(|| {
     std::array::from_fn(|i| {
         let [x, y] = offset(i);
-        (x.hypot(y) * 1.25).cos().max(0.0)
+        libm::cosf(libm::hypotf(x, y) * 1.25).max(0.0)
     })
 });
 
@@ -94,7 +94,7 @@ impl Stencil {
     /// For a piece that is turned clockwise by `angle`.
     pub fn new(cell: usize, angle: f32) -> Self {
         let cell = cell.min(LARGEST_SPAN);
-        let (sin, cos) = angle.sin_cos();
+        let (sin, cos) = libm::sincosf(angle);
         let nearest = std::array::from_fn(|i| {
             let [u, v] = offset(i).map(|along| along * cell as f32);
             [floor(u * cos - v * sin), floor(u * sin + v * cos)]
@@ -238,7 +238,22 @@ impl Query {
             let [low, high]: [u64; 2] = (1..wanted.len()).map(part).fold(part(0), add_i64_m128i).into();
             (low + high) as u32
         }
-        #[cfg(not(target_arch = "x86_64"))]
+        #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+        {
+            use std::arch::wasm32::{
+                u8x16_sub_sat, u16x8_add, u16x8_extadd_pairwise_u8x16, u32x4_extadd_pairwise_u16x8, v128,
+                v128_and, v128_or,
+            };
+            let [wanted, mask, other]: [[v128; BYTES / 16]; 3] =
+                bytemuck::cast([self.wanted.0, self.mask.0, other.0]);
+            let part = |i: usize| {
+                let (a, b) = (wanted[i], v128_and(other[i], mask[i]));
+                u16x8_extadd_pairwise_u8x16(v128_or(u8x16_sub_sat(a, b), u8x16_sub_sat(b, a)))
+            };
+            let sums = (1..wanted.len()).map(part).fold(part(0), |sum, part| u16x8_add(sum, part));
+            bytemuck::cast::<_, [u32; 4]>(u32x4_extadd_pairwise_u16x8(sums)).iter().sum()
+        }
+        #[cfg(not(any(target_arch = "x86_64", all(target_arch = "wasm32", target_feature = "simd128"))))]
         (0..BYTES).map(|i| u32::from(self.wanted.0[i].abs_diff(other.0[i] & self.mask.0[i]))).sum()
     }
 }

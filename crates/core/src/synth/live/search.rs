@@ -45,7 +45,7 @@ pub struct Match {
 /// The angle from a photo's direction to the imagery's.
 fn rotation(exemplar: &Exemplar, heading: Option<f32>) -> f32 {
     let angle = heading.zip(exemplar.heading).map_or(0.0, |(parent, photo)| parent - photo);
-    if angle.sin().abs() < CLOSE_ENOUGH { 0.0 } else { angle }
+    if libm::sinf(angle).abs() < CLOSE_ENOUGH { 0.0 } else { angle }
 }
 
 /// The best piece for a patch around a pixel's top left corner. Cells that differ in `set` get
@@ -72,7 +72,7 @@ pub fn best(
             None => seen.insert(Piece::new(target.colours, centre, &target.stencil, counts)),
         };
         let turns = exemplar.turns.len().min(target.effort.turns);
-        let first_turn = (luck >> 8) as usize;
+        let first_turn = ((luck >> 8) % exemplar.turns.len() as u64) as usize;
         let mut winner = None;
         for number in (0..turns).map(|next| (first_turn + next) % exemplar.turns.len()) {
             let turn = exemplar.turns[number];
@@ -82,7 +82,8 @@ pub fn best(
             let Some(choice) = sets.into_iter().find(|set| !set.places.is_empty()) else { continue };
             let count = (target.effort.pieces / (exemplars.len() * turns)).clamp(1, choice.places.len());
             let luck = hash::scramble(luck ^ (8 * index + number) as u64);
-            let (query, first) = (parent.query(turn), luck as usize % (choice.places.len() - count + 1));
+            let (query, first) =
+                (parent.query(turn), (luck % (choice.places.len() - count + 1) as u64) as usize);
             let cost = |at: usize, distance: u32| {
                 let handicap = LUCK * hash::unit(hash::scramble(luck ^ at as u64));
                 (distance as f32 * (1.0 + handicap + choice.places[at].rarity)) as u32
@@ -110,7 +111,7 @@ pub fn best(
             }
         }
         if let Some((turn, Place { at, figures: photo, .. })) = winner {
-            let (sin, cos) = angle.sin_cos();
+            let (sin, cos) = libm::sincosf(angle);
             let steps = [turned(turn, [cos, -sin]), turned(turn, [sin, cos])];
             found = Some(Match { exemplar: index, at, steps, photo, parent: parent.figures });
         }

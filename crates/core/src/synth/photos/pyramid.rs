@@ -1,5 +1,6 @@
 //! A class's texture pyramid. Its plan needs no photo, and each photo is prepared when a level needs it.
 
+use std::collections::BTreeSet;
 use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
@@ -71,6 +72,13 @@ impl Pyramid {
     pub fn texture_level(&self, level: u32) -> Option<u32> {
         let own = self.plans.get((level as usize).checked_sub(1)?).cloned();
         own.or_else(|| schedule::grain(&self.entries(false), level)).map(|plan| plan.texture_level)
+    }
+
+    /// The keyframes that give the patches of the levels down to this one, or their grain.
+    pub fn planned(&self, deepest: u32) -> BTreeSet<usize> {
+        let grain = schedule::grain(&self.entries(false), self.plans.len() as u32 + 1);
+        let plans = self.plans.iter().chain(&grain).take(deepest as usize);
+        plans.flat_map(|plan| &plan.keyframes).copied().collect()
     }
 
     fn slot(&self, keyframe: usize) -> &Slot {

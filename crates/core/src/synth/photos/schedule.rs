@@ -90,7 +90,7 @@ impl Extent {
     /// Its width in a level's pixels; 0 if it is too narrow to use there.
     fn side(self, level: u32) -> f64 {
         let is_narrow = self.size[0].min(self.size[1]) / self.step(level) < NARROWEST;
-        if is_narrow && level < self.deepest { 0.0 } else { self.span() * f64::from(level).exp2() }
+        if is_narrow && level < self.deepest { 0.0 } else { self.span() * 2f64.powi(level as i32) }
     }
 
     /// The first level at which the photo is `side` wide, or else its deepest.
@@ -161,7 +161,7 @@ pub fn plan(photos: &[Entry], structured: bool, level: u32) -> Option<LevelPlan>
     };
     // Photos of much the same width share the work, which hides repeats.
     let is_companion = |&(index, other): &Entry| {
-        index != lead && quilted.is_none() && (other.span() / extent.span()).log2().abs() < ALIKE
+        index != lead && quilted.is_none() && libm::log2(other.span() / extent.span()).abs() < ALIKE
     };
     let keyframes: Vec<_> =
         std::iter::once(lead).chain(usable().filter(is_companion).map(|(i, _)| i)).collect();

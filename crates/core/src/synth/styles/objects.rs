@@ -122,7 +122,7 @@ impl Stock {
                 .filter(|(offset, _)| covers(*offset))
                 .map(|(_, seen)| (seen - middle) / spread)
                 .sum();
-            (object.radius / blob.radius).ln().abs() + 0.5 * sprawl - 0.2 * suits
+            libm::logf(object.radius / blob.radius).abs() + 0.5 * sprawl - 0.2 * suits
                 + 0.4 * hash::unit(hash::scramble(luck ^ index as u64))
         };
         // Of a large stock, the few nearest in size are enough to choose from.
@@ -167,7 +167,7 @@ impl Object {
         // Gaps inside an outline are part of the object.
         let gaps = filter::regions(&inside.map(|v| !v));
         gaps.iter().skip(1).flatten().for_each(|&at| inside[at] = true);
-        let farthest = points().map(|[x, y]| (x - centre[0]).hypot(y - centre[1])).fold(0.0, f64::max);
+        let farthest = points().map(|[x, y]| libm::hypot(x - centre[0], y - centre[1])).fold(0.0, f64::max);
         Self {
             keyframe,
             step,

@@ -86,7 +86,7 @@ impl Quilt {
         let grey = image.map(brightness);
         let band = grey.zip(&blur(&grey, image.width().min(image.height()) as f32 / 16.0), |a, b| a - b);
         let (angle, period) = rows::of_photo(&band);
-        let (sin, cos) = angle.sin_cos();
+        let (sin, cos) = libm::sincos(angle);
         let [w, h] = image.size().map(|v| v as f64);
         let turned = [w * cos.abs() + h * sin.abs(), w * sin.abs() + h * cos.abs()];
         let frame = [

@@ -64,7 +64,7 @@ struct OrientedQuilt<'a> {
 
 impl<'a> OrientedQuilt<'a> {
     fn new(base_layer: &'a BaseLayer, quilt: &'a Quilt, chosen: &'a Choices, angle: f64, step: f64) -> Self {
-        let (sin, cos) = angle.sin_cos();
+        let (sin, cos) = libm::sincos(angle);
         let (start, pace) = (quilt.in_photo(0, [0.0; 2]), step / quilt.imagery_step);
         let moved = |u: f64, v: f64| {
             let [x, y] = quilt.in_photo(0, [u as f32, v as f32]);

@@ -86,7 +86,7 @@ impl Field {
             let slope =
                 |dx: f32, dy: f32| self.at([at[0] + dx, at[1] + dy]) - self.at([at[0] - dx, at[1] - dy]);
             let (dx, dy, off) = (slope(self.spacing, 0.0), slope(0.0, self.spacing), self.at(at));
-            let length = Some(dx.hypot(dy)).filter(|length| *length > 0.5 * self.spacing)?;
+            let length = Some(libm::hypotf(dx, dy)).filter(|length| *length > 0.5 * self.spacing)?;
             normal = [dx / length, dy / length];
             at = [at[0] - off * normal[0], at[1] - off * normal[1]];
         }

@@ -26,7 +26,7 @@ impl Upscale for Striper {
         7
     }
 
-    fn enlarge(&self, square: &Image, job: &Job) -> Result<Image> {
+    fn enlarge(&self, _: [usize; 2], square: &Image, job: &Job) -> Result<Image> {
         if job.is_hurried() {
             return Err(Error::Cancelled);
         }

@@ -16,7 +16,7 @@ fn times([a, b]: [f32; 2], [c, d]: [f32; 2]) -> [f32; 2] {
 
 /// The cosine and sine, at each pixel, of a wave with so many cycles a pixel.
 fn wave(frequency: f32) -> impl Iterator<Item = [f32; 2]> {
-    let (sin, cos) = (TAU * frequency).sin_cos();
+    let (sin, cos) = libm::sincosf(TAU * frequency);
     successors(Some([1.0, 0.0]), move |&phase| Some(times(phase, [cos, sin])))
 }
 
@@ -25,7 +25,7 @@ fn wave(frequency: f32) -> impl Iterator<Item = [f32; 2]> {
 pub fn of_period(grey: &Plane<f32>, counts: &Plane<bool>, period: f64) -> Option<f32> {
     let [width, height] = grey.size();
     let around = filter::blur(grey, (period as f32 / 2.0).min(4.0));
-    let taper = |v: usize, side: usize| (PI * (v as f32 + 0.5) / side as f32).sin();
+    let taper = |v: usize, side: usize| libm::sinf(PI * (v as f32 + 0.5) / side as f32);
     let band = Plane::from_fn(width, height, |x, y| {
         if counts[(x, y)] {
             (grey[(x, y)] - around[(x, y)]) * taper(x, width) * taper(y, height)
@@ -35,7 +35,7 @@ pub fn of_period(grey: &Plane<f32>, counts: &Plane<bool>, period: f64) -> Option
     });
     // The strength of one wave, summed down the columns first.
     let strength = |degrees: u16| {
-        let (sin, cos) = f32::from(degrees).to_radians().sin_cos();
+        let (sin, cos) = libm::sincosf(f32::from(degrees).to_radians());
         let [mut real, mut imaginary] = [(); 2].map(|()| vec![0.0; width]);
         for (y, [a, b]) in (0..height).zip(wave(cos / period as f32)) {
             for ((real, imaginary), value) in real.iter_mut().zip(&mut imaginary).zip(band.row(y)) {
@@ -45,7 +45,7 @@ pub fn of_period(grey: &Plane<f32>, counts: &Plane<bool>, period: f64) -> Option
         }
         let columns = real.into_iter().zip(imaginary).zip(wave(-sin / period as f32));
         let [a, b] = columns.fold([0.0; 2], |sum, (own, phase)| sum.plus(times(own.into(), phase), 1.0));
-        f32::hypot(a, b)
+        libm::hypotf(a, b)
     };
     let mut ranked: Vec<_> = (0..180).step_by(2).map(|degrees| (strength(degrees), degrees)).collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));

@@ -4,7 +4,7 @@ use crate::raster::Plane;
 
 /// The mean of `light` along each line of a direction, a pixel apart.
 fn profile(light: &Plane<f32>, angle: f64) -> Vec<(f32, f32)> {
-    let (sin, cos) = (angle.sin() as f32, angle.cos() as f32);
+    let (sin, cos) = (libm::sin(angle) as f32, libm::cos(angle) as f32);
     let reach = light.width() + light.height();
     let mut lines = vec![(0.0, 0.0); 2 * reach + 2];
     for (x, y) in light.positions() {
