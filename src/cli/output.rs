@@ -166,7 +166,11 @@ impl Command {
         match self {
             Self::Pyramid { dir, out } => {
                 let source = RenderArgs::of(dir);
-                source.with(None, job, |_, exporter| Ok(exporter.pyramid_sheet(&out, job)?))
+                source.with(None, job, |_, exporter| {
+                    exporter.pyramid_sheet(&out, job)?;
+                    warn_of_credits(&exporter.missing_credits());
+                    Ok(())
+                })
             }
             Self::Render { source, part, picture } => {
                 let cache = part.window.map(|window| {

@@ -18,9 +18,8 @@ use crate::synth::{TILE, UPSCALED_LEVEL, whole_metatiles};
 use crate::upscaler::BLOCKS_KEPT;
 use crate::{Job, Result};
 
-/// So many pieces are made from inside the area, and so many tiles from its edge.
-const INSIDE: usize = 12;
-const EDGE: usize = 6;
+/// So many pieces are made from inside the area, and as many tiles from its edge.
+const SAMPLES: usize = 12;
 /// The deepest zooms that clients show.
 const MAPLIBRE_USUAL: u32 = 23;
 const MAPLIBRE: u32 = 25;
@@ -83,9 +82,9 @@ impl fmt::Display for Estimate {
     }
 }
 
-/// So many of some tiles, each of which stands for a number of others, evenly spread over all of those.
-fn pick(tiles: &[(Address, f64)], count: usize) -> Vec<Address> {
-    let (step, mut passed) = (tiles.iter().map(|tile| tile.1).sum::<f64>() / count as f64, 0.0);
+/// Samples of some tiles, each of which stands for a number of others, evenly spread over all of those.
+fn pick(tiles: &[(Address, f64)]) -> Vec<Address> {
+    let (step, mut passed) = (tiles.iter().map(|tile| tile.1).sum::<f64>() / SAMPLES as f64, 0.0);
     let picked = tiles.iter().flat_map(|&(tile, weight)| {
         let before = (passed / step).round();
         passed += weight;
@@ -97,14 +96,12 @@ fn pick(tiles: &[(Address, f64)], count: usize) -> Vec<Address> {
 /// The bytes of all of a map's tiles, and the seconds to reproject and compress them.
 fn tiles_cost(map: &WebMap, job: &Job) -> Result<[f64; 2]> {
     let (census, mut cost) = (map.census(), [0.0; 2]);
-    for (overlap, count) in [(Overlap::All, INSIDE), (Overlap::Part, EDGE)] {
-        let tiles: Vec<_> =
+    for overlap in [Overlap::All, Overlap::Part] {
+        let mut tiles: Vec<_> =
             census.iter().copied().filter(|&(tile, _)| map.overlap(tile) == overlap).collect();
-        let some = if tiles.len() <= count {
-            tiles.iter().map(|tile| tile.0).collect()
-        } else {
-            pick(&tiles, count)
-        };
+        tiles.sort_by(|a, b| map.share(a.0).total_cmp(&map.share(b.0)));
+        let some =
+            if tiles.len() <= SAMPLES { tiles.iter().map(|tile| tile.0).collect() } else { pick(&tiles) };
         let make = || some.par_iter().map(|&tile| Ok(map.bytes(tile, job)?.len())).sum::<Result<usize>>();
         // The second time, nothing is left to synthesize.
         let (bytes, start, _) = (make()?, Instant::now(), make()?);
@@ -153,7 +150,7 @@ impl Exporter {
     /// The bytes and seconds that a pixel of an area takes to compress for one file.
     fn pixel_cost(&self, Area { level, window, .. }: Area, target: Target, job: &Job) -> Result<[f64; 2]> {
         let piece = |i: usize| {
-            let shares = [(i as f64 * 0.618 + 0.3).fract(), (i as f64 + 0.5) / INSIDE as f64];
+            let shares = [(i as f64 * 0.618 + 0.3).fract(), (i as f64 + 0.5) / SAMPLES as f64];
             let [x, y] = [0, 1].map(|axis| (shares[axis] * window.size()[axis] as f64) as i64);
             let piece = whole_metatiles(Window::new(window.x + x, window.y + y, 1, 1)).within(window);
             self.engine.built_in().read(level as i32, piece, job)
@@ -162,7 +159,7 @@ impl Exporter {
             Target::Picture { is_jpeg } => write::picture_bytes(piece, is_jpeg, "").map(|bytes| bytes.len()),
             _ => Ok(cog::compressed_size(piece)),
         };
-        let pieces: Vec<_> = (0..INSIDE).into_par_iter().map(piece).collect::<Result<_>>()?;
+        let pieces: Vec<_> = (0..SAMPLES).into_par_iter().map(piece).collect::<Result<_>>()?;
         let (start, bytes) = (Instant::now(), pieces.par_iter().map(size).sum::<Result<usize>>()?);
         let pixels: usize = pieces.iter().map(|piece| piece.data().len()).sum();
         Ok([bytes as f64, start.elapsed().as_secs_f64()].map(|sum| sum / pixels as f64))

@@ -74,9 +74,12 @@ impl Writing<'_> {
         }
         let mut samples = vec![0; TILE * TILE * self.bands];
         for (y, line) in samples.chunks_mut(TILE * self.bands).take(down).enumerate() {
-            line.chunks_mut(self.bands)
-                .zip(pixels.row(y))
-                .for_each(|(sample, pixel)| sample.copy_from_slice(&pixel[..self.bands]));
+            for (sample, pixel) in line.chunks_mut(self.bands).zip(pixels.row(y)) {
+                // A program that ignores alpha must not show what an outline has cut away.
+                if pixel[3] > 0 || self.exporter.outline.is_none() {
+                    sample.copy_from_slice(&pixel[..self.bands]);
+                }
+            }
         }
         self.writer.put(overview, column, row, samples).map(|()| Some(pixels))
     }

@@ -180,6 +180,16 @@ impl WebMap {
         if self.footprints(self.widest(), tile).any(of) { Overlap::All } else { Overlap::Part }
     }
 
+    /// The share of a tile that lies in the box around all tiles' ground.
+    pub fn share(&self, tile @ (zoom, _, y): Address) -> f64 {
+        let Bounds(low, high) = self.widest().extent;
+        let along = |axis: usize, start: i64| {
+            let [low, high] = [low, high].map(|corner| corner[axis] * f64::from(zoom).exp2() - start as f64);
+            high.clamp(0.0, 1.0) - low.clamp(0.0, 1.0)
+        };
+        self.widest().columns(tile).map(|x| along(0, x) * along(1, y)).sum()
+    }
+
     /// Tiles of every zoom, each with the number of tiles that it stands for.
     pub fn census(&self) -> Vec<(Address, f64)> {
         let mut counted = Vec::new();
@@ -259,7 +269,7 @@ impl WebMap {
                     .map(to_byte)
             })
         };
-        Ok(Image::from_fn(SIDE, SIDE, |x, y| pixel(x, y).unwrap_or_default()))
+        Ok(Image::from_fn(SIDE, SIDE, |x, y| pixel(x, y).filter(|own| own[3] > 0).unwrap_or_default()))
     }
 
     /// A tile in the exporter's format.

@@ -2,7 +2,7 @@
 //! Together they are the first half of the synthesis's `REVISION`, which keeps the tiles of two revisions apart.
 //! A change that is meant to alter pixels replaces that, as a failure prints it.
 //!
-//! Sines and cosines differ in their last bit between systems, so the hashes are those of one system.
+//! Projections and photos that are rectified use the system's sines, so the hashes are those of one system.
 
 #![cfg(all(target_os = "linux", target_arch = "x86_64"))]
 

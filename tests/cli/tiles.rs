@@ -167,7 +167,7 @@ fn a_plain_picture_is_georeferenced_by_a_world_file_its_corners_or_a_crs() {
         scratch.ok(&format!("new {name} --image {image}.png"));
         assert!(scratch.info(&name)["center"].is_null());
         scratch.ok(&format!("set {name} {way}"));
-        scratch.ok(&format!("labels import {name} osm.geojson --table osm"));
+        scratch.ok(&format!("labels import {name} osm.geojson"));
         let (given, own) = (scratch.info(&name), scratch.info("p"));
         assert!(
             (0..2).all(|axis| (number(&given["center"][axis]) - number(&own["center"][axis])).abs() < 1e-7),

@@ -59,6 +59,7 @@ class Page {
     onClick("dive", () => (camera.dive ? camera.stop() : this.#dive()));
     onClick("share", () => void this.#share());
     onClick("dismiss", () => this.#origin.close());
+    onClick("about", () => this.#origin.close());
     onClick("retry", () => this.#painter.retry());
     places.addEventListener("change", () => {
       const spot = this.#site.manifest.bookmarks[Number(places.value)];
@@ -118,6 +119,9 @@ class Page {
   /** @param {Point} point Of the screen. */
   #pick(point) {
     const at = this.#camera.toImagery(point);
+    this.#hasTipped = true;
+    say("tip", "");
+    element("about").removeAttribute("open");
     this.#origin.pick(this.#site, at, this.#painter.level).catch((error) => this.#painter.fail(error));
     this.#redraw();
   }

@@ -14,7 +14,7 @@ fn a_picture_is_placed_by_its_corners_and_a_slip_is_named() {
         window.fill(&format!("{corner} latitude"), latitude);
     }
     window.wait_for("would mirror the picture");
-    window.fill("Bottom right longitude", "10.004");
+    window.fill("Bottom right longitude", ".004");
     window.click("Place it");
     window.wait_for("60.0005°N 10.0030°E");
     assert!(window.document().imagery.place.is_some());

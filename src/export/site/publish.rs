@@ -16,14 +16,16 @@ use crate::formats::atomic;
 use crate::formats::image::tile::TileFormat;
 use crate::geo::format_bytes;
 use crate::storage::{files, new_folder};
-use crate::synth::UPSCALED_LEVEL;
+use crate::synth::{UPSCALED_LEVEL, metatile_window};
 use crate::{Error, Job, Result, upscaler};
 
 /// Holds a folder that is named after its contents, so that no browser mixes the files of two states of a map.
 const DATA: &str = "data";
-/// So many tiles of each kind are made for an estimate, and so many that an upscaler must run for.
+/// So many files of each kind are made for an estimate.
 const SAMPLES: usize = 24;
-const UPSCALED_SAMPLES: usize = 4;
+/// So many blocks are asked whether they need the upscaler, and it is run for so many.
+const BLOCK_SAMPLES: usize = 48;
+const UPSCALED_SAMPLES: usize = 8;
 
 /// How [`Exporter::publish`] writes a site.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -107,19 +109,24 @@ impl Site {
     }
 
     fn upscaled_cost(&self, job: &Job) -> Result<[f64; 2]> {
-        let (engine, all) = (&self.exporter.engine, self.all(SiteTile::Upscaled));
+        let engine = &self.exporter.engine;
         let area = Area::new(UPSCALED_LEVEL, engine.bounds(UPSCALED_LEVEL as i32));
-        let (_, blocks) = engine.upscaler_blocks(area.level, area.window);
-        let (mut share, mut seconds) = (1.0, self.exporter.upscaling_seconds(&area, job)?);
-        if !blocks.is_empty() {
-            let needed = upscaled::needed(engine, &blocks, job)?;
-            let is_needed = |block: &&_| needed.contains(&crate::synth::metatile_cell(**block));
-            share = blocks.iter().filter(is_needed).count() as f64 / blocks.len() as f64;
-        }
+        let seconds = self.exporter.upscaling_seconds(&area, job)?;
+        let all: Vec<_> = self.cells(SiteTile::Upscaled([0; 2])).positions().collect();
+        let window = |&&(x, y): &&(i64, i64)| metatile_window([x as usize, y as usize]).within(area.window);
+        let some: Vec<_> = spread(&all, BLOCK_SAMPLES).iter().map(window).collect();
+        let mut needed = upscaled::needed(engine, &some, job)?;
+        needed.retain(|&cell| some.contains(&metatile_window(cell).within(area.window)));
+        let share = needed.len().max(1) as f64 / some.len().max(1) as f64;
         if !self.picks_blocks() {
-            (share, seconds) = (1.0, seconds / f64::max(share, 1.0 / 16.0));
+            return Ok([
+                self.cost(&self.all(SiteTile::Upscaled), UPSCALED_SAMPLES, job)?[0],
+                seconds / share,
+            ]);
         }
-        Ok([share * self.cost(&all, UPSCALED_SAMPLES, job)?[0], seconds])
+        let paths: Vec<_> = needed.into_iter().map(|cell| SiteTile::Upscaled(cell).to_string()).collect();
+        let [bytes, _] = self.cost(&paths, UPSCALED_SAMPLES, job)?;
+        Ok([bytes * all.len() as f64 / some.len() as f64, seconds])
     }
 
     fn write_data(&self, folder: &Path, job: &Job) -> Result<()> {

@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
+use rayon::prelude::*;
+
 use crate::error::lock;
 use crate::geo::Window;
 use crate::raster::Image;
@@ -28,9 +30,9 @@ impl Upscale for Asked {
 pub fn needed(engine: &Engine, windows: &[Window], job: &Job) -> Result<BTreeSet<[usize; 2]>> {
     let asked = Arc::new(Asked::default());
     let trial = engine.with_upscaler(asked.clone());
-    for &window in windows {
+    windows.par_iter().try_for_each(|&window| {
         trial.stream(UPSCALED_LEVEL - 1, window.coarser(2), job, |_| Ok(()))?;
-        trial.stream(UPSCALED_LEVEL, window, job, |_| Ok(()))?;
-    }
+        trial.stream(UPSCALED_LEVEL, window, job, |_| Ok(()))
+    })?;
     Ok(std::mem::take(&mut lock(&asked.0)))
 }

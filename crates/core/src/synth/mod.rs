@@ -41,10 +41,10 @@ pub use photos::{
 pub use scene::Scene;
 pub use sensor::Sensor;
 pub use survey::{Survey, Trace};
-pub use tile::{TILE, TileId, metatile_cell, whole_metatiles};
+pub use tile::{TILE, TileId, metatile_window, whole_metatiles};
 pub use tuning::{Pass, Tuning};
 pub use upscale::{UPSCALE_RIM, UPSCALE_SIDE, UPSCALE_ZOOM, UPSCALED_SIDE, Upscale};
 
 /// Changes whenever the pixels that a project gets do, since tests hold it to the hashes of some renders: its first
 /// half in `tests/cli/pinned.rs`, and its second in `synth/tests/upscaled.rs`.
-pub const REVISION: &str = "f47b087d-29a4b057";
+pub const REVISION: &str = "c9578af5-218d027d";

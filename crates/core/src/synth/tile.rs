@@ -49,6 +49,11 @@ impl MetatileId {
         Self { level, corner: cell.map(|v| (v * TILE) as i64 - SHIFT) }
     }
 
+    /// Its column and row.
+    pub fn cell(self) -> [usize; 2] {
+        self.corner.map(|v| (v + SHIFT) as usize / TILE)
+    }
+
     /// The pixels of the level above that it is made from.
     pub fn above(self) -> Window {
         above(self.window())
@@ -64,9 +69,9 @@ impl MetatileId {
     }
 }
 
-/// The column and row of the metatile at a window's top left.
-pub fn metatile_cell(window: Window) -> [usize; 2] {
-    [window.x, window.y].map(|v| (v + SHIFT) as usize / TILE)
+/// The metatile in a column and row.
+pub fn metatile_window(cell: [usize; 2]) -> Window {
+    MetatileId::at(0, cell).window()
 }
 
 /// All of the metatiles that a window touches.

@@ -13,7 +13,7 @@ use crate::raster::filter::{Blend, blur, extremes};
 use crate::raster::{Image, Plane};
 use crate::synth::base_layer::BaseLayer;
 use crate::synth::sensor::Sensor;
-use crate::synth::tile::{MARGIN, MetatileId, TILE, metatile_cell};
+use crate::synth::tile::{MARGIN, MetatileId, TILE};
 use crate::synth::upscale::{UPSCALE_RIM, UPSCALE_SIDE, UPSCALE_ZOOM, UPSCALED_SIDE, Upscale};
 use crate::{Job, Result};
 
@@ -141,7 +141,7 @@ pub fn enlargement(
         let at = (x, y);
         to_pixel(around[at].plus(colours[at].plus(around[at], -1.0), gains[at]), u8::MAX)
     });
-    let upscaled = upscaler.enlarge(metatile_cell(id.window()), &boosted, job)?;
+    let upscaled = upscaler.enlarge(id.cell(), &boosted, job)?;
     let boosts = around.zip(&gains, |[r, g, b], gain| [r, g, b, 255.0 / gain].map(bands::fixed));
     Ok((imagery, upscaled, boosts))
 }
