@@ -122,7 +122,10 @@ async function diveBytes() {
   return lab.served.reduce((sum, { bytes }) => sum + bytes, 0);
 }
 
-/** The tiles under one screen of each level. The program's own tiles are on the Web Mercator grid. @param {string} format */
+/**
+ * The tiles under one screen of each level. The program's own tiles are on the Web Mercator grid.
+ * @param {string} format
+ */
 function tileBytes(format) {
   let bytes = 0;
   for (let level = 0; level <= depth; level++) {
@@ -131,7 +134,8 @@ function tileBytes(format) {
     const right = Math.min(Math.ceil((left + across) / 256) * 256, width * 2 ** level);
     const bottom = Math.min(Math.ceil((top + down) / 256) * 256, height * 2 ** level);
     const out = `${format}-${level}`;
-    lab.run(`export --level ${level} --window ${u},${v},${right - u},${bottom - v} --format ${format} --out ${out}`, project);
+    const window = `${u},${v},${right - u},${bottom - v}`;
+    lab.run(`export --level ${level} --window ${window} --format ${format} --out ${out}`, project);
     const zoom = Math.max(...readdirSync(join(lab.folder, out)).map(Number).filter(Number.isInteger));
     bytes += sizeOf(join(lab.folder, out, String(zoom)));
   }
@@ -141,7 +145,7 @@ function tileBytes(format) {
 console.log(`site: ${megabytes(sizeOf(join(lab.folder, "site")))}`);
 console.log(`cold view at level ${depth}, ms: ${(await repeat(coldView)).map(Math.round).join(", ")}`);
 const [native, browser] = [await perTile(nativeTime), await perTile(browserTime)];
-console.log(`a tile: ${browser.toFixed(1)} ms, against ${native.toFixed(1)} ms: ${(browser / native).toFixed(2)} times`);
+console.log(`a tile: ${browser.toFixed(1)} ms against ${native.toFixed(1)}, or ${(browser / native).toFixed(2)} times`);
 console.log(`held by two workers over views of 1080p: ${await memory()}`);
 const asTiles = ["png", "jpeg", "webp"].map((format) => `${megabytes(tileBytes(format))} as ${format}`);
 console.log(`a dive fetches ${megabytes(await diveBytes())}; as tiles ${asTiles.join(", ")}`);

@@ -34,14 +34,17 @@ function show(info, folder, state) {
   add(info.bounds, 0, (elsewhere ?? info).maxzoom);
   if (elsewhere) {
     add(elsewhere.area[2] > 180 ? info.bounds : elsewhere.area, elsewhere.maxzoom + 1, info.maxzoom);
+    L.rectangle(toBounds(elsewhere.area), { color: "#ffc857", weight: 1.5, dashArray: "6", fill: false }).addTo(map);
   }
   if (info.keyscale.georeferenced) {
     L.control.scale({ imperial: false }).addTo(map);
   }
   map.on("moveend", () => {
     const [zoom, centre] = [map.getZoom(), map.getCenter()];
-    const real = zoom <= info.keyscale.last_real_zoom;
-    state.textContent = `Zoom ${zoom}: ${real ? "real imagery" : "synthesized detail"}`;
+    const { maxzoom } = elsewhere && !toBounds(elsewhere.area).contains(centre) ? elsewhere : info;
+    const real = Math.min(zoom, maxzoom) <= info.keyscale.last_real_zoom;
+    const kind = real ? "real imagery" : "synthesized detail";
+    state.textContent = `Zoom ${zoom}: ${kind}${zoom > maxzoom ? ", enlarged" : ""}`;
     history.replaceState(null, "", `#${zoom}/${centre.lat.toFixed(9)}/${centre.lng.toFixed(9)}`);
   });
   const [zoom = NaN, latitude = NaN, longitude = NaN] = location.hash.slice(1).split("/").map(Number);

@@ -8,10 +8,12 @@ use clap::Args;
 use super::synthesis::{Part, RenderArgs};
 use super::values::{self, Corners};
 use super::{progress, say, warn};
-use crate::export::{Area, Exporter, PLAIN_PYRAMID, Shard, SiteOptions, Target, pattern_at};
+use crate::export::{
+    Area, Exporter, PLAIN_PYRAMID, Shard, SiteOptions, Target, check_site_folder, pattern_at,
+};
 use crate::geo::{MAX_LEVEL, Outline};
 use crate::project::Project;
-use crate::{Job, TileFormat};
+use crate::{Error, Job, TileFormat};
 
 pub fn warn_of_credits(missing: &[String]) {
     if !missing.is_empty() {
@@ -71,6 +73,9 @@ impl ExportArguments {
     fn outline(&self, project: &Project, job: &Job) -> crate::Result<Option<Outline>> {
         let read = |area: &PathBuf| match values::numbers(&area.to_string_lossy()) {
             Ok(degrees) => project.outline_in_degrees(degrees),
+            Err(cause) if !area.exists() && area.to_string_lossy().contains(',') => {
+                Err(Error::invalid(format!("--area {}: {cause}", area.display()), "Give W,S,E,N or a file"))
+            }
             Err(_) => project.read_outline(area, job),
         };
         let drawn = self.polygon.as_ref().map(|Corners(corners)| Outline::polygon(corners));
@@ -165,7 +170,7 @@ pub struct PublishArguments {
     #[arg(long, value_name = "FOLDER")]
     out: PathBuf,
     /// Make the site smaller by lossy compression, from 1 to 99. Its pixels then differ from a render's
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..100))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=99))]
     quality: Option<u8>,
     /// Only print the size and time that it would take
     #[arg(long)]
@@ -174,6 +179,9 @@ pub struct PublishArguments {
 
 impl PublishArguments {
     pub fn run(&self, job: &Job) -> Result<()> {
+        if !self.estimate {
+            check_site_folder(&self.out)?;
+        }
         self.source.with(None, job, |_, exporter| {
             let options = SiteOptions { quality: self.quality };
             let figures = exporter.estimate_site(options, job)?;
@@ -188,7 +196,7 @@ impl PublishArguments {
             exporter.publish(options, &self.out, job)?;
             progress::clear();
             eprintln!(
-                "Copy {} to any web server. To look at it first, run `keyscale serve` on the project and open /site/.",
+                "Copy {} to any web server. To look at it first, run `python3 -m http.server` in it, or `keyscale serve` on the project.",
                 self.out.display()
             );
             Ok(())

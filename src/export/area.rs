@@ -106,7 +106,7 @@ impl Target {
 }
 
 impl Exporter {
-    /// Keeps GeoTIFFs and web tiles to the part of their area that lies in an outline. The rest is transparent.
+    /// Keeps a GeoTIFF or web tiles to the part of their area that lies in an outline. The rest is transparent.
     pub fn within(self, outline: Outline) -> Self {
         Self { outline: Some(outline.into()), ..self }
     }

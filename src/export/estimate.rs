@@ -7,9 +7,9 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::Exporter;
 use super::area::{Area, Target};
 use super::web_map::{Address, WebMap};
+use super::{Exporter, tile_page};
 use crate::formats::image::write;
 use crate::formats::tiff::cog;
 use crate::geo::{Overlap, Window, format_bytes};
@@ -48,11 +48,11 @@ impl Estimate {
 
     /// Which map clients end above the deepest of those.
     pub(crate) fn warning(&self) -> Option<String> {
-        let last = self.zooms?[1];
-        let limit = match last {
-            ..=MAPLIBRE_USUAL => return None,
-            ..=MAPLIBRE => "MapLibre shows it only if its maxZoom is raised".to_owned(),
-            _ => format!("MapLibre ends at zoom {MAPLIBRE}, and pmtiles.js at {PMTILES}"),
+        let last = self.zooms.map(|[_, last]| last).filter(|&last| last > MAPLIBRE_USUAL)?;
+        let limit = if last <= MAPLIBRE {
+            "MapLibre shows it only if its maxZoom is raised".to_owned()
+        } else {
+            format!("MapLibre ends at zoom {MAPLIBRE}, and pmtiles.js at {PMTILES}")
         };
         Some(format!(
             "The tiles reach zoom {last}. {limit}. In Leaflet and QGIS, raise the layer's maximum zoom."
@@ -167,26 +167,31 @@ impl Exporter {
 
     /// The area must lie within its level.
     pub(super) fn figures(&self, area: &Area, target: Target, job: &Job) -> Result<Estimate> {
-        let share = area.shard.share();
-        let pixels = self.pixels_in(area) * share;
+        let (share, mut parts) = (area.shard.share(), vec![(*area, self.pixels_in(area))]);
         // The levels above add a third.
-        let all = if matches!(target, Target::Picture { .. }) { pixels } else { pixels * 4.0 / 3.0 };
-        let mut seconds = self.pixel_seconds(*area, job)? * all;
-        let mut upscaling = self.upscaling_seconds(area, job)?;
+        let levels = if matches!(target, Target::Picture { .. }) { 1.0 } else { 4.0 / 3.0 };
         let mut zooms = None;
-        let [bytes, packing] = if target.is_tiles() {
+        // This comes first, so that the photos are prepared when the synthesis is timed.
+        let [mut bytes, mut seconds] = if target.is_tiles() {
             let map = WebMap::new(&Self { engine: self.engine.built_in().clone(), ..self.clone() }, area)?;
             zooms = Some([*map.zooms.start(), *map.zooms.end()]);
-            if let Some(level) = self.elsewhere {
-                let whole = Area { level, window: self.engine.bounds(level as i32), ..*area };
-                seconds += self.pixel_seconds(whole, job)? * whole.window.pixels() * share * 4.0 / 3.0;
-                upscaling = upscaling.max(self.upscaling_seconds(&whole, job)?);
-            }
+            let whole =
+                self.elsewhere.map(|level| Area { level, window: self.engine.bounds(level as i32), ..*area });
+            parts.extend(whole.map(|whole| (whole, whole.window.pixels())));
             tiles_cost(&map, job)?.map(|cost| cost * share)
         } else {
-            self.pixel_cost(*area, target, job)?.map(|cost| cost * all)
+            self.pixel_cost(*area, target, job)?.map(|cost| cost * parts[0].1 * share * levels)
         };
-        Ok(Estimate { pixels, bytes, seconds: seconds + packing + upscaling, upscaling, zooms })
+        if target == Target::Folder {
+            bytes += share * tile_page::FILES.iter().map(|(_, text)| text.len() as f64).sum::<f64>();
+        }
+        let (mut pixels, mut upscaling) = (0.0, 0.0);
+        for (part, count) in parts {
+            pixels += count * share;
+            upscaling = self.upscaling_seconds(&part, job)?.max(upscaling);
+            seconds += self.pixel_seconds(part, job)? * count * share * levels;
+        }
+        Ok(Estimate { pixels, bytes, seconds: seconds + upscaling, upscaling, zooms })
     }
 
     /// Estimates an export as a GeoTIFF, or refuses an absurd one with the figures.

@@ -25,7 +25,7 @@ pub use lettering::caption;
 pub use server::Server;
 #[cfg(test)]
 pub use server::tile_address;
-pub use site::{SiteEstimate, SiteOptions};
+pub use site::{SiteEstimate, SiteOptions, check_site_folder};
 pub use tile_sets::pattern_at;
 
 use crate::formats::image::tile::TileFormat;

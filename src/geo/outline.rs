@@ -47,7 +47,8 @@ impl Outline {
     pub(crate) fn of(mut polygons: Vec<Polygon>) -> Result<Self> {
         let has_area = |ring: &Vec<Point>| {
             let turns = |[a, b]: &[Point; 2]| {
-                (a[0] - ring[0][0]) * (b[1] - ring[0][1]) != (a[1] - ring[0][1]) * (b[0] - ring[0][0])
+                let [a, b] = [a, b].map(|[x, y]| [x - ring[0][0], y - ring[0][1]]);
+                (a[0] * b[1] - a[1] * b[0]).abs() > 1e-9
             };
             ring.as_flattened().iter().all(|v| v.abs() < 1e12) && ring.array_windows().any(turns)
         };

@@ -90,21 +90,20 @@ impl Place {
     /// Why it may be wrong for imagery of this size and scale.
     pub(crate) fn doubt(&self, size: [usize; 2], scale: Option<Metres>) -> Option<String> {
         let (place, differ) = (self.georeference(), |a: f64, b: f64| (a / b).max(b / a) > ALIKE);
-        let [a, b, _, d, e, _] = self.transform;
-        let (across, down) = (a.hypot(d), b.hypot(e));
-        if differ(across, down) && place.crs.as_ref()?.epsg() != Some(Crs::WGS84) {
+        let (own, _) = place.ground_scale(size)?;
+        if let Some(scale) = scale.filter(|scale| differ(scale.0, own.0)) {
             return Some(format!(
-                "Its georeference makes a pixel {:.2} times as wide as high. Check the corners.",
-                across / down
+                "Its georeference makes a pixel {own}, but its scale is {scale}. Correct one."
             ));
         }
-        let (own, _) = place.ground_scale(size)?;
-        match scale.filter(|scale| differ(scale.0, own.0)) {
-            Some(scale) => {
-                Some(format!("Its georeference makes a pixel {own}, but its scale is {scale}. Correct one."))
-            }
-            None => place.doubt(),
+        let [a, b, _, d, e, _] = self.transform;
+        let shape = a.hypot(d) / b.hypot(e);
+        if differ(shape, 1.0) && place.crs.as_ref()?.epsg() != Some(Crs::WGS84) {
+            return Some(format!(
+                "Its georeference makes a pixel {shape:.2} times as wide as high. Check the corners."
+            ));
         }
+        place.doubt()
     }
 }
 

@@ -8,7 +8,7 @@ use crate::error::At;
 use crate::formats::atomic::{self, UNFINISHED};
 use crate::{Error, Result};
 
-fn check_empty(folder: &Path) -> Result<()> {
+pub fn check_empty(folder: &Path) -> Result<()> {
     let is_litter = |entry: std::fs::DirEntry| {
         let name = entry.file_name();
         name == ".git" || name == ".DS_Store" || name.to_string_lossy().starts_with(UNFINISHED)

@@ -14,7 +14,8 @@ import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 import { PNG } from "pngjs";
 
-export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+const HERE = fileURLToPath(new URL(".", import.meta.url));
+export const ROOT = join(HERE, "../..");
 export const PROGRAM = process.env.KEYSCALE ?? join(ROOT, "target/release/keyscale");
 /** Sites are served below this, so that an absolute path in one would fail. */
 const SUB_PATH = "/some/sub path/";
@@ -23,7 +24,8 @@ const KINDS = { ".html": "text/html", ".js": "text/javascript", ".mjs": "text/ja
 
 function browserPath() {
   const folders = (process.env.PATH ?? "").split(delimiter);
-  const found = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) => folders.map((at) => join(at, name)));
+  const names = ["chromium", "chromium-browser", "google-chrome"];
+  const found = names.flatMap((name) => folders.map((at) => join(at, name)));
   return process.env.CHROMIUM ?? found.find(existsSync);
 }
 
@@ -33,22 +35,24 @@ export async function start({ webgl = false } = {}) {
   /** @type {{ path: string, bytes: number }[]} */
   const served = [];
   const server = createServer((request, response) => {
-    const path = decodeURIComponent(new URL(request.url ?? "", "http://localhost").pathname).replace(/\/$/, "/index.html");
-    const file = path.startsWith(SUB_PATH) ? join(folder, path.slice(SUB_PATH.length)) : join(ROOT, "tests/browser", path);
+    const { pathname } = new URL(request.url ?? "", "http://localhost");
+    const path = decodeURIComponent(pathname).replace(/\/$/, "/index.html");
+    const file = path.startsWith(SUB_PATH) ? join(folder, path.slice(SUB_PATH.length)) : join(HERE, path);
     try {
       const bytes = readFileSync(file);
       served.push({ path, bytes: bytes.length });
       // Only a page on another host needs this.
       const shared = request.headers.origin?.includes("localhost") ? { "access-control-allow-origin": "*" } : {};
-      response.writeHead(200, { "content-type": KINDS[extname(file)] ?? "application/octet-stream", ...shared }).end(bytes);
+      const kind = KINDS[extname(file)] ?? "application/octet-stream";
+      response.writeHead(200, { "content-type": kind, ...shared }).end(bytes);
     } catch {
       response.writeHead(404).end();
     }
   });
   await new Promise((resolve) => server.listen(0, "127.0.0.1", () => resolve(undefined)));
   const origin = `http://127.0.0.1:${/** @type {AddressInfo} */ (server.address()).port}`;
-  const args = ["--disable-quic", ...(webgl ? ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"] : ["--disable-gpu"])];
-  const browser = await chromium.launch({ executablePath: browserPath(), args });
+  const graphics = webgl ? ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"] : ["--disable-gpu"];
+  const browser = await chromium.launch({ executablePath: browserPath(), args: ["--disable-quic", ...graphics] });
   const environment = { ...process.env, KEYSCALE_DATA: join(folder, "data") };
 
   return {
@@ -63,7 +67,10 @@ export async function start({ webgl = false } = {}) {
       execFileSync(PROGRAM, [...line.split(" "), ...more], { cwd: folder, env: environment, stdio: "pipe" }).toString(),
     /** @param {string} path */
     picture: (path) => PNG.sync.read(readFileSync(join(folder, path))),
-    /** A page with nothing cached. It notes uncaught errors, and requests to other hosts. @param {BrowserContextOptions} [options] */
+    /**
+     * A page with nothing cached. It notes uncaught errors, and requests to other hosts.
+     * @param {BrowserContextOptions} [options]
+     */
     async page(options) {
       const page = await browser.newPage({ viewport: { width: 800, height: 600 }, ...options });
       /** @type {string[]} */
@@ -86,7 +93,10 @@ export async function start({ webgl = false } = {}) {
   };
 }
 
-/** Opens a site's module in a page, which gets an empty document if it has none. @param {Page} page @param {string} site */
+/**
+ * Opens a site's module in a page, which gets an empty document if it has none.
+ * @param {Page} page @param {string} site
+ */
 export async function openMap(page, site, options = {}) {
   if (page.url() === "about:blank") {
     await page.goto(new URL("/clients/empty.html", site).href);

@@ -42,10 +42,11 @@ test("a click shows the pixel's photo, and users' text stays text", async () => 
   assert.ok((await page.textContent("#story"))?.includes(`“${name}”`), traced);
   const left = await page.$eval("#spot", (spot) => parseFloat(spot.style.left));
   assert.ok(Math.abs((left / 100) * Number(width) - Number(x)) <= 1);
-  await page.click("summary");
   for (const holder of ["#kind", "#credits", "#places"]) {
     assert.ok((await page.textContent(holder))?.includes(MARKUP), holder);
   }
+  await page.click("#fit");
+  await page.locator("#story", { hasText: "real imagery" }).waitFor();
   assert.deepEqual(faults, []);
 });
 

@@ -19,7 +19,10 @@ import { openMap, PROGRAM, ROOT, start } from "./harness.js";
 const lab = await start();
 after(lab.stop);
 
-/** @param {string} name @param {number} width @param {number} height @param {(x: number, y: number) => number[]} pixel */
+/**
+ * @param {string} name
+ * @param {number} width @param {number} height @param {(x: number, y: number) => number[]} pixel
+ */
 function draw(name, width, height, pixel) {
   const picture = new PNG({ width, height });
   for (let i = 0; i < width * height; i++) {

@@ -95,6 +95,7 @@ fn an_area_is_the_same_as_pixels_as_a_file_and_cut_from_a_geotiff() {
     assert_eq!((cut.dimensions(), cut[(9, 9)][3], cut[(99, 99)][3]), ((128, 128), 255, 0));
 
     assert!(scratch.refused("export p --level 4 --area 10,10,11,11 --out far").contains("km"));
+    assert!(scratch.refused("export p --level 4 --area 3.0004,45,3.0002,46 --out far").contains("order"));
     assert!(scratch.refused("export p --level 4 --area grass.png --out far").contains("grass.png"));
 }
 

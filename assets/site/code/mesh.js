@@ -3,7 +3,10 @@
 
 /** @import { Mesh, Point } from "./types.js" */
 
-/** Both are NaN where the imagery's projection has no point. @param {Mesh} mesh @param {Point} point @returns {Point} */
+/**
+ * Both are NaN where the imagery's projection has no point.
+ * @param {Mesh} mesh @param {Point} point @returns {Point}
+ */
 export function toImagery({ extent: [low, high], cells, points }, [x, y]) {
   const [u, v] = [(cells * (x - low[0])) / (high[0] - low[0]), (cells * (y - low[1])) / (high[1] - low[1])];
   /** @param {number} at */

@@ -157,7 +157,8 @@ export class Pool {
    * @param {Helper} helper
    */
   #next(helper) {
-    const others = this.#helpers.flatMap((other) => (other !== helper && other.tasks > 0 && other.last ? [other.last] : []));
+    const busy = this.#helpers.filter((other) => other !== helper && other.tasks > 0);
+    const others = busy.flatMap(({ last }) => last ?? []);
     let best;
     let least = Infinity;
     for (const task of this.#waiting) {

@@ -151,7 +151,10 @@ export class Site {
     return this.pictures.get(square.key, load, signal);
   }
 
-  /** @param {number} level @param {number} x @param {number} y @param {AbortSignal} [signal] @returns {Promise<Trace>} */
+  /**
+   * @param {number} level
+   * @param {number} x @param {number} y @param {AbortSignal} [signal] @returns {Promise<Trace>}
+   */
   async trace(level, x, y, signal) {
     const pixel = { level, x, y, width: 1, height: 1 };
     this.#check(pixel);

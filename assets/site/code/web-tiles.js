@@ -44,7 +44,8 @@ function cellsOf({ manifest: { mesh } }, { zoom, x, y, size }) {
   const cells = [];
   for (const turns of [-1, 0, 1]) {
     const [left, top] = [x * size + turns * world, y * size];
-    const extent = around(mesh.extent.map(([u, v]) => /** @type {Point} */ ([u * world - left, v * world - top])), 0, 1);
+    const corners = mesh.extent.map(([u, v]) => /** @type {Point} */ ([u * world - left, v * world - top]));
+    const extent = around(corners, 0, 1);
     const part = within(extent, { level: 0, x: 0, y: 0, width: size, height: size });
     const count = Math.min(Math.ceil(Math.max(part.width, part.height) / world / CELL), MOST_CELLS);
     const [across, down] = [Math.ceil(part.width / count), Math.ceil(part.height / count)];

@@ -68,7 +68,16 @@ export class Camera {
     return [left + (x - this.centre[0]) * 2 ** this.zoom, top + (y - this.centre[1]) * 2 ** this.zoom];
   }
 
-  /** Puts a point of the imagery at a point of the screen. @param {Point} at @param {Point} held @param {number} zoom */
+  /** @param {Point} point Of the imagery. */
+  shows(point) {
+    const [x, y] = this.toScreen(point);
+    return x >= 0 && y >= 0 && x <= this.screen[0] && y <= this.screen[1];
+  }
+
+  /**
+   * Puts a point of the imagery at a point of the screen.
+   * @param {Point} at @param {Point} held @param {number} zoom
+   */
   #hold(at, held, zoom) {
     this.zoom = this.#allowed(zoom);
     const there = this.toImagery(held);

@@ -7,11 +7,13 @@ import { element, say } from "./dom.js";
 
 /** The longest scale bar, in pixels. */
 const BAR = 96;
+/** @type {[number, string][]} */
+const UNITS = [[1e3, "km"], [1, "m"], [0.01, "cm"]];
 
 /** @param {number} metres */
 function length(metres) {
-  const [size, unit] = metres >= 1e3 ? [1e3, "km"] : metres >= 1 ? [1, "m"] : metres >= 0.01 ? [0.01, "cm"] : [1e-3, "mm"];
-  return `${Number((metres / Number(size)).toPrecision(2))} ${unit}`;
+  const [size, unit] = UNITS.find(([least]) => metres >= least) ?? [1e-3, "mm"];
+  return `${Number((metres / size).toPrecision(2))} ${unit}`;
 }
 
 /** @param {Manifest} manifest */

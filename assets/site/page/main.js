@@ -25,7 +25,6 @@ function complain(text) {
 }
 
 class Page {
-  #origin = new Origin();
   #isQueued = false;
   /** @type {number | undefined} When the last frame was, while the camera moves. */
   #lastFrame;
@@ -35,6 +34,7 @@ class Page {
   #site;
   #camera;
   #painter;
+  #origin;
 
   /** @param {Site} site */
   constructor(site) {
@@ -42,6 +42,7 @@ class Page {
     this.#site = site;
     this.#camera = new Camera(site.size, site.manifest.deepest_level);
     this.#painter = new Painter(canvas, site, this.#camera, () => this.#redraw());
+    this.#origin = new Origin(site, (error) => this.#painter.fail(error));
     introduce(site.manifest);
     this.#painter.resize();
     this.#readAddress();
@@ -118,19 +119,17 @@ class Page {
 
   /** @param {Point} point Of the screen. */
   #pick(point) {
-    const at = this.#camera.toImagery(point);
     this.#hasTipped = true;
     say("tip", "");
     element("about").removeAttribute("open");
-    this.#origin.pick(this.#site, at, this.#painter.level).catch((error) => this.#painter.fail(error));
+    this.#origin.pick(this.#camera.toImagery(point));
     this.#redraw();
   }
 
   /** To the pixel that was picked, or from the whole map to a spot that shows it well, or else straight down. */
   #dive() {
     const [camera, { manifest, size }, { picked }] = [this.#camera, this.#site, this.#origin];
-    const inView = picked && camera.toScreen(picked).every((own, axis) => own >= 0 && own <= (camera.screen[axis] ?? 0));
-    const [x, y] = inView ? picked : camera.isWhole ? manifest.showcase : camera.centre;
+    const [x, y] = picked ?? (camera.isWhole ? manifest.showcase : camera.centre);
     /** @type {{ at: Point, depth: number }} */
     const dive = { at: [Math.min(x, size[0] - 0.01), Math.min(y, size[1] - 0.01)], depth: manifest.deepest_level };
     const start = camera.zoom;
@@ -172,7 +171,7 @@ class Page {
     update(this.#site.manifest, camera.zoom, painter);
     complain(painter.failure ? `Only the real imagery can be shown. ${painter.failure.message}` : "");
     say("dive", camera.dive ? "Stop" : "Dive");
-    this.#origin.follow(camera);
+    this.#origin.follow(camera, painter.level);
     clearTimeout(this.#timers[0]);
     this.#timers[0] = setTimeout(() => this.#writeAddress(), REST);
     if (isFading || camera.isMoving) {

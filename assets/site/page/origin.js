@@ -27,40 +27,64 @@ function fill({ className, photo }, level) {
 export class Origin {
   /** @type {Point | undefined} The imagery pixel that was picked. */
   picked;
+  /** @type {number | undefined} The level that the card speaks of. */
+  #level;
   #asking = new AbortController();
+  #site;
+  #fail;
+
+  /** @param {Site} site @param {(error: unknown) => void} fail */
+  constructor(site, fail) {
+    this.#site = site;
+    this.#fail = fail;
+  }
 
   close() {
     this.#asking.abort();
-    this.picked = undefined;
+    this.picked = this.#level = undefined;
     element("origin").hidden = element("pin").hidden = true;
   }
 
-  /** @param {Site} site @param {Point} at @param {number} shownLevel */
-  async pick(site, at, shownLevel) {
+  /** @param {Point} at */
+  pick(at) {
+    const [width, height] = this.#site.size;
     this.close();
-    if (at[0] < 0 || at[1] < 0 || at[0] >= site.size[0] || at[1] >= site.size[1]) {
-      return;
+    if (at[0] >= 0 && at[1] >= 0 && at[0] < width && at[1] < height) {
+      this.picked = at;
     }
-    const level = Math.max(shownLevel, 0);
+  }
+
+  /** @param {Point} at @param {number} level */
+  async #trace([x, y], level) {
+    this.#asking.abort();
     const { signal } = (this.#asking = new AbortController());
-    this.picked = at;
+    this.#level = level;
     try {
-      fill(await site.trace(level, Math.floor(at[0] * 2 ** level), Math.floor(at[1] * 2 ** level), signal), level);
+      fill(await this.#site.trace(level, Math.floor(x * 2 ** level), Math.floor(y * 2 ** level), signal), level);
     } catch (error) {
       if (!signal.aborted) {
         this.close();
-        throw error;
+        this.#fail(error);
       }
     }
   }
 
-  /** Keeps the pin on its ground. @param {Camera} camera */
-  follow(camera) {
-    const pin = element("pin");
-    pin.hidden = !this.picked;
-    if (this.picked) {
-      const [x, y] = camera.toScreen(this.picked);
-      pin.style.translate = `${x}px ${y}px`;
+  /**
+   * Keeps the pin on its ground, the card out of its way, and both true to the level that is shown.
+   * @param {Camera} camera @param {number} shownLevel
+   */
+  follow(camera, shownLevel) {
+    if (!this.picked || !camera.shows(this.picked)) {
+      this.close();
+      return;
+    }
+    const [[x, y], level] = [camera.toScreen(this.picked), Math.max(shownLevel, 0)];
+    element("pin").hidden = false;
+    element("pin").style.translate = `${x}px ${y}px`;
+    element("origin").classList.toggle("low", y < camera.middle[1]);
+    element("origin").classList.toggle("right", x < camera.middle[0] * 0.8);
+    if (level !== this.#level) {
+      void this.#trace(this.picked, level);
     }
   }
 }

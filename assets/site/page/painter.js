@@ -117,7 +117,8 @@ export class Painter {
     const [context, factor] = [this.#context, 2 ** level];
     // On whole pixels, neighbours meet without a line between them.
     /** @param {number} u @param {number} v */
-    const place = (u, v) => this.#camera.toScreen([u / factor, v / factor]).map((own) => Math.round(own * this.#density));
+    const place = (u, v) =>
+      this.#camera.toScreen([u / factor, v / factor]).map((own) => Math.round(own * this.#density));
     const [[left = 0, top = 0], [right = 0, bottom = 0]] = [place(x, y), place(x + width, y + height)];
     context.globalAlpha = opacity;
     context.drawImage(picture, left, top, right - left, bottom - top);

@@ -73,20 +73,30 @@ pub struct ExportDialog {
 }
 
 impl ExportDialog {
-    /// `outline` holds the area that was last drawn or read.
-    pub fn new(shown: &Shown, camera: &Camera, outline: Inbox<Outline>) -> Self {
+    /// It keeps the choices of an `earlier` one, but for a level that followed the view.
+    pub fn new(shown: &Shown, camera: &Camera, earlier: Option<Self>) -> Self {
         let deepest = shown.view.map_or(0, |view| view.engine.deepest_level());
-        Self {
-            extent: Extent::View,
-            outline,
-            lasso: None,
-            level: (shown_level(camera.zoom).max(2) as u32).min(deepest),
-            elsewhere: None,
-            ending: FORMATS[0].0,
-            tiles: TileFormat::Png,
-            address: String::new(),
-            estimate: Latest::default(),
-        }
+        let level = (shown_level(camera.zoom).max(2) as u32).min(deepest);
+        let Some(earlier) = earlier else {
+            return Self {
+                extent: Extent::View,
+                outline: Inbox::default(),
+                lasso: None,
+                level,
+                elsewhere: None,
+                ending: FORMATS[0].0,
+                tiles: TileFormat::Png,
+                address: String::new(),
+                estimate: Latest::default(),
+            };
+        };
+        let level = if earlier.extent == Extent::View { level } else { earlier.level.min(deepest) };
+        Self { level, lasso: None, estimate: Latest::default(), ..earlier }
+    }
+
+    /// Stops any estimate, for as long as it is closed.
+    pub fn resting(self) -> Self {
+        Self { estimate: Latest::default(), ..self }
     }
 
     pub fn is_drawing(&self) -> bool {
@@ -109,7 +119,9 @@ impl ExportDialog {
     pub fn on_map(&mut self, ui: &Ui, canvas: &Response, camera: &Camera, moving: bool) {
         match self.lasso.as_mut().map(|lasso| lasso.follow(ui, canvas, camera, moving)) {
             None => {
-                self.outline().iter().for_each(|own| lasso::draw(&ui.painter_at(canvas.rect), camera, own))
+                if let Some(outline) = self.outline() {
+                    lasso::draw(&ui.painter_at(canvas.rect), camera, &outline);
+                }
             }
             Some(Outcome::Drawing) => {}
             Some(Outcome::Drawn(outline)) => {
@@ -147,24 +159,17 @@ impl ExportDialog {
     }
 
     fn ask_about_tiles(&mut self, ui: &mut Ui) {
-        let mut quality = self.tiles.quality().unwrap_or(TileFormat::QUALITY);
-        if self.tiles != TileFormat::Png {
-            widgets::row(ui, "Quality", |ui| {
-                widgets::slider(ui, "Quality", egui::Slider::new(&mut quality, 1..=100))
-            });
-        }
-        let formats = [
-            (TileFormat::Png, "PNG"),
-            (TileFormat::Jpeg(quality), "JPEG"),
-            (TileFormat::WebP(quality), "WebP"),
-        ];
-        self.tiles = formats
-            .iter()
-            .map(|own| own.0)
-            .find(|own| own.ending() == self.tiles.ending())
-            .unwrap_or_default();
+        let usual = self.tiles.quality().unwrap_or(TileFormat::QUALITY);
+        let formats =
+            [(TileFormat::Png, "PNG"), (TileFormat::Jpeg(usual), "JPEG"), (TileFormat::WebP(usual), "WebP")];
         widgets::row(ui, "Tiles", |ui| {
-            formats.map(|(format, name)| ui.selectable_value(&mut self.tiles, format, name))
+            for (format, name) in formats {
+                ui.selectable_value(&mut self.tiles, format, name);
+            }
+            if let TileFormat::Jpeg(quality) | TileFormat::WebP(quality) = &mut self.tiles {
+                ui.add(egui::DragValue::new(quality).range(1..=100).prefix("Quality "))
+                    .accessible_name("Quality");
+            }
         });
         if self.extent != Extent::Whole {
             let levels = (0..self.level).map(|level| (Some(level), format!("Level {level}")));

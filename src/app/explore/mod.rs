@@ -19,7 +19,7 @@ use super::context::shown::Shown;
 use super::map::{self, Map, TileSource, shown_level};
 use super::toolkit::widgets;
 use super::toolkit::worker::Inbox;
-use crate::geo::{MAX_LEVEL, Metres, Outline, deepest_level};
+use crate::geo::{MAX_LEVEL, Metres, deepest_level};
 use crate::synth::{DisplayMode, Engine};
 use compare::Compare;
 use dive::Player;
@@ -38,8 +38,9 @@ pub struct Explore {
     pub inspector: Inspector,
     pub is_inspecting: bool,
     export: Option<ExportDialog>,
-    /// The polygon of the last export.
-    outline: Inbox<Outline>,
+    /// The dialog as it was left, and the name of the folder that was last published to.
+    last_export: Option<ExportDialog>,
+    last_site: Inbox<String>,
     publish: Option<PublishDialog>,
     dive_sheet: Option<DiveSheet>,
 }
@@ -87,8 +88,8 @@ impl Explore {
                 }
             }
             Command::Dive => self.player.toggle(shown, &map.camera),
-            Command::Publish => self.publish = Some(PublishDialog::default()),
-            _ => self.export = Some(ExportDialog::new(shown, &map.camera, self.outline.clone())),
+            Command::Publish => self.publish = Some(PublishDialog::new(self.last_site.clone())),
+            _ => self.export = Some(ExportDialog::new(shown, &map.camera, self.last_export.take())),
         }
     }
 
@@ -160,7 +161,11 @@ impl Explore {
             dialog.on_map(ui, &canvas, camera, moved);
         }
         // The click that closes a polygon would also be one beside the dialog.
-        self.export.take_if(|dialog| !is_drawing && !dialog.show(ui, requests, shown, camera));
+        if let Some(closed) =
+            self.export.take_if(|dialog| !is_drawing && !dialog.show(ui, requests, shown, camera))
+        {
+            self.last_export = Some(closed.resting());
+        }
         self.publish.take_if(|dialog| !dialog.show(ui, requests, shown));
         self.dive_sheet.take_if(|dialog| !dialog.show(ui, requests, shown));
     }

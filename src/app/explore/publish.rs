@@ -6,7 +6,7 @@ use crate::TileFormat;
 use crate::app::context::requests::Requests;
 use crate::app::context::shown::Shown;
 use crate::app::toolkit::browser::Wanted;
-use crate::app::toolkit::worker::Latest;
+use crate::app::toolkit::worker::{Inbox, Latest};
 use crate::app::toolkit::{icons, widgets};
 use crate::export::{Exporter, SiteEstimate, SiteOptions};
 
@@ -17,17 +17,23 @@ pub fn missing_credits(ui: &mut Ui, missing: &[String]) {
     }
 }
 
-#[derive(Default)]
 pub struct PublishDialog {
+    last_name: Inbox<String>,
     options: SiteOptions,
     estimate: Latest<SiteOptions, SiteEstimate>,
 }
 
 impl PublishDialog {
+    pub fn new(last_name: Inbox<String>) -> Self {
+        Self { last_name, options: SiteOptions::default(), estimate: Latest::default() }
+    }
+
     fn start(&self, requests: &mut Requests, shown: &Shown) {
         let (project, options) = (shown.project.clone(), self.options);
-        let wanted = Wanted::New("Publish", format!("{}-site", shown.name.replace('.', "-")));
-        requests.pick(wanted, move |requests, path| {
+        let last_name = self.last_name.clone();
+        let name = last_name.peek().unwrap_or_else(|| format!("{}-site", shown.name.replace('.', "-")));
+        requests.pick(Wanted::New("Publish", name), move |requests, path| {
+            last_name.put(path.file_name().unwrap_or_default().to_string_lossy().into_owned());
             let told = format!("Published {}. Copy that folder to any web server.", path.display());
             let work = move |job: &_| Exporter::new(&project, job)?.publish(options, &path, job);
             requests.run("Publishing", work, |requests, ()| requests.note(told));

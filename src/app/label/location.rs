@@ -16,6 +16,21 @@ const WORLD_FILES: Wanted = Wanted::File(
     &[&["wld", "jgw", "jpgw", "jpw", "pgw", "pngw", "tfw", "tifw", "wpw", "bpw"]],
 );
 
+/// The letters for the positive and the negative side of each axis.
+const SIDES: [[char; 2]; 2] = [['E', 'W'], ['N', 'S']];
+
+/// A number, perhaps with a degree sign and the letter of its side.
+fn coordinate(text: &str, [positive, negative]: [char; 2]) -> Result<f64> {
+    let upper = text.to_uppercase();
+    let sign = if upper.ends_with(negative) { -1.0 } else { 1.0 };
+    let number = parse_number(upper.trim_end_matches([positive, negative, '°', ' ']));
+    let fix = format!("Write it in decimal degrees, like -12.4853 or 12.4853°{negative}");
+    let number = number.filter(|&number| number >= 0.0 || sign > 0.0);
+    number
+        .map(|number| sign * number)
+        .ok_or_else(|| Error::invalid(format!("{text:?} does not fit its field"), fix))
+}
+
 /// What has been typed into the dialog.
 #[derive(Clone, Default)]
 struct Typed {
@@ -42,25 +57,29 @@ impl Typed {
         if texts.iter().all(|text| text.is_empty()) {
             return self.crs().map(|_| Ok(Locator::OwnFile));
         }
-        let number = |text: &&str| {
-            let fix = "Write it like -110.4853, with a minus for west and south";
-            parse_number(text).ok_or_else(|| Error::invalid(format!("{text:?} is not a number"), fix))
-        };
-        let numbers = texts.iter().map(number).collect::<Result<Vec<_>>>();
+        let numbers = texts.iter().zip(SIDES.iter().cycle()).map(|(text, &sides)| coordinate(text, sides));
+        let numbers = numbers.collect::<Result<Vec<_>>>();
         (!texts.contains(&""))
             .then(|| numbers.map(|numbers| Locator::Corners(numbers.as_chunks().0.to_vec())))
     }
 
     fn fields(&mut self, ui: &mut Ui) {
         let axes = if self.crs().is_some() { ["Easting", "Northing"] } else { ["Longitude", "Latitude"] };
-        for corner in self.wanted() {
-            widgets::row(ui, CORNERS[corner], |ui| {
+        egui::Grid::new("corners").show(ui, |ui| {
+            ui.label("");
+            for axis in axes {
+                ui.weak(axis);
+            }
+            ui.end_row();
+            for corner in self.wanted() {
+                ui.weak(CORNERS[corner]);
                 for (text, axis) in self.corners[corner].iter_mut().zip(axes) {
                     let name = format!("{} {}", CORNERS[corner], axis.to_lowercase());
-                    ui.add(widgets::text_edit(text, axis).desired_width(140.0)).accessible_name(name);
+                    ui.add_sized([160.0, 26.0], widgets::text_edit(text, "")).accessible_name(name);
                 }
-            });
-        }
+                ui.end_row();
+            }
+        });
         ui.checkbox(&mut self.is_turned, "North is not up, so give all four corners");
         widgets::row(ui, "CRS", |ui| {
             let field = widgets::text_edit(&mut self.crs, "Only if not in degrees: EPSG:32631");
@@ -80,14 +99,20 @@ impl Typed {
             let locator =
                 self.locator().filter(|own| has_coordinates || !matches!(own, Ok(Locator::OwnFile)));
             let edit = locator.map(|locator| shown.project.locate(&locator?, crs.as_deref()));
-            if let Some(Err(error)) = &edit {
-                widgets::warning(ui, error.sentence());
-            }
+            // Room is kept for a warning, so that the fields stay where they are.
+            ui.scope(|ui| {
+                ui.set_min_height(52.0);
+                if let Some(Err(error)) = &edit {
+                    widgets::warning(ui, error.sentence());
+                }
+            });
+            let is_entered = ui.input(|input| input.key_pressed(egui::Key::Enter));
             let edit = edit.and_then(Result::ok);
             widgets::actions(ui, |ui| {
                 let obstacle = edit.is_none().then_some("Give the corners first");
-                if widgets::unless(ui, obstacle, |ui| widgets::primary(ui, "", "Place it")).clicked() {
-                    edit.into_iter().for_each(|edit| requests.edit(edit));
+                let button = widgets::unless(ui, obstacle, |ui| widgets::primary(ui, "", "Place it"));
+                if let Some(edit) = edit.filter(|_| button.clicked() || is_entered) {
+                    requests.edit(edit);
                     is_done = true;
                 }
                 if widgets::button(ui, icons::FILE, "From a world file…").clicked() {

@@ -8,14 +8,13 @@ use super::driver::Driver;
 fn a_picture_is_placed_by_its_corners_and_a_slip_is_named() {
     let mut window = Driver::on_shore(1.0);
     window.click("Georeference…");
-    let corners = [("Top left", ["10,002", "60.001"]), ("Bottom right", ["10", "60"])];
+    let corners = [("Top left", ["10,002", "60.001°N"]), ("Bottom right", ["10", "60"])];
     for (corner, [longitude, latitude]) in corners {
         window.fill(&format!("{corner} longitude"), longitude);
         window.fill(&format!("{corner} latitude"), latitude);
     }
     window.wait_for("would mirror the picture");
     window.fill("Bottom right longitude", ".004");
-    window.click("Place it");
     window.wait_for("60.0005°N 10.0030°E");
     assert!(window.document().imagery.place.is_some());
 }
@@ -41,6 +40,8 @@ fn a_drawn_area_is_exported_as_tiles() {
     window.wait_for("Saved");
     let tile = image::open(folder.join("0/0/0.webp")).unwrap().into_rgba8();
     assert_eq!([(15, 15), (45, 45), (5, 5)].map(|at| tile[at][3]), [255, 0, 0]);
+    window.click("Export…");
+    window.wait_for("at zooms");
 }
 
 #[test]

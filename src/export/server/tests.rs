@@ -81,7 +81,7 @@ fn serving(limits: Limits, make: impl Fn(u32, &Job) -> Result<Vec<u8>> + Sync, t
             server.run_with(&job, |address, job| match *address {
                 Address::Tile([_, x, _]) => make(x, job),
                 Address::SiteFile(_) => unreachable!("only tiles are asked for"),
-            })
+            });
         });
         test(&server);
     });

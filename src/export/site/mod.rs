@@ -14,7 +14,7 @@ use keyscale_core::site::{IMAGERY_SIDE, LABELS_SIDE, SitePhoto, SiteScene, SiteS
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-pub use publish::{SiteEstimate, SiteOptions};
+pub use publish::{SiteEstimate, SiteOptions, check_site_folder};
 
 use super::credits::Credits;
 use super::{Exporter, SYNTHETIC};
@@ -73,13 +73,8 @@ impl Site {
         }
         let count = job.counter(0.0, wanted.len());
         let prepared = wanted.par_iter().filter_map(|&(class, index, keyframe, sample)| {
-            let photo = Photo::new(
-                &exporter.project,
-                keyframe,
-                sample,
-                format!("{class}-{}", index + 1),
-                &job.quiet(),
-            );
+            let name = format!("{class}-{}", index + 1);
+            let photo = Photo::new(&exporter.project, (keyframe, sample), name, format, &job.quiet());
             sample.failure().is_none().then(|| count().and(photo).map(|photo| ((class, index), photo)))
         });
         Ok(Self { exporter: exporter.clone(), format, photos: prepared.collect::<Result<_>>()? })

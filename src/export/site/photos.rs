@@ -9,7 +9,8 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 use crate::error::At;
-use crate::formats::image::tile::{TileFormat, grey_webp, stripped_jpeg};
+use crate::formats::image::bare_jpeg;
+use crate::formats::image::tile::{TileFormat, grey_webp};
 use crate::keyframe::{Framing, Keyframe, Shows};
 use crate::project::Project;
 use crate::raster::{Image, Plane};
@@ -22,7 +23,7 @@ pub struct Photo {
     sample: Arc<LazySample>,
     /// Without an ending.
     name: String,
-    /// Whether its own JPEG gives just the prepared pixels. That takes a fifth of the bytes of a lossless copy.
+    /// Whether its own JPEG gives just the prepared pixels, in fewer bytes than a copy would.
     is_own_jpeg: bool,
     has_mask: bool,
 }
@@ -49,7 +50,7 @@ fn decodes_to(jpeg: &[u8], pixels: &Image) -> bool {
 
 fn own_jpeg(project: &Project, keyframe: &Keyframe) -> Result<Option<Vec<u8>>> {
     let path = project.path_of(&keyframe.file)?;
-    Ok(stripped_jpeg(std::fs::read(&path).at(&path)?))
+    Ok(bare_jpeg::strip(std::fs::read(&path).at(&path)?))
 }
 
 /// How a keyframe counts when the levels are planned. It has no file yet.
@@ -66,23 +67,24 @@ pub fn outline(keyframe: &Keyframe, sample: &LazySample) -> SitePhoto {
 }
 
 impl Photo {
-    /// Prepares it.
+    /// Prepares it. `format` is that of a copy.
     pub fn new(
         project: &Project,
-        keyframe: &Keyframe,
-        sample: &Arc<LazySample>,
+        (keyframe, sample): (&Keyframe, &Arc<LazySample>),
         name: String,
+        format: TileFormat,
         job: &Job,
     ) -> Result<Self> {
         let prepared = sample.get(job)?;
         let own = if keyframe.framing == Framing::Whole { own_jpeg(project, keyframe)? } else { None };
-        Ok(Self {
-            keyframe: keyframe.clone(),
-            sample: sample.clone(),
-            name,
-            is_own_jpeg: own.is_some_and(|jpeg| decodes_to(&jpeg, &prepared.pixels)),
-            has_mask: mask_of(&prepared).is_some(),
-        })
+        let is_own_jpeg = match own.filter(|jpeg| decodes_to(jpeg, &prepared.pixels)) {
+            Some(jpeg) => {
+                format == TileFormat::LOSSLESS || jpeg.len() <= format.encode(&prepared.pixels)?.len()
+            }
+            None => false,
+        };
+        let has_mask = mask_of(&prepared).is_some();
+        Ok(Self { keyframe: keyframe.clone(), sample: sample.clone(), name, is_own_jpeg, has_mask })
     }
 
     pub fn file(&self) -> String {

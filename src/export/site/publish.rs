@@ -174,6 +174,11 @@ fn is_site(folder: &Path) -> bool {
     manifest.is_some_and(|manifest: Value| manifest[MAKER].is_string())
 }
 
+/// Refuses a folder that is neither empty nor an earlier site.
+pub fn check_site_folder(folder: &Path) -> Result<()> {
+    if is_site(folder) { Ok(()) } else { new_folder::check_empty(folder) }
+}
+
 impl Exporter {
     /// Estimates [`Self::publish`] from a few of its files.
     pub fn estimate_site(&self, options: SiteOptions, job: &Job) -> Result<SiteEstimate> {
@@ -190,6 +195,7 @@ impl Exporter {
     /// Writes a static site that synthesizes in the browser. The folder must be new or empty, or hold an earlier site,
     /// which is replaced.
     pub fn publish(&self, options: SiteOptions, folder: &Path, job: &Job) -> Result<()> {
+        check_site_folder(folder)?;
         let contents = self.project.content_hash(job)?;
         // The pixels must be those of the files that were hashed, which may have changed since this was made.
         let site = Site::with(&Self::new(&self.project, job)?, options, job)?;

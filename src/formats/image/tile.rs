@@ -2,7 +2,6 @@
 
 use image::codecs::webp::WebPEncoder;
 use image::{ExtendedColorType, ImageEncoder};
-use img_parts::jpeg::{Jpeg, markers};
 
 use super::write;
 use crate::raster::{Image, Plane};
@@ -73,15 +72,4 @@ impl TileFormat {
 /// A lossless WebP of grey levels.
 pub fn grey_webp(levels: &Plane<u8>) -> Result<Vec<u8>> {
     lossless(levels.data(), levels.size(), ExtendedColorType::L8)
-}
-
-/// A JPEG's first picture with nothing but its pixels: no EXIF, XMP, thumbnail, comment or appended file.
-pub fn stripped_jpeg(bytes: Vec<u8>) -> Option<Vec<u8>> {
-    let is_note = |marker: u8| (markers::APP0..=markers::APP15).contains(&marker) || marker == markers::COM;
-    let mut jpeg = Jpeg::from_bytes(bytes.into()).ok()?;
-    jpeg.segments_mut().retain(|segment| !is_note(segment.marker()));
-    let mut bytes = jpeg.encoder().bytes().to_vec();
-    bytes.truncate(bytes.windows(2).position(|pair| pair == [0xff, markers::EOI])? + 2);
-    // A note can also lie between two scans.
-    (!bytes.windows(2).any(|pair| pair[0] == 0xff && is_note(pair[1]))).then_some(bytes)
 }

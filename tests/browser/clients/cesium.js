@@ -5,8 +5,10 @@ import * as Cesium from "cesium";
 import { keyscale, lat, loaded, lon, metres } from "./view.js";
 
 const earth = Cesium.TileMapServiceImageryProvider.fromUrl(Cesium.buildModuleUrl("Assets/Textures/NaturalEarthII"));
-const viewer = new Cesium.CesiumWidget("map", { baseLayer: Cesium.ImageryLayer.fromProviderAsync(earth), msaaSamples: 1 });
+const baseLayer = Cesium.ImageryLayer.fromProviderAsync(earth);
+const viewer = new Cesium.CesiumWidget("map", { baseLayer, msaaSamples: 1 });
 viewer.imageryLayers.addImageryProvider(keyscale.cesiumProvider(Cesium));
+viewer.scene.globe.showGroundAtmosphere = false;
 
 const tilt = Number(new URLSearchParams(location.search).get("tilt") ?? 90);
 const from = new Cesium.HeadingPitchRange(0, Cesium.Math.toRadians(-tilt), metres * Math.sin(Math.PI / 3));

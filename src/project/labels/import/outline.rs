@@ -50,8 +50,11 @@ impl Project {
 
     /// A box of longitudes and latitudes, laid on the imagery.
     pub fn outline_in_degrees(&self, [west, south, east, north]: [f64; 4]) -> Result<Outline> {
-        if !Bounds([west, south], [east, north]).could_be_degrees() || south >= north {
-            let fix = "Give west, south, east and north in degrees";
+        // A box across the antimeridian has its east first, but so does one that was typed the wrong way round.
+        let width = (east - west).rem_euclid(360.0);
+        let is_swapped = south >= north || east < west && width >= 180.0;
+        if is_swapped || !Bounds([west, south], [east, north]).could_be_degrees() {
+            let fix = "Give the western, southern, eastern and northern edge in degrees, in that order";
             return Err(Error::invalid(
                 format!("{west},{south},{east},{north} is not a box on the Earth"),
                 fix,
@@ -63,7 +66,7 @@ impl Project {
             let fix = "Give it a georeference, or give the area in its pixels";
             return Err(Error::invalid("the imagery has no known place on the Earth", fix));
         };
-        let east = if east < west { east + 360.0 } else { east };
+        let east = if east < west { west + width } else { east };
         let corners = [[west, south], [east, south], [east, north], [west, north]];
         let along = |i: usize| {
             let ([from, to], share) =
@@ -72,12 +75,13 @@ impl Project {
         };
         let shapes = vec![Shape::Area(vec![(0..4 * STEPS).map(along).collect()])];
         let features = vec![vectors::Feature { properties: Vec::new(), shapes }];
-        self.outline_of(&[VectorLayer {
-            name: String::new(),
-            title: String::new(),
-            space: Space::Map(wgs84),
-            features,
-            is_cut: false,
-        }])
+        let (name, title) = Default::default();
+        let layer = VectorLayer { name, title, space: Space::Map(wgs84), features, is_cut: false };
+        self.outline_of(&[layer]).map_err(|error| match error {
+            Error::Invalid { cause, .. } => {
+                Error::invalid(format!("the box: {cause}"), "Give longitudes first")
+            }
+            other => other,
+        })
     }
 }
