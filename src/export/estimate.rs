@@ -52,7 +52,9 @@ impl Estimate {
         let limit = if last <= MAPLIBRE {
             "MapLibre shows it only if its maxZoom is raised".to_owned()
         } else {
-            format!("MapLibre ends at zoom {MAPLIBRE}, and pmtiles.js at {PMTILES}")
+            format!(
+                "MapLibre ends at zoom {MAPLIBRE}, so give its source that maxzoom, and pmtiles.js ends at {PMTILES}"
+            )
         };
         Some(format!(
             "The tiles reach zoom {last}. {limit}. In Leaflet and QGIS, raise the layer's maximum zoom."

@@ -118,15 +118,16 @@ pub fn fade_residual(state: &mut State, goes_on: &[bool]) {
     let share = (FADING_SHARE * 128.0) as i16;
     let mut factors = [[0; 4]; SIDE];
     for y in 0..SIDE {
-        let pixels = factors.iter_mut().zip(residual.row_mut(y)).zip(state.owners.row(y));
-        for ((factors, pending), &owner) in pixels {
-            // Where new patches are about to be laid, the residual is worked out afresh.
-            let is_due = goes_on.get(usize::from(owner)) != Some(&false);
-            for (factor, byte) in factors.iter_mut().zip(pending) {
-                let left = i16::from(*byte) - i16::from(NO_RESIDUAL[0]);
-                let faded = if is_due { (left * share + (64 - i16::from(left < 0))) >> 7 } else { 0 };
-                (*factor, *byte) = (faded * (WHOLE_FACTOR / WHOLE) as i16, (i16::from(*byte) - faded) as u8);
-            }
+        // Where new patches are about to be laid, the residual is worked out afresh.
+        for (shares, &owner) in factors.iter_mut().zip(state.owners.row(y)) {
+            *shares = [if goes_on.get(usize::from(owner)) == Some(&false) { 0 } else { share }; 4];
+        }
+        for (factor, byte) in
+            factors.as_flattened_mut().iter_mut().zip(residual.row_mut(y).as_flattened_mut())
+        {
+            let left = i16::from(*byte) - i16::from(NO_RESIDUAL[0]);
+            let faded = (left * *factor + (64 - i16::from(left < 0))) >> 7;
+            (*factor, *byte) = (faded * (WHOLE_FACTOR / WHOLE) as i16, (i16::from(*byte) - faded) as u8);
         }
         detail::multiply(state.detail.row_mut(y), &factors);
     }
