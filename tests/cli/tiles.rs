@@ -26,8 +26,8 @@ fn lossy_tiles_are_as_small_as_estimated_and_keep_their_edges() {
     let formats = [("png", TileFormat::Png), ("jpeg", TileFormat::Jpeg(85)), ("webp", TileFormat::WebP(85))];
     let sizes = formats.map(|(name, format)| {
         scratch.ok(&format!("export p --level 4 --format {name} --out {name}"));
-        let files = scratch.tree(name).into_iter().filter(|(path, _)| path.components().count() == 3);
-        let size = files.map(|(_, bytes)| bytes.len() as f64).sum::<f64>();
+        let bytes = |folder: &str| scratch.tree(folder).values().map(|bytes| bytes.len() as f64).sum::<f64>();
+        let size = bytes(name);
         let estimate = exporter
             .clone()
             .tiles_as(format)
@@ -36,7 +36,7 @@ fn lossy_tiles_are_as_small_as_estimated_and_keep_their_edges() {
             .unwrap();
         assert!((0.75..1.3).contains(&(estimate.bytes / size)), "{name}: {estimate} for {size}");
         assert_eq!(estimate.zooms(), Some(18..=22));
-        size
+        bytes(&format!("{name}/22"))
     });
     assert!(sizes[1] < sizes[0] * 0.6 && sizes[2] < sizes[0] / 4.0, "{sizes:?}");
     for name in ["jpeg", "webp"] {

@@ -11,6 +11,8 @@ use crate::{Error, Job, Result};
 
 /// Room for the finished PNGs of some ten screens.
 const KEPT_BYTES: usize = 64_000_000;
+/// Even an empty answer takes room, for its address.
+const LEAST_BYTES: usize = 1000;
 
 /// What a client can wait for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -112,7 +114,7 @@ impl Orders {
             drop(order);
             let made = guarded(|| make(&address, &job)).map(|bytes| Bytes::from(bytes.into_boxed_slice()));
             if let Ok(bytes) = &made {
-                lock(&self.board).kept.put(address, bytes.clone(), bytes.len());
+                lock(&self.board).kept.put(address, bytes.clone(), bytes.len().max(LEAST_BYTES));
             }
             outcome.send_replace(Some(made));
         }

@@ -40,15 +40,20 @@ pub struct Site {
 }
 
 /// The keyframes of a class that the synthesis can copy from.
-fn copied_from<'a>(exporter: &'a Exporter, surface: &Surface) -> Result<Vec<(usize, &'a Keyframe)>> {
+fn copied_from<'a>(
+    exporter: &'a Exporter,
+    surface: &Surface,
+    is_present: impl Fn(u8) -> bool,
+) -> Result<Vec<(usize, &'a Keyframe)>> {
     let (engine, class) = (&exporter.engine, exporter.project.document().class(surface.class)?);
     let planned = engine.pyramid(class.id).map(|pyramid| pyramid.planned(engine.deepest_level()));
+    let is_active = class.detail > 0.0 && is_present(class.id);
     let is_used = |&(index, keyframe): &(usize, &Keyframe)| match keyframe.shows {
-        Shows::BorderWith(_) => keyframe.is_marked(),
+        Shows::BorderWith(other) => keyframe.is_marked() && is_present(other),
         Shows::Objects if keyframe.is_marked() && class.style == Style::Objects => true,
         _ => planned.as_ref().is_some_and(|planned| planned.contains(&index)),
     };
-    Ok(class.keyframes.iter().enumerate().filter(|own| class.detail > 0.0 && is_used(own)).collect())
+    Ok(class.keyframes.iter().enumerate().filter(|own| is_active && is_used(own)).collect())
 }
 
 impl Site {
@@ -59,16 +64,13 @@ impl Site {
         // The areas of large imagery are counted on a grid, which a small patch can slip through.
         let may_hide =
             |class: u8| engine.labels().is_deferred() && document.labelled().any(|own| own == class);
+        let is_present = |class: u8| areas[usize::from(class)] > 0 || may_hide(class);
         let mut wanted = Vec::new();
         for surface in &engine.scene().surfaces {
-            if areas[usize::from(surface.class)] > 0 || may_hide(surface.class) {
-                for (index, keyframe) in copied_from(exporter, surface)? {
-                    wanted.extend(
-                        surface.samples[index]
-                            .as_ref()
-                            .map(|sample| (surface.class, index, keyframe, sample)),
-                    );
-                }
+            for (index, keyframe) in copied_from(exporter, surface, is_present)? {
+                wanted.extend(
+                    surface.samples[index].as_ref().map(|sample| (surface.class, index, keyframe, sample)),
+                );
             }
         }
         let count = job.counter(0.0, wanted.len());

@@ -146,7 +146,7 @@ impl Site {
         })
     }
 
-    /// The folder is a working site at every moment, if it was one before.
+    /// An earlier site in the folder goes on working until the new data is whole.
     fn write_into(&self, folder: &Path, hash: &str, job: &Job) -> Result<()> {
         let data = folder.join(DATA).join(hash);
         if data.exists() {
