@@ -195,9 +195,14 @@ export class Pool {
     this.#handOut();
   }
 
+  /** Ends the workers, and what they are working on. The next request starts them afresh. @param {string} reason */
+  stop(reason) {
+    this.#helpers.forEach((helper) => helper.stop(reason));
+  }
+
   close() {
     const reason = "The map has been closed.";
     this.#closing.abort(new Error(reason));
-    this.#helpers.forEach((helper) => helper.stop(reason));
+    this.stop(reason);
   }
 }

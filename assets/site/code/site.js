@@ -176,6 +176,13 @@ export class Site {
     return { fetchedBytes: this.#files.fetchedBytes, heldBytes, squares: this.#pool.delivered };
   }
 
+  /** Lets go of every file, since any may have arrived damaged. */
+  restart() {
+    this.#pool.stop("The synthesis has been started again.");
+    this.#files.cache.clear();
+    this.#module = undefined;
+  }
+
   close() {
     this.#pool.close();
     this.pictures.clear();

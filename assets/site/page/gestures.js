@@ -26,9 +26,9 @@ const pointOf = (event) => [event.clientX, event.clientY];
 /**
  * @param {HTMLElement} canvas
  * @param {Camera} camera
- * @param {{ moved(): void, tapped(at: Point): void }} listener
+ * @param {{ moved(): void, tapped(at: Point): void, stepped(levels: number): void }} listener
  */
-export function follow(canvas, camera, { moved, tapped }) {
+export function follow(canvas, camera, { moved, tapped, stepped }) {
   /** @type {Map<number, Point>} */
   const fingers = new Map();
   /** @type {Point | undefined} Where a press began that may still be a tap. */
@@ -116,7 +116,7 @@ export function follow(canvas, camera, { moved, tapped }) {
       camera.stop();
       camera.flick([600 * arrow[0], 600 * arrow[1]]);
     } else if (levels) {
-      camera.glide(levels);
+      stepped(levels);
     } else if (event.key === "Escape") {
       camera.stop();
     }

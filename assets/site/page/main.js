@@ -46,7 +46,11 @@ class Page {
     introduce(site.manifest);
     this.#painter.resize();
     this.#readAddress();
-    follow(canvas, this.#camera, { moved: () => this.#redraw(), tapped: (point) => this.#pick(point) });
+    follow(canvas, this.#camera, {
+      moved: () => this.#redraw(),
+      tapped: (point) => this.#pick(point),
+      stepped: (levels) => this.#step(levels),
+    });
     this.#listen();
     this.#redraw();
     site.module().catch((error) => this.#painter.fail(error));
@@ -54,8 +58,8 @@ class Page {
 
   #listen() {
     const [camera, places] = [this.#camera, /** @type {HTMLSelectElement} */ (element("places"))];
-    onClick("closer", () => camera.glide(1));
-    onClick("further", () => camera.glide(-1));
+    onClick("closer", () => this.#step(1));
+    onClick("further", () => this.#step(-1));
     onClick("fit", () => camera.fit());
     onClick("dive", () => (camera.dive ? camera.stop() : this.#dive()));
     onClick("share", () => void this.#share());
@@ -115,6 +119,12 @@ class Page {
     } catch {
       this.#tip("Copy the address from the browser's bar. It keeps this view.");
     }
+  }
+
+  /** Zooms about the pixel that was picked, or else the middle. @param {number} levels */
+  #step(levels) {
+    const { picked } = this.#origin;
+    this.#camera.glide(levels, picked && this.#camera.toScreen(picked));
   }
 
   /** @param {Point} point Of the screen. */

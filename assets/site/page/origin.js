@@ -14,7 +14,7 @@ function fill({ className, photo }, level) {
   say("maker", photo?.credit ?? "");
   element("print").hidden = !photo;
   if (photo) {
-    say("story", `The detail here was copied from the marked spot of the photo “${photo.name}”.`);
+    say("story", `The detail here is from the marked spot of “${photo.name}”, in the imagery's colours.`);
     element("photo").setAttribute("src", photo.url);
     Object.assign(element("spot").style, { left: `${100 * photo.at[0]}%`, top: `${100 * photo.at[1]}%` });
   } else {

@@ -60,6 +60,7 @@ export class Painter {
   }
 
   retry() {
+    this.#site.restart();
     this.failure = undefined;
     this.#canSynthesize = true;
     this.#lost.clear();

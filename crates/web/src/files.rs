@@ -54,7 +54,10 @@ impl Files {
             return Err(Error::Cancelled);
         }
         decode::picture(&lock(&self.given)[path], size).ok_or_else(|| {
-            Error::invalid(format!("{path} is damaged"), "Copy the published folder to the server again")
+            Error::invalid(
+                format!("the file {path} is damaged"),
+                "Copy the published folder to the server again",
+            )
         })
     }
 

@@ -145,7 +145,13 @@ impl ExportDialog {
             return;
         }
         widgets::row(ui, "", |ui| {
-            if widgets::button(ui, icons::POLYGON, "Draw it").clicked() {
+            let outline = self.outline();
+            if let Some(outline) = &outline {
+                lasso::sketch(ui, outline, shown.document().imagery.size);
+            }
+            if widgets::button(ui, icons::POLYGON, if outline.is_some() { "Draw again" } else { "Draw it" })
+                .clicked()
+            {
                 self.lasso = Some(Lasso::default());
             }
             if widgets::button(ui, icons::FILE, "From a file…").clicked() {
@@ -228,7 +234,7 @@ impl ExportDialog {
         });
         let scale = shown.document().scale().map(|scale| format!(" of {}", scale.at_level(self.level)));
         ui.label(format!(
-            "{} × {} pixels{}",
+            "The area spans {} × {} pixels{}",
             order.area.window.width,
             order.area.window.height,
             scale.unwrap_or_default()
@@ -250,7 +256,7 @@ impl ExportDialog {
     fn start(&self, requests: &mut Requests, shown: &Shown, order: Order) {
         let (project, is_picture) = (shown.project.clone(), self.is_picture());
         let address = self.address().map(str::to_owned);
-        let name = format!("{}-level-{}{}", shown.name.replace('.', "-"), self.level, self.ending);
+        let name = format!("{}-level-{}{}", shown.name.replace(['.', ' '], "-"), self.level, self.ending);
         requests.pick(Wanted::New("Export", name), move |requests, path| {
             requests.run_saving("Exporting", path, move |path, job| {
                 let (mut exporter, area) = (order.exporter(&project, job)?, order.area);
@@ -288,7 +294,7 @@ impl ExportDialog {
             missing_credits(ui, &Credits::of_all(shown.document()).warnings);
             widgets::hint(
                 ui,
-                "The file will say that its detail is synthetic, and carry the credits of the imagery, the keyframes and any upscaler.",
+                "The export will say that its detail is synthetic, and carry the credits of the imagery, the keyframes and any upscaler.",
             );
             let obstacle = (!is_known).then_some(if order.is_none() {
                 "Draw a polygon on the imagery, or read one from a file"

@@ -10,6 +10,8 @@ pub const HINT: &str = "Drag round the area, or click its corners and then the f
 const COLOUR: Color32 = Color32::from_rgb(255, 200, 87);
 /// Points within which two places on the screen are one.
 const NEAR: f32 = 8.0;
+/// Points along the longer side of a [`sketch`].
+const SKETCH: f32 = 72.0;
 
 #[derive(Default)]
 pub struct Lasso {
@@ -30,6 +32,18 @@ fn trace(painter: &Painter, camera: &Camera, spots: impl Iterator<Item = Spot>) 
 pub fn draw(painter: &Painter, camera: &Camera, outline: &Outline) {
     for ring in outline.rings() {
         trace(painter, camera, ring.iter().chain(ring.first()).copied());
+    }
+}
+
+/// A small picture of where an outline lies on imagery of this size, since the dialog hides the map.
+pub fn sketch(ui: &mut Ui, outline: &Outline, size: [usize; 2]) {
+    let factor = SKETCH / size[0].max(size[1]) as f32;
+    let (response, painter) =
+        ui.allocate_painter(size.map(|side| side as f32 * factor).into(), egui::Sense::hover());
+    painter.rect_filled(response.rect, 0, ui.visuals().extreme_bg_color);
+    for ring in outline.rings() {
+        let corners = ring.iter().map(|&[x, y]| response.rect.min + egui::vec2(x as f32, y as f32) * factor);
+        painter.add(egui::Shape::closed_line(corners.collect(), (1.5, COLOUR)));
     }
 }
 

@@ -31,7 +31,8 @@ impl PublishDialog {
     fn start(&self, requests: &mut Requests, shown: &Shown) {
         let (project, options) = (shown.project.clone(), self.options);
         let last_name = self.last_name.clone();
-        let name = last_name.peek().unwrap_or_else(|| format!("{}-site", shown.name.replace('.', "-")));
+        let name =
+            last_name.peek().unwrap_or_else(|| format!("{}-site", shown.name.replace(['.', ' '], "-")));
         requests.pick(Wanted::New("Publish", name), move |requests, path| {
             last_name.put(path.file_name().unwrap_or_default().to_string_lossy().into_owned());
             let told = format!("Published {}. Copy that folder to any web server.", path.display());
