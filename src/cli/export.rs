@@ -9,7 +9,7 @@ use super::synthesis::{Part, RenderArgs};
 use super::values::{self, Corners};
 use super::{progress, say, warn};
 use crate::export::{
-    Area, Exporter, PLAIN_PYRAMID, Shard, SiteOptions, Target, check_site_folder, pattern_at,
+    Area, Exporter, PLAIN_PYRAMID, Shard, SiteOptions, Target, around_tiles, check_site_folder,
 };
 use crate::geo::{MAX_LEVEL, Outline};
 use crate::project::Project;
@@ -62,7 +62,7 @@ pub struct ExportArguments {
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
     /// The web address that a folder will be served from, for its tiles.json
-    #[arg(long, value_name = "ADDRESS", value_parser = pattern_at)]
+    #[arg(long, value_name = "ADDRESS", value_parser = around_tiles)]
     url: Option<String>,
     /// Only print the size and time that it would take
     #[arg(long)]

@@ -1,4 +1,4 @@
-//! Exporting an area: what is asked for, its limits, and which writer it goes to.
+//! What an export is asked for: the area, its shard, and the kind of file.
 
 use std::path::Path;
 use std::str::FromStr;
@@ -7,12 +7,8 @@ use super::Exporter;
 use crate::formats::ending;
 use crate::geo::{Outline, Window};
 use crate::raster::Image;
-use crate::{Error, Job, Result};
+use crate::{Error, Result};
 
-/// The most that one run writes: some 250 GB, and hours of work.
-const MAX_PIXELS: f64 = 1e11;
-/// The most in all the shards of a folder. Each of them lists the tiles of the whole.
-const MAX_SHARDED_PIXELS: f64 = 1e13;
 const MAX_SHARDS: u32 = 10_000;
 
 /// One of several equal parts of a folder export, written `I/N` and counted from 1.
@@ -23,7 +19,7 @@ pub struct Shard {
 }
 
 impl Shard {
-    const WHOLE: Self = Self { number: 1, count: 1 };
+    pub(super) const WHOLE: Self = Self { number: 1, count: 1 };
 
     pub(super) fn share(self) -> f64 {
         1.0 / f64::from(self.count)
@@ -126,56 +122,5 @@ impl Exporter {
         outline.cut_out(&mut picture, area.level as i32 - shrink, small);
         let inside = picture.data().iter().filter(|pixel| pixel[3] > 0).count().max(1);
         area.window.pixels() * inside as f64 / small.pixels()
-    }
-
-    /// The area cut down to the outline, unless it is absurd.
-    pub(super) fn checked(&self, area: &Area, target: Target, job: &Job) -> Result<Area> {
-        let Area { level, window, shard } = *area;
-        self.engine.check(level, window, f64::MAX)?;
-        let window = self.outline.as_ref().map_or(window, |outline| outline.window(level).within(window));
-        if window.is_empty() {
-            let [width, height] = self.engine.size();
-            let fix = format!("Choose one within its {width}x{height} pixels");
-            return Err(Error::invalid("the area lies outside the imagery, or the window", fix));
-        }
-        let area = Area { window, ..*area };
-        let elsewhere = self.elsewhere.filter(|_| target.is_tiles());
-        if let Some(shallow) = elsewhere.filter(|&shallow| shallow >= level) {
-            let cause = format!("level {shallow} elsewhere is not shallower than the area's level {level}");
-            return Err(Error::invalid(cause, "Choose a deeper level for the area"));
-        }
-        let around = elsewhere.map_or(0.0, |level| self.engine.bounds(level as i32).pixels());
-        let is_absurd = (self.pixels_in(&area) + around) * shard.share() > MAX_PIXELS;
-        if window.pixels() + around > MAX_SHARDED_PIXELS && (shard != Shard::WHOLE || !is_absurd) {
-            let cause = format!(
-                "all the shards together would span {:.1} terapixels",
-                (window.pixels() + around) / 1e12
-            );
-            let fix = "A folder holds 10 terapixels at most: choose a smaller area or a shallower level";
-            return Err(Error::invalid(cause, fix));
-        }
-        if is_absurd {
-            let estimate =
-                self.figures(&area, target, job).or_else(|_| self.figures(&area, Target::GeoTiff, job))?;
-            let fix = "One run writes 100 gigapixels at most: choose a smaller area or a shallower level, or split a folder with keyscale export --shard";
-            return Err(Error::invalid(format!("this export would be {estimate}"), fix));
-        }
-        Ok(area)
-    }
-
-    /// Writes an area by the ending of `out`: a cloud-optimized GeoTIFF for `.tif`, Web Mercator
-    /// tiles for `.pmtiles`, and a folder of XYZ tiles, which can be resumed, for no ending.
-    pub fn export(&self, area: &Area, out: &Path, job: &Job) -> Result<()> {
-        let target = Target::of(out)?;
-        let area = &self.checked(area, target, job)?;
-        match target {
-            Target::Picture { .. } => Err(Target::unknown(out)),
-            Target::Folder => self.write_folder(area, out, job),
-            _ if area.shard != Shard::WHOLE => {
-                Err(Error::file(out, "a single file cannot be written in shards", "Export to a folder"))
-            }
-            Target::GeoTiff => self.write_geotiff(area, out, job),
-            Target::Archive => self.write_archive(area, out, job),
-        }
     }
 }

@@ -1,4 +1,4 @@
-//! What an export will take, judged from a few pieces of it.
+//! What an export will take, judged from a few pieces of it, and the refusal of an absurd one.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::area::{Area, Target};
+use super::area::{Area, Shard, Target};
 use super::web_map::{Address, WebMap};
 use super::{Exporter, tile_page};
 use crate::formats::image::write;
@@ -16,8 +16,12 @@ use crate::geo::{Overlap, Window, format_bytes};
 use crate::raster::Image;
 use crate::synth::{TILE, UPSCALED_LEVEL, whole_metatiles};
 use crate::upscaler::BLOCKS_KEPT;
-use crate::{Job, Result};
+use crate::{Error, Job, Result};
 
+/// The most that one run writes: some 250 GB, and hours of work.
+const MAX_PIXELS: f64 = 1e11;
+/// The most in all the shards of a folder. Each of them lists the tiles of the whole.
+const MAX_SHARDED_PIXELS: f64 = 1e13;
 /// So many pieces are made from inside the area, and as many tiles from its edge.
 const SAMPLES: usize = 12;
 /// The deepest zooms that clients show.
@@ -29,7 +33,7 @@ const PMTILES: u32 = 26;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// At the finest level.
+    /// At the finest level of the area, and of the imagery around it if that is exported too.
     pub pixels: f64,
     /// On disk.
     pub bytes: f64,
@@ -168,7 +172,7 @@ impl Exporter {
     }
 
     /// The area must lie within its level.
-    pub(super) fn figures(&self, area: &Area, target: Target, job: &Job) -> Result<Estimate> {
+    fn figures(&self, area: &Area, target: Target, job: &Job) -> Result<Estimate> {
         let (share, mut parts) = (area.shard.share(), vec![(*area, self.pixels_in(area))]);
         // The levels above add a third.
         let levels = if matches!(target, Target::Picture { .. }) { 1.0 } else { 4.0 / 3.0 };
@@ -194,6 +198,41 @@ impl Exporter {
             seconds += self.pixel_seconds(part, job)? * count * share * levels;
         }
         Ok(Estimate { pixels, bytes, seconds: seconds + upscaling, upscaling, zooms })
+    }
+
+    /// The area cut down to the outline, unless it is absurd.
+    pub(super) fn checked(&self, area: &Area, target: Target, job: &Job) -> Result<Area> {
+        let Area { level, window, shard } = *area;
+        self.engine.check(level, window, f64::MAX)?;
+        let window = self.outline.as_ref().map_or(window, |outline| outline.window(level).within(window));
+        if window.is_empty() {
+            let [width, height] = self.engine.size();
+            let fix = format!("Choose one within its {width}x{height} pixels");
+            return Err(Error::invalid("the area lies outside the imagery, or the window", fix));
+        }
+        let area = Area { window, ..*area };
+        let elsewhere = self.elsewhere.filter(|_| target.is_tiles());
+        if let Some(shallow) = elsewhere.filter(|&shallow| shallow >= level) {
+            let cause = format!("level {shallow} elsewhere is not shallower than the area's level {level}");
+            return Err(Error::invalid(cause, "Choose a deeper level for the area"));
+        }
+        let around = elsewhere.map_or(0.0, |level| self.engine.bounds(level as i32).pixels());
+        let is_absurd = (self.pixels_in(&area) + around) * shard.share() > MAX_PIXELS;
+        if window.pixels() + around > MAX_SHARDED_PIXELS && (shard != Shard::WHOLE || !is_absurd) {
+            let cause = format!(
+                "all the shards together would span {:.1} terapixels",
+                (window.pixels() + around) / 1e12
+            );
+            let fix = "A folder holds 10 terapixels at most: choose a smaller area or a shallower level";
+            return Err(Error::invalid(cause, fix));
+        }
+        if is_absurd {
+            let estimate =
+                self.figures(&area, target, job).or_else(|_| self.figures(&area, Target::GeoTiff, job))?;
+            let fix = "One run writes 100 gigapixels at most: choose a smaller area or a shallower level, or split a folder with keyscale export --shard";
+            return Err(Error::invalid(format!("this export would be {estimate}"), fix));
+        }
+        Ok(area)
     }
 
     /// Estimates an export as a GeoTIFF, or refuses an absurd one with the figures.

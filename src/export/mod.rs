@@ -14,6 +14,7 @@ mod site;
 mod tile_page;
 mod tile_sets;
 mod web_map;
+mod writing;
 
 use std::sync::Arc;
 
@@ -26,7 +27,7 @@ pub use server::Server;
 #[cfg(test)]
 pub use server::tile_address;
 pub use site::{SiteEstimate, SiteOptions, check_site_folder};
-pub use tile_sets::pattern_at;
+pub use tile_sets::around_tiles;
 
 use crate::formats::image::tile::TileFormat;
 use crate::geo::{Georeference, Outline};
@@ -47,7 +48,7 @@ pub struct Exporter {
     engine: Engine,
     place: Option<Georeference>,
     /// The pattern of an exported folder's tile addresses.
-    address: Option<String>,
+    address: Option<[String; 2]>,
     format: TileFormat,
     /// Exports keep to it.
     outline: Option<Arc<Outline>>,

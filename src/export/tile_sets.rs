@@ -58,8 +58,8 @@ fn each_square(
     Ok(())
 }
 
-/// The address pattern of the tiles in a folder that is served from `address`, with the ending of PNG.
-pub fn pattern_at(address: &str) -> Result<String> {
+/// What comes before and after a tile's path, in a folder that is served from `address`.
+pub fn around_tiles(address: &str) -> Result<[String; 2]> {
     let address = address.trim();
     let (place, query) = address.split_at(address.find('?').unwrap_or(address.len()));
     let folder = place
@@ -74,14 +74,14 @@ pub fn pattern_at(address: &str) -> Result<String> {
         let fix = "Write it like https://example.org/tiles, with %20 for a space";
         return Err(Error::invalid(format!("{address:?} is not the web address of a folder"), fix));
     }
-    Ok(format!("{folder}/{TILE_PATH}.png{query}"))
+    Ok([format!("{folder}/"), query.to_owned()])
 }
 
 impl Exporter {
     /// Says where an exported folder of tiles will be served from, such as `https://example.org/tiles`.
     /// Without that, its `tiles.json` can give only a relative address, which few map clients take.
     pub fn served_from(self, address: &str) -> Result<Self> {
-        Ok(Self { address: Some(pattern_at(address)?), ..self })
+        Ok(Self { address: Some(around_tiles(address)?), ..self })
     }
 
     /// Sets how the tiles of a folder or an archive are compressed.
@@ -131,9 +131,8 @@ impl Exporter {
     /// pixels into it. `hash` is the project's.
     fn plan_folder(&self, area: &Area, hash: &str) -> Result<(WebMap, Value)> {
         let map = WebMap::new(self, area)?;
-        let address = self.address.clone().unwrap_or_else(|| format!("{TILE_PATH}.png"));
-        let mut manifest =
-            map.describe(&address.replace("{y}.png", &format!("{{y}}.{}", self.format.ending())));
+        let [folder, query] = self.address.clone().unwrap_or_default();
+        let mut manifest = map.describe(&format!("{folder}{TILE_PATH}.{}{query}", self.format.ending()));
         let (Window { x, y, width, height }, own) = (area.window, &mut manifest["keyscale"]);
         own["window"] = vec![x, y, width, height].into();
         own["project"] = hash.into();
@@ -192,7 +191,7 @@ impl Exporter {
                     return Ok(());
                 }
                 let bytes = map.bytes(tile, job)?;
-                std::fs::create_dir_all(atomic::folder_of(&path)).at(&path)?;
+                atomic::make_room(&path)?;
                 // With a fixed name, what a killed run left behind is replaced by the run that resumes it.
                 let unfinished = path.with_extension("part");
                 std::fs::write(&unfinished, bytes).and_then(|()| atomic::rename(&unfinished, &path)).at(&path)
@@ -222,12 +221,20 @@ fn check_resumes(folder: &Path, earlier: Option<&Value>, manifest: &Value) -> Re
         std::fs::read_dir(folder).into_iter().flatten().flatten().any(is_numbered)
             && !folder.join(MANIFEST).exists()
     };
+    let differs =
+        |key: &str| earlier.is_some_and(|earlier| earlier["keyscale"][key] != manifest["keyscale"][key]);
     if earlier.map_or_else(has_tiles, |earlier| earlier["keyscale"] != manifest["keyscale"]) {
-        return Err(Error::file(
-            folder,
-            "this folder holds tiles of another area, level or format, another state of the project or its files, or another release",
-            "Export to an empty folder",
-        ));
+        let is_ours = earlier.is_some_and(|earlier| earlier["keyscale"].is_object());
+        let kinds = [
+            ("revision", "another release"),
+            ("project", "another state of the project or its files"),
+            ("level", "another level"),
+            ("window", "another area"),
+            ("outline", "another area"),
+        ];
+        let kind = kinds.into_iter().find(|(key, _)| differs(key)).map_or("other settings", |own| own.1);
+        let cause = format!("this folder holds tiles of {}", if is_ours { kind } else { "another kind" });
+        return Err(Error::file(folder, cause, "Export to an empty folder"));
     }
     Ok(())
 }

@@ -46,6 +46,11 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Creates the folder that will hold `path`.
+pub fn make_room(path: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder_of(path)).at(path)
+}
+
 /// Lets `fill` write a file beside `path`, and gives it that name only once it is whole and on disk.
 pub fn write_with<T>(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> Result<T>) -> Result<T> {
     replace(path, true, fill)
@@ -116,7 +121,7 @@ pub fn copy(from: &Path, to: &Path, job: &Job) -> Result<()> {
     const STEP: u64 = 1 << 24;
     let source = File::open(from).at(from)?;
     let steps = source.metadata().at(from)?.len() / STEP + 1;
-    std::fs::create_dir_all(folder_of(to)).at(to)?;
+    make_room(to)?;
     write_with(to, |out| {
         (0..steps).try_for_each(|step| {
             job.step(step as usize, steps as usize)?;

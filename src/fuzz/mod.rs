@@ -97,7 +97,7 @@ fn typed_values() {
             length.is_ok(),
             text.parse::<Shard>().is_ok(),
             crate::export::tile_address(&text).is_some(),
-            crate::export::pattern_at(&text).is_ok(),
+            crate::export::around_tiles(&text).is_ok(),
             class_table::parse_colour(&text).is_some(),
         ]
         .contains(&true)

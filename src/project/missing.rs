@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::{Edit, Project};
-use crate::error::{At, lock};
+use crate::error::lock;
 use crate::formats::atomic;
 use crate::formats::georef::world_file;
 use crate::formats::image::write;
@@ -84,7 +84,7 @@ impl Project {
     pub(super) fn salvage_imagery(&self, folder: &Path) -> Result<()> {
         let Some(opened) = self.known_imagery().filter(|_| self.can_salvage_imagery()) else { return Ok(()) };
         let path = folder.join(self.salvaged_file());
-        std::fs::create_dir_all(atomic::folder_of(&path)).at(&path)?;
+        atomic::make_room(&path)?;
         opened.whole().map_or(Ok(()), |pixels| atomic::write(&path, &write::png_bytes(pixels, "")?))?;
         opened.georeference.as_ref().map_or(Ok(()), |place| world_file::write_beside(&path, place))
     }

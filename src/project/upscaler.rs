@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use super::document::Upscaler;
 use super::{Project, cache};
-use crate::error::{At, lock};
+use crate::error::lock;
 use crate::formats::atomic;
 use crate::raster::Image;
 use crate::storage::files;
@@ -71,7 +71,7 @@ impl Project {
             _ => Upscaler { name: files::stem(model), file, sha256, credit: String::new() },
         };
         let path = self.path_of(&chosen.file)?;
-        std::fs::create_dir_all(atomic::folder_of(&path)).at(&path)?;
+        atomic::make_room(&path)?;
         atomic::write(&path, &bytes).map(|()| chosen)
     }
 

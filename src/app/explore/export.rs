@@ -12,7 +12,7 @@ use crate::app::map::{Camera, shown_level};
 use crate::app::toolkit::browser::Wanted;
 use crate::app::toolkit::worker::{Inbox, Latest};
 use crate::app::toolkit::{icons, widgets};
-use crate::export::{Area, Credits, Estimate, Exporter, PLAIN_PYRAMID, pattern_at};
+use crate::export::{Area, Credits, Estimate, Exporter, PLAIN_PYRAMID, around_tiles};
 use crate::geo::{Outline, Window};
 use crate::project::Project;
 use crate::synth::Method;
@@ -200,7 +200,7 @@ impl ExportDialog {
             })
             .on_hover_text("Map clients want the tiles' whole address in tiles.json");
         }
-        let fault = self.address().and_then(|address| pattern_at(address).err());
+        let fault = self.address().and_then(|address| around_tiles(address).err());
         fault.map(|error| widgets::warning(ui, error.sentence())).is_none()
     }
 

@@ -21,7 +21,7 @@ use super::{Exporter, SYNTHETIC};
 use crate::formats::image::tile::{TileFormat, grey_webp};
 use crate::geo::Window;
 use crate::keyframe::{Keyframe, Shows};
-use crate::synth::{REVISION, Style, Surface, UPSCALED_LEVEL, whole_metatiles};
+use crate::synth::{REVISION, Style, Surface, TILE, UPSCALED_LEVEL, whole_metatiles};
 use crate::{Job, Result};
 use photos::Photo;
 
@@ -161,7 +161,7 @@ impl Site {
             SiteTile::Labels(_) => engine.bounds(0).coarser(LABELS_SIDE as i64),
             SiteTile::Upscaled(_) if engine.scene().base_layer.upscaler.is_some() => {
                 let [across, down] = whole_metatiles(engine.bounds(UPSCALED_LEVEL as i32)).size();
-                Window::new(0, 0, (across / IMAGERY_SIDE) as i64, (down / IMAGERY_SIDE) as i64)
+                Window::new(0, 0, (across / TILE) as i64, (down / TILE) as i64)
             }
             _ => Window::new(0, 0, 0, 0),
         }

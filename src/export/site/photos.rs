@@ -101,11 +101,16 @@ impl Photo {
 
     /// The file at one of its [`Self::paths`].
     pub fn bytes(&self, path: &str, project: &Project, format: TileFormat, job: &Job) -> Result<Vec<u8>> {
-        let prepared = self.sample.get(job)?;
-        if let Some(mask) = mask_of(&prepared).filter(|_| path != self.file()) {
-            return grey_webp(&mask.map(|is_set| u8::from(is_set) * u8::MAX));
+        if self.is_own_jpeg
+            && path == self.file()
+            && let Some(own) = own_jpeg(project, &self.keyframe)?
+        {
+            return Ok(own);
         }
-        let own = if self.is_own_jpeg { own_jpeg(project, &self.keyframe)? } else { None };
-        own.map_or_else(|| format.encode(&prepared.pixels), Ok)
+        let prepared = self.sample.get(job)?;
+        match mask_of(&prepared).filter(|_| path != self.file()) {
+            Some(mask) => grey_webp(&mask.map(|is_set| u8::from(is_set) * u8::MAX)),
+            None => format.encode(&prepared.pixels),
+        }
     }
 }

@@ -69,7 +69,7 @@ fn spread<T>(items: &[T], count: usize) -> Vec<&T> {
 }
 
 fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    std::fs::create_dir_all(atomic::folder_of(path)).at(path)?;
+    atomic::make_room(path)?;
     atomic::write_result(path, |out| std::io::Write::write_all(out, bytes).at(path))
 }
 

@@ -56,7 +56,7 @@ impl Intake {
         let photo = (self.0.path().join(file), files::resolve(root, file)?);
         let thumbnail = (thumbnail_path(self.0.path(), file), thumbnail_path(root, file));
         for (from, to) in [photo, thumbnail].into_iter().filter(|(from, _)| from.exists()) {
-            std::fs::create_dir_all(atomic::folder_of(&to)).at(&to)?;
+            atomic::make_room(&to)?;
             std::fs::rename(from, &to).at(&to)?;
         }
         Ok(())
