@@ -56,6 +56,8 @@ async function coldView() {
       }
     }).observe(document, { attributeFilter: ["class"], subtree: true });
   });
+  // The browser is still setting up this page's empty profile and clearing the last one away, on the same cores.
+  await page.waitForTimeout(500);
   await page.goto(`${lab.url("site/")}#${depth}/${x}/${y}`);
   await page.waitForFunction(() => performance.getEntriesByName("sharp").length > 0, null, { polling: 2000 });
   const took = await page.evaluate(() => performance.getEntriesByName("sharp")[0]?.startTime ?? NaN);

@@ -20,6 +20,9 @@ import { abortable } from "./cache.js";
  * @property {(path: string) => Promise<[string, ArrayBuffer]>} file With its path.
  */
 
+/** The tasks that a worker holds at once. They last while the page draws a frame, and cannot be taken back. */
+const QUEUE = 6;
+
 function spawn() {
   const script = new URL("worker.js", import.meta.url);
   if (script.origin === location.origin) {
@@ -43,9 +46,8 @@ class Helper {
   /** @type {{ resolve(answer: Answer): void, reject(error: Error): void }[]} In the order of the questions. */
   #askers = [];
 
-  /** With a second task in its queue, a worker does not wait for the page between two. */
   get hasRoom() {
-    return this.tasks < (this.#isSupplied ? 2 : 1);
+    return this.tasks < (this.#isSupplied ? QUEUE : 1);
   }
 
   /** @param {Question} question */
