@@ -64,7 +64,7 @@ use keyscale_core::{raster, synth};
 pub use materials::{Library, Material, OnlineCatalogue, OnlineTexture, Suggestion, Unsuited};
 pub use project::{
     Bookmark, Class, Delivery, Document, Edit, Imagery, ImportMode, ImportOptions, ImportPreview,
-    ImportedValue, LabelFile, Layer, Locator, Mark, Project, Unsaved, Upscaler,
+    ImportedValue, LabelFile, Layer, Locator, Mark, Merge, Project, Unsaved, Upscaler,
 };
 pub use segment::Shape;
 pub use video::Clip;

@@ -23,6 +23,7 @@ use std::path::PathBuf;
 use eframe::egui::{self, Ui};
 
 use crate::error::{capitalised, contain};
+use crate::project::usual_author;
 use context::commands;
 use context::requests::Requests;
 use control::shell::Shell;
@@ -33,6 +34,7 @@ use panels::{menus, start};
 use toolkit::{desktop, frame_times, theme};
 
 const RECENT_KEY: &str = "recent";
+const AUTHOR_KEY: &str = "author";
 const CATALOGUE_KEY: &str = "catalogue";
 
 fn stored<T: serde::de::DeserializeOwned + Default>(creation: &eframe::CreationContext, key: &str) -> T {
@@ -51,6 +53,9 @@ impl App {
             recent: stored(creation, RECENT_KEY),
             leftovers: drafts::leftovers(&data),
             data,
+            author: Some(usual_author())
+                .filter(|name| !name.is_empty())
+                .unwrap_or_else(|| stored(creation, AUTHOR_KEY)),
             may_quit: false,
         };
         app.load_library();
@@ -100,6 +105,8 @@ impl eframe::App for App {
                 requests.command(command);
             }
         }
+        let saved = self.session().filter(|session| session.draft.is_none() && self.pages.front.is_none());
+        self.shell.follow_project(saved.map(|session| session.project.folder().to_owned()));
         self.watch_window(ui, &mut requests);
         self.shell.collect_tasks(ui);
         self.show_views(ui, &mut requests);
@@ -117,6 +124,7 @@ impl eframe::App for App {
     }
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {
+        eframe::set_value(storage, AUTHOR_KEY, &self.author);
         eframe::set_value(storage, RECENT_KEY, &self.recent);
         eframe::set_value(storage, CATALOGUE_KEY, &self.library.online.address);
     }

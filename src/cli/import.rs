@@ -8,7 +8,7 @@ use clap::Args;
 use super::{change, progress, say};
 use crate::Job;
 use crate::geo::Metres;
-use crate::project::{ImportMode, ImportOptions, ImportPreview, LabelFile, Project};
+use crate::project::{Edit, ImportMode, ImportOptions, ImportPreview, LabelFile, Project};
 
 fn pair(text: &str) -> Result<(String, String), &'static str> {
     let (value, class) = text.rsplit_once('=').ok_or("expected VALUE=CLASS, like 5=water")?;
@@ -56,7 +56,7 @@ fn report(preview: &ImportPreview) {
 }
 
 impl ImportArgs {
-    pub fn import(self, mode: ImportMode, job: &Job) -> Result<()> {
+    pub fn import(self, mode: ImportMode, sign: impl FnOnce(Edit) -> Edit, job: &Job) -> Result<()> {
         let Self { dir, file, table, map: classes, field, layer, width, crs, dry_run } = self;
         let options = ImportOptions { mode, table, classes, field, layer, width, crs };
         let preview =
@@ -67,7 +67,7 @@ impl ImportArgs {
             return Ok(preview.fault().map_or(Ok(()), Err)?);
         }
         let mut made = None;
-        change(&dir, job, |project| made.insert(preview(project)?).edit(job))?;
+        change(&dir, job, |project| made.insert(preview(project)?).edit(job).map(sign))?;
         made.iter().for_each(report);
         Ok(())
     }

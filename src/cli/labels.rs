@@ -1,13 +1,13 @@
 //! `keyscale labels`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
 
 use super::import::ImportArgs;
-use super::values::{self, Line};
-use super::{change, say};
+use super::values::{self, Line, Signature};
+use super::{change, progress, say, warn_of_missing_files};
 use crate::Job;
 use crate::project::{Edit, ImportMode, Mark, Project};
 use crate::segment::Shape;
@@ -15,7 +15,12 @@ use crate::segment::Shape;
 #[derive(Subcommand)]
 pub enum Command {
     /// Add strokes from a raster whose pixel values are class ids
-    Scribble(ImportArgs),
+    Scribble {
+        #[command(flatten)]
+        source: ImportArgs,
+        #[command(flatten)]
+        by: Signature,
+    },
     /// Take a finished label map from a raster or vector file; strokes then correct it
     Import {
         #[command(flatten)]
@@ -29,6 +34,9 @@ pub enum Command {
         dir: PathBuf,
         #[arg(long, value_name = "FILE")]
         out: PathBuf,
+        /// Write the labels that this person's strokes give alone
+        #[arg(long, value_name = "NAME")]
+        by: Option<String>,
     },
     /// Paint a stroke or a polygon
     Paint {
@@ -37,23 +45,35 @@ pub enum Command {
         class: String,
         #[command(flatten)]
         shape: ShapeArguments,
+        #[command(flatten)]
+        by: Signature,
     },
     /// Erase paint under a stroke or a polygon
     Erase {
         dir: PathBuf,
         #[command(flatten)]
         shape: ShapeArguments,
+        #[command(flatten)]
+        by: Signature,
     },
     /// Give the whole region around a pixel to a class
-    Fill {
+    Fill(Click),
+    /// Give the object at a pixel, such as a roof or a car, to a class, up to its own edges
+    Wand(Click),
+    /// Relabel the whole image from all strokes, but for what later strokes have corrected
+    Relearn {
         dir: PathBuf,
-        #[arg(long, value_name = "NAME")]
-        class: String,
-        #[arg(long, value_name = "X,Y", value_parser = values::pixels::<usize>)]
-        at: [usize; 2],
+        /// Relabel what has been corrected too
+        #[arg(long)]
+        afresh: bool,
+        /// Report what would change, and change nothing
+        #[arg(long)]
+        dry_run: bool,
     },
-    /// Relabel the whole image from all strokes, local corrections included
-    Relearn { dir: PathBuf },
+    /// Sign the strokes that nobody has signed
+    Sign { dir: PathBuf, name: String },
+    /// Remove one person's strokes
+    TakeOut { dir: PathBuf, name: String },
     /// Change how strokes become labels
     Set {
         dir: PathBuf,
@@ -70,6 +90,45 @@ pub enum Command {
         #[arg(long)]
         imported: bool,
     },
+}
+
+#[derive(Args)]
+pub struct Click {
+    dir: PathBuf,
+    #[arg(long, value_name = "NAME")]
+    class: String,
+    #[arg(long, value_name = "X,Y", value_parser = values::pixels::<usize>)]
+    at: [usize; 2],
+    #[command(flatten)]
+    by: Signature,
+}
+
+impl Click {
+    fn paint(
+        self,
+        find: fn(&Project, [usize; 2], &Job) -> crate::Result<Shape>,
+        job: &Job,
+    ) -> Result<Project> {
+        change(&self.dir, job, |project| {
+            let class = project.document().class_named(&self.class)?.id;
+            Ok(self.by.on(Edit::Mark(Mark::Paint(class, find(project, self.at, job)?))))
+        })
+    }
+}
+
+fn relearn(dir: &Path, edit: Edit, dry_run: bool, job: &Job) -> Result<()> {
+    let before = Project::open(dir)?;
+    let mut after = before.clone();
+    after.apply(edit)?;
+    // Relearning is also the way out of labels that cannot be read.
+    let report = before.label_changes(&after, job).map(|(_, report)| report);
+    if !dry_run {
+        after.write(false, job)?;
+        warn_of_missing_files(&after);
+    }
+    progress::clear();
+    if dry_run { report? } else { report.unwrap_or_default() }.iter().for_each(say);
+    Ok(())
 }
 
 #[derive(Args)]
@@ -98,19 +157,41 @@ impl ShapeArguments {
 impl Command {
     pub fn run(self, job: &Job) -> Result<()> {
         match self {
-            Self::Scribble(source) => return source.import(ImportMode::Strokes, job),
+            Self::Scribble { source, by } => {
+                return source.import(ImportMode::Strokes, |edit| by.on(edit), job);
+            }
             Self::Import { source, add } => {
-                return source.import(if add { ImportMode::Add } else { ImportMode::Replace }, job);
+                return source.import(
+                    if add { ImportMode::Add } else { ImportMode::Replace },
+                    |edit| edit,
+                    job,
+                );
             }
-            Self::Export { dir, out } => return Ok(Project::open(&dir)?.export_labels(&out, job)?),
-            Self::Paint { dir, class, shape } => {
-                change(&dir, job, |project| Ok(shape.paint(project.document().class_named(&class)?.id)))
+            Self::Export { dir, out, by } => {
+                let project = Project::open(&dir)?;
+                let shown = by.map(|name| project.work_of(&name)).transpose()?;
+                return Ok(shown.unwrap_or(project).export_labels(&out, job)?);
             }
-            Self::Erase { dir, shape } => change(&dir, job, |_| Ok(shape.paint(0))),
-            Self::Fill { dir, class, at } => {
-                change(&dir, job, |project| project.fill(at, project.document().class_named(&class)?.id, job))
+            Self::Paint { dir, class, shape, by } => {
+                change(
+                    &dir,
+                    job,
+                    |project| Ok(by.on(shape.paint(project.document().class_named(&class)?.id))),
+                )
             }
-            Self::Relearn { dir } => change(&dir, job, |_| Ok(Edit::Relearn)),
+            Self::Erase { dir, shape, by } => change(&dir, job, |_| Ok(by.on(shape.paint(0)))),
+            Self::Fill(click) => click.paint(Project::region_at, job),
+            Self::Wand(click) => click.paint(Project::object_at, job),
+            Self::Relearn { dir, afresh, dry_run } => {
+                return relearn(
+                    &dir,
+                    if afresh { Edit::Relearn } else { Edit::RelearnUncorrected },
+                    dry_run,
+                    job,
+                );
+            }
+            Self::Sign { dir, name } => change(&dir, job, |_| Ok(Edit::Sign(name))),
+            Self::TakeOut { dir, name } => change(&dir, job, |_| Ok(Edit::TakeOut(name))),
             Self::Set { dir, leave_unlike } => {
                 change(&dir, job, |_| Ok(Edit::LeaveUnlikeUnlabelled(leave_unlike == Some(true))))
             }

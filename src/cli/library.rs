@@ -44,6 +44,9 @@ pub enum Command {
         dir: PathBuf,
         #[arg(long, value_name = "NAME")]
         class: String,
+        /// Replace a material of the same name, rather than keep both
+        #[arg(long)]
+        replace: bool,
     },
     /// Change a material
     Set {
@@ -79,7 +82,12 @@ pub enum Command {
         out: PathBuf,
     },
     /// Add a pack's materials
-    Unpack { file: PathBuf },
+    Unpack {
+        file: PathBuf,
+        /// Replace a material of the same name, rather than keep both
+        #[arg(long)]
+        replace: bool,
+    },
     /// Give each class that has no keyframes the material that suits it best, if any does
     Suggest {
         dir: PathBuf,
@@ -208,6 +216,22 @@ fn show_added(material: &Material) {
     list(&[material], false);
 }
 
+/// Prints the names that some new materials end with.
+fn settle_namesakes(library: &mut Library, mut names: Vec<String>, replace: bool) -> Result<()> {
+    for [old, new] in library.take_namesakes() {
+        if replace {
+            library.replace(&old, &new)?;
+            names.iter_mut().filter(|name| **name == new).for_each(|name| name.clone_from(&old));
+        } else {
+            warn(format!(
+                "The library has another {old:?}, so this one is {new:?}. Add --replace to put it in that one's place."
+            ));
+        }
+    }
+    names.iter().for_each(say);
+    Ok(())
+}
+
 impl Command {
     pub fn run(self, mut library: Library, job: &Job) -> Result<()> {
         match self {
@@ -233,9 +257,10 @@ impl Command {
                 show_added(&material);
                 library.update(&name, material)?;
             }
-            Self::Save { dir, class } => {
+            Self::Save { dir, class, replace } => {
                 let project = Project::open(&dir)?;
-                say(library.add_class(&project, project.document().class_named(&class)?.id, job)?);
+                let name = library.add_class(&project, project.document().class_named(&class)?.id, job)?;
+                settle_namesakes(&mut library, vec![name], replace)?;
             }
             Self::Set { name, rename, photo, drop, settings } => {
                 let count = library.material(&name)?.keyframes.len();
@@ -261,7 +286,10 @@ impl Command {
             Self::Remove { name } => library.remove(&name)?,
             Self::Restore { name } => say(library.restore(&name)?),
             Self::Pack { names, out } => library.pack(&names, &out, job)?,
-            Self::Unpack { file } => library.unpack(&file, job)?.iter().for_each(say),
+            Self::Unpack { file, replace } => {
+                let names = library.unpack(&file, job)?;
+                settle_namesakes(&mut library, names, replace)?;
+            }
             Self::Suggest { dir, list: true, json, .. } => suggest::list(&library, &dir, json, job)?,
             Self::Suggest { dir, keep_as_is, json, .. } => {
                 suggest::give(&library, &dir, keep_as_is, json, job)?;

@@ -8,6 +8,7 @@ mod keyframe;
 mod labels;
 mod library;
 mod location;
+mod merge;
 mod output;
 mod progress;
 mod project;
@@ -46,6 +47,8 @@ struct Arguments {
 enum Command {
     #[command(flatten)]
     Project(project::Command),
+    #[command(flatten)]
+    Merge(merge::Command),
     /// Add, change, merge and remove classes
     #[command(subcommand)]
     Class(class::Command),
@@ -119,6 +122,7 @@ pub fn run_words(data: &Path, words: &[&str]) -> Result<()> {
 fn dispatch(command: Command, job: &Job) -> Result<()> {
     match command {
         Command::Project(command) => command.run(job),
+        Command::Merge(command) => command.run(job),
         Command::Class(command) => command.run(job),
         Command::Labels(command) => command.run(job),
         Command::Keyframe(command) => command.run(job),

@@ -16,7 +16,8 @@ use crate::formats::imagery::mosaic::facts_of;
 use crate::formats::refuse_raw;
 use crate::geo::{Metres, format_area, format_degrees};
 use crate::keyframe::Scale;
-use crate::project::{Bookmark, Class, Delivery, Edit, Project};
+use crate::materials::{Library, Material};
+use crate::project::{Bookmark, Class, Delivery, Edit, Project, counted};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -215,8 +216,7 @@ fn hundredths(value: f32) -> f64 {
     (f64::from(value) * 100.0).round() / 100.0
 }
 
-fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
-    let document = project.document();
+fn warn_about(project: &Project, job: &Job) -> Result<()> {
     project.warnings(job)?.iter().for_each(warn);
     if !project.unsaved().is_empty() {
         warn("A window crashed with unsaved work on this project. `keyscale recover` brings that back.");
@@ -224,12 +224,28 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
     if project.is_being_edited() {
         warn("An open window has unsaved work on this project, which is not described here.");
     }
+    if let Some(library) = Library::existing() {
+        for class in &project.document().classes {
+            if let Some(Material { name, .. }) = library.newer_for(project, class.id) {
+                let class = &class.name;
+                warn(format!(
+                    "{class}: The library has a newer version of {name:?}. `keyscale library use` takes it."
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
+    let document = project.document();
+    warn_about(project, job)?;
+    let (people, _) = document.strokes_by();
     // What the document says is worth printing even if its imagery is missing.
     let engine = project.engine(job).map_err(warn).ok();
     let areas = engine.as_ref().map(|engine| engine.labels().areas());
-    let share = |class: &Class| {
-        areas.map(|areas| areas[usize::from(class.id)] as f64 / areas.iter().sum::<u64>() as f64)
-    };
+    let shares = areas.and_then(|areas| Some(project.open_imagery(job).ok()?.shares(&areas)));
+    let share = |class: &Class| shares.map(|shares| shares[usize::from(class.id)]);
     let square_metres =
         |class: &Class| Some(areas?[usize::from(class.id)] as f64 * document.scale()?.0.powi(2));
     let depth = |class: &Class| engine.as_ref().map_or(0, |engine| engine.depth_of(class.id));
@@ -260,6 +276,8 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
         json["haze"] = engine.as_ref().map(|engine| hundredths(engine.haze())).into();
         json["upscaler"] = json!(document.upscaler);
         json["classes"] = document.classes.iter().map(class).collect();
+        json["authors"] =
+            people.iter().map(|(name, strokes)| json!({ "name": name, "strokes": strokes })).collect();
         json["bookmarks"] = json!(document.bookmarks);
         say(format!("{json:#}"));
         return Ok(());
@@ -280,6 +298,9 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
         base.as_deref()
             .unwrap_or("built in; `keyscale set DIR --upscaler default` gives crisper roofs and roads")
     ));
+    for (name, strokes) in &people {
+        say(format!("by      {name}: {}", counted(*strokes, "stroke")));
+    }
     for class in &document.classes {
         let area = [
             square_metres(class).map(format_area),

@@ -96,6 +96,19 @@ fn ruler(text: &str) -> Result<Measure, String> {
 }
 
 #[derive(Args)]
+pub struct Signature {
+    /// Sign the strokes with this name; by default `KEYSCALE_AUTHOR`, if that is set
+    #[arg(long, value_name = "NAME")]
+    by: Option<String>,
+}
+
+impl Signature {
+    pub fn on(self, edit: crate::Edit) -> crate::Edit {
+        edit.signed(&self.by.unwrap_or_else(crate::project::usual_author))
+    }
+}
+
+#[derive(Args)]
 #[group(multiple = false)]
 pub struct ScaleArguments {
     /// Metres per pixel, or with a unit: 1.5mm

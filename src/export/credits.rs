@@ -1,4 +1,4 @@
-//! Whom the imagery, the keyframes and the upscaler are by.
+//! Whom the imagery, the labels, the keyframes and the upscaler are by.
 
 use std::collections::BTreeSet;
 
@@ -22,6 +22,7 @@ impl Credits {
         let upscaler = document.upscaler.iter().flat_map(|upscaler| [&*upscaler.name, &upscaler.credit]);
         let mut parts = vec![
             ("Imagery", document.imagery.credit.to_string()),
+            ("Labels", document.authors().collect::<Vec<_>>().join(", ")),
             ("Keyframes", Vec::from_iter(photos).join("; ")),
             ("Upscaler", upscaler.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")),
         ];

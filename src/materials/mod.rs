@@ -8,6 +8,7 @@ pub mod suggest;
 mod suggestion;
 pub mod texture_set;
 
+pub(crate) use library::version_of;
 pub use library::{Library, Material};
 pub use online::{OnlineCatalogue, OnlineTexture};
 pub use suggestion::{Suggestion, Unsuited};

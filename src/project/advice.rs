@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Class, Project};
-use crate::geo::Metres;
+use crate::geo::{Metres, deepest_level};
 use crate::keyframe::agreement::{self, ScaledPhoto};
 use crate::keyframe::{Keyframe, Shows};
 use crate::materials::Unsuited;
@@ -44,6 +44,25 @@ fn round_span(length: f64) -> String {
 }
 
 impl Class {
+    /// A sentence on each photo of the ground that no level copies from.
+    pub(crate) fn idle_keyframes(&self, engine: &Engine) -> Vec<String> {
+        let used = engine.pyramid(self.id).map(|pyramid| pyramid.planned(u32::MAX)).unwrap_or_default();
+        let surface = engine.scene().surfaces.iter().find(|surface| surface.class == self.id);
+        let samples = surface.into_iter().flat_map(|surface| &surface.samples);
+        let idle = self.keyframes.iter().zip(samples).enumerate().filter(|(index, _)| !used.contains(index));
+        let told = |(_, (keyframe, sample)): (usize, (&Keyframe, &Option<Arc<LazySample>>))| {
+            let sample =
+                sample.as_ref().filter(|own| keyframe.shows == Shows::Ground && own.failure().is_none())?;
+            let reason = if deepest_level(engine.scale(0), sample.scale) == 0 {
+                "it is hardly sharper than the imagery. Check its width"
+            } else {
+                "it is too small, or other photos suit its levels better"
+            };
+            Some(format!("“{}” serves no level: {reason}.", keyframe.name))
+        };
+        idle.filter_map(told).collect()
+    }
+
     pub(crate) fn advice(&self, engine: &Engine) -> Vec<Advice> {
         let plain = |text: &str| Advice { text: text.to_owned(), grow: None };
         let plans = engine.pyramid(self.id).map_or(&[][..], |pyramid| pyramid.plans());
@@ -56,10 +75,11 @@ impl Class {
                 Unsuited::NotGround
             ))];
         }
+        let mut advice: Vec<_> = self.idle_keyframes(engine).iter().map(|text| plain(text)).collect();
         if plans.is_empty() {
-            return vec![plain("Nothing adds detail here yet. Add a photo of this ground, 1-2 m across.")];
+            advice.push(plain("Nothing adds detail here yet. Add a photo of this ground, 1-2 m across."));
+            return advice;
         }
-        let mut advice = Vec::new();
         let weak: Vec<_> =
             plans.iter().filter(|plan| plan.thin || plan.service == Service::Bridged).collect();
         for run in weak.chunk_by(|a, b| a.level + 1 == b.level) {

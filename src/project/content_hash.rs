@@ -38,7 +38,8 @@ impl Project {
             .try_for_each(|keyframe| self.checked_sample(keyframe, &job.quiet()).map(drop))?;
 
         let imagery = Imagery { link: None, checksum: None, ..self.document.imagery.clone() };
-        let text = to_text(&Document { imagery, bookmarks: Vec::new(), ..Document::clone(&self.document) })?;
+        let (bookmarks, superseded) = Default::default();
+        let text = to_text(&Document { imagery, bookmarks, superseded, ..Document::clone(&self.document) })?;
         let place = &self.open_imagery(job)?.georeference;
         let mut hasher = blake3::Hasher::new();
         hasher.update(format!("{} {REVISION} {place:?} {text}", env!("CARGO_PKG_VERSION")).as_bytes());

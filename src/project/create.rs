@@ -45,6 +45,7 @@ impl Delivery {
     fn imagery(&self, name: &Path, facts: &Facts) -> Result<Imagery> {
         let typed = self.scale.map(|scale| Scale::measure(Measure::PerPixel(scale), facts)).transpose()?;
         Ok(Imagery {
+            sensor: None,
             place: None,
             file: format!("imagery/{}", files::portable_name(name, "")),
             link: None,

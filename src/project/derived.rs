@@ -2,7 +2,7 @@
 //! Each is kept until the part of the document that it depends on changes.
 
 use std::path::PathBuf;
-use std::sync::{Arc, LazyLock, Mutex};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 use std::time::Instant;
 
 use super::Project;
@@ -16,7 +16,7 @@ use crate::formats::stamp::Stamp;
 use crate::geo::Metres;
 use crate::raster::LabelMap;
 use crate::segment::{LabelState, Segmentation};
-use crate::synth::{BaseLayer, Budget, DEFAULT_CACHE_BYTES, Engine, Scene, Surface, Tuning};
+use crate::synth::{BaseLayer, Budget, DEFAULT_CACHE_BYTES, Engine, Scene, Sensor, Surface, Tuning};
 use crate::{Error, Job, Result};
 
 /// The moment from which engines count time.
@@ -35,6 +35,8 @@ pub(super) struct Labels {
 #[derive(Default)]
 pub struct Derived {
     opened: Mutex<Option<Arc<OpenImagery>>>,
+    /// That of another copy, which stands in for the project's own files.
+    borrowed: OnceLock<Arc<OpenImagery>>,
     pub(super) layers: Mutex<Vec<super::labels::layers::Known>>,
     labels: Mutex<Option<Labels>>,
     pub(super) maps: Maps,
@@ -62,6 +64,11 @@ impl Project {
         lock(&self.derived.opened).insert(Arc::new(opened)).clone()
     }
 
+    /// From now on the project neither reads its imagery nor writes a cache of it.
+    pub(super) fn borrow_imagery(&self, opened: &Arc<OpenImagery>) {
+        self.derived.borrowed.get_or_init(|| opened.clone());
+    }
+
     /// The imagery, if it is open and its files are as they were.
     pub(super) fn known_imagery(&self) -> Option<Arc<OpenImagery>> {
         let imagery = &self.document.imagery;
@@ -70,7 +77,7 @@ impl Project {
     }
 
     pub(crate) fn open_imagery(&self, job: &Job) -> Result<Arc<OpenImagery>> {
-        if let Some(opened) = self.known_imagery() {
+        if let Some(opened) = self.derived.borrowed.get().cloned().or_else(|| self.known_imagery()) {
             return Ok(opened);
         }
         let imagery = &self.document.imagery;
@@ -129,6 +136,21 @@ impl Project {
         Ok(self.segmentation(job)?.most_doubtful().map(|(spot, _)| spot))
     }
 
+    /// The softness and haze that the synthesis goes by.
+    pub(super) fn sensor(&self, job: &Job) -> Result<Sensor> {
+        let imagery = &self.document.imagery;
+        let estimate = imagery.sensor.map_or_else(|| self.open_imagery(job)?.sensor(), Ok)?;
+        Ok(estimate.overridden(imagery.softness, imagery.haze))
+    }
+
+    /// The project with one person's strokes alone, to be looked at or exported.
+    pub fn work_of(&self, author: &str) -> Result<Self> {
+        let (mut document, name) = (Document::clone(&self.document), self.document.author_named(author)?);
+        document.take_out(|names| !names.contains(&&*name));
+        document.imported = None;
+        Ok(self.as_of(&Arc::new(document)))
+    }
+
     /// An engine over these labels and surfaces, which keeps what earlier ones made.
     pub(crate) fn engine_with(
         &self,
@@ -141,7 +163,7 @@ impl Project {
         surfaces.retain(|surface| {
             document.scale().is_some() && document.class(surface.class).is_ok_and(|class| !class.keep_as_is)
         });
-        let sensor = opened.sensor()?.overridden(document.imagery.softness, document.imagery.haze);
+        let sensor = self.sensor(job)?;
         let scene = Scene {
             base_layer: BaseLayer {
                 imagery: opened.source.clone(),

@@ -1,5 +1,6 @@
 //! What `project.ron` holds. Rasters are derived from it, never stored in it.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
@@ -20,6 +21,8 @@ use crate::{Error, Result};
 /// The newest format. A document is saved in the oldest that holds it, which more releases can open.
 pub const VERSION: u32 = 3;
 const MAX_KEYFRAMES: usize = 1000;
+/// With a number, the name of a class that nobody has named.
+pub const UNNAMED: &str = "Class ";
 
 /// Everything about a project that is saved.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -52,11 +55,40 @@ pub struct Document {
     #[serde(default, rename = "lesson", skip_serializing_if = "Option::is_none")]
     #[doc(alias = "lesson")]
     pub(crate) training: Option<Training>,
+    /// For each name, the facts of the marks that are signed with it.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) authors: BTreeMap<String, BTreeSet<String>>,
+    #[serde(default, skip_serializing_if = "Superseded::is_empty")]
+    pub(crate) superseded: Superseded,
     /// What was painted, oldest first.
     #[serde(default)]
     pub marks: Vec<Arc<Mark>>,
     #[serde(skip)]
     pub(crate) lineage: Lineage,
+}
+
+/// How often each value has been given up.
+pub type Counts = BTreeMap<String, u32>;
+
+/// The values that a document has had and given up, by which a merge tells which of two copies is the newer.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Superseded {
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub project: Counts,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub classes: BTreeMap<u8, Counts>,
+}
+
+impl Superseded {
+    fn is_empty(&self) -> bool {
+        self.project.is_empty() && self.classes.is_empty()
+    }
+
+    pub fn of(&self, class: u8) -> &Counts {
+        static NONE: Counts = Counts::new();
+        self.classes.get(&class).unwrap_or(&NONE)
+    }
 }
 
 /// A run of a document's states in which the label map follows from the marks alone, so that one set of marks has
@@ -154,6 +186,9 @@ pub struct Imagery {
     /// How many grey levels of haze veil it, from 0 to 100; `None` estimates that.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub haze: Option<f32>,
+    /// What was estimated for a neighbouring tile, in place of this one's own estimate.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) sensor: Option<Sensor>,
     /// The bands that are shown as red, green and blue, counted from 1; `None` goes by their tags.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bands: Option<[u8; 3]>,
@@ -265,11 +300,46 @@ pub enum Mark {
     Paint(u8, Shape),
     /// Strokes that came as a raster.
     Raster(Layer),
+    /// Learns the label map again from the marks so far, and keeps what late marks have corrected.
+    Relearn,
+    /// Begins the marks that came from another copy of the project.
+    Merged(Merged),
+}
+
+/// What a merge did to the label map.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Merged {
+    /// So many of the next marks came with it. They change the map no further.
+    pub(super) marks: usize,
+    /// The name of the other copy's map.
+    pub(super) from: String,
+    /// The class id that each number in `changes` stands for.
+    pub(super) classes: Vec<(u8, u8)>,
+    /// The lines of a saved map in base 64, in which 0 means no change.
+    pub(super) changes: Vec<String>,
+}
+
+impl Mark {
+    /// The class ids that it names.
+    pub(super) fn classes(&self) -> Vec<u8> {
+        match self {
+            Self::Paint(class, _) => vec![*class],
+            Self::Raster(Layer { classes, .. }) | Self::Merged(Merged { classes, .. }) => {
+                classes.iter().map(|&(_, class)| class).collect()
+            }
+            Self::Relearn => Vec::new(),
+        }
+    }
 }
 
 impl Class {
     /// The strongest detail.
     pub const MAX_DETAIL: f32 = 3.0;
+
+    pub(crate) fn is_unnamed(&self) -> bool {
+        self.name.strip_prefix(UNNAMED).is_some_and(|rest| rest.starts_with(char::is_numeric))
+    }
 
     /// Whether it would get detail from keyframes, and has none.
     pub(crate) fn wants_keyframes(&self) -> bool {
@@ -324,6 +394,8 @@ impl Document {
             bookmarks,
             imported: None,
             training: None,
+            authors: BTreeMap::new(),
+            superseded: Superseded::default(),
             marks,
             lineage: Lineage::default(),
         }
@@ -337,7 +409,16 @@ impl Document {
 
     /// The oldest format that holds all of it.
     pub(super) fn oldest_version(&self) -> u32 {
-        if self.upscaler.is_some() || self.imagery.checksum.is_some() || self.imagery.place.is_some() {
+        let is_new = [
+            self.upscaler.is_some(),
+            self.imagery.checksum.is_some(),
+            self.imagery.place.is_some(),
+            self.imagery.sensor.is_some(),
+            !self.authors.is_empty(),
+            !self.superseded.is_empty(),
+            !self.marks.iter().all(|mark| matches!(**mark, Mark::Paint(..) | Mark::Raster(_))),
+        ];
+        if is_new.contains(&true) {
             return 3;
         }
         let Imagery { softness, haze, bands, drop_collar, reframed, .. } = self.imagery;
@@ -434,13 +515,29 @@ impl Document {
             .chain(&self.imported)
     }
 
-    /// The class of each stroke, and those of each layer.
+    pub(super) fn each_layer(&mut self, change: impl Fn(&mut Layer)) {
+        for mark in self.marks.iter_mut().filter(|mark| matches!(***mark, Mark::Raster(_))) {
+            if let Mark::Raster(layer) = Arc::make_mut(mark) {
+                change(layer);
+            }
+        }
+        self.imported.iter_mut().for_each(change);
+    }
+
+    /// Lets `change` have each list of the classes that some numbers stand for.
+    pub(super) fn each_legend(&mut self, change: impl Fn(&mut Vec<(u8, u8)>)) {
+        self.each_layer(|layer| change(&mut layer.classes));
+        for mark in self.marks.iter_mut().filter(|mark| matches!(***mark, Mark::Merged(_))) {
+            if let Mark::Merged(merged) = Arc::make_mut(mark) {
+                change(&mut merged.classes);
+            }
+        }
+    }
+
+    /// The classes of each mark, and of the imported map.
     pub(crate) fn labelled(&self) -> impl Iterator<Item = u8> {
-        let painted = self
-            .marks
-            .iter()
-            .filter_map(|mark| if let Mark::Paint(class, _) = **mark { Some(class) } else { None });
-        self.layers().flat_map(|layer| &layer.classes).map(|&(_, class)| class).chain(painted)
+        let imported = self.imported.iter().flat_map(|layer| &layer.classes).map(|&(_, class)| class);
+        imported.chain(self.marks.iter().flat_map(|mark| mark.classes()))
     }
 
     /// Every file that the document names.
@@ -469,6 +566,14 @@ impl Document {
                 let fix = format!("Give it from 0 to {most} {unit}, or leave it to the estimate");
                 return Err(Error::invalid(format!("the imagery's {name} of {value} is out of range"), fix));
             }
+        }
+        if self.imagery.sensor.is_some_and(|sensor| !sensor.is_sound()) {
+            return Err(Error::invalid("the imagery's sensor is out of range", "Remove that field"));
+        }
+        self.authors.keys().try_for_each(|name| check_name("person", name, self.authors.keys()))?;
+        let overruns = |(index, mark): (usize, &Arc<Mark>)| matches!(&**mark, Mark::Merged(merged) if merged.marks >= self.marks.len() - index);
+        if self.marks.iter().enumerate().any(overruns) {
+            return Err(Error::invalid("a merge counts more marks than follow it", "Lower its `marks`"));
         }
         if let Some(Upscaler { name, credit, sha256, .. }) = &self.upscaler
             && [name, credit, sha256].iter().any(|text| text.contains(char::is_control))

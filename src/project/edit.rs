@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::document::{Bookmark, Class, Document, Layer, Lineage, MapSource, Mark, Training, Upscaler};
+use super::labels::stroke_policy::StrokePolicy;
 use crate::geo::Place;
 use crate::keyframe::{Credit, Keyframe, Scale, Shows};
 use crate::storage::names::same_name;
@@ -71,9 +72,26 @@ pub enum Edit {
     SetChecksum(String),
     /// Gives the imagery a georeference; `None` goes back to its file's.
     SetPlace(Option<Place>),
+    /// Like [`Self::Relearn`], but the pixels that late strokes have corrected stay as they are.
+    RelearnUncorrected,
+    /// An edit whose new strokes are signed with this name.
+    By(String, Box<Edit>),
+    /// Signs with this name the strokes that have none.
+    Sign(String),
+    /// Removes the strokes that are signed with this name. The labels are made again from the others.
+    TakeOut(String),
 }
 
 impl Edit {
+    /// [`Self::By`] a name, unless that is empty or the edit brings a whole document.
+    pub(crate) fn signed(self, name: &str) -> Self {
+        if name.trim().is_empty() || matches!(self, Self::Replace(_)) {
+            self
+        } else {
+            Self::By(name.into(), self.into())
+        }
+    }
+
     pub(super) fn apply_to(self, document: &mut Document) -> Result<()> {
         match self {
             Self::AddClass(name) => {
@@ -95,11 +113,31 @@ impl Edit {
                 document.training = Some(document.training());
                 document.marks.push(Arc::new(mark));
             }
-            Self::ClearMarks => (document.marks, document.training) = (Vec::new(), None),
+            Self::ClearMarks => document.retain_marks(&vec![false; document.marks.len()]),
             Self::Relearn if document.marks.is_empty() => {}
+            Self::RelearnUncorrected if !StrokePolicy::has_corrections(document) => {
+                Self::Relearn.apply_to(document)?;
+            }
+            Self::RelearnUncorrected if document.marks.last().is_some_and(|last| **last == Mark::Relearn) => {
+            }
+            Self::RelearnUncorrected => Self::Mark(Mark::Relearn).apply_to(document)?,
+            Self::By(name, edit) => {
+                let earlier = document.marks.len();
+                edit.apply_to(document)?;
+                let added = document.marks.iter().skip(earlier);
+                document.sign(&name, &added.cloned().collect::<Vec<_>>());
+            }
+            Self::Sign(name) => document.sign_the_rest(&name),
+            Self::TakeOut(name) => {
+                let name = document.author_named(&name)?;
+                document.take_out(|names| names == [&name]);
+                document.authors.remove(&name);
+            }
             Self::Relearn => {
                 let round = document.training().round.wrapping_add(1).max(1);
-                document.training = Some(Training { marks: document.marks.len(), round, removed_classes: 0 });
+                document.marks.retain(|mark| !matches!(**mark, Mark::Merged(_)));
+                let marks = document.marks.len();
+                document.training = (marks > 0).then_some(Training { marks, round, removed_classes: 0 });
                 document.lineage = Lineage::new(None);
             }
             Self::SetImported(layer) => document.imported = layer,
@@ -113,7 +151,10 @@ impl Edit {
             Self::SetPlace(place) => document.imagery.place = place,
             Self::SetCredit(credit) => document.imagery.credit = credit,
             Self::SetSoftness(softness) => document.imagery.softness = softness,
-            Self::SetHaze(haze) => document.imagery.haze = haze,
+            Self::SetHaze(haze) => {
+                document.imagery.haze = haze;
+                document.imagery.sensor.take_if(|_| haze.is_none());
+            }
             Self::SetBands(bands) => document.imagery.bands = bands,
             Self::DropCollar(drop) => document.imagery.drop_collar = drop,
             Self::LinkImagery(path) => {
@@ -134,19 +175,7 @@ impl Edit {
                     Error::invalid(format!("there is no bookmark called {name:?}"), "Check the name")
                 })?);
             }
-            Self::Relink(old, new) => {
-                let relink = |file: &mut String| (*file == old).then(|| file.clone_from(&new));
-                if relink(&mut document.imagery.file).is_some() {
-                    (document.imagery.link, document.imagery.checksum) = (None, None);
-                }
-                document
-                    .classes
-                    .iter_mut()
-                    .flat_map(|class| &mut class.keyframes)
-                    .for_each(|keyframe| _ = relink(&mut keyframe.file));
-                document.upscaler.iter_mut().for_each(|upscaler| _ = relink(&mut upscaler.file));
-                each_layer(document, |layer| _ = relink(&mut layer.file));
-            }
+            Self::Relink(old, new) => relink_all(document, &old, &new),
             Self::Replace(other) if other.lineage.id == 0 => {
                 *document = Document { lineage: document.lineage.clone(), ..*other };
             }
@@ -157,6 +186,20 @@ impl Edit {
         }
         Ok(())
     }
+}
+
+fn relink_all(document: &mut Document, old: &str, new: &str) {
+    let relink = |file: &mut String| (*file == old).then(|| new.clone_into(file));
+    if relink(&mut document.imagery.file).is_some() {
+        (document.imagery.link, document.imagery.checksum) = (None, None);
+    }
+    document
+        .classes
+        .iter_mut()
+        .flat_map(|class| &mut class.keyframes)
+        .for_each(|keyframe| _ = relink(&mut keyframe.file));
+    document.upscaler.iter_mut().for_each(|upscaler| _ = relink(&mut upscaler.file));
+    document.each_layer(|layer| _ = relink(&mut layer.file));
 }
 
 fn class_mut(document: &mut Document, id: u8) -> Result<&mut Class> {
@@ -184,15 +227,6 @@ impl Class {
     }
 }
 
-fn each_layer(document: &mut Document, change: impl Fn(&mut Layer)) {
-    for mark in document.marks.iter_mut().filter(|mark| matches!(***mark, Mark::Raster(_))) {
-        if let Mark::Raster(layer) = Arc::make_mut(mark) {
-            change(layer);
-        }
-    }
-    document.imported.iter_mut().for_each(change);
-}
-
 /// Removes a class, and hands what was its to `heir` if there is one. The rest of the label map stays as it is.
 fn remove_class(document: &mut Document, id: u8, heir: Option<u8>) -> Result<()> {
     let before = Arc::new(document.clone());
@@ -201,16 +235,17 @@ fn remove_class(document: &mut Document, id: u8, heir: Option<u8>) -> Result<()>
         class_mut(document, heir)?.keyframes.extend(keyframes);
     }
     document.classes.retain(|class| class.id != id);
-    document.marks.retain_mut(|mark| match (&**mark, heir) {
-        (Mark::Paint(class, shape), Some(heir)) if *class == id => {
-            *mark = Arc::new(Mark::Paint(heir, shape.clone()));
-            true
+    let is_own = |mark: &Mark| matches!(mark, Mark::Paint(class, _) if *class == id);
+    if let Some(heir) = heir {
+        for mark in document.marks.iter_mut().filter(|mark| is_own(mark)) {
+            if let Mark::Paint(class, _) = Arc::make_mut(mark) {
+                *class = heir;
+            }
         }
-        (Mark::Paint(class, _), None) => *class != id,
-        _ => true,
-    });
-    each_layer(document, |layer| {
-        layer.classes.retain_mut(|(_, class)| *class != id || heir.map(|heir| *class = heir).is_some());
+    }
+    document.retain_marks(&document.marks.iter().map(|mark| !is_own(mark)).collect::<Vec<_>>());
+    document.each_legend(|legend| {
+        legend.retain_mut(|(_, class)| *class != id || heir.map(|heir| *class = heir).is_some());
     });
     for class in &mut document.classes {
         // A photo of a border that no longer exists would only mislead.
@@ -221,17 +256,12 @@ fn remove_class(document: &mut Document, id: u8, heir: Option<u8>) -> Result<()>
             keyframe.shows != Shows::BorderWith(class.id)
         });
     }
-    if document.marks.is_empty() {
-        document.training = None;
-    }
     if document.marks.is_empty() || (&document.marks, &document.imported) == (&before.marks, &before.imported)
     {
         return Ok(());
     }
-    let Training { marks, round, removed_classes } = before.training();
-    let is_gone = |mark: &Mark| heir.is_none() && matches!(mark, Mark::Paint(class, _) if *class == id);
-    let marks = before.marks[..marks].iter().filter(|mark| !is_gone(mark)).count();
-    document.training = Some(Training { marks, round, removed_classes: removed_classes.wrapping_add(1) });
+    let removed_classes = before.training().removed_classes.wrapping_add(1);
+    document.training = Some(Training { removed_classes, ..document.training() });
     let removal = MapSource::Removal { before, class: id, heir };
     document.lineage = Lineage::new(Some((Arc::new(document.clone()), removal)));
     Ok(())

@@ -9,7 +9,7 @@ use crate::keyframe::{Keyframe, Shows};
 use crate::materials::appearance::ClassAppearance;
 use crate::materials::land_cover::LandCover;
 use crate::materials::suggest::Candidate;
-use crate::materials::{Library, Material, Suggestion};
+use crate::materials::{Library, Material, Suggestion, version_of};
 use crate::raster::colour::to_pixel;
 use crate::raster::{Image, Plane};
 use crate::synth::Engine;
@@ -152,6 +152,12 @@ impl Library {
             |file| Ok((project.path_of(file)?, project.read_photo(file, job)?.pixels)),
             job,
         )
+    }
+
+    /// A newer version of the material that a class was given or was kept as, if its keyframes are as they were then.
+    pub fn newer_for(&self, project: &Project, class: u8) -> Option<&Material> {
+        let keyframes = &project.document().class(class).ok()?.keyframes;
+        self.successor_of(&version_of(keyframes, |file| project.path_of(file)))
     }
 
     /// Copies a material's photos into a project. The edit makes them the class's keyframes, in

@@ -2,17 +2,20 @@
 
 mod advice;
 mod cache;
+mod class_changes;
 mod content_hash;
 mod create;
 mod derived;
 mod document;
 mod edit;
 mod excerpt;
+mod facts;
 mod imagery_files;
 mod labels;
 mod location;
+mod marks;
 mod materials;
-mod merge;
+mod merging;
 mod missing;
 mod open_imagery;
 mod palette;
@@ -29,12 +32,14 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 pub use create::Delivery;
-pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark, Upscaler};
+pub use document::{Bookmark, Class, Document, Imagery, Layer, Mark, UNNAMED, Upscaler};
 pub use edit::Edit;
 pub use excerpt::OtherImage;
 pub use labels::import::{ImportMode, ImportOptions, ImportPreview, ImportedValue, LabelFile};
 pub use labels::stroke_policy::{Effect, StrokePolicy};
 pub use location::Locator;
+pub use marks::usual_author;
+pub use merging::{Merge, counted};
 pub use open_imagery::OpenImagery;
 pub use palette::is_general_colour;
 pub use samples::Problem;
@@ -81,7 +86,7 @@ impl Project {
     /// Makes a change, as one step of the history. A refused edit changes nothing.
     pub fn apply(&mut self, edit: Edit) -> Result<()> {
         let before = self.document.clone();
-        self.amend(edit)?;
+        self.change(edit, &before)?;
         if !Arc::ptr_eq(&before, &self.document) {
             self.undo.drain(..self.undo.len().saturating_sub(HISTORY - 1));
             self.undo.push(before);
@@ -91,9 +96,19 @@ impl Project {
 
     /// Makes a change as part of the last step, such as the next frame of a drag.
     pub(crate) fn amend(&mut self, edit: Edit) -> Result<()> {
+        self.change(edit, &self.undo.last().unwrap_or(&self.document).clone())
+    }
+
+    /// `start` is the state before this step.
+    fn change(&mut self, edit: Edit, start: &Document) -> Result<()> {
         let mut changed = Document::clone(&self.document);
+        // Another document brings its own past.
+        let goes_on = !matches!(edit, Edit::Replace(_));
         edit.apply_to(&mut changed)?;
         changed.validate()?;
+        if goes_on && changed != *self.document {
+            changed.supersede(start);
+        }
         if changed.lineage.is(&self.document.lineage) && !changed.imagery.looks_like(&self.document.imagery) {
             let kept = self.document.training.map(|_| (self.document.clone(), MapSource::Kept));
             changed.lineage = Lineage::new(kept);

@@ -11,7 +11,7 @@ use crate::formats::pixels::no_data;
 use crate::formats::stamp::Stamp;
 use crate::formats::{Facts, MAX_PIXELS, Photo, Reading, TiffWindows, is_tiff, read_photo_as};
 use crate::geo::{Georeference, Window};
-use crate::raster::colour::{Colour, luma, mean, squared_distance, to_colour};
+use crate::raster::colour::{Colour, is_opaque, luma, mean, squared_distance, to_colour};
 use crate::raster::{Image, LabelMap, hash};
 use crate::segment::Segmenter;
 use crate::synth::{Engine, ImagerySource, InMemory, Sensor};
@@ -40,6 +40,7 @@ pub struct OpenImagery {
     overview: Arc<Image>,
     depth: u32,
     sensor: OnceLock<Sensor>,
+    data_share: OnceLock<f64>,
 }
 
 struct ByWindow {
@@ -115,6 +116,7 @@ impl OpenImagery {
             stamps,
             read_in: None,
             sensor: OnceLock::new(),
+            data_share: OnceLock::new(),
             source,
             overview,
             depth,
@@ -170,6 +172,14 @@ impl OpenImagery {
     /// All of its pixels, if they are in memory.
     pub(super) fn whole(&self) -> Option<&Image> {
         (self.depth == 0).then_some(&self.overview)
+    }
+
+    /// Of the pixels that have each class id, the share of the imagery's data that they are.
+    pub fn shares(&self, areas: &[u64; 256]) -> [f64; 256] {
+        let (all, pixels) = (areas.iter().sum::<u64>() as f64, self.overview.data());
+        let known = || pixels.iter().filter(|&&pixel| is_opaque(pixel)).count() as f64 / pixels.len() as f64;
+        let data = (all * *self.data_share.get_or_init(known)).max(all - areas[0] as f64).max(1.0);
+        areas.map(|area| area as f64 / data)
     }
 
     /// The softness and haze that the imagery seems to have.

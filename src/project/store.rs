@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::document::{Document, Lineage, VERSION};
+use super::document::{Document, Lineage, Mark, VERSION};
 use super::labels::saved_map;
 use super::{Edit, Project, cache};
 use crate::error::{At, lock};
@@ -16,6 +16,7 @@ use crate::storage::{built_in, files, locks, new_folder};
 use crate::{Error, Job, Result};
 
 pub const FILE: &str = "project.ron";
+const COLUMNS: usize = 118;
 const IGNORED_BY_GIT: &str = ".lock\n.keyscale-part-*\n";
 
 /// What is on disk, as far as this program knows.
@@ -33,16 +34,36 @@ pub fn checked(document: Document) -> Result<Document> {
     document.validate().map(|()| Document { version: VERSION, ..document })
 }
 
-/// The document as RON, with each mark on one line so that changes read well in a diff.
+/// A mark on lines of its own. A long one is broken between its points.
+fn lines_of(mark: &Mark) -> Result<String> {
+    let line = files::to_ron(mark, 0)?;
+    let (mut text, mut start) = ("    ".to_owned(), 0);
+    // A raster's file name may have a comma in it.
+    let separator = if matches!(mark, Mark::Raster(_)) {
+        "\n"
+    } else if matches!(mark, Mark::Merged(_)) {
+        ", "
+    } else {
+        "), "
+    };
+    for piece in line.trim_end().split_inclusive(separator) {
+        if text.len() - start + piece.len() > COLUMNS && text.ends_with(", ") {
+            text.pop();
+            start = text.len() + 1;
+            text.push_str("\n      ");
+        }
+        text.push_str(piece);
+    }
+    Ok(text + ",\n")
+}
+
+/// The document as RON, with each mark apart so that changes read well in a diff.
 pub fn to_text(document: &Document) -> Result<String> {
     let head = Document { version: document.oldest_version(), marks: Vec::new(), ..document.clone() };
     let head = files::to_ron(&head, 5)?;
-    let marks = document
-        .marks
-        .iter()
-        .map(|mark| files::to_ron(mark, 0).map(|line| format!("    {},\n", line.trim_end())));
+    let marks = document.marks.iter().map(|mark| lines_of(mark)).collect::<Result<String>>()?;
     let (before, after) = head.rsplit_once("[]").unwrap_or((&head, ""));
-    Ok(format!("{before}[\n{}  ]{after}", marks.collect::<Result<String>>()?))
+    Ok(format!("{before}[\n{marks}  ]{after}"))
 }
 
 /// Builds a project in a new or empty folder, or else leaves that as it was. `fill` writes its files to the folder
@@ -149,6 +170,14 @@ impl Project {
         let theirs = Self::open(&self.root)?;
         self.saved = theirs.saved;
         self.apply(Edit::Replace(Box::new(Document::clone(&theirs.document))))
+    }
+
+    /// Lets the next save go over what another program has saved, once that has been merged. `theirs` is the project as
+    /// that program left it.
+    pub(crate) fn acknowledge(&self, theirs: &Self) {
+        let (document, hash) = (theirs.document.clone(), lock(&theirs.saved).hash);
+        let mut saved = lock(&self.saved);
+        (saved.document, saved.hash) = (document, hash);
     }
 
     /// By the document, or by any state that undo or redo can reach.

@@ -7,7 +7,7 @@ use crate::raster::colour::to_byte;
 use crate::{Job, Result};
 
 /// The two best classes of a cell.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct CellLabel {
     pub class: u8,
     pub rival: u8,

@@ -17,6 +17,8 @@ pub struct LabelState {
     pub pixels: LabelMap,
     /// Whether all are. If not, class 0 leaves a pixel to the cells' labels, and they to any imported map.
     pub is_whole: bool,
+    /// 1 on the pixels that late marks have changed. `None` for a map that was saved without that.
+    pub corrected: Option<LabelMap>,
 }
 
 impl LabelState {
@@ -31,15 +33,37 @@ impl LabelState {
         self
     }
 
-    /// With the pixels of one class given to another.
-    pub fn merged(&self, from: u8, into: u8) -> Self {
-        let renamed = |id| if id == from { into } else { id };
+    /// With the pixels that differ from the map `before` noted as corrected, or as no longer so.
+    pub fn noting(mut self, before: &Self, is_correction: bool) -> Self {
+        let changed = self.pixels.zip(&before.pixels, |new, old| u8::from(new != old));
+        let note = |old: u8, changed: u8| if changed == 1 { is_correction.into() } else { old };
+        self.corrected = before.corrected.as_ref().map(|old| old.zip(&changed, note));
+        self
+    }
+
+    /// With what `fresh` says, but for the pixels that have been corrected.
+    pub fn relearnt(&self, fresh: &Self, corrected: &LabelMap) -> Self {
+        let kept = self.pixels.zip(corrected, |id, is_kept| id * is_kept);
+        let mut cell_labels = Plane::clone(&fresh.cell_labels);
+        for &cell in Seeds::under(corrected, self.cell).of(1) {
+            cell_labels.data_mut()[cell].doubt = 0;
+        }
+        let (pixels, corrected) = (fresh.pixels.overlaid(&kept), Some(corrected.clone()));
+        Self { cell_labels: cell_labels.into(), pixels, corrected, ..*self }
+    }
+
+    /// With each class id replaced.
+    pub fn renumbered(&self, renamed: impl Fn(u8) -> u8 + Sync) -> Self {
         let cell_labels = self.cell_labels.map(|label| {
             let (class, rival) = (renamed(label.class), renamed(label.rival));
-            CellLabel { class, rival, doubt: if class == rival { 0 } else { label.doubt } }
+            CellLabel {
+                class,
+                rival,
+                doubt: if class == rival && label.class != label.rival { 0 } else { label.doubt },
+            }
         });
         let pixels = self.pixels.map(renamed);
-        Self { cell_labels: cell_labels.into(), pixels, ..*self }
+        Self { cell_labels: cell_labels.into(), pixels, corrected: self.corrected.clone(), ..*self }
     }
 
     /// With what `fresh` says, in the cells `within` and where `yields` accepts the old class and the fresh one.
@@ -65,7 +89,7 @@ impl LabelState {
                 if within.clamped(across, down) && yields(old, shown) { new } else { old }
             }))
         });
-        Self { cell_labels: cell_labels.into(), pixels, ..*self }
+        Self { cell_labels: cell_labels.into(), pixels, corrected: self.corrected.clone(), ..*self }
     }
 
     /// With the pixels that `fresh` gives to a new class. Borders between the other classes stay.

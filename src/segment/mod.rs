@@ -26,6 +26,8 @@ mod smooth;
 mod solve;
 #[cfg(test)]
 mod tests;
+pub mod three_way;
+mod wand;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
@@ -38,8 +40,10 @@ pub use marks::Shape;
 use on_demand::{OnDemand, Read};
 use patch::Patch;
 pub use solve::{Evidence, SolveMode};
+pub use wand::object_at;
 
 use crate::geo::Window;
+use crate::raster::colour::is_opaque;
 use crate::raster::resample::block_means;
 use crate::raster::shapes::Point;
 use crate::raster::{Image, LabelMap, Plane, filter};
@@ -160,7 +164,8 @@ impl Segmenter {
         };
         let below = refined_pixels.iter().chain(evidence.imported.as_deref().filter(|_| is_whole));
         let pixels = below.fold(evidence.strokes.clone(), |top, below| below.overlaid(&top));
-        Ok(LabelState { cell, cell_labels: cell_labels.into(), pixels, is_whole })
+        let corrected = Some(LabelMap::new(self.size, 0));
+        Ok(LabelState { cell, cell_labels: cell_labels.into(), pixels, is_whole, corrected })
     }
 
     /// Lets one more stroke change its own surroundings. `evidence` includes it.
@@ -195,12 +200,14 @@ impl Segmenter {
 
     /// The map as it is shown, with no labels where the image has no data.
     pub fn show(&self, state: &LabelState, evidence: &Evidence) -> Segmentation {
-        let labels = match (evidence.strokes.is_blank(), &evidence.imported) {
+        let labels = match (evidence.strokes.is_blank() && !evidence.is_merged, &evidence.imported) {
             (true, Some(imported)) => imported.clone(),
             (true, None) => evidence.strokes.clone().into(),
             (false, imported) => self.labels(state, imported.as_ref()).into(),
         };
-        Segmentation { labels, doubt: state.cell_labels.map(|label| label.doubt), cell: state.cell }
+        let means = &self.cells(state.cell).means;
+        let doubt = state.cell_labels.zip(means, |label, mean| if is_opaque(mean) { label.doubt } else { 0 });
+        Segmentation { labels, doubt, cell: state.cell }
     }
 
     /// [`Self::learn`], shown.

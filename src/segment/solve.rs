@@ -16,6 +16,8 @@ pub struct Evidence {
     pub imported: Option<std::sync::Arc<LabelMap>>,
     /// Whether ground that looks like no stroke stays unlabelled.
     pub leave_unlike: bool,
+    /// Whether the map holds labels from another copy of the project, which need no stroke.
+    pub is_merged: bool,
 }
 
 /// How a whole image is labelled from strokes.

@@ -41,3 +41,7 @@ const STARTER_FILES: [(&str, &[u8]); 11] = files!("assets":
 pub fn starter_photo(file: &str) -> Option<&'static [u8]> {
     DEMO_FILES.iter().chain(&STARTER_FILES).find(|(name, _)| *name == file).map(|(_, bytes)| *bytes)
 }
+
+pub fn photos() -> impl Iterator<Item = &'static [u8]> {
+    DEMO_FILES.iter().chain(&STARTER_FILES).map(|(_, bytes)| *bytes)
+}

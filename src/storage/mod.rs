@@ -1,5 +1,6 @@
 //! What projects and libraries share: safe paths, RON, locks, names, downloads, and the files that are built in.
 
+pub mod archive;
 pub mod built_in;
 pub mod files;
 pub mod http;

@@ -31,6 +31,7 @@ pub enum Tool {
     Eraser,
     Polygon,
     Fill,
+    Wand,
     Picker,
     Ruler,
     Pan,
@@ -47,6 +48,9 @@ pub enum Command {
     Back,
     Save,
     SaveAs,
+    Merge,
+    Share,
+    Match,
     Close,
     Quit,
     Undo,
@@ -66,6 +70,7 @@ pub enum Command {
     Class(usize),
     Overlay,
     Outline,
+    Solo,
     Doubt,
     NextStroke,
     Relearn,
@@ -102,7 +107,7 @@ const fn entry(
 }
 
 #[rustfmt::skip]
-pub const TABLE: [Entry; 42] = [
+pub const TABLE: [Entry; 47] = [
     entry(Command::OpenImage, "Open an image…", icons::IMAGE, Some((CTRL, Key::N)), "Start a project from an aerial image"),
     entry(Command::OpenProject, "Open a project…", icons::FOLDER, Some((CTRL, Key::O)), "Open a project's folder"),
     entry(Command::Demo, "Try the demo", icons::PLAY, None, "A meadow in Yellowstone, ready to dive into"),
@@ -111,6 +116,9 @@ pub const TABLE: [Entry; 42] = [
     entry(Command::Back, "Back", "", None, "Leave this page. It stays as it is until you quit"),
     entry(Command::Save, "Save", "", Some((CTRL, Key::S)), ""),
     entry(Command::SaveAs, "Save as…", "", Some((CTRL_SHIFT, Key::S)), "Save a copy in a new folder, and go on in it"),
+    entry(Command::Merge, "Merge a copy…", icons::MERGE, Some((CTRL, Key::M)), "Bring in someone's work on another copy of this project. You see it first"),
+    entry(Command::Share, "Share my work…", "", None, "Write one small file without the imagery, for someone to merge"),
+    entry(Command::Match, "Match a neighbour…", "", None, "Take the classes, keyframes, softness and haze of a project on a neighbouring tile"),
     entry(Command::Export, "Export…", icons::EXPORT, Some((CTRL, Key::E)), "Write an area as a picture, a GeoTIFF or map tiles"),
     entry(Command::Publish, "Publish for the web…", icons::UP, None, "Write a site that synthesizes the map in the browser"),
     entry(Command::Close, "Close project", "", Some((CTRL, Key::W)), ""),
@@ -132,6 +140,7 @@ pub const TABLE: [Entry; 42] = [
     entry(Command::Use(Tool::Eraser), "Eraser", icons::ERASER, Some((PLAIN, Key::E)), "Take strokes away"),
     entry(Command::Use(Tool::Polygon), "Polygon", icons::POLYGON, Some((PLAIN, Key::G)), "Click corners, then the first again or Enter"),
     entry(Command::Use(Tool::Fill), "Fill", icons::FILL, Some((PLAIN, Key::F)), "Give the clicked region to the current class"),
+    entry(Command::Use(Tool::Wand), "Wand", icons::WAND, Some((PLAIN, Key::W)), "Give the clicked roof, car or other object to the current class, up to its own edges"),
     entry(Command::Use(Tool::Picker), "Class picker", icons::PICKER, Some((PLAIN, Key::I)), "Make the clicked class the current one"),
     entry(Command::Use(Tool::Ruler), "Ruler", icons::RULER, Some((PLAIN, Key::R)), "Drag over a known length to set the scale"),
     entry(Command::Use(Tool::Pan), "Pan", icons::PAN, Some((PLAIN, Key::H)), "Move the map; so does Space or the middle button"),
@@ -140,9 +149,10 @@ pub const TABLE: [Entry; 42] = [
     entry(Command::Larger, "Larger brush", "", Some((PLAIN, Key::CloseBracket)), ""),
     entry(Command::Overlay, "Hide overlay", icons::HIDDEN, Some((PLAIN, Key::V)), "Show the imagery alone"),
     entry(Command::Outline, "Outlines only", icons::OUTLINE, Some((PLAIN, Key::O)), "Draw only the borders of the regions"),
+    entry(Command::Solo, "Only this class", icons::SOLO, Some((PLAIN, Key::C)), "Darken all but the current class"),
     entry(Command::Doubt, "Uncertainty", icons::DOUBT, Some((PLAIN, Key::U)), "Show where the labels are in doubt"),
     entry(Command::NextStroke, "Show me where to scribble next", icons::TARGET, Some((PLAIN, Key::N)), "Go to the largest doubtful region"),
-    entry(Command::Relearn, "Relearn everywhere", "", Some((CTRL, Key::R)), "Relabel the whole image from all strokes. Undo brings these labels back"),
+    entry(Command::Relearn, "Relearn everywhere", "", Some((CTRL, Key::R)), "Relabel the image from all strokes, but for what you have corrected. You see it first"),
     entry(Command::Locations, "Patch locations", "", Some((PLAIN, Key::P)), "Source row in red, column in blue"),
     entry(Command::Dive, "Play the dive", icons::PLAY, Some((PLAIN, Key::D)), "Zoom from the whole image to the ground"),
 ];

@@ -3,6 +3,8 @@
 //! The old picture stays up meanwhile. A stroke that relabels the whole image gets draft labels first.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use eframe::egui::{Context, TextureHandle};
 
@@ -17,12 +19,42 @@ use crate::{Error, Job, Result};
 
 /// The labels of one state of the document.
 pub struct Labels {
+    /// No two have the same.
+    pub serial: u64,
     pub segmentation: Arc<Segmentation>,
     pub strokes: LabelMap,
     pub areas: [u64; 256],
+    /// Of the imagery that has data.
+    pub shares: [f64; 256],
     /// How many of the document's marks went into them.
     pub marks: usize,
     pub policy: StrokePolicy,
+}
+
+impl Labels {
+    pub fn with(
+        project: &Project,
+        segmentation: Arc<Segmentation>,
+        strokes: LabelMap,
+        job: &Job,
+    ) -> Result<Self> {
+        static MADE: AtomicU64 = AtomicU64::new(0);
+        let (serial, areas) = (MADE.fetch_add(1, Relaxed), segmentation.labels.areas());
+        let (shares, policy) = (project.open_imagery(job)?.shares(&areas), project.stroke_policy(job)?.0);
+        Ok(Self {
+            serial,
+            segmentation,
+            strokes,
+            areas,
+            shares,
+            marks: project.document().marks.len(),
+            policy,
+        })
+    }
+
+    pub fn of(project: &Project, job: &Job) -> Result<Self> {
+        Self::with(project, project.segmentation(job)?, project.evidence(job)?.strokes, job)
+    }
 }
 
 /// All that is derived from one state of the document.
@@ -32,6 +64,8 @@ pub struct View {
     pub version: u64,
     pub engine: Engine,
     pub labels: Arc<Labels>,
+    /// How many strokes each name has, and how many have none.
+    pub strokes_by: (Vec<(String, usize)>, usize),
     /// The imagery's softness and haze, whatever has been set in their place.
     pub estimate: Sensor,
     pub imagery: Arc<OpenImagery>,
@@ -102,7 +136,6 @@ fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Re
     let evidence = project.evidence(job)?;
     let document = project.document();
     let mut version = last;
-    let (policy, _) = project.stroke_policy(job)?;
     let (surfaces, problems) = project.surfaces();
     let has_lost_upscaler = project.open_upscaler().is_err();
     let mut publish = |labels: Arc<Labels>| {
@@ -115,6 +148,7 @@ fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Re
             engine: if has_lost_upscaler { engine.built_in().clone() } else { engine },
             has_lost_upscaler,
             labels,
+            strokes_by: document.strokes_by(),
             estimate: opened.sensor()?,
             imagery: opened.clone(),
             document: project.revision().clone(),
@@ -124,19 +158,12 @@ fn derive(project: &Project, last: u64, job: &Job, deliver: impl Fn(View)) -> Re
         });
         Ok(())
     };
-    let described = |segmentation: Arc<Segmentation>| {
-        Arc::new(Labels {
-            areas: segmentation.labels.areas(),
-            segmentation,
-            strokes: evidence.strokes.clone(),
-            marks: document.marks.len(),
-            policy: policy.clone(),
-        })
-    };
+    let described =
+        |segmentation| Labels::with(project, segmentation, evidence.strokes.clone(), job).map(Arc::new);
     if let Some(draft) = project.draft(&opened.segmenter, job)? {
-        publish(described(Arc::new(draft)))?;
+        publish(described(Arc::new(draft))?)?;
     }
-    publish(described(project.segmentation(job)?))
+    publish(described(project.segmentation(job)?)?)
 }
 
 impl Refresh {

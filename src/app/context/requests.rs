@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::commands::{Command, Page};
 use crate::app::toolkit::browser::Wanted;
 use crate::materials::Library;
-use crate::project::{Class, Edit, Project};
+use crate::project::{Class, Edit, Merge, Project};
 use crate::{Error, Job, Result};
 
 pub type Work = Box<dyn FnOnce(&Job) -> Result<Requests> + Send>;
@@ -15,13 +15,16 @@ pub type ProjectWork = Box<dyn Fn(&Project, &Job) -> Result<Requests> + Send>;
 pub type LibraryWork = Box<dyn FnOnce(&mut Library, &Job) -> Result<Vec<String>> + Send>;
 pub type Picked = Box<dyn FnOnce(&mut Requests, Vec<PathBuf>) + Send>;
 
-#[expect(clippy::large_enum_variant, reason = "a frame has a few at most")]
 pub enum Request {
     Edit(Edit),
     /// A class as it was shown and as it is wanted. Only what differs is changed.
     ChangeClass([Class; 2]),
     /// Makes the class of this id the current one.
     Choose(u8),
+    /// A merge, with its edit.
+    Merge(Arc<Merge>, Edit),
+    /// Signs new strokes with this name from now on.
+    Author(String),
     /// Reads the project's files again.
     Reread,
     Command(Command),

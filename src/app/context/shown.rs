@@ -11,6 +11,8 @@ use crate::project::{Class, Document, Project};
 pub struct Shown<'a> {
     pub project: &'a Project,
     pub name: &'a str,
+    /// The name that new strokes are signed with; it may be empty.
+    pub author: &'a str,
     pub has_unsaved_work: bool,
     pub step: Step,
     /// The id of the current class.

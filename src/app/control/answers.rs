@@ -48,9 +48,23 @@ impl App {
             }
             (Dialog::Gone { then, .. }, 0, _) => self.find_folder(then),
             (Dialog::Gone { then, .. }, 1, _) => self.ask_for_folder(true, then),
-            (Dialog::Conflict, 0, _) => self.save_project(Save::As, Box::new(|_| {})),
-            (Dialog::Conflict, 1, Some(session)) => drop(self.shell.check(session.project.reload())),
-            (Dialog::Conflict, 2, _) => self.save_project(Save::Over, Box::new(|_| {})),
+            (Dialog::Conflict, 0, _) => {
+                let Some(workspace) = &mut self.workspace else { return };
+                let (merger, folder) = (workspace.merger(), workspace.session.project.folder().to_owned());
+                self.carry_out(Requests::of(|requests| merger(requests, folder)));
+            }
+            (Dialog::Conflict, 1, _) => self.save_project(Save::As, Box::new(|_| {})),
+            (Dialog::Conflict, 2, Some(session)) => drop(self.shell.check(session.project.reload())),
+            (Dialog::Conflict, 3, _) => self.save_project(Save::Over, Box::new(|_| {})),
+            (Dialog::Namesakes(pairs), 0, _) => self.carry_out(Requests::of(|requests| {
+                requests.change_library("Replacing", move |library, _| {
+                    let replace = |[old, new]: &[String; 2]| {
+                        library.replace(old, new).map(|()| format!("“{old}” is replaced."))
+                    };
+                    pairs.iter().map(replace).collect()
+                });
+            })),
+            (Dialog::Photos(_), 0 | 1, _) => self.share(choice == 0),
             (Dialog::Large(image), 0 | 1, _) => self.start_from(vec![image], choice == 0),
             (Dialog::Busy(_), 1, _) => {
                 self.shell.stop_tasks();

@@ -11,7 +11,7 @@ use crate::app::panels::dialogs::{Dialog, Save};
 use crate::app::toolkit::browser::Wanted;
 use crate::app::{label, library, pages};
 use crate::materials::Library;
-use crate::project::Project;
+use crate::project::{Edit, Project};
 use crate::upscaler::{DEFAULT, usual_endpoint};
 use crate::{Error, Job};
 
@@ -35,7 +35,27 @@ impl App {
             }
             (Request::Choose(class), Some(open)) => open.session.class = class,
             (Request::Reread, Some(open)) => open.reread(),
-            (Request::Edit(_) | Request::ChangeClass(_) | Request::Choose(_) | Request::Reread, None) => {}
+            (Request::Merge(merge, edit), Some(open)) => {
+                if self.shell.check(merge.conclude(&mut open.session.project, edit)).is_some()
+                    && merge.is_of_own_folder()
+                {
+                    self.save_project(Save::InPlace, Box::new(|app| app.shell.note("Merged and saved.")));
+                }
+            }
+            (
+                Request::Edit(_)
+                | Request::ChangeClass(_)
+                | Request::Choose(_)
+                | Request::Reread
+                | Request::Merge(..),
+                None,
+            ) => {}
+            (Request::Author(name), open) => {
+                if let Some(open) = open {
+                    open.session.author.clone_from(&name);
+                }
+                self.author = name;
+            }
             // A command follows the edits of its frame, so that Save keeps what was just typed.
             (Request::Command(command), _) => self.shell.later(move |app| app.obey(command)),
             (Request::Note(text), _) => self.shell.note(text),
@@ -72,7 +92,10 @@ impl App {
                 return app.shell.fail(&Error::invalid(cause, "Open the project and do it again"));
             };
             // An edit would put back the classes that it started from, or name files in the old folder.
-            if now.document().classes != earlier.document().classes || now.folder() != earlier.folder() {
+            let replaces =
+                requests.0.iter().any(|request| matches!(request, Request::Edit(Edit::Replace(_))));
+            let [new, old] = [&now, &earlier].map(Project::document);
+            if new.classes != old.classes || now.folder() != earlier.folder() || (replaces && new != old) {
                 app.run_on(title, now, work);
             } else {
                 app.carry_out(requests);
@@ -92,7 +115,12 @@ impl App {
             let mut library = Library::in_data(&data)?;
             Ok((work(&mut library, job)?, library))
         };
-        self.shell.run(title, run, |app, (mut notes, library)| {
+        self.shell.run(title, run, |app, (mut notes, mut library)| {
+            let namesakes = library.take_namesakes();
+            if !namesakes.is_empty() {
+                notes.retain(|note| namesakes.iter().all(|[_, new]| !note.contains(new)));
+                app.dialog = Some(Dialog::Namesakes(namesakes));
+            }
             app.library.load_changed(library);
             if notes.len() > NOTES_SHOWN {
                 let more = notes.split_off(NOTES_SHOWN).len();
@@ -116,6 +144,7 @@ impl App {
             Command::Back => self.pages.front = None,
             Command::Save => self.save_project(Save::InPlace, Box::new(|_| {})),
             Command::SaveAs => self.save_project(Save::As, Box::new(|_| {})),
+            Command::Share => self.offer_to_share(),
             Command::Close => self.leave(Self::close),
             Command::Quit => self.quit(),
             Command::Library | Command::Online => {

@@ -111,7 +111,8 @@ impl App {
             None => self.remember(project.folder()),
         }
         let has_detail = project.document().classes.iter().any(|class| !class.keyframes.is_empty());
-        let session = Session::new(project, draft, if has_detail { Step::Explore } else { Step::Label });
+        let step = if has_detail { Step::Explore } else { Step::Label };
+        let session = Session::new(project, draft, step, self.author.clone());
         self.workspace = Some(Workspace::new(session));
         self.pages.front = None;
         let readable = unsaved.into_iter().filter_map(|work| self.shell.check(work)).collect();
@@ -132,15 +133,18 @@ impl App {
     pub fn recover_as_copy(&mut self, work: Unsaved) {
         let Some(project) = self.session().map(|session| session.project.clone()) else { return };
         let name = format!("{} recovered", project.name());
-        self.shell.pick(Wanted::New("Save the recovered work as a new folder", name), |app, folder| {
-            let copy = move |job: &Job| project.recover_as(&work, &folder, job);
-            app.shell.run("Recovering", copy, |app, copy| {
-                app.remember(copy.folder());
-                app.shell
-                    .note(format!("Both are kept. The recovered work is in {}", copy.folder().display()));
-                app.open(copy.folder().to_owned());
-            });
-        });
+        self.shell.pick(
+            Wanted::NewProject("Save the recovered work as a new folder", name),
+            |app, folder| {
+                let copy = move |job: &Job| project.recover_as(&work, &folder, job);
+                app.shell.run("Recovering", copy, |app, copy| {
+                    app.remember(copy.folder());
+                    app.shell
+                        .note(format!("Both are kept. The recovered work is in {}", copy.folder().display()));
+                    app.open(copy.folder().to_owned());
+                });
+            },
+        );
     }
 
     pub fn remember(&mut self, folder: &Path) {

@@ -2,9 +2,14 @@
 
 use super::state::{App, Next};
 use crate::app::context::commands::Page;
+use crate::app::context::requests::Requests;
 use crate::app::panels::dialogs::{Dialog, Save};
 use crate::app::toolkit::browser::Wanted;
+use crate::storage::files;
 use crate::{Error, Job};
+
+/// Photos of fewer bytes go into a contribution unasked.
+const SMALL_PHOTOS: u64 = 2_000_000;
 
 impl App {
     /// `then` follows once the project is saved.
@@ -39,12 +44,40 @@ impl App {
     /// Saves the project as a new folder; if `as_it_is`, whatever files it lacks.
     pub fn ask_for_folder(&mut self, as_it_is: bool, then: Next) {
         let Some(name) = self.session().map(|session| session.name.clone()) else { return };
-        self.shell.pick(Wanted::New("Save the project as a new folder", name), move |app, folder| {
+        self.shell.pick(Wanted::NewProject("Save the project as a new folder", name), move |app, folder| {
             if let Some(session) = app.session().filter(|_| as_it_is) {
                 session.project.accept_missing_files();
             }
             app.save_in(folder, then);
         });
+    }
+
+    /// Asks about the photos first, if they would make the file large.
+    pub fn offer_to_share(&mut self) {
+        let Some(project) = self.session().map(|session| session.project.clone()) else { return };
+        let weigh = move |_: &Job| {
+            let length = |file: &String| Some(project.path_of(file).ok()?.metadata().ok()?.len());
+            Ok(project.own_photos().into_iter().filter_map(length).sum())
+        };
+        self.shell.run("Looking at the photos", weigh, |app, bytes| match bytes {
+            0..SMALL_PHOTOS => app.share(true),
+            _ => app.dialog = Some(Dialog::Photos(bytes)),
+        });
+    }
+
+    pub fn share(&mut self, with_photos: bool) {
+        let Some(session) = self.session() else { return };
+        let name =
+            [&*session.name, if session.author.is_empty() { "work" } else { &session.author }].join(" ");
+        let name = files::portable_name(format!("{}.zip", name.replace(['/', '\\'], " ")).as_ref(), "");
+        let project = session.project.clone();
+        self.carry_out(Requests::of(|requests| {
+            requests.pick(Wanted::New("Save your work as one file", name), move |requests, path| {
+                requests.run_saving("Writing your work", path, move |path, job| {
+                    project.share(path, with_photos, job)
+                });
+            });
+        }));
     }
 
     /// Asks where the project's folder has been moved to, and saves there.

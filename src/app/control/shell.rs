@@ -8,6 +8,7 @@ use eframe::egui::{Context, Ui};
 use crate::app::toolkit::browser::{Browser, Wanted};
 use crate::app::toolkit::messages::Messages;
 use crate::app::toolkit::worker::Task;
+use crate::formats::atomic;
 use crate::{Error, Job, Result};
 
 /// What to do once this frame's views are done, or some work is.
@@ -31,7 +32,10 @@ pub struct Shell<A> {
     messages: Messages,
     picking: Option<(Picking, Picked<A>)>,
     pub has_system_dialog: bool,
+    /// Where something was last read.
     last_folder: PathBuf,
+    /// The open project's folder, and where its last result was written.
+    project_folders: Option<[PathBuf; 2]>,
 }
 
 impl<A: 'static> Shell<A> {
@@ -44,7 +48,24 @@ impl<A: 'static> Shell<A> {
             picking: None,
             has_system_dialog: true,
             last_folder: std::env::current_dir().unwrap_or_default(),
+            project_folders: None,
         }
+    }
+
+    pub fn follow_project(&mut self, folder: Option<PathBuf>) {
+        if self.project_folders.as_ref().map(|[own, _]| own) != folder.as_ref() {
+            self.project_folders = folder.map(|own| [own.clone(), own]);
+        }
+    }
+
+    /// A new project goes beside the open one, and a result goes into it.
+    fn folder_for(&self, wanted: &Wanted) -> PathBuf {
+        match (wanted, &self.project_folders) {
+            (Wanted::NewProject(..), Some([own, _])) => atomic::folder_of(own),
+            (Wanted::New(..), Some([_, results])) => results,
+            _ => &self.last_folder,
+        }
+        .to_owned()
     }
 
     pub fn later(&mut self, next: impl FnOnce(&mut A) + Send + 'static) {
@@ -104,7 +125,7 @@ impl<A: 'static> Shell<A> {
 
     /// Asks for paths; `then` is called only if there are some.
     pub fn pick_many(&mut self, wanted: Wanted, then: impl FnOnce(&mut A, Vec<PathBuf>) + Send + 'static) {
-        let folder = self.last_folder.clone();
+        let folder = self.folder_for(&wanted);
         let asked = wanted.clone();
         let picking = if self.has_system_dialog {
             Picking::System(
@@ -156,7 +177,15 @@ impl<A: 'static> Shell<A> {
             None => self.picking = Some((picking, then)),
             Some(paths) if paths.is_empty() => {}
             Some(paths) => {
-                self.last_folder = crate::formats::atomic::folder_of(&paths[0]).into();
+                let wanted = match &picking {
+                    Picking::System(wanted, ..) => wanted,
+                    Picking::BuiltIn(browser) => &browser.wanted,
+                };
+                let remembered = match (wanted, &mut self.project_folders) {
+                    (Wanted::New(..), Some([_, results])) => results,
+                    _ => &mut self.last_folder,
+                };
+                *remembered = atomic::folder_of(&paths[0]).into();
                 self.later(|app| then(app, paths));
             }
         }

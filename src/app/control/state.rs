@@ -24,6 +24,8 @@ pub struct App {
     pub leftovers: Vec<PathBuf>,
     /// Where the library and unsaved projects live.
     pub data: PathBuf,
+    /// The name that new strokes are signed with; it may be empty.
+    pub author: String,
     pub may_quit: bool,
 }
 

@@ -27,6 +27,7 @@ enum Gesture {
 pub struct Session {
     pub project: Project,
     pub name: String,
+    pub author: String,
     /// While it has never been saved to a folder of the user's.
     pub draft: Option<Draft>,
     /// Whether it is a draft whose work was saved where it lies, as `keyscale recover` does.
@@ -40,9 +41,10 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(project: Project, draft: Option<Draft>, step: Step) -> Self {
+    pub fn new(project: Project, draft: Option<Draft>, step: Step, author: String) -> Self {
         Self {
             name: project.name(),
+            author,
             is_stranded: draft.is_some() && project.has_been_saved_again(),
             autosaver: Autosaver::new(&project),
             project,
@@ -66,6 +68,7 @@ impl Session {
         Shown {
             project: &self.project,
             name: &self.name,
+            author: &self.author,
             has_unsaved_work: self.has_unsaved_work(),
             step: self.step,
             class: self.class,
@@ -77,7 +80,7 @@ impl Session {
 
     /// While the pointer `is_held`, later edits join this one's step of the history.
     pub fn edit(&mut self, edit: Edit, is_held: bool) -> Result<()> {
-        let before = self.project.revision().clone();
+        let (before, edit) = (self.project.revision().clone(), edit.signed(&self.author));
         match self.gesture {
             Gesture::None => self.project.apply(edit)?,
             Gesture::Open => self.project.amend(edit)?,

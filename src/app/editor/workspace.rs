@@ -1,5 +1,6 @@
 //! An open project on screen: the class list, and the view of the current step.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use eframe::egui::{self, Ui};
@@ -15,9 +16,10 @@ use crate::app::keyframes::Keyframes;
 use crate::app::label::Label;
 use crate::app::map::Map;
 use crate::app::panels::classes::ClassList;
+use crate::app::pyramid::{self, Pyramid};
+use crate::app::toolkit::browser::Wanted;
 use crate::app::toolkit::thumbnails::Thumbnails;
 use crate::app::toolkit::widgets;
-use crate::app::{label, pyramid};
 use crate::materials::Library;
 use crate::project::Project;
 
@@ -29,6 +31,7 @@ pub struct Workspace {
     classes: ClassList,
     pub label: Label,
     pub keyframes: Keyframes,
+    pyramid: Pyramid,
     pub explore: Explore,
     thumbnails: Thumbnails,
 }
@@ -51,6 +54,7 @@ impl Workspace {
             classes: ClassList::default(),
             label: Label::default(),
             keyframes: Keyframes::default(),
+            pyramid: Pyramid::default(),
             explore: Explore::default(),
             thumbnails: Thumbnails::default(),
         }
@@ -59,6 +63,13 @@ impl Workspace {
     pub fn reread(&mut self) {
         self.session.derived.restart();
         self.keyframes.reread();
+        self.pyramid = Pyramid::default();
+    }
+
+    /// Returns what asks for the merge of the copy at a path, which the Label step shows.
+    pub fn merger(&mut self) -> impl FnOnce(&mut Requests, PathBuf) + Send + use<> {
+        self.session.step = Step::Label;
+        self.label.proposals.merger(&self.session.project)
     }
 
     pub fn obey(&mut self, command: Command, library: Option<&Arc<Library>>, requests: &mut Requests) {
@@ -67,6 +78,24 @@ impl Workspace {
         match command {
             Command::Undo => session.travel(Project::undo),
             Command::Redo => session.travel(Project::redo),
+            Command::Merge => {
+                let wanted =
+                    Wanted::File("Choose a shared file, or the other copy's project.ron", &[&["zip", "ron"]]);
+                requests.pick(wanted, self.merger());
+            }
+            Command::Match => {
+                let project = session.project.clone();
+                requests.pick(Wanted::Folder("Choose the neighbour's project"), move |requests, other| {
+                    requests.run_on("Matching the neighbour", &project, move |project, job| {
+                        let note =
+                            "This project now has its neighbour's classes, keyframes, softness and haze.";
+                        Ok(Requests(vec![
+                            Request::Edit(project.match_neighbour(&other, job)?),
+                            Request::Note(note.into()),
+                        ]))
+                    });
+                });
+            }
             Command::Go(step) => session.step = step,
             Command::Class(index) => {
                 session.class = session.document().classes.get(index).map_or(session.class, |class| class.id);
@@ -98,7 +127,7 @@ impl Workspace {
             egui::ScrollArea::vertical().id_salt(shown.step as u8).auto_shrink(false).show(ui, |ui| {
                 self.classes.show(ui, requests, shown);
                 match shown.step {
-                    Step::Label => label::sidebar(ui, requests, shown, &self.label.import),
+                    Step::Label => self.label.sidebar(ui, requests, shown),
                     Step::Keyframes => self.keyframes.sidebar(ui, requests, shown, &mut self.thumbnails),
                     Step::Pyramid => pyramid::sidebar(ui, requests, shown),
                     Step::Explore => self.explore.sidebar(ui, requests, shown, &mut self.map),
@@ -112,7 +141,7 @@ impl Workspace {
             (None, Some(view)) => match shown.step {
                 Step::Label => self.label.show(ui, requests, shown, view, map, &self.classes.hidden),
                 Step::Keyframes => self.keyframes.show(ui, requests, shown, view, &mut map.tiles),
-                Step::Pyramid => pyramid::show(ui, requests, shown, view, map, &mut self.thumbnails),
+                Step::Pyramid => self.pyramid.show(ui, requests, shown, view, map),
                 Step::Explore => self.explore.show(ui, requests, shown, view, map),
             },
         }

@@ -1,6 +1,6 @@
 //! The sheet of a dive, and saving it as a sheet or an animation.
 
-use eframe::egui::{TextureHandle, Ui, vec2};
+use eframe::egui::{DragValue, TextureHandle, Ui, vec2};
 
 use super::publish::missing_credits;
 use crate::app::context::requests::Requests;
@@ -13,8 +13,13 @@ use crate::export::{Credits, Dive, Exporter};
 use crate::formats::animation::has_ffmpeg;
 use crate::synth::Method;
 
+const SIZES: [[u16; 2]; 6] =
+    [[640, 400], [1280, 720], [1920, 1080], [3840, 2160], [1080, 1080], [1080, 1920]];
+
 pub struct DiveSheet {
     dive: Dive,
+    /// Of an animation. The sheet does not depend on it.
+    size: [u16; 2],
     shows_locations: bool,
     /// The sheet, its twin, and whether MP4 can be written.
     sheets: Latest<Dive, ([TextureHandle; 2], bool)>,
@@ -22,7 +27,7 @@ pub struct DiveSheet {
 
 impl DiveSheet {
     pub fn new(at: Spot) -> Self {
-        Self { dive: Dive::at(at), shows_locations: false, sheets: Latest::default() }
+        Self { dive: Dive::at(at), size: SIZES[0], shows_locations: false, sheets: Latest::default() }
     }
 
     fn save_buttons(&self, ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
@@ -41,7 +46,7 @@ impl DiveSheet {
         for (name, file, obstacle, tip) in kinds {
             if widgets::unless(ui, obstacle, |ui| ui.button(name).on_hover_text(tip)).clicked() {
                 let project = shown.project.clone();
-                let dive = self.dive;
+                let dive = Dive { size: self.size, ..self.dive };
                 let with_twin = self.shows_locations && file == "dive.png";
                 requests.pick(Wanted::New("Save the dive", file.into()), move |requests, path| {
                     let twin = with_twin.then(|| path.with_extension("patches.png"));
@@ -69,7 +74,7 @@ impl DiveSheet {
                 ))
             }
         });
-        let room = (ui.ctx().content_rect().size() - vec2(100.0, 220.0)).min(vec2(1320.0, 1000.0));
+        let room = (ui.ctx().content_rect().size() - vec2(100.0, 256.0)).min(vec2(1320.0, 1000.0));
         let sheet =
             self.sheets.last().map(|(_, (sheets, _))| sheets[usize::from(self.shows_locations)].clone());
         let width = sheet
@@ -90,6 +95,15 @@ impl DiveSheet {
             }
             ui.add_space(4.0);
             missing_credits(ui, &Credits::of_all(shown.document()).warnings);
+            ui.horizontal(|ui| {
+                ui.weak("Size of an animation");
+                for size @ [width, height] in SIZES {
+                    ui.selectable_value(&mut self.size, size, format!("{width} × {height}"));
+                }
+                for (side, name) in self.size.iter_mut().zip(["Width of the dive", "Height of the dive"]) {
+                    ui.add(DragValue::new(side).range(16..=3840).suffix(" px")).accessible_name(name);
+                }
+            });
             ui.horizontal(|ui| {
                 ui.checkbox(&mut self.shows_locations, "Patch locations").on_hover_text(
                     "Source row in red, column in blue. A saved sheet gets this twin beside it.",

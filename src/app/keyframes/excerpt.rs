@@ -7,8 +7,8 @@ use eframe::egui::{self, Color32, Ui, vec2};
 use crate::app::context::requests::Requests;
 use crate::app::context::shown::Shown;
 use crate::app::map::gesture::Drag;
-use crate::app::map::{self, Camera, Kind, TileSource, Tiles, gesture};
-use crate::app::toolkit::widgets;
+use crate::app::map::{self, Camera, Kind, Spot, TileSource, Tiles, gesture};
+use crate::app::toolkit::{icons, widgets};
 use crate::geo::{Metres, Window};
 use crate::keyframe::{Measure, Scale, scale_doubt};
 use crate::project::{Edit, OtherImage};
@@ -20,6 +20,9 @@ pub struct ExcerptDialog {
     drag: Drag,
     window: Option<Window>,
     measure: Measure,
+    is_measuring: bool,
+    /// A ruler that waits to be told its length.
+    measured: Option<[Spot; 2]>,
 }
 
 impl ExcerptDialog {
@@ -31,6 +34,8 @@ impl ExcerptDialog {
             drag: Drag::default(),
             window: None,
             measure: Measure::FromFile,
+            is_measuring: false,
+            measured: None,
         }
     }
 
@@ -42,8 +47,20 @@ impl ExcerptDialog {
         let (canvas, painter, moving) = self.camera.canvas(ui, "The other image", false);
         self.tiles.draw(&painter, &self.camera, &TileSource::real(self.image.pixels.clone(), Kind::Enlarged));
         self.tiles.finish_frame(ui.ctx(), requests);
-        let finished = self.drag.follow(ui, &canvas, &self.camera, !moving);
-        if let Some(ends) = gesture::ends(finished.as_ref().unwrap_or(&self.drag.path), &self.camera) {
+        let finished = self.drag.follow(ui, &canvas, &self.camera, !moving && self.measured.is_none());
+        let ends = gesture::ends(finished.as_ref().unwrap_or(&self.drag.path), &self.camera);
+        if self.is_measuring {
+            self.measured = self.measured.or(ends.filter(|_| finished.is_some()));
+            if let Some(ends) = self.measured.or(ends) {
+                gesture::draw_ruler(
+                    &painter,
+                    &self.camera,
+                    ends,
+                    &format!("{:.0} px", gesture::length(ends)),
+                );
+            }
+            map::hint(ui, &canvas, "Drag over something whose length you know.");
+        } else if let Some(ends) = ends {
             let corners = ends.map(|end| end.map(f64::round));
             self.window = Some(Window::around(corners).within(Window::whole(self.image.facts.size, 0)));
         }
@@ -55,7 +72,7 @@ impl ExcerptDialog {
             let corners = [[left, top], [right, top], [right, bottom], [left, bottom], [left, top]];
             let line = corners.map(|corner| self.camera.to_screen(corner.map(|v| v as f64)));
             gesture::draw_line(&painter, &line, Color32::WHITE);
-        } else {
+        } else if !self.is_measuring {
             map::hint(
                 ui,
                 &canvas,
@@ -68,8 +85,11 @@ impl ExcerptDialog {
     /// Why nothing can be taken yet.
     fn obstacle(&self) -> Option<String> {
         let Some(window) = self.window else { return Some("Drag a rectangle first.".into()) };
-        let no_scale =
-            || self.scale().is_none().then(|| "The file gives no scale. Type the size of a pixel.".into());
+        let no_scale = || {
+            self.scale()
+                .is_none()
+                .then(|| "The file gives no scale. Type the size of a pixel, or use the ruler.".into())
+        };
         self.image.check(window).err().map(|error| error.cause_and_fix()).or_else(no_scale)
     }
 
@@ -78,6 +98,9 @@ impl ExcerptDialog {
         let field = |ui: &mut Ui| widgets::length_field(ui, "Per pixel", known, "5 cm");
         let typed = ui.allocate_ui(vec2(170.0, 28.0), field).inner;
         self.measure = typed.and_then(|typed| requests.check(typed)).map_or(self.measure, Measure::PerPixel);
+        let ruler = widgets::icon_button(ui, icons::RULER, "Ruler", self.is_measuring);
+        self.is_measuring ^=
+            ruler.on_hover_text("Ruler: drag over a known length to set the scale").clicked();
         let Some(window) = self.window else { return };
         let doubt = || scale_doubt(known?, window.size()[0], imagery);
         if let Some(text) = self.obstacle().or_else(doubt) {
@@ -110,6 +133,14 @@ impl ExcerptDialog {
                     },
                 );
             });
+        if let Some(ends) = self.measured
+            && let Some(answer) =
+                gesture::ask_length(ui, requests, ends, self.scale().map(|own| own.meters_per_pixel))
+        {
+            self.measure =
+                answer.map_or(self.measure, |length| Measure::Ruler(gesture::length(ends), length));
+            (self.measured, self.is_measuring) = (None, false);
+        }
         if let Some(window) = self.window.filter(|_| taken) {
             let image = self.image.clone();
             let measure = self.measure;

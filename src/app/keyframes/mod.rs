@@ -8,6 +8,7 @@ mod settings;
 mod sidebar;
 mod sources;
 mod suggestions;
+mod warnings;
 mod workshop;
 
 use std::path::PathBuf;
@@ -32,6 +33,7 @@ use miniatures::Miniatures;
 use preview::Preview;
 use sources::Sources;
 use suggestions::Suggestions;
+pub use warnings::Warnings;
 use workshop::{Bench, Tool, Workshop};
 
 const SETTINGS_WIDTH: f32 = 300.0;
@@ -47,8 +49,7 @@ pub struct Keyframes {
     pub sources: Sources,
     miniatures: Miniatures,
     suggestions: Suggestions,
-    /// What is odd about the photos of the class, as it was then.
-    doubts: Latest<Class, Vec<String>>,
+    warnings: Warnings,
     /// Of the selected keyframe, by the view's version and its key.
     sample: Latest<(u64, u64), Arc<Sample>>,
 }
@@ -67,7 +68,7 @@ impl Keyframes {
     /// After the project's files may have changed.
     pub fn reread(&mut self) {
         self.workshop.forget_photo();
-        self.doubts = Latest::default();
+        self.warnings = Warnings::default();
     }
 
     pub fn import(&self, requests: &mut Requests, project: &Project, class: u8, photos: Vec<PathBuf>) {
@@ -142,21 +143,11 @@ impl Keyframes {
         });
     }
 
-    fn warn(&mut self, ui: &mut Ui, shown: &Shown, view: &View, class: &Class) {
+    fn warn(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown, view: &View, class: &Class) {
         if let Some(problem) = view.problem(class.id, self.selected_of(class)).filter(|_| !shown.is_busy) {
             widgets::warning(ui, problem.cause_and_fix());
         }
-        // During a drag, each frame's photo would be prepared only to be thrown away.
-        if !ui.input(|input| input.pointer.primary_down()) {
-            self.doubts.want(ui.ctx(), class.clone(), || {
-                let project = shown.project.clone();
-                let class = class.clone();
-                move |job: &Job| project.doubts(&class, job)
-            });
-        }
-        if let Some((_, doubts)) = self.doubts.last().filter(|(judged, _)| judged.id == class.id) {
-            doubts.iter().take(2).for_each(|doubt| widgets::warning(ui, doubt));
-        }
+        self.warnings.show(ui, requests, shown, class);
     }
 
     fn side_panel(
@@ -170,7 +161,7 @@ impl Keyframes {
         let place = (bench.class.id, self.selected_of(bench.class));
         self.shows_photo = self.miniatures.show(ui, bench, keyframe, view).unwrap_or(self.shows_photo);
         egui::ScrollArea::vertical().id_salt(place).auto_shrink(false).show(ui, |ui| {
-            ui.scope(|ui| self.warn(ui, bench.shown, view, bench.class));
+            ui.scope(|ui| self.warn(ui, requests, bench.shown, view, bench.class));
             ui.push_id(place, |ui| settings::show(ui, requests, bench, keyframe, &mut self.workshop));
         });
     }

@@ -4,6 +4,9 @@ mod imagery;
 mod import;
 mod location;
 mod overlay;
+mod people;
+mod proposal;
+mod reach;
 mod sidebar;
 mod tools;
 
@@ -18,11 +21,12 @@ use super::context::shown::Shown;
 use super::map::{self, Kind, Map, Spot, TileSource, gesture};
 use super::toolkit::worker::Inbox;
 use super::toolkit::{theme, widgets};
-use crate::project::{Edit, Mark};
+use crate::project::Mark;
 use import::Import;
 pub use import::may_be_vectors;
-use overlay::Overlay;
-pub use sidebar::sidebar;
+use overlay::{Overlay, Subject};
+use people::People;
+use proposal::Proposals;
 use tools::Tools;
 
 /// Painting goes down to 64 screen pixels for one of the imagery's.
@@ -36,6 +40,8 @@ pub struct Label {
     advised: Option<(Spot, f64, usize)>,
     advice: Inbox<(Spot, f64, usize)>,
     pub import: Import,
+    pub proposals: Proposals,
+    people: People,
 }
 
 impl Label {
@@ -46,7 +52,10 @@ impl Label {
             Command::Overlay => self.overlay.hidden ^= true,
             Command::Outline => self.overlay.toggle(overlay::Mode::Outline),
             Command::Doubt => self.overlay.toggle(overlay::Mode::Doubt),
-            Command::Relearn => requests.edit(Edit::Relearn),
+            Command::Solo => self.overlay.toggle(overlay::Mode::Solo),
+            Command::Relearn if !shown.document().marks.is_empty() => {
+                self.proposals.relearn(requests, shown.project, true);
+            }
             Command::NextStroke => {
                 let Some(labels) = shown.view.map(|view| view.labels.clone()) else { return };
                 let inbox = self.advice.clone();
@@ -63,10 +72,36 @@ impl Label {
         }
     }
 
+    pub fn sidebar(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
+        sidebar::show(ui, requests, shown, &self.import);
+        self.people.section(ui, requests, shown);
+    }
+
+    fn subject(&mut self, ui: &Ui, shown: &Shown, view: &View, hidden: &BTreeSet<u8>) -> Subject {
+        let alone = self.people.labels(ui.ctx(), shown, view);
+        let (labels, document) = match self.proposals.result() {
+            Some((labels, document)) => (labels.clone(), &**document),
+            None => (alone.unwrap_or_else(|| view.labels.clone()), shown.document()),
+        };
+        let mut colours = [Color32::TRANSPARENT; 256];
+        for class in document.classes.iter().filter(|class| !hidden.contains(&class.id)) {
+            colours[usize::from(class.id)] = theme::rgb(class.colour);
+        }
+        let marked = self.proposals.marked().map(|marked| (marked, self.proposals.is_waiting()));
+        Subject { labels, colours, current: shown.class, marked }
+    }
+
     fn toolbar(&mut self, ui: &mut Ui, requests: &mut Requests) {
-        for tool in
-            [Tool::Brush, Tool::Eraser, Tool::Polygon, Tool::Fill, Tool::Picker, Tool::Ruler, Tool::Pan]
-        {
+        for tool in [
+            Tool::Brush,
+            Tool::Eraser,
+            Tool::Wand,
+            Tool::Polygon,
+            Tool::Fill,
+            Tool::Picker,
+            Tool::Ruler,
+            Tool::Pan,
+        ] {
             Command::Use(tool).icon(ui, requests, self.tools.current == tool);
         }
         ui.separator();
@@ -77,6 +112,7 @@ impl Label {
             .labelled_by(caption.id)
             .on_hover_text("Overlay opacity");
         Command::Outline.icon(ui, requests, self.overlay.mode == overlay::Mode::Outline);
+        Command::Solo.icon(ui, requests, self.overlay.mode == overlay::Mode::Solo);
         Command::Doubt.icon(ui, requests, self.overlay.mode == overlay::Mode::Doubt);
         Command::Overlay.icon(ui, requests, self.overlay.hidden);
         ui.separator();
@@ -94,20 +130,24 @@ impl Label {
     ) {
         widgets::toolbar(ui, |ui| self.toolbar(ui, requests));
         let camera = &mut map.camera;
+        self.proposals.show(ui, requests, shown, camera);
         camera.deepest = DEEPEST_ZOOM;
         // A dive ends inside one pixel of the imagery, where there is nothing to see or paint.
         if camera.zoom > DEEPEST_ZOOM.max(camera.whole_zoom()) {
             camera.jump(camera.centre, camera.whole_zoom().max(2.0));
         }
         if let Some(advice @ (spot, width, _)) = self.advice.take() {
-            camera.jump(spot, camera.zoom_for([(5.0 * width).max(200.0); 2]).max(camera.whole_zoom()));
+            camera.frame(spot, width);
             self.advised = Some(advice);
         }
-        let (canvas, painter, moving) = camera.canvas(ui, "Map", self.tools.current == Tool::Pan);
+        let is_waiting = self.proposals.is_waiting();
+        let (canvas, painter, moving) =
+            camera.canvas(ui, "Map", is_waiting || self.tools.current == Tool::Pan);
         let document = shown.document();
         map.tiles.draw(&painter, camera, &TileSource::imagery(&view.engine, Kind::Imagery));
+        let subject = self.subject(ui, shown, view, hidden);
         if !self.overlay.hidden {
-            map.tiles.draw(&painter, camera, &self.overlay.layer(view, document, hidden));
+            map.tiles.draw(&painter, camera, &self.overlay.layer(subject));
         }
         // The newest marks show as shapes until the overlay has them.
         for mark in document.marks.iter().skip(view.labels.marks) {
@@ -121,7 +161,9 @@ impl Label {
             }
         }
         self.advised = self.advised.filter(|(.., marks)| *marks == document.marks.len());
-        if let Some((spot, width, _)) = self.advised {
+        if let Some((spot, width)) =
+            self.advised.map(|(spot, width, _)| (spot, width)).or(self.proposals.place())
+        {
             let radius = ((0.6 * width * camera.points_per_pixel()) as f32).max(24.0);
             painter.circle_stroke(
                 camera.to_screen(spot),
@@ -130,7 +172,9 @@ impl Label {
             );
             painter.circle_stroke(camera.to_screen(spot), radius, Stroke::new(2.0, Color32::WHITE));
         }
-        self.tools.work(ui, requests, shown, view, (&canvas, camera), moving);
+        if !is_waiting {
+            self.tools.work(ui, requests, shown, view, (&canvas, camera), moving);
+        }
         let painted = view.labels.areas[1..].iter().filter(|&&area| area > 0).count();
         let hint = self.tools.hint().or(match painted {
             _ if self.advised.is_some() => {
@@ -145,7 +189,8 @@ impl Label {
             }
             _ => None,
         });
-        if let Some(text) = hint {
+        let alone = self.people.alone.as_ref().map(|name| format!("Only the work of {name} is shown."));
+        if let Some(text) = alone.as_deref().or(hint).filter(|_| !is_waiting) {
             map::hint(ui, &canvas, text);
         }
         map::scale_bar(&painter, camera, document.scale());

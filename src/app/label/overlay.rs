@@ -1,12 +1,12 @@
 //! The overlay's tiles: regions, their outlines or the doubt, with the strokes on top.
 
-use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use eframe::egui::{Color32, ColorImage};
 
-use crate::app::context::refresh::View;
+use super::proposal::{CHANGED, CONTESTED};
+use crate::app::context::refresh::Labels;
 use crate::app::map::{Kind, TileSource};
-use crate::project::Document;
 use crate::raster::colour::heat;
 use crate::raster::hash::fingerprint;
 use crate::raster::resample::bilinear;
@@ -17,7 +17,23 @@ use crate::synth::{TILE, TileId};
 pub enum Mode {
     Regions,
     Outline,
+    /// The current class as it is, with all else darkened.
+    Solo,
     Doubt,
+}
+
+const DARKENED: Color32 = Color32::from_black_alpha(165);
+/// Pixels from one stripe to the next, which must divide a tile.
+const STRIPES: usize = 8;
+
+/// What the overlay shows.
+pub struct Subject {
+    pub labels: Arc<Labels>,
+    /// For each class id; a hidden class has a transparent one.
+    pub colours: [Color32; 256],
+    pub current: u8,
+    /// The pixels that a proposal marks, and whether only those are coloured.
+    pub marked: Option<(Arc<LabelMap>, bool)>,
 }
 
 pub struct Overlay {
@@ -52,45 +68,48 @@ impl Overlay {
         (self.mode, self.hidden) = (if self.mode == mode { Mode::Regions } else { mode }, false);
     }
 
-    pub fn layer(&self, view: &View, document: &Document, hidden: &BTreeSet<u8>) -> TileSource {
-        let (labels, mode, opacity) = (view.labels.clone(), self.mode, self.opacity);
-        let mut colours = [Color32::TRANSPARENT; 256];
-        for class in document.classes.iter().filter(|class| !hidden.contains(&class.id)) {
-            colours[usize::from(class.id)] = crate::app::toolkit::theme::rgb(class.colour);
-        }
-        let version = fingerprint(&(
-            std::sync::Arc::as_ptr(&labels.segmentation),
-            labels.marks,
-            view.version,
-            mode,
-            opacity.to_bits(),
-            colours,
-        ));
+    pub fn layer(&self, subject: Subject) -> TileSource {
+        let (mode, opacity) = (self.mode, self.opacity);
+        let Subject { labels, colours, current, marked } = subject;
+        let marks = marked.as_ref().map(|(marked, alone)| (Arc::as_ptr(marked), *alone));
+        let solo = (mode == Mode::Solo).then_some(current);
+        let version = fingerprint(&(labels.serial, marks, mode, opacity.to_bits(), colours, solo));
         let make = move |id: TileId| {
-            let (regions, strokes, cell) = (
-                ids(&labels.segmentation.labels, id),
-                ids(&labels.strokes, id),
-                labels.segmentation.cell as f32,
-            );
-            let fills = colours.map(|colour| colour.gamma_multiply(opacity));
+            let (regions, strokes) = (ids(&labels.segmentation.labels, id), ids(&labels.strokes, id));
+            let marks = marked.as_ref().map(|(marked, alone)| (ids(marked, id), *alone));
+            // A class's own colour is often that of its ground, so its border is drawn much lighter.
+            let light = |colour: Color32| {
+                if colour.a() > 0 { colour.lerp_to_gamma(Color32::WHITE, 0.6) } else { colour }
+            };
+            let cell = labels.segmentation.cell as f32;
             let on_grid =
                 |start: i64, v: usize| ((start + v as i64) as f32 + 0.5) * (-id.level as f32).exp2() / cell;
             let doubt = (mode == Mode::Doubt).then(|| labels.segmentation.doubt.map(f32::from));
             let pixels = Plane::from_fn(TILE, TILE, |x, y| {
                 let ((class, on_border), (painted, on_rim)) =
                     (with_rim(&regions, x, y), with_rim(&strokes, x, y));
-                match (&doubt, colours[usize::from(painted)]) {
-                    // A pale rim sets a stroke off from its own region, and the imagery shows through a filled area.
-                    (_, colour) if colour.a() > 0 && on_rim => colour.lerp_to_gamma(Color32::WHITE, 0.55),
-                    (_, colour) if colour.a() > 0 => colour.gamma_multiply((opacity + 0.3).min(1.0)),
-                    (Some(doubt), _) => {
+                let (own, paint) = (colours[usize::from(class)], colours[usize::from(painted)]);
+                let mark = marks.as_ref().map(|(marks, alone)| (marks[(x + 1, y + 1)], *alone));
+                match (mark, &doubt) {
+                    (Some((CONTESTED, _)), _) if (x + y) % STRIPES < 2 => Color32::WHITE,
+                    (Some((CHANGED | CONTESTED, true)), _) => own.gamma_multiply(0.8),
+                    (Some((_, true)), _) => DARKENED,
+                    _ if mode == Mode::Solo && class != current => DARKENED,
+                    // The imagery shows through a filled area.
+                    _ if paint.a() > 0 && on_rim => Color32::WHITE,
+                    _ if paint.a() > 0 => paint.gamma_multiply((opacity + 0.3).min(1.0)),
+                    (_, Some(doubt)) => {
                         let [r, g, b, _] = heat(
                             bilinear(doubt, on_grid(id.window().x, x), on_grid(id.window().y, y)) / 255.0,
                         );
                         Color32::from_rgb(r, g, b).gamma_multiply(f32::midpoint(opacity, 1.0))
                     }
-                    _ if mode == Mode::Regions => fills[usize::from(class)],
-                    _ => colours[usize::from(if on_border { class } else { 0 })],
+                    _ if on_border && mode == Mode::Regions => {
+                        light(own).gamma_multiply((opacity + 0.35).min(1.0))
+                    }
+                    _ if on_border => light(own),
+                    _ if mode == Mode::Regions => own.gamma_multiply(opacity),
+                    _ => Color32::TRANSPARENT,
                 }
             });
             ColorImage::new([TILE; 2], pixels.data().to_vec())

@@ -46,14 +46,14 @@ fn files(ui: &mut Ui, requests: &mut Requests, shown: &Shown, import: &Import) {
 fn outlook(shown: &Shown) -> Option<&'static str> {
     let effect = shown.view?.labels.policy.next(shown.class);
     Some(match effect {
-        Effect::Correct => "The next mark corrects its surroundings.",
+        Effect::Correct | Effect::None => "The next mark corrects its surroundings.",
         _ if shown.document().imported.is_some() => "A stroke on the imported map corrects it.",
         Effect::Relearn => "The next mark relabels the whole image.",
         Effect::AddClass => "The next mark finds this class everywhere.",
     })
 }
 
-pub fn sidebar(ui: &mut Ui, requests: &mut Requests, shown: &Shown, import: &Import) {
+pub fn show(ui: &mut Ui, requests: &mut Requests, shown: &Shown, import: &Import) {
     let document = shown.document();
     widgets::section(ui, "Automatic labels");
     widgets::hint(ui, outlook(shown).unwrap_or_default());

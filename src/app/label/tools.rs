@@ -2,21 +2,24 @@
 
 use eframe::egui::{self, Color32, Response, Ui};
 
+use super::reach::{self, Reach};
 use crate::app::context::commands::{Command, Step, Tool};
 use crate::app::context::refresh::View;
 use crate::app::context::requests::Requests;
 use crate::app::context::shown::Shown;
 use crate::app::map::gesture::{BrushSize, Drag};
 use crate::app::map::{Camera, Spot, gesture};
-use crate::app::panels::classes;
 use crate::app::toolkit::theme;
 use crate::geo::Metres;
 use crate::keyframe::Measure;
-use crate::project::{Edit, Mark};
+use crate::project::{Edit, Mark, UNNAMED};
 use crate::segment::Shape;
 
-/// A click within this many points of a polygon's first or last corner closes it.
+/// A click within this many points of a polygon's first corner closes it. So does a double click, whose second click
+/// comes as near within so many seconds, and any second click on the very same point.
 const SNAP: f32 = 8.0;
+const DOUBLE_CLICK: f64 = 0.3;
+const SAME_POINT: f32 = 1.5;
 
 #[derive(Default)]
 pub struct Tools {
@@ -24,6 +27,9 @@ pub struct Tools {
     pub size: BrushSize,
     drag: Drag,
     corners: Vec<Spot>,
+    /// When the last two gestures ended, the later one last.
+    ended: [f64; 2],
+    pub reach: Reach,
     /// A ruler that waits to be told its length.
     measured: Option<[Spot; 2]>,
 }
@@ -39,6 +45,7 @@ impl Tools {
             Tool::Polygon => {
                 Some("Click the first corner or press Enter to finish. Backspace takes a corner back.")
             }
+            Tool::Wand => Some("Point at a roof, a car or another object. A click takes what is outlined."),
             Tool::Ruler => Some("Drag over something whose length you know."),
             Tool::Direction => Some("Drag along the rows."),
             _ => None,
@@ -60,6 +67,7 @@ impl Tools {
             camera,
             !moving && self.current != Tool::Pan && self.measured.is_none(),
         ) {
+            self.ended = [self.ended[1], ui.input(|input| input.time)];
             self.finish(requests, shown, view, camera, &path);
         }
         let pressed = |key| ui.input(|input| input.key_pressed(key)) && !ui.ctx().egui_wants_keyboard_input();
@@ -71,6 +79,9 @@ impl Tools {
             self.corners.clear();
         }
         self.draw(ui, shown, canvas, camera, moving);
+        if let (Tool::Fill | Tool::Wand, Some(pointer), false) = (self.current, canvas.hover_pos(), moving) {
+            self.reach.show(&ui.painter_at(canvas.rect), (shown, view), self.current, camera, pointer);
+        }
         if let Some(ends) = self.measured {
             let answer = gesture::ask_length(ui, requests, ends, shown.document().scale());
             self.measured = self.measured.filter(|_| answer.is_none());
@@ -98,21 +109,24 @@ impl Tools {
                 requests.edit(Edit::Mark(Mark::Paint(0, gesture::stroke(path, radius))));
             }
             (Tool::Polygon, _) => {
-                let is_near = |corner: Option<&Spot>| {
+                let is_within = |corner: Option<&Spot>, reach: f32| {
                     corner.is_some_and(|&corner| {
-                        camera.to_screen(corner).distance(camera.to_screen(spot)) < SNAP
+                        camera.to_screen(corner).distance(camera.to_screen(spot)) < reach
                     })
                 };
-                if is_near(self.corners.first()) || is_near(self.corners.last()) {
+                let again = if self.ended[1] - self.ended[0] < DOUBLE_CLICK { SNAP } else { SAME_POINT };
+                let first = self.corners.first().filter(|_| self.corners.len() >= 3);
+                if is_within(first, SNAP) || is_within(self.corners.last(), again) {
                     self.close_polygon(requests, shown);
                 } else {
                     self.corners.push(spot);
                 }
             }
-            (Tool::Fill, Some(pixel)) => {
-                let class = shown.current().map_or_else(|| classes::add(requests, shown), |class| class.id);
-                requests
-                    .run_edit("Filling", shown.project, move |project, job| project.fill(pixel, class, job));
+            (tool @ (Tool::Fill | Tool::Wand), Some(pixel)) => {
+                let class = shown.current().map(|class| class.id);
+                requests.run_edit("Finding the area", shown.project, move |project, job| {
+                    Ok(painting(class, reach::shape_at(project, tool, pixel, job)?))
+                });
             }
             (Tool::Picker, Some([x, y])) => {
                 let id = view.labels.segmentation.labels.get(x, y);
@@ -193,13 +207,16 @@ impl Tools {
 }
 
 /// The first stroke of a project makes its class.
-fn paint(requests: &mut Requests, shown: &Shown, shape: Shape) {
+fn painting(class: Option<u8>, shape: Shape) -> Edit {
     let mark = |class| Edit::Mark(Mark::Paint(class, shape));
-    let edit = match shown.current() {
-        Some(class) => mark(class.id),
-        None => Edit::Batch(vec![Edit::AddClass("Class 1".into()), mark(1)]),
-    };
-    requests.edit(edit);
+    match class {
+        Some(class) => mark(class),
+        None => Edit::Batch(vec![Edit::AddClass(format!("{UNNAMED}1")), mark(1)]),
+    }
+}
+
+fn paint(requests: &mut Requests, shown: &Shown, shape: Shape) {
+    requests.edit(painting(shown.current().map(|class| class.id), shape));
 }
 
 pub fn set_scale(requests: &mut Requests, shown: &Shown, measure: Measure) {

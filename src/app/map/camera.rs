@@ -96,6 +96,11 @@ impl Camera {
         (self.centre, self.zoom, self.fits, self.target) = (centre, zoom, false, None);
     }
 
+    /// Goes to a region of this width, with some of its surroundings.
+    pub fn frame(&mut self, centre: Spot, width: f64) {
+        self.jump(centre, self.zoom_for([(5.0 * width).max(200.0); 2]).max(self.whole_zoom()));
+    }
+
     pub fn obey(&mut self, command: Command) {
         let (centre, zoom) = self.target.unwrap_or((self.centre, self.zoom));
         self.fits = command == Command::Fit;

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use eframe::egui::{self, Rect, RichText, Ui, vec2};
 
-use crate::app::context::commands::Step;
+use crate::app::context::commands::{Command, Step};
 use crate::app::context::requests::Requests;
 use crate::app::context::shown::Shown;
 use crate::app::toolkit::{icons, theme, widgets};
 use crate::geo::format_area;
-use crate::project::{Class, Document, Edit, is_general_colour};
+use crate::project::{Class, Document, Edit, UNNAMED, is_general_colour};
 
 #[derive(Default)]
 pub struct ClassList {
@@ -19,7 +19,8 @@ pub struct ClassList {
     renaming: Option<(u8, bool)>,
 }
 
-const UNNAMED: &str = "Class ";
+/// Classes that one click adds. Their names get fitting colours and suggestions.
+const USUAL: [&str; 7] = ["grass", "trees", "road", "roof", "soil", "water", "sand"];
 
 /// Adds a class with a free name, makes it the current one, and returns its id.
 pub fn add(requests: &mut Requests, shown: &Shown) -> u8 {
@@ -31,10 +32,22 @@ pub fn add(requests: &mut Requests, shown: &Shown) -> u8 {
     id
 }
 
+fn usual_classes(ui: &mut Ui, requests: &mut Requests, document: &Document) {
+    ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
+    ui.spacing_mut().button_padding = vec2(6.0, 2.0);
+    for name in USUAL.into_iter().filter(|name| document.class_named(name).is_err()) {
+        if ui.small_button(format!("+ {name}")).accessible_name(format!("Add the class {name}")).clicked()
+            && let Some(id) = requests.check(document.next_class_id())
+        {
+            requests.edit(Edit::AddClass(name.into()));
+            requests.choose(id);
+        }
+    }
+}
+
 /// A class that gets its first name also gets a colour to fit, unless one was picked for it.
 fn rename(class: &mut Class, name: String, document: &Document) {
-    let is_unnamed = class.name.strip_prefix(UNNAMED).is_some_and(|rest| rest.starts_with(char::is_numeric));
-    if is_unnamed && is_general_colour(class.colour) {
+    if class.is_unnamed() && is_general_colour(class.colour) {
         class.colour = document.colour_for(class.id, &name);
     }
     class.name = name;
@@ -44,7 +57,6 @@ fn rename(class: &mut Class, name: String, document: &Document) {
 fn status(shown: &Shown, class: &Class) -> String {
     let Some(view) = shown.view else { return String::new() };
     let pixels = view.labels.areas[usize::from(class.id)] as f64;
-    let all = view.labels.areas.iter().sum::<u64>() as f64;
     match (shown.step, class.keyframes.len(), view.engine.depth_of(class.id)) {
         (Step::Label, ..) if pixels == 0.0 => "Not painted yet".to_owned(),
         (Step::Label, ..) => {
@@ -52,7 +64,7 @@ fn status(shown: &Shown, class: &Class) -> String {
                 .document()
                 .scale()
                 .map(|scale| format!("{}  ·  ", format_area(pixels * scale.0 * scale.0)));
-            format!("{}{:.1}%", area.unwrap_or_default(), 100.0 * pixels / all)
+            format!("{}{:.1}%", area.unwrap_or_default(), 100.0 * view.labels.shares[usize::from(class.id)])
         }
         _ if class.keep_as_is => "Kept as it is".to_owned(),
         (_, 0, _) => "No keyframe yet".to_owned(),
@@ -74,7 +86,10 @@ impl ClassList {
         }
         let document = shown.document();
         if document.classes.is_empty() {
-            widgets::hint(ui, "Add a class for each kind of ground, such as grass, sand or water.");
+            widgets::hint(
+                ui,
+                "Add a class for each kind of ground in the image, and scribble on that ground.",
+            );
         }
         ui.scope(|ui| {
             ui.spacing_mut().item_spacing = vec2(0.0, 2.0);
@@ -82,6 +97,9 @@ impl ClassList {
                 ui.push_id(class.id, |ui| self.row(ui, requests, shown, class));
             }
         });
+        if shown.step == Step::Label && document.classes.len() < USUAL.len() {
+            ui.horizontal_wrapped(|ui| usual_classes(ui, requests, document));
+        }
     }
 
     fn row(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown, class: &Class) {
@@ -155,10 +173,9 @@ impl ClassList {
         if ui.button("Rename").clicked() {
             self.renaming = Some((class.id, false));
         }
-        let all_others: BTreeSet<u8> = others.iter().map(|(id, _)| *id).collect();
-        let mut solo = self.hidden == all_others && !all_others.is_empty();
-        if ui.checkbox(&mut solo, "Show only this class").changed() {
-            self.hidden = if solo { all_others } else { BTreeSet::new() };
+        if ui.button("Show only this class").clicked() {
+            requests.choose(class.id);
+            requests.command(Command::Solo);
         }
         requests.edit_class(class, |class, _| {
             drop(

@@ -41,6 +41,10 @@ pub enum Dialog<Next> {
         then: Next,
     },
     Conflict,
+    /// The names of materials in the library, each with that of a new one which wanted it.
+    Namesakes(Vec<[String; 2]>),
+    /// A contribution would hold photos of so many bytes.
+    Photos(u64),
     /// A project is to be made from this large file.
     Large(std::path::PathBuf),
     /// Quitting while the task of this title runs.
@@ -107,8 +111,19 @@ impl<Next> Dialog<Next> {
             ),
             Self::Conflict => (
                 "The project changed on disk",
-                "Another program saved this project while it was open here. Nothing has been overwritten. If you load its version, Undo brings yours back.".into(),
-                &["Save a copy…", "Load its version", "Overwrite it", "Cancel"],
+                "Another program saved this project while it was open here. Nothing has been overwritten. Merging keeps the work of both, and shows the result first. If you load its version, Undo brings yours back.".into(),
+                &["Merge…", "Save a copy…", "Load its version", "Overwrite it", "Cancel"],
+            ),
+            Self::Namesakes(pairs) => (
+                "Replace the older material?",
+                pairs.iter().map(|[old, new]| format!("The library already has a different “{old}”. If you keep both, the new one is “{new}”.\n")).collect::<Vec<_>>().concat()
+                    + "\nIf you replace it, projects that use it are offered the new version, and “Undo delete” brings the old one back.",
+                &["Replace", "Keep both"],
+            ),
+            Self::Photos(bytes) => (
+                "Send the photos too?",
+                format!("The keyframes' photos take {}. Leave them out if the other copy has them already.", crate::geo::format_bytes(*bytes as f64)),
+                &["With the photos…", "Without them…", "Cancel"],
             ),
             Self::Large(image) => (
                 "Copy this large file?",
@@ -128,7 +143,8 @@ impl<Next> Dialog<Next> {
     pub fn show(&self, ui: &Ui) -> (Option<usize>, bool) {
         let (title, text, buttons) = self.words();
         let mut choice = None;
-        let closed = widgets::modal(ui, title, if buttons.is_empty() { 720.0 } else { 460.0 }, |ui| {
+        let width = if buttons.is_empty() { 720.0 } else { 115.0 * buttons.len().max(4) as f32 };
+        let closed = widgets::modal(ui, title, width, |ui| {
             if buttons.is_empty() {
                 return shortcuts(ui);
             }

@@ -13,6 +13,7 @@ const MENUS: [(&str, &[&[Command]]); 4] = [
         &[
             &[Command::OpenImage, Command::OpenProject, Command::Demo],
             &[Command::Save, Command::SaveAs, Command::Export, Command::Publish],
+            &[Command::Merge, Command::Share, Command::Match],
             &[Command::Library],
             &[Command::Show(Page::Volume), Command::Show(Page::Clip)],
             &[Command::Close, Command::Quit],
@@ -23,7 +24,7 @@ const MENUS: [(&str, &[&[Command]]); 4] = [
         "View",
         &[
             &[Command::Fit, Command::ZoomIn, Command::ZoomOut],
-            &[Command::Overlay, Command::Outline, Command::Doubt],
+            &[Command::Overlay, Command::Outline, Command::Solo, Command::Doubt],
             &[Command::Locations, Command::Dive],
         ],
     ),

@@ -25,6 +25,8 @@ pub enum Wanted {
     Folder(&'static str),
     /// A new file or folder, with a name to start from.
     New(&'static str, String),
+    /// The same for a project's folder.
+    NewProject(&'static str, String),
 }
 
 impl Wanted {
@@ -43,13 +45,17 @@ impl Wanted {
                 endings.iter().any(|list| list.contains(&&*ending(name)))
             }
             Self::Folder(_) => false,
-            Self::New(_, new) => ending(Path::new(new)) == ending(name),
+            Self::New(_, new) | Self::NewProject(_, new) => ending(Path::new(new)) == ending(name),
         }
     }
 
     fn title(&self) -> &'static str {
         match self {
-            Self::File(title, _) | Self::Files(title, _) | Self::Folder(title) | Self::New(title, _) => title,
+            Self::File(title, _)
+            | Self::Files(title, _)
+            | Self::Folder(title)
+            | Self::New(title, _)
+            | Self::NewProject(title, _) => title,
         }
     }
 
@@ -68,7 +74,9 @@ impl Wanted {
             Self::File(..) => dialog.pick_file().into_iter().collect(),
             Self::Files(..) => dialog.pick_files().unwrap_or_default(),
             Self::Folder(_) => dialog.pick_folder().into_iter().collect(),
-            Self::New(_, name) => dialog.set_file_name(name).save_file().into_iter().collect(),
+            Self::New(_, name) | Self::NewProject(_, name) => {
+                dialog.set_file_name(name).save_file().into_iter().collect()
+            }
         }
     }
 }
@@ -83,7 +91,7 @@ fn as_path(pasted: &str) -> String {
 }
 
 pub struct Browser {
-    wanted: Wanted,
+    pub wanted: Wanted,
     folder: PathBuf,
     /// A name in the folder, or a whole path.
     typed: String,
@@ -96,7 +104,11 @@ pub struct Browser {
 
 impl Browser {
     pub fn new(wanted: Wanted, folder: PathBuf) -> Self {
-        let typed = if let Wanted::New(_, name) = &wanted { name.clone() } else { String::new() };
+        let typed = if let Wanted::New(_, name) | Wanted::NewProject(_, name) = &wanted {
+            name.clone()
+        } else {
+            String::new()
+        };
         Self {
             wanted,
             folder,
@@ -207,16 +219,16 @@ impl Browser {
         let Some((path, is_file, twice)) = clicked else { return false };
         if !is_file && twice {
             self.enter(path);
-        } else if is_file && matches!(self.wanted, Wanted::New(..)) {
+        } else if is_file && matches!(self.wanted, Wanted::New(..) | Wanted::NewProject(..)) {
             self.typed = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         } else {
             let adds = matches!(self.wanted, Wanted::Files(..))
                 && ui.input(|input| input.modifiers.command || input.modifiers.shift);
             self.chosen.retain(|other| adds && *other != path);
             self.chosen.push(path);
-            self.typed.retain(|_| matches!(self.wanted, Wanted::New(..)));
+            self.typed.retain(|_| matches!(self.wanted, Wanted::New(..) | Wanted::NewProject(..)));
         }
-        is_file && twice && !matches!(self.wanted, Wanted::New(..))
+        is_file && twice && !matches!(self.wanted, Wanted::New(..) | Wanted::NewProject(..))
     }
 
     fn buttons(&mut self, ui: &mut Ui, mut confirmed: bool) -> Option<Vec<PathBuf>> {
@@ -224,15 +236,15 @@ impl Browser {
         let home = typed.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
         let paths = match (&self.wanted, typed.is_empty()) {
             (Wanted::Folder(_), true) if self.chosen.is_empty() => vec![self.folder.clone()],
-            (Wanted::New(..), true) => Vec::new(),
+            (Wanted::New(..) | Wanted::NewProject(..), true) => Vec::new(),
             (_, true) => self.chosen.clone(),
             (_, false) => vec![home.unwrap_or_else(|| self.folder.join(typed))],
         };
-        let replaces =
-            matches!(self.wanted, Wanted::New(..)) && paths.first().is_some_and(|path| path.is_file());
+        let replaces = matches!(self.wanted, Wanted::New(..) | Wanted::NewProject(..))
+            && paths.first().is_some_and(|path| path.is_file());
         let verb = match self.wanted {
-            Wanted::New(..) if replaces => "Replace",
-            Wanted::New(..) => "Save",
+            Wanted::New(..) | Wanted::NewProject(..) if replaces => "Replace",
+            Wanted::New(..) | Wanted::NewProject(..) => "Save",
             _ => "Open",
         };
         // Replacing a file takes the button, not a hasty Enter.

@@ -103,21 +103,22 @@ pub fn select_all(ui: &Ui, field: egui::Id, text: &str) {
     state.store(ui.ctx(), field);
 }
 
-/// A field that keeps what is typed to itself, and hands it over once, on Enter or on leaving.
+/// A field that keeps what is typed to itself, and hands it over once, on Enter or on leaving. Typing the very value
+/// that it had counts, since that confirms a guess.
 pub fn text_field(ui: &mut Ui, name: &str, value: &str, example: &str) -> Option<String> {
     let id = ui.make_persistent_id(name);
-    let typed = ui.data_mut(|data| data.remove_temp::<String>(id));
+    let typed = ui.data_mut(|data| data.remove_temp::<(String, bool)>(id));
     let was_typing = typed.is_some();
-    let mut text = typed.unwrap_or_else(|| value.to_owned());
+    let (mut text, mut is_edited) = typed.unwrap_or_else(|| (value.to_owned(), false));
     let response = ui.add(text_edit(&mut text, example).id(id)).accessible_name(name);
+    is_edited |= response.changed();
     if !response.has_focus() {
-        return (was_typing && text != value && !ui.input(|input| input.key_pressed(egui::Key::Escape)))
-            .then_some(text);
+        return (is_edited && !ui.input(|input| input.key_pressed(egui::Key::Escape))).then_some(text);
     }
     if !was_typing {
         select_all(ui, id, &text);
     }
-    ui.data_mut(|data| data.insert_temp(id, text));
+    ui.data_mut(|data| data.insert_temp(id, (text, is_edited)));
     None
 }
 

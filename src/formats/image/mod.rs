@@ -2,6 +2,7 @@
 
 mod avif;
 pub mod bare_jpeg;
+pub mod bare_photo;
 mod boxes;
 mod codestream;
 mod heic;

@@ -42,6 +42,18 @@ impl Material {
         query.to_lowercase().split_whitespace().all(|word| text.contains(word))
     }
 
+    /// Whether it is `other`, perhaps with a number after its name.
+    pub(super) fn is_twin_of(&self, other: &Self) -> bool {
+        let plain = |own: &Keyframe| Keyframe {
+            file: content_of(&own.file).into(),
+            credit: Credit::default(),
+            ..own.clone()
+        };
+        self.name.to_lowercase().starts_with(&other.name.to_lowercase())
+            && self.style == other.style
+            && self.keyframes.iter().map(plain).eq(other.keyframes.iter().map(plain))
+    }
+
     /// Whether it has the photo of this file, in any format.
     pub(super) fn holds(&self, file: &str) -> bool {
         self.keyframes.iter().any(|keyframe| content_of(&keyframe.file) == content_of(file))

@@ -8,6 +8,7 @@ mod pack;
 mod starters;
 #[cfg(test)]
 mod tests;
+mod versions;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -26,6 +27,8 @@ use crate::synth::LazySample;
 use crate::{Error, Job, Result};
 use catalogue::{Catalogue, content_of};
 use intake::{Intake, THUMBNAIL_SIDE, thumbnail_path};
+use versions::Versions;
+pub(crate) use versions::version_of;
 
 const FILE: &str = "library.ron";
 
@@ -34,12 +37,20 @@ const FILE: &str = "library.ron";
 pub struct Library {
     root: PathBuf,
     catalogue: Catalogue,
+    versions: Versions,
+    namesakes: Vec<[String; 2]>,
 }
 
 impl Library {
     /// The user's own library, in their data folder or under `KEYSCALE_DATA`.
     pub fn of_user() -> Result<Self> {
         Self::in_data(&files::data_folder()?)
+    }
+
+    /// The same, unless it has yet to be made or cannot be read.
+    pub(crate) fn existing() -> Option<Self> {
+        let data = files::data_folder().ok().filter(|data| data.join("library").join(FILE).exists())?;
+        Self::in_data(&data).ok()
     }
 
     /// The library of a user's data folder.
@@ -49,7 +60,9 @@ impl Library {
 
     /// Opens the library in a folder. A new one starts with the built-in materials.
     pub fn open(folder: &Path) -> Result<Self> {
-        let mut library = Self { root: folder.to_owned(), catalogue: Catalogue::default() };
+        let (catalogue, namesakes) = Default::default();
+        let mut library =
+            Self { root: folder.to_owned(), catalogue, versions: Versions::read(folder), namesakes };
         if folder.join(FILE).exists() {
             library.catalogue = library.read()?;
         } else {
@@ -78,7 +91,7 @@ impl Library {
         let _lock = Lock::folder(&self.root)?;
         let path = self.root.join(FILE);
         let mut catalogue = if path.exists() { self.read()? } else { starters::catalogue(intake)? };
-        let before = catalogue.files();
+        let (before, earlier) = (catalogue.files(), catalogue.materials.clone());
         let result = change(&mut catalogue)?;
         catalogue.validate()?;
         let after = catalogue.files();
@@ -90,6 +103,8 @@ impl Library {
                 return Err(Error::file(&self.root.join(file), cause, "Add it again"));
             }
         }
+        self.versions = Versions::read(&self.root);
+        self.versions.note(&self.root, [&earlier, &catalogue.materials])?;
         atomic::write(&path, files::to_ron(&catalogue, 5)?.as_bytes())?;
         for unused in before.difference(&after) {
             // A file that stays behind only takes room.
@@ -204,7 +219,56 @@ impl Library {
             let (path, pixels) = read(&keyframe.file)?;
             (keyframe.file, material.colour) = intake.store(&path, &pixels, job)?;
         }
-        self.change_with(&intake, |catalogue| Ok(catalogue.add(material)))
+        Ok(self.add_all(&intake, vec![material])?.concat())
+    }
+
+    /// Returns the names that they get. One that the library has already is not added twice.
+    fn add_all(&mut self, intake: &Intake, materials: Vec<Material>) -> Result<Vec<String>> {
+        let wanted: Vec<_> = materials.iter().map(|material| material.name.clone()).collect();
+        let given: Vec<_> = self.change_with(intake, |catalogue| {
+            let add =
+                |material: Material| match catalogue.materials.iter().find(|own| own.is_twin_of(&material)) {
+                    Some(twin) => twin.name.clone(),
+                    None => catalogue.add(material),
+                };
+            Ok(materials.into_iter().map(add).collect())
+        })?;
+        let pairs = wanted.into_iter().zip(given.clone()).filter(|(wanted, given)| !same_name(wanted, given));
+        let pairs: Vec<_> =
+            pairs.filter(|(wanted, _)| self.material(wanted).is_ok()).map(Into::into).collect();
+        self.namesakes.extend::<Vec<[String; 2]>>(pairs);
+        Ok(given)
+    }
+
+    /// For each material that was kept or unpacked while its name was taken: that name, and the one that it got. Each
+    /// is returned once, and [`Self::replace`] takes the two.
+    pub fn take_namesakes(&mut self) -> Vec<[String; 2]> {
+        std::mem::take(&mut self.namesakes)
+    }
+
+    /// Puts the material `new` in the place of `old`, under that name. The old one can be restored, and projects that
+    /// use it are told by [`Self::newer_for`].
+    pub fn replace(&mut self, old: &str, new: &str) -> Result<()> {
+        self.change(|catalogue| {
+            let [old, new] = [catalogue.position(old)?, catalogue.position(new)?];
+            if old != new {
+                catalogue.materials.swap(old, new);
+                let earlier = catalogue.materials[new].clone();
+                let revised = &mut catalogue.materials[old];
+                revised.name = earlier.name;
+                if revised.tags.is_empty() {
+                    revised.tags = earlier.tags;
+                }
+                catalogue.remove(new);
+            }
+            Ok(())
+        })
+    }
+
+    /// The material that has taken the place of the one of this version.
+    pub(crate) fn successor_of(&self, version: &str) -> Option<&Material> {
+        let latest = self.versions.latest_after(version)?;
+        self.materials().iter().find(|own| version_of(&own.keyframes, |file| self.path_of(file)) == *latest)
     }
 
     /// Gives the material called `name` the changes that were made to a copy of it. What other

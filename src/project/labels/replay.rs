@@ -54,11 +54,12 @@ impl Project {
         match mark {
             Mark::Paint(class, shape) => shape.cover(strokes.size(), |y, run| strokes.fill(y, run, *class)),
             Mark::Raster(layer) => *strokes = strokes.overlaid(&*self.layer(layer, job)?),
+            Mark::Relearn | Mark::Merged(_) => {}
         }
         Ok(())
     }
 
-    fn imported_map(&self, job: &Job) -> Result<Option<Arc<LabelMap>>> {
+    pub(in crate::project) fn imported_map(&self, job: &Job) -> Result<Option<Arc<LabelMap>>> {
         self.document.imported.as_ref().map(|layer| self.layer(layer, job)).transpose()
     }
 
@@ -66,7 +67,8 @@ impl Project {
         let mut strokes = LabelMap::new(self.document.imagery.size, 0);
         marks.iter().try_for_each(|mark| self.paint(&mut strokes, mark, job))?;
         let (imported, leave_unlike) = (self.imported_map(job)?, self.document.leave_unlike_unlabelled);
-        Ok(Evidence { strokes, imported, leave_unlike })
+        let is_merged = marks.iter().any(|mark| matches!(**mark, Mark::Merged(_)));
+        Ok(Evidence { strokes, imported, leave_unlike, is_merged })
     }
 
     pub(crate) fn evidence(&self, job: &Job) -> Result<Evidence> {
@@ -77,7 +79,7 @@ impl Project {
         Ok(StrokePolicy::of(&self.document, self.imported_map(job)?.as_deref()))
     }
 
-    fn as_of(&self, document: &Arc<Document>) -> Self {
+    pub(in crate::project) fn as_of(&self, document: &Arc<Document>) -> Self {
         Self { document: document.clone(), ..self.clone() }
     }
 
@@ -107,9 +109,11 @@ impl Project {
             },
             MapSource::Removal { before, class, heir } => {
                 let before = self.as_of(before).label_state(job)?;
-                match heir {
-                    Some(heir) => before.merged(*class, *heir),
-                    None => before.without(&self.learn(&first.evidence(job)?, SolveMode::Full, job)?, *class),
+                if let Some(heir) = heir {
+                    before.renumbered(|id| if id == *class { *heir } else { id })
+                } else {
+                    let fresh = self.learn(&first.evidence(job)?, SolveMode::Full, job)?;
+                    before.without(&fresh, *class).noting(&before, false)
                 }
             }
         }))
@@ -150,12 +154,13 @@ impl Project {
         let (start, known) = known.transpose()?.unzip();
         let start = start.unwrap_or(learnt);
         let mut evidence = self.evidence_of(&marks[..start], job)?;
-        let method = if start == training.marks && training.is_of_format_1() {
+        let method = if learnt == training.marks && training.is_of_format_1() {
             SolveMode::Format1
         } else {
             SolveMode::Full
         };
-        let mut state = known.map_or_else(|| self.learn(&evidence, method, job), Ok)?;
+        let uncorrected = || self.learn(&self.evidence_of(&marks[..learnt], job)?, method, job);
+        let mut state = known.map_or_else(uncorrected, Ok)?;
         keep(start, &state);
 
         for (index, mark) in marks.iter().enumerate().skip(start) {
@@ -164,18 +169,37 @@ impl Project {
             self.paint(&mut evidence.strokes, mark, job)?;
             let fresh = || self.learn(&evidence, SolveMode::Full, job);
             state = match (effects[index - training.marks], &**mark) {
+                (Effect::None, _) => state,
                 (Effect::Relearn, _) | (_, Mark::Raster(_)) => fresh()?,
+                (_, Mark::Merged(merged)) => merged.applied_to(state)?,
+                (_, Mark::Relearn) => {
+                    let corrected = match &state.corrected {
+                        Some(corrected) => corrected.clone(),
+                        None => state.pixels.zip(&uncorrected()?.pixels, |new, old| u8::from(new != old)),
+                    };
+                    state.relearnt(&fresh()?, &corrected)
+                }
                 (_, Mark::Paint(0, _)) if before == evidence.strokes => state,
-                (_, Mark::Paint(0, _)) => state.erased(&fresh()?, [&before, &evidence.strokes]),
-                (Effect::AddClass, Mark::Paint(class, _)) => state.claimed(&fresh()?, *class),
-                (Effect::Correct, Mark::Paint(class, shape @ Shape::Area(_))) => state.painted(*class, shape),
-                (Effect::Correct, Mark::Paint(class, shape @ Shape::Stroke { radius, points })) => self
-                    .open_imagery(job)?
-                    .segmenter
-                    .correct(&state, &evidence, (*class, points, *radius), job)?
-                    .painted(*class, shape),
+                (_, Mark::Paint(0, _)) => {
+                    state.erased(&fresh()?, [&before, &evidence.strokes]).noting(&state, false)
+                }
+                (Effect::AddClass, Mark::Paint(class, _)) => {
+                    state.claimed(&fresh()?, *class).noting(&state, false)
+                }
+                (Effect::Correct, Mark::Paint(class, shape)) => {
+                    let corrected = match shape {
+                        Shape::Area(_) => state.clone(),
+                        Shape::Stroke { radius, points } => {
+                            let segmenter = &self.open_imagery(job)?.segmenter;
+                            segmenter.correct(&state, &evidence, (*class, points, *radius), job)?
+                        }
+                    };
+                    corrected.painted(*class, shape).noting(&state, true)
+                }
             };
-            keep(index + 1, &state);
+            if effects[index - training.marks] != Effect::None || index + 1 == marks.len() {
+                keep(index + 1, &state);
+            }
         }
         Ok(state)
     }

@@ -19,6 +19,7 @@ const FOLDER: &str = "labels";
 const PREFIX: &str = "map-";
 const CELLS: &str = "cells";
 const PIXELS: &str = "pixels";
+const CORRECTED: &str = "corrected";
 
 /// Stands for all that a label map follows from, apart from the imagery's pixels. Saved maps are
 /// found by it, so what goes into it must never change.
@@ -51,6 +52,12 @@ impl Hasher {
     fn mark(&mut self, mark: &Mark) {
         match mark {
             Mark::Raster(layer) => self.layer(layer),
+            Mark::Relearn => self.numbers(&[3]),
+            Mark::Merged(merged) => {
+                self.numbers(&[4, merged.marks, merged.classes.len(), merged.changes.concat().len()]);
+                merged.classes.iter().for_each(|&(index, class)| _ = self.0.update(&[index, class]));
+                self.0.update(merged.changes.concat().as_bytes());
+            }
             Mark::Paint(class, Shape::Stroke { radius, points }) => {
                 self.numbers(&[1, usize::from(*class)]);
                 self.floats(&[*radius]);
@@ -86,9 +93,13 @@ impl Key {
         Self::all(document)[document.marks.len()]
     }
 
+    pub fn name(self) -> String {
+        files::short_hash(&self.0)
+    }
+
     /// Relative to the project.
     pub fn file(self) -> String {
-        format!("{FOLDER}/{PREFIX}{}.zip", files::short_hash(&self.0))
+        format!("{FOLDER}/{PREFIX}{}.zip", self.name())
     }
 }
 
@@ -111,10 +122,14 @@ fn put_cells(out: &mut impl Write, state: &LabelState) -> std::io::Result<()> {
 }
 
 fn put_pixels(out: &mut impl Write, state: &LabelState) -> std::io::Result<()> {
-    let mut out = BufWriter::new(out);
     out.write_all(&[u8::from(state.is_whole)])?;
-    for (column, row) in state.pixels.grid().positions() {
-        match &*state.pixels.block(column, row) {
+    put_blocks(out, &state.pixels)
+}
+
+fn put_blocks(out: &mut impl Write, map: &LabelMap) -> std::io::Result<()> {
+    let mut out = BufWriter::new(out);
+    for (column, row) in map.grid().positions() {
+        match &*map.block(column, row) {
             Block::Uniform(id) => out.write_all(&[0, *id])?,
             Block::Mixed(ids) => out.write_all(&[1]).and_then(|()| out.write_all(&**ids))?,
         }
@@ -133,6 +148,10 @@ pub fn encode(state: &LabelState) -> std::io::Result<Vec<u8>> {
     put_cells(&mut zip, state)?;
     zip.start_file(PIXELS, options.large_file(!state.is_whole))?;
     put_pixels(&mut zip, state)?;
+    if let Some(corrected) = &state.corrected {
+        zip.start_file(CORRECTED, options.large_file(!state.is_whole))?;
+        put_blocks(&mut zip, corrected)?;
+    }
     Ok(zip.finish()?.into_inner())
 }
 
@@ -152,6 +171,18 @@ fn finish(mut entry: impl Read) -> std::io::Result<()> {
     if entry.read(&mut [0])? == 0 { Ok(()) } else { Err(std::io::Error::other("it is too long")) }
 }
 
+fn blocks(mut entry: impl Read, size: [usize; 2]) -> std::io::Result<LabelMap> {
+    let mut map = LabelMap::new(size, 0);
+    for (column, row) in map.grid().positions() {
+        let block = match bytes(&mut entry)? {
+            [0] => Block::Uniform(bytes::<1>(&mut entry)?[0]),
+            _ => Block::Mixed(Arc::new(bytes::<{ BLOCK * BLOCK }>(&mut entry)?)),
+        };
+        map.set_block(column, row, block);
+    }
+    finish(entry).map(|()| map)
+}
+
 pub fn decode(file: &[u8], size: [usize; 2]) -> std::io::Result<LabelState> {
     let (mut zip, cell) = (ZipArchive::new(Cursor::new(file))?, LabelState::cell_for(size));
     let [width, height] = size.map(|side| side.div_ceil(cell));
@@ -163,17 +194,13 @@ pub fn decode(file: &[u8], size: [usize; 2]) -> std::io::Result<LabelState> {
         CellLabel { class, rival, doubt }
     });
 
-    let (mut entry, mut pixels) = (BufReader::new(zip.by_name(PIXELS)?), LabelMap::new(size, 0));
+    let mut entry = BufReader::new(zip.by_name(PIXELS)?);
     let is_whole = bytes(&mut entry)? != [0];
-    for (column, row) in pixels.grid().positions() {
-        let block = match bytes(&mut entry)? {
-            [0] => Block::Uniform(bytes::<1>(&mut entry)?[0]),
-            _ => Block::Mixed(Arc::new(bytes::<{ BLOCK * BLOCK }>(&mut entry)?)),
-        };
-        pixels.set_block(column, row, block);
-    }
-    finish(entry)?;
-    Ok(LabelState { cell, cell_labels: cell_labels.into(), pixels, is_whole })
+    let pixels = blocks(entry, size)?;
+    let corrected =
+        zip.by_name(CORRECTED).ok().map(|entry| blocks(BufReader::new(entry), size)).transpose()?;
+    let corrected = corrected.map(|mask| mask.map(|own| own.min(1)));
+    Ok(LabelState { cell, cell_labels: cell_labels.into(), pixels, is_whole, corrected })
 }
 
 pub fn read(root: &Path, key: Key, size: [usize; 2]) -> Result<LabelState> {

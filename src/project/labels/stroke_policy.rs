@@ -16,6 +16,8 @@ pub enum Effect {
     AddClass,
     /// The mark changes its own surroundings.
     Correct,
+    /// The mark came in a merge, which has already made its change.
+    None,
 }
 
 /// How far the labeling has come.
@@ -26,6 +28,8 @@ pub struct StrokePolicy {
     is_early: bool,
     /// Whether the map holds work that learning it again would lose.
     is_kept: bool,
+    /// How many of the next marks came in a merge.
+    merged: usize,
 }
 
 impl StrokePolicy {
@@ -33,7 +37,7 @@ impl StrokePolicy {
     pub fn of(document: &Document, imported: Option<&LabelMap>) -> (Self, Vec<Effect>) {
         let training = document.training();
         let (together, singly) = document.marks.split_at(training.marks);
-        let mut policy = Self { strokes: [0; 256], is_early: true, is_kept: false };
+        let mut policy = Self { strokes: [0; 256], is_early: true, is_kept: false, merged: 0 };
         for mark in together {
             policy.count(mark);
         }
@@ -44,7 +48,7 @@ impl StrokePolicy {
 
     fn count(&mut self, mark: &Mark) {
         match mark {
-            Mark::Paint(0, _) => {}
+            Mark::Paint(0, _) | Mark::Relearn | Mark::Merged(_) => {}
             Mark::Paint(class, _) => self.strokes[usize::from(*class)] += 1,
             Mark::Raster(layer) => {
                 layer.classes.iter().for_each(|&(_, class)| self.strokes[usize::from(class)] += 1);
@@ -55,6 +59,15 @@ impl StrokePolicy {
 
     fn take(&mut self, mark: &Mark, imported: Option<&LabelMap>) -> Effect {
         let effect = match mark {
+            _ if self.merged > 0 => {
+                self.merged -= 1;
+                Effect::None
+            }
+            Mark::Merged(merged) => {
+                self.merged = merged.marks;
+                Effect::Correct
+            }
+            Mark::Relearn => Effect::Correct,
             Mark::Paint(_, shape) if imported.is_some_and(|map| lies_on(shape, map)) => {
                 return Effect::Correct;
             }
@@ -64,6 +77,12 @@ impl StrokePolicy {
         self.is_kept = effect != Effect::Relearn;
         self.count(mark);
         effect
+    }
+
+    /// Whether any mark may have changed the map since it was last learnt as a whole.
+    pub fn has_corrections(document: &Document) -> bool {
+        let last = Self::of(document, None).1.pop();
+        last.is_some_and(|effect| effect != Effect::Relearn || document.imported.is_some())
     }
 
     /// Whether any stroke could still relabel the whole image.

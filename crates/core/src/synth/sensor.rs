@@ -163,8 +163,16 @@ impl Sensor {
         Self { softness: softness.unwrap_or(self.softness), haze: haze.unwrap_or(self.haze), ..self }
     }
 
-    pub(super) fn bits(self) -> [u32; 2] {
-        [self.softness.to_bits(), self.haze.to_bits()]
+    /// Whether one that was read from a file could be an estimate.
+    pub fn is_sound(self) -> bool {
+        (0.0..=Self::MAX_SOFTNESS).contains(&self.softness)
+            && self.tint.iter().all(|part| (0.5..=1.5).contains(part))
+            && [self.haze, self.middle, self.brightest].iter().all(|level| (0.0..=256.0).contains(level))
+    }
+
+    pub(super) fn bits(self) -> [u32; 7] {
+        let Self { softness, haze, tint: [r, g, b], middle, brightest } = self;
+        [softness, haze, r, g, b, middle, brightest].map(f32::to_bits)
     }
 
     /// Clear colours stay as bright on average as the imagery's, if its highlights allow.
