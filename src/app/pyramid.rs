@@ -49,7 +49,7 @@ pub fn sidebar(ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
         ),
         (
             "Pictures",
-            "The upper one is the photo at that level, pixel for pixel. The lower one is your own ground, synthesized from it.",
+            "The upper one is the photo at that level, pixel for pixel. The lower one is the result on your own ground.",
         ),
         ("Keyframe", "A photo, at the level that suits it."),
         ("Derived", "That photo, shrunk for a coarser level."),
@@ -112,7 +112,7 @@ fn swatch(
         let (view, level) = (view.clone(), plan.level);
         move || {
             let (engine, centre) =
-                (view.engine.built_in(), view.showcase(id).map(|v| v * f64::from(level).exp2()));
+                (view.engine.built_in(), view.example(id).map(|v| v * f64::from(level).exp2()));
             let window = Window::around([centre]).grown(side as i64 / 2).within(engine.bounds(level as i32));
             engine.picture(level, window, &Job::new())
         }
@@ -279,7 +279,7 @@ impl Pyramid {
                         let row =
                             ui.push_id(class.id, |ui| self.row(ui, requests, (shown, view), class, width));
                         if let Some(level) = row.inner {
-                            map.camera.jump(view.showcase(class.id), level.into());
+                            map.camera.jump(view.example(class.id), level.into());
                             requests.choose(class.id);
                             requests.command(Command::Go(Step::Explore));
                         }

@@ -62,7 +62,7 @@ pub struct ExportArguments {
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
     /// The web address that a folder will be served from, for its tiles.json
-    #[arg(long, value_name = "ADDRESS", value_parser = around_tiles)]
+    #[arg(long, value_name = "ADDRESS", value_parser = |text: &str| around_tiles(text).map(|_| text.to_owned()))]
     url: Option<String>,
     /// Only print the size and time that it would take
     #[arg(long)]

@@ -229,6 +229,7 @@ fn check_resumes(folder: &Path, earlier: Option<&Value>, manifest: &Value) -> Re
             ("revision", "another release"),
             ("project", "another state of the project or its files"),
             ("level", "another level"),
+            ("format", "another format"),
             ("window", "another area"),
             ("outline", "another area"),
         ];

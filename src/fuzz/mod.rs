@@ -359,6 +359,33 @@ fn saved_label_maps() {
 }
 
 #[test]
+fn contributions() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
+    let paint =
+        |class, x| Edit::Mark(Mark::Paint(class, Shape::Stroke { radius: 2.0, points: vec![[x, 5.0]] }));
+    let mut mine = project(folder.path());
+    mine.apply(Edit::Batch(vec![Edit::AddClass("a".into()), Edit::SetSeed(1), paint(1, 5.0)])).unwrap();
+    let mut theirs = mine.save_as(&folder.path().join("theirs"), &job).unwrap();
+    theirs
+        .apply(Edit::Batch(vec![Edit::AddClass("b".into()), Edit::SetSeed(2), paint(2, 80.0).signed("B")]))
+        .unwrap();
+    let path = folder.path().join("work.zip");
+    mine.apply(paint(1, 9.0)).and_then(|()| mine.share(&path, true, &job)).unwrap();
+    theirs
+        .apply(theirs.merge(&path, &job).unwrap().edit(&job).unwrap())
+        .and_then(|()| theirs.save())
+        .unwrap();
+    let merges = |other: &Path| {
+        let edit = mine.merge(other, &job).and_then(|merge| merge.edit(&job));
+        let mut merged = mine.clone();
+        edit.and_then(|edit| merged.apply(edit)).and_then(|()| merged.labels(&job)).is_ok()
+    };
+    fuzz_file("contributions", &path, vec![std::fs::read(&path).unwrap()], || merges(&path));
+    let path = theirs.folder().join("project.ron");
+    fuzz_file("merged projects", &path, vec![std::fs::read(&path).unwrap()], || merges(&path));
+}
+
+#[test]
 fn packs() {
     let (folder, job) = (tempfile::tempdir().unwrap(), Job::new());
     let (mut library, path) =

@@ -84,7 +84,7 @@ pub fn of_class(class: &Class) -> Fact {
 }
 
 pub fn of_bookmark(bookmark: &Bookmark) -> Fact {
-    fact("bookmark", &(bookmark.at, bookmark.level))
+    fact("bookmark", bookmark)
 }
 
 /// `None` for the record of a merge, which belongs to one copy alone.

@@ -106,7 +106,8 @@ impl Project {
         let goes_on = !matches!(edit, Edit::Replace(_));
         edit.apply_to(&mut changed)?;
         changed.validate()?;
-        if goes_on && changed != *self.document {
+        // A step that lets an older release open the project again must leave no record that it cannot read.
+        if goes_on && changed != *self.document && changed.oldest_version() >= start.oldest_version() {
             changed.supersede(start);
         }
         if changed.lineage.is(&self.document.lineage) && !changed.imagery.looks_like(&self.document.imagery) {

@@ -17,8 +17,10 @@ pub struct LabelState {
     pub pixels: LabelMap,
     /// Whether all are. If not, class 0 leaves a pixel to the cells' labels, and they to any imported map.
     pub is_whole: bool,
-    /// 1 on the pixels that late marks have changed. `None` for a map that was saved without that.
-    pub corrected: Option<LabelMap>,
+    /// 1 on the pixels that late marks have changed.
+    pub corrected: LabelMap,
+    /// Whether the map goes back to one that was saved without that record, so that more may have been corrected.
+    pub has_older_corrections: bool,
 }
 
 impl LabelState {
@@ -37,7 +39,7 @@ impl LabelState {
     pub fn noting(mut self, before: &Self, is_correction: bool) -> Self {
         let changed = self.pixels.zip(&before.pixels, |new, old| u8::from(new != old));
         let note = |old: u8, changed: u8| if changed == 1 { is_correction.into() } else { old };
-        self.corrected = before.corrected.as_ref().map(|old| old.zip(&changed, note));
+        self.corrected = before.corrected.zip(&changed, note);
         self
     }
 
@@ -48,8 +50,8 @@ impl LabelState {
         for &cell in Seeds::under(corrected, self.cell).of(1) {
             cell_labels.data_mut()[cell].doubt = 0;
         }
-        let (pixels, corrected) = (fresh.pixels.overlaid(&kept), Some(corrected.clone()));
-        Self { cell_labels: cell_labels.into(), pixels, corrected, ..*self }
+        let (pixels, corrected) = (fresh.pixels.overlaid(&kept), corrected.clone());
+        Self { cell_labels: cell_labels.into(), pixels, corrected, ..*fresh }
     }
 
     /// With each class id replaced.

@@ -164,8 +164,15 @@ impl Segmenter {
         };
         let below = refined_pixels.iter().chain(evidence.imported.as_deref().filter(|_| is_whole));
         let pixels = below.fold(evidence.strokes.clone(), |top, below| below.overlaid(&top));
-        let corrected = Some(LabelMap::new(self.size, 0));
-        Ok(LabelState { cell, cell_labels: cell_labels.into(), pixels, is_whole, corrected })
+        let corrected = LabelMap::new(self.size, 0);
+        Ok(LabelState {
+            cell,
+            cell_labels: cell_labels.into(),
+            pixels,
+            is_whole,
+            corrected,
+            has_older_corrections: false,
+        })
     }
 
     /// Lets one more stroke change its own surroundings. `evidence` includes it.

@@ -52,6 +52,23 @@ impl Seeds {
         Self::collect(found.into_iter())
     }
 
+    /// Without the outermost cells of thick paint, on a grid of this size. A roof's paint touches the street, and from
+    /// there its class would run down the street without crossing any edge.
+    pub fn cores(mut self, [width, height]: [usize; 2]) -> Self {
+        let around = |cell: usize| {
+            let (x, y) = (cell % width, cell / width);
+            let span = |v: usize, end: usize| v.saturating_sub(1)..end.min(v + 2);
+            span(y, height).flat_map(move |y| span(x, width).map(move |x| y * width + x))
+        };
+        for cells in &mut self.cells {
+            let [mut is_painted, mut is_inner] = [(); 2].map(|()| vec![false; width * height]);
+            cells.iter().for_each(|&cell| is_painted[cell] = true);
+            cells.iter().for_each(|&cell| is_inner[cell] = around(cell).all(|near| is_painted[near]));
+            cells.retain(|&cell| is_inner[cell] || !around(cell).any(|near| is_inner[near]));
+        }
+        self
+    }
+
     pub fn of(&self, id: u8) -> &[usize] {
         self.ids.iter().position(|&other| other == id).map_or(&[], |class| &self.cells[class])
     }

@@ -38,6 +38,9 @@ pub fn solve(
 ) -> Result<Plane<CellLabel>> {
     let mut seeds = Seeds::under(&evidence.strokes, features.cells.side);
     let painted = seeds.clone();
+    if method != SolveMode::Format1 {
+        seeds = seeds.cores(features.looks.size());
+    }
     if evidence.leave_unlike {
         let (unlike, alike) = novelty::sort_cells(features, &seeds.cells);
         if !unlike.is_empty() {

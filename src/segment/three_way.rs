@@ -64,6 +64,18 @@ fn combine<const N: usize>(
     })
 }
 
+/// The base may have been made again from its strokes, and then by another release. Where only one side has corrected
+/// a pixel since, the base cannot have been as that side is now, and is taken to be as the other is.
+fn evident_base(base: &LabelState, [mine, theirs]: [&LabelState; 2]) -> LabelMap {
+    let maps =
+        [&mine.pixels, &theirs.pixels, &base.pixels, &mine.corrected, &theirs.corrected, &base.corrected];
+    combine(maps, base.cell, |[own, other, old, corrected @ ..], _| match corrected {
+        [1, 0, 0] if own == old => other,
+        [0, 1, 0] if other == old => own,
+        _ => old,
+    })
+}
+
 /// Large regions come first, and those that are about as far from both people's strokes.
 fn places(contested: &Plane<bool>, distances: &Plane<[f32; 2]>, cell: usize) -> Vec<([f64; 2], f64)> {
     let depth = filter::distance(&contested.map(|inside| !inside));
@@ -99,7 +111,8 @@ pub fn merge(base: &LabelState, sides: [Side; 2], exists: &[bool; 256]) -> Merge
         verdict == Verdict::Theirs || (verdict == Verdict::Contested && to_theirs < to_mine)
     };
 
-    let maps = [&mine.pixels, &theirs.pixels, &base.pixels];
+    let old = evident_base(base, [mine, theirs]);
+    let maps = [&mine.pixels, &theirs.pixels, &old];
     let pixels = combine(maps, cell, |[own, other, old], at| {
         alive(if is_theirs(judge([old, own, other]), at) { other } else { own })
     });
@@ -115,12 +128,11 @@ pub fn merge(base: &LabelState, sides: [Side; 2], exists: &[bool; 256]) -> Merge
         let label = if is_theirs(found, (x as isize, y as isize)) { other } else { own };
         CellLabel { class: alive(label.class), rival: alive(label.rival), ..label }
     });
-    let corrected = mine.corrected.as_ref().zip(theirs.corrected.as_ref()).map(|(own, other)| {
-        let maps = [&mine.pixels, &theirs.pixels, &pixels, own, other];
-        combine(maps, cell, |[mine, theirs, id, own, other], _| {
-            (own & u8::from(mine == id)) | (other & u8::from(theirs == id))
-        })
-    });
+    let corrected = combine(
+        [&mine.pixels, &theirs.pixels, &pixels, &mine.corrected, &theirs.corrected],
+        cell,
+        |[mine, theirs, id, own, other], _| (own & u8::from(mine == id)) | (other & u8::from(theirs == id)),
+    );
 
     let stored =
         combine(maps, cell, |[own, other, old], _| u8::from(judge([old, own, other]) == Verdict::Contested));
@@ -165,11 +177,14 @@ impl LabelState {
             false if old != new => CellLabel { class: index(new.class), ..new },
             _ => CellLabel::default(),
         });
-        let corrected = self.corrected.as_ref().zip(target.corrected.as_ref());
-        let corrected = corrected.map(|(old, new)| old.zip(new, |old, new| new & !old));
+        let corrected = self.corrected.zip(&target.corrected, |old, new| new & !old);
         let has_cells = !self.is_whole && cell_labels.data().iter().any(|label| label.class != 0);
-        (has_cells || !pixels.is_blank() || corrected.as_ref().is_some_and(|mask| !mask.is_blank()))
-            .then(|| Self { cell_labels: cell_labels.into(), pixels, corrected, ..*self })
+        (has_cells || !pixels.is_blank() || !corrected.is_blank()).then(|| Self {
+            cell_labels: cell_labels.into(),
+            pixels,
+            corrected,
+            ..*self
+        })
     }
 
     /// With such a difference, whose numbers stand for `classes`.
@@ -180,8 +195,7 @@ impl LabelState {
             None => old,
         });
         let pixels = self.pixels.zip(&difference.pixels, |old, new| class(new).unwrap_or(old));
-        let corrected = self.corrected.as_ref().zip(difference.corrected.as_ref());
-        let corrected = corrected.map(|(old, new)| old.zip(new, |old, new| old | new));
+        let corrected = self.corrected.zip(&difference.corrected, |old, new| old | new);
         Self { cell_labels: cell_labels.into(), pixels, corrected, ..*self }
     }
 

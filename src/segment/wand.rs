@@ -1,24 +1,32 @@
 //! The object under a click, such as a roof or a car, up to its own edges.
 //!
 //! A region grows from the click, always over the weakest edge that is left, as in a watershed. Of all the regions on
-//! the way, the one with the strongest outline and the most compact shape is taken.
+//! the way, the one with the strongest outline and the most compact shape is taken. A car has stronger edges inside it
+//! than around it, so a second region grows over whatever differs most from the ground nearby.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::raster::colour::{Colour, is_opaque, squared_distance, to_colour, to_yiq};
+use crate::raster::rank::quantile;
 use crate::raster::{Image, Plane, filter};
 
-/// The faces of one roof differ in brightness, and hardly in hue.
-const HUE_WEIGHT: f32 = 2.5;
-/// How much a pixel's difference from the clicked colour bars the way, beside the edge that it lies on.
-const DRIFT: f32 = 0.12;
+/// The faces of one roof differ in brightness, and hardly in hue. Hue is taken as a share of the brightness, to which
+/// some grey levels are added for the noise in shadows.
+const HUE_WEIGHT: f32 = 600.0;
+const DARK: f32 = 30.0;
+/// How much a pixel's difference from the clicked brightness and hue bars the way, beside the edge that it lies on.
+const DRIFT: Colour = [0.05, 0.5, 0.5];
 /// An edge of this many grey levels is as good as any stronger one, so a skylight's rim does not beat the eaves.
-const CLEAR_EDGE: f32 = 30.0;
+const CLEAR_EDGE: f32 = 45.0;
 /// The powers of a region's compactness and of its area in its score.
-const COMPACTNESS: f32 = 0.35;
-const AREA: f32 = 0.1;
+const COMPACTNESS: f32 = 0.3;
+const AREA: f32 = 0.13;
 const SMALLEST: usize = 12;
+/// Between these differences, a pixel comes to stand out from the ground.
+const STANDS_OUT: (f32, f32) = (25.0, 70.0);
+/// The second region is taken if it is the larger, and has this share of the first one's score.
+const NEARLY: f32 = 0.9;
 /// Gaps of up to twice this many pixels are closed, and threads as thin are cut.
 const SMOOTHING: f32 = 2.0;
 
@@ -28,20 +36,18 @@ fn neighbours((x, y): Pixel) -> [Pixel; 4] {
     [(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)]
 }
 
-/// Pixels in the order in which they are reached, and how many of them make the best region.
-fn flood(colours: &Plane<Colour>, is_open: &Plane<bool>, seed: Pixel) -> (Vec<Pixel>, usize) {
-    let apart = |a: Pixel, b: Pixel| squared_distance(colours[a], colours[b]).sqrt();
-    let edges = Plane::from_fn(colours.width(), colours.height(), |x, y| {
-        let [left, right, up, down] = if is_open[(x, y)] { neighbours((x, y)) } else { [(x, y); 4] };
-        apart(left, right).hypot(apart(up, down))
-    });
-    // An outline lies on the near slope of an edge, and is judged by its crest.
-    let crests = filter::extremes(&edges, f32::max).map(|edge| edge.min(CLEAR_EDGE));
-    let (mut is_inside, mut is_queued) = (colours.map(|_| false), colours.map(|_| false));
+/// Grows from the seed over the lowest barrier that is left, until that is on a pixel which has none. Returns the best
+/// region on the way, and its score.
+fn flood(crests: &Plane<f32>, seed: Pixel, barrier: impl Fn(Pixel) -> Option<f32>) -> (Vec<Pixel>, f32) {
+    let (mut is_inside, mut is_queued) = (crests.map(|_| false), crests.map(|_| false));
     let (mut queue, mut order) = (BinaryHeap::from([Reverse((0, seed))]), Vec::new());
     let (mut outline, mut strength, mut best) = (0.0, 0.0, (0.0, 0));
+    let is_on_rim = |(x, y): Pixel| x == 0 || y == 0 || x + 1 == crests.width() || y + 1 == crests.height();
     is_queued[seed] = true;
-    while let Some(Reverse((_, at))) = queue.pop().filter(|next| is_open[next.0.1]) {
+    while let Some(Reverse((_, at))) = queue.pop()
+        && !is_on_rim(at)
+        && barrier(at).is_some()
+    {
         is_inside[at] = true;
         order.push(at);
         for next in neighbours(at) {
@@ -49,8 +55,7 @@ fn flood(colours: &Plane<Colour>, is_open: &Plane<bool>, seed: Pixel) -> (Vec<Pi
             outline += sign;
             strength += sign * f64::from(crests[at].max(crests[next]));
             if !std::mem::replace(&mut is_queued[next], true) {
-                let barrier = edges[next] + DRIFT * apart(seed, next);
-                queue.push(Reverse(((16.0 * barrier) as u32, next)));
+                queue.push(Reverse((barrier(next).map_or(u32::MAX, |own| (64.0 * own) as u32), next)));
             }
         }
         let area = order.len() as f32;
@@ -60,7 +65,34 @@ fn flood(colours: &Plane<Colour>, is_open: &Plane<bool>, seed: Pixel) -> (Vec<Pi
             best = (score, order.len());
         }
     }
-    (order, best.1)
+    order.truncate(best.1);
+    (order, best.0)
+}
+
+/// Of each channel, in the square that reaches so far from a pixel.
+fn median(colours: &Plane<Colour>, (x, y): Pixel, reach: usize) -> Colour {
+    let square = colours.crop(x - reach, y - reach, 2 * reach + 1, 2 * reach + 1);
+    std::array::from_fn(|c| quantile(square.data().iter().map(|own| own[c]).collect(), 0.5).unwrap_or(0.0))
+}
+
+fn region(colours: &Plane<Colour>, seed: Pixel, car: usize) -> Vec<Pixel> {
+    let edges = Plane::from_fn(colours.width(), colours.height(), |x, y| {
+        let at = |dx: isize, dy: isize| colours.clamped(x as isize + dx, y as isize + dy);
+        (squared_distance(at(-1, 0), at(1, 0)) + squared_distance(at(0, -1), at(0, 1))).sqrt()
+    });
+    // An outline lies on the near slope of an edge, and is judged by its crest.
+    let crests = filter::extremes(&edges, f32::max).map(|edge| edge.min(CLEAR_EDGE));
+    let clicked = median(colours, seed, 2);
+    let drift =
+        |at: Pixel| (0..3).map(|c| (DRIFT[c] * (colours[at][c] - clicked[c])).powi(2)).sum::<f32>().sqrt();
+    let (plain, score) = flood(&crests, seed, |at| Some(edges[at] + drift(at)));
+
+    let ground = median(colours, seed, car);
+    let apart = filter::blur(&colours.map(|own| squared_distance(own, ground).sqrt().min(STANDS_OUT.1)), 0.7);
+    let is_near = |(x, y): Pixel| x.abs_diff(seed.0).max(y.abs_diff(seed.1)) < car;
+    let barrier = |at: Pixel| (apart[at] >= STANDS_OUT.0).then(|| STANDS_OUT.1 - apart[at]);
+    let (figure, rival) = flood(&crests, seed, |at| barrier(at).filter(|_| is_near(at)));
+    if figure.len() > plain.len() && rival > NEARLY * score { figure } else { plain }
 }
 
 fn grown(mask: &Plane<bool>, reach: f32) -> Plane<bool> {
@@ -71,18 +103,18 @@ fn shrunk(mask: &Plane<bool>, reach: f32) -> Plane<bool> {
     grown(&mask.map(|inside| !inside), reach).map(|outside| !outside)
 }
 
-/// The object at a pixel of a picture. It ends before the picture's rim, and may have holes.
-pub fn object_at(image: &Image, seed: Pixel) -> Plane<bool> {
-    let [width, height] = image.size();
+/// The object in the middle of a square picture, in which a car is about `car` pixels long. It ends before the picture's
+/// rim, and may have holes.
+pub fn object_at(image: &Image, car: usize) -> Plane<bool> {
+    let seed = (image.width() / 2, image.height() / 2);
     let colours = image.map(|pixel| {
         let [light, i, q] = to_yiq(to_colour(pixel));
-        [light, HUE_WEIGHT * i, HUE_WEIGHT * q]
+        [light, HUE_WEIGHT * i / (light + DARK), HUE_WEIGHT * q / (light + DARK)]
     });
-    let is_open =
-        Plane::from_fn(width, height, |x, y| (1..width - 1).contains(&x) && (1..height - 1).contains(&y));
-    let (order, count) = flood(&filter::blur(&colours, 0.7), &is_open, seed);
     let mut mask = image.map(|_| false);
-    order[..count].iter().for_each(|&at| mask[at] = true);
+    for at in region(&filter::blur(&colours, 0.7), seed, car.min(seed.0 - 1)) {
+        mask[at] = true;
+    }
     let closed = shrunk(&grown(&mask, SMOOTHING), SMOOTHING);
     let opened = grown(&shrunk(&closed, SMOOTHING), SMOOTHING + 0.9).zip(&closed, |near, own| near && own);
     // The flood stops short of the middle of an edge.

@@ -20,10 +20,9 @@ pub fn read(archive: &mut ZipArchive<impl Read + Seek>, name: &str, limit: u64) 
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
-/// Only text is compressed, since pictures are already.
 pub fn write(archive: &mut ZipWriter<impl Write + Seek>, name: &str, bytes: &[u8]) -> Result<()> {
-    let method =
-        if str::from_utf8(bytes).is_ok() { CompressionMethod::Deflated } else { CompressionMethod::Stored };
+    // A project's strokes are long, and all else is compressed already or short.
+    let method = if name == "project.ron" { CompressionMethod::Deflated } else { CompressionMethod::Stored };
     archive.start_file(name, SimpleFileOptions::default().compression_method(method))?;
     archive.write_all(bytes)
 }

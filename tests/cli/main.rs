@@ -7,6 +7,7 @@ mod frozen;
 #[path = "../../examples/foam_and_ripples/generated.rs"]
 mod generated;
 mod imports;
+mod merging;
 mod onnx;
 mod pinned;
 mod publish;

@@ -11,9 +11,10 @@ use eframe::egui::{Context, TextureHandle};
 use crate::app::toolkit::thumbnails::Thumbnails;
 use crate::app::toolkit::worker::{Inbox, Task};
 use crate::formats::stamp::Stamp;
-use crate::project::{Document, OpenImagery, Problem, Project, StrokePolicy};
+use crate::project::{Document, Mark, OpenImagery, Problem, Project, StrokePolicy};
+use crate::raster::colour::mean;
 use crate::raster::{LabelMap, resample};
-use crate::segment::Segmentation;
+use crate::segment::{Segmentation, Shape};
 use crate::synth::{Engine, LazySample, Sensor, Surface};
 use crate::{Error, Job, Result};
 
@@ -82,6 +83,24 @@ impl View {
     /// An imagery pixel that shows a class well.
     pub fn showcase(&self, class: u8) -> [f64; 2] {
         self.imagery.showcase(&self.engine, class)
+    }
+
+    /// An imagery pixel that someone has chosen as being of a class, or else its showcase.
+    pub fn example(&self, class: u8) -> [f64; 2] {
+        let middles = self.document.marks.iter().filter_map(|mark| match &**mark {
+            Mark::Paint(own, Shape::Stroke { points, .. }) if *own == class => {
+                let ends = [(points.len().checked_sub(1)?) / 2, points.len() / 2].map(|index| points[index]);
+                Some(mean(ends).map(f64::from))
+            }
+            _ => None,
+        });
+        let is_own = |&[x, y]: &[f64; 2]| {
+            let [width, height] = self.engine.size().map(|side| 0.0..side as f64);
+            width.contains(&x)
+                && height.contains(&y)
+                && self.engine.labels().roughly(x as usize, y as usize) == class
+        };
+        middles.into_iter().find(is_own).unwrap_or_else(|| self.showcase(class))
     }
 
     /// What is known of a keyframe without preparing it.

@@ -85,6 +85,10 @@ impl Overlay {
             let on_grid =
                 |start: i64, v: usize| ((start + v as i64) as f32 + 0.5) * (-id.level as f32).exp2() / cell;
             let doubt = (mode == Mode::Doubt).then(|| labels.segmentation.doubt.map(f32::from));
+            let is_beside_paint = |x: usize, y: usize| {
+                let beside = [(x, y + 1), (x + 2, y + 1), (x + 1, y), (x + 1, y + 2)];
+                beside.iter().any(|&at| colours[usize::from(strokes[at])].a() > 0)
+            };
             let pixels = Plane::from_fn(TILE, TILE, |x, y| {
                 let ((class, on_border), (painted, on_rim)) =
                     (with_rim(&regions, x, y), with_rim(&strokes, x, y));
@@ -95,8 +99,9 @@ impl Overlay {
                     (Some((CHANGED | CONTESTED, true)), _) => own.gamma_multiply(0.8),
                     (Some((_, true)), _) => DARKENED,
                     _ if mode == Mode::Solo && class != current => DARKENED,
-                    // The imagery shows through a filled area.
-                    _ if paint.a() > 0 && on_rim => Color32::WHITE,
+                    // A dark rim sets a stroke off from its own region, and the imagery shows through a filled area.
+                    _ if paint.a() > 0 && on_rim => paint,
+                    _ if painted == 0 && on_rim && is_beside_paint(x, y) => Color32::from_black_alpha(210),
                     _ if paint.a() > 0 => paint.gamma_multiply((opacity + 0.3).min(1.0)),
                     (_, Some(doubt)) => {
                         let [r, g, b, _] = heat(

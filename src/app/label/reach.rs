@@ -5,7 +5,7 @@ use eframe::egui::{self, Align2, Color32, Context, Painter, Pos2, Rect, TextureH
 use crate::app::context::commands::Tool;
 use crate::app::context::refresh::View;
 use crate::app::context::shown::Shown;
-use crate::app::map::Camera;
+use crate::app::map::{Camera, gesture};
 use crate::app::toolkit::worker::Latest;
 use crate::app::toolkit::{theme, widgets};
 use crate::geo::Window;
@@ -53,6 +53,7 @@ impl Mask {
 struct Found {
     mask: Mask,
     picture: TextureHandle,
+    outline: Vec<[f32; 2]>,
     text: String,
 }
 
@@ -62,16 +63,8 @@ impl Found {
         let (mask, document) = (Mask::of(&rings), project.document());
         let colour = document.class(class).map_or(Color32::WHITE, |class| theme::rgb(class.colour));
         let inside = &mask.is_inside;
-        let pixels = Plane::from_fn(inside.width(), inside.height(), |x, y| {
-            let is_at = |(dx, dy): (isize, isize)| inside.clamped(x as isize + dx, y as isize + dy);
-            let around = [(-1, 0), (1, 0), (0, -1), (0, 1)].map(is_at);
-            match inside[(x, y)] {
-                true if around.contains(&false) => Color32::WHITE,
-                true => colour.lerp_to_gamma(Color32::WHITE, 0.25).gamma_multiply(0.6),
-                false if around.contains(&true) => Color32::from_black_alpha(200),
-                false => Color32::TRANSPARENT,
-            }
-        });
+        let tint = colour.lerp_to_gamma(Color32::WHITE, 0.25).gamma_multiply(0.6);
+        let pixels = inside.map(|is_inside| if is_inside { tint } else { Color32::TRANSPARENT });
         let picture = egui::ColorImage::new(pixels.size(), pixels.data().to_vec());
         let is_overruled = |mark: &Mark| match mark {
             Mark::Paint(own @ 1.., Shape::Stroke { points, .. }) if *own != class => {
@@ -95,6 +88,7 @@ impl Found {
         Ok(Self {
             picture: context.load_texture("reach", picture, egui::TextureOptions::NEAREST),
             mask,
+            outline: rings.into_iter().next().unwrap_or_default(),
             text,
         })
     }
@@ -130,7 +124,7 @@ impl Reach {
             let (context, project) = (painter.ctx().clone(), shown.project.clone());
             move |job: &Job| Found::new(&context, &project, key, job)
         });
-        let Some((_, Found { mask, picture, text })) = self.0.last().filter(fits) else { return };
+        let Some((_, Found { mask, picture, outline, text })) = self.0.last().filter(fits) else { return };
         let corner = [mask.window.x as f64, mask.window.y as f64];
         let size = picture.size_vec2() * mask.step * camera.points_per_pixel() as f32;
         painter.image(
@@ -139,6 +133,13 @@ impl Reach {
             widgets::WHOLE,
             Color32::WHITE,
         );
+        let mut line: Vec<_> = outline
+            .iter()
+            .chain(outline.first())
+            .map(|corner| camera.to_screen(corner.map(f64::from)))
+            .collect();
+        line.dedup_by(|next, last| next.distance(*last) < 2.0);
+        gesture::draw_line(painter, &line, Color32::WHITE);
         let align = if pointer.x < camera.rect.center().x { Align2::LEFT_TOP } else { Align2::RIGHT_TOP };
         widgets::badge(painter, pointer + vec2(0.0, 36.0), align, text);
     }

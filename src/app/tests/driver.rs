@@ -179,6 +179,11 @@ impl Driver {
         self.settle();
     }
 
+    pub fn scroll_to(&mut self, name: &str) {
+        self.harness.query_all(Self::control(name)).last().unwrap().scroll_to_me();
+        self.harness.run_steps(12);
+    }
+
     /// Clicks without waiting for the work that follows.
     pub fn press(&mut self, name: &str) {
         self.wait_until(|driver| {

@@ -4,6 +4,7 @@ mod choosing;
 mod driver;
 mod importing;
 mod keeping;
+mod merging;
 mod model;
 mod pages;
 mod sharing;

@@ -110,6 +110,9 @@ impl World {
             }
             self.story.push(choice.clone());
             self.windows[index].click(&choice);
+            if self.windows[index].shows("Merge this work?") {
+                self.windows[index].click("Merge");
+            }
             self.name_a_folder(index);
         }
     }

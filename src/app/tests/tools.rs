@@ -153,7 +153,40 @@ fn late_strokes_mend_as_on_the_command_line_until_all_is_relearnt() {
     agree_after(&window, &["paint", "--class", &window.document().classes[1].name, "--line", "40,58,42,58"]);
     let corrected = window.document().clone();
     window.click("Relearn everywhere");
+    window.wait_for("that were corrected");
+    window.click("Relearn");
     agree_after(&window, &["relearn"]);
     window.shortcut(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.document(), &corrected);
+}
+
+#[test]
+fn fill_and_the_wand_show_their_reach_before_the_click() {
+    let mut window = labelled();
+    window.key(Key::F);
+    window.hover([10.0, 30.0]);
+    let says = |window: &Driver, words: &str| {
+        window.workspace().label.tools.reach.text().is_some_and(|text| text.contains(words))
+    };
+    window.wait_until(|window| says(window, "over 1 stroke of another class"));
+    window.key(Key::W);
+    window.hover([80.0, 30.0]);
+    window.wait_until(|window| says(window, "m²") && !says(window, "stroke"));
+    assert_eq!(window.document().marks.len(), 2);
+    window.drag(&[[80.0, 30.0]]);
+    assert_eq!([85, 40].map(|x| window.strokes().get(x, 30)), [2, 0]);
+}
+
+#[test]
+fn a_polygon_s_corners_may_lie_close_together() {
+    let mut window = Driver::on_shore(1.0);
+    window.key(Key::G);
+    let step = 6.0 / window.camera().points_per_pixel();
+    for corner in [[10.0, 10.0], [40.0, 10.0], [40.0, 40.0], [40.0 - step, 40.0], [10.0, 40.0]] {
+        window.drag(&[corner]);
+        window.harness.run_steps(12);
+    }
+    assert!(window.document().marks.is_empty());
+    window.key(Key::Enter);
+    assert_eq!(window.strokes().areas()[1], 900);
 }

@@ -22,7 +22,7 @@ impl Project {
                 [0, 1].map(|side| format!("{:.1}%", 100.0 * shares[side][usize::from(class.id)]));
             lines.extend((old != new).then(|| format!("“{}” goes from {old} to {new}.", class.name)));
         }
-        let kept = new.corrected.map(|mask| mask.areas()[1]).filter(|&kept| kept > 0);
+        let kept = Some(new.corrected.areas()[1]).filter(|&kept| kept > 0);
         lines.extend(
             kept.map(|kept| format!("Keeps the {} that were corrected.", self.document.describe_area(kept))),
         );

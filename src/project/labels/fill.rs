@@ -7,11 +7,13 @@ use crate::raster::{LabelMap, outline};
 use crate::segment::{Shape, object_at};
 use crate::{Error, Job, Result};
 
-/// The wand looks this many metres each way, within these numbers of pixels.
-const WAND_METRES: f64 = 40.0;
-const WAND_PIXELS: (f64, f64) = (48.0, 200.0);
-/// Imagery with finer pixels than this many metres is halved for it, so that it sees a roof and not its tiles.
-const WAND_FINEST: f64 = 0.1;
+/// The wand halves imagery until its pixels are this many metres or more, so that it sees a roof and not its tiles.
+const WAND_FINEST: f64 = 0.15;
+/// What it takes a pixel for where the scale is not known.
+const USUAL_METRES: f64 = 0.25;
+/// How far it looks each way, and the length of a car: in metres, and at least in pixels.
+const WAND_REACH: (f64, f64) = (35.0, 48.0);
+const CAR: (f64, f64) = (5.2, 12.0);
 
 /// The outline and the holes of the region around a pixel.
 fn rings_at(map: &LabelMap, [x, y]: [usize; 2], job: &Job) -> Result<Vec<Vec<Point>>> {
@@ -49,17 +51,19 @@ impl Project {
     #[doc(alias = "magic wand")]
     pub fn object_at(&self, pixel: [usize; 2], job: &Job) -> Result<Shape> {
         self.check_pixel(pixel)?;
-        let (source, scale) = (self.open_imagery(job)?.source.clone(), self.document.scale());
-        let depth = scale.map_or(0.0, |scale| (WAND_FINEST / scale.0).log2().ceil().clamp(0.0, 4.0)) as i32;
-        let reach = scale.map_or(f64::MAX, |scale| WAND_METRES / scale.0 / f64::from(1 << depth));
+        let source = self.open_imagery(job)?.source.clone();
+        let metres = self.document.scale().map_or(USUAL_METRES, |scale| scale.0);
+        let depth = (WAND_FINEST / metres).log2().ceil().clamp(0.0, 5.0) as i32;
+        let [reach, car] = [WAND_REACH, CAR]
+            .map(|(own, least)| (own / (metres * f64::from(1 << depth)).max(WAND_FINEST)).max(least));
         let [x, y] = pixel.map(|v| (v >> depth) as i64);
-        let window = Window::new(x, y, 1, 1).grown(reach.clamp(WAND_PIXELS.0, WAND_PIXELS.1) as i64);
+        let window = Window::new(x, y, 1, 1).grown(reach as i64);
         // The black beyond the imagery is an edge like any other.
         let part = window.within(Window::whole(source.size(), -depth));
         let mut image = crate::Image::new(window.width as usize, window.height as usize, [0; 4]);
         image.paste(&source.read(-depth, part)?, part.x - window.x, part.y - window.y);
         let seed = [x - window.x, y - window.y].map(|v| v as usize);
-        let mask = object_at(&image, seed.into());
+        let mask = object_at(&image, car as usize);
         if !mask[seed.into()] {
             let cause = format!("the imagery has no data at {},{}", pixel[0], pixel[1]);
             return Err(Error::invalid(cause, "Choose a pixel on the object"));

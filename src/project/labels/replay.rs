@@ -173,10 +173,12 @@ impl Project {
                 (Effect::Relearn, _) | (_, Mark::Raster(_)) => fresh()?,
                 (_, Mark::Merged(merged)) => merged.applied_to(state)?,
                 (_, Mark::Relearn) => {
-                    let corrected = match &state.corrected {
-                        Some(corrected) => corrected.clone(),
-                        None => state.pixels.zip(&uncorrected()?.pixels, |new, old| u8::from(new != old)),
-                    };
+                    let mut corrected = state.corrected.clone();
+                    if state.has_older_corrections {
+                        let changed =
+                            state.pixels.zip(&uncorrected()?.pixels, |new, old| u8::from(new != old));
+                        corrected = corrected.overlaid(&changed);
+                    }
                     state.relearnt(&fresh()?, &corrected)
                 }
                 (_, Mark::Paint(0, _)) if before == evidence.strokes => state,

@@ -148,10 +148,9 @@ pub fn encode(state: &LabelState) -> std::io::Result<Vec<u8>> {
     put_cells(&mut zip, state)?;
     zip.start_file(PIXELS, options.large_file(!state.is_whole))?;
     put_pixels(&mut zip, state)?;
-    if let Some(corrected) = &state.corrected {
-        zip.start_file(CORRECTED, options.large_file(!state.is_whole))?;
-        put_blocks(&mut zip, corrected)?;
-    }
+    zip.start_file(CORRECTED, options.large_file(!state.is_whole))?;
+    zip.write_all(&[u8::from(state.has_older_corrections)])?;
+    put_blocks(&mut zip, &state.corrected)?;
     Ok(zip.finish()?.into_inner())
 }
 
@@ -197,10 +196,18 @@ pub fn decode(file: &[u8], size: [usize; 2]) -> std::io::Result<LabelState> {
     let mut entry = BufReader::new(zip.by_name(PIXELS)?);
     let is_whole = bytes(&mut entry)? != [0];
     let pixels = blocks(entry, size)?;
-    let corrected =
-        zip.by_name(CORRECTED).ok().map(|entry| blocks(BufReader::new(entry), size)).transpose()?;
-    let corrected = corrected.map(|mask| mask.map(|own| own.min(1)));
-    Ok(LabelState { cell, cell_labels: cell_labels.into(), pixels, is_whole, corrected })
+    let (has_older_corrections, corrected) = match zip.by_name(CORRECTED).map(BufReader::new) {
+        Ok(mut entry) => (bytes(&mut entry)? != [0], blocks(entry, size)?.map(|own| own.min(1))),
+        Err(_) => (true, LabelMap::new(size, 0)),
+    };
+    Ok(LabelState {
+        cell,
+        cell_labels: cell_labels.into(),
+        pixels,
+        is_whole,
+        corrected,
+        has_older_corrections,
+    })
 }
 
 pub fn read(root: &Path, key: Key, size: [usize; 2]) -> Result<LabelState> {

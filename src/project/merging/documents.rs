@@ -254,6 +254,9 @@ impl Union {
         self.tally.removed.extend(removed.map(|(_, old)| format!("the bookmark “{}”", old.name)));
         for bookmark in added {
             let name = free_name(&bookmark.name, |name| own.iter().any(|own| same_name(&own.name, name)));
+            if name != bookmark.name {
+                pasts.overrule(&mut self.document.superseded.project, facts::of_bookmark(&bookmark));
+            }
             self.tally.bookmarks.push(format!("“{name}”"));
             own.push(Bookmark { name, ..bookmark });
         }

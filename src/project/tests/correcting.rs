@@ -4,19 +4,19 @@ use super::*;
 use crate::project::labels::saved_map;
 use crate::testing::mottled;
 
-const GRASS: u8 = 1;
-const WATER: u8 = 2;
-const THIRD: u8 = 3;
+pub const GRASS: u8 = 1;
+pub const WATER: u8 = 2;
+pub const THIRD: u8 = 3;
 /// Two patches of dry ground that look alike, far apart in the grass.
-const NEAR: [usize; 2] = [110, 60];
-const FAR: [usize; 2] = [110, 740];
+pub const NEAR: [usize; 2] = [110, 60];
+pub const FAR: [usize; 2] = [110, 740];
 
-fn dab(class: u8, [x, y]: [usize; 2], radius: f32) -> Edit {
+pub fn dab(class: u8, [x, y]: [usize; 2], radius: f32) -> Edit {
     Edit::Mark(Mark::Paint(class, Shape::Stroke { radius, points: vec![[x as f32, y as f32]] }))
 }
 
 /// Grass and water, with all the early strokes.
-fn labelled(folder: &Path) -> Project {
+pub fn labelled(folder: &Path) -> Project {
     let mut image = mottled(320, 800, [90.0, 140.0, 70.0], 5.0);
     image.paste(&mottled(100, 800, [40.0, 80.0, 150.0], 2.0), 220, 0);
     for [x, y] in [NEAR, FAR] {
@@ -32,7 +32,7 @@ fn labelled(folder: &Path) -> Project {
 }
 
 /// The class of each patch, beside any dab on its middle.
-fn patches(project: &Project) -> [u8; 2] {
+pub fn patches(project: &Project) -> [u8; 2] {
     [NEAR, FAR].map(|[x, y]| labels(project).get(x + 14, y - 14))
 }
 
@@ -43,7 +43,7 @@ fn corrected(folder: &Path) -> Project {
     project
 }
 
-fn reopened(project: &Project) -> Project {
+pub fn reopened(project: &Project) -> Project {
     project.save().unwrap();
     Project::open(project.folder()).unwrap()
 }
@@ -175,4 +175,74 @@ fn the_labels_that_are_recovered_are_those_that_were_shown() {
         recovered.apply(recovered.recovery().unwrap()).unwrap();
         assert!(ids(&reopened(&recovered)) == shown);
     }
+}
+
+#[test]
+fn relearning_can_keep_what_was_corrected_with_or_without_a_saved_record_of_that() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut project = corrected(folder.path());
+    // The far patch goes to the water and back, against the look that both patches have taught.
+    project.apply(Edit::Batch(vec![dab(WATER, FAR, 6.0), dab(GRASS, [FAR[0] - 10, FAR[1]], 6.0)])).unwrap();
+    let before = labels(&project);
+    let is_kept =
+        |after: &LabelMap| (720..760).all(|y| (90..130).all(|x| before.get(x, y) == after.get(x, y)));
+    let mut afresh = project.clone();
+    afresh.apply(Edit::Relearn).unwrap();
+    assert!(!is_kept(&labels(&afresh)));
+    let mut project = reopened(&project);
+    for _ in 0..2 {
+        project.apply(Edit::Batch(vec![dab(GRASS, [20, 300], 3.0), Edit::RelearnUncorrected])).unwrap();
+        assert!(is_kept(&labels(&project)));
+        project = reopened(&project);
+    }
+
+    let mut older = reopened(&corrected(&tempfile::tempdir_in(folder.path()).unwrap().keep()));
+    let state = older.label_state(&Job::new()).unwrap();
+    let corrected = state.corrected.map(|_| 0);
+    let state = crate::segment::LabelState { corrected, has_older_corrections: true, ..state };
+    std::fs::write(map_file(&older), saved_map::encode(&state).unwrap()).unwrap();
+    older = Project::open(older.folder()).unwrap();
+    older.apply(Edit::RelearnUncorrected).unwrap();
+    assert_eq!(patches(&older), [WATER, WATER]);
+    assert!(older.label_state(&Job::new()).unwrap().corrected.areas()[1] > 1500);
+}
+
+#[test]
+fn the_wand_takes_both_faces_of_a_roof_and_all_of_a_car() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut image = mottled(200, 160, [120.0, 120.0, 115.0], 3.0);
+    image.paste(&mottled(60, 20, [150.0, 70.0, 60.0], 3.0), 0, 30);
+    image.paste(&mottled(60, 20, [120.0, 56.0, 48.0], 3.0), 0, 50);
+    image.paste(&Image::new(19, 8, [240, 240, 240, 255]), 140, 100);
+    image.paste(&Image::new(3, 6, [30, 35, 45, 255]), 151, 101);
+    let image = saved(folder.path(), "street.png", &image);
+    let project = Project::create(&folder.path().join("p"), &image, Some(Metres(0.25)), &Job::new()).unwrap();
+    for (click, object) in
+        [([20, 38], Window::new(0, 30, 60, 40)), ([145, 104], Window::new(140, 100, 19, 8))]
+    {
+        let (mut inside, mut stray) = (0.0, 0);
+        project.object_at(click, &Job::new()).unwrap().cover([200, 160], |y, run| {
+            for x in run {
+                let pixel = Window::new(x as i64, y as i64, 1, 1);
+                inside += pixel.within(object).pixels();
+                stray += usize::from(pixel.within(object.grown(2)).is_empty());
+            }
+        });
+        assert!(inside > 0.93 * object.pixels() && stray == 0, "{click:?}: {inside} inside, {stray} astray");
+    }
+}
+
+#[test]
+fn no_data_is_never_in_doubt_and_counts_in_no_share() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut image = Image::new(300, 200, [0; 4]);
+    image.paste(&shore(), 0, 0);
+    let mut project =
+        Project::create(&folder.path().join("p"), &saved(folder.path(), "a.png", &image), None, &Job::new())
+            .unwrap();
+    label(&mut project);
+    let segmentation = project.segmentation(&Job::new()).unwrap();
+    assert!((100..300).all(|x| segmentation.doubt[(x / segmentation.cell, 100 / segmentation.cell)] == 0));
+    let shares = project.open_imagery(&Job::new()).unwrap().shares(&labels(&project).areas());
+    assert!((shares[1] + shares[2] - 1.0).abs() < 1e-9);
 }

@@ -3,6 +3,7 @@ mod correcting;
 mod demo;
 mod keeping;
 mod large;
+mod merging;
 mod remembering;
 
 use proptest::prelude::*;
