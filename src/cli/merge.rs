@@ -9,7 +9,7 @@ use serde_json::json;
 use super::{change, progress, say, warn_of_missing_files};
 use crate::Job;
 use crate::geo::format_bytes;
-use crate::project::Project;
+use crate::project::{Project, counted};
 
 /// So many places are printed.
 const PLACES: usize = 5;
@@ -83,7 +83,14 @@ impl Command {
                 say(format!("{}: {}", out.display(), format_bytes(out.metadata()?.len() as f64)));
             }
             Self::Match { dir, other } => {
-                drop(change(&dir, job, |project| project.match_neighbour(&other, job))?);
+                let project = change(&dir, job, |project| project.match_neighbour(&other, job))?;
+                let (classes, imagery) = (&project.document().classes, &project.document().imagery);
+                let [softness, haze] = [imagery.softness, imagery.haze].map(Option::unwrap_or_default);
+                progress::clear();
+                say(format!(
+                    "It now has {}, a softness of {softness} and a haze of {haze}.",
+                    counted(classes.len(), "class")
+                ));
             }
             Self::MergeDriver { ancestor, ours, theirs, path } => {
                 let report = Project::merge_for_git(&path, [&ancestor, &ours, &theirs], job)?;

@@ -216,7 +216,7 @@ fn hundredths(value: f32) -> f64 {
     (f64::from(value) * 100.0).round() / 100.0
 }
 
-fn warn_about(project: &Project, job: &Job) -> Result<()> {
+fn warn_about(project: &Project, library: Option<&Library>, job: &Job) -> Result<()> {
     project.warnings(job)?.iter().for_each(warn);
     if !project.unsaved().is_empty() {
         warn("A window crashed with unsaved work on this project. `keyscale recover` brings that back.");
@@ -224,14 +224,13 @@ fn warn_about(project: &Project, job: &Job) -> Result<()> {
     if project.is_being_edited() {
         warn("An open window has unsaved work on this project, which is not described here.");
     }
-    if let Some(library) = Library::existing() {
-        for class in &project.document().classes {
-            if let Some(Material { name, .. }) = library.newer_for(project, class.id) {
-                let class = &class.name;
-                warn(format!(
-                    "{class}: The library has a newer version of {name:?}. `keyscale library use` takes it."
-                ));
-            }
+    for class in &project.document().classes {
+        if let Some(Material { name, .. }) = library.and_then(|library| library.newer_for(project, class.id))
+        {
+            let class = &class.name;
+            warn(format!(
+                "{class}: The library has a newer version of {name:?}. `keyscale library use` takes it."
+            ));
         }
     }
     Ok(())
@@ -239,7 +238,9 @@ fn warn_about(project: &Project, job: &Job) -> Result<()> {
 
 fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
     let document = project.document();
-    warn_about(project, job)?;
+    let library = Library::existing();
+    warn_about(project, library.as_ref(), job)?;
+    let newer = |class: &Class| library.as_ref()?.newer_for(project, class.id).map(|material| &material.name);
     let (people, _) = document.strokes_by();
     // What the document says is worth printing even if its imagery is missing.
     let engine = project.engine(job).map_err(warn).ok();
@@ -267,6 +268,7 @@ fn describe_project(project: &Project, as_json: bool, job: &Job) -> Result<()> {
                 "colour": Value::Colour(class.colour).to_string(),
                 "deepest_level": depth(class),
                 "share": share(class),
+                "newer_material": newer(class),
                 "square_meters": square_metres(class),
                 "keyframes": class.keyframes.iter().map(keyframe).collect::<Vec<_>>(),
             })

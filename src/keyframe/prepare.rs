@@ -77,7 +77,13 @@ impl Keyframe {
                 shape.cover(pixels.size(), |y, run| strokes.fill(y, run, id));
             }
         }
-        let evidence = Evidence { strokes, imported: None, leave_unlike: false, is_merged: false };
+        let evidence = Evidence {
+            strokes,
+            learnt: [1, 2].into(),
+            imported: None,
+            leave_unlike: false,
+            is_merged: false,
+        };
         // A mask is saved only as its strokes, so they keep the meaning that they had in format 1.
         let labels =
             Segmenter::new(Arc::new(pixels.clone())).segment(&evidence, SolveMode::Format1, job)?.labels;

@@ -146,6 +146,13 @@ impl Keyframe {
         }
     }
 
+    pub(crate) fn has_object(&self) -> bool {
+        [&self.painted_out, &self.inside, &self.outside]
+            .into_iter()
+            .flatten()
+            .any(|own| matches!(own, Shape::Object(_)))
+    }
+
     /// What is wrong with these settings, whatever the photo.
     pub(crate) fn fault(&self) -> Option<&'static str> {
         let framed = match self.framing {

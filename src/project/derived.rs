@@ -148,6 +148,10 @@ impl Project {
         let (mut document, name) = (Document::clone(&self.document), self.document.author_named(author)?);
         document.take_out(|names| !names.contains(&&*name));
         document.imported = None;
+        // Or else someone who has painted one class would seem to have given it the whole image.
+        let own: Vec<_> = document.labelled().collect();
+        document.leave_unlike_unlabelled |=
+            self.document.labelled().any(|class| class != 0 && !own.contains(&class));
         Ok(self.as_of(&Arc::new(document)))
     }
 

@@ -416,7 +416,10 @@ impl Document {
             self.imagery.sensor.is_some(),
             !self.authors.is_empty(),
             !self.superseded.is_empty(),
-            !self.marks.iter().all(|mark| matches!(**mark, Mark::Paint(..) | Mark::Raster(_))),
+            self.marks.iter().any(|mark| {
+                matches!(**mark, Mark::Paint(_, Shape::Object(_)) | Mark::Relearn | Mark::Merged(_))
+            }),
+            self.classes.iter().flat_map(|class| &class.keyframes).any(Keyframe::has_object),
         ];
         if is_new.contains(&true) {
             return 3;

@@ -54,7 +54,7 @@ pub const OF_PROJECT: [Setting<Document>; 12] = [
     setting!("seed", seed),
     setting!("upscaler", upscaler),
     setting!("choice of what to label", leave_unlike_unlabelled),
-    setting!("imported map", imported, |own| Some(fact("imported map", &own.imported.as_ref()?.file))),
+    setting!("imported map", imported, of_import),
 ];
 
 pub const OF_CLASS: [Setting<Class>; 6] = [
@@ -66,6 +66,10 @@ pub const OF_CLASS: [Setting<Class>; 6] = [
     setting!("direction", direction),
     setting!("choice to keep it as it is", keep_as_is),
 ];
+
+pub fn of_import(document: &Document) -> Option<Fact> {
+    document.imported.as_ref().map(|layer| fact("imported map", &layer.file))
+}
 
 pub fn name_of(class: &Class) -> Option<Fact> {
     (!class.is_unnamed()).then(|| fact("name", &class.name.to_lowercase()))

@@ -106,8 +106,9 @@ impl Project {
         let goes_on = !matches!(edit, Edit::Replace(_));
         edit.apply_to(&mut changed)?;
         changed.validate()?;
-        // A step that lets an older release open the project again must leave no record that it cannot read.
-        if goes_on && changed != *self.document && changed.oldest_version() >= start.oldest_version() {
+        // Dropping a setting so that an older release opens the project must leave no record that it cannot read.
+        let goes_back = changed.oldest_version() < start.oldest_version() && changed.marks == start.marks;
+        if goes_on && changed != *self.document && !goes_back {
             changed.supersede(start);
         }
         if changed.lineage.is(&self.document.lineage) && !changed.imagery.looks_like(&self.document.imagery) {
@@ -137,6 +138,11 @@ impl Project {
     /// Takes back the last step for good, as when a gesture is aborted.
     pub(crate) fn retract(&mut self) {
         self.undo();
+        self.redo.clear();
+    }
+
+    pub(crate) fn forget_history(&mut self) {
+        self.undo.clear();
         self.redo.clear();
     }
 

@@ -19,8 +19,8 @@ pub struct LabelState {
     pub is_whole: bool,
     /// 1 on the pixels that late marks have changed.
     pub corrected: LabelMap,
-    /// Whether the map goes back to one that was saved without that record, so that more may have been corrected.
-    pub has_older_corrections: bool,
+    /// After how many marks that record begins. It is not 0 if the map goes back to one that was saved without it.
+    pub recorded_from: usize,
 }
 
 impl LabelState {

@@ -19,14 +19,26 @@ pub enum Shape {
     },
     /// The inside of an outline, less the holes that follow it.
     Area(Vec<Vec<Point>>),
+    /// The inside of an object's outline. It labels its own pixels alone, and a class that has nothing but objects is
+    /// never looked for elsewhere.
+    Object(Vec<Point>),
 }
 
 impl Shape {
+    /// Its outline and its holes. A stroke has none.
+    pub(crate) fn rings(&self) -> &[Vec<Point>] {
+        match self {
+            Self::Stroke { .. } => &[],
+            Self::Area(rings) => rings,
+            Self::Object(outline) => std::slice::from_ref(outline),
+        }
+    }
+
     /// Calls `run` with each covered row and its columns.
     pub(crate) fn cover(&self, size: [usize; 2], run: impl FnMut(usize, Range<usize>)) {
         match self {
             Self::Stroke { radius, points } => shapes::stroke(points, *radius, size, run),
-            Self::Area(rings) => shapes::polygon(rings, size, run),
+            Self::Area(_) | Self::Object(_) => shapes::polygon(self.rings(), size, run),
         }
     }
 
@@ -34,7 +46,7 @@ impl Shape {
         let sound = |value: &f32| value.abs() < 1e9;
         match self {
             Self::Stroke { radius, points } => sound(radius) && points.as_flattened().iter().all(sound),
-            Self::Area(rings) => rings.iter().flatten().flatten().all(sound),
+            Self::Area(_) | Self::Object(_) => self.rings().iter().flatten().flatten().all(sound),
         }
     }
 }

@@ -59,7 +59,7 @@ pub struct Segmentation {
 }
 
 impl Segmentation {
-    /// The heart of the largest doubtful region, and that region's rough width, in pixels.
+    /// The heart of the largest doubtful region, and its rough width there, in pixels.
     pub fn most_doubtful(&self) -> Option<([f64; 2], f64)> {
         // Every border is a thin line of doubt; blurring leaves only real areas of it.
         let doubtful = filter::blur(&self.doubt.map(f32::from), 2.0).map(|doubt| doubt > 110.0);
@@ -67,7 +67,10 @@ impl Segmentation {
         let depth = filter::distance(&doubtful.map(|inside| !inside));
         let &(x, y) = region.iter().max_by(|a, b| depth[**a].total_cmp(&depth[**b]))?;
         let cell = self.cell as f64;
-        Some(([x, y].map(|v| (v as f64 + 0.5) * cell), (region.len() as f64).sqrt() * cell))
+        Some((
+            [x, y].map(|v| (v as f64 + 0.5) * cell),
+            (region.len() as f64).sqrt().min(4.0 * f64::from(depth[(x, y)])) * cell,
+        ))
     }
 }
 
@@ -171,7 +174,7 @@ impl Segmenter {
             pixels,
             is_whole,
             corrected,
-            has_older_corrections: false,
+            recorded_from: 0,
         })
     }
 

@@ -62,8 +62,12 @@ impl Seeds {
         };
         for cells in &mut self.cells {
             let [mut is_painted, mut is_inner] = [(); 2].map(|()| vec![false; width * height]);
-            cells.iter().for_each(|&cell| is_painted[cell] = true);
-            cells.iter().for_each(|&cell| is_inner[cell] = around(cell).all(|near| is_painted[near]));
+            for &cell in &*cells {
+                is_painted[cell] = true;
+            }
+            for &cell in &*cells {
+                is_inner[cell] = around(cell).all(|near| is_painted[near]);
+            }
             cells.retain(|&cell| is_inner[cell] || !around(cell).any(|near| is_inner[near]));
         }
         self

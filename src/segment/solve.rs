@@ -1,5 +1,7 @@
 //! Deciding each cell's class from the strokes.
 
+use std::collections::BTreeSet;
+
 use super::cell_label::CellLabel;
 use super::features::Features;
 use super::seeds::Seeds;
@@ -12,6 +14,8 @@ use crate::{Job, Result};
 pub struct Evidence {
     /// The class painted on each pixel, or 0.
     pub strokes: LabelMap,
+    /// The classes that spread from their paint. Any other has only its own pixels.
+    pub learnt: BTreeSet<u8>,
     /// A finished map that the strokes correct.
     pub imported: Option<std::sync::Arc<LabelMap>>,
     /// Whether ground that looks like no stroke stays unlabelled.
@@ -37,6 +41,11 @@ pub fn solve(
     job: &Job,
 ) -> Result<Plane<CellLabel>> {
     let mut seeds = Seeds::under(&evidence.strokes, features.cells.side);
+    (seeds.ids, seeds.cells) =
+        seeds.ids.into_iter().zip(seeds.cells).filter(|(id, _)| evidence.learnt.contains(id)).unzip();
+    if seeds.ids.is_empty() {
+        return Ok(features.cells.means.map(|_| CellLabel::default()));
+    }
     let painted = seeds.clone();
     if method != SolveMode::Format1 {
         seeds = seeds.cores(features.looks.size());

@@ -33,7 +33,7 @@ fn evidence(lines: &[(u8, [f32; 4])]) -> Evidence {
         Shape::Stroke { radius: 2.0, points: vec![[a, b], [c, d]] }
             .cover(SIZE, |y, run| strokes.fill(y, run, class));
     }
-    Evidence { strokes, imported: None, leave_unlike: false, is_merged: false }
+    Evidence { strokes, learnt: (1..=255).collect(), imported: None, leave_unlike: false, is_merged: false }
 }
 
 const LINES: [(u8, [f32; 4]); 4] = [

@@ -13,11 +13,13 @@ const SMALLEST_PLACE: usize = 4;
 pub struct Side<'a> {
     pub map: &'a LabelState,
     pub strokes: &'a LabelMap,
+    /// Whether every pixel that they have changed is noted as corrected.
+    pub only_corrects: bool,
 }
 
 pub struct MergedMap {
     pub map: LabelState,
-    /// 1 where both changed the map, and differently.
+    /// 1 where both changed the map, and differently, or where one's new stroke is overruled.
     pub contested: LabelMap,
     /// A pixel in each of the contested regions that are most worth a look, and that region's rough width.
     pub places: Vec<([f64; 2], f64)>,
@@ -64,12 +66,16 @@ fn combine<const N: usize>(
     })
 }
 
-/// The base may have been made again from its strokes, and then by another release. Where only one side has corrected
-/// a pixel since, the base cannot have been as that side is now, and is taken to be as the other is.
-fn evident_base(base: &LabelState, [mine, theirs]: [&LabelState; 2]) -> LabelMap {
+/// The base may have been made again from its strokes, and then by another release. But a side that only corrects has
+/// the true base on all its other pixels. And where only one side has corrected a pixel since, the base cannot have been
+/// as that side is now.
+fn evident_base(base: &LabelState, sides: &[Side; 2]) -> LabelMap {
+    let [mine, theirs] = [sides[0].map, sides[1].map];
     let maps =
         [&mine.pixels, &theirs.pixels, &base.pixels, &mine.corrected, &theirs.corrected, &base.corrected];
     combine(maps, base.cell, |[own, other, old, corrected @ ..], _| match corrected {
+        [0, ..] if sides[0].only_corrects => own,
+        [_, 0, _] if sides[1].only_corrects => other,
         [1, 0, 0] if own == old => other,
         [0, 1, 0] if other == old => own,
         _ => old,
@@ -94,10 +100,11 @@ fn places(contested: &Plane<bool>, distances: &Plane<[f32; 2]>, cell: usize) -> 
 
 /// Where only one side differs from `base`, that side stays. Where both do, the side with the nearer stroke wins,
 /// and the first one in a tie. A class that does not `exist` any more always loses.
-pub fn merge(base: &LabelState, sides: [Side; 2], exists: &[bool; 256]) -> MergedMap {
+pub fn merge(base: &LabelState, sides: &[Side; 2], exists: &[bool; 256]) -> MergedMap {
     let ([mine, theirs], cell) = ([sides[0].map, sides[1].map], base.cell);
+    let (old, strokes) = (evident_base(base, sides), [sides[0].strokes, sides[1].strokes]);
     let [to_mine, to_theirs] =
-        sides.map(|side| distance_from(Seeds::under(side.strokes, cell).of(1), base.cell_labels.size()));
+        strokes.map(|own| distance_from(Seeds::under(own, cell).of(1), base.cell_labels.size()));
     let distances = to_mine.zip(&to_theirs, |mine, theirs| [mine, theirs]);
     let lives = |id: u8| id == 0 || exists[usize::from(id)];
     let alive = |id: u8| if lives(id) { id } else { 0 };
@@ -111,7 +118,6 @@ pub fn merge(base: &LabelState, sides: [Side; 2], exists: &[bool; 256]) -> Merge
         verdict == Verdict::Theirs || (verdict == Verdict::Contested && to_theirs < to_mine)
     };
 
-    let old = evident_base(base, [mine, theirs]);
     let maps = [&mine.pixels, &theirs.pixels, &old];
     let pixels = combine(maps, cell, |[own, other, old], at| {
         alive(if is_theirs(judge([old, own, other]), at) { other } else { own })
@@ -134,8 +140,12 @@ pub fn merge(base: &LabelState, sides: [Side; 2], exists: &[bool; 256]) -> Merge
         |[mine, theirs, id, own, other], _| (own & u8::from(mine == id)) | (other & u8::from(theirs == id)),
     );
 
-    let stored =
-        combine(maps, cell, |[own, other, old], _| u8::from(judge([old, own, other]) == Verdict::Contested));
+    let maps = [&mine.pixels, &theirs.pixels, &old, &pixels, strokes[0], strokes[1]];
+    let stored = combine(maps, cell, |[own, other, old, id, painted @ ..], _| {
+        // A stroke that only confirmed a label changed nothing, but its maker should see it overruled.
+        let is_overruled = (painted[0] == 1 && own != id) || (painted[1] == 1 && other != id);
+        u8::from(judge([old, own, other]) == Verdict::Contested || (is_overruled && own != other))
+    });
     let on_cells = Plane::from_fn(width, height, |x, y| {
         stored.get(x * cell + cell / 2, y * cell + cell / 2) == 1
             || (!base.is_whole && judge(cells(x, y).map(|label| label.class)) == Verdict::Contested)

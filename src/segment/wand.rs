@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::raster::colour::{Colour, is_opaque, squared_distance, to_colour, to_yiq};
+use crate::raster::colour::{Colour, is_opaque, mean, squared_distance, to_colour, to_yiq};
 use crate::raster::rank::quantile;
 use crate::raster::{Image, Plane, filter};
 
@@ -92,7 +92,10 @@ fn region(colours: &Plane<Colour>, seed: Pixel, car: usize) -> Vec<Pixel> {
     let is_near = |(x, y): Pixel| x.abs_diff(seed.0).max(y.abs_diff(seed.1)) < car;
     let barrier = |at: Pixel| (apart[at] >= STANDS_OUT.0).then(|| STANDS_OUT.1 - apart[at]);
     let (figure, rival) = flood(&crests, seed, |at| barrier(at).filter(|_| is_near(at)));
-    if figure.len() > plain.len() && rival > NEARLY * score { figure } else { plain }
+    // From a small thing, the first region may have run out over the ground.
+    let has_leaked = !figure.is_empty()
+        && squared_distance(mean(plain.iter().map(|&at| colours[at])), clicked).sqrt() > STANDS_OUT.1;
+    if has_leaked || (figure.len() > plain.len() && rival > NEARLY * score) { figure } else { plain }
 }
 
 fn grown(mask: &Plane<bool>, reach: f32) -> Plane<bool> {

@@ -164,3 +164,38 @@ fn a_project_of_version_3_keeps_the_georeference_that_it_was_given() {
     Project::open(&scratch.path("placed")).unwrap().save().unwrap();
     assert_eq!(scratch.read("placed/project.ron"), saved);
 }
+
+#[test]
+fn a_project_of_version_3_keeps_its_merge_its_names_and_what_it_has_given_up() {
+    let (scratch, job) = (thawed("3"), Job::new());
+    let classes = |name: &str| {
+        let labels = Project::open(&scratch.path(name)).unwrap().labels(&job).unwrap();
+        [(6, 4), (54, 40), (5, 20)].map(|(x, y)| labels.get(x, y))
+    };
+    let saved = scratch.read("merged/project.ron");
+    Project::open(&scratch.path("merged")).unwrap().save().unwrap();
+    assert_eq!((scratch.read("merged/project.ron"), classes("merged")), (saved, [2, 3, 1]));
+    let info = scratch.info("merged");
+    assert_eq!((&info["authors"][1]["strokes"], &info["haze"]), (&2.into(), &12.0.into()));
+    // The contribution has the earlier seed and detail.
+    assert_eq!(scratch.ok("merge merged contribution.zip"), "There is nothing new to take.\n");
+    std::fs::remove_dir_all(scratch.path("merged/labels")).unwrap();
+    assert_eq!(classes("merged"), [2, 3, 1]);
+}
+
+#[test]
+fn a_library_s_versions_tell_a_project_of_a_newer_material() {
+    let scratch = thawed("1");
+    scratch.write("library/versions.ron", thawed("3").read("versions.ron"));
+    let library = Library::open(&scratch.path("library")).unwrap();
+    let mut project = Project::open(&scratch.path("project")).unwrap();
+    let edit = library.give("Turf", &project, 3, &Job::new()).unwrap();
+    project.apply(edit).unwrap();
+    assert!(library.newer_for(&project, 3).is_none());
+    let mut earlier = project.document().classes[2].clone();
+    earlier.keyframes[0].scale = project
+        .measure(&earlier.keyframes[0].file, keyscale::Measure::PerPixel(keyscale::Metres(0.25)))
+        .unwrap();
+    project.apply(keyscale::Edit::SetClass(earlier)).unwrap();
+    assert_eq!(library.newer_for(&project, 3).map(|material| &*material.name), Some("Turf"));
+}

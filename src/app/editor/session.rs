@@ -127,7 +127,10 @@ impl Session {
             && self.project.changed_on_disk()
             && requests.check(self.project.reload()).is_some()
         {
-            requests.note("Another program changed this project, so it was loaded again.");
+            // Undo would look like taking back one's own last stroke, and drop the other's work with it.
+            self.project.forget_history();
+            requests
+                .note("Another program changed this project, so it was loaded again. Undo starts from here.");
         }
         if came_back
             && self.derived.view.as_ref().is_some_and(|view| view.stamps != self.project.file_stamps())

@@ -124,15 +124,18 @@ impl Workspace {
         let sidebar = egui::Panel::left("sidebar").resizable(false).exact_size(SIDEBAR_WIDTH);
         sidebar.frame(widgets::panel_frame(ui)).show(ui, |ui| {
             next_button(ui, requests, shown.step);
-            egui::ScrollArea::vertical().id_salt(shown.step as u8).auto_shrink(false).show(ui, |ui| {
-                self.classes.show(ui, requests, shown);
-                match shown.step {
-                    Step::Label => self.label.sidebar(ui, requests, shown),
-                    Step::Keyframes => self.keyframes.sidebar(ui, requests, shown, &mut self.thumbnails),
-                    Step::Pyramid => pyramid::sidebar(ui, requests, shown),
-                    Step::Explore => self.explore.sidebar(ui, requests, shown, &mut self.map),
-                }
-            });
+            egui::ScrollArea::vertical().id_salt((shown.step as u8, shown.name)).auto_shrink(false).show(
+                ui,
+                |ui| {
+                    self.classes.show(ui, requests, shown);
+                    match shown.step {
+                        Step::Label => self.label.sidebar(ui, requests, shown),
+                        Step::Keyframes => self.keyframes.sidebar(ui, requests, shown, &mut self.thumbnails),
+                        Step::Pyramid => pyramid::sidebar(ui, requests, shown),
+                        Step::Explore => self.explore.sidebar(ui, requests, shown, &mut self.map),
+                    }
+                },
+            );
         });
         let map = &mut self.map;
         match (&self.session.derived.error, shown.view) {

@@ -31,6 +31,8 @@ use tools::Tools;
 
 /// Painting goes down to 64 screen pixels for one of the imagery's.
 const DEEPEST_ZOOM: f64 = 6.0;
+/// Coming from another step, it starts no deeper than this.
+const FIRST_ZOOM: f64 = 2.0;
 
 #[derive(Default)]
 pub struct Label {
@@ -42,6 +44,7 @@ pub struct Label {
     pub import: Import,
     pub proposals: Proposals,
     people: People,
+    last_frame: u64,
 }
 
 impl Label {
@@ -91,7 +94,7 @@ impl Label {
         Subject { labels, colours, current: shown.class, marked }
     }
 
-    fn toolbar(&mut self, ui: &mut Ui, requests: &mut Requests) {
+    fn toolbar(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown) {
         for tool in [
             Tool::Brush,
             Tool::Eraser,
@@ -117,6 +120,12 @@ impl Label {
         Command::Overlay.icon(ui, requests, self.overlay.hidden);
         ui.separator();
         Command::Fit.icon(ui, requests, false);
+        // The list of classes may be scrolled out of sight.
+        if let Some(class) = shown.current().filter(|_| ui.available_size_before_wrap().x > 90.0) {
+            ui.separator();
+            let room = egui::vec2(ui.available_size_before_wrap().x, 15.0);
+            ui.allocate_ui(room, |ui| widgets::swatch(ui, class.colour, &class.name));
+        }
     }
 
     pub fn show(
@@ -128,13 +137,15 @@ impl Label {
         map: &mut Map,
         hidden: &BTreeSet<u8>,
     ) {
-        widgets::toolbar(ui, |ui| self.toolbar(ui, requests));
+        widgets::toolbar(ui, |ui| self.toolbar(ui, requests, shown));
         let camera = &mut map.camera;
         self.proposals.show(ui, requests, shown, camera);
         camera.deepest = DEEPEST_ZOOM;
         // A dive ends inside one pixel of the imagery, where there is nothing to see or paint.
-        if camera.zoom > DEEPEST_ZOOM.max(camera.whole_zoom()) {
-            camera.jump(camera.centre, camera.whole_zoom().max(2.0));
+        let frame = ui.ctx().cumulative_frame_nr();
+        let first = camera.whole_zoom().max(FIRST_ZOOM);
+        if std::mem::replace(&mut self.last_frame, frame) + 1 < frame && camera.zoom > first + 1.0 {
+            camera.jump(camera.centre, first);
         }
         if let Some(advice @ (spot, width, _)) = self.advice.take() {
             camera.frame(spot, width);

@@ -79,7 +79,7 @@ impl Overlay {
             let marks = marked.as_ref().map(|(marked, alone)| (ids(marked, id), *alone));
             // A class's own colour is often that of its ground, so its border is drawn much lighter.
             let light = |colour: Color32| {
-                if colour.a() > 0 { colour.lerp_to_gamma(Color32::WHITE, 0.6) } else { colour }
+                if colour.a() > 0 { colour.lerp_to_gamma(Color32::WHITE, 0.45) } else { colour }
             };
             let cell = labels.segmentation.cell as f32;
             let on_grid =

@@ -43,14 +43,14 @@ impl People {
             );
         };
         egui::Sides::new().height(28.0).shrink_left().show(ui, caption, |ui| {
-            if widgets::icon_tip_button(ui, icons::TRASH, &format!("Take out the strokes of {name}"))
-                .clicked()
-            {
-                requests.edit(Edit::TakeOut(name.clone()));
-                requests.note(format!("The strokes of {name} are taken out. Undo brings them back."));
-            }
+            let more = widgets::icon_tip_button(ui, icons::MORE, &format!("More for the strokes of {name}"));
+            egui::Popup::menu(&more).show(|ui| {
+                if ui.button("Take these strokes out").clicked() {
+                    requests.edit(Edit::TakeOut(name.clone()));
+                }
+            });
             let tip = format!("Show only the work of {name}");
-            if widgets::icon_button(ui, icons::SHOWN, &tip, is_alone).on_hover_text(tip).clicked() {
+            if widgets::icon_button(ui, icons::SOLO, &tip, is_alone).on_hover_text(tip).clicked() {
                 self.alone = (!is_alone).then(|| name.clone());
             }
         });
@@ -66,18 +66,18 @@ impl People {
         {
             requests.push(Request::Author(name));
         }
-        if let Some((signed, unsigned)) = shown.view.map(|view| &view.strokes_by) {
-            for person in signed {
-                self.row(ui, requests, person);
-            }
-            let offer = format!("Sign {} that nobody has", counted(*unsigned, "stroke"));
-            if *unsigned > 0 && !shown.author.is_empty() && ui.button(offer).clicked() {
-                requests.edit(Edit::Sign(shown.author.to_owned()));
-            }
-        }
         ui.horizontal_wrapped(|ui| {
             Command::Merge.button(ui, requests);
             Command::Share.button(ui, requests);
         });
+        if let Some((signed, unsigned)) = shown.view.map(|view| &view.strokes_by) {
+            for person in signed {
+                self.row(ui, requests, person);
+            }
+            let offer = format!("Sign {}", counted(*unsigned, "unsigned stroke"));
+            if *unsigned > 0 && !shown.author.is_empty() && ui.button(offer).clicked() {
+                requests.edit(Edit::Sign(shown.author.to_owned()));
+            }
+        }
     }
 }

@@ -25,8 +25,8 @@ enum Change {
     /// Whether corrections are kept.
     Relearn(bool),
     Merge(Arc<Merge>),
-    /// The merge has been made.
-    Review,
+    /// The merge has been accepted. Whether it has been made yet.
+    Review(bool),
 }
 
 pub struct Proposal {
@@ -36,6 +36,7 @@ pub struct Proposal {
     /// The labels and the classes as they would be.
     result: Option<(Arc<Labels>, Arc<Document>)>,
     marked: Arc<LabelMap>,
+    has_marks: bool,
     places: Vec<(Spot, f64)>,
     place: Option<usize>,
     shows_present: bool,
@@ -107,7 +108,7 @@ impl Proposals {
     }
 
     pub fn marked(&self) -> Option<Arc<LabelMap>> {
-        self.current.as_ref().map(|own| own.marked.clone())
+        self.current.as_ref().filter(|own| own.has_marks).map(|own| own.marked.clone())
     }
 
     pub fn place(&self) -> Option<(Spot, f64)> {
@@ -117,7 +118,13 @@ impl Proposals {
     pub fn show(&mut self, ui: &mut Ui, requests: &mut Requests, shown: &Shown, camera: &mut Camera) {
         self.current = self.inbox.take().or(self.current.take());
         let Some(mut proposal) = self.current.take() else { return };
-        if proposal.result.is_some() && !Arc::ptr_eq(&proposal.based_on, shown.project.revision()) {
+        let is_unchanged = Arc::ptr_eq(&proposal.based_on, shown.project.revision());
+        if let Change::Review(is_made) = &mut proposal.change {
+            if *is_made && is_unchanged {
+                return;
+            }
+            *is_made |= !is_unchanged;
+        } else if !is_unchanged {
             return requests
                 .note("The project has changed, so the preview was closed. Nothing of it was applied.");
         }
@@ -145,7 +152,7 @@ impl Proposals {
                 "Relearn"
             }
             Change::Merge(_) => "Merge",
-            Change::Review => return Some(own).filter(|_| !ui.button("Done").clicked()),
+            Change::Review(_) => return Some(own).filter(|_| !ui.button("Done").clicked()),
         };
         ui.add_space(4.0);
         let buttons = |ui: &mut Ui| (widgets::primary(ui, "", name).clicked(), ui.button("Cancel").clicked());
@@ -153,7 +160,7 @@ impl Proposals {
             ((true, _), Change::Merge(merge)) => {
                 accept(requests, merge.clone());
                 let marked = own.marked.map(|own| own & CONTESTED).into();
-                let review = Proposal { change: Change::Review, result: None, marked, ..own };
+                let review = Proposal { change: Change::Review(false), result: None, marked, ..own };
                 Some(review).filter(|review| !review.places.is_empty())
             }
             ((true, _), &Change::Relearn(keeps)) => {
@@ -182,6 +189,7 @@ impl Proposal {
         result: (Arc<Labels>, Arc<Document>),
         marked: LabelMap,
     ) -> Self {
+        let has_marks = !marked.is_blank();
         let (based_on, result, marked) = (project.revision().clone(), Some(result), marked.into());
         Self {
             change,
@@ -189,6 +197,7 @@ impl Proposal {
             report,
             result,
             marked,
+            has_marks,
             places: Vec::new(),
             place: None,
             shows_present: false,
@@ -199,7 +208,7 @@ impl Proposal {
         ui.heading(match self.change {
             Change::Relearn(_) => "Relearn everywhere?",
             Change::Merge(_) => "Merge this work?",
-            Change::Review => "Review the merge",
+            Change::Review(_) => "Review the merge",
         });
         if self.result.is_some() {
             self.report.iter().for_each(|line| _ = ui.label(line));

@@ -12,7 +12,7 @@ use crate::geo::Window;
 use crate::project::{Mark, Project, counted};
 use crate::raster::{Plane, shapes};
 use crate::segment::Shape;
-use crate::{Error, Job, Result};
+use crate::{Job, Result};
 
 /// The most pixels a side of its picture.
 const SIDE: f32 = 2048.0;
@@ -59,7 +59,7 @@ struct Found {
 
 impl Found {
     fn new(context: &Context, project: &Project, (_, tool, class, pixel): Key, job: &Job) -> Result<Self> {
-        let Shape::Area(rings) = shape_at(project, tool, pixel, job)? else { return Err(Error::Cancelled) };
+        let rings = shape_at(project, tool, pixel, job)?.rings().to_vec();
         let (mask, document) = (Mask::of(&rings), project.document());
         let colour = document.class(class).map_or(Color32::WHITE, |class| theme::rgb(class.colour));
         let inside = &mask.is_inside;
@@ -70,8 +70,9 @@ impl Found {
             Mark::Paint(own @ 1.., Shape::Stroke { points, .. }) if *own != class => {
                 points.iter().any(|&at| mask.covers(at))
             }
-            Mark::Paint(own @ 1.., Shape::Area(rings)) if *own != class => {
-                let middle = rings.first().map(|ring| crate::raster::colour::mean(ring.iter().copied()));
+            Mark::Paint(own @ 1.., shape) if *own != class => {
+                let middle =
+                    shape.rings().first().map(|ring| crate::raster::colour::mean(ring.iter().copied()));
                 middle.is_some_and(|at| mask.covers(at))
             }
             _ => false,

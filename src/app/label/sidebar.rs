@@ -46,10 +46,10 @@ fn files(ui: &mut Ui, requests: &mut Requests, shown: &Shown, import: &Import) {
 fn outlook(shown: &Shown) -> Option<&'static str> {
     let effect = shown.view?.labels.policy.next(shown.class);
     Some(match effect {
-        Effect::Correct | Effect::None => "The next mark corrects its surroundings.",
+        Effect::Correct | Effect::None => "The next stroke corrects its surroundings.",
         _ if shown.document().imported.is_some() => "A stroke on the imported map corrects it.",
-        Effect::Relearn => "The next mark relabels the whole image.",
-        Effect::AddClass => "The next mark finds this class everywhere.",
+        Effect::Relearn => "The next stroke relabels the whole image.",
+        Effect::AddClass => "The next stroke finds this class everywhere.",
     })
 }
 

@@ -98,7 +98,8 @@ impl Camera {
 
     /// Goes to a region of this width, with some of its surroundings.
     pub fn frame(&mut self, centre: Spot, width: f64) {
-        self.jump(centre, self.zoom_for([(5.0 * width).max(200.0); 2]).max(self.whole_zoom()));
+        let zoom = self.zoom_for([(5.0 * width).max(200.0); 2]);
+        if zoom > self.whole_zoom() { self.jump(centre, zoom) } else { self.obey(Command::Fit) }
     }
 
     pub fn obey(&mut self, command: Command) {

@@ -119,7 +119,7 @@ pub fn draw_shape(painter: &Painter, camera: &Camera, shape: &Shape, colour: Col
                 _ = painter.circle_filled(point, radius, colour);
             }
         }
-        Shape::Area(rings) => rings.iter().take(1).for_each(|ring| {
+        _ => shape.rings().iter().take(1).for_each(|ring| {
             _ = painter.add(egui::Shape::closed_line(on_screen(ring), Stroke::new(1.5, colour)));
         }),
     }

@@ -67,6 +67,7 @@ fn status(shown: &Shown, class: &Class) -> String {
             format!("{}{:.1}%", area.unwrap_or_default(), 100.0 * view.labels.shares[usize::from(class.id)])
         }
         _ if class.keep_as_is => "Kept as it is".to_owned(),
+        _ if class.is_best_kept() => "Needs no keyframe".to_owned(),
         (_, 0, _) => "No keyframe yet".to_owned(),
         (_, count, depth) => {
             format!("{count} keyframe{}  ·  to level {depth}", if count == 1 { "" } else { "s" })

@@ -40,8 +40,9 @@ fn a_shared_file_is_previewed_merged_reviewed_and_undone_in_one_step() {
     window.wait_for("1 of 1");
     window.click("Done");
     assert_eq!(window.document().authors().collect::<Vec<_>>(), ["East", "West"]);
-    window.scroll_to("Take out the strokes of West");
-    window.click("Take out the strokes of West");
+    window.scroll_to("More for the strokes of West");
+    window.click("More for the strokes of West");
+    window.click("Take these strokes out");
     assert_eq!(window.label_at(10, 30), 2);
     (0..2).for_each(|_| window.shortcut(Modifiers::COMMAND, Key::Z));
     assert_eq!((window.document().marks.len(), window.label_at(80, 30)), (1, 1));
@@ -60,6 +61,14 @@ fn a_save_that_finds_another_one_merges_both() {
     let labels = Project::open(&folder).unwrap().labels(&Job::new()).unwrap();
     assert_eq!([10, 80].map(|x| labels.get(x, 30)), [1, 2]);
     assert!(!window.project().is_modified());
+
+    Project::open(&folder)
+        .and_then(|mut other| other.apply(Edit::SetSeed(7)).and_then(|()| other.save()))
+        .unwrap();
+    window.harness.event(eframe::egui::Event::WindowFocused(true));
+    window.wait_for("loaded again");
+    window.shortcut(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.document().seed, 7);
 }
 
 #[test]

@@ -68,12 +68,9 @@ impl Project {
             let cause = format!("the imagery has no data at {},{}", pixel[0], pixel[1]);
             return Err(Error::invalid(cause, "Choose a pixel on the object"));
         }
-        let mut rings = rings_at(&LabelMap::from_fn(mask.size(), |x, y| mask[(x, y)].into()), seed, job)?;
-        rings.truncate(1);
-        for point in rings.iter_mut().flatten() {
-            *point =
-                [point[0] + window.x as f32, point[1] + window.y as f32].map(|v| v * (1 << depth) as f32);
-        }
-        Ok(Shape::Area(rings))
+        let rings = rings_at(&LabelMap::from_fn(mask.size(), |x, y| mask[(x, y)].into()), seed, job)?;
+        let placed =
+            |&[x, y]: &Point| [x + window.x as f32, y + window.y as f32].map(|v| v * (1 << depth) as f32);
+        Ok(Shape::Object(rings.iter().take(1).flatten().map(placed).collect()))
     }
 }

@@ -10,6 +10,7 @@ use crate::formats::image::write;
 use crate::formats::stamp::Stamp;
 use crate::project::Project;
 use crate::project::document::Layer;
+use crate::project::samples::present;
 use crate::raster::LabelMap;
 use crate::storage::files;
 use crate::{Job, Result};
@@ -35,6 +36,7 @@ impl Project {
         if let Some(known) = lock(&self.derived.layers).iter().find(holds) {
             return Ok(known.map.clone());
         }
+        let path = present(path)?;
         let stamp = Stamp::of(&path);
         let grid = class_raster::read_stored(&path, |size| self.check_fits(size), job)?;
         let bytes = std::fs::read(&path).at(&path)?;

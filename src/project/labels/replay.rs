@@ -68,7 +68,10 @@ impl Project {
         marks.iter().try_for_each(|mark| self.paint(&mut strokes, mark, job))?;
         let (imported, leave_unlike) = (self.imported_map(job)?, self.document.leave_unlike_unlabelled);
         let is_merged = marks.iter().any(|mark| matches!(**mark, Mark::Merged(_)));
-        Ok(Evidence { strokes, imported, leave_unlike, is_merged })
+        let is_object = |mark: &&Arc<Mark>| matches!(***mark, Mark::Paint(_, Shape::Object(_)));
+        let teaching = marks.iter().filter(|mark| mark.is_stroke() && !is_object(mark));
+        let learnt = teaching.flat_map(|mark| mark.classes()).filter(|&class| class != 0).collect();
+        Ok(Evidence { strokes, learnt, imported, leave_unlike, is_merged })
     }
 
     pub(crate) fn evidence(&self, job: &Job) -> Result<Evidence> {
@@ -161,6 +164,7 @@ impl Project {
         };
         let uncorrected = || self.learn(&self.evidence_of(&marks[..learnt], job)?, method, job);
         let mut state = known.map_or_else(uncorrected, Ok)?;
+        state.recorded_from = state.recorded_from.min(start);
         keep(start, &state);
 
         for (index, mark) in marks.iter().enumerate().skip(start) {
@@ -174,7 +178,7 @@ impl Project {
                 (_, Mark::Merged(merged)) => merged.applied_to(state)?,
                 (_, Mark::Relearn) => {
                     let mut corrected = state.corrected.clone();
-                    if state.has_older_corrections {
+                    if state.recorded_from > 0 {
                         let changed =
                             state.pixels.zip(&uncorrected()?.pixels, |new, old| u8::from(new != old));
                         corrected = corrected.overlaid(&changed);
@@ -190,7 +194,7 @@ impl Project {
                 }
                 (Effect::Correct, Mark::Paint(class, shape)) => {
                     let corrected = match shape {
-                        Shape::Area(_) => state.clone(),
+                        Shape::Area(_) | Shape::Object(_) => state.clone(),
                         Shape::Stroke { radius, points } => {
                             let segmenter = &self.open_imagery(job)?.segmenter;
                             segmenter.correct(&state, &evidence, (*class, points, *radius), job)?

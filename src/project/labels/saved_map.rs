@@ -63,6 +63,10 @@ impl Hasher {
                 self.floats(&[*radius]);
                 self.floats(points.as_flattened());
             }
+            Mark::Paint(class, Shape::Object(outline)) => {
+                self.numbers(&[5, usize::from(*class)]);
+                self.floats(outline.as_flattened());
+            }
             Mark::Paint(class, Shape::Area(rings)) => {
                 self.numbers(&[2, usize::from(*class), rings.len()]);
                 for ring in rings {
@@ -149,7 +153,7 @@ pub fn encode(state: &LabelState) -> std::io::Result<Vec<u8>> {
     zip.start_file(PIXELS, options.large_file(!state.is_whole))?;
     put_pixels(&mut zip, state)?;
     zip.start_file(CORRECTED, options.large_file(!state.is_whole))?;
-    zip.write_all(&[u8::from(state.has_older_corrections)])?;
+    zip.write_all(&u32::try_from(state.recorded_from).unwrap_or(u32::MAX).to_le_bytes())?;
     put_blocks(&mut zip, &state.corrected)?;
     Ok(zip.finish()?.into_inner())
 }
@@ -196,18 +200,13 @@ pub fn decode(file: &[u8], size: [usize; 2]) -> std::io::Result<LabelState> {
     let mut entry = BufReader::new(zip.by_name(PIXELS)?);
     let is_whole = bytes(&mut entry)? != [0];
     let pixels = blocks(entry, size)?;
-    let (has_older_corrections, corrected) = match zip.by_name(CORRECTED).map(BufReader::new) {
-        Ok(mut entry) => (bytes(&mut entry)? != [0], blocks(entry, size)?.map(|own| own.min(1))),
-        Err(_) => (true, LabelMap::new(size, 0)),
+    let (recorded_from, corrected) = match zip.by_name(CORRECTED).map(BufReader::new) {
+        Ok(mut entry) => {
+            (u32::from_le_bytes(bytes(&mut entry)?) as usize, blocks(entry, size)?.map(|own| own.min(1)))
+        }
+        Err(_) => (usize::MAX, LabelMap::new(size, 0)),
     };
-    Ok(LabelState {
-        cell,
-        cell_labels: cell_labels.into(),
-        pixels,
-        is_whole,
-        corrected,
-        has_older_corrections,
-    })
+    Ok(LabelState { cell, cell_labels: cell_labels.into(), pixels, is_whole, corrected, recorded_from })
 }
 
 pub fn read(root: &Path, key: Key, size: [usize; 2]) -> Result<LabelState> {

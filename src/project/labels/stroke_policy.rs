@@ -48,7 +48,7 @@ impl StrokePolicy {
 
     fn count(&mut self, mark: &Mark) {
         match mark {
-            Mark::Paint(0, _) | Mark::Relearn | Mark::Merged(_) => {}
+            Mark::Paint(0, _) | Mark::Paint(_, Shape::Object(_)) | Mark::Relearn | Mark::Merged(_) => {}
             Mark::Paint(class, _) => self.strokes[usize::from(*class)] += 1,
             Mark::Raster(layer) => {
                 layer.classes.iter().for_each(|&(_, class)| self.strokes[usize::from(class)] += 1);
@@ -68,6 +68,8 @@ impl StrokePolicy {
                 Effect::Correct
             }
             Mark::Relearn => Effect::Correct,
+            // Its pixels outlast any relabeling, so it does not end the early strokes.
+            Mark::Paint(_, Shape::Object(_)) => return Effect::Correct,
             Mark::Paint(_, shape) if imported.is_some_and(|map| lies_on(shape, map)) => {
                 return Effect::Correct;
             }
@@ -110,7 +112,7 @@ impl StrokePolicy {
 fn lies_on(shape: &Shape, map: &LabelMap) -> bool {
     let points = match shape {
         Shape::Stroke { points, .. } => points.as_slice(),
-        Shape::Area(rings) => rings.first().map_or(&[][..], Vec::as_slice),
+        _ => shape.rings().first().map_or(&[][..], Vec::as_slice),
     };
     2 * points.iter().filter(|[x, y]| map.get(*x as usize, *y as usize) != 0).count() > points.len()
 }

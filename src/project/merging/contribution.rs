@@ -37,7 +37,8 @@ fn photos(document: &Document) -> BTreeSet<&String> {
 
 /// Only the files that its document names come out.
 pub fn unpack(path: &Path, job: &Job) -> Result<tempfile::TempDir> {
-    let mut zip = ZipArchive::new(File::open(path).at(path)?).map_err(unsound)?;
+    let mut zip = ZipArchive::new(File::open(path).at(path)?)
+        .map_err(|_| unsound("it is no zip, or only a part of one"))?;
     let folder = tempfile::tempdir().at(&std::env::temp_dir())?;
     let put = |file: &str, bytes: &[u8]| {
         let path = files::resolve(folder.path(), file)?;

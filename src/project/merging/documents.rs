@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::keyframes::with_both_changes;
 use super::report::Tally;
 use crate::keyframe::{Keyframe, Shows};
 use crate::project::document::{Bookmark, Class, Counts, Document, Mark};
@@ -87,7 +88,10 @@ pub struct Union {
 fn merge_class(own: &mut Class, other: &Class, pasts: Pasts, tally: &mut Tally) -> Counts {
     let (mut joined, name) = (pasts.joined(), own.name.clone());
     let [taken, clashing] = pasts.settle(&facts::OF_CLASS, (own, other), &mut joined);
-    tally.settings.extend(taken.iter().map(|setting| format!("the {setting} of “{name}”")));
+    tally.settings.extend(taken.iter().map(|&setting| match setting {
+        "name" => format!("the name “{}” for “{name}”", own.name),
+        _ => format!("the {setting} of “{name}”"),
+    }));
     // Two people who add a class each get a colour for it unasked.
     let clashing = clashing.iter().filter(|&&setting| setting != "colour");
     tally.clashes.extend(clashing.map(|setting| format!("the {setting} of “{name}”")));
@@ -99,9 +103,21 @@ fn merge_class(own: &mut Class, other: &Class, pasts: Pasts, tally: &mut Tally) 
             (&own.file, own.framing) == (&keyframe.file, keyframe.framing)
                 && !theirs.contains(&facts::of_keyframe(own))
         };
+        let was_left = |fact: &Fact| pasts.0.iter().all(|past| count(past, fact) > 0);
+        let mixed = |(index, own): (usize, &Keyframe)| {
+            let is_changed = !theirs.contains(&facts::of_keyframe(own));
+            with_both_changes(own, &keyframe, was_left).filter(|_| is_changed).map(|both| (index, both))
+        };
         let described = format!("“{}” of “{}”", keyframe.name, own.name);
         if let Some(earlier) = gone.iter().position(|(_, old)| old.file == keyframe.file) {
             own.keyframes.insert(gone.remove(earlier).0.min(own.keyframes.len()), keyframe);
+            tally.settings.push(format!("the settings of {described}"));
+        } else if let Some((index, both)) = own.keyframes.iter().enumerate().find_map(mixed) {
+            for fact in [&own.keyframes[index], &keyframe].map(facts::of_keyframe) {
+                let to = count(&joined, &fact).saturating_add(1);
+                raise(&mut joined, fact, to);
+            }
+            own.keyframes[index] = both;
             tally.settings.push(format!("the settings of {described}"));
         } else if own.keyframes.iter().any(is_rival) {
             pasts.overrule(&mut joined, facts::of_keyframe(&keyframe));

@@ -1,13 +1,14 @@
 //! Bringing another copy's work into a project.
 //!
-//! Imports run one way. From the bottom: `report`, `classes`, `contribution`, `other`, `documents`, `ancestor`,
-//! `neighbour`, this file, `git`.
+//! Imports run one way. From the bottom: `report`, `classes`, `contribution`, `other`, `keyframes`, `documents`,
+//! `ancestor`, `neighbour`, this file, `git`.
 
 mod ancestor;
 mod classes;
 mod contribution;
 mod documents;
 mod git;
+mod keyframes;
 mod neighbour;
 mod other;
 mod report;
@@ -109,14 +110,19 @@ impl Merge {
         };
         let (own_map, other_map) = (map_of(mine, 0)?, map_of(theirs, 1)?);
         let (start, side) = ancestor::ancestor([&mine.document, &theirs.document], &union);
+        let only_corrects =
+            [mine.only_corrects(&start, &own_map, job)?, theirs.only_corrects(&start, &other_map, job)?];
         let base = map_of(&[mine, theirs][side].as_of(&Arc::new(start)), side)?;
         let Union { mut document, added, shared, mut tally } = union;
         let strokes = [mine.new_strokes(&shared[0], job)?, theirs.new_strokes(&shared[1], job)?];
         let exists =
             std::array::from_fn(|id| document.classes.iter().any(|class| usize::from(class.id) == id));
-        let sides =
-            [Side { map: &own_map, strokes: &strokes[0] }, Side { map: &other_map, strokes: &strokes[1] }];
-        let merged = three_way::merge(&base, sides, &exists);
+        let sides = [0, 1].map(|side| Side {
+            map: [&own_map, &other_map][side],
+            strokes: &strokes[side],
+            only_corrects: only_corrects[side],
+        });
+        let merged = three_way::merge(&base, &sides, &exists);
         let changed = own_map.changes_in(&merged.map);
 
         let is_continuation = !added.is_empty()
@@ -135,6 +141,14 @@ impl Merge {
         let signed = document.signatures().split_off(document.marks.len() - added.len());
         tally.authors =
             signed.into_iter().flatten().collect::<BTreeSet<_>>().into_iter().map(str::to_owned).collect();
+        let is_new = |name: &&str| {
+            !tally.authors.iter().any(|own| own == name)
+                && mine.document.authors.get(*name) != document.authors.get(*name)
+                && tally.removed_strokes == 0
+        };
+        let signatures: Vec<_> =
+            document.authors().filter(is_new).map(|name| format!("the signatures of {name}")).collect();
+        tally.settings.extend(signatures);
         tally.strokes = added.iter().filter(|mark| mark.is_stroke()).count();
         (tally.lacking, tally.relabelled, tally.contested) =
             (lacking, changed.areas()[1], merged.contested.areas()[1]);

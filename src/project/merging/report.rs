@@ -86,7 +86,11 @@ impl Tally {
             ("Takes ", &self.settings, "."),
             ("Removes ", &self.removed, ", as the other copy did."),
             ("Both changed ", &self.clashes, ". This copy's choice stays."),
-            ("Leaves out ", &self.lacking, ", since the other copy came without the file."),
+            (
+                "Leaves out ",
+                &self.lacking,
+                ", since the other copy came without the file. Its folder would have that.",
+            ),
         ];
         for (before, names, after) in lists.into_iter().filter(|(_, names, _)| !names.is_empty()) {
             lines.push(format!("{before}{}{after}", listed(names)));

@@ -199,7 +199,7 @@ fn relearning_can_keep_what_was_corrected_with_or_without_a_saved_record_of_that
     let mut older = reopened(&corrected(&tempfile::tempdir_in(folder.path()).unwrap().keep()));
     let state = older.label_state(&Job::new()).unwrap();
     let corrected = state.corrected.map(|_| 0);
-    let state = crate::segment::LabelState { corrected, has_older_corrections: true, ..state };
+    let state = crate::segment::LabelState { corrected, recorded_from: usize::MAX, ..state };
     std::fs::write(map_file(&older), saved_map::encode(&state).unwrap()).unwrap();
     older = Project::open(older.folder()).unwrap();
     older.apply(Edit::RelearnUncorrected).unwrap();
@@ -245,4 +245,16 @@ fn no_data_is_never_in_doubt_and_counts_in_no_share() {
     assert!((100..300).all(|x| segmentation.doubt[(x / segmentation.cell, 100 / segmentation.cell)] == 0));
     let shares = project.open_imagery(&Job::new()).unwrap().shares(&labels(&project).areas());
     assert!((shares[1] + shares[2] - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn a_class_of_objects_alone_has_only_those_however_the_rest_is_relearnt() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut project = labelled(folder.path());
+    project.apply(Edit::Mark(Mark::Paint(THIRD, project.object_at(NEAR, &Job::new()).unwrap()))).unwrap();
+    assert_eq!(patches(&project), [THIRD, GRASS]);
+    project.apply(Edit::Relearn).unwrap();
+    assert_eq!(patches(&project), [THIRD, GRASS]);
+    project.apply(dab(THIRD, NEAR, 6.0)).unwrap();
+    assert_eq!(patches(&project), [THIRD, THIRD]);
 }

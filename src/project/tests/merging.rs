@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::correcting::{FAR, GRASS, NEAR, THIRD, WATER, dab, labelled, patches, reopened};
 use super::*;
+use crate::project::labels::saved_map;
 use crate::testing::mottled;
 use crate::{Keyframe, Style};
 
@@ -129,6 +130,58 @@ fn early_strokes_and_relearning_merge_three_ways_too() {
     assert!(merged(&both, &theirs).1.changes_nothing());
 }
 
+fn imported(project: &mut Project, class: u8, rows: std::ops::Range<usize>) {
+    let map = LabelMap::from_fn([320, 800], |x, y| if x < 50 && rows.contains(&y) { class } else { 0 });
+    let layer = project.store_layer(&map, &project.document().palette(), &Job::new()).unwrap();
+    project.apply(Edit::SetImported(Some(layer))).unwrap();
+}
+
+#[test]
+fn an_imported_map_survives_whatever_the_other_copy_did() {
+    let folder = tempfile::tempdir().unwrap();
+    let base = labelled(folder.path());
+    let mut theirs = copy(&base, "theirs");
+    imported(&mut theirs, THIRD, 250..300);
+    let mut importing = copy(&base, "importing");
+    imported(&mut importing, THIRD, 450..500);
+    let relearnt = edited(&base, "relearnt", [dab(WATER, NEAR, 6.0), Edit::Relearn]);
+    for mine in [importing, relearnt, edited(&base, "dry", [Edit::RemoveClass(WATER)])] {
+        for both in [merged(&mine, &theirs).0, merged(&theirs, &mine).0] {
+            assert_three_way([&base, &mine, &theirs, &both]);
+            assert!(merged(&both, &theirs).1.changes_nothing());
+        }
+    }
+}
+
+#[test]
+fn a_map_that_another_release_made_is_the_base_as_it_was_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let base = reopened(&labelled(folder.path()));
+    // That release saw water where this one does not.
+    let pond = Shape::Stroke { radius: 20.0, points: vec![[150.0, 300.0]] };
+    let state = base.label_state(&Job::new()).unwrap().painted(WATER, &pond);
+    let state = crate::segment::LabelState { recorded_from: usize::MAX, ..state };
+    saved_map::write(base.folder(), saved_map::Key::of(base.document()), &state).unwrap();
+    let base = Project::open(base.folder()).unwrap();
+    let mine = edited(&base, "mine", [Edit::Relearn]);
+    let theirs = edited(&base, "theirs", [dab(WATER, FAR, 6.0)]);
+    assert_three_way([&base, &mine, &theirs, &merged(&mine, &theirs).0]);
+}
+
+#[test]
+fn different_settings_of_one_keyframe_are_both_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut base = project(folder.path());
+    add(&mut base, &[Addition::Photo(0, 0)]);
+    let mine = edited(&base, "mine", [change(&base, 1, |class| class.keyframes[0].grain = true)]);
+    let theirs = edited(&base, "theirs", [change(&base, 1, |class| class.keyframes[0].name = "Turf".into())]);
+    let both = merged(&mine, &theirs).0;
+    for project in [&both, &merged(&theirs, &both).0, &merged(&both, &theirs).0] {
+        let [keyframe] = &project.document().classes[0].keyframes[..] else { panic!("one keyframe") };
+        assert_eq!((&*keyframe.name, keyframe.grain), ("Turf", true));
+    }
+}
+
 #[test]
 fn classes_go_by_their_names_and_not_their_ids() {
     let folder = tempfile::tempdir().unwrap();
@@ -205,6 +258,9 @@ fn a_person_s_work_is_shown_alone_and_taken_out_again() {
     assert!(labels(&without_mine) == labels(&theirs));
     both.apply(Edit::TakeOut("South".into())).unwrap();
     assert!(labels(&both) == labels(&mine));
+    let mut alone = merged(&base, &theirs).0;
+    alone.apply(Edit::TakeOut("South".into())).unwrap();
+    assert!(labels(&merged(&reopened(&alone), &theirs).0) == labels(&base));
     let (again, merge) = merged(&both, &theirs);
     assert!(labels(&again) == labels(&mine));
     assert_eq!(merge.report, ["Leaves out 1 stroke that this copy has removed."]);
