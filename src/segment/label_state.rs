@@ -37,9 +37,17 @@ impl LabelState {
 
     /// With the pixels that differ from the map `before` noted as corrected, or as no longer so.
     pub fn noting(mut self, before: &Self, is_correction: bool) -> Self {
-        let changed = self.pixels.zip(&before.pixels, |new, old| u8::from(new != old));
-        let note = |old: u8, changed: u8| if changed == 1 { is_correction.into() } else { old };
-        self.corrected = before.corrected.zip(&changed, note);
+        self.corrected = LabelMap::from_blocks(self.pixels.size(), |column, row| {
+            let [new, old, noted] =
+                [&self.pixels, &before.pixels, &before.corrected].map(|map| map.block(column, row));
+            if new == old {
+                return noted.into_owned();
+            }
+            Block::from_ids(&std::array::from_fn(|i| {
+                let (x, y) = (i % BLOCK, i / BLOCK);
+                if new.get(x, y) == old.get(x, y) { noted.get(x, y) } else { is_correction.into() }
+            }))
+        });
         self
     }
 

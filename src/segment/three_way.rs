@@ -67,17 +67,17 @@ fn combine<const N: usize>(
 }
 
 /// The base may have been made again from its strokes, and then by another release. But a side that only corrects has
-/// the true base on all its other pixels. And where only one side has corrected a pixel since, the base cannot have been
-/// as that side is now.
+/// the true base on all its other pixels. On those that it has corrected, the base was otherwise than it is now.
 fn evident_base(base: &LabelState, sides: &[Side; 2]) -> LabelMap {
-    let [mine, theirs] = [sides[0].map, sides[1].map];
+    let ([mine, theirs], knows) =
+        ([sides[0].map, sides[1].map], [sides[0].only_corrects, sides[1].only_corrects]);
     let maps =
         [&mine.pixels, &theirs.pixels, &base.pixels, &mine.corrected, &theirs.corrected, &base.corrected];
     combine(maps, base.cell, |[own, other, old, corrected @ ..], _| match corrected {
-        [0, ..] if sides[0].only_corrects => own,
-        [_, 0, _] if sides[1].only_corrects => other,
-        [1, 0, 0] if own == old => other,
-        [0, 1, 0] if other == old => own,
+        [0, ..] if knows[0] => own,
+        [_, 0, _] if knows[1] => other,
+        [1, 0, 0] if knows[0] && own == old => other,
+        [0, 1, 0] if knows[1] && other == old => own,
         _ => old,
     })
 }

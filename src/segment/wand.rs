@@ -36,16 +36,21 @@ fn neighbours((x, y): Pixel) -> [Pixel; 4] {
     [(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)]
 }
 
-/// Grows from the seed over the lowest barrier that is left, until that is on a pixel which has none. Returns the best
-/// region on the way, and its score.
-fn flood(crests: &Plane<f32>, seed: Pixel, barrier: impl Fn(Pixel) -> Option<f32>) -> (Vec<Pixel>, f32) {
+/// Grows from the seed over the lowest barrier that is left, until that is on a pixel which has none or lies `reach`
+/// away. Returns the best region on the way, and its score.
+fn flood(
+    crests: &Plane<f32>,
+    seed: Pixel,
+    reach: usize,
+    barrier: impl Fn(Pixel) -> Option<f32>,
+) -> (Vec<Pixel>, f32) {
     let (mut is_inside, mut is_queued) = (crests.map(|_| false), crests.map(|_| false));
     let (mut queue, mut order) = (BinaryHeap::from([Reverse((0, seed))]), Vec::new());
     let (mut outline, mut strength, mut best) = (0.0, 0.0, (0.0, 0));
-    let is_on_rim = |(x, y): Pixel| x == 0 || y == 0 || x + 1 == crests.width() || y + 1 == crests.height();
+    let is_far = |(x, y): Pixel| x.abs_diff(seed.0).max(y.abs_diff(seed.1)) >= reach.min(seed.0);
     is_queued[seed] = true;
     while let Some(Reverse((_, at))) = queue.pop()
-        && !is_on_rim(at)
+        && !is_far(at)
         && barrier(at).is_some()
     {
         is_inside[at] = true;
@@ -85,13 +90,12 @@ fn region(colours: &Plane<Colour>, seed: Pixel, car: usize) -> Vec<Pixel> {
     let clicked = median(colours, seed, 2);
     let drift =
         |at: Pixel| (0..3).map(|c| (DRIFT[c] * (colours[at][c] - clicked[c])).powi(2)).sum::<f32>().sqrt();
-    let (plain, score) = flood(&crests, seed, |at| Some(edges[at] + drift(at)));
+    let (plain, score) = flood(&crests, seed, seed.0, |at| Some(edges[at] + drift(at)));
 
     let ground = median(colours, seed, car);
     let apart = filter::blur(&colours.map(|own| squared_distance(own, ground).sqrt().min(STANDS_OUT.1)), 0.7);
-    let is_near = |(x, y): Pixel| x.abs_diff(seed.0).max(y.abs_diff(seed.1)) < car;
     let barrier = |at: Pixel| (apart[at] >= STANDS_OUT.0).then(|| STANDS_OUT.1 - apart[at]);
-    let (figure, rival) = flood(&crests, seed, |at| barrier(at).filter(|_| is_near(at)));
+    let (figure, rival) = flood(&crests, seed, 3 * car / 2, barrier);
     // From a small thing, the first region may have run out over the ground.
     let has_leaked = !figure.is_empty()
         && squared_distance(mean(plain.iter().map(|&at| colours[at])), clicked).sqrt() > STANDS_OUT.1;

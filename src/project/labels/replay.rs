@@ -1,6 +1,6 @@
 //! From a document's marks to its label map, going on from the last map that is known or saved.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
@@ -50,11 +50,16 @@ pub enum ToSave {
 }
 
 impl Project {
-    fn paint(&self, strokes: &mut LabelMap, mark: &Mark, job: &Job) -> Result<()> {
+    fn paint(&self, evidence: &mut Evidence, mark: &Mark, job: &Job) -> Result<()> {
+        let strokes = &mut evidence.strokes;
         match mark {
             Mark::Paint(class, shape) => shape.cover(strokes.size(), |y, run| strokes.fill(y, run, *class)),
             Mark::Raster(layer) => *strokes = strokes.overlaid(&*self.layer(layer, job)?),
-            Mark::Relearn | Mark::Merged(_) => {}
+            Mark::Merged(_) => evidence.is_merged = true,
+            Mark::Relearn => {}
+        }
+        if mark.is_stroke() && !matches!(mark, Mark::Paint(_, Shape::Object(_))) {
+            evidence.learnt.extend(mark.classes());
         }
         Ok(())
     }
@@ -64,14 +69,15 @@ impl Project {
     }
 
     fn evidence_of(&self, marks: &[Arc<Mark>], job: &Job) -> Result<Evidence> {
-        let mut strokes = LabelMap::new(self.document.imagery.size, 0);
-        marks.iter().try_for_each(|mark| self.paint(&mut strokes, mark, job))?;
-        let (imported, leave_unlike) = (self.imported_map(job)?, self.document.leave_unlike_unlabelled);
-        let is_merged = marks.iter().any(|mark| matches!(**mark, Mark::Merged(_)));
-        let is_object = |mark: &&Arc<Mark>| matches!(***mark, Mark::Paint(_, Shape::Object(_)));
-        let teaching = marks.iter().filter(|mark| mark.is_stroke() && !is_object(mark));
-        let learnt = teaching.flat_map(|mark| mark.classes()).filter(|&class| class != 0).collect();
-        Ok(Evidence { strokes, learnt, imported, leave_unlike, is_merged })
+        let mut evidence = Evidence {
+            strokes: LabelMap::new(self.document.imagery.size, 0),
+            learnt: BTreeSet::new(),
+            imported: self.imported_map(job)?,
+            leave_unlike: self.document.leave_unlike_unlabelled,
+            is_merged: false,
+        };
+        marks.iter().try_for_each(|mark| self.paint(&mut evidence, mark, job))?;
+        Ok(evidence)
     }
 
     pub(crate) fn evidence(&self, job: &Job) -> Result<Evidence> {
@@ -170,7 +176,7 @@ impl Project {
         for (index, mark) in marks.iter().enumerate().skip(start) {
             job.step(index - start, marks.len() - start)?;
             let before = evidence.strokes.clone();
-            self.paint(&mut evidence.strokes, mark, job)?;
+            self.paint(&mut evidence, mark, job)?;
             let fresh = || self.learn(&evidence, SolveMode::Full, job);
             state = match (effects[index - training.marks], &**mark) {
                 (Effect::None, _) => state,

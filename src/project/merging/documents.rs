@@ -218,7 +218,10 @@ impl Union {
                 .iter()
                 .filter(|class| !was_removed(class))
                 .flat_map(|class| &class.keyframes);
+            let is_shared = facts::of_import(mine) == facts::of_import(theirs);
+            let imports = [mine, theirs].into_iter().filter(|_| !is_shared).flat_map(|side| &side.imported);
             paints
+                || imports.flat_map(|layer| &layer.classes).any(|&(_, class)| class == id)
                 || self.added.iter().any(|mark| mark.classes().contains(&id))
                 || keyframes.into_iter().any(|keyframe| keyframe.shows == Shows::BorderWith(id))
         };

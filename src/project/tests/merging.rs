@@ -112,8 +112,8 @@ fn where_both_changed_the_map_the_nearer_stroke_wins_and_the_place_is_named() {
     );
     for (both, merge) in [merged(&mine, &theirs), merged(&theirs, &mine)] {
         assert_eq!([100, 120].map(|x| labels(&both).get(x, 48)), [WATER, THIRD]);
-        let [x, y] = merge.places[0];
-        assert!((x - 110.0).abs() < 20.0 && (y - 60.0).abs() < 20.0, "{:?}", merge.places);
+        let is_on_patch = |[x, y]: &[f64; 2]| (x - 110.0).hypot(y - 60.0) < 20.0;
+        assert!(merge.places.iter().any(is_on_patch), "{:?}", merge.places);
     }
 }
 
@@ -145,7 +145,8 @@ fn an_imported_map_survives_whatever_the_other_copy_did() {
     let mut importing = copy(&base, "importing");
     imported(&mut importing, THIRD, 450..500);
     let relearnt = edited(&base, "relearnt", [dab(WATER, NEAR, 6.0), Edit::Relearn]);
-    for mine in [importing, relearnt, edited(&base, "dry", [Edit::RemoveClass(WATER)])] {
+    let dry = edited(&base, "dry", [Edit::RemoveClass(WATER), Edit::RemoveClass(THIRD)]);
+    for mine in [importing, relearnt, dry] {
         for both in [merged(&mine, &theirs).0, merged(&theirs, &mine).0] {
             assert_three_way([&base, &mine, &theirs, &both]);
             assert!(merged(&both, &theirs).1.changes_nothing());
