@@ -82,13 +82,16 @@ fn evident_base(base: &LabelState, sides: &[Side; 2]) -> LabelMap {
     })
 }
 
-/// Large regions come first, and those that are about as far from both people's strokes.
+/// Strokes that cross come first. Large regions follow, and those that are about as far from both people's strokes.
 fn places(contested: &Plane<bool>, distances: &Plane<[f32; 2]>, cell: usize) -> Vec<([f64; 2], f64)> {
     let depth = filter::distance(&contested.map(|inside| !inside));
     let place = |region: Vec<(usize, usize)>| {
-        let &(x, y) = region.iter().max_by(|a, b| depth[**a].total_cmp(&depth[**b]))?;
+        let further = |at: &&(usize, usize)| distances[**at][0].max(distances[**at][1]);
+        let crossing = region.iter().find(|at| further(at) == 0.0);
+        let &(x, y) = crossing.or_else(|| region.iter().max_by(|a, b| depth[**a].total_cmp(&depth[**b])))?;
         let [mine, theirs] = distances[(x, y)].map(|distance| distance + 1.0);
-        let weight = region.len() as f32 * (mine / theirs).min(theirs / mine).powi(2);
+        let size = if crossing.is_some() { f32::MAX } else { region.len() as f32 };
+        let weight = size * (mine / theirs).min(theirs / mine).powi(2);
         let side = cell as f64;
         Some((weight, [x, y].map(|v| (v as f64 + 0.5) * side), (region.len() as f64).sqrt() * side))
     };

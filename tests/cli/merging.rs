@@ -96,6 +96,17 @@ fn other_imagery_and_other_files_are_refused_by_name() {
     for other in ["pack.zip", "cut.zip", "grass.png"] {
         assert!(scratch.refused(&format!("merge p {other}")).contains("not a sound contribution"));
     }
+    copy(&scratch, "p", "hidden");
+    let file = scratch.info("p")["classes"][0]["keyframes"][0]["file"].as_str().unwrap().to_owned();
+    scratch.write(
+        "hidden/project.ron",
+        String::from_utf8(scratch.read("p/project.ron")).unwrap().replace(&file, ".gitattributes"),
+    );
+    scratch.write("hidden/.gitattributes", "* -text");
+    assert!(
+        scratch.refused("merge p hidden").contains("hidden path")
+            && !scratch.path("p/.gitattributes").exists()
+    );
     assert!(scratch.refused("share p --out p/project.ron").contains("project.ron"));
 }
 

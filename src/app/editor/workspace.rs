@@ -96,7 +96,18 @@ impl Workspace {
                     });
                 });
             }
-            Command::Go(step) => session.step = step,
+            Command::Go(step) => {
+                // Roofs and cars take no photo, so they are no place to begin.
+                let classes = &session.project.document().classes;
+                let is_idle = classes.iter().any(|class| class.id == session.class && class.is_best_kept());
+                if (session.step, step, is_idle) == (Step::Label, Step::Keyframes, true) {
+                    session.class = classes
+                        .iter()
+                        .find(|class| !class.is_best_kept())
+                        .map_or(session.class, |own| own.id);
+                }
+                session.step = step;
+            }
             Command::Class(index) => {
                 session.class = session.document().classes.get(index).map_or(session.class, |class| class.id);
             }

@@ -149,6 +149,7 @@ impl Label {
         }
         if let Some(advice @ (spot, width, _)) = self.advice.take() {
             camera.frame(spot, width);
+            self.tools.choose(Tool::Brush);
             self.advised = Some(advice);
         }
         let is_waiting = self.proposals.is_waiting();

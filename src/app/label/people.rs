@@ -47,6 +47,7 @@ impl People {
             egui::Popup::menu(&more).show(|ui| {
                 if ui.button("Take these strokes out").clicked() {
                     requests.edit(Edit::TakeOut(name.clone()));
+                    requests.note(format!("The strokes of {name} are taken out. Undo brings them back."));
                 }
             });
             let tip = format!("Show only the work of {name}");

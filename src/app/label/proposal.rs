@@ -212,7 +212,7 @@ impl Proposal {
         });
         if self.result.is_some() {
             self.report.iter().for_each(|line| _ = ui.label(line));
-            widgets::hint(ui, "The map is dark where nothing is in question. Undo takes it all back.");
+            widgets::hint(ui, "Dark ground stays as it is. Undo takes it all back.");
             ui.checkbox(&mut self.shows_present, "Show the labels there as they are now");
         }
         if self.places.is_empty() {

@@ -98,6 +98,40 @@ fn a_keyframe_is_dragged_out_of_another_image() {
 }
 
 #[test]
+fn another_image_with_no_scale_is_measured_with_the_ruler() {
+    let mut window = on_painted_shore();
+    window.click("From another image…");
+    window.answer_with(&saved(window.folder(), "drone.png", &mottled(400, 300, [90.0; 3], 20.0)));
+    window.drag(&[[100.0, 100.0], [150.0, 150.0], [300.0, 200.0]]);
+    window.click("Ruler");
+    window.drag(&[[50.0, 250.0], [150.0, 250.0]]);
+    window.type_line("4 m");
+    window.click("Take it");
+    let scale = window.document().classes[0].keyframes[0].scale.meters_per_pixel;
+    assert!((scale.0 - 0.04).abs() < 0.001, "{scale}");
+}
+
+#[test]
+fn a_dive_is_saved_at_the_chosen_size_in_the_project_s_folder() {
+    let mut window = on_painted_shore();
+    window.click("From another image…");
+    window.answer_with(&saved(window.folder(), "drone.png", &mottled(400, 300, [90.0; 3], 20.0)));
+    window.key(Key::Escape);
+    for name in ["Explore", "Save the dive…"] {
+        window.click(name);
+    }
+    window.wait_for("The sheet of the dive");
+    for name in ["1080 × 1080", "Frames…"] {
+        window.click(name);
+    }
+    window.type_line("frames");
+    window.wait_for("Saved");
+    let frame = std::fs::read_dir(window.project().folder().join("frames")).unwrap().flatten();
+    let frame = frame.map(|entry| entry.path()).find(|path| crate::formats::ending(path) == "png").unwrap();
+    assert_eq!(image::image_dimensions(frame).unwrap(), (1080, 1080));
+}
+
+#[test]
 fn the_catalogue_is_asked_only_on_request_and_its_errors_leave_the_dialog_free() {
     let server = TestServer::start();
     let mut window = Driver::start(1.0);

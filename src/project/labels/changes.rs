@@ -1,6 +1,6 @@
 //! What an edit would do to the labels.
 
-use crate::project::Project;
+use crate::project::{Class, Project};
 use crate::raster::LabelMap;
 use crate::{Job, Result};
 
@@ -22,6 +22,14 @@ impl Project {
                 [0, 1].map(|side| format!("{:.1}%", 100.0 * shares[side][usize::from(class.id)]));
             lines.extend((old != new).then(|| format!("“{}” goes from {old} to {new}.", class.name)));
         }
+        let learnt = after.evidence(job)?.learnt;
+        let has_objects =
+            |class: &&Class| new_areas[usize::from(class.id)] > 0 && self.document.imported.is_none();
+        let unlearnt =
+            self.document.classes.iter().filter(|class| !learnt.contains(&class.id)).filter(has_objects);
+        lines.extend(unlearnt.map(|class| {
+            format!("“{}” is not looked for, since it has only clicks of the wand.", class.name)
+        }));
         let kept = Some(new.corrected.areas()[1]).filter(|&kept| kept > 0);
         lines.extend(
             kept.map(|kept| format!("Keeps the {} that were corrected.", self.document.describe_area(kept))),

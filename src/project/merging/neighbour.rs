@@ -4,8 +4,9 @@ use std::path::Path;
 
 use super::classes::{ids_for, renumbered};
 use crate::project::document::{Class, Document};
+use crate::project::store::copy_image;
 use crate::project::{Edit, Project};
-use crate::{Job, Result};
+use crate::{Error, Job, Result};
 
 impl Project {
     /// The edit that gives this project the classes, keyframes, softness, haze and upscaler of the project at `other`,
@@ -28,6 +29,7 @@ impl Project {
         let imagery = &mut document.imagery;
         (imagery.softness, imagery.haze, imagery.sensor) =
             (Some(sensor.softness), Some(sensor.haze), Some(sensor));
+        imagery.scale = imagery.scale.or(theirs.imagery.scale);
         document.upscaler = theirs.upscaler;
         document.validate()?;
         self.copy_files(&other, &document, job)?;
@@ -39,7 +41,12 @@ impl Project {
     pub(super) fn copy_files(&self, other: &Self, document: &Document, job: &Job) -> Result<()> {
         for file in document.files().filter(|&file| *file != document.imagery.file && !self.has_file(file)) {
             if other.document.files().any(|theirs| theirs == file) {
-                crate::project::store::copy_image(&other.path_of(file)?, &self.path_of(file)?, job)?;
+                // The project's folder may be a repository, which obeys its hidden files.
+                if file.split('/').any(|part| part.starts_with('.')) {
+                    let cause = format!("the other project keeps a picture at the hidden path {file:?}");
+                    return Err(Error::invalid(cause, "Have it relinked there, and try again"));
+                }
+                copy_image(&other.path_of(file)?, &self.path_of(file)?, job)?;
             }
         }
         Ok(())
