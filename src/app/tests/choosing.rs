@@ -45,6 +45,8 @@ fn roofs_and_cars_get_a_reason_and_one_click_keeps_them() {
         window.type_line(name);
     }
     window.click("Keyframes");
+    assert_eq!(window.workspace().session.class, 1);
+    window.key(Key::Num4);
     window.wait_for("No ground photo is laid on roofs, cars, shadows");
     window.click("Suggest for all classes");
     window.wait_for("roofs, cars: nothing. No ground photo");

@@ -34,6 +34,7 @@ fn a_drawn_area_is_exported_as_tiles() {
         window.click(name);
     }
     window.wait_for("at zooms");
+    window.settle();
     window.click("Export to…");
     let folder = window.folder().join("tiles");
     window.answer_with(&folder);
@@ -50,6 +51,8 @@ fn a_map_is_published_after_its_estimate_and_warnings() {
     window.click("Explore");
     window.click("Publish for the web…");
     window.wait_for("The imagery has no credit");
+    // The dialog has grown, and moves to the middle again.
+    window.settle();
     window.click("Publish to…");
     let folder = window.folder().join("site");
     window.answer_with(&folder);
