@@ -16,8 +16,7 @@ use crate::storage::files;
 pub type Fact = String;
 
 fn fact(kind: &str, value: &impl Serialize) -> Fact {
-    let text = ron::to_string(value).unwrap_or_default();
-    format!("{kind} {}", files::short_hash(&blake3::hash(text.as_bytes())))
+    format!("{kind} {}", files::hash_of(value))
 }
 
 fn unless_default<T: Serialize + Default + PartialEq>(kind: &str, value: &T) -> Option<Fact> {

@@ -27,6 +27,7 @@ mod store;
 mod tests;
 mod unsaved;
 mod upscaler;
+mod validation;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};

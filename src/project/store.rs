@@ -34,6 +34,10 @@ pub fn checked(document: Document) -> Result<Document> {
     document.validate().map(|()| Document { version: VERSION, ..document })
 }
 
+pub fn parse(bytes: &[u8]) -> Result<Document> {
+    files::from_ron(bytes, VERSION).and_then(checked)
+}
+
 /// A mark on lines of its own. A long one is broken between its points.
 fn lines_of(mark: &Mark) -> Result<String> {
     let line = files::to_ron(mark, 0)?;
@@ -116,8 +120,7 @@ impl Project {
             ));
         }
         let bytes = std::fs::metadata(&root).at(&root).and_then(|_| text::read_bytes(&file))?;
-        let document =
-            files::from_ron(&bytes, VERSION).and_then(checked).map_err(|error| error.about(&file))?;
+        let document = parse(&bytes).map_err(|error| error.about(&file))?;
         let hash = blake3::hash(&bytes);
         let document =
             Arc::new(Document { lineage: Lineage { id: fingerprint(&hash), start: None }, ..document });

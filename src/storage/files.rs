@@ -75,6 +75,11 @@ pub fn short_hash(hash: &blake3::Hash) -> String {
     hash.to_hex()[..12].to_owned()
 }
 
+/// The short hash of a value's RON. Projects and libraries save it, so it must never change.
+pub fn hash_of(value: &impl Serialize) -> String {
+    short_hash(&blake3::hash(ron::to_string(value).unwrap_or_default().as_bytes()))
+}
+
 pub fn is_short_hash(text: &str) -> bool {
     text.len() == 12 && text.bytes().all(|byte| byte.is_ascii_hexdigit())
 }

@@ -18,6 +18,7 @@ use super::toolkit::thumbnails::Thumbnails;
 use super::toolkit::worker::Latest;
 use super::toolkit::{icons, widgets};
 use crate::materials::{Library, Material};
+use crate::project::counted;
 use crate::{Job, Result};
 use cards::Card;
 use details::Details;
@@ -146,7 +147,7 @@ impl LibraryView {
             let picture = keyframes
                 .first()
                 .and_then(|first| photos::thumbnail(ui, &mut self.thumbnails, library, &first.file));
-            let status = format!("{} photo{}", keyframes.len(), if keyframes.len() == 1 { "" } else { "s" });
+            let status = counted(keyframes.len(), "photo");
             let card = Card { verb: "Material", name, status, picture, is_selected: *name == self.selected }
                 .show(ui);
             if card.clicked() {

@@ -9,7 +9,7 @@ use crate::app::context::requests::Requests;
 use crate::app::context::shown::Shown;
 use crate::app::toolkit::{icons, theme, widgets};
 use crate::geo::format_area;
-use crate::project::{Class, Document, Edit, UNNAMED, is_general_colour};
+use crate::project::{Class, Document, Edit, UNNAMED, counted, is_general_colour};
 
 #[derive(Default)]
 pub struct ClassList {
@@ -70,7 +70,7 @@ fn status(shown: &Shown, class: &Class) -> String {
         _ if class.is_best_kept() => "Needs no keyframe".to_owned(),
         (_, 0, _) => "No keyframe yet".to_owned(),
         (_, count, depth) => {
-            format!("{count} keyframe{}  ·  to level {depth}", if count == 1 { "" } else { "s" })
+            format!("{}  ·  to level {depth}", counted(count, "keyframe"))
         }
     }
 }

@@ -233,10 +233,11 @@ impl Library {
                 };
             Ok(materials.into_iter().map(add).collect())
         })?;
-        let pairs = wanted.into_iter().zip(given.clone()).filter(|(wanted, given)| !same_name(wanted, given));
-        let pairs: Vec<_> =
-            pairs.filter(|(wanted, _)| self.material(wanted).is_ok()).map(Into::into).collect();
-        self.namesakes.extend::<Vec<[String; 2]>>(pairs);
+        for (wanted, given) in wanted.into_iter().zip(&given) {
+            if !same_name(&wanted, given) && self.material(&wanted).is_ok() {
+                self.namesakes.push([wanted, given.clone()]);
+            }
+        }
         Ok(given)
     }
 

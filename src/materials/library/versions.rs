@@ -24,8 +24,7 @@ pub fn version_of(keyframes: &[Keyframe], path_of: impl Fn(&str) -> Result<PathB
         (length, Keyframe { file: String::new(), credit: Credit::default(), ..keyframe.clone() })
     };
     let own = keyframes.iter().filter(|keyframe| !matches!(keyframe.shows, Shows::BorderWith(_)));
-    let text = ron::to_string(&own.map(described).collect::<Vec<_>>()).unwrap_or_default();
-    files::short_hash(&blake3::hash(text.as_bytes()))
+    files::hash_of(&own.map(described).collect::<Vec<_>>())
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

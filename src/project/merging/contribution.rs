@@ -9,7 +9,7 @@ use zip::ZipArchive;
 use crate::error::At;
 use crate::formats::atomic;
 use crate::formats::image::bare_photo;
-use crate::project::document::{Document, Imagery, VERSION};
+use crate::project::document::{Document, Imagery};
 use crate::project::labels::saved_map::{self, Key};
 use crate::project::{Project, store};
 use crate::storage::{archive, built_in, files};
@@ -45,7 +45,7 @@ pub fn unpack(path: &Path, job: &Job) -> Result<tempfile::TempDir> {
         atomic::make_room(&path).and_then(|()| std::fs::write(&path, bytes).at(&path))
     };
     let bytes = archive::read(&mut zip, store::FILE, MAX_DOCUMENT_BYTES).map_err(unsound)?;
-    let mut document = files::from_ron(&bytes, VERSION).and_then(store::checked)?;
+    let mut document = store::parse(&bytes)?;
     document.imagery.link = None;
     let (map, mut room) = (Key::of(&document).file(), MAX_TOTAL_BYTES);
     let layers = document.layers().map(|layer| &layer.file);

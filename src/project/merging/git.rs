@@ -8,7 +8,7 @@ use std::process::Command;
 use super::{Merge, Other};
 use crate::error::At;
 use crate::formats::{atomic, text};
-use crate::project::document::{Document, VERSION};
+use crate::project::document::Document;
 use crate::project::labels::saved_map::Key;
 use crate::project::{Project, store};
 use crate::storage::files;
@@ -37,7 +37,7 @@ fn fetch(root: &Path, file: &str) -> Option<Vec<u8>> {
 }
 
 fn read(path: &Path) -> Result<Document> {
-    files::from_ron(&text::read_bytes(path)?, VERSION).and_then(store::checked)
+    store::parse(&text::read_bytes(path)?)
 }
 
 /// Notes what a side has given up since git's ancestor, which an edit by hand or by an older release has not.

@@ -1,7 +1,6 @@
 //! The copy that is merged in. It is only read.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use super::contribution;
 use crate::project::document::Imagery;
@@ -9,11 +8,10 @@ use crate::project::{Project, imagery_files};
 use crate::storage::files;
 use crate::{Error, Job, Result};
 
-#[derive(Clone)]
 pub struct Other {
     pub project: Project,
     /// The folder that it was unpacked to.
-    pub _unpacked: Option<Arc<tempfile::TempDir>>,
+    pub _unpacked: Option<tempfile::TempDir>,
 }
 
 impl Project {
@@ -39,7 +37,7 @@ impl Other {
             return Ok(Self { project: Project::open(path)?, _unpacked: None });
         }
         let folder = contribution::unpack(path, job).map_err(|error| error.about(path))?;
-        Ok(Self { project: Project::open(folder.path())?, _unpacked: Some(folder.into()) })
+        Ok(Self { project: Project::open(folder.path())?, _unpacked: Some(folder) })
     }
 
     /// Refuses a project on other imagery.
